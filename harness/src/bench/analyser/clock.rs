@@ -1,0 +1,77 @@
+//! The frequency and duty of CLK I/O, from samples.
+
+use crate::units::Hertz;
+
+/// CLK I/O may take 500 ns to rise, and an analyser can chatter on so slow an edge.
+const SHORTEST_PULSE: f64 = 250e-9;
+/// Assumed for a cheap analyser's crystal.
+const TIMEBASE: f64 = 200e-6;
+
+/// A silent line reads as 0 Hz.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct ClockReading {
+    pub(crate) hertz: f64,
+    pub(crate) uncertainty: f64,
+    /// The share of the time for which the line is high.
+    pub(crate) duty: Option<f64>,
+}
+
+impl ClockReading {
+    pub(crate) fn of(samples: &[u16], channel: u16, rate: Hertz) -> Self {
+        let shortest = (SHORTEST_PULSE * rate.0) as usize;
+        let (mut rises, mut level, mut at) = (Vec::new(), None, 0);
+        for run in samples.chunk_by(|a, b| (a ^ b) & channel == 0) {
+            if run.len() >= shortest {
+                let high = run[0] & channel != 0;
+                if high && level == Some(false) {
+                    rises.push(at);
+                }
+                level = Some(high);
+            }
+            at += run.len();
+        }
+        let [first, .., last] = rises[..] else { return Self::default() };
+        let (periods, span) = (rises.len() - 1, last - first);
+        // A clock that ran for only part of the capture reads low, and so cannot pass.
+        let steady = span + 3 * span / periods >= samples.len();
+        let hertz = periods as f64 * rate.0 / if steady { span } else { samples.len() } as f64;
+        let high = samples[first..last].iter().filter(|sample| *sample & channel != 0).count();
+        Self { hertz, uncertainty: hertz * (1.0 / span as f64 + TIMEBASE), duty: Some(high as f64 / span as f64) }
+    }
+
+    pub(crate) fn is_silent(self) -> bool {
+        self.duty.is_none()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wave(high: usize, low: usize) -> Vec<u16> {
+        [vec![2; high], vec![0; low]].concat().repeat(100)
+    }
+
+    #[test]
+    fn a_square_wave_gives_its_frequency_and_duty() {
+        let reading = ClockReading::of(&wave(30, 70), 2, Hertz(24e6));
+        assert_eq!((reading.hertz, reading.duty), (240e3, Some(0.3)));
+    }
+
+    #[test]
+    fn chatter_on_an_edge_is_not_counted() {
+        let period = [vec![2, 0, 2, 0], vec![2; 46], vec![0; 50]].concat();
+        assert_eq!(ClockReading::of(&period.repeat(100), 2, Hertz(24e6)).hertz, 240e3);
+    }
+
+    #[test]
+    fn a_clock_that_stops_partway_reads_low() {
+        let samples = [wave(50, 50), vec![0; 30_000]].concat();
+        assert!(ClockReading::of(&samples, 2, Hertz(24e6)).hertz < 120e3);
+    }
+
+    #[test]
+    fn another_channels_clock_is_silence() {
+        assert!(ClockReading::of(&wave(50, 50), 1, Hertz(24e6)).is_silent());
+    }
+}

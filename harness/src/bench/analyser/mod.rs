@@ -1,0 +1,85 @@
+//! A logic analyser, as a stream of raw samples.
+
+mod clock;
+mod sigrok;
+
+pub(crate) use clock::ClockReading;
+pub(crate) use sigrok::Sigrok;
+
+use super::{Analyser, BenchError, Timer};
+use crate::units::Hertz;
+use std::{io, path::PathBuf, rc::Rc, time::Duration};
+
+/// An fx2lafw device takes up to 3 s to load its firmware on first use.
+const TIME_LIMIT: Duration = Duration::from_secs(6);
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum AnalyserError {
+    #[error("cannot run {0}: {1}\ninstall sigrok-cli; on Debian, `apt install sigrok-cli sigrok-firmware-fx2lafw`")]
+    Start(PathBuf, io::Error),
+    #[error(
+        "sigrok-cli failed: {0}\n\
+         check the analyser's USB cable and firmware package, and the fixture's driver, samplerate and channels"
+    )]
+    Failed(String),
+    #[error("the analyser did not finish in {} s\nplug it in again, and close any other program that uses it", TIME_LIMIT.as_secs())]
+    Hung,
+    #[error(
+        "the analyser sent {bytes} bytes for {samples} samples\n\
+         give it a USB port of its own, or lower the fixture's samplerate"
+    )]
+    Short { bytes: usize, samples: usize },
+}
+
+/// Where samples come from: a child process, or the virtual bench.
+pub(crate) trait SampleSource {
+    fn start(&mut self, samples: usize) -> Result<(), AnalyserError>;
+    /// Waits a moment, and gives the whole stream once it has ended.
+    fn poll(&mut self) -> Result<Option<Vec<u8>>, AnalyserError>;
+    /// Ends a capture that is still running.
+    fn stop(&mut self);
+}
+
+pub(super) struct Sampler {
+    source: Box<dyn SampleSource>,
+    rate: Hertz,
+    timer: Rc<dyn Timer>,
+}
+
+impl Sampler {
+    pub(super) fn new(source: Box<dyn SampleSource>, rate: Hertz, timer: Rc<dyn Timer>) -> Self {
+        Self { source, rate, timer }
+    }
+
+    fn collect(&mut self, meanwhile: &mut dyn FnMut() -> Result<(), BenchError>) -> Result<Vec<u8>, BenchError> {
+        let deadline = self.timer.now() + TIME_LIMIT;
+        while self.timer.now() < deadline {
+            meanwhile()?;
+            if let Some(bytes) = self.source.poll()? {
+                return Ok(bytes);
+            }
+        }
+        Err(AnalyserError::Hung.into())
+    }
+}
+
+impl Analyser for Sampler {
+    fn capture(
+        &mut self,
+        length: Duration,
+        meanwhile: &mut dyn FnMut() -> Result<(), BenchError>,
+    ) -> Result<Vec<u16>, BenchError> {
+        // An odd count, so that half a capture at two bytes a sample cannot pass for a whole one.
+        let samples = (length.as_secs_f64() * self.rate.0) as usize | 1;
+        self.source.start(samples)?;
+        let bytes = self.collect(meanwhile);
+        self.source.stop();
+        match bytes? {
+            bytes if bytes.len() == samples => Ok(bytes.into_iter().map(u16::from).collect()),
+            bytes if bytes.len() == 2 * samples => {
+                Ok(bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect())
+            }
+            bytes => Err(AnalyserError::Short { bytes: bytes.len(), samples }.into()),
+        }
+    }
+}

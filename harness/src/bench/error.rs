@@ -1,0 +1,65 @@
+//! The ways in which a bench fails. None says anything about the display.
+
+use super::{
+    analyser::AnalyserError,
+    ft232h::UsbError,
+    lock::LockError,
+    scpi::{Role, ScpiError},
+};
+use crate::units::Amps;
+
+/// Each message is a line on what happened and a line on what to do.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BenchError {
+    #[error(transparent)]
+    Usb(#[from] UsbError),
+    #[error(transparent)]
+    Analyser(#[from] AnalyserError),
+    #[error("the {0} {1}")]
+    Scpi(Role, ScpiError),
+    #[error(transparent)]
+    Lock(#[from] LockError),
+    #[error(
+        "no contact: the display shows no sign of life\n\
+         reseat it, the right way round, and check the supply, the power switch and the meter's fuse"
+    )]
+    NoContact,
+    #[error(
+        "the display's clock runs, but the meter sees no current\n\
+         check the meter's fuse, that its leads are in the current jacks, and that nothing bypasses it"
+    )]
+    MeterBypassed,
+    #[error("the meter reads {0}, a negative current\nswap its leads")]
+    MeterReversed(Amps),
+    #[error(
+        "CLK I/O carries {seen}, not the fixture's external clock of {wanted}\n\
+         check the clock source, its enable line, and `external_clock` in the fixture"
+    )]
+    ExternalClock { seen: crate::units::Hertz, wanted: crate::units::Hertz },
+    #[error("{0}\nmend the wire, or the analyser's probe on it; `dotbench doctor` checks them again")]
+    Wiring(WireFault),
+    #[error(
+        "the meter's readings of a steady current scatter by {0}, which hides a dot\n\
+         shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"
+    )]
+    Noisy(Amps),
+    #[error(
+        "the supply's current limit of {0} would starve a good display\nraise `current_limit` in the fixture, or leave it out"
+    )]
+    CurrentLimit(Amps),
+    #[error("interrupted by {}\n", signal_hook::low_level::signal_name(*.0).unwrap_or("a signal"))]
+    Interrupted(i32),
+}
+
+/// What an analyser shows to be wrong with a line to the socket.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum WireFault {
+    #[error("{0} is dead: it stays low at the socket")]
+    Dead(&'static str),
+    #[error("{0} stays high at the socket: it is shorted, or swapped with the power pin")]
+    High(&'static str),
+    #[error("{0} and {1} are swapped")]
+    Swapped(&'static str, &'static str),
+    #[error("{0} and {1} are shorted together")]
+    Shorted(&'static str, &'static str),
+}

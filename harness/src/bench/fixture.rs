@@ -1,0 +1,251 @@
+//! The fixture file: which instruments a bench has, and how they are wired.
+
+use super::{
+    Channel, Pin,
+    scpi::{Address, Profile},
+};
+use crate::{
+    display::{Part, spec},
+    input::{Document, InputError, Key::Name, OneOrMany, Source},
+    units::{Amps, Hertz},
+};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::path::{Path, PathBuf};
+
+/// Any slower, and one word would outlast a brief overload of the display.
+pub(crate) const SLOWEST_SDCLK: Hertz = Hertz(1e4);
+/// Gives five samples to the fastest multiplex clock's period.
+const SLOWEST_SAMPLERATE: Hertz = Hertz(2e6);
+const FASTEST_SAMPLERATE: Hertz = Hertz(1e9);
+
+/// A bench.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "dotbench fixture")]
+pub(crate) struct FixtureFile {
+    /// What reports call this bench.
+    pub(crate) name: Option<String>,
+    /// The part in the socket, unless --part says otherwise.
+    pub(crate) part: Option<Part>,
+    pub(crate) ft232h: Ft232hSpec,
+    pub(crate) analyser: Option<AnalyserSpec>,
+    pub(crate) meter: Option<MeterSpec>,
+    pub(crate) supply: Option<SupplySpec>,
+    pub(crate) external_clock: Option<ExternalClock>,
+}
+
+/// The FT232H that drives the display.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Ft232hSpec {
+    /// Needed only when several are attached.
+    pub(crate) serial: Option<String>,
+    /// The fastest SDCLK that the wiring carries. 1 MHz unless given.
+    sdclk: Option<Hertz>,
+    pub(crate) pins: Pins,
+}
+
+/// SDCLK is always AD0, and DATA is always AD1.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Pins {
+    /// One pin, or for a cascade a list, leftmost display first.
+    pub(crate) load: OneOrMany<Pin>,
+    pub(crate) reset: Pin,
+    /// Leave it out if CLKSEL is tied high.
+    pub(crate) clksel: Option<Pin>,
+    /// Drives the high-side switch.
+    pub(crate) power: Option<Pin>,
+}
+
+/// A logic analyser that sigrok-cli can drive.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AnalyserSpec {
+    /// As for `sigrok-cli --driver`, such as fx2lafw or fx2lafw:conn=1.7.
+    pub(crate) driver: String,
+    pub(crate) samplerate: Hertz,
+    pub(crate) channels: Channels,
+    /// Where sigrok-cli is, if it is not on the PATH.
+    #[serde(default = "sigrok_cli")]
+    pub(crate) program: PathBuf,
+}
+
+fn sigrok_cli() -> PathBuf {
+    "sigrok-cli".into()
+}
+
+/// The channel on each line. Runs need only clk_io; `doctor` checks the wires with the rest.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Channels {
+    pub(crate) clk_io: Channel,
+    pub(crate) sdclk: Option<Channel>,
+    pub(crate) data: Option<Channel>,
+    /// In a cascade, the leftmost display's.
+    pub(crate) load: Option<Channel>,
+    pub(crate) reset: Option<Channel>,
+}
+
+impl Channels {
+    /// Each channel that is wired, with its key.
+    pub(crate) fn wired(&self) -> impl Iterator<Item = (&'static str, &Channel)> {
+        let bus = [("sdclk", &self.sdclk), ("data", &self.data), ("load", &self.load), ("reset", &self.reset)];
+        let bus = bus.into_iter().filter_map(|(key, channel)| Some((key, channel.as_ref()?)));
+        std::iter::once(("clk_io", &self.clk_io)).chain(bus)
+    }
+}
+
+/// A SCPI multimeter in the display's supply.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MeterSpec {
+    pub(crate) address: Address,
+    /// A shipped profile's name, or the path of a profile from this file. Else *IDN? picks one.
+    profile: Option<String>,
+    /// For a serial port. The named profile's rate, or 9600, unless given.
+    pub(crate) baud: Option<u32>,
+}
+
+/// A programmable SCPI supply.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SupplySpec {
+    pub(crate) address: Address,
+    /// For a serial port. 9600 unless given.
+    pub(crate) baud: Option<u32>,
+    /// The output to use, on a supply that has several.
+    pub(crate) channel: Option<u8>,
+    /// Twice the datasheet's most current unless given.
+    pub(crate) current_limit: Option<Amps>,
+    #[serde(default)]
+    pub(crate) sense: Sense,
+}
+
+/// Where the supply holds its voltage.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Sense {
+    /// At its own terminals, so the drop in the meter is allowed for.
+    #[default]
+    Local,
+    /// At the display, through sense leads.
+    Remote,
+}
+
+/// A clock source for CLK I/O, behind a three-state buffer.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ExternalClock {
+    /// High connects the clock.
+    pub(crate) enable: Pin,
+    pub(crate) frequency: Hertz,
+}
+
+/// A fixture file that has been checked.
+#[derive(Debug, Clone)]
+pub(crate) struct Fixture {
+    pub(crate) file: FixtureFile,
+    /// The meter's profile, if the file names one.
+    pub(crate) profile: Option<Profile>,
+    /// The file, and any profile of the user's own.
+    pub(crate) sources: Vec<Source>,
+}
+
+impl Fixture {
+    pub(crate) fn read(source: Source) -> Result<Self, InputError> {
+        let document = Document::parse(source)?;
+        let file: FixtureFile = document.read()?;
+        let mut fixture = Self { file, profile: None, sources: vec![document.source.clone()] };
+        fixture
+            .check()
+            .map_err(|(keys, error)| document.blame(&keys.into_iter().map(Name).collect::<Vec<_>>(), error))?;
+        if let Some(name) = fixture.file.meter.as_ref().and_then(|meter| meter.profile.as_deref()) {
+            let blame = |error| document.blame(&[Name("meter"), Name("profile")], error);
+            let path = Path::new(&document.source.name).with_file_name("").join(name);
+            fixture.profile = Some(if path.is_file() {
+                let source = Source::read(&path)?;
+                fixture.sources.push(source.clone());
+                Profile::read(source)?
+            } else {
+                Profile::named(name).map_err(blame)?
+            });
+        }
+        Ok(fixture)
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.file.name.as_deref().unwrap_or(&self.sources[0].name)
+    }
+
+    pub(crate) fn sdclk(&self) -> Hertz {
+        self.file.ft232h.sdclk.unwrap_or(Hertz(1e6))
+    }
+
+    pub(crate) fn pins(&self) -> &Pins {
+        &self.file.ft232h.pins
+    }
+
+    pub(crate) fn modules(&self) -> usize {
+        self.pins().load.items().len()
+    }
+
+    fn check(&self) -> Result<(), (Vec<&'static str>, InputError)> {
+        let refuse = |keys: &[&'static str], problem: String, remedy: &str| {
+            Err((keys.to_vec(), InputError::new(problem, remedy)))
+        };
+        let (file, pins) = (&self.file, self.pins());
+        if !(SLOWEST_SDCLK..=spec::FASTEST_SDCLK).contains(&self.sdclk()) {
+            let remedy = format!("use {SLOWEST_SDCLK} to {}, the display's limit", spec::FASTEST_SDCLK);
+            return refuse(&["ft232h", "sdclk"], format!("SDCLK cannot run at {}", self.sdclk()), &remedy);
+        }
+        if self.modules() == 0 {
+            return refuse(&["ft232h", "pins", "load"], "no LOAD pin is given".into(), "give one for each display");
+        }
+        let others =
+            [Some(pins.reset), pins.clksel, pins.power, file.external_clock.as_ref().map(|clock| clock.enable)];
+        if let Some(pin) = repeated(pins.load.items().iter().copied().chain(others.into_iter().flatten())) {
+            return refuse(&["ft232h", "pins"], format!("{pin} is given two jobs"), "give each line a pin of its own");
+        }
+        if let Some(analyser) = &file.analyser {
+            if !(SLOWEST_SAMPLERATE..=FASTEST_SAMPLERATE).contains(&analyser.samplerate) {
+                let problem = format!("CLK I/O cannot be measured at {}", analyser.samplerate);
+                return refuse(&["analyser", "samplerate"], problem, &format!("use {SLOWEST_SAMPLERATE} to 1 GHz"));
+            }
+            if let Some(number) = repeated(analyser.channels.wired().map(|(_, channel)| channel.number)) {
+                let problem = format!("channel {number} is on two lines");
+                return refuse(&["analyser", "channels"], problem, "give each line a channel of its own");
+            }
+        } else if file.meter.is_none() {
+            return refuse(&[], "this bench can measure nothing".into(), "add a `meter`, an `analyser`, or both");
+        }
+        if let Some(clock) = &file.external_clock {
+            if !spec::CLOCK_HZ.contains(&clock.frequency.0) {
+                let problem = format!("the display does not take an external clock of {}", clock.frequency);
+                return refuse(&["external_clock", "frequency"], problem, "use 120 kHz to 347 kHz");
+            }
+            if pins.clksel.is_none() {
+                let problem = "with CLKSEL tied high, an external clock would fight the display's own";
+                return refuse(&["external_clock"], problem.into(), "wire CLKSEL, and add `clksel` to the pins");
+            }
+        }
+        let limit = file.supply.as_ref().and_then(|supply| supply.current_limit);
+        if let Some(limit) = limit.filter(|limit| !(0.2..=10.0).contains(&limit.0)) {
+            let remedy = "use 200 mA to 10 A, or leave it out for twice the datasheet's most current";
+            return refuse(&["supply", "current_limit"], format!("{limit} is no limit for these displays"), remedy);
+        }
+        Ok(())
+    }
+}
+
+fn repeated<T: PartialEq>(items: impl Iterator<Item = T>) -> Option<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if seen.contains(&item) {
+            return Some(item);
+        }
+        seen.push(item);
+    }
+    None
+}

@@ -1,0 +1,62 @@
+//! The transports of a real bench.
+
+use super::{
+    AnalyserSpec, BenchError, Timer, Transports,
+    analyser::{SampleSource, Sigrok},
+    ft232h::{self, Usb},
+    lock::lock,
+    scpi::{Address, Port, Role},
+    timer::WallClock,
+};
+use std::{
+    cell::RefCell,
+    collections::{HashMap, hash_map::Entry},
+    fs::File,
+    rc::Rc,
+    time::Instant,
+};
+
+/// Every instrument that it has opened stays locked until it is dropped.
+pub(crate) struct Hardware {
+    timer: Rc<WallClock>,
+    locks: RefCell<HashMap<String, File>>,
+}
+
+impl Hardware {
+    pub(crate) fn new() -> Self {
+        Self { timer: Rc::new(WallClock(Instant::now())), locks: RefCell::default() }
+    }
+
+    fn claim(&self, instrument: String) -> Result<(), BenchError> {
+        if let Entry::Vacant(entry) = self.locks.borrow_mut().entry(instrument) {
+            let file = lock(entry.key())?;
+            entry.insert(file);
+        }
+        Ok(())
+    }
+}
+
+impl Transports for Hardware {
+    fn timer(&self) -> Rc<dyn Timer> {
+        self.timer.clone()
+    }
+
+    fn usb(&self, serial: Option<&str>) -> Result<(Usb, String), BenchError> {
+        let claim = |serial: &str| self.claim(format!("the FT232H {serial}"));
+        // A chip that another process has open is listed without its serial number.
+        serial.map(claim).transpose()?;
+        let serial = ft232h::choose(&ft232h::attached()?, serial)?;
+        claim(&serial)?;
+        Ok((ft232h::open(&serial)?, serial))
+    }
+
+    fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+        let identity = format!("{} through {}", analyser.driver, Sigrok::version(&analyser.program)?);
+        Ok((Box::new(Sigrok::new(analyser)), identity))
+    }
+
+    fn port(&self, role: Role, address: &Address, baud: u32) -> Result<Box<dyn Port>, BenchError> {
+        self.claim(format!("the {role} at {address}"))?;
+        address.open(baud).map_err(|error| BenchError::Scpi(role, error))
+    }
+}

@@ -1,0 +1,208 @@
+//! The instruments: a small trait for each role, its adapter, and the fixture file.
+//!
+//! Adapters reach their instruments through [`Transports`]. Nothing above those knows whether the
+//! bench is real.
+
+pub(crate) mod analyser;
+mod error;
+mod fixture;
+pub(crate) mod ft232h;
+mod hardware;
+mod lock;
+mod pin;
+mod power;
+pub(crate) mod scpi;
+#[cfg(test)]
+mod tests;
+mod timer;
+
+pub(crate) use error::{BenchError, WireFault};
+pub(crate) use fixture::{AnalyserSpec, Fixture, SLOWEST_SDCLK, Sense};
+pub(crate) use hardware::Hardware;
+pub(crate) use pin::{Channel, Pin};
+pub(crate) use power::Powered;
+pub(crate) use timer::{Interrupt, Timer};
+
+use crate::{
+    display::spec,
+    units::{Amps, Hertz, Ohms, Volts},
+};
+use analyser::{SampleSource, Sampler};
+use ft232h::{Ft232h, Usb};
+use scpi::{Port, Role, Scpi, ScpiMeter, ScpiSupply};
+use std::{collections::BTreeMap, rc::Rc, time::Duration};
+
+/// The level of each line that the bench drives. All are low by default.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Lines {
+    pub(crate) sdclk: bool,
+    pub(crate) data: bool,
+    /// Every module's LOAD.
+    pub(crate) load: bool,
+    /// RST, which resets while it is low.
+    pub(crate) reset: bool,
+    pub(crate) clksel: bool,
+    pub(crate) power: bool,
+    pub(crate) external_clock: bool,
+}
+
+/// Drives the display's inputs. Everything is queued until [`Link::flush`].
+pub(crate) trait Link {
+    fn set(&mut self, lines: Lines);
+    /// Loads a word into one module, or into all.
+    fn word(&mut self, module: Option<u8>, byte: u8);
+    /// Lets at least so long pass. SDCLK runs meanwhile, so the supply must be on.
+    fn pause(&mut self, nanoseconds: u32);
+    /// Never faster than asked.
+    fn set_sdclk(&mut self, at_most: Hertz);
+    /// How long the queue will take on the wire.
+    fn queued(&self) -> Duration;
+    /// Sends the queue, and returns once it has taken effect.
+    fn flush(&mut self) -> Result<(), BenchError>;
+}
+
+/// Samples the lines that the fixture wires to it. Bit n of a sample is channel n.
+pub(crate) trait Analyser {
+    /// Captures for `length`. Until the capture is in, `meanwhile` is called again and again.
+    fn capture(
+        &mut self,
+        length: Duration,
+        meanwhile: &mut dyn FnMut() -> Result<(), BenchError>,
+    ) -> Result<Vec<u16>, BenchError>;
+}
+
+/// How long a reading integrates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Integration {
+    Normal,
+    Long,
+}
+
+/// One of a meter's ranges.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Range {
+    pub(crate) up_to: Amps,
+    pub(crate) shunt: Ohms,
+}
+
+/// A mean supply current.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Reading {
+    /// On an overload, the top of the range.
+    pub(crate) amps: f64,
+    pub(crate) overload: bool,
+    /// The maker's accuracy for this reading, in amps.
+    pub(crate) uncertainty: f64,
+    pub(crate) aperture: Duration,
+}
+
+/// Measures the supply current.
+pub(crate) trait Meter {
+    /// The ranges, lowest first. The last is the high range, on which the meter is opened.
+    fn ranges(&self) -> &[Range];
+    /// Switches to one of [`Meter::ranges`], and returns once the meter has done so.
+    fn select(&mut self, range: usize) -> Result<(), BenchError>;
+    /// Takes a reading that starts after this call.
+    fn read(&mut self, integration: Integration) -> Result<Reading, BenchError>;
+    /// Fails unless the meter answers and has logged no error.
+    fn check(&mut self) -> Result<(), BenchError>;
+}
+
+/// A programmable supply.
+pub(crate) trait Supply {
+    /// Sets a voltage, turns the output on, and returns once it is there.
+    fn set(&mut self, volts: Volts) -> Result<(), BenchError>;
+    fn off(&mut self) -> Result<(), BenchError>;
+}
+
+/// How the adapters reach their instruments.
+pub(crate) trait Transports {
+    fn timer(&self) -> Rc<dyn Timer>;
+    /// The FT232H and its serial number.
+    fn usb(&self, serial: Option<&str>) -> Result<(Usb, String), BenchError>;
+    /// The analyser and what it is.
+    fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError>;
+    fn port(&self, role: Role, address: &scpi::Address, baud: u32) -> Result<Box<dyn Port>, BenchError>;
+}
+
+/// A fixture's instruments, open.
+pub(crate) struct Bench {
+    pub(crate) fixture: Fixture,
+    pub(crate) link: Box<dyn Link>,
+    pub(crate) analyser: Option<Box<dyn Analyser>>,
+    pub(crate) meter: Option<Box<dyn Meter>>,
+    pub(crate) supply: Option<Box<dyn Supply>>,
+    pub(crate) timer: Rc<dyn Timer>,
+    /// What each instrument says that it is, by role.
+    pub(crate) identities: BTreeMap<String, String>,
+}
+
+/// An adapter, and what its instrument says that it is.
+type Opened<T> = (Box<T>, String);
+
+impl Bench {
+    /// Opens every instrument, and leaves every line low. `most` is the most that the display draws.
+    pub(crate) fn open(fixture: &Fixture, transports: &dyn Transports, most: Amps) -> Result<Self, BenchError> {
+        let link = fixture.open_link(transports)?;
+        let (meter, supply) = (fixture.open_meter(transports, most)?, fixture.open_supply(transports, most)?);
+        Ok(Self::assemble(fixture, transports, link, meter, supply, fixture.open_analyser(transports)?))
+    }
+
+    pub(crate) fn assemble(
+        fixture: &Fixture,
+        transports: &dyn Transports,
+        (link, serial): Opened<dyn Link>,
+        meter: Option<Opened<dyn Meter>>,
+        supply: Option<Opened<dyn Supply>>,
+        analyser: Option<Opened<dyn Analyser>>,
+    ) -> Self {
+        let ((meter, meter_is), (supply, supply_is), (analyser, analyser_is)) =
+            (meter.unzip(), supply.unzip(), analyser.unzip());
+        let roles = [("ft232h", Some(serial)), ("meter", meter_is), ("supply", supply_is), ("analyser", analyser_is)];
+        let identities = roles.into_iter().filter_map(|(role, identity)| Some((role.to_owned(), identity?))).collect();
+        Self { fixture: fixture.clone(), link, analyser, meter, supply, timer: transports.timer(), identities }
+    }
+}
+
+impl Fixture {
+    pub(crate) fn open_link(&self, transports: &dyn Transports) -> Result<Opened<dyn Link>, BenchError> {
+        let (usb, serial) = transports.usb(self.file.ft232h.serial.as_deref())?;
+        Ok((Box::new(Ft232h::open(usb, self)?), serial))
+    }
+
+    pub(crate) fn open_meter(
+        &self,
+        transports: &dyn Transports,
+        most: Amps,
+    ) -> Result<Option<Opened<dyn Meter>>, BenchError> {
+        let Some(spec) = &self.file.meter else { return Ok(None) };
+        let baud = spec.baud.or(self.profile.as_ref().and_then(|profile| profile.baud));
+        let line = Scpi::open(transports, Role::Meter, &spec.address, baud)?;
+        let identity = line.identity().to_owned();
+        Ok(Some((Box::new(ScpiMeter::open(line, self.profile.as_ref(), most)?), identity)))
+    }
+
+    pub(crate) fn open_supply(
+        &self,
+        transports: &dyn Transports,
+        most: Amps,
+    ) -> Result<Option<Opened<dyn Supply>>, BenchError> {
+        let Some(spec) = &self.file.supply else { return Ok(None) };
+        let limit = spec.current_limit.unwrap_or(Amps(most.0 * 2.0));
+        if limit.0 < most.0 * spec::PEAK_OVER_MEAN {
+            return Err(BenchError::CurrentLimit(limit));
+        }
+        let line = Scpi::open(transports, Role::Supply, &spec.address, spec.baud)?;
+        let identity = line.identity().to_owned();
+        Ok(Some((Box::new(ScpiSupply::open(line, spec.channel, limit)?), identity)))
+    }
+
+    pub(crate) fn open_analyser(
+        &self,
+        transports: &dyn Transports,
+    ) -> Result<Option<Opened<dyn Analyser>>, BenchError> {
+        let Some(spec) = &self.file.analyser else { return Ok(None) };
+        let (source, identity) = transports.samples(spec)?;
+        Ok(Some((Box::new(Sampler::new(source, spec.samplerate, transports.timer())), identity)))
+    }
+}

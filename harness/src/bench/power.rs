@@ -1,0 +1,87 @@
+//! The order in which a display is powered up and down.
+
+use super::{Bench, BenchError, Lines};
+use crate::display::spec;
+use std::time::Duration;
+
+/// The datasheets ask for 10 ms in reset while the supply settles.
+const SETTLE: Duration = Duration::from_millis(11);
+/// Twice the least reset time, to allow for slow edges.
+const RESET_NS: u32 = 2 * spec::RESET_NS;
+
+/// A powered display. Dropping it, even in a panic, turns it off.
+pub(crate) struct Powered<'a> {
+    pub(crate) bench: &'a mut Bench,
+    lines: Lines,
+    on: bool,
+}
+
+impl<'a> Powered<'a> {
+    /// Powers the display, and leaves it in reset with every input low.
+    pub(crate) fn up(bench: &'a mut Bench) -> Result<Self, BenchError> {
+        let mut this = Self { bench, lines: Lines::default(), on: true };
+        this.high_range()?;
+        this.set(|_| ());
+        this.bench.link.flush()?;
+        if let Some(supply) = &mut this.bench.supply {
+            supply.set(spec::NOMINAL_SUPPLY)?;
+        }
+        this.set(|lines| lines.power = true);
+        this.bench.link.flush()?;
+        this.bench.timer.sleep(SETTLE);
+        Ok(this)
+    }
+
+    pub(crate) fn lines(&self) -> Lines {
+        self.lines
+    }
+
+    /// Queues a change of levels.
+    pub(crate) fn set(&mut self, change: impl FnOnce(&mut Lines)) {
+        change(&mut self.lines);
+        self.bench.link.set(self.lines);
+    }
+
+    /// Queues a pulse on RST.
+    pub(crate) fn reset(&mut self) {
+        self.set(|lines| (lines.reset, lines.load) = (false, true));
+        self.bench.link.pause(RESET_NS);
+        self.set(|lines| lines.reset = true);
+        self.bench.link.pause(RESET_NS);
+    }
+
+    pub(crate) fn high_range(&mut self) -> Result<(), BenchError> {
+        self.bench.meter.as_mut().map_or(Ok(()), |meter| meter.select(meter.ranges().len() - 1))
+    }
+
+    /// Turns the display off, and says whether every instrument was sound to the last.
+    pub(crate) fn down(mut self) -> Result<(), BenchError> {
+        self.switch_off()?;
+        self.bench.meter.as_mut().map_or(Ok(()), |meter| meter.check())
+    }
+
+    /// Every step is tried, whichever fails.
+    fn switch_off(&mut self) -> Result<(), BenchError> {
+        self.on = false;
+        // RST wakes a sleeping display, which must not happen behind a low range's shunt.
+        let range = self.high_range();
+        // RST goes first, so that the display is dark before its clock stops.
+        self.set(|lines| lines.reset = false);
+        self.set(|lines| *lines = Lines { power: lines.power, ..Lines::default() });
+        let inputs = self.bench.link.flush();
+        self.set(|lines| lines.power = false);
+        let switch = self.bench.link.flush();
+        let supply = self.bench.supply.as_mut().map_or(Ok(()), |supply| supply.off());
+        range.and(inputs).and(switch).and(supply)
+    }
+}
+
+impl Drop for Powered<'_> {
+    fn drop(&mut self) {
+        if self.on
+            && let Err(error) = self.switch_off()
+        {
+            tracing::info!(%error, "while powering down");
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Bytes to and from an instrument, never waiting without a limit.
+
+use std::{
+    fs::File,
+    io::{self, ErrorKind, Read, Write},
+    net::{TcpStream, ToSocketAddrs},
+    path::Path,
+    sync::mpsc,
+    thread,
+    time::Duration,
+};
+
+pub(crate) trait Port {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
+    /// Gives 0 if nothing came, which may be sooner than `wait`. A closed port is an error.
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize>;
+}
+
+fn received(result: io::Result<usize>) -> io::Result<usize> {
+    match result {
+        Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
+        Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => {
+            Ok(0)
+        }
+        other => other,
+    }
+}
+
+/// Runs a call that has no time limit of its own.
+fn within<T: Send + 'static>(limit: Duration, call: impl FnOnce() -> io::Result<T> + Send + 'static) -> io::Result<T> {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || sender.send(call()).ok());
+    receiver.recv_timeout(limit).unwrap_or_else(|_| Err(ErrorKind::TimedOut.into()))
+}
+
+pub(super) struct Tcp(TcpStream);
+
+impl Tcp {
+    pub(super) fn open(host: &str, port: u16, limit: Duration) -> io::Result<Self> {
+        let host = host.to_owned();
+        let addresses: Vec<_> = within(limit, move || (host, port).to_socket_addrs())?.take(3).collect();
+        let mut stream = Err(ErrorKind::NotFound.into());
+        for address in &addresses {
+            stream = stream.or_else(|_| TcpStream::connect_timeout(address, limit));
+        }
+        let stream = stream?;
+        stream.set_nodelay(true)?;
+        stream.set_write_timeout(Some(limit))?;
+        Ok(Self(stream))
+    }
+}
+
+impl Port for Tcp {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.set_nonblocking(false)?;
+        self.0.write_all(bytes)
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.0.set_nonblocking(wait.is_zero())?;
+        self.0.set_read_timeout(Some(wait).filter(|wait| !wait.is_zero()))?;
+        received(self.0.read(buffer))
+    }
+}
+
+pub(super) struct Serial {
+    port: Box<dyn serialport::SerialPort>,
+    limit: Duration,
+}
+
+impl Serial {
+    /// Eight bits, no parity. Two stop bits, which the 34401A needs and the others take for a pause.
+    pub(super) fn open(path: &str, baud: u32, limit: Duration) -> io::Result<Self> {
+        let port = serialport::new(path, baud).stop_bits(serialport::StopBits::Two).open()?;
+        Ok(Self { port, limit })
+    }
+}
+
+impl Port for Serial {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.port.set_timeout(self.limit)?;
+        self.port.write_all(bytes)
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.port.set_timeout(wait)?;
+        received(self.port.read(buffer))
+    }
+}
+
+/// Linux's usbtmc driver: each read asks the instrument for a message.
+pub(super) struct Usbtmc(File);
+
+impl Usbtmc {
+    pub(super) fn open(path: &Path) -> io::Result<Self> {
+        use std::os::unix::fs::FileTypeExt;
+        let file = File::options().read(true).write(true).open(path)?;
+        // A mistyped path must not have commands written over a file.
+        match file.metadata()?.file_type().is_char_device() {
+            true => Ok(Self(file)),
+            false => Err(io::Error::other("not a device")),
+        }
+    }
+}
+
+impl Port for Usbtmc {
+    /// The driver gives up on a write after 5 s.
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes)
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        // Nothing arrives unasked, and asking with no query pending is an error in the instrument.
+        if wait.is_zero() {
+            return Ok(0);
+        }
+        let (mut file, mut bytes) = (self.0.try_clone()?, vec![0; buffer.len()]);
+        let read = within(wait, move || file.read(&mut bytes).map(|count| (bytes, count)));
+        received(read.map(|(bytes, count)| {
+            buffer.copy_from_slice(&bytes);
+            count
+        }))
+    }
+}

@@ -1,0 +1,64 @@
+//! Time as the adapters see it, and the signals that cut a run short.
+
+use super::BenchError;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use std::{
+    io,
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+/// The wall clock on a real bench, and simulated time on the virtual one.
+pub(crate) trait Timer {
+    fn now(&self) -> Duration;
+    fn sleep(&self, time: Duration);
+}
+
+pub(super) struct WallClock(pub(super) Instant);
+
+impl Timer for WallClock {
+    fn now(&self) -> Duration {
+        self.0.elapsed()
+    }
+
+    fn sleep(&self, time: Duration) {
+        std::thread::sleep(time);
+    }
+}
+
+/// Notes a signal, so that a run can stop between two instrument calls and power down in order.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Interrupt(Arc<AtomicUsize>);
+
+impl Interrupt {
+    /// The longest that anything waits before it looks for a signal again.
+    pub(crate) const POLL: Duration = Duration::from_millis(50);
+
+    pub(crate) fn on_signals() -> io::Result<Self> {
+        let this = Self::default();
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            signal_hook::flag::register_usize(signal, this.0.clone(), signal as usize)?;
+        }
+        Ok(this)
+    }
+
+    pub(crate) fn signal(&self) -> Option<i32> {
+        Some(self.0.load(Ordering::SeqCst) as i32).filter(|signal| *signal != 0)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), BenchError> {
+        self.signal().map_or(Ok(()), |signal| Err(BenchError::Interrupted(signal)))
+    }
+
+    pub(crate) fn sleep(&self, timer: &dyn Timer, time: Duration) -> Result<(), BenchError> {
+        let end = timer.now() + time;
+        while let Some(left) = end.checked_sub(timer.now()).filter(|left| !left.is_zero()) {
+            self.check()?;
+            timer.sleep(left.min(Self::POLL));
+        }
+        Ok(())
+    }
+}

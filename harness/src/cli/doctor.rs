@@ -1,0 +1,117 @@
+//! `dotbench doctor`.
+
+use super::{
+    Ending, NO_VERDICT,
+    bench::{BenchArgs, catch_signals},
+    exit_code,
+    output::{print, print_json},
+};
+use crate::{
+    bench::{Hardware, Transports, analyser::Sigrok, ft232h, scpi::usb_instruments},
+    display::{Family, Part},
+    input::InputError,
+    report::paint,
+    run::{
+        BenchKind, Verdict,
+        doctor::{Piece, examine},
+    },
+    sim::VirtualBench,
+    text::printable,
+};
+use std::path::PathBuf;
+
+/// Check a bench piece by piece, with a good display in its socket
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dotbench doctor\n  dotbench doctor --fixture bench.yaml\n  dotbench doctor --fixture virtual --inject wires-swapped:sdclk,data"
+)]
+pub(super) struct Args {
+    /// `virtual`, or a fixture file. Without one, list what is on USB
+    #[arg(long)]
+    fixture: Option<PathBuf>,
+    #[command(flatten)]
+    bench: BenchArgs,
+    /// Print the result as JSON
+    #[arg(long, requires = "fixture")]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let Some(name) = &self.fixture else { return print(inventory()).map(|()| 0) };
+        let chosen = self.bench.choose(name)?;
+        let Some(fixture) = &chosen.fixture else {
+            return Err(InputError::new(
+                "the model has no bench to check",
+                "give `--fixture virtual`, or a fixture file",
+            )
+            .into());
+        };
+        // The part only sizes the meter's range, so the hungriest one will do for any.
+        let part =
+            chosen.part.or(Part::all().find(|part| part.family() == Family::Scd5510xA)).expect("the family has parts");
+        let simulated = chosen.kind == BenchKind::Virtual;
+        let transports: Box<dyn Transports> = match simulated {
+            true => Box::new(VirtualBench::new(self.bench.setup(chosen.target(part))?)),
+            false => Box::new(Hardware::new()),
+        };
+        let (interrupt, mut printed) = (catch_signals()?, Ok(()));
+        let pieces = examine(fixture, &*transports, part, &interrupt, &mut |piece| {
+            if !self.json && printed.is_ok() {
+                printed = print(line(piece));
+            }
+        });
+        let sound = pieces.iter().all(|piece| piece.verdict != Verdict::Error);
+        let (verdict, sentence) = match (interrupt.signal(), sound) {
+            (Some(_), _) => (Verdict::Aborted, "interrupted"),
+            (None, true) => (Verdict::Pass, "the bench is sound"),
+            (None, false) => (Verdict::Error, "the bench is not ready"),
+        };
+        let note = if simulated { " (simulated)" } else { "" };
+        let printed = printed.and_then(|()| match self.json {
+            true => print_json(
+                &serde_json::json!({ "format": 1, "verdict": verdict, "bench": chosen.kind, "checks": pieces }),
+            ),
+            false => print(format!("\n{}: {sentence}{note}\n", paint(verdict, verdict.to_string().to_uppercase()))),
+        });
+        let code = exit_code(verdict, interrupt.signal());
+        if code > NO_VERDICT { Ok(code) } else { printed.map(|()| code) }
+    }
+}
+
+fn line(piece: &Piece) -> String {
+    let help =
+        piece.remedy.as_deref().map(|remedy| format!("{:24}help: {}\n", "", printable(remedy))).unwrap_or_default();
+    format!(
+        "{} {:15} {}\n{help}",
+        paint(piece.verdict, format_args!("{:7}", piece.verdict)),
+        piece.name,
+        printable(&piece.found)
+    )
+}
+
+fn inventory() -> String {
+    let chip = |chip: &libftd2xx::DeviceInfo| match chip.device_type {
+        libftd2xx::DeviceType::Unknown => "one that cannot be read: see the udev rule in docs/bench.md".to_owned(),
+        kind => format!("{kind:?}, serial: {} ({})", chip.serial_number, chip.description),
+    };
+    let ports =
+        std::fs::read_dir("/dev").into_iter().flatten().flatten().map(|entry| entry.path().display().to_string());
+    let ports = ports.filter(|path| path.starts_with("/dev/ttyUSB") || path.starts_with("/dev/ttyACM"));
+    let sections: [(&str, Result<Vec<String>, String>); 4] = [
+        (
+            "FTDI chips",
+            ft232h::attached().map(|chips| chips.iter().map(chip).collect()).map_err(|error| error.to_string()),
+        ),
+        ("Logic analysers", Sigrok::scan().map_err(|error| error.to_string())),
+        ("USB instruments", Ok(usb_instruments().iter().map(|(address, _)| address.to_string()).collect())),
+        ("Serial ports", Ok(ports.map(|path| format!("ASRL{path}::INSTR")).collect())),
+    ];
+    let section = |(title, found): (&str, Result<Vec<String>, String>)| {
+        let lines = found.unwrap_or_else(|error| error.lines().map(str::to_owned).collect());
+        let lines: String = lines.iter().map(|line| format!("  {}\n", printable(line))).collect();
+        format!("{title}:\n{}", if lines.is_empty() { "  none\n" } else { &lines })
+    };
+    sections.map(section).concat()
+        + "\nPut these in a fixture (`dotbench init` writes one), then run `dotbench doctor --fixture FILE`.\n"
+}

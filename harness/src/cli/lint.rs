@@ -1,0 +1,74 @@
+//! `dotbench lint`.
+
+use super::{
+    BAD_INPUT, Ending,
+    bench::{FIXTURE_KEY, LIMITS_KEYS, PROFILE_KEY, parts_for},
+    output::{complain, print, tell},
+    parsed,
+};
+use crate::{
+    bench::{Fixture, scpi::Profile},
+    display::{Family, Part},
+    input::InputError,
+    run::Limits,
+    scenario::{Location, Scenario, Target, find},
+    text::counted,
+};
+use std::path::PathBuf;
+
+/// Check scenarios, fixtures, meter profiles and limits without running anything
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  dotbench lint scenarios/ --part SCD5583A")]
+pub(super) struct Args {
+    /// Files, folders or builtin:NAME. Every built-in scenario unless given
+    #[arg(value_name = "SCENARIO")]
+    files: Vec<PathBuf>,
+    /// The part to check for. One of each family unless given
+    #[arg(long, value_parser = parsed::<Part>)]
+    part: Option<Part>,
+    /// Check for a cascade of so many displays
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=13))]
+    modules: u8,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let found = match &self.files[..] {
+            [] => vec![find(&[])],
+            files => files.chunks(1).map(find).collect(),
+        };
+        let mut results = Vec::new();
+        for files in found {
+            match files {
+                Ok(files) => results.extend(files.iter().map(|(location, _)| self.check(location))),
+                Err(error) => results.push(Err(error)),
+            }
+        }
+        let errors: Vec<_> = results.iter().filter_map(|result| result.as_ref().err()).collect();
+        for error in &errors {
+            complain(error);
+            tell('\n');
+        }
+        let summary = format!("{} checked, {} faulty\n", counted(results.len(), "file"), errors.len());
+        print(summary).map(|()| if errors.is_empty() { 0 } else { BAD_INPUT })
+    }
+
+    fn check(&self, location: &Location) -> Result<(), InputError> {
+        let document = location.document()?;
+        if !document.has("steps") {
+            if document.has(FIXTURE_KEY) {
+                return Fixture::read(document.source).map(drop);
+            } else if document.has(PROFILE_KEY) {
+                return Profile::read(document.source).map(drop);
+            } else if LIMITS_KEYS.iter().any(|key| document.has(key)) {
+                let any = Part::all().find(|part| part.family() == Family::Scd5510xA).filter(|_| !document.has("part"));
+                return Limits::read(document.source, self.part.or(any), false).map(drop);
+            }
+        }
+        let scenario = Scenario::from_document(location, document)?;
+        let parts = parts_for(std::slice::from_ref(&scenario), self.part);
+        parts.into_iter().try_for_each(|part| {
+            scenario.compile(Target { modules: self.modules.into(), ..Target::single(part) }).map(drop)
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! Arguments and exit codes.
+
+mod bench;
+mod doctor;
+mod init;
+mod lint;
+mod output;
+mod parts;
+mod run;
+mod terminal;
+
+use crate::{input::InputError, run::Verdict};
+use clap::{ArgAction, Parser, Subcommand};
+use std::{io, process::ExitCode};
+use tracing_subscriber::EnvFilter;
+
+/// Hardware-in-the-loop tests for the SCDV554x, SCD558xA and SCD5510xA LED displays.
+#[derive(Parser)]
+#[command(
+    name = "dotbench",
+    version,
+    after_help = "Example:\n  dotbench run --fixture virtual\n\n\
+                  Exit codes: 0 pass, 1 fail, 2 bad input, 3 no verdict, 128 + signal interrupted."
+)]
+struct Cli {
+    /// Log to standard error; twice for every instrument call. RUST_LOG works too
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Lint(lint::Args),
+    Doctor(doctor::Args),
+    Init(init::Args),
+    Parts(parts::Args),
+}
+
+/// Why a command ends without a verdict.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(
+        "cannot write {what}: {cause}\nhelp: check that its folder exists and is writable, and that the disk has room"
+    )]
+    Output { what: String, cause: io::Error },
+    /// What reads standard output has gone, and there is nobody to tell.
+    #[error("standard output is closed")]
+    Closed,
+    #[error("cannot {0}: {1}")]
+    System(&'static str, io::Error),
+}
+
+const BAD_INPUT: u8 = 2;
+const NO_VERDICT: u8 = 3;
+
+/// A command's exit code.
+type Ending = Result<u8, Failure>;
+
+fn exit_code(verdict: Verdict, signal: Option<i32>) -> u8 {
+    match (verdict, signal) {
+        (Verdict::Aborted, Some(signal)) => 128 + signal as u8,
+        (Verdict::Pass, _) => 0,
+        (Verdict::Fail, _) => 1,
+        _ => NO_VERDICT,
+    }
+}
+
+/// Reports a value's own error on one line, as clap words the rest.
+fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: T::Err| error.to_string().replace('\n', "; "))
+}
+
+/// Runs the program.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let filter = match cli.verbose {
+        0 => EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn")),
+        1 => EnvFilter::new("dotbench=info"),
+        _ => EnvFilter::new("dotbench=debug"),
+    };
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(anstream::stderr).log_internal_errors(false).init();
+    let ending = match cli.command {
+        Command::Run(args) => args.run(),
+        Command::Lint(args) => args.run(),
+        Command::Doctor(args) => args.run(),
+        Command::Init(args) => args.run(),
+        Command::Parts(args) => args.run(),
+    };
+    ExitCode::from(ending.unwrap_or_else(|failure| {
+        if !matches!(failure, Failure::Closed) {
+            output::complain(&failure);
+        }
+        if matches!(failure, Failure::Input(_)) { BAD_INPUT } else { NO_VERDICT }
+    }))
+}

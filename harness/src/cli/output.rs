@@ -1,0 +1,69 @@
+//! Standard output and error, which may be closed or full at any moment.
+
+use super::Failure;
+use crate::{
+    report::{OutputFile, paint},
+    run::Verdict,
+    text::printable,
+};
+use serde::Serialize;
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    path::Path,
+};
+
+/// Prints a result. Colours reach only a terminal, and not under NO_COLOR.
+pub(super) fn print(text: impl AsRef<str>) -> Result<(), Failure> {
+    let (text, mut out) = (text.as_ref(), io::stdout().lock());
+    // Stripped in one go: the stream's own stripping would write piece by piece.
+    let written = match anstream::AutoStream::choice(&out) {
+        anstream::ColorChoice::Never => out.write_all(anstream::adapter::strip_str(text).to_string().as_bytes()),
+        _ => out.write_all(text.as_bytes()),
+    };
+    written.and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+        io::ErrorKind::BrokenPipe => Failure::Closed,
+        _ => Failure::Output { what: "standard output".to_owned(), cause },
+    })
+}
+
+pub(super) fn print_json(value: &impl Serialize) -> Result<(), Failure> {
+    let line = serde_json::to_string(value).expect("every key is a string");
+    // serde_json leaves DEL as it is, which the stripping of colours would drop.
+    print(line.replace('\u{7f}', "\\u007f") + "\n")
+}
+
+/// Says something beside the results. If nobody can hear it, it is lost.
+pub(super) fn tell(text: impl Display) {
+    write!(anstream::stderr(), "{text}").ok();
+}
+
+pub(super) fn complain(error: &dyn Display) {
+    tell(format_args!("{}: {error}\n", paint(Verdict::Fail, "error")));
+}
+
+pub(super) fn unwritable(path: &Path) -> impl Fn(io::Error) -> Failure {
+    move |cause| Failure::Output { what: printable(&path.display().to_string()).into_owned(), cause }
+}
+
+pub(super) fn write_file(path: &Path, content: &str) -> Result<(), Failure> {
+    OutputFile::write_whole(path, content).map_err(unwritable(path))
+}
+
+/// Refuses to write a result over a file that the command reads.
+pub(super) fn keep_apart<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[&Path]) -> Result<(), Failure> {
+    let is_input = |output: &&Path| {
+        output
+            .canonicalize()
+            .is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)))
+    };
+    match outputs.into_iter().find(is_input) {
+        Some(path) => Err(crate::input::InputError::new(
+            "a result would be written over an input",
+            "give the result another name",
+        )
+        .in_file(path.display())
+        .into()),
+        None => Ok(()),
+    }
+}

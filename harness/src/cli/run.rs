@@ -1,0 +1,118 @@
+//! `dotbench run`.
+
+use super::{
+    Ending, Failure,
+    bench::{BenchArgs, Chosen, catch_signals, load_limits, load_scenarios, parts_for},
+    exit_code,
+    output::{self, keep_apart, print, print_json, write_file},
+    terminal::Terminal,
+};
+use crate::{
+    bench::Hardware,
+    input::InputError,
+    report::{run_junit, run_text, verdict_line},
+    run::{BenchKind, ErrorKind, Job, Outcome, Verdict},
+};
+use std::path::{Path, PathBuf};
+
+/// Replay scenarios on the model, the virtual bench or a real one
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dotbench run --fixture virtual\n  dotbench run builtin:production --fixture bench.yaml --part SCD5583A\n  dotbench run scenarios/ --junit results.xml"
+)]
+pub(super) struct Args {
+    /// Files, folders or builtin:NAME. Every built-in scenario unless given
+    #[arg(value_name = "SCENARIO")]
+    scenarios: Vec<PathBuf>,
+    /// `model`, `virtual`, or a fixture file
+    #[arg(long, default_value = "model")]
+    fixture: PathBuf,
+    #[command(flatten)]
+    bench: BenchArgs,
+    /// Limits in place of the defaults
+    #[arg(long, value_name = "FILE")]
+    limits: Option<PathBuf>,
+    /// Make it an error when a scenario needs what the fixture lacks
+    #[arg(long)]
+    no_skips: bool,
+    /// Print a line of JSON for each part
+    #[arg(long)]
+    json: bool,
+    /// Write JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let chosen = self.bench.choose(&self.fixture)?;
+        let scenarios = load_scenarios(&self.scenarios)?;
+        if chosen.kind == BenchKind::Real && chosen.part.is_none() {
+            return Err(Chosen::needs_part().into());
+        }
+        let mut jobs = Vec::new();
+        for part in parts_for(&scenarios, chosen.part) {
+            let (target, limits) = (chosen.target(part), load_limits(self.limits.as_deref(), part, chosen.kind)?);
+            jobs.push((
+                Job { no_skips: self.no_skips, ..Job::new(&scenarios, target, limits)? },
+                self.bench.setup(target)?,
+            ));
+        }
+        if jobs.is_empty() {
+            return Err(
+                InputError::new("no part suits the scenario and all that it includes", "widen their `parts:`").into()
+            );
+        }
+        let read = scenarios.iter().flat_map(|scenario| scenario.sources()).map(|source| Path::new(&source.name));
+        let inputs: Vec<&Path> = read.chain([self.fixture.as_path()]).chain(self.limits.as_deref()).collect();
+        keep_apart(self.junit.as_deref(), &inputs)?;
+
+        let interrupt = catch_signals()?;
+        let mut outcomes = Vec::new();
+        for (job, setup) in &jobs {
+            let terminal = &mut Terminal::new(chosen.kind == BenchKind::Real);
+            outcomes.push(match (&chosen.fixture, chosen.kind) {
+                (None, _) => job.on_model(),
+                (Some(fixture), BenchKind::Virtual) => job.on_virtual(fixture, setup.clone(), terminal, &interrupt),
+                (Some(fixture), kind) => job.on_fixture(kind, fixture, &Hardware::new(), terminal, &interrupt),
+            });
+        }
+        if let Err(failure) = self.write_files(&outcomes) {
+            output::complain(&failure);
+            outcomes
+                .iter_mut()
+                .for_each(|outcome| outcome.stop(ErrorKind::Output, failure.to_string().replace("\nhelp: ", "\n")));
+            // A report that was written before this one failed must not go on saying "pass".
+            self.write_files(&outcomes).ok();
+        }
+        let printed = self.print(jobs.iter().map(|(job, _)| job), &outcomes);
+        let verdict = outcomes.iter().map(|outcome| outcome.verdict).max().unwrap_or(Verdict::Error);
+        match printed {
+            Err(failure) if verdict != Verdict::Aborted => {
+                outcomes
+                    .iter_mut()
+                    .for_each(|outcome| outcome.stop(ErrorKind::Output, failure.to_string().replace("\nhelp: ", "\n")));
+                self.write_files(&outcomes).ok();
+                Err(failure)
+            }
+            _ => Ok(exit_code(verdict, interrupt.signal())),
+        }
+    }
+
+    /// Tries every file, and gives the first failure.
+    fn write_files(&self, outcomes: &[Outcome]) -> Result<(), Failure> {
+        self.junit.as_deref().map_or(Ok(()), |path| write_file(path, &run_junit(outcomes)))
+    }
+
+    fn print<'a>(&self, jobs: impl Iterator<Item = &'a Job>, outcomes: &[Outcome]) -> Result<(), Failure> {
+        if self.json {
+            outcomes.iter().try_for_each(print_json)?;
+            if outcomes.iter().any(|outcome| outcome.error.is_some()) {
+                output::tell(verdict_line(outcomes));
+            }
+            return Ok(());
+        }
+        jobs.zip(outcomes).try_for_each(|(job, outcome)| print(run_text(outcome, job.part)))?;
+        print(verdict_line(outcomes))
+    }
+}

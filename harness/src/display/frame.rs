@@ -1,0 +1,115 @@
+//! Pictures made of dots.
+
+use serde::{Deserialize, Serialize};
+use std::{fmt, str::FromStr};
+
+/// The dots of one digit: five rows, top first, with bit 4 the leftmost column.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Glyph(pub(crate) [u8; 5]);
+
+impl Glyph {
+    pub(crate) const BLANK: Self = Self([0; 5]);
+    pub(crate) const SOLID: Self = Self([0x1F; 5]);
+
+    /// The five rows.
+    pub fn rows(self) -> [u8; 5] {
+        self.0
+    }
+
+    /// How many dots are lit.
+    pub fn lit(self) -> u32 {
+        self.0.iter().map(|row| row.count_ones()).sum()
+    }
+
+    pub(crate) fn is_lit(self, row: usize, column: usize) -> bool {
+        self.0[row] & (0x10 >> column) != 0
+    }
+
+    pub(crate) fn light(&mut self, row: usize, column: usize) {
+        self.0[row] |= 0x10 >> column;
+    }
+}
+
+/// The dots of a whole display, digit 0 first.
+///
+/// It prints, and parses, as five lines of `#` and `.` with a space between digits.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Frame(pub(crate) Vec<Glyph>);
+
+impl Frame {
+    pub(crate) fn filled(glyph: Glyph, digits: usize) -> Self {
+        Self(vec![glyph; digits])
+    }
+
+    /// Each digit's dots.
+    pub fn digits(&self) -> &[Glyph] {
+        &self.0
+    }
+
+    /// How many dots are lit.
+    pub fn lit(&self) -> u32 {
+        self.0.iter().map(|glyph| glyph.lit()).sum()
+    }
+
+    /// The frame with blank digits added to make `digits`, or `None` if it is wider than that.
+    pub(crate) fn padded(mut self, digits: usize) -> Option<Self> {
+        (self.0.len() <= digits).then(|| {
+            self.0.resize(digits, Glyph::BLANK);
+            self
+        })
+    }
+}
+
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let line = |row: usize| {
+            let dots = |glyph: &Glyph| -> String {
+                (0..5).map(|column| if glyph.is_lit(row, column) { '#' } else { '.' }).collect()
+            };
+            self.0.iter().map(dots).collect::<Vec<_>>().join(" ")
+        };
+        f.write_str(&(0..5).map(line).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// Why a picture is not a frame.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PictureError {
+    /// It has so many lines.
+    #[error(
+        "a picture needs five lines, and this one has {0}\n\
+         in YAML write `frame: |` and indent five lines of # and . below it"
+    )]
+    Lines(usize),
+    /// This is not five dots.
+    #[error("`{0}` is not one row of a digit\nuse five of # and . for each digit, with a space between digits")]
+    Digit(String),
+    /// The lines differ in width.
+    #[error("the picture's lines differ in length\ngive every line the same number of digits")]
+    Ragged,
+}
+
+impl FromStr for Frame {
+    type Err = PictureError;
+
+    fn from_str(picture: &str) -> Result<Self, PictureError> {
+        let lines: Vec<&str> = picture.lines().filter(|line| !line.trim().is_empty()).collect();
+        if lines.len() != 5 {
+            return Err(PictureError::Lines(lines.len()));
+        }
+        let mut frame = Self::filled(Glyph::BLANK, lines[0].split_whitespace().count());
+        for (row, line) in lines.iter().enumerate() {
+            if line.split_whitespace().count() != frame.0.len() {
+                return Err(PictureError::Ragged);
+            }
+            for (glyph, dots) in frame.0.iter_mut().zip(line.split_whitespace()) {
+                if dots.len() != 5 || dots.contains(|dot| dot != '#' && dot != '.') {
+                    return Err(PictureError::Digit(dots.to_owned()));
+                }
+                dots.match_indices('#').for_each(|(column, _)| glyph.light(row, column));
+            }
+        }
+        Ok(frame)
+    }
+}

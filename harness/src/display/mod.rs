@@ -1,0 +1,22 @@
+//! The datasheets as code: parts, words, font, frames and the reference model. No I/O.
+
+mod font;
+mod frame;
+mod glyphs;
+mod model;
+#[cfg(feature = "cli")]
+mod panel;
+mod part;
+pub(crate) mod spec;
+mod word;
+
+pub use font::TextError;
+pub use frame::{Frame, Glyph, PictureError};
+pub use model::Model;
+#[cfg(feature = "cli")]
+pub(crate) use panel::{Panel, Shown, Write};
+#[cfg(feature = "cli")]
+pub(crate) use part::Table;
+pub use part::{Colour, Family, Part, UnknownPart};
+pub use word::{Brightness, Mode};
+pub(crate) use word::{Control, Word};

@@ -1,0 +1,195 @@
+//! The reference model: what the datasheets say that a display does with each word.
+
+use super::{Brightness, Control, Frame, Glyph, Mode, Part, Word, spec};
+use crate::units::{Amps, Hertz};
+
+/// One display, word by word.
+///
+/// What the datasheets leave undefined is unknown, and reads as `None`: everything before a reset,
+/// and everything after an undefined word, until words set it again.
+///
+/// ```
+/// let mut model = dotbench::Model::new("SCD5583A".parse()?);
+/// assert_eq!(model.frame(), None);
+/// model.reset();
+/// for word in [0xA0, 0x1E, 0x31, 0x51, 0x71, 0x9E] {
+///     model.write(word);
+/// }
+/// assert_eq!(model.frame().unwrap().text(), "D");
+/// # Ok::<(), dotbench::UnknownPart>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Model {
+    part: Part,
+    ram: Vec<[Option<u8>; 5]>,
+    address: Option<u8>,
+    control: Option<Control>,
+}
+
+impl Model {
+    /// A display that was just powered, and so is in an unknown state.
+    pub fn new(part: Part) -> Self {
+        Self { part, ram: vec![[None; 5]; part.digits()], address: None, control: None }
+    }
+
+    /// A pulse on RST.
+    pub fn reset(&mut self) {
+        self.apply(Word::Clear);
+        self.control = Some(Control::Brightness(Brightness::FULL));
+    }
+
+    /// Loads one word.
+    pub fn write(&mut self, word: u8) {
+        match Word::decode(word, self.part.family()) {
+            Some(word) => self.apply(word),
+            None => self.forget(),
+        }
+    }
+
+    pub(crate) fn forget(&mut self) {
+        self.ram.fill([None; 5]);
+        (self.address, self.control) = (None, None);
+    }
+
+    pub(crate) fn apply(&mut self, word: Word) {
+        match (word, self.address) {
+            (Word::Row { row, columns }, Some(digit)) => {
+                self.ram[usize::from(digit)][usize::from(row)] = Some(columns);
+            }
+            // It went to some digit: only those that held it already are still known.
+            (Word::Row { row, columns }, None) => {
+                for digit in &mut self.ram {
+                    digit[usize::from(row)].take_if(|held| *held != columns);
+                }
+            }
+            (Word::Address(digit), _) => self.address = Some(digit),
+            (Word::Control(control), _) => self.control = Some(control),
+            (Word::Clear, _) => {
+                self.ram.fill([Some(0); 5]);
+                self.address = Some(0);
+            }
+        }
+    }
+
+    /// What the RAM holds, whether or not it shows.
+    pub fn ram(&self) -> Option<Frame> {
+        let known = |&[a, b, c, d, e]: &[Option<u8>; 5]| Some(Glyph([a?, b?, c?, d?, e?]));
+        self.ram.iter().map(known).collect::<Option<_>>().map(Frame)
+    }
+
+    /// The dots that show.
+    pub fn frame(&self) -> Option<Frame> {
+        match self.mode()? {
+            Mode::Normal => self.ram(),
+            Mode::LampTest => Some(Frame::filled(Glyph::SOLID, self.ram.len())),
+            Mode::PowerDown => Some(Frame::filled(Glyph::BLANK, self.ram.len())),
+        }
+    }
+
+    /// Normal, lamp test or power down.
+    pub fn mode(&self) -> Option<Mode> {
+        self.control.map(Control::mode)
+    }
+
+    /// The brightness in per cent: 53 in a lamp test, and 0 in power down.
+    pub fn brightness(&self) -> Option<f64> {
+        self.control.map(Control::percent)
+    }
+
+    /// The typical mean supply current at 5 V. It assumes 1 mA for a blank display.
+    pub fn current(&self) -> Option<Amps> {
+        let control = self.control?;
+        if control == Control::PowerDown {
+            return Some(self.part.table().typical_asleep);
+        }
+        let dots = f64::from(self.frame()?.lit() * control.fifteenths()) / 15.0;
+        Some(Amps(spec::BLANK_CURRENT.0 + dots * spec::DOT_CURRENT.0))
+    }
+
+    /// The typical frequency on CLK I/O with CLKSEL high: zero in power down.
+    pub fn clock(&self) -> Option<Hertz> {
+        Some(if self.mode()? == Mode::PowerDown { Hertz(0.0) } else { spec::TYPICAL_CLOCK })
+    }
+
+    /// Whether the dots known to be lit are more than the rating allows at this brightness.
+    pub(crate) fn is_overloaded(&self) -> bool {
+        let Some(Control::Brightness(level)) = self.control else { return false };
+        let lit = self.ram.iter().flatten().flatten().map(|row| row.count_ones()).sum();
+        self.part.is_overloaded_by(lit, level.fifteenths())
+    }
+
+    pub(crate) fn control(&self) -> Option<Control> {
+        self.control
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn address(&self) -> Option<u8> {
+        self.address
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    const HASH: [u8; 5] = [0x0A, 0x3F, 0x4A, 0x7F, 0x8A];
+
+    fn after(part: &str, words: &[u8]) -> Model {
+        let mut model = Model::new(part.parse().unwrap());
+        model.reset();
+        words.iter().for_each(|&word| model.write(word));
+        model
+    }
+
+    #[rstest]
+    #[case("SCDV5540", 0xA0..0xA4, 0.100)]
+    #[case("SCD5583A", 0xA0..0xA8, 0.200)]
+    #[case("scd55104a", 0xB0..0xBA, 0.250)]
+    fn hash_in_every_digit_draws_the_typical_current(
+        #[case] part: &str,
+        #[case] addresses: std::ops::Range<u8>,
+        #[case] typical: f64,
+    ) {
+        let words: Vec<u8> = addresses.flat_map(|address| [&[address], &HASH[..]].concat()).collect();
+        let (full, blank) = (after(part, &words), after(part, &[]));
+        assert!((full.current().unwrap().0 - blank.current().unwrap().0 - typical).abs() < 1e-12);
+        assert!(blank.current().unwrap() <= Amps(1e-3));
+        assert!(!full.is_overloaded());
+    }
+
+    #[test]
+    fn a_clear_does_not_end_a_lamp_test() {
+        let model = after("SCD5583A", &[0xF8, 0xC0]);
+        assert_eq!((model.frame().unwrap().lit(), model.brightness()), (200, Some(53.0)));
+    }
+
+    #[test]
+    fn power_down_stops_the_clock_and_still_takes_words() {
+        let mut model = after("SCD5583A", &[&[0xFF, 0xA1], &HASH[..]].concat());
+        assert_eq!((model.frame().unwrap().lit(), model.clock()), (0, Some(Hertz(0.0))));
+        model.write(0xF2);
+        assert_eq!((model.frame().unwrap().text().as_str(), model.brightness()), (" #", Some(40.0)));
+        assert_eq!(model.clock(), Some(Hertz(245_760.0)));
+    }
+
+    #[rstest]
+    #[case("SCDV5540", 0xA4)]
+    #[case("SCD5583A", 0xB0)]
+    #[case("SCD55100A", 0xA0)]
+    #[case("SCD55100A", 0xF7)]
+    #[case("SCD55100A", 0xF9)]
+    fn an_undefined_word_makes_everything_unknown(#[case] part: &str, #[case] word: u8) {
+        let model = after(part, &[word]);
+        assert_eq!((model.ram(), model.mode(), model.current(), model.clock()), (None, None, None, None));
+    }
+
+    #[test]
+    fn a_clear_and_a_brightness_make_an_unknown_display_known() {
+        let mut model = Model::new("SCDV5541".parse().unwrap());
+        model.write(0xC0);
+        assert_eq!(model.frame(), None);
+        model.write(0xF0);
+        assert_eq!(model.frame().unwrap().lit(), 0);
+    }
+}

@@ -1,0 +1,134 @@
+//! One display, or a cascade of them side by side, as one wide display in a known state.
+
+use super::{Brightness, Control, Frame, Glyph, Model, Part, Word};
+use crate::units::{Amps, Hertz};
+
+/// A word and where it goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Write {
+    /// `None` loads every module at once.
+    pub(crate) module: Option<u8>,
+    pub(crate) word: Word,
+}
+
+impl Write {
+    /// Rows and addresses go to `module`. The other words go to every module, so that a cascade's
+    /// clock master never sleeps while the rest are lit.
+    pub(crate) fn new(module: u8, word: Word) -> Self {
+        let own = matches!(word, Word::Row { .. } | Word::Address(_));
+        Self { module: own.then_some(module), word }
+    }
+
+    pub(crate) fn control(control: Control) -> Self {
+        Self::new(0, Word::Control(control))
+    }
+
+    pub(crate) fn reaches(self, module: usize) -> bool {
+        self.module.is_none_or(|only| usize::from(only) == module)
+    }
+
+    /// The six words that load one digit of a panel of `part`s.
+    pub(crate) fn digit(part: Part, digit: usize, glyph: Glyph) -> impl Iterator<Item = Self> {
+        let module = (digit / part.digits()) as u8;
+        let rows = (0..).zip(glyph.rows()).map(|(row, columns)| Word::Row { row, columns });
+        let words = std::iter::once(Word::Address((digit % part.digits()) as u8)).chain(rows);
+        words.map(move |word| Self::new(module, word))
+    }
+
+    pub(crate) fn frame(part: Part, frame: &Frame) -> impl Iterator<Item = Self> {
+        let digits = frame.digits().iter().enumerate();
+        digits.flat_map(move |(digit, &glyph)| Self::digit(part, digit, glyph))
+    }
+}
+
+/// What a panel shows, and what it typically draws and puts out meanwhile.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Shown {
+    pub(crate) frame: Frame,
+    pub(crate) control: Control,
+    pub(crate) current: Amps,
+    pub(crate) clock: Hertz,
+}
+
+impl Shown {
+    /// Lit dots times brightness: how many dots at 100 % would draw the same.
+    pub(crate) fn load(&self) -> f64 {
+        f64::from(self.frame.lit() * self.control.fifteenths()) / 15.0
+    }
+}
+
+/// A panel starts from a reset and takes only defined words, so nothing about it is unknown.
+#[derive(Debug, Clone)]
+pub(crate) struct Panel {
+    part: Part,
+    modules: Vec<Model>,
+}
+
+const KNOWN: &str = "a panel is reset, and takes only defined words";
+
+impl Panel {
+    pub(crate) fn new(part: Part, modules: usize) -> Self {
+        let mut panel = Self { part, modules: vec![Model::new(part); modules] };
+        panel.reset();
+        panel
+    }
+
+    pub(crate) fn part(&self) -> Part {
+        self.part
+    }
+
+    pub(crate) fn modules(&self) -> usize {
+        self.modules.len()
+    }
+
+    pub(crate) fn digits(&self) -> usize {
+        self.part.digits() * self.modules.len()
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.modules.iter_mut().for_each(Model::reset);
+    }
+
+    pub(crate) fn apply(&mut self, write: Write) {
+        let reached = self.modules.iter_mut().enumerate().filter(|(at, _)| write.reaches(*at));
+        reached.for_each(|(_, module)| module.apply(write.word));
+    }
+
+    pub(crate) fn control(&self) -> Control {
+        self.modules[0].control().expect(KNOWN)
+    }
+
+    fn joined(&self, frame: impl Fn(&Model) -> Option<Frame>) -> Frame {
+        Frame(self.modules.iter().flat_map(|module| frame(module).expect(KNOWN).0).collect())
+    }
+
+    pub(crate) fn shown(&self) -> Shown {
+        Shown {
+            frame: self.joined(Model::frame),
+            control: self.control(),
+            current: Amps(self.modules.iter().map(|module| module.current().expect(KNOWN).0).sum()),
+            clock: self.modules[0].clock().expect(KNOWN),
+        }
+    }
+
+    pub(crate) fn is_overloaded(&self) -> bool {
+        self.modules.iter().any(Model::is_overloaded)
+    }
+
+    /// The lit dots of the first module that is over its rating.
+    pub(crate) fn overload(&self) -> Option<u32> {
+        let module = self.modules.iter().find(|module| module.is_overloaded())?;
+        module.frame().map(|frame| frame.lit())
+    }
+
+    /// Words that bring a panel in any state to this one. They dim it first, so that no mixture of
+    /// the old frame and the new is over the rating.
+    pub(crate) fn restoration(&self) -> Vec<Write> {
+        let mut writes = vec![Write::control(Control::Brightness(Brightness::DIMMEST))];
+        writes.extend(Write::frame(self.part, &self.joined(Model::ram)));
+        let address = |(at, module): (u8, &Model)| Write::new(at, Word::Address(module.address().expect(KNOWN)));
+        writes.extend((0..).zip(&self.modules).map(address));
+        writes.push(Write::control(self.control()));
+        writes
+    }
+}

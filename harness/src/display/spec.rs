@@ -1,0 +1,36 @@
+//! Figures that all three families share. Those that differ are in [`super::Family`].
+
+use crate::units::{Amps, Hertz};
+use std::ops::RangeInclusive;
+
+/// Switching Specifications: reset active time.
+pub(crate) const RESET_NS: u32 = 600;
+/// Switching Specifications: clock period.
+pub(crate) const SDCLK_PERIOD_NS: u32 = 200;
+/// Switching Specifications: time between loads.
+pub(crate) const BETWEEN_LOADS_NS: u32 = 600;
+
+/// Electrical Characteristics: the multiplex clock, internal or external.
+pub(crate) const CLOCK_HZ: RangeInclusive<f64> = 120e3..=347e3;
+/// Multiplexer and Display Driver: clocks in one frame of five rows.
+pub(crate) const CLOCKS_PER_FRAME: f64 = 320.0;
+/// Electrical Characteristics: the typical frame rate is 768 Hz.
+pub(crate) const TYPICAL_CLOCK: Hertz = Hertz(768.0 * CLOCKS_PER_FRAME);
+
+/// Derived: each family's typical current over its lit dots.
+pub(crate) const DOT_CURRENT: Amps = Amps(1.5625e-3);
+/// Assumed: the datasheets give no current for a blank display.
+pub(crate) const BLANK_CURRENT: Amps = Amps(1e-3);
+
+/// Electrical Characteristics: VCC.
+#[cfg(feature = "cli")]
+pub(crate) const SUPPLY_VOLTS: RangeInclusive<f64> = 4.5..=5.5;
+/// Electrical Characteristics: the VCC at which the currents are stated.
+#[cfg(feature = "cli")]
+pub(crate) const NOMINAL_SUPPLY: crate::units::Volts = crate::units::Volts(5.0);
+/// Switching Specifications: the clock period, as a frequency.
+#[cfg(feature = "cli")]
+pub(crate) const FASTEST_SDCLK: Hertz = Hertz(1e9 / SDCLK_PERIOD_NS as f64);
+/// Electrical Characteristics, note 1: the peak supply current.
+#[cfg(feature = "cli")]
+pub(crate) const PEAK_OVER_MEAN: f64 = 5.0 / 3.0;

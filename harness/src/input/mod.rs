@@ -1,0 +1,14 @@
+//! Users' files: their encodings, YAML as people type it, and errors that point into them.
+
+mod de;
+mod error;
+mod source;
+mod tree;
+mod values;
+mod yaml;
+
+pub(crate) use error::{InputError, nearest};
+pub(crate) use source::Source;
+pub(crate) use tree::{Key, normalised};
+pub(crate) use values::{Between, Either, OneOrMany, read_from_text};
+pub(crate) use yaml::Document;

@@ -1,0 +1,56 @@
+//! A text file, in whatever encoding it was saved.
+
+use super::InputError;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::{fs::File, io::Read, path::Path};
+
+const MOST_BYTES: u64 = 8 << 20;
+
+/// A file's text, and the name by which messages call it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
+}
+
+impl Source {
+    pub(crate) fn new(name: impl Into<String>, text: &str) -> Self {
+        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self, InputError> {
+        let refuse = |problem: String, remedy: &str| InputError::new(problem, remedy).in_file(path.display());
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| refuse(format!("cannot read the file: {error}"), "check its path and permissions"))?;
+        if bytes.len() as u64 > MOST_BYTES {
+            let problem = format!("the file is over the limit of {} MiB", MOST_BYTES >> 20);
+            return Err(refuse(problem, "check that it is the right file; `repeat` shortens a long scenario"));
+        }
+        let encoding = encoding_of(&bytes);
+        let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
+        if damaged {
+            let problem = format!("the file starts as {} and does not go on so", encoding.name());
+            return Err(refuse(problem, "save it again as UTF-8"));
+        }
+        Ok(Self::new(path.display().to_string(), &text))
+    }
+
+    /// Points an error at a line and column, both from 1.
+    pub(super) fn point(&self, error: InputError, line: usize, column: usize) -> InputError {
+        let text = self.text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+        error.in_file(&self.name).at(line, column, text)
+    }
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        // One character of valid UTF-8 beyond ASCII shows that the rest is damaged, not legacy, text.
+        _ if str::from_utf8(bytes).is_ok() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

@@ -1,0 +1,31 @@
+//! A reference model of the SCDV554x, SCD558xA and SCD5510xA 5x5 LED displays, and the `dotbench`
+//! program that tests real ones against it.
+//!
+//! With `default-features = false` this crate is the model alone, with no USB, database or web
+//! dependencies. Start at [`Model`].
+
+mod display;
+mod units;
+
+#[cfg(feature = "cli")]
+mod bench;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod input;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod run;
+#[cfg(feature = "cli")]
+mod scenario;
+#[cfg(feature = "cli")]
+mod sim;
+#[cfg(feature = "cli")]
+mod text;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main;
+pub use display::{Brightness, Colour, Family, Frame, Glyph, Mode, Model, Part, PictureError, TextError, UnknownPart};
+pub use units::{Amps, Hertz, QuantityError};

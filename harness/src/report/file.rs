@@ -1,0 +1,58 @@
+//! A file that is written whole or not at all.
+
+use std::{
+    fs::{File, Permissions},
+    io::{self, BufWriter, Write},
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+};
+use tempfile::NamedTempFile;
+
+/// What is written takes the file's place only at [`OutputFile::commit`].
+pub(crate) struct OutputFile {
+    path: PathBuf,
+    /// `None` for a device or a pipe, which cannot be replaced and is written directly.
+    draft: Option<NamedTempFile>,
+    writer: BufWriter<File>,
+}
+
+impl OutputFile {
+    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+        // Through a link, the file that it names is replaced, not the link.
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if path.exists() && !path.is_file() {
+            return Ok(Self { writer: BufWriter::new(File::options().write(true).open(&path)?), draft: None, path });
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let permissions = path.metadata().map_or(Permissions::from_mode(0o666), |old| old.permissions());
+        let draft = tempfile::Builder::new().prefix(".dotbench").permissions(permissions).tempfile_in(folder);
+        // Its error would name the draft, which the user has never heard of.
+        let draft = draft.map_err(|error| io::Error::from(error.kind()))?;
+        Ok(Self { writer: BufWriter::new(draft.as_file().try_clone()?), draft: Some(draft), path })
+    }
+
+    pub(crate) fn commit(mut self) -> io::Result<()> {
+        self.writer.flush()?;
+        if let Some(draft) = self.draft {
+            draft.as_file().sync_all()?;
+            draft.persist(&self.path)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn write_whole(path: &Path, content: &str) -> io::Result<()> {
+        let mut file = Self::create(path)?;
+        file.write_all(content.as_bytes())?;
+        file.commit()
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

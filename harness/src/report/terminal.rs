@@ -1,0 +1,148 @@
+//! A run as text for a terminal. The stream that it goes to drops the colours where they are unwanted.
+
+use super::wording::summary;
+use crate::{
+    display::{Colour, Frame, Part},
+    run::{BenchKind, Check, Finding, Outcome, ScenarioOutcome, Verdict},
+    text::{counted, printable},
+    units::Seconds,
+};
+use anstyle::{AnsiColor, Style};
+use std::fmt::{self, Display, Write};
+
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+const MARK: Style = AnsiColor::Magenta.on_default().bold();
+/// Beyond this, steps that did not run are counted.
+const MOST_LISTED: usize = 20;
+
+/// Text in a verdict's colour.
+pub(crate) fn paint(verdict: Verdict, text: impl Display) -> String {
+    let style = match verdict {
+        Verdict::Pass => AnsiColor::Green.on_default(),
+        Verdict::Fail => AnsiColor::Red.on_default().bold(),
+        Verdict::Error | Verdict::Aborted => AnsiColor::Yellow.on_default().bold(),
+        Verdict::Skipped | Verdict::NotRun => DIM,
+    };
+    format!("{style}{text}{style:#}")
+}
+
+/// Five indented lines, digit 0 first. `marked` picks dots, by digit, row and column, to cross out.
+pub(crate) fn draw(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
+    let lit = match part.colour() {
+        Colour::Red | Colour::HighEfficiencyRed => AnsiColor::BrightRed,
+        Colour::Yellow => AnsiColor::BrightYellow,
+        Colour::Green | Colour::HighEfficiencyGreen => AnsiColor::BrightGreen,
+    };
+    let mut text = String::new();
+    for row in 0..5 {
+        text += "   ";
+        for (digit, glyph) in frame.digits().iter().enumerate() {
+            text.push(' ');
+            for column in 0..5 {
+                let (style, dot) = match (marked(digit, row, column), glyph.is_lit(row, column)) {
+                    (true, _) => (MARK, 'X'),
+                    (_, true) => (lit.on_default(), '●'),
+                    _ => (DIM, '·'),
+                };
+                text += &format!("{style}{dot}{style:#}");
+            }
+        }
+        text.push('\n');
+    }
+    text
+}
+
+fn check_line(out: &mut String, check: &Check, part: Part) -> fmt::Result {
+    let verdict = paint(check.verdict, format_args!("{:7}", check.verdict));
+    let (value, predicted) = (check.value_text(), check.predicted_text());
+    write!(
+        out,
+        "  {:>4}  {:14} {verdict} {:8}  {:12} {predicted:10} {}",
+        check.step,
+        check.name,
+        check.source,
+        printable(&value),
+        printable(&check.limits_text())
+    )?;
+    match check.remark() {
+        Some(remark) => writeln!(out, " {DIM}[{remark}]{DIM:#}")?,
+        None => writeln!(out)?,
+    }
+    if check.failed() && check.name == "frame" {
+        for (title, picture) in [("expected", &check.expected), ("shown", &check.actual)] {
+            let frame = picture.as_deref().and_then(|picture| picture.parse().ok()).unwrap_or_default();
+            write!(out, "    {title}:\n{}", draw(&frame, part, &|_, _, _| false))?;
+        }
+    }
+    Ok(())
+}
+
+fn scenario_text(out: &mut String, scenario: &ScenarioOutcome, part: Part) -> fmt::Result {
+    write!(
+        out,
+        "\n{BOLD}{}{BOLD:#}: {}",
+        printable(&scenario.name),
+        paint(scenario.verdict, scenario.verdict.to_string().replace('_', " "))
+    )?;
+    scenario.notes.iter().try_for_each(|note| write!(out, "; {note}"))?;
+    writeln!(out)?;
+    if !scenario.checks.is_empty() {
+        writeln!(out, "{DIM}  step  check          verdict source    value        predicted  limits{DIM:#}")?;
+    }
+    scenario.checks.iter().try_for_each(|check| check_line(out, check, part))?;
+    if scenario.checks.is_empty()
+        && let [first, .., last] = &scenario.not_run[..]
+    {
+        writeln!(out, "  {DIM}steps {} to {} not run{DIM:#}", first.step, last.step)?;
+    } else {
+        for step in scenario.not_run.iter().take(MOST_LISTED) {
+            writeln!(out, "  {DIM}{:>4}  not run: {}{DIM:#}", step.step, printable(&step.action))?;
+        }
+        if let Some(more) = scenario.not_run.len().checked_sub(MOST_LISTED).filter(|more| *more > 0) {
+            writeln!(out, "        {DIM}and {} not run{DIM:#}", counted(more, "more step"))?;
+        }
+    }
+    scenario.frame.iter().try_for_each(|frame| out.write_str(&draw(frame, part, &|_, _, _| false)))
+}
+
+pub(super) fn findings_text(findings: &[Finding], part: Part, modules: usize) -> String {
+    let line =
+        |finding: &Finding| format!("  {}: {}\n", paint(Verdict::Fail, &finding.kind), printable(&finding.message));
+    let mut text: String = findings.iter().map(line).collect();
+    if findings.iter().any(|finding| finding.digit.or(finding.row).is_some()) {
+        let marked =
+            |digit, row, column| findings.iter().any(|finding| finding.covers(digit, row, column, part.digits()));
+        text += &draw(&Frame::filled(crate::display::Glyph::BLANK, part.digits() * modules), part, &marked);
+    }
+    text
+}
+
+/// Everything about one part's run but the verdict.
+pub(crate) fn run_text(outcome: &Outcome, part: Part) -> String {
+    let mut out = format!("{BOLD}{}{BOLD:#}\n", printable(&outcome.title()));
+    for scenario in &outcome.scenarios {
+        scenario_text(&mut out, scenario, part).expect("a String takes any text");
+    }
+    if !outcome.findings.is_empty() {
+        out += &format!("\n{BOLD}Findings{BOLD:#}\n{}", findings_text(&outcome.findings, part, outcome.modules));
+    }
+    if outcome.readings > 0 {
+        let simulated = if outcome.bench == BenchKind::Virtual { "simulated " } else { "" };
+        out += &format!(
+            "\n{} in {} of {simulated}bench time\n",
+            counted(outcome.readings as usize, "reading"),
+            Seconds(outcome.bench_seconds)
+        );
+    }
+    out + "\n"
+}
+
+/// The last line of a run, after any remedy.
+pub(crate) fn verdict_line(outcomes: &[Outcome]) -> String {
+    let (verdict, sentence) = summary(outcomes);
+    let remedy =
+        outcomes.iter().find(|outcome| outcome.verdict == verdict).and_then(|outcome| outcome.remedy.as_deref());
+    let help = remedy.map(|remedy| format!("help: {}\n", printable(remedy))).unwrap_or_default();
+    format!("{help}{}: {}\n", paint(verdict, verdict.to_string().to_uppercase()), printable(&sentence))
+}

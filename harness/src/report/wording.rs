@@ -1,0 +1,97 @@
+//! The words that every kind of report uses for a check and for a verdict.
+
+use crate::{
+    run::{Basis, BenchKind, Check, Outcome, Source, Verdict},
+    text::counted,
+    units::engineering,
+};
+
+impl Check {
+    fn quantity(&self, value: f64) -> String {
+        engineering(value, self.unit.as_deref().unwrap_or_default())
+    }
+
+    pub(crate) fn value_text(&self) -> String {
+        match (self.value, &self.actual) {
+            (Some(value), _) => self.quantity(value),
+            (_, Some(actual)) if self.name == "text" => format!("\"{actual}\""),
+            (_, Some(_)) if self.name == "frame" => if self.failed() { "differs" } else { "as drawn" }.to_owned(),
+            (_, Some(actual)) => actual.clone(),
+            _ => "-".to_owned(),
+        }
+    }
+
+    pub(super) fn predicted_text(&self) -> String {
+        self.predicted.map(|value| self.quantity(value)).unwrap_or_default()
+    }
+
+    pub(super) fn limits_text(&self) -> String {
+        let bound = |value: Option<f64>, basis: Option<Basis>| Some(format!("{} ({})", self.quantity(value?), basis?));
+        match (bound(self.min, self.basis.min), bound(self.max, self.basis.max), &self.expected) {
+            (Some(min), Some(_), _) if self.min == self.max => format!("exactly {min}"),
+            (Some(min), Some(max), _) => format!("{min} to {max}"),
+            (Some(min), None, _) => format!("at least {min}"),
+            (None, Some(max), _) => format!("at most {max}"),
+            (.., Some(question)) if self.name == "confirm" => question.clone(),
+            (.., Some(_)) if self.name == "frame" => "the picture (scenario)".to_owned(),
+            (.., Some(expected)) => format!("\"{expected}\" (scenario)"),
+            _ => String::new(),
+        }
+    }
+
+    /// What else there is to say: a note, and a clock's duty.
+    pub(super) fn remark(&self) -> Option<String> {
+        self.note.clone().or(self.duty.map(|duty| format!("duty {:.0}%", duty * 100.0)))
+    }
+}
+
+impl Outcome {
+    pub(super) fn title(&self) -> String {
+        let what = if self.modules > 1 { format!("{} × {}", self.modules, self.part) } else { self.part.clone() };
+        match (self.bench, &self.simulated) {
+            (BenchKind::Model, _) => format!("{what} on the reference model"),
+            (BenchKind::Virtual, Some(simulated)) => {
+                format!("{what} on the virtual bench (simulated, seed {})", simulated.seed)
+            }
+            (BenchKind::Virtual, None) => format!("{what} on the virtual bench (simulated)"),
+            (BenchKind::Real, _) => format!("{what} on {}", self.fixture.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+/// One verdict on several parts, and a sentence that says what it rests on.
+pub(super) fn summary(outcomes: &[Outcome]) -> (Verdict, String) {
+    let Some(worst) = outcomes.iter().rev().max_by_key(|outcome| outcome.verdict) else {
+        return (Verdict::Error, String::new());
+    };
+    let checks = || outcomes.iter().flat_map(Outcome::checks);
+    let count = |verdict| checks().filter(|check| check.verdict == verdict).count();
+    let measured =
+        |verdict| checks().filter(|check| check.verdict == verdict && check.source == Source::Measured).count();
+    let (passed, failed) = (count(Verdict::Pass), count(Verdict::Fail));
+    let mut sentence = match (&worst.error, worst.verdict) {
+        (Some(error), _) => return (worst.verdict, format!("{error}. This is no verdict on the display.")),
+        (None, Verdict::Fail) => format!("{failed} of {} failed", counted(passed + failed, "check")),
+        _ if worst.bench == BenchKind::Model => format!("{} passed", counted(passed, "check")),
+        _ => format!("{} passed, {} measured", counted(passed, "check"), measured(Verdict::Pass)),
+    };
+    let skipped = outcomes
+        .iter()
+        .flat_map(|outcome| &outcome.scenarios)
+        .filter(|scenario| scenario.verdict == Verdict::Skipped)
+        .count();
+    for (count, noun) in
+        [(count(Verdict::Skipped), "check"), (skipped, "scenario")].into_iter().filter(|(count, _)| *count > 0)
+    {
+        sentence += &format!("; {} skipped", counted(count, noun));
+    }
+    if failed > 0 && checks().filter(|check| check.failed()).all(|check| check.source == Source::Model) {
+        sentence += ". The scenario expects what the model does not show";
+    }
+    sentence += match worst.bench {
+        BenchKind::Model => ". No display was tested: this is the model alone.",
+        BenchKind::Virtual => ". Simulated: no real display was tested.",
+        BenchKind::Real => ".",
+    };
+    (worst.verdict, sentence)
+}

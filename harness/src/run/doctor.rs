@@ -1,0 +1,280 @@
+//! Checks a bench piece by piece. It sends only words that every part takes.
+
+use super::{
+    Limits, Nobody, Verdict,
+    current::MOST_DROP,
+    predict::DOT,
+    rig::{CLOCK_CAPTURE, Rig, Stop, nothing},
+};
+use crate::{
+    bench::{Bench, BenchError, Fixture, Integration, Interrupt, Transports},
+    display::{Glyph, Panel, Part, Write, spec},
+    text::listed,
+    units::{Amps, Hertz, Volts},
+};
+use serde::Serialize;
+
+const NOISE_READINGS: usize = 10;
+
+/// One piece of the bench, and what was found.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Piece {
+    pub(crate) name: &'static str,
+    pub(crate) verdict: Verdict,
+    pub(crate) found: String,
+    pub(crate) remedy: Option<String>,
+}
+
+/// What was found, and on a second line the remedy.
+type Trouble = String;
+
+struct Doctor<'a> {
+    pieces: Vec<Piece>,
+    tell: &'a mut dyn FnMut(&Piece),
+}
+
+fn trouble(stop: impl Into<Stop>) -> Trouble {
+    match stop.into() {
+        Stop::Bench(error) => error.to_string(),
+        Stop::Short(amps) => {
+            format!("the socket draws {} or more\nlook for a short, and try another display", Amps(amps))
+        }
+        Stop::Halt | Stop::Unanswered => {
+            "CLK I/O does not follow CLKSEL\ncheck the CLKSEL wire, and try another display".to_owned()
+        }
+    }
+}
+
+/// Examines a bench with a good display in its socket. `tell` hears of each piece as it is done.
+pub(crate) fn examine(
+    fixture: &Fixture,
+    transports: &dyn Transports,
+    part: Part,
+    interrupt: &Interrupt,
+    tell: &mut dyn FnMut(&Piece),
+) -> Vec<Piece> {
+    let mut doctor = Doctor { pieces: Vec::new(), tell };
+    match doctor.open(fixture, transports, part) {
+        Some(mut bench) => doctor.socket(&mut bench, part, interrupt),
+        None => doctor.skip("socket", "the instruments must be sound first"),
+    }
+    doctor.pieces
+}
+
+impl Doctor<'_> {
+    fn push(&mut self, name: &'static str, verdict: Verdict, message: &str) {
+        let (found, remedy) = message.rsplit_once('\n').unwrap_or((message, ""));
+        let piece = Piece {
+            name,
+            verdict,
+            found: found.to_owned(),
+            remedy: Some(remedy.to_owned()).filter(|remedy| !remedy.is_empty()),
+        };
+        (self.tell)(&piece);
+        self.pieces.push(piece);
+    }
+
+    fn skip(&mut self, name: &'static str, reason: &str) {
+        self.push(name, Verdict::Skipped, reason);
+    }
+
+    fn note(&mut self, name: &'static str, result: Result<String, Trouble>) -> bool {
+        let (Ok(message) | Err(message)) = &result;
+        self.push(name, if result.is_ok() { Verdict::Pass } else { Verdict::Error }, message);
+        result.is_ok()
+    }
+
+    /// Tries every instrument, so that one visit shows all that is missing.
+    fn open(&mut self, fixture: &Fixture, transports: &dyn Transports, part: Part) -> Option<Bench> {
+        let most = Amps(part.table().most_current.0 * fixture.modules() as f64);
+        let link = fixture.open_link(transports);
+        self.note("FT232H", link.as_ref().map(|(_, serial)| format!("opens: {serial}")).map_err(BenchError::to_string));
+        let meter = fixture.open_meter(transports, most);
+        self.instrument(
+            "meter",
+            meter.as_ref().map(|meter| meter.as_ref().map(|(_, identity)| format!("{identity}; set up with no error"))),
+        );
+        let supply = fixture.open_supply(transports, most);
+        self.instrument("supply", supply.as_ref().map(|supply| supply.as_ref().map(|(_, identity)| identity.clone())));
+        let mut analyser = fixture.open_analyser(transports);
+        if let Ok(Some((sampler, _))) = &mut analyser
+            && let Err(error) = sampler.capture(CLOCK_CAPTURE, &mut || Ok(()))
+        {
+            analyser = Err(error);
+        }
+        self.instrument(
+            "analyser",
+            analyser.as_ref().map(|analyser| analyser.as_ref().map(|(_, identity)| format!("{identity} captures"))),
+        );
+        Some(Bench::assemble(fixture, transports, link.ok()?, meter.ok()?, supply.ok()?, analyser.ok()?))
+    }
+
+    fn instrument(&mut self, name: &'static str, opened: Result<Option<String>, &BenchError>) {
+        match opened.transpose() {
+            Some(result) => drop(self.note(name, result.map_err(BenchError::to_string))),
+            None => self.skip(name, "the fixture has none"),
+        }
+    }
+
+    fn socket(&mut self, bench: &mut Bench, part: Part, interrupt: &Interrupt) {
+        let (mut nobody, panel) = (Nobody, Panel::new(part, bench.fixture.modules()));
+        let powered = Rig::power_up(bench, panel, &mut nobody, interrupt).and_then(|mut rig| {
+            self.powered(&mut rig);
+            rig.power.down()
+        });
+        if let Err(error) = powered {
+            self.note("power", Err(error.to_string()));
+        } else if bench.fixture.pins().power.is_none() || bench.meter.is_none() {
+            self.skip("current off", "it takes a `power` pin and a meter");
+        } else {
+            self.note("current off", current_off(bench).unwrap_or_else(|error| Err(error.to_string())));
+        }
+    }
+
+    /// Stops at the first trouble: what follows would only repeat it, or be unsafe.
+    fn powered(&mut self, rig: &mut Rig<'_>) {
+        let file = rig.bench().fixture.file.clone();
+        let (meter, analyser, wired) = (file.meter.is_some(), file.analyser.is_some(), !rig.watched().is_empty());
+        let steps: [(&str, bool, &str, Examination); 7] = [
+            ("contact", true, "", contact),
+            ("wires", wired, "the analyser is on no bus line", wires),
+            ("clock", analyser, "it takes an analyser", clock),
+            (
+                "CLKSEL",
+                analyser && file.ft232h.pins.clksel.is_some(),
+                "it takes a `clksel` pin and an analyser",
+                clksel,
+            ),
+            ("current on", meter, "it takes a meter", current_on),
+            ("noise", meter, "it takes a meter", noise),
+            (
+                "external clock",
+                analyser && file.external_clock.is_some(),
+                "it takes an `external_clock` and an analyser",
+                external_clock,
+            ),
+        ];
+        let mut sound = true;
+        for (name, possible, lack, examine) in steps {
+            match (sound, possible) {
+                (false, _) => self.skip(name, "mend the above first"),
+                (_, false) => self.skip(name, lack),
+                _ => sound = self.note(name, examine(rig)),
+            }
+        }
+    }
+}
+
+type Examination = fn(&mut Rig<'_>) -> Result<String, Trouble>;
+
+fn contact(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    match rig.prove_contact(&Limits::of(rig.panel.part())) {
+        // Crossed wires can starve the socket, and are the better thing to name.
+        Err(Stop::Bench(BenchError::NoContact)) => wires(rig).and(Err(trouble(BenchError::NoContact))),
+        result => result.map(|_| "a display is in the socket".to_owned()).map_err(trouble),
+    }
+}
+
+fn wires(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    match &rig.check_wires().map_err(trouble)?[..] {
+        [] => Ok(format!("{} each move alone", listed(rig.watched().iter().map(|(name, _)| name), "and"))),
+        faults => Err(format!(
+            "{}\nmend the wires, or the analyser's probes, or the fixture's pins and channels",
+            listed(faults, "and")
+        )),
+    }
+}
+
+fn clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    let reading = rig.clock(CLOCK_CAPTURE).map_err(trouble)?;
+    match reading.duty {
+        None => Err("CLK I/O is silent\ncheck its probe and channel, and that the CLKSEL wire is whole and high; else try another display".to_owned()),
+        Some(_) if !Limits::of(rig.panel.part()).clock.holds(reading.hertz) => {
+            Err(format!("CLK I/O runs at {}, outside 120 to 347 kHz\ncheck the analyser's samplerate, and try another display", Hertz(reading.hertz)))
+        }
+        Some(duty) => Ok(format!("CLK I/O runs at {}, high for {:.0}%", Hertz(reading.hertz), duty * 100.0)),
+    }
+}
+
+fn clksel(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    let draws = |rig: &mut Rig<'_>| match rig.bench().meter.is_some() {
+        true => rig.read(Integration::Normal).map(|_| !rig.meter_saw_nothing).map_err(trouble),
+        false => Ok(false),
+    };
+    let drew = draws(rig)?;
+    rig.power.set(|lines| lines.clksel = false);
+    rig.touched();
+    let (silent, draws) = (rig.clock(CLOCK_CAPTURE).map_err(trouble)?.is_silent(), draws(rig)?);
+    rig.restart();
+    if drew && !draws {
+        return Err("the current stops when CLKSEL goes low: CLKSEL and power are swapped\nswap them back, or mend the fixture's pins".to_owned());
+    }
+    if !silent || rig.clock(CLOCK_CAPTURE).map_err(trouble)?.is_silent() {
+        return Err(trouble(Stop::Halt));
+    }
+    Ok("the clock stops and starts with it".to_owned())
+}
+
+fn current_on(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    let blank = rig.read(Integration::Normal).map_err(trouble)?.amps;
+    let (mut rises, modules) = (Vec::new(), rig.panel.modules());
+    // After a reset every module is at digit 0, so rows alone light it, whatever the part.
+    for module in 0..modules as u8 {
+        rig.write(
+            Write::digit(rig.panel.part(), usize::from(module) * rig.panel.part().digits(), Glyph::SOLID).skip(1),
+        )
+        .map_err(trouble)?;
+        rises.push(rig.read(Integration::Normal).map_err(trouble)?.amps - blank);
+        rig.reset();
+    }
+    if let Some(module) = rises.iter().position(|rise| *rise < 5.0 * DOT) {
+        let which = if modules > 1 { format!(" in module {module}") } else { String::new() };
+        return Err(format!(
+            "lighting a digit{which} adds only {}\ncheck the SDCLK, DATA, LOAD and RST wires, and lower the fixture's sdclk",
+            Amps(rises[module])
+        ));
+    }
+    let bench = &*rig.power.bench;
+    let shunt = bench.meter.as_ref().and_then(|meter| meter.ranges().last()).map_or(0.0, |range| range.shunt.0);
+    let drop = shunt * f64::from(rig.panel.part().table().most_dots) * modules as f64 * DOT;
+    if drop > MOST_DROP && bench.supply.is_none() {
+        return Err(format!(
+            "the meter would drop {} with every digit lit\nuse a programmable supply with `sense: remote`",
+            Volts(drop)
+        ));
+    }
+    Ok(format!("{} blank, and {} more with one digit lit", Amps(blank), Amps(rises[0])))
+}
+
+fn noise(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    let scatter = rig.check_noise(NOISE_READINGS).map_err(trouble)?;
+    rig.reset();
+    Ok(format!("{NOISE_READINGS} readings lie within {}; one dot is {}", Amps(scatter), Amps(DOT)))
+}
+
+fn external_clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    // The display is blank, and has just been seen to let go of CLK I/O.
+    rig.restart();
+    let wanted = rig.bench().fixture.file.external_clock.as_ref().map_or(Hertz(0.0), |clock| clock.frequency);
+    rig.power.set(|lines| lines.clksel = false);
+    rig.bench().link.pause(spec::RESET_NS);
+    rig.power.set(|lines| lines.external_clock = true);
+    let reading = rig.clock(CLOCK_CAPTURE).map_err(trouble)?;
+    rig.restart();
+    super::clock::require(reading, wanted).map_err(trouble)?;
+    Ok(format!("it runs at {}", Hertz(reading.hertz)))
+}
+
+fn current_off(bench: &mut Bench) -> Result<Result<String, Trouble>, BenchError> {
+    // With the supply on, or a switch that is stuck would not show.
+    bench.supply.as_mut().map(|supply| supply.set(spec::NOMINAL_SUPPLY)).transpose()?;
+    let reading = bench.meter.as_mut().map(|meter| meter.read(Integration::Normal)).transpose();
+    bench.supply.as_mut().map(|supply| supply.off()).transpose()?;
+    Ok(match reading? {
+        Some(reading) if reading.amps.abs() >= nothing(reading) => Err(format!(
+            "{} flows with the power off\ncheck the power switch, and that the buffer is fed ahead of the meter",
+            Amps(reading.amps)
+        )),
+        _ => Ok("none flows with the power off".to_owned()),
+    })
+}

@@ -1,0 +1,95 @@
+//! Replays steps, compares the display with the model, names faults, and yields one [`Outcome`].
+
+mod check;
+mod clock;
+mod contact;
+mod current;
+mod diagnose;
+pub(crate) mod doctor;
+mod finding;
+mod hypothesis;
+mod limits;
+mod on_bench;
+mod on_model;
+mod operator;
+mod outcome;
+mod predict;
+mod rig;
+mod scan;
+#[cfg(test)]
+mod tests;
+mod wires;
+
+pub(crate) use check::{Basis, Check, Source, Verdict};
+pub(crate) use finding::Finding;
+pub(crate) use limits::Limits;
+pub(crate) use operator::{Answer, Nobody, Operator, Progress, Question};
+pub(crate) use outcome::{BenchKind, ErrorKind, Outcome, ScenarioOutcome};
+
+use crate::{
+    bench::{Bench, Fixture, Interrupt, Transports},
+    display::Part,
+    input::InputError,
+    scenario::{Program, Scenario, Target},
+    sim::{Setup, VirtualBench},
+    units::Amps,
+};
+
+/// Everything that one display is put through.
+#[derive(Debug, Clone)]
+pub(crate) struct Job {
+    pub(crate) part: Part,
+    pub(crate) modules: usize,
+    pub(crate) programs: Vec<Program>,
+    pub(crate) limits: Limits,
+    /// A scenario that the fixture cannot run is an error.
+    pub(crate) no_skips: bool,
+}
+
+impl Job {
+    pub(crate) fn new(scenarios: &[Scenario], target: Target, limits: Limits) -> Result<Self, InputError> {
+        let programs = scenarios.iter().map(|scenario| scenario.compile(target)).collect::<Result<_, _>>()?;
+        Ok(Self { part: target.part, modules: target.modules, programs, limits, no_skips: false })
+    }
+
+    /// The datasheet's most current, for all the modules.
+    pub(crate) fn most_current(&self) -> Amps {
+        Amps(self.part.table().most_current.0 * self.modules as f64)
+    }
+
+    /// Opens a bench, runs on it, and closes it.
+    pub(crate) fn on_fixture(
+        &self,
+        kind: BenchKind,
+        fixture: &Fixture,
+        transports: &dyn Transports,
+        operator: &mut dyn Operator,
+        interrupt: &Interrupt,
+    ) -> Outcome {
+        match Bench::open(fixture, transports, self.most_current()) {
+            Ok(mut bench) => self.on_bench(kind, &mut bench, operator, interrupt),
+            Err(error) => self.unopened(kind, fixture, &error),
+        }
+    }
+
+    pub(crate) fn on_virtual(
+        &self,
+        fixture: &Fixture,
+        setup: Setup,
+        operator: &mut dyn Operator,
+        interrupt: &Interrupt,
+    ) -> Outcome {
+        let sound = setup.mishaps.is_empty();
+        let bench = VirtualBench::new(setup);
+        let mut outcome = self.on_fixture(BenchKind::Virtual, fixture, &bench, operator, interrupt);
+        let observed = bench.observed();
+        if let Some(abuse) = observed.abuse.first().filter(|_| sound) {
+            outcome.stop(
+                ErrorKind::Internal,
+                format!("the run mistreated the simulated display: {abuse}\nreport this as a bug in dotbench"),
+            );
+        }
+        outcome.simulated = Some(observed);
+        outcome
+    }
+}

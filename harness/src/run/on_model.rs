@@ -1,0 +1,77 @@
+//! Runs a job on the reference model alone.
+
+use super::{
+    BenchKind, Job, Limits, Outcome,
+    check::{Basis, Check, Source, Verdict, Window},
+};
+use crate::{
+    display::{Panel, Shown},
+    scenario::{Action, Expect, ExpectedCurrent},
+};
+
+/// The checks that hold the model to what a scenario's author meant. They run on every bench.
+pub(super) fn model_checks(expect: &Expect, shown: &Shown) -> impl Iterator<Item = Check> {
+    let exactly = |name, wanted: f64, value: f64, unit| {
+        let bound = Basis::Scenario.bound(wanted);
+        Check::of_value(name, Source::Model, value, unit, Window { min: bound, max: bound })
+    };
+    let checks = [
+        expect.text.as_ref().map(|text| Check::of_text("text", Source::Model, text, &shown.frame.text())),
+        expect.frame.as_ref().map(|frame| Check::of_text("frame", Source::Model, frame, &shown.frame)),
+        expect.lit.map(|lit| exactly("lit", lit.into(), shown.frame.lit().into(), "dots")),
+        expect.brightness.map(|percent| exactly("brightness", percent, shown.control.percent(), "%")),
+        expect.mode.map(|mode| Check::of_text("mode", Source::Model, &mode, &shown.control.mode())),
+    ];
+    checks.into_iter().flatten()
+}
+
+fn typical_checks(expect: &Expect, shown: &Shown, limits: &Limits) -> impl Iterator<Item = Check> {
+    let current = expect.current.map(|expected| match expected {
+        ExpectedCurrent::Between(limits) => {
+            Check::of_value("current", Source::Model, shown.current.0, "A", Window::written(limits))
+        }
+        ExpectedCurrent::Model => Check { unit: Some("A".to_owned()), ..skipped("current") },
+    });
+    let clock = expect
+        .clock
+        .map(|expected| Check::of_value("clock", Source::Model, shown.clock.0, "Hz", expected.window(limits)));
+    let predicted = |check: Option<Check>, value| check.map(|check| Check { predicted: Some(value), ..check });
+    predicted(current, shown.current.0).into_iter().chain(predicted(clock, shown.clock.0))
+}
+
+fn skipped(name: &str) -> Check {
+    let source = if name == "confirm" { Source::Operator } else { Source::Model };
+    Check::new(name, source, Verdict::Skipped).noted("needs a bench")
+}
+
+impl Job {
+    pub(crate) fn on_model(&self) -> Outcome {
+        let mut outcome = Outcome::new(self, BenchKind::Model);
+        for (scenario, program) in
+            outcome.scenarios.iter_mut().zip(&self.programs).filter(|(_, program)| !program.steps.is_empty())
+        {
+            let mut panel = Panel::new(self.part, self.modules);
+            for (number, step) in (1..).zip(&program.steps) {
+                let first = scenario.checks.len();
+                match &step.action {
+                    Action::Reset => panel.reset(),
+                    Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
+                    Action::Expect(expect) => {
+                        let shown = panel.shown();
+                        scenario.checks.extend(model_checks(expect, &shown).chain(typical_checks(
+                            expect,
+                            &shown,
+                            &self.limits,
+                        )));
+                    }
+                    other => scenario.checks.extend(other.checks().into_iter().map(skipped)),
+                }
+                scenario.checks[first..].iter_mut().for_each(|check| check.step = number);
+            }
+            scenario.frame = Some(panel.shown().frame);
+            scenario.finish(program, program.steps.len());
+        }
+        outcome.conclude();
+        outcome
+    }
+}

@@ -1,0 +1,332 @@
+//! Checks a scenario's steps for one part, by running them on the model.
+
+use super::{
+    Action, Expect, ExpectedClock, ExpectedCurrent, Program, Scenario, Step,
+    file::{ClockWord, Level, Picture, Question, Written, WrittenExpect},
+    load::Place,
+};
+use crate::{
+    bench::{
+        SLOWEST_SDCLK,
+        ft232h::{actual_sdclk, word_time},
+    },
+    display::{Control, Frame, Panel, Part, Word, Write, spec},
+    input::{Either, InputError},
+    text::{counted, shortened},
+    units::{Amps, Hertz, Seconds},
+};
+use std::time::Duration;
+
+const LONGEST_WAIT: Seconds = Seconds(86_400.0);
+const MOST_WORDS: usize = 20_000_000;
+/// A frame may pass through an overload on its way to another, for no longer than this.
+const BRIEF: Duration = Duration::from_millis(2);
+
+/// What a scenario is checked for.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Target {
+    pub(crate) part: Part,
+    pub(crate) modules: usize,
+    pub(crate) sdclk: Hertz,
+}
+
+impl Target {
+    /// One display, at the datasheets' fastest.
+    pub(crate) fn single(part: Part) -> Self {
+        Self { part, modules: 1, sdclk: spec::FASTEST_SDCLK }
+    }
+}
+
+/// An error, with the keys that lead from its step to the value at fault.
+type Refusal = (&'static [&'static str], InputError);
+
+fn refuse<T>(keys: &'static [&'static str], problem: String, remedy: impl Into<String>) -> Result<T, Refusal> {
+    Err((keys, InputError::new(problem, remedy)))
+}
+
+impl Scenario {
+    pub(crate) fn compile(&self, target: Target) -> Result<Program, InputError> {
+        let mut compiler = Compiler {
+            panel: Panel::new(target.part, target.modules),
+            module: 0,
+            word_time: word_time(target.sdclk),
+            overloaded_for: Duration::ZERO,
+            words: 0,
+            program: Program { name: self.name.clone(), steps: Vec::new(), heaviest: Amps(0.0) },
+        };
+        if !self.is_for(target.part) {
+            return Ok(compiler.program);
+        }
+        // The step that began an overload is the one to mend, not the one that holds it.
+        let mut overload: Option<usize> = None;
+        let mut held = false;
+        let compiled = self.each_step(&mut |written, place| {
+            let step = compiler.step(written).map_err(|(keys, error)| place.blame(keys, error))?;
+            let holds = !matches!(step.action, Action::Reset | Action::Write(_) | Action::Sdclk(_));
+            held = compiler.overloaded_for > BRIEF || (holds && overload.is_some());
+            overload = overload.filter(|_| held || compiler.panel.is_overloaded());
+            if held || compiler.panel.is_overloaded() {
+                overload.get_or_insert(compiler.program.steps.len());
+            }
+            compiler.add(step, holds);
+            if held { Err(compiler.overloaded()) } else { Ok(()) }
+        });
+        match (compiled, overload) {
+            (Err(error), _) if !held => return Err(error),
+            (_, Some(step)) => return Err(self.blame_step(step, compiler.overloaded())),
+            _ => compiler.note_load(),
+        }
+        if compiler.program.steps.iter().all(|step| step.action.checks().is_empty()) {
+            let remedy = "add one, such as `- expect: { current: model }`; a file that is only for `include` needs a name that starts with _";
+            return Err(self.blame_steps(InputError::new("the scenario has no check, so it could never fail", remedy)));
+        }
+        Ok(compiler.program)
+    }
+
+    fn blame_step(&self, index: usize, error: InputError) -> InputError {
+        let mut indices = 0..;
+        let mut blame = |_: &Written, place: Place<'_>| {
+            if indices.next() == Some(index) { Err(place.blame(&[], error.clone())) } else { Ok(()) }
+        };
+        self.each_step(&mut blame).err().unwrap_or(error)
+    }
+}
+
+struct Compiler {
+    panel: Panel,
+    module: u8,
+    word_time: Duration,
+    /// Stays as it is once it is over [`BRIEF`].
+    overloaded_for: Duration,
+    words: usize,
+    program: Program,
+}
+
+impl Compiler {
+    fn add(&mut self, step: Step, holds: bool) {
+        if holds {
+            self.note_load();
+        }
+        if matches!(step.action, Action::Calibrate | Action::Confirm { lamp_test: true, .. }) {
+            let rated = f64::from(self.panel.part().table().most_dots) * self.panel.modules() as f64;
+            self.program.heaviest.0 = self.program.heaviest.0.max(rated * spec::DOT_CURRENT.0);
+        }
+        self.program.steps.push(step);
+    }
+
+    fn note_load(&mut self) {
+        self.program.heaviest.0 = self.program.heaviest.0.max(self.panel.shown().current.0);
+    }
+
+    fn overloaded(&self) -> InputError {
+        let part = self.panel.part();
+        let what = match self.panel.overload() {
+            Some(lit) => format!("{lit} dots at {}%", self.panel.control().percent()),
+            None => "the dots lit on the way through these words".to_owned(),
+        };
+        let problem = format!("{what} are more than the {part}'s rating of {} dots at 100%", part.table().most_dots);
+        InputError::new(problem, "set `brightness: 53%` or less first, which suits any frame, or light fewer dots")
+    }
+
+    fn write(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<Action, Refusal> {
+        let writes: std::sync::Arc<[Write]> = writes.into_iter().collect();
+        self.words += writes.len();
+        if self.words > MOST_WORDS {
+            return refuse(&[], format!("the scenario is over the limit of {MOST_WORDS} words"), "repeat less");
+        }
+        for write in writes.iter() {
+            self.panel.apply(*write);
+            if self.overloaded_for <= BRIEF {
+                self.overloaded_for =
+                    if self.panel.is_overloaded() { self.overloaded_for + self.word_time } else { Duration::ZERO };
+            }
+        }
+        Ok(Action::Write(writes))
+    }
+
+    fn show(&mut self, frame: &Frame) -> Result<Action, Refusal> {
+        self.write(Write::frame(self.panel.part(), frame))
+    }
+
+    fn step(&mut self, written: &Written) -> Result<Step, Refusal> {
+        let quoted = |key: &str, text: &str| format!("{key}: {:?}", shortened(text, 40));
+        let (label, action) = match written {
+            Written::Reset => {
+                self.panel.reset();
+                ("reset".to_owned(), Action::Reset)
+            }
+            Written::Clear => ("clear".to_owned(), self.write([Write::new(0, Word::Clear)])?),
+            Written::LampTest => ("lamp_test".to_owned(), self.write([Write::control(Control::LampTest)])?),
+            Written::PowerDown => ("power_down".to_owned(), self.write([Write::control(Control::PowerDown)])?),
+            Written::Brightness(Level(level)) => {
+                (format!("brightness: {level}"), self.write([Write::control(Control::Brightness(*level))])?)
+            }
+            Written::Text(text) => (quoted("text", text), self.show(&self.text(text, &["text"])?)?),
+            Written::Fill(text) if glyphs(text, &["fill"])?.digits().len() != 1 => {
+                return refuse(&["fill"], "`fill` takes one glyph".into(), "use `cycle` to repeat a longer text");
+            }
+            Written::Fill(text) => (quoted("fill", text), self.show(&self.cycled(text)?)?),
+            Written::Cycle(text) => (quoted("cycle", text), self.show(&self.cycled(text)?)?),
+            Written::Frame(picture) => ("frame".to_owned(), self.show(&self.picture(picture, &["frame"])?)?),
+            Written::Bytes(words) => {
+                let words = words.items().join(" ");
+                (quoted("bytes", &words), self.write(self.words(&words)?)?)
+            }
+            Written::Module(module) if usize::from(*module) >= self.panel.modules() => {
+                let problem =
+                    format!("there is no module {module}: the display has {}", counted(self.panel.modules(), "module"));
+                return refuse(
+                    &["module"],
+                    problem,
+                    "modules count from 0; a cascade needs --modules, or several `load` pins",
+                );
+            }
+            Written::Module(module) => {
+                self.module = *module;
+                (format!("module: {module}"), self.write([])?)
+            }
+            Written::Wait(time) if *time > LONGEST_WAIT => {
+                return refuse(
+                    &["wait"],
+                    "the wait is over the limit of 24 hours".into(),
+                    "check its unit, or `repeat` a shorter one",
+                );
+            }
+            Written::Wait(time) => (format!("wait: {time}"), Action::Wait(Duration::from_secs_f64(time.0))),
+            Written::Sdclk(rate) if !(SLOWEST_SDCLK..=spec::FASTEST_SDCLK).contains(rate) => {
+                let remedy = format!("use {SLOWEST_SDCLK} to {}, the display's limit", spec::FASTEST_SDCLK);
+                return refuse(&["sdclk"], format!("SDCLK cannot run at {rate}"), remedy);
+            }
+            Written::Sdclk(rate) => {
+                self.word_time = word_time(*rate);
+                (format!("sdclk: {}", actual_sdclk(*rate)), Action::Sdclk(*rate))
+            }
+            Written::ClockSource(source) => {
+                (format!("clock_source: {source:?}").to_lowercase(), Action::ClockSource(*source))
+            }
+            Written::Supply(volts) if !spec::SUPPLY_VOLTS.contains(&volts.0) => {
+                return refuse(&["supply"], format!("the display does not run from {volts}"), "use 4.5 V to 5.5 V");
+            }
+            Written::Supply(volts) => (format!("supply: {volts}"), Action::Supply(*volts)),
+            Written::Calibrate => ("calibrate".to_owned(), Action::Calibrate),
+            Written::ScanDots => ("scan_dots".to_owned(), Action::ScanDots),
+            Written::CheckClksel => ("check_clksel".to_owned(), Action::CheckClksel),
+            Written::Confirm(question) => {
+                let (question, lamp_test) = match question {
+                    Either::Scalar(ask) => (ask.clone(), false),
+                    Either::Nested(Question { ask, lamp_test }) => (ask.clone(), *lamp_test),
+                };
+                if question.trim().is_empty() || question.len() > 1000 {
+                    return refuse(
+                        &["confirm"],
+                        "the question is empty, or over the limit of 1000 bytes".into(),
+                        "ask what the operator should see, in a line",
+                    );
+                }
+                let question = question.replace("{text}", &self.panel.shown().frame.text());
+                ("confirm".to_owned(), Action::Confirm { question, lamp_test })
+            }
+            Written::Expect(expect) => ("expect".to_owned(), self.expect(expect)?),
+            Written::Repeat { .. } | Written::Include(_) => unreachable!("each_step expands these"),
+        };
+        Ok(Step { label, action })
+    }
+
+    fn fitted(&self, frame: Frame, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
+        let (wanted, digits) = (frame.digits().len(), self.panel.digits());
+        frame.padded(digits).map_or_else(
+            || {
+                let problem = format!("this needs {wanted} digits, and the {} has {digits}", self.panel.part());
+                refuse(keys, problem, "shorten it, or keep the scenario to wider parts with `parts:` or --part")
+            },
+            Ok,
+        )
+    }
+
+    fn text(&self, text: &str, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
+        self.fitted(glyphs(text, keys)?, keys)
+    }
+
+    fn cycled(&self, text: &str) -> Result<Frame, Refusal> {
+        match glyphs(text, &["cycle"])?.digits() {
+            [] => refuse(&["cycle"], "there is nothing to repeat".into(), "give some text, or use `clear`"),
+            glyphs => Ok(Frame(glyphs.iter().copied().cycle().take(self.panel.digits()).collect())),
+        }
+    }
+
+    fn picture(&self, picture: &Picture, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
+        self.fitted(picture.items().join("\n").parse().map_err(|error| (keys, InputError::from_lines(error)))?, keys)
+    }
+
+    fn words(&self, text: &str) -> Result<Vec<Write>, Refusal> {
+        let part = self.panel.part();
+        let word = |typed: &str| {
+            let digits = typed.trim_start_matches("0x").trim_start_matches("0X");
+            let Some(byte) = u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 2) else {
+                return refuse(
+                    &["bytes"],
+                    format!("`{}` is not a word", shortened(typed, 20)),
+                    "write each as two hexadecimal digits: \"A0 1E 31\"",
+                );
+            };
+            let Some(word) = Word::decode(byte, part.family()) else {
+                let (first, last) = (part.table().first_address, part.table().first_address + part.digits() as u8 - 1);
+                let remedy =
+                    format!("it takes rows 00 to 9F, addresses {first:02X} to {last:02X}, C0, F0 to F6, F8 and FF");
+                return refuse(&["bytes"], format!("the word {byte:02X} is undefined for the {part}"), remedy);
+            };
+            Ok(Write::new(self.module, word))
+        };
+        let typed = text.split(|c: char| c.is_whitespace() || c == ',').filter(|typed| !typed.is_empty());
+        match typed.map(word).collect::<Result<Vec<_>, _>>()? {
+            writes if writes.is_empty() => {
+                refuse(&["bytes"], "there are no words".into(), "write some, as in \"A0 1E 31\"")
+            }
+            writes => Ok(writes),
+        }
+    }
+
+    fn expect(&self, written: &WrittenExpect) -> Result<Action, Refusal> {
+        let brightness = written.brightness.map(|share| match share.0 {
+            0.0 => Ok(0.0),
+            _ => Level::of(share).map(|level| level.0.percent()),
+        });
+        let current = written.current.as_ref().map(|current| match current {
+            Either::Scalar(_) => Ok(ExpectedCurrent::Model),
+            Either::Nested(limits) => limits.checked().map(ExpectedCurrent::Between),
+        });
+        let clock = written.clock.as_ref().map(|clock| match clock {
+            Either::Scalar(ClockWord::Running) => Ok(ExpectedClock::Running),
+            Either::Scalar(ClockWord::Stopped) => Ok(ExpectedClock::Stopped),
+            Either::Nested(limits) => limits.checked().map(ExpectedClock::Between),
+        });
+        let action = Action::Expect(Box::new(Expect {
+            text: written
+                .text
+                .as_ref()
+                .map(|text| self.text(text, &["expect", "text"]))
+                .transpose()?
+                .map(|frame| frame.text()),
+            frame: written.frame.as_ref().map(|picture| self.picture(picture, &["expect", "frame"])).transpose()?,
+            lit: written.lit,
+            brightness: brightness
+                .transpose()
+                .map_err(|error| (&["expect", "brightness"][..], InputError::from_lines(error)))?,
+            mode: written.mode,
+            current: current.transpose().map_err(|error| (&["expect", "current"][..], error))?,
+            clock: clock.transpose().map_err(|error| (&["expect", "clock"][..], error))?,
+        }));
+        if action.checks().is_empty() {
+            return refuse(
+                &["expect"],
+                "this expects nothing".into(),
+                "give text, frame, lit, brightness, mode, current or clock",
+            );
+        }
+        Ok(action)
+    }
+}
+
+fn glyphs(text: &str, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
+    Frame::from_text(text).map_err(|error| (keys, InputError::from_lines(error)))
+}

@@ -1,0 +1,13 @@
+//! Scenarios: YAML into steps that are checked for a part before anything is driven.
+
+mod compile;
+mod file;
+mod find;
+mod load;
+mod program;
+
+pub(crate) use compile::Target;
+pub(crate) use file::ClockSource;
+pub(crate) use find::{Location, find};
+pub(crate) use load::Scenario;
+pub(crate) use program::{Action, Expect, ExpectedClock, ExpectedCurrent, Program, Step};

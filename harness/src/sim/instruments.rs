@@ -1,0 +1,197 @@
+//! A SCPI meter, after the 34461A, and a SCPI supply.
+
+use super::{VirtualBench, mishap::Trouble, socket::Feed, unit::gaussian, world::World};
+use crate::bench::scpi::{Port, Role};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use std::{
+    collections::VecDeque,
+    io::{self, Read},
+    time::Duration,
+};
+
+/// Each range in amps, with its shunt in ohms.
+const RANGES: [(f64, f64); 6] = [(1e-4, 110.0), (1e-3, 110.0), (1e-2, 5.0), (0.1, 5.0), (1.0, 0.7), (3.0, 0.7)];
+const LINE_CYCLE_NS: f64 = 20e6;
+const READING_NS: f64 = 3e6;
+const COMMAND_NS: f64 = 0.3e6;
+const RAMP_NS: f64 = 15e6;
+const OVERLOAD: f64 = 9.9e37;
+
+pub(super) struct MeterState {
+    pub(super) readings: u64,
+    random: Pcg64Mcg,
+    /// As a share of the range.
+    offset: f64,
+    on_current: bool,
+    range: f64,
+    switched: f64,
+    cycles: f64,
+    autozero: bool,
+    last: f64,
+}
+
+impl MeterState {
+    pub(super) fn new(seed: u64) -> Self {
+        let mut random = Pcg64Mcg::seed_from_u64(!seed);
+        let offset = random.random_range(-4e-5..4e-5);
+        Self {
+            readings: 0,
+            random,
+            offset,
+            on_current: false,
+            range: 1.0,
+            switched: 0.0,
+            cycles: 10.0,
+            autozero: true,
+            last: 0.0,
+        }
+    }
+}
+
+pub(super) struct SupplyState {
+    volts: f64,
+    limit_amps: f64,
+    on: bool,
+    changed: f64,
+}
+
+impl Default for SupplyState {
+    /// As its last user left it.
+    fn default() -> Self {
+        Self { volts: 12.0, limit_amps: 5.0, on: false, changed: 0.0 }
+    }
+}
+
+/// One connection to the meter or the supply.
+pub(super) struct Instrument {
+    bench: VirtualBench,
+    role: Role,
+    replies: VecDeque<u8>,
+    errors: u32,
+}
+
+/// A command that was understood, with its reply if it is a query.
+type Understood = Option<Option<String>>;
+
+impl Instrument {
+    pub(super) fn new(bench: VirtualBench, role: Role) -> Self {
+        Self { bench, role, replies: VecDeque::new(), errors: 0 }
+    }
+
+    fn execute(&mut self, world: &mut World, command: &str) -> Understood {
+        let (header, argument) = command.split_once(' ').unwrap_or((command, ""));
+        match (header, self.role) {
+            ("*CLS", _) => self.errors = 0,
+            ("SYST:ERR?", _) => {
+                let error = if self.errors == 0 { "+0,\"No error\"" } else { "-113,\"Undefined header\"" };
+                self.errors = self.errors.saturating_sub(1);
+                return Some(Some(error.to_owned()));
+            }
+            (_, Role::Meter) => return meter(world, header, argument),
+            (_, Role::Supply) => return supply(world, header, argument),
+        }
+        Some(None)
+    }
+
+    fn connected(&self, world: &mut World) -> io::Result<()> {
+        let trouble = if self.role == Role::Meter { Trouble::MeterDrops } else { Trouble::SupplyDrops };
+        if world.suffers(trouble) { Err(io::ErrorKind::ConnectionReset.into()) } else { Ok(()) }
+    }
+}
+
+fn meter(world: &mut World, header: &str, argument: &str) -> Understood {
+    match (header, argument) {
+        ("*IDN?", _) => return Some(Some("Simulated,34461A,0,0".to_owned())),
+        ("READ?", _) => return Some(Some(read(world))),
+        ("CONF:CURR:DC" | "CURR:DC:RANG", _) => {
+            let wanted: f64 = argument.parse().ok()?;
+            let &(range, shunt_ohms) = RANGES.iter().find(|(range, _)| *range >= wanted)?;
+            (world.meter.range, world.meter.switched) = (range, world.now);
+            world.set_feed(Feed { shunt_ohms, ..world.socket.feed });
+            if header.starts_with("CONF") {
+                (world.meter.on_current, world.meter.cycles, world.meter.autozero) = (true, 10.0, true);
+            }
+        }
+        ("CURR:DC:NPLC", "0.02" | "0.2" | "1" | "10" | "100") => world.meter.cycles = argument.parse().ok()?,
+        ("CURR:DC:ZERO:AUTO", "ON" | "OFF") => world.meter.autozero = argument == "ON",
+        ("TRIG:SOUR", "IMM") | ("TRIG:COUN" | "SAMP:COUN", "1") => {}
+        _ => return None,
+    }
+    Some(None)
+}
+
+fn read(world: &mut World) -> String {
+    #[cfg(test)]
+    assert!(!world.suffers(Trouble::Panic), "an injected panic");
+    let MeterState { range, cycles, switched, autozero, on_current, offset, last, .. } = world.meter;
+    let aperture = cycles * LINE_CYCLE_NS;
+    let mut amps = world.socket.mean_amps(world.now, world.now + aperture, switched).min(world.supply.limit_amps);
+    if !on_current || world.suffers(Trouble::MeterBypassed) || world.suffers(Trouble::ContactLost) {
+        amps = 0.0;
+    }
+    let noise = range * if world.suffers(Trouble::MeterNoisy) { 1e-3 } else { 1e-5 } / cycles.sqrt();
+    let value =
+        if amps > range * 1.2 { OVERLOAD } else { amps + range * offset + gaussian(&mut world.meter.random, noise) };
+    let value = if world.suffers(Trouble::MeterReversed) { -value } else { value };
+    let (lags, stale) = (world.suffers(Trouble::MeterLags), world.suffers(Trouble::MeterStale));
+    let reply = match (world.suffers(Trouble::MeterNan), world.suffers(Trouble::MeterInfinity)) {
+        (true, _) => "+9.91000000E+37".to_owned(),
+        (_, true) => "INF".to_owned(),
+        _ => format!("{:+.8E}", if lags || stale { last } else { value }),
+    };
+    world.meter.last = if stale { last } else { value };
+    world.meter.readings += 1;
+    world.now += READING_NS + if lags { 0.0 } else { aperture * if autozero { 2.0 } else { 1.0 } };
+    reply
+}
+
+fn supply(world: &mut World, header: &str, argument: &str) -> Understood {
+    let state = &mut world.supply;
+    match (header, argument) {
+        ("*IDN?", _) => return Some(Some("Simulated,Supply,0,0".to_owned())),
+        ("VOLT?", _) => return Some(Some(state.volts.to_string())),
+        ("MEAS:VOLT?", _) => {
+            let risen = ((world.now - state.changed) / RAMP_NS).min(1.0);
+            return Some(Some((world.socket.feed.volts * risen).to_string()));
+        }
+        ("VOLT", _) => state.volts = argument.parse().ok()?,
+        ("CURR", _) => state.limit_amps = argument.parse().ok()?,
+        ("OUTP", "ON") if state.on => {}
+        ("OUTP", "ON" | "OFF") => (state.on, state.changed) = (argument == "ON", world.now),
+        _ => return None,
+    }
+    let volts = if state.on { state.volts } else { 0.0 };
+    world.set_feed(Feed { volts, ..world.socket.feed });
+    Some(None)
+}
+
+impl Port for Instrument {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let bench = self.bench.clone();
+        let world = &mut *bench.0.borrow_mut();
+        world.call();
+        self.connected(world)?;
+        let is_meter = self.role == Role::Meter;
+        if is_meter && world.suffers(Trouble::MeterHangs) {
+            return Ok(());
+        }
+        world.now += COMMAND_NS;
+        match self.execute(world, String::from_utf8_lossy(bytes).trim()) {
+            None => self.errors += 1,
+            Some(None) => {}
+            Some(Some(_)) if is_meter && world.suffers(Trouble::MeterGarbles) => self.replies.extend(b"+1.2E-0\0?\n"),
+            Some(Some(reply)) => self.replies.extend(reply.bytes().chain([b'\n'])),
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
+        let world = &mut *self.bench.0.borrow_mut();
+        self.connected(world)?;
+        if self.replies.is_empty() {
+            world.now += wait.as_nanos() as f64;
+        }
+        self.replies.read(buffer)
+    }
+}

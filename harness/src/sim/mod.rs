@@ -1,0 +1,167 @@
+//! The virtual bench: emulated instruments around a simulated display, in simulated time.
+//!
+//! It sits below the real adapters, as their transports. It takes only the part tables from
+//! `display`, so that it and the reference model check each other.
+
+mod analyser;
+mod chip;
+mod fault;
+mod instruments;
+mod mishap;
+mod mpsse;
+mod socket;
+#[cfg(test)]
+mod tests;
+mod unit;
+mod world;
+
+pub(crate) use fault::Fault;
+pub(crate) use mishap::Mishap;
+
+use crate::{
+    bench::{
+        AnalyserSpec, BenchError, Fixture, Timer, Transports,
+        analyser::SampleSource,
+        ft232h::{Usb, UsbError},
+        scpi::{Address, Port, Role},
+    },
+    display::Part,
+    input::{InputError, Source, nearest},
+};
+use serde::{Deserialize, Serialize};
+use std::{cell::RefCell, rc::Rc, time::Duration};
+use world::World;
+
+/// The free pins allow more, but the meter's top range does not.
+pub(crate) const MOST_MODULES: usize = 8;
+
+/// What is in the socket, and what is wrong with the bench.
+#[derive(Debug, Clone)]
+pub(crate) struct Setup {
+    pub(crate) part: Part,
+    pub(crate) modules: usize,
+    /// Picks the unit. Every seed is a good display.
+    pub(crate) seed: u64,
+    /// Multiplies the spread in current between dots, and between column drivers.
+    pub(crate) spread: f64,
+    pub(crate) faults: Vec<Fault>,
+    pub(crate) mishaps: Vec<Mishap>,
+}
+
+impl Setup {
+    /// One good display on a sound bench.
+    pub(crate) fn new(part: Part, seed: u64) -> Self {
+        Self { part, modules: 1, seed, spread: 1.0, faults: Vec::new(), mishaps: Vec::new() }
+    }
+
+    /// Adds a fault of the display or of the bench, as `--inject` spells it.
+    pub(crate) fn inject(&mut self, text: &str) -> Result<(), InputError> {
+        let plain = text.trim().to_lowercase().replace('_', "-");
+        let name = plain.split([':', '@']).next().unwrap_or_default();
+        let refuse = |remedy| {
+            InputError::new(format!("`{text}` is not a fault that can be injected into {}", self.part), remedy)
+        };
+        if let Some(fault) = Fault::parse(name, &plain[name.len()..], self.part, self.modules) {
+            self.faults.push(fault.map_err(refuse)?);
+        } else if let Some(mishap) = Mishap::parse(name, &plain[name.len()..]) {
+            self.mishaps.push(mishap.map_err(refuse)?);
+        } else {
+            return Err(refuse(nearest(name, &Fault::names().chain(Mishap::names()).collect::<Vec<_>>())));
+        }
+        Ok(())
+    }
+}
+
+/// What the simulator saw, which no real bench could tell.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Observed {
+    pub(crate) seed: u64,
+    pub(crate) injected: Vec<String>,
+    pub(crate) usb_writes: u64,
+    /// For how long SDCLK ran.
+    pub(crate) wire_seconds: f64,
+    /// What would have harmed a real display, or broken its timing.
+    pub(crate) abuse: Vec<String>,
+    pub(crate) left_powered: bool,
+}
+
+/// A handle on one simulated bench.
+#[derive(Clone)]
+pub(crate) struct VirtualBench(Rc<RefCell<World>>);
+
+impl VirtualBench {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self(Rc::new(RefCell::new(World::new(setup))))
+    }
+
+    /// The fixture that describes it: a full bench.
+    pub(crate) fn fixture(modules: usize) -> Fixture {
+        let loads = ["AD3", "AC0", "AC1", "AC2", "AC3", "AC4", "AC5", "AC6"][..modules].join(", ");
+        let sense = if socket::senses_remotely(modules) { "remote" } else { "local" };
+        let text = format!(
+            "name: Virtual bench
+ft232h: {{ sdclk: 5 MHz, pins: {{ load: [{loads}], reset: AD4, clksel: AD5, power: AD6 }} }}
+analyser:
+  driver: simulated
+  samplerate: 24 MHz
+  channels: {{ clk_io: D0, sdclk: D1, data: D2, load: D3, reset: D4 }}
+meter: {{ address: 'TCPIP::127.0.0.1::5025::SOCKET' }}
+supply: {{ address: 'TCPIP::127.0.0.1::5026::SOCKET', sense: {sense} }}
+external_clock: {{ enable: AD7, frequency: {} Hz }}
+",
+            socket::EXTERNAL_HZ
+        );
+        Fixture::read(Source::new("virtual", &text)).expect("the virtual fixture is tested")
+    }
+
+    pub(crate) fn observed(&self) -> Observed {
+        self.0.borrow().observed()
+    }
+}
+
+impl Timer for VirtualBench {
+    fn now(&self) -> Duration {
+        Duration::from_nanos(self.0.borrow().now as u64)
+    }
+
+    fn sleep(&self, time: Duration) {
+        self.0.borrow_mut().now += time.as_nanos() as f64;
+    }
+}
+
+impl Transports for VirtualBench {
+    fn timer(&self) -> Rc<dyn Timer> {
+        Rc::new(self.clone())
+    }
+
+    fn usb(&self, _: Option<&str>) -> Result<(Usb, String), BenchError> {
+        if self.0.borrow_mut().suffers(mishap::Trouble::NoFt232h) {
+            return Err(UsbError::Absent.into());
+        }
+        Ok((Usb(Box::new(mpsse::Mpsse::new(self.clone()))), "simulated".to_owned()))
+    }
+
+    fn samples(&self, spec: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+        Ok((Box::new(analyser::Analyser::new(self.clone(), spec.samplerate.0)), "simulated".to_owned()))
+    }
+
+    fn port(&self, role: Role, _: &Address, _: u32) -> Result<Box<dyn Port>, BenchError> {
+        Ok(Box::new(instruments::Instrument::new(self.clone(), role)))
+    }
+}
+
+#[cfg(test)]
+impl VirtualBench {
+    /// How many calls the instruments have taken, and whether a mishap has shown in any.
+    pub(crate) fn calls(&self) -> (u64, bool) {
+        let world = self.0.borrow();
+        (world.calls, world.struck)
+    }
+}
+
+#[cfg(test)]
+impl Mishap {
+    pub(crate) fn panic_after(readings: u64) -> Self {
+        Self { trouble: mishap::Trouble::Panic, after_readings: readings, after_calls: 0, spelt: "panic".to_owned() }
+    }
+}

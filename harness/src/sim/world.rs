@@ -1,0 +1,121 @@
+//! The state that the virtual bench's instruments share.
+
+use super::{
+    Observed, Setup,
+    chip::{DATA, VCC},
+    instruments::{MeterState, SupplyState},
+    mishap::Trouble,
+    socket::{Feed, Socket},
+};
+
+/// How late DATA arrives over slow wires.
+const SLOW_WIRE_NS: f64 = 220.0;
+
+/// Times are in nanoseconds.
+pub(super) struct World {
+    pub(super) setup: Setup,
+    pub(super) now: f64,
+    pub(super) socket: Socket,
+    pub(super) meter: MeterState,
+    pub(super) supply: SupplyState,
+    /// The pins' levels over time, while the analyser captures.
+    pub(super) trace: Option<Vec<(f64, u16)>>,
+    /// What the FT232H drives.
+    pub(super) driven: u16,
+    data_changed: f64,
+    pub(super) calls: u64,
+    pub(super) usb_writes: u64,
+    pub(super) wire_ns: f64,
+    /// Whether a mishap has shown in any instrument's answer.
+    pub(super) struck: bool,
+}
+
+impl World {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self {
+            now: 0.0,
+            socket: Socket::new(&setup, Feed { volts: 0.0, shunt_ohms: 0.7 }),
+            meter: MeterState::new(setup.seed),
+            supply: SupplyState::default(),
+            trace: None,
+            driven: 0,
+            data_changed: 0.0,
+            calls: 0,
+            usb_writes: 0,
+            wire_ns: 0.0,
+            struck: false,
+            setup,
+        }
+    }
+
+    /// Counts one call to an instrument.
+    pub(super) fn call(&mut self) {
+        self.calls += 1;
+        if self.trace.is_none() {
+            self.socket.forget_before(self.now);
+        }
+        // An unplugged chip's pins float, and the pull-downs take them low.
+        if self.driven != 0 && self.has(Trouble::UsbUnplugged) {
+            self.drive(self.now, 0);
+        }
+    }
+
+    fn has(&self, trouble: Trouble) -> bool {
+        let begun = |mishap: &super::Mishap| self.calls > mishap.after_calls || mishap.after_calls == 0;
+        self.setup
+            .mishaps
+            .iter()
+            .any(|mishap| mishap.trouble == trouble && begun(mishap) && self.meter.readings >= mishap.after_readings)
+    }
+
+    pub(super) fn suffers(&mut self, trouble: Trouble) -> bool {
+        let has = self.has(trouble);
+        self.struck |= has;
+        has
+    }
+
+    /// Passes the FT232H's pins along the wires.
+    pub(super) fn drive(&mut self, at: f64, driven: u16) {
+        if (self.driven ^ driven) & DATA != 0 {
+            self.data_changed = at;
+        }
+        self.driven = driven;
+        let mut pins = driven;
+        for mishap in &self.setup.mishaps {
+            match mishap.trouble {
+                Trouble::WireDead(pin) => pins &= !pin,
+                Trouble::WiresSwapped(a, b) if (pins & (a | b)).count_ones() == 1 => pins ^= a | b,
+                Trouble::SwitchStuck => pins |= VCC,
+                Trouble::ExternalClockDead => pins &= !0x80,
+                Trouble::WiresSlow if at - self.data_changed < SLOW_WIRE_NS => {
+                    pins = pins & !DATA | self.socket.pins & DATA
+                }
+                _ => {}
+            }
+        }
+        self.socket.drive(at, pins);
+        if let Some(trace) = &mut self.trace {
+            trace.push((at, self.socket.pins));
+        }
+    }
+
+    pub(super) fn set_feed(&mut self, feed: Feed) {
+        self.socket.feed = feed;
+        self.drive(self.now, self.driven);
+        self.socket.settle(self.now);
+    }
+
+    pub(super) fn observed(&self) -> Observed {
+        let Setup { faults, mishaps, seed, .. } = &self.setup;
+        let mut abuse = self.socket.abuse.clone();
+        abuse.extend(self.socket.lasting_strain(self.now));
+        Observed {
+            seed: *seed,
+            injected: faults.iter().map(ToString::to_string).chain(mishaps.iter().map(ToString::to_string)).collect(),
+            usb_writes: self.usb_writes,
+            wire_seconds: self.wire_ns / 1e9,
+            abuse: abuse.into_iter().collect(),
+            left_powered: self.socket.pins & VCC != 0,
+        }
+    }
+}

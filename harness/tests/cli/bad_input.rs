@@ -1,0 +1,81 @@
+use crate::support::Folder;
+use rstest::rstest;
+
+#[rstest]
+#[case("brigthness: 53%", "did you mean `brightness`?")]
+#[case("brightness: 50%", "use 100%, 53%, 40%, 27%, 20%, 13% or 6.6%")]
+#[case("wait: 10", "has no unit")]
+#[case("wait: 90000 s", "over the limit")]
+#[case("bytes: A0 F7", "F7 is undefined")]
+#[case("bytes: A8", "addresses A0 to A7")]
+#[case("bytes: A01E", "is not a word")]
+#[case("text: '123456789'", "needs 9 digits")]
+#[case("text: €", "no glyph for '€'")]
+#[case("text: ####", "quotes")]
+#[case("expect: { text: #### }", "quotes")]
+#[case("fill: AB", "one glyph")]
+#[case("frame: '#####'", "five lines")]
+#[case("include: s.yaml", "includes itself")]
+#[case("include: gone.yaml", "cannot read the file")]
+#[case("expect: {}", "expects nothing")]
+#[case("expect: { lit: 1, LIT: 2 }", "given twice")]
+#[case("expect: { current: { max: '1,500 mA' } }", "decimals or thousands")]
+#[case("expect: { current: { min: 2 mA, max: 1 mA } }", "`min` is above `max`")]
+#[case("expect: { current: { min: 0 mA } }", "nothing could fail")]
+#[case("expect: { clock: runing }", "did you mean `running`?")]
+#[case("sdclk: 6 MHz", "the display's limit")]
+#[case("supply: 5.6 V", "4.5 V to 5.5 V")]
+#[case("repeat: { times: 0, steps: [clear] }", "never run")]
+#[case("repeat: { times: 4000000000, steps: [clear] }", "over the limit")]
+#[case("reset: now", "takes no value")]
+#[case("fill: '*'", "136 dots at 100% are more than the SCD5583A's rating of 128")]
+fn a_bad_step_is_refused_with_its_file_line_and_remedy(
+    #[case] step: &str,
+    #[case] words: &str,
+    #[values("run", "lint")] command: &str,
+) {
+    let folder = Folder::new()
+        .with("s.yaml", format!("steps:\n  - clear\n  - {step}\n  - sdclk: 1 MHz\n  - expect: {{ lit: 0 }}\n"));
+    folder.run(&format!("{command} s.yaml --part SCD5583A")).exits(2).says("s.yaml:3:").says(words).says("help: ");
+}
+
+#[rstest]
+#[case("steps: [clear]", "has no check")]
+#[case("", "empty")]
+#[case("steps:\n\t- clear", "tab")]
+#[case("steps:\n- expect:\n    lit: 0\n    text: ####", "s.yaml:4:")]
+#[case("steps:\n- text: AB\n  expect: { lit: 0 }", "its own `- `")]
+#[case("steps: [sdclk: 10 kHz, fill: '*', brightness: 53%, calibrate]", "rating")]
+fn a_bad_file_is_refused(#[case] content: &str, #[case] words: &str) {
+    Folder::new().with("s.yaml", content).run("run s.yaml --part SCD5583A").exits(2).says(words);
+}
+
+#[test]
+fn an_overload_that_only_passes_by_is_allowed() {
+    Folder::new()
+        .with("s.yaml", "steps: [fill: '*', brightness: 53%, expect: { current: model }]")
+        .run("run s.yaml --fixture virtual")
+        .exits(0);
+}
+
+#[rstest]
+#[case("reset: AD4", "reset: AD3", "two jobs")]
+#[case("reset: AD4", "reset: AD0", "not a free pin")]
+#[case("sdclk: 5 MHz", "sdclk: 6 MHz", "the display's limit")]
+#[case("clksel: AD5, ", "", "would fight")]
+#[case("234.375 kHz", "1 MHz", "120 kHz to 347 kHz")]
+#[case("keysight-3446x", "keysight-3446", "did you mean `keysight-3446x`?")]
+#[case("::5025::SOCKET", "::INSTR", "not an address")]
+fn a_bad_fixture_is_refused(#[case] good: &str, #[case] bad: &str, #[case] words: &str) {
+    let fixture = include_str!("../../../fixtures/full.yaml");
+    let folder = Folder::new().with("good.yaml", fixture).with("f.yaml", fixture.replace(good, bad));
+    folder.run("lint good.yaml").exits(0);
+    folder.run("run --fixture f.yaml").exits(2).says("f.yaml:").says(words);
+}
+
+#[test]
+fn a_result_is_never_written_over_a_scenario() {
+    let folder = Folder::new().with("s.yaml", "steps: [expect: { lit: 0 }]");
+    folder.run("run s.yaml --junit s.yaml").exits(2);
+    folder.run("run s.yaml").exits(0);
+}

@@ -1,0 +1,5 @@
+name: Oscillator
+steps:
+  - expect: { clock: running }
+  - fill: "#"
+  - expect: { clock: running }

@@ -1,0 +1,31 @@
+# The datasheets give currents at 5 V only, so the limits at the corners are assumed.
+name: Qualification at the supply corners
+steps:
+  - supply: 4.5 V
+  - calibrate
+  - fill: "#"
+  - brightness: 53%
+  - expect: { brightness: 53%, current: model, clock: running }
+  - power_down
+  - expect: { current: model }
+  - brightness: 6.6%
+  - expect: { current: model }
+  - lamp_test
+  - expect: { current: model }
+  - reset
+  - expect: { lit: 0, current: model }
+  - scan_dots
+  - supply: 5.5 V
+  - calibrate
+  - fill: "#"
+  - brightness: 53%
+  - expect: { brightness: 53%, current: model, clock: running }
+  - power_down
+  - expect: { current: model }
+  - brightness: 6.6%
+  - expect: { current: model }
+  - lamp_test
+  - expect: { current: model }
+  - reset
+  - expect: { lit: 0, current: model }
+  - scan_dots
