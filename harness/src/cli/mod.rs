@@ -1,6 +1,7 @@
 //! Arguments and exit codes.
 
 mod bench;
+mod coverage;
 mod doctor;
 mod init;
 mod lint;
@@ -35,6 +36,7 @@ enum Command {
     Run(run::Args),
     Lint(lint::Args),
     Doctor(doctor::Args),
+    Coverage(coverage::Args),
     Init(init::Args),
     Parts(parts::Args),
 }
@@ -88,6 +90,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => args.run(),
         Command::Lint(args) => args.run(),
         Command::Doctor(args) => args.run(),
+        Command::Coverage(args) => args.run(),
         Command::Init(args) => args.run(),
         Command::Parts(args) => args.run(),
     };

@@ -10,9 +10,10 @@ use super::{
 use crate::{
     bench::Hardware,
     input::InputError,
-    report::{run_junit, run_text, verdict_line},
+    report::{run_html, run_junit, run_text, verdict_line},
     run::{BenchKind, ErrorKind, Job, Outcome, Verdict},
 };
+use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 
 /// Replay scenarios on the model, the virtual bench or a real one
@@ -41,6 +42,9 @@ pub(super) struct Args {
     /// Write JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    /// Write a report as one HTML page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 impl Args {
@@ -50,14 +54,12 @@ impl Args {
         if chosen.kind == BenchKind::Real && chosen.part.is_none() {
             return Err(Chosen::needs_part().into());
         }
-        let mut jobs = Vec::new();
-        for part in parts_for(&scenarios, chosen.part) {
+        let job = |part| -> Result<_, InputError> {
             let (target, limits) = (chosen.target(part), load_limits(self.limits.as_deref(), part, chosen.kind)?);
-            jobs.push((
-                Job { no_skips: self.no_skips, ..Job::new(&scenarios, target, limits)? },
-                self.bench.setup(target)?,
-            ));
-        }
+            Ok((Job { no_skips: self.no_skips, ..Job::new(&scenarios, target, limits)? }, self.bench.setup(target)?))
+        };
+        let jobs: Vec<_> = parts_for(&scenarios, chosen.part).into_par_iter().map(job).collect();
+        let jobs = jobs.into_iter().collect::<Result<Vec<_>, _>>()?;
         if jobs.is_empty() {
             return Err(
                 InputError::new("no part suits the scenario and all that it includes", "widen their `parts:`").into()
@@ -65,7 +67,7 @@ impl Args {
         }
         let read = scenarios.iter().flat_map(|scenario| scenario.sources()).map(|source| Path::new(&source.name));
         let inputs: Vec<&Path> = read.chain([self.fixture.as_path()]).chain(self.limits.as_deref()).collect();
-        keep_apart(self.junit.as_deref(), &inputs)?;
+        keep_apart([&self.junit, &self.html].into_iter().flatten().map(PathBuf::as_path), &inputs)?;
 
         let interrupt = catch_signals()?;
         let mut outcomes = Vec::new();
@@ -101,7 +103,10 @@ impl Args {
 
     /// Tries every file, and gives the first failure.
     fn write_files(&self, outcomes: &[Outcome]) -> Result<(), Failure> {
-        self.junit.as_deref().map_or(Ok(()), |path| write_file(path, &run_junit(outcomes)))
+        let write = |path: &Option<PathBuf>, render: fn(&[Outcome]) -> String| {
+            path.as_deref().map_or(Ok(()), |path| write_file(path, &render(outcomes)))
+        };
+        write(&self.junit, run_junit).and(write(&self.html, run_html))
     }
 
     fn print<'a>(&self, jobs: impl Iterator<Item = &'a Job>, outcomes: &[Outcome]) -> Result<(), Failure> {
@@ -112,7 +117,8 @@ impl Args {
             }
             return Ok(());
         }
-        jobs.zip(outcomes).try_for_each(|(job, outcome)| print(run_text(outcome, job.part)))?;
+        let parts: Vec<_> = jobs.map(|job| job.part).collect();
+        print(outcomes.par_iter().zip(parts).map(|(outcome, part)| run_text(outcome, part)).collect::<String>())?;
         print(verdict_line(outcomes))
     }
 }

@@ -1,6 +1,10 @@
 //! Text into dots, and dots back into text.
 
 use super::{Frame, Glyph, glyphs::GLYPHS};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::LazyLock,
+};
 use unicode_normalization::UnicodeNormalization;
 
 /// The `D` of the datasheets' worked examples, which is not the one in their glyph table.
@@ -32,13 +36,16 @@ impl Glyph {
             '\u{a0}' => ' ',
             other => other,
         };
-        Self::font().find_map(|(known, glyph)| (known == character).then_some(glyph))
+        static BY_CHARACTER: LazyLock<BTreeMap<char, Glyph>> = LazyLock::new(|| Glyph::font().collect());
+        BY_CHARACTER.get(&character).copied()
     }
 
     /// The character that these dots show, if the font has one.
     pub fn character(self) -> Option<char> {
-        let found = Self::font().find_map(|(character, glyph)| (glyph == self).then_some(character));
-        found.or((self == EXAMPLE_D).then_some('D'))
+        static BY_DOTS: LazyLock<HashMap<Glyph, char>> = LazyLock::new(|| {
+            Glyph::font().map(|(character, glyph)| (glyph, character)).chain([(EXAMPLE_D, 'D')]).collect()
+        });
+        if self == Self::BLANK { Some(' ') } else { BY_DOTS.get(&self).copied() }
     }
 }
 

@@ -24,12 +24,14 @@ pub struct Model {
     ram: Vec<[Option<u8>; 5]>,
     address: Option<u8>,
     control: Option<Control>,
+    /// The dots known to be set in the RAM. The rating is checked after every word.
+    lit: u32,
 }
 
 impl Model {
     /// A display that was just powered, and so is in an unknown state.
     pub fn new(part: Part) -> Self {
-        Self { part, ram: vec![[None; 5]; part.digits()], address: None, control: None }
+        Self { part, ram: vec![[None; 5]; part.digits()], address: None, control: None, lit: 0 }
     }
 
     /// A pulse on RST.
@@ -48,25 +50,26 @@ impl Model {
 
     pub(crate) fn forget(&mut self) {
         self.ram.fill([None; 5]);
-        (self.address, self.control) = (None, None);
+        (self.address, self.control, self.lit) = (None, None, 0);
     }
 
     pub(crate) fn apply(&mut self, word: Word) {
         match (word, self.address) {
             (Word::Row { row, columns }, Some(digit)) => {
-                self.ram[usize::from(digit)][usize::from(row)] = Some(columns);
+                let old = self.ram[usize::from(digit)][usize::from(row)].replace(columns);
+                self.lit = self.lit + columns.count_ones() - old.map_or(0, u8::count_ones);
             }
             // It went to some digit: only those that held it already are still known.
             (Word::Row { row, columns }, None) => {
                 for digit in &mut self.ram {
-                    digit[usize::from(row)].take_if(|held| *held != columns);
+                    self.lit -= digit[usize::from(row)].take_if(|held| *held != columns).map_or(0, u8::count_ones);
                 }
             }
             (Word::Address(digit), _) => self.address = Some(digit),
             (Word::Control(control), _) => self.control = Some(control),
             (Word::Clear, _) => {
                 self.ram.fill([Some(0); 5]);
-                self.address = Some(0);
+                (self.address, self.lit) = (Some(0), 0);
             }
         }
     }
@@ -102,7 +105,11 @@ impl Model {
         if control == Control::PowerDown {
             return Some(self.part.table().typical_asleep);
         }
-        let dots = f64::from(self.frame()?.lit() * control.fifteenths()) / 15.0;
+        let lit = match control {
+            Control::LampTest => 25 * self.ram.len() as u32,
+            _ => self.ram.as_flattened().iter().all(Option::is_some).then_some(self.lit)?,
+        };
+        let dots = f64::from(lit * control.fifteenths()) / 15.0;
         Some(Amps(spec::BLANK_CURRENT.0 + dots * spec::DOT_CURRENT.0))
     }
 
@@ -114,8 +121,7 @@ impl Model {
     /// Whether the dots known to be lit are more than the rating allows at this brightness.
     pub(crate) fn is_overloaded(&self) -> bool {
         let Some(Control::Brightness(level)) = self.control else { return false };
-        let lit = self.ram.iter().flatten().flatten().map(|row| row.count_ones()).sum();
-        self.part.is_overloaded_by(lit, level.fifteenths())
+        self.part.is_overloaded_by(self.lit, level.fifteenths())
     }
 
     pub(crate) fn control(&self) -> Option<Control> {

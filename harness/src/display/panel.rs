@@ -28,16 +28,18 @@ impl Write {
     }
 
     /// The six words that load one digit of a panel of `part`s.
-    pub(crate) fn digit(part: Part, digit: usize, glyph: Glyph) -> impl Iterator<Item = Self> {
-        let module = (digit / part.digits()) as u8;
-        let rows = (0..).zip(glyph.rows()).map(|(row, columns)| Word::Row { row, columns });
-        let words = std::iter::once(Word::Address((digit % part.digits()) as u8)).chain(rows);
-        words.map(move |word| Self::new(module, word))
+    pub(crate) fn digit(part: Part, digit: usize, glyph: Glyph) -> [Self; 6] {
+        let (module, address) = ((digit / part.digits()) as u8, (digit % part.digits()) as u8);
+        let word = |index: usize| match index.checked_sub(1) {
+            None => Word::Address(address),
+            Some(row) => Word::Row { row: row as u8, columns: glyph.rows()[row] },
+        };
+        std::array::from_fn(|index| Self::new(module, word(index)))
     }
 
-    pub(crate) fn frame(part: Part, frame: &Frame) -> impl Iterator<Item = Self> {
+    pub(crate) fn frame(part: Part, frame: &Frame) -> Vec<Self> {
         let digits = frame.digits().iter().enumerate();
-        digits.flat_map(move |(digit, &glyph)| Self::digit(part, digit, glyph))
+        digits.map(|(digit, &glyph)| Self::digit(part, digit, glyph)).collect::<Vec<_>>().into_flattened()
     }
 }
 
@@ -102,11 +104,15 @@ impl Panel {
         Frame(self.modules.iter().flat_map(|module| frame(module).expect(KNOWN).0).collect())
     }
 
+    pub(crate) fn current(&self) -> Amps {
+        Amps(self.modules.iter().map(|module| module.current().expect(KNOWN).0).sum())
+    }
+
     pub(crate) fn shown(&self) -> Shown {
         Shown {
             frame: self.joined(Model::frame),
             control: self.control(),
-            current: Amps(self.modules.iter().map(|module| module.current().expect(KNOWN).0).sum()),
+            current: self.current(),
             clock: self.modules[0].clock().expect(KNOWN),
         }
     }

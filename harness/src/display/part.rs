@@ -92,6 +92,14 @@ impl Colour {
     const ALL: [Self; 5] = [Self::Red, Self::Yellow, Self::HighEfficiencyRed, Self::Green, Self::HighEfficiencyGreen];
 }
 
+#[cfg(feature = "cli")]
+impl Colour {
+    /// Near the dominant wavelength, for drawings.
+    pub(crate) fn css(self) -> &'static str {
+        ["#ff3b30", "#ffd60a", "#ff5e2b", "#8fe03a", "#b4e832"][self as usize]
+    }
+}
+
 impl fmt::Display for Colour {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

@@ -1,7 +1,7 @@
 //! Figures that all three families share. Those that differ are in [`super::Family`].
 
 use crate::units::{Amps, Hertz};
-use std::ops::RangeInclusive;
+use std::{ops::RangeInclusive, time::Duration};
 
 /// Switching Specifications: reset active time.
 pub(crate) const RESET_NS: u32 = 600;
@@ -10,6 +10,14 @@ pub(crate) const SDCLK_PERIOD_NS: u32 = 200;
 /// Switching Specifications: time between loads.
 pub(crate) const BETWEEN_LOADS_NS: u32 = 600;
 
+/// Switching Specifications: clock width.
+pub(crate) const SDCLK_WIDTH_NS: u32 = 70;
+/// Switching Specifications: total write time.
+pub(crate) const WRITE_NS: u32 = 2200;
+/// Switching Specifications, note: the share of its period for which SDCLK is high.
+pub(crate) const SDCLK_DUTY: RangeInclusive<f64> = 0.3..=0.5;
+/// Assumed: a frame may pass through an overload on its way to another, for no longer than this.
+pub(crate) const BRIEF: Duration = Duration::from_millis(2);
 /// Electrical Characteristics: the multiplex clock, internal or external.
 pub(crate) const CLOCK_HZ: RangeInclusive<f64> = 120e3..=347e3;
 /// Multiplexer and Display Driver: clocks in one frame of five rows.

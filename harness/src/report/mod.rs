@@ -1,10 +1,14 @@
 //! Results as people and programs read them.
 
+mod coverage;
 mod file;
+mod html;
 mod junit;
 mod terminal;
 mod wording;
 
+pub(crate) use coverage::coverage_text;
 pub(crate) use file::OutputFile;
+pub(crate) use html::run_html;
 pub(crate) use junit::run_junit;
 pub(crate) use terminal::{draw, paint, run_text, verdict_line};

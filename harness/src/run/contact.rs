@@ -33,7 +33,7 @@ impl Rig<'_> {
         }
         if has_meter && !draws {
             // The datasheets promise no current from a blank display.
-            self.write(Write::digit(self.panel.part(), 0, Glyph::SOLID).skip(1))?;
+            self.write(Write::digit(self.panel.part(), 0, Glyph::SOLID).into_iter().skip(1))?;
             self.control(Control::LampTest)?;
             self.read(Integration::Normal)?;
             self.reset();

@@ -52,7 +52,7 @@ pub(super) fn diagnose<'a>(
     }
     let Some(first) = unexplained.first() else { return findings };
     let scanned = scan.is_some();
-    let Scan { findings: dots, health } = scan.unwrap_or_default();
+    let Scan { findings: dots, health, .. } = scan.unwrap_or_default();
     let stuck = dots.iter().filter(|finding| finding.message.contains("stuck on")).count() as f64;
     let causes = |health: &[f64], stuck: f64| -> Vec<(Cause, usize)> {
         let all = (0..job.modules).flat_map(|module| Cause::all(job.part).map(move |cause| (cause, module)));

@@ -221,7 +221,9 @@ fn current_on(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     // After a reset every module is at digit 0, so rows alone light it, whatever the part.
     for module in 0..modules as u8 {
         rig.write(
-            Write::digit(rig.panel.part(), usize::from(module) * rig.panel.part().digits(), Glyph::SOLID).skip(1),
+            Write::digit(rig.panel.part(), usize::from(module) * rig.panel.part().digits(), Glyph::SOLID)
+                .into_iter()
+                .skip(1),
         )
         .map_err(trouble)?;
         rises.push(rig.read(Integration::Normal).map_err(trouble)?.amps - blank);

@@ -3,6 +3,7 @@
 mod check;
 mod clock;
 mod contact;
+pub(crate) mod coverage;
 mod current;
 mod diagnose;
 pub(crate) mod doctor;

@@ -309,12 +309,13 @@ impl Session<'_> {
         if any && let Some(fault) = rig.check_wires()?.into_iter().next() {
             return Err(BenchError::Wiring(fault).into());
         }
-        if by_meter {
+        let quiet = self.scan.as_ref().is_some_and(|scan| scan.quiet);
+        if by_meter && !quiet {
             rig.check_noise(3)?;
-            if rig.meter_saw_nothing {
-                rig.restart();
-                rig.prove_contact(&self.job.limits)?;
-            }
+        }
+        if by_meter && (rig.meter_saw_nothing || rig.analyser_saw_nothing) {
+            rig.restart();
+            rig.prove_contact(&self.job.limits)?;
         }
         rig.log.truncate(logged);
         Ok(())

@@ -40,7 +40,10 @@ impl Rig<'_> {
                 *level(lines) = true;
             });
             self.touched();
-            seen.push((name, self.capture(CAPTURE)?.iter().fold(u16::MAX, |high, sample| high & sample)));
+            let samples = self.capture(CAPTURE)?;
+            seen.push((name, samples.iter().fold(u16::MAX, |high, sample| high & sample)));
+            // The last line is CLKSEL, with which the clock runs.
+            self.analyser_saw_nothing = samples.iter().all(|sample| *sample == samples[0]);
         }
         self.restart();
         let mut faults = Vec::new();

@@ -1,8 +1,9 @@
 //! Checks a scenario's steps for one part, by running them on the model.
 
 use super::{
-    Action, Expect, ExpectedClock, ExpectedCurrent, Program, Scenario, Step,
-    file::{ClockWord, Level, Picture, Question, Written, WrittenExpect},
+    Action, Program, Scenario, Step,
+    content::{Content, Refusal, glyphs, refuse},
+    file::{Level, Question, Written},
     load::Place,
 };
 use crate::{
@@ -19,8 +20,6 @@ use std::time::Duration;
 
 const LONGEST_WAIT: Seconds = Seconds(86_400.0);
 const MOST_WORDS: usize = 20_000_000;
-/// A frame may pass through an overload on its way to another, for no longer than this.
-const BRIEF: Duration = Duration::from_millis(2);
 
 /// What a scenario is checked for.
 #[derive(Debug, Clone, Copy)]
@@ -35,13 +34,6 @@ impl Target {
     pub(crate) fn single(part: Part) -> Self {
         Self { part, modules: 1, sdclk: spec::FASTEST_SDCLK }
     }
-}
-
-/// An error, with the keys that lead from its step to the value at fault.
-type Refusal = (&'static [&'static str], InputError);
-
-fn refuse<T>(keys: &'static [&'static str], problem: String, remedy: impl Into<String>) -> Result<T, Refusal> {
-    Err((keys, InputError::new(problem, remedy)))
 }
 
 impl Scenario {
@@ -63,7 +55,7 @@ impl Scenario {
         let compiled = self.each_step(&mut |written, place| {
             let step = compiler.step(written).map_err(|(keys, error)| place.blame(keys, error))?;
             let holds = !matches!(step.action, Action::Reset | Action::Write(_) | Action::Sdclk(_));
-            held = compiler.overloaded_for > BRIEF || (holds && overload.is_some());
+            held = compiler.overloaded_for > spec::BRIEF || (holds && overload.is_some());
             overload = overload.filter(|_| held || compiler.panel.is_overloaded());
             if held || compiler.panel.is_overloaded() {
                 overload.get_or_insert(compiler.program.steps.len());
@@ -96,7 +88,7 @@ struct Compiler {
     panel: Panel,
     module: u8,
     word_time: Duration,
-    /// Stays as it is once it is over [`BRIEF`].
+    /// Stays as it is once it is over [`spec::BRIEF`].
     overloaded_for: Duration,
     words: usize,
     program: Program,
@@ -115,7 +107,7 @@ impl Compiler {
     }
 
     fn note_load(&mut self) {
-        self.program.heaviest.0 = self.program.heaviest.0.max(self.panel.shown().current.0);
+        self.program.heaviest.0 = self.program.heaviest.0.max(self.panel.current().0);
     }
 
     fn overloaded(&self) -> InputError {
@@ -128,15 +120,15 @@ impl Compiler {
         InputError::new(problem, "set `brightness: 53%` or less first, which suits any frame, or light fewer dots")
     }
 
-    fn write(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<Action, Refusal> {
-        let writes: std::sync::Arc<[Write]> = writes.into_iter().collect();
+    fn write(&mut self, writes: impl Into<Vec<Write>>) -> Result<Action, Refusal> {
+        let writes = writes.into();
         self.words += writes.len();
         if self.words > MOST_WORDS {
             return refuse(&[], format!("the scenario is over the limit of {MOST_WORDS} words"), "repeat less");
         }
-        for write in writes.iter() {
+        for write in &writes {
             self.panel.apply(*write);
-            if self.overloaded_for <= BRIEF {
+            if self.overloaded_for <= spec::BRIEF {
                 self.overloaded_for =
                     if self.panel.is_overloaded() { self.overloaded_for + self.word_time } else { Duration::ZERO };
             }
@@ -161,16 +153,18 @@ impl Compiler {
             Written::Brightness(Level(level)) => {
                 (format!("brightness: {level}"), self.write([Write::control(Control::Brightness(*level))])?)
             }
-            Written::Text(text) => (quoted("text", text), self.show(&self.text(text, &["text"])?)?),
+            Written::Text(text) => (quoted("text", text), self.show(&Content(&self.panel).text(text, &["text"])?)?),
             Written::Fill(text) if glyphs(text, &["fill"])?.digits().len() != 1 => {
                 return refuse(&["fill"], "`fill` takes one glyph".into(), "use `cycle` to repeat a longer text");
             }
-            Written::Fill(text) => (quoted("fill", text), self.show(&self.cycled(text)?)?),
-            Written::Cycle(text) => (quoted("cycle", text), self.show(&self.cycled(text)?)?),
-            Written::Frame(picture) => ("frame".to_owned(), self.show(&self.picture(picture, &["frame"])?)?),
+            Written::Fill(text) => (quoted("fill", text), self.show(&Content(&self.panel).cycled(text)?)?),
+            Written::Cycle(text) => (quoted("cycle", text), self.show(&Content(&self.panel).cycled(text)?)?),
+            Written::Frame(picture) => {
+                ("frame".to_owned(), self.show(&Content(&self.panel).picture(picture, &["frame"])?)?)
+            }
             Written::Bytes(words) => {
                 let words = words.items().join(" ");
-                (quoted("bytes", &words), self.write(self.words(&words)?)?)
+                (quoted("bytes", &words), self.write(Content(&self.panel).words(self.module, &words)?)?)
             }
             Written::Module(module) if usize::from(*module) >= self.panel.modules() => {
                 let problem =
@@ -226,107 +220,9 @@ impl Compiler {
                 let question = question.replace("{text}", &self.panel.shown().frame.text());
                 ("confirm".to_owned(), Action::Confirm { question, lamp_test })
             }
-            Written::Expect(expect) => ("expect".to_owned(), self.expect(expect)?),
+            Written::Expect(expect) => ("expect".to_owned(), Content(&self.panel).expect(expect)?),
             Written::Repeat { .. } | Written::Include(_) => unreachable!("each_step expands these"),
         };
         Ok(Step { label, action })
     }
-
-    fn fitted(&self, frame: Frame, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
-        let (wanted, digits) = (frame.digits().len(), self.panel.digits());
-        frame.padded(digits).map_or_else(
-            || {
-                let problem = format!("this needs {wanted} digits, and the {} has {digits}", self.panel.part());
-                refuse(keys, problem, "shorten it, or keep the scenario to wider parts with `parts:` or --part")
-            },
-            Ok,
-        )
-    }
-
-    fn text(&self, text: &str, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
-        self.fitted(glyphs(text, keys)?, keys)
-    }
-
-    fn cycled(&self, text: &str) -> Result<Frame, Refusal> {
-        match glyphs(text, &["cycle"])?.digits() {
-            [] => refuse(&["cycle"], "there is nothing to repeat".into(), "give some text, or use `clear`"),
-            glyphs => Ok(Frame(glyphs.iter().copied().cycle().take(self.panel.digits()).collect())),
-        }
-    }
-
-    fn picture(&self, picture: &Picture, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
-        self.fitted(picture.items().join("\n").parse().map_err(|error| (keys, InputError::from_lines(error)))?, keys)
-    }
-
-    fn words(&self, text: &str) -> Result<Vec<Write>, Refusal> {
-        let part = self.panel.part();
-        let word = |typed: &str| {
-            let digits = typed.trim_start_matches("0x").trim_start_matches("0X");
-            let Some(byte) = u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 2) else {
-                return refuse(
-                    &["bytes"],
-                    format!("`{}` is not a word", shortened(typed, 20)),
-                    "write each as two hexadecimal digits: \"A0 1E 31\"",
-                );
-            };
-            let Some(word) = Word::decode(byte, part.family()) else {
-                let (first, last) = (part.table().first_address, part.table().first_address + part.digits() as u8 - 1);
-                let remedy =
-                    format!("it takes rows 00 to 9F, addresses {first:02X} to {last:02X}, C0, F0 to F6, F8 and FF");
-                return refuse(&["bytes"], format!("the word {byte:02X} is undefined for the {part}"), remedy);
-            };
-            Ok(Write::new(self.module, word))
-        };
-        let typed = text.split(|c: char| c.is_whitespace() || c == ',').filter(|typed| !typed.is_empty());
-        match typed.map(word).collect::<Result<Vec<_>, _>>()? {
-            writes if writes.is_empty() => {
-                refuse(&["bytes"], "there are no words".into(), "write some, as in \"A0 1E 31\"")
-            }
-            writes => Ok(writes),
-        }
-    }
-
-    fn expect(&self, written: &WrittenExpect) -> Result<Action, Refusal> {
-        let brightness = written.brightness.map(|share| match share.0 {
-            0.0 => Ok(0.0),
-            _ => Level::of(share).map(|level| level.0.percent()),
-        });
-        let current = written.current.as_ref().map(|current| match current {
-            Either::Scalar(_) => Ok(ExpectedCurrent::Model),
-            Either::Nested(limits) => limits.checked().map(ExpectedCurrent::Between),
-        });
-        let clock = written.clock.as_ref().map(|clock| match clock {
-            Either::Scalar(ClockWord::Running) => Ok(ExpectedClock::Running),
-            Either::Scalar(ClockWord::Stopped) => Ok(ExpectedClock::Stopped),
-            Either::Nested(limits) => limits.checked().map(ExpectedClock::Between),
-        });
-        let action = Action::Expect(Box::new(Expect {
-            text: written
-                .text
-                .as_ref()
-                .map(|text| self.text(text, &["expect", "text"]))
-                .transpose()?
-                .map(|frame| frame.text()),
-            frame: written.frame.as_ref().map(|picture| self.picture(picture, &["expect", "frame"])).transpose()?,
-            lit: written.lit,
-            brightness: brightness
-                .transpose()
-                .map_err(|error| (&["expect", "brightness"][..], InputError::from_lines(error)))?,
-            mode: written.mode,
-            current: current.transpose().map_err(|error| (&["expect", "current"][..], error))?,
-            clock: clock.transpose().map_err(|error| (&["expect", "clock"][..], error))?,
-        }));
-        if action.checks().is_empty() {
-            return refuse(
-                &["expect"],
-                "this expects nothing".into(),
-                "give text, frame, lit, brightness, mode, current or clock",
-            );
-        }
-        Ok(action)
-    }
-}
-
-fn glyphs(text: &str, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
-    Frame::from_text(text).map_err(|error| (keys, InputError::from_lines(error)))
 }

@@ -1,6 +1,7 @@
 //! Scenarios: YAML into steps that are checked for a part before anything is driven.
 
 mod compile;
+mod content;
 mod file;
 mod find;
 mod load;

@@ -7,7 +7,7 @@ use crate::{
     input::Between,
     units::{Amps, Hertz, Volts},
 };
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Program {
@@ -28,7 +28,7 @@ pub(crate) struct Step {
 #[derive(Debug, Clone)]
 pub(crate) enum Action {
     Reset,
-    Write(Arc<[Write]>),
+    Write(Vec<Write>),
     Wait(Duration),
     Sdclk(Hertz),
     ClockSource(ClockSource),

@@ -154,6 +154,34 @@ impl Fault {
         }))
     }
 
+    /// Every single fault that one display can have, kind by kind.
+    pub(crate) fn catalogue(part: Part) -> Vec<Self> {
+        let of_kind = |&(kind, _, wanted): &(Kind, &str, &[Number])| {
+            let extend = |places: Vec<Vec<u8>>, number: &Number| {
+                let values = number.values(part, 1);
+                places
+                    .iter()
+                    .flat_map(|place| values.iter().map(move |value| [&place[..], &[*value]].concat()))
+                    .collect()
+            };
+            wanted.iter().fold(vec![Vec::new()], extend).into_iter().map(move |numbers| Self { kind, numbers })
+        };
+        CATALOGUE.iter().flat_map(of_kind).collect()
+    }
+
+    /// Whether the current or the clock can show it.
+    pub(crate) fn is_observable(&self) -> bool {
+        !matches!(
+            self.kind,
+            Kind::DotDark | Kind::ColumnsSwapped | Kind::RowsSwapped | Kind::DigitsSwapped | Kind::WrongColour
+        )
+    }
+
+    /// The digit, row and column of a fault that has all three.
+    pub(crate) fn dot(&self) -> Option<&[u8]> {
+        self.numbers.get(..3)
+    }
+
     fn entry(&self) -> &'static (Kind, &'static str, &'static [Number]) {
         &CATALOGUE[self.kind as usize]
     }

@@ -2,5 +2,6 @@
 
 mod bad_input;
 mod doctor;
+mod faults;
 mod run;
 mod support;

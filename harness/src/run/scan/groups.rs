@@ -6,6 +6,9 @@ use crate::{bench::Integration, run::rig::Stop};
 /// A class whose middle group is off by more has faults in it, not just other column drivers.
 const MOST_CLASS_OFFSET: f64 = 0.3;
 
+/// Nine groups in ten end up this near what their dots should add, unless the meter is noisy.
+const QUIET: f64 = 0.2;
+
 /// Groups come in classes of five that share their column drivers, and in sets of five classes.
 pub(super) struct Group {
     dots: Vec<Dot>,
@@ -46,6 +49,10 @@ impl Scanner<'_, '_> {
             class.iter_mut().for_each(|residual| *residual -= offset.unwrap_or(0.0));
         }
         residuals
+    }
+
+    pub(super) fn is_quiet(&self) -> bool {
+        self.residuals().iter().filter(|residual| residual.abs() < QUIET).count() * 10 >= self.groups.len() * 9
     }
 
     pub(super) fn has_low_column(&self) -> bool {

@@ -50,6 +50,8 @@ pub(super) struct Scan {
     pub(super) findings: Vec<Finding>,
     /// What each dot adds when it is turned on, as a share of a good one: by digit, row, column.
     pub(super) health: Vec<f64>,
+    /// Its readings agreed with each other, as a noisy meter's would not.
+    pub(super) quiet: bool,
 }
 
 /// The scan of one module.
@@ -83,7 +85,7 @@ impl Rig<'_> {
             // A dot that is on ripples, and every other reading is taken relative to this one.
             blank = self.read(Integration::Long)?.amps;
         }
-        let (mut scan, mut least) = (Scan::default(), f64::INFINITY);
+        let (mut scan, mut least) = (Scan { quiet: true, ..Scan::default() }, f64::INFINITY);
         for module in 0..self.panel.modules() {
             let mut scanner = Scanner {
                 rig: self,
@@ -100,6 +102,7 @@ impl Rig<'_> {
             };
             scanner.run()?;
             least = least.min(scanner.unit);
+            scan.quiet &= scanner.is_quiet();
             scan.health.extend(scanner.health);
             scan.findings.extend(scanner.findings);
         }

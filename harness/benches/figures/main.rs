@@ -1,0 +1,25 @@
+//! Measures the figures in docs/figures.md again: `cargo bench`, or `cargo bench -- NAME` for one
+//! section. It ends in an error if any misses its target.
+
+mod coverage;
+mod measure;
+mod replay;
+
+use measure::Sheet;
+use std::process::ExitCode;
+
+type Section = fn(&mut Sheet);
+
+const SECTIONS: [(&str, Section); 2] = [("replay", replay::measure), ("coverage", coverage::measure)];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let mut sheet = Sheet::new();
+    for (name, section) in
+        SECTIONS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    {
+        println!("\n{name}");
+        section(&mut sheet);
+    }
+    if sheet.all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

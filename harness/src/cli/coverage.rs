@@ -1,0 +1,102 @@
+//! `dotbench coverage`.
+
+use super::{
+    Ending,
+    bench::{load_limits, load_scenarios, parts_for},
+    output::{print, print_json},
+    parsed,
+    terminal::Gauge,
+};
+use crate::{
+    bench::Interrupt,
+    display::Part,
+    input::InputError,
+    report::coverage_text,
+    run::{BenchKind, ErrorKind, Job, Nobody, Source, coverage::Trial},
+    scenario::Target,
+    sim::{Setup, VirtualBench},
+};
+use std::{
+    path::PathBuf,
+    sync::{Mutex, PoisonError},
+};
+
+/// Measure, on the virtual bench, which faults scenarios catch and how many good units they reject
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  dotbench coverage builtin:production --part SCD55104A")]
+pub(super) struct Args {
+    /// Files, folders or builtin:NAME
+    #[arg(value_name = "SCENARIO", default_value = "builtin:production")]
+    scenarios: Vec<PathBuf>,
+    /// The part number. One of each family unless given
+    #[arg(long, value_parser = parsed::<Part>)]
+    part: Option<Part>,
+    /// Limits in place of the defaults
+    #[arg(long, value_name = "FILE")]
+    limits: Option<PathBuf>,
+    /// How many good units to try
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    good_units: u32,
+    /// How many units to try with two or three dot faults at once
+    #[arg(long, value_name = "N", default_value_t = 300, value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    multiple: u32,
+    /// Multiply the assumed spread between dots, from 0 to 10
+    #[arg(long, value_name = "TIMES", default_value_t = 1.0)]
+    spread: f64,
+    /// The first unit's seed
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Print a line of JSON for each part
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        if !(0.0..=10.0).contains(&self.spread) {
+            return Err(InputError::new(format!("--spread {} is out of range", self.spread), "use 0 to 10").into());
+        }
+        let scenarios = load_scenarios(&self.scenarios)?;
+        let job = |part| {
+            Job::new(&scenarios, Target::single(part), load_limits(self.limits.as_deref(), part, BenchKind::Virtual)?)
+                .and_then(fit_to_measure)
+        };
+        let jobs = parts_for(&scenarios, self.part).into_iter().map(job).collect::<Result<Vec<_>, _>>()?;
+        let trial = Trial {
+            seed: self.seed,
+            spread: self.spread,
+            good_units: self.good_units as usize,
+            multiple: self.multiple as usize,
+        };
+        for job in jobs {
+            let gauge = Mutex::new((Gauge::new(), 0));
+            let coverage = job.coverage(trial, &|total| {
+                let (gauge, done) = &mut *gauge.lock().unwrap_or_else(PoisonError::into_inner);
+                *done += 1;
+                gauge.show(*done, total, false, || format!("simulated {} units", job.part));
+            });
+            drop(gauge);
+            if self.json { print_json(&coverage) } else { print(coverage_text(&coverage)) }?;
+        }
+        Ok(0)
+    }
+}
+
+/// A scenario that fails on the model would seem to catch every fault.
+fn fit_to_measure(job: Job) -> Result<Job, InputError> {
+    let outcome =
+        job.on_virtual(&VirtualBench::fixture(1), Setup::new(job.part, 1), &mut Nobody, &Interrupt::default());
+    if outcome.error_kind == Some(ErrorKind::Untested) {
+        return Err(InputError::new(
+            format!("the scenarios measure nothing on the {}", job.part),
+            "expect a `current` or a `clock`",
+        ));
+    }
+    match outcome.checks().find(|check| check.failed() && check.source == Source::Model) {
+        Some(check) => Err(InputError::new(
+            format!("step {} expects what the model does not show", check.step),
+            "`dotbench run` shows the difference",
+        )),
+        None => Ok(job),
+    }
+}

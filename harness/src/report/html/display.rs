@@ -1,0 +1,38 @@
+//! A display drawn dot by dot, in its own colour and orientation.
+
+use crate::display::Part;
+use maud::{Markup, html};
+
+const PITCH: usize = 12;
+const DIGIT: usize = 6 * PITCH;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Dot {
+    /// So bright, from 0 to 1.
+    Lit(f64),
+    Faulty,
+}
+
+/// `dot` is asked for each digit, row and column.
+pub(super) fn display(part: Part, digits: usize, label: &str, dot: &dyn Fn(usize, usize, usize) -> Dot) -> Markup {
+    // A cascade of vertical modules stands side by side.
+    let origin = |digit: usize| match part.is_vertical() {
+        true => (digit / part.digits() * DIGIT, digit % part.digits() * DIGIT),
+        false => (digit * DIGIT, 0),
+    };
+    let (width, height) = (origin(digits - 1).0 + DIGIT + PITCH, origin(digits - 1).1 + DIGIT + PITCH);
+    html! {
+        svg role="img" aria-label=(label) width=(width) viewBox={ "0 0 " (width) " " (height) } {
+            rect width=(width) height=(height) rx="6" fill="#14171c" {}
+            @for at in 0..digits * 25 {
+                @let (digit, row, column) = (at / 25, at / 5 % 5, at % 5);
+                @let (x, y) = (origin(digit).0 + column * PITCH + PITCH * 3 / 2, origin(digit).1 + row * PITCH + PITCH * 3 / 2);
+                @match dot(digit, row, column) {
+                    Dot::Faulty => path.mark d={ "M" (x - 4) " " (y - 4) "l8 8m0 -8l-8 8" } {},
+                    Dot::Lit(0.0) => circle cx=(x) cy=(y) r="4.5" fill="#2a2f38" {},
+                    Dot::Lit(share) => circle cx=(x) cy=(y) r="4.5" fill=(part.colour().css()) opacity=(format!("{share:.2}")) {},
+                }
+            }
+        }
+    }
+}

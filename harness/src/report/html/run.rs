@@ -1,0 +1,104 @@
+//! The report on a run.
+
+use super::{
+    badge,
+    display::{Dot, display},
+    page,
+    plot::{Axis, Plot},
+};
+use crate::{
+    display::Part,
+    report::wording::summary,
+    run::{BenchKind, Check, Outcome, ScenarioOutcome, Source},
+    units::Seconds,
+};
+use maud::{Markup, html};
+
+pub(crate) fn run_html(outcomes: &[Outcome]) -> String {
+    let (verdict, sentence) = summary(outcomes);
+    let body = html! {
+        h1 { (badge(&verdict)) }
+        p { (sentence) }
+        @for outcome in outcomes {
+            @if let Ok(part) = outcome.part.parse() { (section(outcome, part)) }
+        }
+    };
+    page(&format!("dotbench: {verdict}"), outcomes.iter().any(|outcome| outcome.bench == BenchKind::Virtual), &body)
+}
+
+fn section(outcome: &Outcome, part: Part) -> Markup {
+    let marked = |digit, row, column| match outcome
+        .findings
+        .iter()
+        .any(|finding| finding.covers(digit, row, column, part.digits()))
+    {
+        true => Dot::Faulty,
+        false => Dot::Lit(0.6),
+    };
+    html! {
+        h2 { (outcome.title()) ": " (badge(&outcome.verdict)) }
+        @if let Some(remedy) = &outcome.remedy { p { "What to do: " (remedy) "." } }
+        @if outcome.bench != BenchKind::Model {
+            p.quiet {
+                (outcome.readings) " readings in " (Seconds(outcome.bench_seconds)) ". "
+                @for (role, identity) in &outcome.instruments { (role) ": " (identity) ". " }
+            }
+        }
+        @if !outcome.findings.is_empty() {
+            h3 { "Findings" }
+            ul { @for finding in &outcome.findings { li { b { (finding.kind) } ": " (finding.message) } } }
+            @if outcome.findings.iter().any(|finding| finding.digit.or(finding.row).is_some()) {
+                figure {
+                    (display(part, part.digits() * outcome.modules, "Faulty dots", &marked))
+                    figcaption { "Faulty dots are crossed. Digits, rows and columns count from 0, at the top left." }
+                }
+            }
+        }
+        (currents(outcome))
+        @for scenario in &outcome.scenarios { (steps(scenario, part)) }
+    }
+}
+
+fn currents(outcome: &Outcome) -> Markup {
+    let measured = |check: &&Check| check.source == Source::Measured && check.unit.as_deref() == Some("A");
+    let points: Vec<_> =
+        outcome.checks().filter(measured).filter_map(|check| Some((check, check.predicted?, check.value?))).collect();
+    let top = if points.iter().any(|(_, predicted, value)| predicted.max(*value) > 1.0) { 1 } else { 0 };
+    let plot = Plot {
+        across: Axis::decades(-6, top, "A", "predicted"),
+        up: Axis::decades(-6, top, "A", "measured"),
+        height: 320.0,
+    };
+    let marks = html! {
+        (plot.line("guide", (0.0, 0.0), (f64::INFINITY, f64::INFINITY)))
+        @for &(check, predicted, value) in &points {
+            (plot.line("range", (predicted, check.min.unwrap_or(0.0)), (predicted, check.max.unwrap_or(f64::INFINITY))))
+            (plot.point((predicted, value), check.failed(), &format!("step {}: {}", check.step, check.value_text())))
+        }
+    };
+    html! { @if !points.is_empty() { (plot.figure("Measured against predicted current. Bars span the limits; crosses failed.", &marks)) } }
+}
+
+fn steps(scenario: &ScenarioOutcome, part: Part) -> Markup {
+    html! {
+        h3 { (scenario.name) ": " (badge(&scenario.verdict)) }
+        @for note in &scenario.notes { p.quiet { (note) } }
+        @if !scenario.checks.is_empty() || !scenario.not_run.is_empty() {
+            table {
+                tr { @for title in ["Step", "Check", "Verdict", "Source", "Value", "Predicted", "Limits"] { th { (title) } } }
+                @for check in &scenario.checks {
+                    tr {
+                        td { (check.step) } td { (check.name) } td { (badge(&check.verdict)) } td { (check.source) }
+                        td.figure { (check.value_text()) } td.figure { (check.predicted_text()) }
+                        td { (check.limits_text()) @if let Some(remark) = check.remark() { " " span.quiet { (remark) } } }
+                    }
+                }
+                @for step in &scenario.not_run { tr { td { (step.step) } td { (step.action) } td colspan="5" { (badge(&"not_run")) } } }
+            }
+        }
+        @if let Some(frame) = scenario.frame.as_ref().filter(|frame| frame.lit() > 0) {
+            @let lit = |digit: usize, row, column| Dot::Lit(frame.digits()[digit].is_lit(row, column).into());
+            figure { (display(part, frame.digits().len(), &frame.text(), &lit)) figcaption { "The model's last frame." } }
+        }
+    }
+}
