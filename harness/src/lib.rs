@@ -2,9 +2,11 @@
 //! program that tests real ones against it.
 //!
 //! With `default-features = false` this crate is the model alone, with no USB, database or web
-//! dependencies. Start at [`Model`].
+//! dependencies. To test a driver, start at [`ModelledDisplay`]; to follow words, at [`Model`].
 
+mod capture;
 mod display;
+mod hal;
 mod units;
 
 #[cfg(feature = "cli")]
@@ -24,8 +26,10 @@ mod sim;
 #[cfg(feature = "cli")]
 mod text;
 
+pub use capture::{Problem, Severity};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
 pub use display::{Brightness, Colour, Family, Frame, Glyph, Mode, Model, Part, PictureError, TextError, UnknownPart};
+pub use hal::{ModelledDelay, ModelledDisplay, ModelledPin, ModelledSpi};
 pub use units::{Amps, Hertz, QuantityError};

@@ -2,6 +2,7 @@
 //! section. It ends in an error if any misses its target.
 
 mod coverage;
+mod decode;
 mod measure;
 mod replay;
 
@@ -10,7 +11,8 @@ use std::process::ExitCode;
 
 type Section = fn(&mut Sheet);
 
-const SECTIONS: [(&str, Section); 2] = [("replay", replay::measure), ("coverage", coverage::measure)];
+const SECTIONS: [(&str, Section); 3] =
+    [("replay", replay::measure), ("decode", decode::measure), ("coverage", coverage::measure)];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

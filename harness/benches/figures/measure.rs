@@ -49,6 +49,13 @@ impl Sheet {
         }))
     }
 
+    /// The most memory that a run holds, as GNU time reports it.
+    pub(crate) fn mebibytes(&self, line: &str) -> f64 {
+        let output = self.command("time", "--format %M").arg(PROGRAM).args(line.split_whitespace()).output();
+        let report = String::from_utf8(output.expect("this needs GNU time").stderr).unwrap();
+        report.lines().last().unwrap().parse::<f64>().unwrap() / 1024.0
+    }
+
     pub(crate) fn note(&self, what: &str, value: f64, unit: &str) {
         println!("  {what}: {} {unit}", (value * 1000.0).round() / 1000.0);
     }

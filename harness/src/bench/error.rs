@@ -62,4 +62,7 @@ pub(crate) enum WireFault {
     Swapped(&'static str, &'static str),
     #[error("{0} and {1} are shorted together")]
     Shorted(&'static str, &'static str),
+    /// With the SDCLK, and what was seen.
+    #[error("the wires do not carry words at {0}, so the fixture's sdclk may be too fast for them: {1}")]
+    Garbled(String, String),
 }

@@ -11,6 +11,7 @@ mod hardware;
 mod lock;
 mod pin;
 mod power;
+mod recording;
 pub(crate) mod scpi;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub(crate) use fixture::{AnalyserSpec, Fixture, SLOWEST_SDCLK, Sense};
 pub(crate) use hardware::Hardware;
 pub(crate) use pin::{Channel, Pin};
 pub(crate) use power::Powered;
+pub(crate) use recording::{Recording, Sent};
 pub(crate) use timer::{Interrupt, Timer};
 
 use crate::{
@@ -133,6 +135,7 @@ pub(crate) struct Bench {
     pub(crate) meter: Option<Box<dyn Meter>>,
     pub(crate) supply: Option<Box<dyn Supply>>,
     pub(crate) timer: Rc<dyn Timer>,
+    pub(crate) recording: Option<Recording>,
     /// What each instrument says that it is, by role.
     pub(crate) identities: BTreeMap<String, String>,
 }
@@ -160,7 +163,16 @@ impl Bench {
             (meter.unzip(), supply.unzip(), analyser.unzip());
         let roles = [("ft232h", Some(serial)), ("meter", meter_is), ("supply", supply_is), ("analyser", analyser_is)];
         let identities = roles.into_iter().filter_map(|(role, identity)| Some((role.to_owned(), identity?))).collect();
-        Self { fixture: fixture.clone(), link, analyser, meter, supply, timer: transports.timer(), identities }
+        Self {
+            fixture: fixture.clone(),
+            link,
+            analyser,
+            meter,
+            supply,
+            timer: transports.timer(),
+            recording: None,
+            identities,
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bench;
 mod coverage;
+mod decode;
 mod doctor;
 mod init;
 mod lint;
@@ -37,6 +38,7 @@ enum Command {
     Lint(lint::Args),
     Doctor(doctor::Args),
     Coverage(coverage::Args),
+    Decode(decode::Args),
     Init(init::Args),
     Parts(parts::Args),
 }
@@ -91,6 +93,7 @@ pub fn main() -> ExitCode {
         Command::Lint(args) => args.run(),
         Command::Doctor(args) => args.run(),
         Command::Coverage(args) => args.run(),
+        Command::Decode(args) => args.run(),
         Command::Init(args) => args.run(),
         Command::Parts(args) => args.run(),
     };

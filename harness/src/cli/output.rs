@@ -28,9 +28,13 @@ pub(super) fn print(text: impl AsRef<str>) -> Result<(), Failure> {
 }
 
 pub(super) fn print_json(value: &impl Serialize) -> Result<(), Failure> {
+    print(json_line(value))
+}
+
+pub(super) fn json_line(value: &impl Serialize) -> String {
     let line = serde_json::to_string(value).expect("every key is a string");
     // serde_json leaves DEL as it is, which the stripping of colours would drop.
-    print(line.replace('\u{7f}', "\\u007f") + "\n")
+    line.replace('\u{7f}', "\\u007f") + "\n"
 }
 
 /// Says something beside the results. If nobody can hear it, it is lost.
@@ -47,7 +51,17 @@ pub(super) fn unwritable(path: &Path) -> impl Fn(io::Error) -> Failure {
 }
 
 pub(super) fn write_file(path: &Path, content: &str) -> Result<(), Failure> {
-    OutputFile::write_whole(path, content).map_err(unwritable(path))
+    write_with(path, |file| file.write_all(content.as_bytes()).map_err(unwritable(path)))
+}
+
+/// The file is replaced only if all goes well.
+pub(super) fn write_with(
+    path: &Path,
+    write: impl FnOnce(&mut OutputFile) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut file = OutputFile::create(path).map_err(unwritable(path))?;
+    write(&mut file)?;
+    file.commit().map_err(unwritable(path))
 }
 
 /// Refuses to write a result over a file that the command reads.

@@ -4,13 +4,13 @@ use super::{
     Ending, Failure,
     bench::{BenchArgs, Chosen, catch_signals, load_limits, load_scenarios, parts_for},
     exit_code,
-    output::{self, keep_apart, print, print_json, write_file},
+    output::{self, keep_apart, print, print_json, unwritable, write_file, write_with},
     terminal::Terminal,
 };
 use crate::{
-    bench::Hardware,
+    bench::{Hardware, Recording},
     input::InputError,
-    report::{run_html, run_junit, run_text, verdict_line},
+    report::{run_html, run_junit, run_text, verdict_line, write_vcd},
     run::{BenchKind, ErrorKind, Job, Outcome, Verdict},
 };
 use rayon::prelude::*;
@@ -45,6 +45,9 @@ pub(super) struct Args {
     /// Write a report as one HTML page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Write the waveform that is sent, for PulseView, GTKWave or `dotbench decode`
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
 }
 
 impl Args {
@@ -65,21 +68,33 @@ impl Args {
                 InputError::new("no part suits the scenario and all that it includes", "widen their `parts:`").into()
             );
         }
+        if self.vcd.is_some() && jobs.len() > 1 {
+            return Err(InputError::new("a waveform is of one part", "give --part").into());
+        }
         let read = scenarios.iter().flat_map(|scenario| scenario.sources()).map(|source| Path::new(&source.name));
         let inputs: Vec<&Path> = read.chain([self.fixture.as_path()]).chain(self.limits.as_deref()).collect();
-        keep_apart([&self.junit, &self.html].into_iter().flatten().map(PathBuf::as_path), &inputs)?;
+        keep_apart([&self.junit, &self.html, &self.vcd].into_iter().flatten().map(PathBuf::as_path), &inputs)?;
 
         let interrupt = catch_signals()?;
-        let mut outcomes = Vec::new();
+        let (mut outcomes, recording) = (Vec::new(), self.vcd.as_ref().map(|_| Recording::default()));
         for (job, setup) in &jobs {
-            let terminal = &mut Terminal::new(chosen.kind == BenchKind::Real);
+            let terminal = &mut Terminal::new(chosen.kind == BenchKind::Real, recording.clone());
             outcomes.push(match (&chosen.fixture, chosen.kind) {
                 (None, _) => job.on_model(),
                 (Some(fixture), BenchKind::Virtual) => job.on_virtual(fixture, setup.clone(), terminal, &interrupt),
                 (Some(fixture), kind) => job.on_fixture(kind, fixture, &Hardware::new(), terminal, &interrupt),
             });
         }
-        if let Err(failure) = self.write_files(&outcomes) {
+        let waveform = self.vcd.as_deref().zip(recording).map_or(Ok(()), |(path, recording)| {
+            let job = &jobs[0].0;
+            let sent = if chosen.kind == BenchKind::Model {
+                job.sent_on_model()
+            } else {
+                recording.take(outcomes[0].error.is_some())
+            };
+            write_with(path, |file| write_vcd(file, &sent, job.modules).map_err(unwritable(path)))
+        });
+        if let Err(failure) = waveform.and_then(|()| self.write_files(&outcomes)) {
             output::complain(&failure);
             outcomes
                 .iter_mut()

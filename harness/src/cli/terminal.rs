@@ -2,6 +2,7 @@
 
 use super::output::tell;
 use crate::{
+    bench::Recording,
     report::draw,
     run::{Answer, Operator, Progress, Question},
     text::printable,
@@ -65,15 +66,20 @@ pub(super) struct Terminal {
     /// Steps take real time, and a question has a display behind it.
     real: bool,
     lines: Option<Receiver<String>>,
+    recording: Option<Recording>,
 }
 
 impl Terminal {
-    pub(super) fn new(real: bool) -> Self {
-        Self { gauge: Gauge::new(), real, lines: None }
+    pub(super) fn new(real: bool, recording: Option<Recording>) -> Self {
+        Self { gauge: Gauge::new(), real, lines: None, recording }
     }
 }
 
 impl Operator for Terminal {
+    fn recording(&self) -> Option<Recording> {
+        self.recording.clone()
+    }
+
     fn progress(&mut self, progress: &Progress<'_>) {
         self.gauge
             .show(progress.done, progress.total, self.real, || format!("{}: {}", progress.scenario, progress.step));

@@ -80,6 +80,12 @@ impl Model {
         self.ram.iter().map(known).collect::<Option<_>>().map(Frame)
     }
 
+    /// Each row of each digit, as far as it is known.
+    #[cfg(feature = "cli")]
+    pub(crate) fn rows(&self) -> &[[Option<u8>; 5]] {
+        &self.ram
+    }
+
     /// The dots that show.
     pub fn frame(&self) -> Option<Frame> {
         match self.mode()? {
@@ -124,11 +130,15 @@ impl Model {
         self.part.is_overloaded_by(self.lit, level.fifteenths())
     }
 
+    /// Whether some dot is known to be lit.
+    pub(crate) fn is_lit(&self) -> bool {
+        matches!((self.mode(), self.lit), (Some(Mode::LampTest), _) | (Some(Mode::Normal), 1..))
+    }
+
     pub(crate) fn control(&self) -> Option<Control> {
         self.control
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn address(&self) -> Option<u8> {
         self.address
     }

@@ -22,6 +22,10 @@ pub(crate) struct Table {
     pub(crate) digits: usize,
     /// Load Character Address: the word for digit 0.
     pub(crate) first_address: u8,
+    /// Switching Specifications: load setup and data setup, which are equal.
+    pub(crate) setup_ns: u32,
+    /// Switching Specifications: data hold.
+    pub(crate) hold_ns: u32,
     /// Maximum Ratings: LEDs on at 100 % brightness.
     pub(crate) most_dots: u32,
     /// Electrical Characteristics: `#` in every digit at 100 %.
@@ -43,6 +47,8 @@ impl Family {
                 name: "SCDV554x",
                 digits: 4,
                 first_address: 0xA0,
+                setup_ns: 50,
+                hold_ns: 25,
                 most_dots: 64,
                 most_current: Amps(0.140),
                 typical_asleep: Amps(5e-6),
@@ -52,6 +58,8 @@ impl Family {
                 name: "SCD558xA",
                 digits: 8,
                 first_address: 0xA0,
+                setup_ns: 40,
+                hold_ns: 20,
                 most_dots: 128,
                 most_current: Amps(0.240),
                 typical_asleep: Amps(5e-6),
@@ -61,6 +69,8 @@ impl Family {
                 name: "SCD5510xA",
                 digits: 10,
                 first_address: 0xB0,
+                setup_ns: 50,
+                hold_ns: 25,
                 most_dots: 160,
                 most_current: Amps(0.365),
                 typical_asleep: Amps(50e-6),

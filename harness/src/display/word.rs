@@ -131,3 +131,17 @@ impl Word {
         }
     }
 }
+
+impl fmt::Display for Word {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Row { row, columns } => {
+                write!(f, "row {row} {}", format!("{columns:05b}").replace('0', ".").replace('1', "#"))
+            }
+            Self::Address(digit) => write!(f, "address digit {digit}"),
+            Self::Control(Control::Brightness(level)) => write!(f, "brightness {level}"),
+            Self::Control(control) => write!(f, "{}", control.mode()),
+            Self::Clear => f.write_str("clear"),
+        }
+    }
+}

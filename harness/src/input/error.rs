@@ -36,7 +36,7 @@ impl InputError {
         Self { file: Some(file.to_string()), ..self }
     }
 
-    pub(super) fn at(self, line: usize, column: usize, text: &str) -> Self {
+    pub(crate) fn at(self, line: usize, column: usize, text: &str) -> Self {
         Self { place: Some(Box::new(Place { line, column, text: text.to_owned() })), ..self }
     }
 }

@@ -44,7 +44,8 @@ impl Source {
     }
 }
 
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+/// By its byte-order mark, or else by its look.
+pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
         (None, [1..=255, 0, ..]) => UTF_16LE,

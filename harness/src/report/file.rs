@@ -39,12 +39,6 @@ impl OutputFile {
         }
         Ok(())
     }
-
-    pub(crate) fn write_whole(path: &Path, content: &str) -> io::Result<()> {
-        let mut file = Self::create(path)?;
-        file.write_all(content.as_bytes())?;
-        file.commit()
-    }
 }
 
 impl Write for OutputFile {

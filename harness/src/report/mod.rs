@@ -1,14 +1,18 @@
 //! Results as people and programs read them.
 
 mod coverage;
+mod decode;
 mod file;
 mod html;
 mod junit;
 mod terminal;
+mod waveform;
 mod wording;
 
 pub(crate) use coverage::coverage_text;
+pub(crate) use decode::{decode_junit, decode_text, refusal_junit, state_text};
 pub(crate) use file::OutputFile;
 pub(crate) use html::run_html;
 pub(crate) use junit::run_junit;
 pub(crate) use terminal::{draw, paint, run_text, verdict_line};
+pub(crate) use waveform::write_vcd;

@@ -29,6 +29,15 @@ pub(crate) fn paint(verdict: Verdict, text: impl Display) -> String {
 
 /// Five indented lines, digit 0 first. `marked` picks dots, by digit, row and column, to cross out.
 pub(crate) fn draw(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
+    draw_rows(&frame.digits().iter().map(|glyph| glyph.rows().map(Some)).collect::<Vec<_>>(), part, marked)
+}
+
+/// The same, of digits whose rows may be unknown.
+pub(super) fn draw_rows(
+    digits: &[[Option<u8>; 5]],
+    part: Part,
+    marked: &dyn Fn(usize, usize, usize) -> bool,
+) -> String {
     let lit = match part.colour() {
         Colour::Red | Colour::HighEfficiencyRed => AnsiColor::BrightRed,
         Colour::Yellow => AnsiColor::BrightYellow,
@@ -37,14 +46,16 @@ pub(crate) fn draw(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usiz
     let mut text = String::new();
     for row in 0..5 {
         text += "   ";
-        for (digit, glyph) in frame.digits().iter().enumerate() {
+        for (digit, rows) in digits.iter().enumerate() {
             text.push(' ');
             for column in 0..5 {
-                let (style, dot) = match (marked(digit, row, column), glyph.is_lit(row, column)) {
-                    (true, _) => (MARK, 'X'),
-                    (_, true) => (lit.on_default(), '●'),
-                    _ => (DIM, '·'),
-                };
+                let (style, dot) =
+                    match (marked(digit, row, column), rows[row].map(|dots| dots & (0x10 >> column) != 0)) {
+                        (true, _) => (MARK, 'X'),
+                        (_, Some(true)) => (lit.on_default(), '●'),
+                        (_, None) => (DIM, '?'),
+                        _ => (DIM, '·'),
+                    };
                 text += &format!("{style}{dot}{style:#}");
             }
         }

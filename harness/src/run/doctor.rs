@@ -7,7 +7,7 @@ use super::{
     rig::{CLOCK_CAPTURE, Rig, Stop, nothing},
 };
 use crate::{
-    bench::{Bench, BenchError, Fixture, Integration, Interrupt, Transports},
+    bench::{Bench, BenchError, Fixture, Integration, Interrupt, Transports, ft232h::actual_sdclk},
     display::{Glyph, Panel, Part, Write, spec},
     text::listed,
     units::{Amps, Hertz, Volts},
@@ -135,9 +135,15 @@ impl Doctor<'_> {
     fn powered(&mut self, rig: &mut Rig<'_>) {
         let file = rig.bench().fixture.file.clone();
         let (meter, analyser, wired) = (file.meter.is_some(), file.analyser.is_some(), !rig.watched().is_empty());
-        let steps: [(&str, bool, &str, Examination); 7] = [
+        let steps: [(&str, bool, &str, Examination); 8] = [
             ("contact", true, "", contact),
             ("wires", wired, "the analyser is on no bus line", wires),
+            (
+                "traffic",
+                rig.bus_channels().is_some(),
+                "it takes an analyser on SDCLK, DATA and LOAD, at four times SDCLK",
+                traffic,
+            ),
             ("clock", analyser, "it takes an analyser", clock),
             (
                 "CLKSEL",
@@ -182,6 +188,13 @@ fn wires(rig: &mut Rig<'_>) -> Result<String, Trouble> {
             "{}\nmend the wires, or the analyser's probes, or the fixture's pins and channels",
             listed(faults, "and")
         )),
+    }
+}
+
+fn traffic(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    match rig.check_traffic().map_err(trouble)? {
+        0 => Err("the analyser saw none of the words that were sent\ncheck the probes, and give the FT232H a USB port of its own".to_owned()),
+        words => Ok(format!("{words} words at {} arrive as sent", actual_sdclk(rig.bench().fixture.sdclk()))),
     }
 }
 

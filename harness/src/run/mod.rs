@@ -1,10 +1,12 @@
 //! Replays steps, compares the display with the model, names faults, and yields one [`Outcome`].
 
+pub(crate) mod against;
 mod check;
 mod clock;
 mod contact;
 pub(crate) mod coverage;
 mod current;
+mod decoding;
 mod diagnose;
 pub(crate) mod doctor;
 mod finding;
@@ -19,9 +21,11 @@ mod rig;
 mod scan;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod wires;
 
 pub(crate) use check::{Basis, Check, Source, Verdict};
+pub(crate) use decoding::Decoding;
 pub(crate) use finding::Finding;
 pub(crate) use limits::Limits;
 pub(crate) use operator::{Answer, Nobody, Operator, Progress, Question};
@@ -68,7 +72,10 @@ impl Job {
         interrupt: &Interrupt,
     ) -> Outcome {
         match Bench::open(fixture, transports, self.most_current()) {
-            Ok(mut bench) => self.on_bench(kind, &mut bench, operator, interrupt),
+            Ok(bench) => {
+                let mut bench = operator.recording().iter().fold(bench, Bench::recorded);
+                self.on_bench(kind, &mut bench, operator, interrupt)
+            }
             Err(error) => self.unopened(kind, fixture, &error),
         }
     }

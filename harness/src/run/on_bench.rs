@@ -12,7 +12,7 @@ use super::{
     scan::Scan,
 };
 use crate::{
-    bench::{Bench, BenchError, Interrupt, Sense, analyser::ClockReading},
+    bench::{Bench, BenchError, Interrupt, Sense, Sent, analyser::ClockReading},
     display::{Control, Panel, spec},
     scenario::{Action, Program},
     units::Volts,
@@ -166,6 +166,7 @@ impl Session<'_> {
                 return ran;
             }
             rig.flush()?;
+            rig.bench().recording.as_ref().inspect(|recording| recording.note(Sent::End));
             rig.restart();
             if rig.meter_saw_nothing || rig.analyser_saw_nothing {
                 self.prove_contact(rig)?;
@@ -308,6 +309,9 @@ impl Session<'_> {
         let logged = rig.log.len();
         if any && let Some(fault) = rig.check_wires()?.into_iter().next() {
             return Err(BenchError::Wiring(fault).into());
+        }
+        if any {
+            rig.check_traffic()?;
         }
         let quiet = self.scan.as_ref().is_some_and(|scan| scan.quiet);
         if by_meter && !quiet {

@@ -5,7 +5,8 @@ use super::{
     check::{Basis, Check, Source, Verdict, Window},
 };
 use crate::{
-    display::{Panel, Shown},
+    bench::{Lines, Sent},
+    display::{Panel, Shown, spec},
     scenario::{Action, Expect, ExpectedCurrent},
 };
 
@@ -73,5 +74,33 @@ impl Job {
         }
         outcome.conclude();
         outcome
+    }
+}
+
+impl Job {
+    /// What a bench would send for the steps that the model runs.
+    pub(crate) fn sent_on_model(&self) -> Vec<Sent> {
+        /// How long a state shows for each step that looks at it, in seconds.
+        const LOOK: f64 = 1e-3;
+        let idle = Lines { power: true, clksel: true, load: true, reset: true, ..Lines::default() };
+        let reset =
+            [Lines { reset: false, ..idle }, idle].map(|lines| [Sent::Lines(lines), Sent::Pause(2 * spec::RESET_NS)]);
+        let mut sent = Vec::new();
+        for program in self.programs.iter().filter(|program| !program.steps.is_empty()) {
+            sent.push(Sent::Sdclk(spec::FASTEST_SDCLK));
+            sent.extend(reset.as_flattened());
+            for step in &program.steps {
+                match &step.action {
+                    Action::Reset => sent.extend(reset.as_flattened()),
+                    Action::Write(writes) => sent.extend(
+                        writes.iter().map(|write| Sent::Word(write.module, write.word.encode(self.part.family()))),
+                    ),
+                    Action::Sdclk(rate) => sent.push(Sent::Sdclk(*rate)),
+                    Action::Wait(time) => sent.push(Sent::Idle(time.as_secs_f64())),
+                    _ => sent.push(Sent::Idle(LOOK)),
+                }
+            }
+        }
+        sent
     }
 }

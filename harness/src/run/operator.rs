@@ -1,6 +1,6 @@
 //! Whoever watches a run, and may answer its questions.
 
-use crate::display::Panel;
+use crate::{bench::Recording, display::Panel};
 use std::time::Duration;
 
 pub(crate) struct Progress<'a> {
@@ -39,6 +39,11 @@ impl Answer {
 }
 
 pub(crate) trait Operator {
+    /// Where to record what is sent, if the waveform is wanted.
+    fn recording(&self) -> Option<Recording> {
+        None
+    }
+
     /// A step is about to run.
     fn progress(&mut self, _progress: &Progress<'_>) {}
 

@@ -118,6 +118,7 @@ fn checks_that_expect_nothing_do_not_pass_on_a_bench_that_sees_nothing(
 #[case("wire-dead:data", "DATA is dead")]
 #[case("wire-dead:reset", "RST is dead")]
 #[case("wires-swapped:sdclk,data", "DATA and SDCLK are swapped")]
+#[case("wires-slow", "do not carry words")]
 #[case("meter-noisy", "scatter")]
 fn a_good_display_is_not_blamed_for_the_wiring(#[case] fault: &str, #[case] words: &str) {
     let outcome = run("steps: [include: builtin:production]", &[fault]);

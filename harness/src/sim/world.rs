@@ -57,6 +57,8 @@ impl World {
         // An unplugged chip's pins float, and the pull-downs take them low.
         if self.driven != 0 && self.has(Trouble::UsbUnplugged) {
             self.drive(self.now, 0);
+        } else if self.has(Trouble::WiresSlow) {
+            self.drive(self.now, self.driven);
         }
     }
 

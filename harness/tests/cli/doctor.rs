@@ -21,6 +21,7 @@ fn a_sound_bench_passes_whatever_the_part(
 #[case("wires-swapped:reset,clksel", "CLKSEL and RST are swapped")]
 #[case("wires-swapped:data,power", "swapped with the power pin")]
 #[case("wires-swapped:clksel,power", "CLKSEL and power are swapped")]
+#[case("wires-slow", "do not carry words at 5 MHz")]
 #[case("probe-loose", "probe")]
 #[case("switch-stuck", "flows with the power off")]
 #[case("meter-bypassed", "sees no current")]

@@ -1,9 +1,7 @@
 //! The frequency and duty of CLK I/O, from samples.
 
-use crate::units::Hertz;
+use crate::{capture::SHORTEST_PULSE, units::Hertz};
 
-/// CLK I/O may take 500 ns to rise, and an analyser can chatter on so slow an edge.
-const SHORTEST_PULSE: f64 = 250e-9;
 /// Assumed for a cheap analyser's crystal.
 const TIMEBASE: f64 = 200e-6;
 

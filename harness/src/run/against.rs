@@ -1,0 +1,152 @@
+//! Holds the frames of a capture to the states that a scenario expects.
+
+use super::Verdict;
+use crate::{
+    display::{Frame, Mode, Model, Panel, Part},
+    scenario::{Action, Expect, ExpectedClock, Program},
+};
+use serde::Serialize;
+
+/// What a display shows, as far as it is known or expected.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub(crate) struct State {
+    pub(crate) frame: Option<Frame>,
+    pub(crate) text: Option<String>,
+    pub(crate) lit: Option<u32>,
+    pub(crate) mode: Option<Mode>,
+    /// In per cent.
+    pub(crate) brightness: Option<f64>,
+}
+
+impl State {
+    pub(crate) fn of(model: &Model) -> Self {
+        let frame = model.frame();
+        Self {
+            text: frame.as_ref().map(Frame::text),
+            lit: frame.as_ref().map(Frame::lit),
+            frame,
+            mode: model.mode(),
+            brightness: model.brightness(),
+        }
+    }
+
+    /// A current or a clock is not on the bus, so it stands for the state that would give it.
+    fn expected(expect: &Expect, panel: &Panel) -> Self {
+        let shown = panel.shown();
+        let by_current = expect.current.is_some();
+        let by_clock = expect.clock.map(|clock| match clock {
+            ExpectedClock::Stopped => Mode::PowerDown,
+            _ if shown.control.mode() == Mode::LampTest => Mode::LampTest,
+            _ => Mode::Normal,
+        });
+        Self {
+            frame: expect.frame.clone().or((by_current && expect.text.is_none()).then_some(shown.frame)),
+            text: expect.text.clone(),
+            lit: expect.lit,
+            mode: expect.mode.or(by_clock).or(by_current.then_some(shown.control.mode())),
+            brightness: expect.brightness.or(by_current.then_some(shown.control.percent())),
+        }
+    }
+
+    /// The dots that it stands for, if it says.
+    pub(crate) fn picture(&self, part: Part) -> Option<Frame> {
+        self.frame.clone().or_else(|| Frame::from_text(self.text.as_ref()?).ok()?.padded(part.digits()))
+    }
+
+    fn misses(&self, seen: &Self) -> u32 {
+        fn differs<T: PartialEq>(wanted: &Option<T>, seen: &Option<T>) -> u32 {
+            u32::from(wanted.is_some() && wanted != seen)
+        }
+        differs(&self.frame, &seen.frame)
+            + differs(&self.text, &seen.text)
+            + differs(&self.lit, &seen.lit)
+            + differs(&self.mode, &seen.mode)
+            + differs(&self.brightness, &seen.brightness)
+    }
+}
+
+/// The first expected state that never showed.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Difference {
+    pub(crate) step: usize,
+    pub(crate) expected: State,
+    /// Of the frames since the last match, the one most like it, and its time.
+    pub(crate) nearest: Option<State>,
+    pub(crate) at: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Comparison {
+    pub(crate) scenario: String,
+    pub(crate) verdict: Verdict,
+    pub(crate) states: usize,
+    pub(crate) matched: usize,
+    pub(crate) difference: Option<Difference>,
+}
+
+pub(crate) struct Against {
+    name: String,
+    part: Part,
+    /// Each with its step.
+    states: Vec<(usize, State)>,
+    matched: usize,
+    /// With its distance and its time.
+    nearest: Option<(u32, f64, State)>,
+}
+
+impl Against {
+    /// `None` if the scenario expects no state.
+    pub(crate) fn new(program: &Program, part: Part) -> Option<Self> {
+        let (mut panel, mut states) = (Panel::new(part, 1), Vec::new());
+        for (number, step) in (1..).zip(&program.steps) {
+            match &step.action {
+                Action::Reset => panel.reset(),
+                Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
+                Action::Expect(expect) => states.push((number, State::expected(expect, &panel))),
+                _ => {}
+            }
+        }
+        (!states.is_empty()).then(|| Self { name: program.name.clone(), part, states, matched: 0, nearest: None })
+    }
+
+    pub(crate) fn see(&mut self, seconds: f64, model: &Model) {
+        if self.matched == self.states.len() {
+            return;
+        }
+        let seen = State::of(model);
+        while self.states.get(self.matched).is_some_and(|(_, state)| state.misses(&seen) == 0) {
+            (self.matched, self.nearest) = (self.matched + 1, None);
+        }
+        let Some((_, wanted)) = self.states.get(self.matched) else { return };
+        let dots = match (wanted.picture(self.part), &seen.frame) {
+            (Some(wanted), Some(seen)) => {
+                let rows = |frame: &Frame| frame.digits().iter().flat_map(|glyph| glyph.rows()).collect::<Vec<_>>();
+                rows(&wanted).into_iter().zip(rows(seen)).map(|(a, b)| (a ^ b).count_ones()).sum()
+            }
+            (_, seen) => {
+                if seen.is_some() {
+                    0
+                } else {
+                    1000
+                }
+            }
+        };
+        let distance = dots + wanted.misses(&seen);
+        if self.nearest.as_ref().is_none_or(|(least, ..)| distance <= *least) {
+            self.nearest = Some((distance, seconds, seen));
+        }
+    }
+
+    pub(crate) fn finish(self) -> Comparison {
+        let (at, nearest) = self.nearest.map(|(_, at, state)| (at, state)).unzip();
+        let difference =
+            self.states.get(self.matched).cloned().map(|(step, expected)| Difference { step, expected, nearest, at });
+        Comparison {
+            scenario: self.name,
+            verdict: Verdict::of(difference.is_none()),
+            states: self.states.len(),
+            matched: self.matched,
+            difference,
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Checks the wires at speed, by decoding what the analyser sees of known words.
+
+use super::rig::Rig;
+use crate::{
+    bench::{
+        BenchError, Lines, WireFault,
+        ft232h::{actual_sdclk, word_time},
+    },
+    capture::{CLK_IO, Change, DATA, Decoder, LOAD, RST, SDCLK, Seen, Severity, Timebase},
+};
+use std::time::Duration;
+
+/// Words that every part takes, dimmest first. Between them each bit takes each level and each edge.
+const WORDS: [u8; 8] = [0xF6, 0x0A, 0x35, 0x4A, 0x75, 0x8F, 0x10, 0xC0];
+/// The words go in bursts, a USB round trip apart.
+const ROUNDS_A_BURST: usize = 3;
+const CAPTURES: [Duration; 3] = [Duration::from_millis(8), Duration::from_millis(40), Duration::from_millis(200)];
+/// With fewer samples in a period of SDCLK, the analyser itself would misread words.
+const FEWEST_SAMPLES: f64 = 4.0;
+
+impl Rig<'_> {
+    /// The channels of SDCLK, DATA and LOAD, if the analyser can follow the words on them.
+    pub(super) fn bus_channels(&self) -> Option<[u16; 3]> {
+        let fixture = &self.power.bench.fixture;
+        let analyser = fixture
+            .file
+            .analyser
+            .as_ref()
+            .filter(|analyser| analyser.samplerate.0 >= FEWEST_SAMPLES * actual_sdclk(fixture.sdclk()).0)?;
+        let channels = &analyser.channels;
+        Some([channels.sdclk.as_ref()?.mask(), channels.data.as_ref()?.mask(), channels.load.as_ref()?.mask()])
+    }
+
+    /// Gives how many words were seen as sent, which is none if no capture met a burst. The display
+    /// is held in reset meanwhile, so that a garbled word cannot harm it.
+    pub(super) fn check_traffic(&mut self) -> Result<usize, BenchError> {
+        let Some(channels) = self.bus_channels() else { return Ok(0) };
+        self.restart();
+        self.power.set(|lines| *lines = Lines { reset: false, ..*lines });
+        let mut seen = Ok(0);
+        for length in CAPTURES {
+            if matches!(seen, Ok(0)) {
+                seen = self
+                    .capture_traffic(length)
+                    .and_then(|samples| self.compare(&samples, channels).map_err(BenchError::Wiring));
+            }
+        }
+        self.restart();
+        seen
+    }
+
+    fn capture_traffic(&mut self, length: Duration) -> Result<Vec<u16>, BenchError> {
+        self.flush()?;
+        let (interrupt, bench) = (self.interrupt, &mut *self.power.bench);
+        let (link, words) = (&mut bench.link, WORDS.repeat(ROUNDS_A_BURST));
+        let length = length + word_time(bench.fixture.sdclk()) * words.len() as u32;
+        let samples = bench.analyser.as_mut().expect("it has channels").capture(length, &mut || {
+            words.iter().for_each(|word| link.word(None, *word));
+            link.flush().and(interrupt.check())
+        })?;
+        let clock = bench.fixture.file.analyser.as_ref().map_or(0, |analyser| analyser.channels.clk_io.mask());
+        self.analyser_saw_nothing = samples.iter().all(|sample| (sample ^ samples[0]) & clock == 0);
+        Ok(samples)
+    }
+
+    fn compare(&self, samples: &[u16], channels: [u16; 3]) -> Result<usize, WireFault> {
+        let fixture = &self.power.bench.fixture;
+        let rate = fixture.file.analyser.as_ref().expect("it has channels").samplerate;
+        let mut decoder = Decoder::new(self.panel.part(), Timebase { tick: 1.0 / rate.0, doubt: 1.0 });
+        let (mut words, mut at) = (Vec::new(), 0);
+        let mut see = |_, seen: Seen<'_>| {
+            if let Seen::Word(word) = seen {
+                words.push(word);
+            }
+        };
+        let bus: u16 = channels.iter().sum();
+        for run in samples.chunk_by(|a, b| (a ^ b) & bus == 0) {
+            let lines = [SDCLK, DATA, LOAD].into_iter().zip(channels).filter(|(_, channel)| run[0] & channel != 0);
+            decoder
+                .step(Change { at, high: RST | lines.map(|(line, _)| line).sum::<u32>(), unknown: CLK_IO }, &mut see);
+            at += run.len() as i64;
+        }
+        let problems = decoder.finish(at, &mut see).problems;
+        let misses =
+            |start: &usize| WORDS.iter().cycle().skip(*start).zip(&words).filter(|(sent, seen)| sent != seen).count();
+        let start = (0..WORDS.len()).min_by_key(misses).unwrap_or(0);
+        let wrong = WORDS.iter().cycle().skip(start).zip(&words).find(|(sent, seen)| sent != seen);
+        let wrong = wrong.map(|(sent, seen)| format!("{sent:02X} arrives as {seen:02X}"));
+        match wrong
+            .or(problems.into_iter().find(|problem| problem.severity == Severity::Error).map(|problem| problem.message))
+        {
+            Some(what) => Err(WireFault::Garbled(actual_sdclk(fixture.sdclk()).to_string(), what)),
+            None => Ok(if words.len() < WORDS.len() { 0 } else { words.len() }),
+        }
+    }
+}
