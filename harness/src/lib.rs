@@ -16,6 +16,8 @@ mod cli;
 #[cfg(feature = "cli")]
 mod input;
 #[cfg(feature = "cli")]
+mod lot;
+#[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
 mod run;
@@ -23,6 +25,10 @@ mod run;
 mod scenario;
 #[cfg(feature = "cli")]
 mod sim;
+#[cfg(feature = "cli")]
+mod station;
+#[cfg(feature = "cli")]
+mod store;
 #[cfg(feature = "cli")]
 mod text;
 

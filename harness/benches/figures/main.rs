@@ -5,14 +5,20 @@ mod coverage;
 mod decode;
 mod measure;
 mod replay;
+mod stores;
 
 use measure::Sheet;
 use std::process::ExitCode;
 
 type Section = fn(&mut Sheet);
 
-const SECTIONS: [(&str, Section); 3] =
-    [("replay", replay::measure), ("decode", decode::measure), ("coverage", coverage::measure)];
+const SECTIONS: [(&str, Section); 5] = [
+    ("replay", replay::measure),
+    ("decode", decode::measure),
+    ("coverage", coverage::measure),
+    ("station", stores::station),
+    ("lots", stores::lots),
+];
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -18,7 +18,7 @@ mod tests;
 mod timer;
 
 pub(crate) use error::{BenchError, WireFault};
-pub(crate) use fixture::{AnalyserSpec, Fixture, SLOWEST_SDCLK, Sense};
+pub(crate) use fixture::{AnalyserSpec, Fixture, FixtureFile, SLOWEST_SDCLK, Sense};
 pub(crate) use hardware::Hardware;
 pub(crate) use pin::{Channel, Pin};
 pub(crate) use power::Powered;

@@ -1,7 +1,7 @@
 //! Time as the adapters see it, and the signals that cut a run short.
 
 use super::BenchError;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use std::{
     io,
     sync::{
@@ -42,6 +42,8 @@ impl Interrupt {
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register_usize(signal, this.0.clone(), signal as usize)?;
         }
+        // So that a limit on a file's size is an error to report, and no death with the socket on.
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
         Ok(this)
     }
 

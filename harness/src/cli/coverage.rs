@@ -8,13 +8,12 @@ use super::{
     terminal::Gauge,
 };
 use crate::{
-    bench::Interrupt,
     display::Part,
     input::InputError,
     report::coverage_text,
-    run::{BenchKind, ErrorKind, Job, Nobody, Source, coverage::Trial},
+    run::{BenchKind, Job, coverage::Trial},
     scenario::Target,
-    sim::{Setup, VirtualBench},
+    sim::VirtualBench,
 };
 use std::{
     path::PathBuf,
@@ -58,8 +57,12 @@ impl Args {
         }
         let scenarios = load_scenarios(&self.scenarios)?;
         let job = |part| {
-            Job::new(&scenarios, Target::single(part), load_limits(self.limits.as_deref(), part, BenchKind::Virtual)?)
-                .and_then(fit_to_measure)
+            let job = Job::new(
+                &scenarios,
+                Target::single(part),
+                load_limits(self.limits.as_deref(), part, BenchKind::Virtual)?,
+            )?;
+            job.require_fit(&VirtualBench::fixture(1)).map(|()| job)
         };
         let jobs = parts_for(&scenarios, self.part).into_iter().map(job).collect::<Result<Vec<_>, _>>()?;
         let trial = Trial {
@@ -79,24 +82,5 @@ impl Args {
             if self.json { print_json(&coverage) } else { print(coverage_text(&coverage)) }?;
         }
         Ok(0)
-    }
-}
-
-/// A scenario that fails on the model would seem to catch every fault.
-fn fit_to_measure(job: Job) -> Result<Job, InputError> {
-    let outcome =
-        job.on_virtual(&VirtualBench::fixture(1), Setup::new(job.part, 1), &mut Nobody, &Interrupt::default());
-    if outcome.error_kind == Some(ErrorKind::Untested) {
-        return Err(InputError::new(
-            format!("the scenarios measure nothing on the {}", job.part),
-            "expect a `current` or a `clock`",
-        ));
-    }
-    match outcome.checks().find(|check| check.failed() && check.source == Source::Model) {
-        Some(check) => Err(InputError::new(
-            format!("step {} expects what the model does not show", check.step),
-            "`dotbench run` shows the difference",
-        )),
-        None => Ok(job),
     }
 }

@@ -3,6 +3,7 @@
 use super::{
     Ending,
     output::{print, unwritable},
+    schema::Kind,
 };
 use crate::{input::InputError, text::printable};
 use std::{
@@ -24,7 +25,7 @@ steps:
 "#;
 const FIXTURE: &str = include_str!("../../../fixtures/minimal.yaml");
 
-/// Write a scenario and a fixture to start from. Nothing is overwritten
+/// Write a scenario and a fixture to start from, with schemas for editors. Nothing is overwritten
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dotbench init && dotbench run scenarios --fixture virtual")]
 pub(super) struct Args {
@@ -35,7 +36,13 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Ending {
-        let files = [("scenarios/hello.yaml", SCENARIO.to_owned()), ("fixture.yaml", FIXTURE.to_owned())];
+        let wired = |schema: &str, text: &str| format!("# yaml-language-server: $schema={schema}\n{text}");
+        let files = [
+            ("scenarios/hello.yaml", wired("../schemas/scenario.json", SCENARIO)),
+            ("fixture.yaml", wired("schemas/fixture.json", FIXTURE)),
+            ("schemas/scenario.json", Kind::Scenario.schema()),
+            ("schemas/fixture.json", Kind::Fixture.schema()),
+        ];
         let files = files.map(|(name, content)| (self.folder.join(name), content));
         if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
             return Err(InputError::new(

@@ -1,17 +1,26 @@
 //! Arguments and exit codes.
 
 mod bench;
+mod completions;
 mod coverage;
 mod decode;
 mod doctor;
 mod init;
 mod lint;
+mod lot;
 mod output;
 mod parts;
 mod run;
+mod schema;
+mod station;
 mod terminal;
 
-use crate::{input::InputError, run::Verdict};
+use crate::{
+    bench::BenchError,
+    input::InputError,
+    run::Verdict,
+    store::{StoreError, without_passwords},
+};
 use clap::{ArgAction, Parser, Subcommand};
 use std::{io, process::ExitCode};
 use tracing_subscriber::EnvFilter;
@@ -39,8 +48,12 @@ enum Command {
     Doctor(doctor::Args),
     Coverage(coverage::Args),
     Decode(decode::Args),
+    Station(station::Args),
+    Lot(lot::Args),
     Init(init::Args),
     Parts(parts::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
 }
 
 /// Why a command ends without a verdict.
@@ -48,6 +61,10 @@ enum Command {
 enum Failure {
     #[error(transparent)]
     Input(#[from] InputError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error("{}", InputError::from_lines(.0))]
+    Bench(#[from] BenchError),
     #[error(
         "cannot write {what}: {cause}\nhelp: check that its folder exists and is writable, and that the disk has room"
     )]
@@ -81,7 +98,15 @@ fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<T,
 
 /// Runs the program.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        // It quotes the argument, which may be a URL in the wrong place.
+        Err(error) if error.use_stderr() && without_passwords(&error.to_string()) != error.to_string() => {
+            output::tell(without_passwords(&error.to_string()));
+            return BAD_INPUT.into();
+        }
+        Err(error) => error.exit(),
+    };
     let filter = match cli.verbose {
         0 => EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn")),
         1 => EnvFilter::new("dotbench=info"),
@@ -94,6 +119,10 @@ pub fn main() -> ExitCode {
         Command::Doctor(args) => args.run(),
         Command::Coverage(args) => args.run(),
         Command::Decode(args) => args.run(),
+        Command::Station(args) => args.run(),
+        Command::Lot(args) => args.run(),
+        Command::Schema(args) => args.run(),
+        Command::Completions(args) => args.run(),
         Command::Init(args) => args.run(),
         Command::Parts(args) => args.run(),
     };
@@ -101,6 +130,10 @@ pub fn main() -> ExitCode {
         if !matches!(failure, Failure::Closed) {
             output::complain(&failure);
         }
-        if matches!(failure, Failure::Input(_)) { BAD_INPUT } else { NO_VERDICT }
+        match failure {
+            Failure::Input(_) => BAD_INPUT,
+            Failure::Store(error) if error.is_bad_input() => BAD_INPUT,
+            _ => NO_VERDICT,
+        }
     }))
 }

@@ -55,13 +55,13 @@ pub(super) fn write_file(path: &Path, content: &str) -> Result<(), Failure> {
 }
 
 /// The file is replaced only if all goes well.
-pub(super) fn write_with(
+pub(super) fn write_with<T>(
     path: &Path,
-    write: impl FnOnce(&mut OutputFile) -> Result<(), Failure>,
-) -> Result<(), Failure> {
+    write: impl FnOnce(&mut OutputFile) -> Result<T, Failure>,
+) -> Result<T, Failure> {
     let mut file = OutputFile::create(path).map_err(unwritable(path))?;
-    write(&mut file)?;
-    file.commit().map_err(unwritable(path))
+    let written = write(&mut file)?;
+    file.commit().map(|()| written).map_err(unwritable(path))
 }
 
 /// Refuses to write a result over a file that the command reads.

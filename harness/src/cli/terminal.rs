@@ -101,7 +101,7 @@ impl Operator for Terminal {
         while lines.recv_timeout(Duration::from_millis(20)).is_ok() {}
         tell(format_args!(
             "{}{} [y/n] ",
-            draw(&question.panel.shown().frame, question.panel.part(), &|_, _, _| false),
+            draw(&question.panel.shown().frame, question.panel.part()),
             printable(question.text)
         ));
         true

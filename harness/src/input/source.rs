@@ -7,7 +7,7 @@ use std::{fs::File, io::Read, path::Path};
 const MOST_BYTES: u64 = 8 << 20;
 
 /// A file's text, and the name by which messages call it.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub(crate) struct Source {
     pub(crate) name: String,
     pub(crate) text: String,

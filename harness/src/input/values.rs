@@ -24,7 +24,7 @@ macro_rules! read_from_text {
             }
 
             fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-                schemars::json_schema!({ "type": "string", "description": $description })
+                schemars::json_schema!({ "type": "string", "pattern": "[A-Za-z%Ω]", "description": $description })
             }
         }
     )*};

@@ -4,7 +4,7 @@ use super::{
     draw,
     junit::{case, document},
     paint,
-    terminal::draw_rows,
+    terminal::{draw_marked, draw_rows},
 };
 use crate::{
     capture::{Severity, channels::ChosenBy},
@@ -32,7 +32,7 @@ fn described(state: &State) -> String {
 }
 
 pub(crate) fn state_text(state: &State, part: Part) -> String {
-    let picture = state.frame.as_ref().map(|frame| draw(frame, part, &|_, _, _| false));
+    let picture = state.frame.as_ref().map(|frame| draw(frame, part));
     format!("{}\n{}", described(state), picture.unwrap_or_default())
 }
 
@@ -50,12 +50,12 @@ fn comparison_text(comparison: &Comparison, part: Part) -> String {
     let mut text = format!("\n{}: {}\n", printable(&comparison.scenario), comparison_sentence(comparison));
     let Some(difference) = &comparison.difference else { return text };
     let wanted = difference.expected.picture(part);
-    text.extend(wanted.iter().map(|frame| draw(frame, part, &|_, _, _| false)));
+    text.extend(wanted.iter().map(|frame| draw(frame, part)));
     if let Some((nearest, at)) = difference.nearest.as_ref().zip(difference.at) {
         text += &format!("The nearest, at {}, with X where it differs: {}\n", Seconds(at), described(nearest));
         if let Some(frame) = &nearest.frame {
             let lit = |frame: &Frame, digit: usize, row, column| frame.digits()[digit].is_lit(row, column);
-            text += &draw(frame, part, &|digit, row, column| {
+            text += &draw_marked(frame, part, &|digit, row, column| {
                 wanted.as_ref().is_some_and(|wanted| lit(wanted, digit, row, column) != lit(frame, digit, row, column))
             });
         }

@@ -41,8 +41,7 @@ pub(crate) fn run_junit(outcomes: &[Outcome]) -> String {
         for scenario in &outcome.scenarios {
             let class = format!("{}.{}", outcome.part, scenario.name);
             for check in &scenario.checks {
-                // A bench in trouble has no right to fail a display.
-                let verdict = if check.failed() && outcome.error.is_some() { Verdict::Error } else { check.verdict };
+                let verdict = outcome.verdict_on(check);
                 suite.add_test_case(case(
                     &class,
                     &format!("step {}: {}", check.step, check.name),

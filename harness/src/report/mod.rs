@@ -3,7 +3,7 @@
 mod coverage;
 mod decode;
 mod file;
-mod html;
+pub(crate) mod html;
 mod junit;
 mod terminal;
 mod waveform;
@@ -14,5 +14,6 @@ pub(crate) use decode::{decode_junit, decode_text, refusal_junit, state_text};
 pub(crate) use file::OutputFile;
 pub(crate) use html::run_html;
 pub(crate) use junit::run_junit;
-pub(crate) use terminal::{draw, paint, run_text, verdict_line};
+pub(crate) use terminal::{draw, paint, run_text, unit_text, verdict_line};
 pub(crate) use waveform::write_vcd;
+pub(crate) use wording::{percent, shouted};

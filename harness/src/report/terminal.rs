@@ -1,6 +1,6 @@
 //! A run as text for a terminal. The stream that it goes to drops the colours where they are unwanted.
 
-use super::wording::summary;
+use super::wording::{shouted, summary};
 use crate::{
     display::{Colour, Frame, Part},
     run::{BenchKind, Check, Finding, Outcome, ScenarioOutcome, Verdict},
@@ -27,8 +27,13 @@ pub(crate) fn paint(verdict: Verdict, text: impl Display) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// Five indented lines, digit 0 first. `marked` picks dots, by digit, row and column, to cross out.
-pub(crate) fn draw(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
+/// Five indented lines, digit 0 first.
+pub(crate) fn draw(frame: &Frame, part: Part) -> String {
+    draw_marked(frame, part, &|_, _, _| false)
+}
+
+/// The same. `marked` picks dots, by digit, row and column, to cross out.
+pub(super) fn draw_marked(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
     draw_rows(&frame.digits().iter().map(|glyph| glyph.rows().map(Some)).collect::<Vec<_>>(), part, marked)
 }
 
@@ -83,7 +88,7 @@ fn check_line(out: &mut String, check: &Check, part: Part) -> fmt::Result {
     if check.failed() && check.name == "frame" {
         for (title, picture) in [("expected", &check.expected), ("shown", &check.actual)] {
             let frame = picture.as_deref().and_then(|picture| picture.parse().ok()).unwrap_or_default();
-            write!(out, "    {title}:\n{}", draw(&frame, part, &|_, _, _| false))?;
+            write!(out, "    {title}:\n{}", draw(&frame, part))?;
         }
     }
     Ok(())
@@ -114,17 +119,17 @@ fn scenario_text(out: &mut String, scenario: &ScenarioOutcome, part: Part) -> fm
             writeln!(out, "        {DIM}and {} not run{DIM:#}", counted(more, "more step"))?;
         }
     }
-    scenario.frame.iter().try_for_each(|frame| out.write_str(&draw(frame, part, &|_, _, _| false)))
+    scenario.frame.iter().try_for_each(|frame| out.write_str(&draw(frame, part)))
 }
 
-pub(super) fn findings_text(findings: &[Finding], part: Part, modules: usize) -> String {
+fn findings_text(findings: &[Finding], part: Part, modules: usize) -> String {
     let line =
         |finding: &Finding| format!("  {}: {}\n", paint(Verdict::Fail, &finding.kind), printable(&finding.message));
     let mut text: String = findings.iter().map(line).collect();
-    if findings.iter().any(|finding| finding.digit.or(finding.row).is_some()) {
+    if findings.iter().any(Finding::has_place) {
         let marked =
             |digit, row, column| findings.iter().any(|finding| finding.covers(digit, row, column, part.digits()));
-        text += &draw(&Frame::filled(crate::display::Glyph::BLANK, part.digits() * modules), part, &marked);
+        text += &draw_marked(&Frame::filled(crate::display::Glyph::BLANK, part.digits() * modules), part, &marked);
     }
     text
 }
@@ -156,4 +161,20 @@ pub(crate) fn verdict_line(outcomes: &[Outcome]) -> String {
         outcomes.iter().find(|outcome| outcome.verdict == verdict).and_then(|outcome| outcome.remedy.as_deref());
     let help = remedy.map(|remedy| format!("help: {}\n", printable(remedy))).unwrap_or_default();
     format!("{help}{}: {}\n", paint(verdict, verdict.to_string().to_uppercase()), printable(&sentence))
+}
+
+/// A station's verdict on one unit, with its cause. `remarks` follow the serial number.
+pub(crate) fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part: Part) -> String {
+    let remarks = if remarks.is_empty() { String::new() } else { format!("  ({})", remarks.join(", ")) };
+    let line = |label: &str, text: &Option<String>| {
+        text.as_ref().map(|text| format!("  {label}{}\n", printable(text))).unwrap_or_default()
+    };
+    format!(
+        "{}  {}{remarks}\n{}{}{}",
+        paint(outcome.verdict, shouted(outcome.verdict)),
+        printable(serial),
+        findings_text(&outcome.findings, part, outcome.modules),
+        line("", &outcome.error),
+        line("help: ", &outcome.remedy)
+    )
 }

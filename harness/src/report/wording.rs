@@ -3,7 +3,7 @@
 use crate::{
     run::{Basis, BenchKind, Check, Outcome, Source, Verdict},
     text::counted,
-    units::engineering,
+    units::{engineering, trimmed},
 };
 
 impl Check {
@@ -94,4 +94,16 @@ pub(super) fn summary(outcomes: &[Outcome]) -> (Verdict, String) {
         BenchKind::Real => ".",
     };
     (worst.verdict, sentence)
+}
+
+/// A verdict as a station shows it.
+pub(crate) fn shouted(verdict: Verdict) -> String {
+    if verdict == Verdict::Error { "BENCH ERROR".to_owned() } else { verdict.to_string().to_uppercase() }
+}
+
+/// A share from 0 to 1. It reads 0% or 100% only if it is just that.
+pub(crate) fn percent(share: f64) -> String {
+    let from_end = 100.0 * share.min(1.0 - share);
+    let decimals = if from_end > 0.0 { (1.0 - from_end.log10().floor()).clamp(1.0, 6.0) } else { 0.0 };
+    format!("{}%", trimmed(100.0 * share, decimals as usize))
 }

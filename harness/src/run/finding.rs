@@ -40,10 +40,14 @@ impl Finding {
         if numbers.is_empty() { self.kind.clone() } else { format!("{}:{}", self.kind, numbers.join(",")) }
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        self.digit.or(self.row).is_some()
+    }
+
     /// Whether it has a place on the display, and this dot is within it.
     pub(crate) fn covers(&self, digit: usize, row: usize, column: usize, digits_in_module: usize) -> bool {
         let place = [(self.digit, digit), (self.row, row), (self.column, column)];
-        place.iter().any(|(own, _)| own.is_some())
+        self.has_place()
             && place.iter().all(|(own, at)| own.is_none_or(|own| own == *at))
             && self.module.is_none_or(|module| module == digit / digits_in_module)
     }

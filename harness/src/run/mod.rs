@@ -24,10 +24,10 @@ mod tests;
 mod traffic;
 mod wires;
 
-pub(crate) use check::{Basis, Check, Source, Verdict};
+pub(crate) use check::{Basis, Check, Source, Verdict, spelt};
 pub(crate) use decoding::Decoding;
 pub(crate) use finding::Finding;
-pub(crate) use limits::Limits;
+pub(crate) use limits::{Limits, LimitsFile};
 pub(crate) use operator::{Answer, Nobody, Operator, Progress, Question};
 pub(crate) use outcome::{BenchKind, ErrorKind, Outcome, ScenarioOutcome};
 
@@ -87,17 +87,33 @@ impl Job {
         operator: &mut dyn Operator,
         interrupt: &Interrupt,
     ) -> Outcome {
-        let sound = setup.mishaps.is_empty();
         let bench = VirtualBench::new(setup);
         let mut outcome = self.on_fixture(BenchKind::Virtual, fixture, &bench, operator, interrupt);
-        let observed = bench.observed();
-        if let Some(abuse) = observed.abuse.first().filter(|_| sound) {
-            outcome.stop(
-                ErrorKind::Internal,
-                format!("the run mistreated the simulated display: {abuse}\nreport this as a bug in dotbench"),
-            );
-        }
-        outcome.simulated = Some(observed);
+        outcome.observe(&bench);
         outcome
+    }
+
+    /// Refuses scenarios whose verdict would say nothing of a display: every unit would fail one that
+    /// the model fails, and none would be measured by one that is skipped.
+    pub(crate) fn require_fit(&self, fixture: &Fixture) -> Result<(), InputError> {
+        let on_model = self.on_model();
+        let by_bench =
+            |check: &&Check| !["text", "frame", "lit", "brightness", "mode", "confirm"].contains(&&*check.name);
+        if let Some(check) = on_model.checks().find(|check| check.failed() && !by_bench(check)) {
+            let problem = format!("step {} expects what the model does not show", check.step);
+            return Err(InputError::new(problem, "`dotbench run` shows the difference"));
+        }
+        if let Some((program, reason)) =
+            self.programs.iter().find_map(|program| Some((program, program.lacks(fixture)?)))
+        {
+            return Err(InputError::new(format!("`{}` cannot run: {reason}", program.name), "add that to the fixture"));
+        }
+        let nothing = || {
+            InputError::new(
+                format!("nothing would be measured on the {}", self.part),
+                "expect a `current` or a `clock`, and check `parts:`",
+            )
+        };
+        on_model.checks().find(by_bench).map(drop).ok_or_else(nothing)
     }
 }

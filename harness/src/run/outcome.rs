@@ -5,7 +5,7 @@ use crate::{
     bench::{BenchError, Fixture},
     display::Frame,
     scenario::Program,
-    sim::Observed,
+    sim::{Observed, VirtualBench},
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -142,6 +142,26 @@ impl Outcome {
         }
     }
 
+    /// A check's verdict as a report gives it: a bench in trouble has no right to fail a display.
+    pub(crate) fn verdict_on(&self, check: &Check) -> Verdict {
+        if check.failed() && self.error.is_some() { Verdict::Error } else { check.verdict }
+    }
+
+    pub(crate) fn had_no_contact(&self) -> bool {
+        self.error_kind == Some(ErrorKind::NoContact)
+    }
+
+    /// Adds what the simulator saw. On a sound bench, any abuse is this program's fault.
+    pub(crate) fn observe(&mut self, bench: &VirtualBench) {
+        let observed = bench.observed();
+        if let Some(abuse) = observed.abuse.first().filter(|_| bench.is_sound()) {
+            let message =
+                format!("the run mistreated the simulated display: {abuse}\nreport this as a bug in dotbench");
+            self.stop(ErrorKind::Internal, message);
+        }
+        self.simulated = Some(observed);
+    }
+
     pub(super) fn stop_for(&mut self, error: &BenchError) {
         let kind = match error {
             BenchError::NoContact => ErrorKind::NoContact,
@@ -174,12 +194,36 @@ impl Outcome {
 }
 
 impl Job {
-    /// The outcome when the bench could not be opened.
-    pub(crate) fn unopened(&self, kind: BenchKind, fixture: &Fixture, error: &BenchError) -> Outcome {
+    fn not_run(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = Outcome { fixture: Some(fixture.name().to_owned()), ..Outcome::new(self, kind) };
         let all = outcome.scenarios.iter_mut().zip(&self.programs);
         all.for_each(|(scenario, program)| scenario.finish(program, 0));
+        outcome
+    }
+
+    /// The outcome when the bench could not be opened.
+    pub(crate) fn unopened(&self, kind: BenchKind, fixture: &Fixture, error: &BenchError) -> Outcome {
+        let mut outcome = self.not_run(kind, fixture);
         outcome.stop_for(error);
+        outcome
+    }
+
+    /// The outcome when the program is killed, and nothing is known of the steps.
+    pub(crate) fn cut_short(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
+        let mut outcome = Outcome { fixture: Some(fixture.name().to_owned()), ..Outcome::new(self, kind) };
+        outcome.stop(ErrorKind::Interrupted, "the test was cut short\ntest the unit again".to_owned());
+        outcome
+    }
+
+    /// The outcome when a unit makes no contact, and the operator holds the unit to be at fault.
+    pub(crate) fn declared_dead(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
+        let mut outcome = self.not_run(kind, fixture);
+        let checks = vec![Check { step: 1, ..Check::new("contact", Source::Operator, Verdict::Fail) }];
+        outcome
+            .scenarios
+            .insert(0, ScenarioOutcome { verdict: Verdict::Fail, checks, ..ScenarioOutcome::new("Power-up") });
+        outcome.findings.push(Finding::new("dead", "no sign of life, even reseated; the operator recorded it as dead"));
+        outcome.conclude();
         outcome
     }
 }

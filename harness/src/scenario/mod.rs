@@ -8,7 +8,7 @@ mod load;
 mod program;
 
 pub(crate) use compile::Target;
-pub(crate) use file::ClockSource;
+pub(crate) use file::{ClockSource, ScenarioFile};
 pub(crate) use find::{Location, find};
 pub(crate) use load::Scenario;
 pub(crate) use program::{Action, Expect, ExpectedClock, ExpectedCurrent, Program, Step};

@@ -10,6 +10,7 @@ mod instruments;
 mod mishap;
 mod mpsse;
 mod socket;
+mod stock;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -17,6 +18,7 @@ mod world;
 
 pub(crate) use fault::Fault;
 pub(crate) use mishap::Mishap;
+pub(crate) use stock::Stock;
 
 use crate::{
     bench::{
@@ -114,6 +116,16 @@ external_clock: {{ enable: AD7, frequency: {} Hz }}
         Fixture::read(Source::new("virtual", &text)).expect("the virtual fixture is tested")
     }
 
+    /// Swaps the unit in the socket for this one. The bench stays as it is.
+    pub(crate) fn insert(&self, unit: Setup) {
+        self.0.borrow_mut().insert(unit);
+    }
+
+    /// Whether nothing was ever wrong with the bench itself.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.0.borrow().setup.mishaps.is_empty()
+    }
+
     pub(crate) fn observed(&self) -> Observed {
         self.0.borrow().observed()
     }
@@ -135,6 +147,7 @@ impl Transports for VirtualBench {
     }
 
     fn usb(&self, _: Option<&str>) -> Result<(Usb, String), BenchError> {
+        self.0.borrow_mut().reconnect();
         if self.0.borrow_mut().suffers(mishap::Trouble::NoFt232h) {
             return Err(UsbError::Absent.into());
         }

@@ -48,6 +48,18 @@ impl World {
         }
     }
 
+    pub(super) fn insert(&mut self, unit: Setup) {
+        self.setup = Setup { mishaps: std::mem::take(&mut self.setup.mishaps), ..unit };
+        self.socket = Socket::new(&self.setup, self.socket.feed);
+        (self.usb_writes, self.wire_ns) = (0, 0.0);
+        self.drive(self.now, self.driven);
+    }
+
+    /// A mishap that struck partway, after so many readings, passes when the bench is opened again.
+    pub(super) fn reconnect(&mut self) {
+        self.setup.mishaps.retain(|mishap| !(1..=self.meter.readings).contains(&mishap.after_readings));
+    }
+
     /// Counts one call to an instrument.
     pub(super) fn call(&mut self) {
         self.calls += 1;
@@ -58,7 +70,7 @@ impl World {
         if self.driven != 0 && self.has(Trouble::UsbUnplugged) {
             self.drive(self.now, 0);
         } else if self.has(Trouble::WiresSlow) {
-            self.drive(self.now, self.driven);
+            self.drive(self.now.max(self.data_changed + SLOW_WIRE_NS + 1.0), self.driven);
         }
     }
 

@@ -1,9 +1,21 @@
 //! The program, as its users run it.
 
 mod bad_input;
+mod browser;
 mod captures;
 mod decode;
 mod doctor;
+mod editors;
+mod export;
 mod faults;
+mod layers;
+mod lot;
+mod manual;
+mod page;
 mod run;
+mod server;
+mod shift;
+mod station;
+mod store;
 mod support;
+mod variants;

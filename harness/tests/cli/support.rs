@@ -46,10 +46,10 @@ impl Folder {
         self.feed(line, "")
     }
 
-    pub(crate) fn feed(&self, line: &str, input: &str) -> Ran {
+    pub(crate) fn feed(&self, line: &str, input: impl AsRef<[u8]>) -> Ran {
         let mut child = self.command(line).spawn().unwrap();
-        let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_owned());
-        std::thread::spawn(move || stdin.write_all(input.as_bytes()));
+        let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
+        std::thread::spawn(move || stdin.write_all(&input));
         child.wait_with_output().unwrap().into()
     }
 }
@@ -94,4 +94,23 @@ pub(crate) fn elements(xml: &str, name: &str) -> usize {
 
 pub(crate) fn signal(child: &std::process::Child, signal: rustix::process::Signal) {
     rustix::process::kill_process(rustix::process::Pid::from_child(child), signal).unwrap();
+}
+
+/// Polls until something holds. The limit is only there so that a broken test ends.
+#[track_caller]
+pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let held = (0..3000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        holds()
+    });
+    assert!(held, "never: {what}");
+}
+
+/// A terminal: the side to type on, and the side for a program.
+pub(crate) fn terminal() -> (fs::File, fs::File) {
+    use rustix::pty;
+    let master = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY | pty::OpenptFlags::CLOEXEC).unwrap();
+    pty::grantpt(&master).and_then(|()| pty::unlockpt(&master)).unwrap();
+    let path = pty::ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
+    (master.into(), fs::File::options().read(true).write(true).open(path).unwrap())
 }

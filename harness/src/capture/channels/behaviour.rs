@@ -95,10 +95,10 @@ impl Survey {
         (steady * 20 >= periods.len() * 19).then(|| 1.0 / (median * self.timebase.tick))
     }
 
-    /// The one channel that moves, if it is a clock.
+    /// The one channel that moves, if it is a clock. A single edge is a probe that floats.
     pub(super) fn lone_clock(&self) -> Option<usize> {
         let moving: Vec<usize> =
-            self.channels.iter().copied().filter(|channel| self.all_edges(*channel).next().is_some()).collect();
+            self.channels.iter().copied().filter(|channel| self.all_edges(*channel).nth(1).is_some()).collect();
         moving.first().copied().filter(|channel| moving.len() == 1 && self.steady_hz(*channel).is_some())
     }
 

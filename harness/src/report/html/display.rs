@@ -1,20 +1,20 @@
 //! A display drawn dot by dot, in its own colour and orientation.
 
-use crate::display::Part;
+use crate::{display::Part, run::Finding};
 use maud::{Markup, html};
 
 const PITCH: usize = 12;
 const DIGIT: usize = 6 * PITCH;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Dot {
+pub(crate) enum Dot {
     /// So bright, from 0 to 1.
     Lit(f64),
     Faulty,
 }
 
 /// `dot` is asked for each digit, row and column.
-pub(super) fn display(part: Part, digits: usize, label: &str, dot: &dyn Fn(usize, usize, usize) -> Dot) -> Markup {
+pub(crate) fn display(part: Part, digits: usize, label: &str, dot: &dyn Fn(usize, usize, usize) -> Dot) -> Markup {
     // A cascade of vertical modules stands side by side.
     let origin = |digit: usize| match part.is_vertical() {
         true => (digit / part.digits() * DIGIT, digit % part.digits() * DIGIT),
@@ -35,4 +35,14 @@ pub(super) fn display(part: Part, digits: usize, label: &str, dot: &dyn Fn(usize
             }
         }
     }
+}
+
+/// The display with its faulty dots crossed, if any finding has a place.
+pub(crate) fn faults(part: Part, modules: usize, findings: &[Finding]) -> Option<Markup> {
+    let dot =
+        |digit, row, column| match findings.iter().any(|finding| finding.covers(digit, row, column, part.digits())) {
+            true => Dot::Faulty,
+            false => Dot::Lit(0.45),
+        };
+    findings.iter().any(Finding::has_place).then(|| display(part, part.digits() * modules, "Faulty dots", &dot))
 }

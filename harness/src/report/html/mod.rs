@@ -4,13 +4,15 @@ mod display;
 mod plot;
 mod run;
 
+pub(crate) use display::{Dot, display, faults};
+pub(crate) use plot::{Axis, Plot};
 pub(crate) use run::run_html;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 const STYLE: &str = include_str!("report.css");
 
-fn page(title: &str, simulated: bool, body: &Markup) -> String {
+pub(crate) fn page(title: &str, simulated: bool, body: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -32,7 +34,7 @@ fn page(title: &str, simulated: bool, body: &Markup) -> String {
 }
 
 /// A verdict or a decision, in words and in its colour.
-fn badge(word: &impl ToString) -> Markup {
+pub(crate) fn badge(word: &impl ToString) -> Markup {
     let word = word.to_string();
     html! { span class={ "badge " (word) } { (word.replace('_', " ")) } }
 }

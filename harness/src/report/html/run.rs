@@ -2,7 +2,7 @@
 
 use super::{
     badge,
-    display::{Dot, display},
+    display::{Dot, display, faults},
     page,
     plot::{Axis, Plot},
 };
@@ -27,14 +27,6 @@ pub(crate) fn run_html(outcomes: &[Outcome]) -> String {
 }
 
 fn section(outcome: &Outcome, part: Part) -> Markup {
-    let marked = |digit, row, column| match outcome
-        .findings
-        .iter()
-        .any(|finding| finding.covers(digit, row, column, part.digits()))
-    {
-        true => Dot::Faulty,
-        false => Dot::Lit(0.6),
-    };
     html! {
         h2 { (outcome.title()) ": " (badge(&outcome.verdict)) }
         @if let Some(remedy) = &outcome.remedy { p { "What to do: " (remedy) "." } }
@@ -47,9 +39,9 @@ fn section(outcome: &Outcome, part: Part) -> Markup {
         @if !outcome.findings.is_empty() {
             h3 { "Findings" }
             ul { @for finding in &outcome.findings { li { b { (finding.kind) } ": " (finding.message) } } }
-            @if outcome.findings.iter().any(|finding| finding.digit.or(finding.row).is_some()) {
+            @if let Some(drawing) = faults(part, outcome.modules, &outcome.findings) {
                 figure {
-                    (display(part, part.digits() * outcome.modules, "Faulty dots", &marked))
+                    (drawing)
                     figcaption { "Faulty dots are crossed. Digits, rows and columns count from 0, at the top left." }
                 }
             }

@@ -1,0 +1,40 @@
+//! `dotbench lot compare`.
+
+use super::StoreArgs;
+use crate::{
+    cli::{
+        Ending,
+        output::{print, print_json},
+    },
+    lot::{Units, compare, comparison_text},
+    store::Archive,
+};
+use std::path::PathBuf;
+
+/// Say which measurements differ from a reference lot's, and by how much
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  dotbench lot compare L42 L41 --store units.db")]
+pub(super) struct Args {
+    /// The lot's name
+    lot: String,
+    /// The reference lot's name
+    reference: String,
+    #[command(flatten)]
+    store: StoreArgs,
+    /// Where the reference lot is, if it is in another store
+    #[arg(long, value_name = "STORE")]
+    reference_store: Option<PathBuf>,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let mut archive = self.store.open(None)?;
+        let lot = Units::read(&mut archive, &self.lot)?;
+        let mut archive = self.reference_store.as_deref().map_or(Ok(archive), Archive::open)?;
+        let comparison = compare(&lot, &Units::read(&mut archive, &self.reference)?)?;
+        if self.json { print_json(&comparison) } else { print(comparison_text(&comparison)) }.map(|()| 0)
+    }
+}

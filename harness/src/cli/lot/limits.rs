@@ -1,0 +1,31 @@
+//! `dotbench lot limits`.
+
+use super::StoreArgs;
+use crate::{
+    cli::{
+        Ending,
+        output::{print, write_file},
+    },
+    lot::{Units, learn},
+};
+use std::path::PathBuf;
+
+/// Learn limits from a good lot, into a file for --limits
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  dotbench lot limits L41 --store units.db --output limits.yaml")]
+pub(super) struct Args {
+    /// The lot's name
+    lot: String,
+    #[command(flatten)]
+    store: StoreArgs,
+    /// Where to write them. Standard output unless given
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let limits = learn(&Units::read(&mut self.store.open(self.output.as_deref())?, &self.lot)?)?;
+        self.output.map_or_else(|| print(&limits), |path| write_file(&path, &limits)).map(|()| 0)
+    }
+}

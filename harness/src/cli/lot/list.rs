@@ -1,0 +1,85 @@
+//! `dotbench lot list`.
+
+use super::StoreArgs;
+use crate::{
+    cli::{
+        Ending, Failure,
+        output::{print, print_json},
+    },
+    input::InputError,
+    report::shouted,
+    store::{Archive, Of, Record},
+    text::table,
+};
+use serde_json::json;
+
+/// List the lots, or the history of one serial number
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dotbench lot list --store units.db\n  dotbench lot list --store units.db --serial 00417"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    store: StoreArgs,
+    /// List every test of this serial number, oldest first
+    #[arg(long, allow_hyphen_values = true)]
+    serial: Option<String>,
+    /// Print, as JSON, the scenario, fixture or limits that a record has this hash for
+    #[arg(long, value_name = "HASH", conflicts_with = "serial")]
+    document: Option<String>,
+    /// Print a line of JSON for each
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let mut archive = self.store.open(None)?;
+        match (&self.serial, &self.document) {
+            (Some(serial), _) => self.history(&mut archive, serial.trim()),
+            (_, Some(hash)) => print(archive.document(hash)? + "\n"),
+            _ => self.lots(&mut archive),
+        }
+        .map(|()| 0)
+    }
+
+    fn lots(&self, archive: &mut Archive) -> Result<(), Failure> {
+        let mut rows = Vec::new();
+        for lot in archive.lots()? {
+            let (serials, records) = archive.counts(&lot)?;
+            if self.json {
+                print_json(
+                    &json!({ "lot": lot.name, "part": lot.part, "simulated": lot.simulated, "serials": serials, "records": records }),
+                )?;
+            }
+            rows.push([lot.name.clone(), lot.contents(), serials.to_string(), records.to_string()]);
+        }
+        if self.json { Ok(()) } else { print(table(["Lot", "Units", "Serials", "Records"], rows)) }
+    }
+
+    fn history(&self, archive: &mut Archive, serial: &str) -> Result<(), Failure> {
+        let mut rows = Vec::new();
+        archive.each(Of::Serial(serial), |record| {
+            let Record { test, outcome } = &record;
+            let verdict = shouted(outcome.verdict)
+                + if outcome.bench == crate::run::BenchKind::Virtual { " (simulated)" } else { "" };
+            rows.push([
+                test.started.to_string()[..19].to_owned(),
+                test.lot.clone(),
+                test.station.clone(),
+                verdict,
+                record.cause(),
+            ]);
+            if self.json { print_json(&record.flat()) } else { Ok(()) }
+        })?;
+        match (rows.is_empty(), self.json) {
+            (true, _) => Err(InputError::new(
+                format!("the store has no serial `{serial}`"),
+                "give it as scanned, with any leading zeros",
+            )
+            .into()),
+            (_, true) => Ok(()),
+            _ => print(table(["Started, UTC", "Lot", "Station", "Verdict", "Cause"], rows)),
+        }
+    }
+}

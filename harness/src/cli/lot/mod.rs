@@ -1,0 +1,62 @@
+//! `dotbench lot`.
+
+mod compare;
+mod export;
+mod limits;
+mod list;
+mod plan;
+mod report;
+mod sync;
+
+use super::{Ending, Failure, output::keep_apart};
+use crate::store::Archive;
+use std::path::{Path, PathBuf};
+
+/// Qualify a batch: plan a sample, decide, compare, export
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  dotbench lot report L42 --store units.db --size 1000 --aql 1.0")]
+pub(super) struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Plan(plan::Args),
+    Report(report::Args),
+    Compare(compare::Args),
+    Limits(limits::Args),
+    List(list::Args),
+    Export(export::Args),
+    Sync(sync::Args),
+}
+
+#[derive(clap::Args)]
+struct StoreArgs {
+    /// A station's file, or postgres://USER@HOST/DATABASE
+    #[arg(long)]
+    store: PathBuf,
+}
+
+impl StoreArgs {
+    /// `output` is a file that the command will write, which must not be the store.
+    fn open(&self, output: Option<&Path>) -> Result<Archive, Failure> {
+        let log = PathBuf::from(format!("{}-wal", self.store.display()));
+        keep_apart(output, &[&self.store, &log])?;
+        Ok(Archive::open(&self.store)?)
+    }
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        match self.command {
+            Command::Plan(args) => args.run(),
+            Command::Report(args) => args.run(),
+            Command::Compare(args) => args.run(),
+            Command::Limits(args) => args.run(),
+            Command::List(args) => args.run(),
+            Command::Export(args) => args.run(),
+            Command::Sync(args) => args.run(),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! `dotbench lot plan`, and the arguments for a plan, which `lot report` takes too.
+
+use crate::{
+    cli::{
+        Ending,
+        output::{print, print_json},
+        parsed,
+    },
+    input::InputError,
+    lot::{Aql, Level, Plan, plan_text},
+    units::Share,
+};
+
+#[derive(clap::Args)]
+pub(super) struct PlanArgs {
+    /// How many units the lot has
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    size: Option<u64>,
+    /// For a plan by ANSI/ASQ Z1.4: the acceptance quality limit in per cent, such as 1.0
+    #[arg(long, requires = "size", value_parser = parsed::<Aql>)]
+    aql: Option<Aql>,
+    /// Its general inspection level [default: II]
+    #[arg(long, requires = "aql", ignore_case = true)]
+    level: Option<Level>,
+    /// For a zero-acceptance plan: the share of defective units to rule out, such as 5%
+    #[arg(long, value_name = "SHARE", conflicts_with_all = ["aql", "level"], value_parser = parsed::<Share>)]
+    defect_rate: Option<Share>,
+    /// Its confidence [default: 95%]
+    #[arg(long, value_name = "SHARE", requires = "defect_rate", conflicts_with = "aql", value_parser = parsed::<Share>)]
+    confidence: Option<Share>,
+}
+
+fn no_plan() -> InputError {
+    InputError::new("this is not enough for a plan", "give `--size 1000 --aql 1.0`, or `--defect-rate 5%`")
+}
+
+impl PlanArgs {
+    pub(super) fn plan(&self) -> Result<Option<Plan>, InputError> {
+        match (self.size, self.aql, self.defect_rate) {
+            (Some(size), Some(aql), _) => Ok(Some(Plan::z14(size, aql, self.level.unwrap_or(Level::Two)))),
+            (size, _, Some(rate)) => {
+                Plan::zero_acceptance(size, rate, self.confidence.unwrap_or(Share(0.95))).map(Some)
+            }
+            (None, ..) => Ok(None),
+            _ => Err(no_plan()),
+        }
+    }
+}
+
+/// Say how many units to test and how many may fail, with the risks
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dotbench lot plan --size 1000 --aql 1.0\n  dotbench lot plan --defect-rate 5% --confidence 95%"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    plan: PlanArgs,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Ending {
+        let plan = self.plan.plan()?.ok_or_else(no_plan)?;
+        if self.json { print_json(&plan) } else { print(plan_text(&plan)) }.map(|()| 0)
+    }
+}

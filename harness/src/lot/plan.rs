@@ -1,0 +1,182 @@
+//! Single sampling plans: how many units to test, and how many of them may fail.
+
+use crate::{input::InputError, text::listed, units::Share};
+use serde::Serialize;
+use statrs::{
+    distribution::{Binomial, DiscreteCDF},
+    function::beta::inv_beta_reg,
+};
+use std::{fmt, str::FromStr};
+
+/// Z1.4 Table I: the largest lot of each row, and its code letters for general levels I, II and III.
+const LETTERS: [(u64, &[u8; 3]); 15] = [
+    (8, b"AAB"),
+    (15, b"ABC"),
+    (25, b"BCD"),
+    (50, b"CDE"),
+    (90, b"CEF"),
+    (150, b"DFG"),
+    (280, b"EGH"),
+    (500, b"FHJ"),
+    (1200, b"GJK"),
+    (3200, b"HKL"),
+    (10_000, b"JLM"),
+    (35_000, b"KMN"),
+    (150_000, b"LNP"),
+    (500_000, b"MPQ"),
+    (u64::MAX, b"NQR"),
+];
+/// Z1.4 Table II-A: its rows, their samples, and its columns as far as they are per cent defective.
+const ROWS: &[u8; 16] = b"ABCDEFGHJKLMNPQR";
+const SAMPLES: [u64; 16] = [2, 3, 5, 8, 13, 20, 32, 50, 80, 125, 200, 315, 500, 800, 1250, 2000];
+const AQLS: [f64; 16] = [0.01, 0.015, 0.025, 0.04, 0.065, 0.1, 0.15, 0.25, 0.4, 0.65, 1.0, 1.5, 2.5, 4.0, 6.5, 10.0];
+/// The table is constant along each diagonal, row plus column. These hold an accept number, and the rest arrows.
+const DIAGONALS: [(usize, u64); 9] =
+    [(14, 0), (17, 1), (18, 2), (19, 3), (20, 5), (21, 7), (22, 10), (23, 14), (24, 21)];
+
+/// The customary risks at which a plan is described.
+const PRODUCER: f64 = 0.05;
+const CONSUMER: f64 = 0.10;
+
+/// An acceptance quality limit, by its column.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Aql(usize);
+
+impl FromStr for Aql {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let percent = text.trim().trim_end_matches('%').trim().parse::<f64>().ok();
+        let column = AQLS.iter().position(|aql| Some(*aql) == percent);
+        column.map(Self).ok_or_else(|| format!("Z1.4 has no such AQL\nuse {}, in per cent", listed(AQLS, "or")))
+    }
+}
+
+/// A general inspection level.
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+pub(crate) enum Level {
+    #[value(name = "I", alias = "1")]
+    One,
+    #[value(name = "II", alias = "2")]
+    Two,
+    #[value(name = "III", alias = "3")]
+    Three,
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&"III"[..=*self as usize])
+    }
+}
+
+/// The chance of a wrong decision on a lot with this share of defective units. Both are from 0 to 1.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Risk {
+    pub(crate) defect_rate: f64,
+    pub(crate) probability: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Plan {
+    pub(crate) method: String,
+    pub(crate) size: Option<u64>,
+    pub(crate) sample: u64,
+    pub(crate) accept: u64,
+    pub(crate) reject: u64,
+    /// Of rejecting a good lot.
+    pub(crate) producer_risk: Risk,
+    /// Of accepting a bad one.
+    pub(crate) consumer_risk: Risk,
+}
+
+impl Plan {
+    /// `good` and `bad` are the defect rates at which to state the risks, if the plan has any of its own.
+    fn new(method: String, size: Option<u64>, sample: u64, accept: u64, good: Option<f64>, bad: Option<f64>) -> Self {
+        let sample = sample.min(size.unwrap_or(sample));
+        let accept = accept.min(sample - 1);
+        let accepted = |rate| Binomial::new(rate, sample).expect("a rate is a probability").cdf(accept);
+        let rejected_at = |chance| inv_beta_reg((accept + 1) as f64, (sample - accept) as f64, chance);
+        let (good, bad) =
+            (good.unwrap_or_else(|| rejected_at(PRODUCER)), bad.unwrap_or_else(|| rejected_at(1.0 - CONSUMER)));
+        Self {
+            method,
+            size,
+            sample,
+            accept,
+            reject: accept + 1,
+            producer_risk: Risk { defect_rate: good, probability: 1.0 - accepted(good) },
+            consumer_risk: Risk { defect_rate: bad, probability: accepted(bad) },
+        }
+    }
+
+    /// ANSI/ASQ Z1.4, normal inspection, for a lot of one unit or more.
+    pub(crate) fn z14(size: u64, Aql(column): Aql, level: Level) -> Self {
+        let letter = LETTERS[LETTERS.partition_point(|(most, _)| *most < size)].1[level as usize];
+        let diagonal = ROWS.partition_point(|row| *row < letter) + column;
+        // An arrow leads to the nearest plan in its column.
+        let plans =
+            DIAGONALS.into_iter().filter_map(|(at, accept)| Some((at, *SAMPLES.get(at.checked_sub(column)?)?, accept)));
+        let (_, sample, accept) = plans.min_by_key(|(at, ..)| at.abs_diff(diagonal)).expect("each column has a plan");
+        let method = format!("ANSI/ASQ Z1.4, normal inspection, level {level}, AQL {}", AQLS[column]);
+        Self::new(method, Some(size), sample, accept, Some(AQLS[column] / 100.0), None)
+    }
+
+    /// The smallest sample in which no failure shows, with this confidence, that fewer than `rate` are defective.
+    pub(crate) fn zero_acceptance(size: Option<u64>, rate: Share, confidence: Share) -> Result<Self, InputError> {
+        if let Some(share) = [rate, confidence].into_iter().find(|share| !(1e-6..=1.0 - 1e-6).contains(&share.0)) {
+            return Err(InputError::new(format!("no sample can show {share}"), "use 0.0001% to 99.9999%"));
+        }
+        let sample = ((-confidence.0).ln_1p() / (-rate.0).ln_1p() - 1e-9).ceil().max(1.0) as u64;
+        let [rate_text, confidence_text] = [rate, confidence].map(|share| crate::report::percent(share.0));
+        let method = format!("Zero acceptance, for under {rate_text} defective with {confidence_text} confidence");
+        Ok(Self::new(method, size, sample, 0, None, Some(rate.0)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    #[rstest]
+    #[case(50, "0.65", Level::Two, (20, 0, 1))]
+    #[case(100, "1.0", Level::Two, (13, 0, 1))]
+    #[case(200, "1.0", Level::Two, (50, 1, 2))]
+    #[case(500, "2.5", Level::Two, (50, 3, 4))]
+    #[case(1000, "0.65", Level::Two, (80, 1, 2))]
+    #[case(1000, "1 %", Level::Two, (80, 2, 3))]
+    #[case(2000, "2.5", Level::Two, (125, 7, 8))]
+    #[case(5000, "1.0", Level::Two, (200, 5, 6))]
+    #[case(1200, "2.5", Level::One, (32, 2, 3))]
+    #[case(1201, "2.5", Level::Three, (200, 10, 11))]
+    #[case(10, "0.65", Level::Two, (10, 0, 1))]
+    #[case(8, "10", Level::Two, (5, 1, 2))]
+    #[case(600_000, "0.015", Level::Three, (800, 0, 1))]
+    #[case(600_000, "10", Level::Three, (125, 21, 22))]
+    fn a_plan_is_the_standards(
+        #[case] size: u64,
+        #[case] aql: &str,
+        #[case] level: Level,
+        #[case] expected: (u64, u64, u64),
+    ) {
+        let plan = Plan::z14(size, aql.parse().unwrap(), level);
+        assert_eq!((plan.sample, plan.accept, plan.reject), expected);
+    }
+
+    #[test]
+    fn the_risks_are_binomial_sums() {
+        let plan = Plan::z14(1000, "1.0".parse().unwrap(), Level::Two);
+        let accepted =
+            |p: f64| (1.0 - p).powi(80) + 80.0 * p * (1.0 - p).powi(79) + 3160.0 * p * p * (1.0 - p).powi(78);
+        assert!((plan.producer_risk.probability + accepted(0.01) - 1.0).abs() < 1e-9);
+        assert!((accepted(plan.consumer_risk.defect_rate) - 0.1).abs() < 1e-6);
+    }
+
+    #[rstest]
+    #[case(0.05, 59)]
+    #[case(0.01, 299)]
+    fn zero_acceptance_at_95_per_cent(#[case] rate: f64, #[case] sample: u64) {
+        let plan = Plan::zero_acceptance(None, Share(rate), Share(0.95)).unwrap();
+        assert_eq!((plan.sample, plan.accept, plan.consumer_risk.probability <= 0.05), (sample, 0, true));
+    }
+}

@@ -1,0 +1,179 @@
+//! Plans, reports and comparisons in words.
+
+use super::{
+    Decision, Plan, Report,
+    compare::{Comparison, Difference},
+    measurement::Summary,
+    statistics::Interval,
+};
+use crate::{
+    report::{paint, percent},
+    run::Verdict,
+    store::Lot,
+    text::{counted, printable, table},
+    units::{engineering, trimmed},
+};
+
+/// Beyond this, serials are counted. The JSON has them all.
+const MOST_LISTED: usize = 20;
+pub(super) const COLUMNS: [&str; 7] = ["Measurement", "Units", "Mean", "Std dev", "Limits", "Ppk", "Outliers"];
+
+impl Decision {
+    pub(crate) fn verdict(self) -> Verdict {
+        match self {
+            Self::Accept => Verdict::Pass,
+            Self::Reject => Verdict::Fail,
+            Self::Incomplete => Verdict::Error,
+        }
+    }
+}
+
+fn title(lot: &Lot) -> String {
+    let simulated = if lot.simulated { "SIMULATED: no real display was tested.\n" } else { "" };
+    format!("{simulated}Lot {}, {}", printable(&lot.name), printable(&lot.part))
+}
+
+pub(super) fn some_of(names: impl ExactSizeIterator<Item = impl ToString>) -> String {
+    let more =
+        Some(names.len().saturating_sub(MOST_LISTED)).filter(|more| *more > 0).map(|more| format!("and {more} more"));
+    names.take(MOST_LISTED).map(|name| name.to_string()).chain(more).collect::<Vec<_>>().join(", ")
+}
+
+pub(crate) fn plan_text(plan: &Plan) -> String {
+    let Plan { method, sample, accept, reject, producer_risk: good, consumer_risk: bad, .. } = plan;
+    let (which, risks) = match plan.size {
+        Some(size) if size == *sample => {
+            (format!("all {size}"), "  With every unit tested, these are risks about the supplier, not this lot.\n")
+        }
+        Some(size) => (format!("{sample} of {size}, drawn at random"), ""),
+        None => (format!("{sample}, drawn at random"), ""),
+    };
+    format!(
+        "{method}\n  Test {which}. Accept with at most {} defective; reject with {reject}.\n  \
+         A good lot, {} defective, is rejected {} of the time.\n  A bad lot, {} defective, is accepted {} of the time.\n{risks}",
+        accept,
+        percent(good.defect_rate),
+        percent(good.probability),
+        percent(bad.defect_rate),
+        percent(bad.probability),
+    )
+}
+
+impl Summary {
+    pub(super) fn cells(&self) -> [String; 7] {
+        let quantity = |value: f64| engineering(value, &self.unit);
+        let limits = match (self.min.map(quantity), self.max.map(quantity)) {
+            (Some(min), Some(max)) => format!("{min} to {max}"),
+            (Some(min), None) => format!("at least {min}"),
+            (None, max) => max.map(|max| format!("at most {max}")).unwrap_or_default(),
+        };
+        let or_dash = |text: Option<String>| text.unwrap_or("-".to_owned());
+        [
+            self.key.to_string(),
+            self.count.to_string(),
+            quantity(self.mean),
+            or_dash(self.std_dev.map(quantity)),
+            if self.limits_vary { "each unit's own".to_owned() } else { limits },
+            or_dash(self.ppk.map(|ppk| format!("{ppk:.2}"))),
+            or_dash(self.fences.map(|_| self.outliers.len().to_string())),
+        ]
+    }
+}
+
+impl Report {
+    /// Each with its title.
+    pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
+        let share = |share: Option<f64>, interval: Option<Interval>| {
+            Some(format!(
+                "{} (95% interval {} to {})",
+                percent(share?),
+                percent(interval?.low),
+                percent(interval?.high)
+            ))
+        };
+        let serials = |serials: &[String]| (!serials.is_empty()).then(|| some_of(serials.iter()));
+        let outliers = self.measurements.iter().flat_map(|summary| &summary.outliers).map(|outlier| &outlier.serial);
+        let failed: std::collections::HashSet<_> = self.failed.iter().collect();
+        let outliers: std::collections::BTreeSet<_> = outliers.filter(|serial| !failed.contains(serial)).collect();
+        let times = self
+            .first_test
+            .zip(self.last_test)
+            .map(|times| <[_; 2]>::from(times).map(|time| time.to_string()[..16].to_owned()));
+        let (retests, errors) = (counted(self.retests, "retest"), counted(self.bench_errors, "bench error"));
+        let facts = [
+            ("Units", Some(format!("{} with a verdict; {retests}; {errors}", self.units))),
+            ("First-pass yield", share(self.first_pass_yield, self.first_pass_interval)),
+            ("Final yield", share(self.final_yield, self.final_interval)),
+            ("Failed first time", serials(&self.failed)),
+            ("No verdict yet", serials(&self.pending)),
+            ("Passing outliers", (!outliers.is_empty()).then(|| some_of(outliers.iter()))),
+            ("Tested", times.map(|[from, to]| format!("{from} to {to} UTC"))),
+        ];
+        facts.into_iter().filter_map(|(title, fact)| Some((title, fact?))).collect()
+    }
+}
+
+pub(crate) fn report_text(report: &Report) -> String {
+    let mut text = title(&report.lot) + "\n";
+    text.extend(report.facts().iter().map(|(title, fact)| format!("  {title:18} {}\n", printable(fact))));
+    if !report.causes.is_empty() {
+        text += &format!(
+            "\n{}",
+            table(["Cause", "Units"], report.causes.iter().map(|cause| [cause.kind.clone(), cause.units.to_string()]))
+        );
+    }
+    if !report.measurements.is_empty() {
+        text += &format!("\n{}", table(COLUMNS, report.measurements.iter().map(Summary::cells)));
+    }
+    text += "\nNot tested\n";
+    text.extend(report.not_tested.iter().map(|gap| format!("  {}\n", printable(gap))));
+    text.extend(report.plan.as_ref().map(|plan| format!("\n{}", plan_text(plan))));
+    text.extend(report.warnings.iter().map(|warning| format!("\n{}: {warning}\n", paint(Verdict::Error, "warning"))));
+    let simulated = if report.lot.simulated { " (simulated)" } else { "" };
+    text + &match report.decision.zip(report.reason.as_ref()) {
+        Some((decision, reason)) => {
+            format!("\n{}{simulated}: {reason}.\n", paint(decision.verdict(), decision.to_string().to_uppercase()))
+        }
+        None => "\nNo decision: that takes a plan, such as `--size 1000 --aql 1.0`.\n".to_owned(),
+    }
+}
+
+pub(crate) fn comparison_text(comparison: &Comparison) -> String {
+    let row = |name: String, figures: &Difference, shown: &dyn Fn(f64) -> String| {
+        let relative = Some(100.0 * figures.difference / figures.reference).filter(|share| share.is_finite());
+        [
+            name,
+            shown(figures.value),
+            shown(figures.reference),
+            shown(figures.difference) + &relative.map(|share| format!(" ({share:+.1}%)")).unwrap_or_default(),
+            figures.interval.map_or("too few units".to_owned(), |interval| {
+                format!("{} to {}", shown(interval.low), shown(interval.high))
+            }),
+            if figures.differs == Some(true) { "DIFFERS" } else { "" }.to_owned(),
+        ]
+    };
+    let yields = comparison
+        .first_pass_yield
+        .iter()
+        .map(|yields| row("first-pass yield".to_owned(), yields, &|share| format!("{}%", trimmed(100.0 * share, 2))));
+    let means = comparison
+        .measurements
+        .iter()
+        .map(|one| row(one.key.to_string(), &one.means, &|value| engineering(value, &one.unit)));
+    let rows = table(["Measurement", "Lot", "Reference", "Difference", "95% interval", ""], yields.chain(means));
+    let count = |differs: &[Option<bool>]| {
+        comparison.measurements.iter().filter(|one| differs.contains(&one.means.differs)).count()
+    };
+    let mut text = format!("{}, against lot {}\n{rows}", title(&comparison.lot), printable(&comparison.reference));
+    if !comparison.not_compared.is_empty() {
+        text += &format!(
+            "\nIn only one of the lots: {}\n",
+            printable(&some_of(comparison.not_compared.iter().map(|key| format!("{key} of {}", key.scenario))))
+        );
+    }
+    text + &format!(
+        "\nOf {} that could be compared, {} shown to differ.\n",
+        counted(count(&[Some(true), Some(false)]), "measurement"),
+        count(&[Some(true)])
+    )
+}

@@ -1,0 +1,218 @@
+//! The production station: scan, test, record, next.
+
+mod board;
+mod desk;
+mod label;
+mod page;
+mod socket;
+
+pub(crate) use board::Tally;
+pub(crate) use label::{LONGEST_NAME, Pattern};
+pub(crate) use page::Listener;
+pub(crate) use socket::Socket;
+
+use crate::{
+    bench::{BenchError, Interrupt},
+    input::Source,
+    report::paint,
+    run::{Answer, BenchKind, Outcome, Verdict},
+    store::{Documents, Lot, Record, StoreError, Test, Writer},
+    text::printable,
+};
+use board::{Board, Phase, Streak};
+use chrono::Utc;
+use desk::Desk;
+use std::{collections::BTreeMap, path::Path};
+
+/// What is the same for every unit of a shift.
+pub(crate) struct Shift {
+    pub(crate) lot: String,
+    pub(crate) station: String,
+    pub(crate) operator: Option<String>,
+    pub(crate) notes: BTreeMap<String, String>,
+    pub(crate) unattended: bool,
+    pub(crate) pattern: Option<Pattern>,
+    /// The scenario, and all that it includes.
+    pub(crate) scenario: Vec<Source>,
+}
+
+pub(crate) struct Station<'a> {
+    shift: Shift,
+    socket: Socket,
+    store: Writer,
+    documents: Documents,
+    desk: Desk<'a>,
+    interrupt: &'a Interrupt,
+    streak: Streak,
+    /// The last unit, if it made no contact.
+    unseated: Option<String>,
+    /// The last test ended in trouble with the bench.
+    troubled: bool,
+}
+
+fn json(content: &impl serde::Serialize) -> String {
+    serde_json::to_string(content).expect("every key is a string")
+}
+
+impl<'a> Station<'a> {
+    /// Opens the store and then the bench. `tell` says something at the terminal.
+    pub(crate) fn open<E: From<StoreError> + From<BenchError>>(
+        shift: Shift,
+        mut socket: Socket,
+        store: &Path,
+        interrupt: &'a Interrupt,
+        tell: &'a dyn Fn(&str),
+    ) -> Result<Self, E> {
+        let (part, modules) = (socket.job.part, socket.job.modules);
+        let lot =
+            Lot { name: shift.lot.clone(), part: part.to_string(), simulated: socket.kind() == BenchKind::Virtual };
+        let mut store = Writer::open(store, lot.clone())?;
+        let aborted = store.recover()?;
+        let (scenario, fixture, limits) =
+            (json(&shift.scenario), json(&socket.fixture.sources), json(&socket.job.limits));
+        let documents = store.keep(&Documents { scenario, fixture, limits })?;
+        let board = Board {
+            lot,
+            part,
+            modules,
+            station: shift.station.clone(),
+            operator: shift.operator.clone(),
+            unattended: shift.unattended,
+            version: 1,
+            turn: 0,
+            phase: Phase::Waiting,
+            serial: String::new(),
+            shown: None,
+            notice: None,
+            warnings: Vec::new(),
+            tally: Tally::default(),
+            recent: Default::default(),
+        };
+        let desk = Desk::new(board, tell);
+        let cut_short =
+            |serial| format!("The test of {serial} was cut short, and is recorded as aborted. Test it again.");
+        warn(&desk, aborted.into_iter().map(cut_short).collect());
+        socket.open()?;
+        Ok(Self {
+            shift,
+            socket,
+            store,
+            documents,
+            desk,
+            interrupt,
+            streak: Streak::default(),
+            unseated: None,
+            troubled: false,
+        })
+    }
+
+    pub(crate) fn serve(&self, listener: Listener) -> std::io::Result<()> {
+        listener.serve(self.desk.board.subscribe(), self.desk.sender.clone())
+    }
+
+    pub(crate) fn read_standard_input(&self) {
+        self.desk.read_standard_input();
+    }
+
+    pub(crate) fn tally(&self) -> Tally {
+        self.desk.board.borrow().tally
+    }
+
+    /// Whether the last test ended in trouble with the bench.
+    pub(crate) fn is_troubled(&self) -> bool {
+        self.troubled
+    }
+
+    /// Tests units until the input ends or a signal comes. `show` gets each record once it is stored.
+    pub(crate) fn work<E: From<StoreError>>(
+        &mut self,
+        show: &mut dyn FnMut(&Record) -> Result<(), E>,
+    ) -> Result<(), E> {
+        while let Some(line) = self.desk.await_line(self.interrupt) {
+            let deciding = matches!(self.desk.board.borrow().phase, Phase::Deciding { .. });
+            let record = match (Answer::typed(&line), self.unseated.clone().filter(|_| deciding)) {
+                (Some(Answer::Yes), Some(serial)) => self
+                    .record(&serial, |this| this.socket.job.declared_dead(this.socket.kind(), &this.socket.fixture))?,
+                (Some(_), Some(_)) => {
+                    self.desk.enter(Phase::Waiting);
+                    continue;
+                }
+                _ => match label::check(&line, self.shift.pattern.as_ref()) {
+                    Ok(()) => self.record(&line, |this| this.socket.test(&line, &mut this.desk, this.interrupt))?,
+                    Err(wrong) => {
+                        self.desk.refuse(wrong.to_string());
+                        continue;
+                    }
+                },
+            };
+            self.conclude(&record, show)?;
+        }
+        Ok(())
+    }
+
+    /// Comes to an outcome and stores it. Until then the store holds the test as one that was cut short.
+    fn record(&mut self, serial: &str, test: impl FnOnce(&mut Self) -> Outcome) -> Result<Record, StoreError> {
+        self.desk.change(|board| (board.serial, board.shown) = (serial.to_owned(), None));
+        self.desk.enter(Phase::Testing { done: 0, total: 1, step: "power up".to_owned() });
+        let mut record = Record {
+            test: Test {
+                serial: serial.to_owned(),
+                lot: self.shift.lot.clone(),
+                id: uuid::Uuid::now_v7().to_string(),
+                retest: self.store.has_verdict(serial)?,
+                operator: self.shift.operator.clone(),
+                station: self.shift.station.clone(),
+                started: Utc::now(),
+                finished: None,
+                unattended: self.shift.unattended,
+                notes: self.shift.notes.clone(),
+                version: env!("CARGO_PKG_VERSION").to_owned(),
+                documents: self.documents.clone(),
+            },
+            outcome: self.socket.job.cut_short(self.socket.kind(), &self.socket.fixture),
+        };
+        self.store.begin(&record)?;
+        record.outcome = test(self);
+        record.test.finished = Some(Utc::now());
+        if record.outcome.had_no_contact() {
+            record.outcome.remedy = Some("reseat the unit, the right way round, and scan it again".to_owned());
+        }
+        self.store.finish(&record).map(|()| record)
+    }
+
+    fn conclude<E>(&mut self, record: &Record, show: &mut dyn FnMut(&Record) -> Result<(), E>) -> Result<(), E> {
+        let mut warnings = Vec::from_iter(self.streak.follow(record));
+        self.troubled = !self.socket.is_open();
+        // Before the verdict, on which a hand goes to the socket.
+        if self.troubled
+            && let Err(error) = self.socket.open()
+        {
+            let power = if matches!(error, BenchError::Usb(_)) {
+                " The socket may be on: turn its supply off before you touch it."
+            } else {
+                ""
+            };
+            warnings.push(format!(
+                "The bench does not open: {}. The next scan tries again.{power}",
+                error.to_string().replace('\n', "; ")
+            ));
+        }
+        let serial = &record.test.serial;
+        let before = std::mem::replace(&mut self.unseated, record.outcome.had_no_contact().then(|| serial.clone()));
+        let question = (before.is_some() && before == self.unseated && !self.shift.unattended)
+            .then(|| format!("Reseating did not help. Record {serial} as dead?"));
+        self.desk.change(|board| board.count(record));
+        self.desk.enter(question.clone().map_or(Phase::Waiting, |question| Phase::Deciding { question }));
+        show(record)?;
+        warn(&self.desk, warnings);
+        question.inspect(|question| (self.desk.tell)(&format!("{} [y/n]\n", printable(question))));
+        Ok(())
+    }
+}
+
+fn warn(desk: &Desk<'_>, warnings: Vec<String>) {
+    for warning in &warnings {
+        (desk.tell)(&format!("{}: {}\n", paint(Verdict::Error, "warning"), printable(warning)));
+    }
+    desk.change(|board| board.warnings = warnings);
+}

@@ -1,0 +1,166 @@
+//! The board as HTML.
+
+use crate::{
+    report::{
+        html::{Dot, display, faults},
+        shouted,
+    },
+    run::Verdict,
+    station::board::{Board, Phase, Tested},
+};
+use maud::{DOCTYPE, Markup, html};
+
+pub(super) fn page(state: &Board) -> String {
+    let simulated = state.lot.simulated;
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { @if simulated { "SIMULATED " } "Lot " (state.lot.name) " · dotbench" }
+                link rel="stylesheet" href="/station.css";
+                script type="module" src="/station.js" {}
+            }
+            body {
+                @if simulated { p.simulated { "SIMULATED BENCH: no real display is being tested" } }
+                header {
+                    h1 { "Lot " (state.lot.name) }
+                    p { (state.part) ", " (state.part.colour()) }
+                    p { "Station " (state.station) }
+                    @if let Some(operator) = &state.operator { p { "Operator " (operator) } }
+                    @if state.unattended { p { "Unattended: questions are skipped" } }
+                }
+                form #entry {
+                    label for="serial" { "Serial number, or y or n" }
+                    input #serial autofocus autocomplete="off" autocapitalize="off" spellcheck="false";
+                    p #notice role="alert" { (state.notice.as_deref().unwrap_or_default()) }
+                }
+                p #offline role="alert" hidden { "NO CONNECTION: the station has stopped, or cannot be reached. See its terminal." }
+                main #board data-turn=(state.turn) aria-live="polite" { (board(state)) }
+            }
+        }
+    };
+    page.into_string()
+}
+
+fn sign(verdict: Verdict) -> Markup {
+    // Drawn, since a font may lack them.
+    let path = match verdict {
+        Verdict::Pass => "M3 13l6 6L21 5",
+        Verdict::Fail => "M4 4l16 16M20 4L4 20",
+        _ => "M12 2v13M12 18v4",
+    };
+    html! { svg.sign viewBox="0 0 24 24" aria-hidden="true" { path d=(path) {} } }
+}
+
+/// What the display should be showing.
+fn expected(board: &Board, lamp_test: bool) -> Markup {
+    let dot = |digit: usize, row, column| match &board.shown {
+        Some(shown) if shown.frame.digits()[digit].is_lit(row, column) => {
+            Dot::Lit(0.4 + 0.006 * shown.control.percent())
+        }
+        _ => Dot::Lit(0.0),
+    };
+    let digits = board.part.digits() * board.modules;
+    html! {
+        .drawings {
+            (display(board.part, digits, "What the display should show", &dot))
+            @if lamp_test { (display(board.part, digits, "Every dot lit", &|_, _, _| Dot::Lit(0.72))) }
+        }
+    }
+}
+
+fn question(text: &str) -> Markup {
+    html! {
+        p #question { (text) }
+        p.answers {
+            button data-answer="y" { "Yes" kbd { "y ⏎" } }
+            button data-answer="n" { "No" kbd { "n ⏎" } }
+        }
+    }
+}
+
+fn verdict(board: &Board, last: &Tested) -> Markup {
+    html! {
+        section class={ "stage " (last.verdict) } {
+            .words {
+                p #verdict { (sign(last.verdict)) (shouted(last.verdict)) }
+                p { bdi #unit { (last.serial) } @if last.retest { span.tag { "retest" } } }
+                @if last.findings.is_empty() && !last.cause.is_empty() { p.cause { (last.cause) } }
+                @for finding in last.findings.iter().take(4) { p.cause { (finding.message) } }
+                @if last.findings.len() > 4 { p.cause { "and " (last.findings.len() - 4) " more" } }
+                @match (&board.phase, &last.remedy) {
+                    (Phase::Deciding { question: text }, _) => (question(text)),
+                    (_, Some(remedy)) => p.next { "No verdict on the unit: " (remedy) "." },
+                    _ => p.next { "Swap the unit, and scan the next." },
+                }
+            }
+            @if let Some(drawing) = faults(board.part, board.modules, &last.findings) { .drawings { (drawing) } }
+        }
+    }
+}
+
+fn stage(board: &Board) -> Markup {
+    html! {
+        @match (&board.phase, board.recent.front()) {
+            (Phase::Testing { done, total, step }, _) => section.stage.testing {
+                .words {
+                    p.title { "Testing: hands off" }
+                    p { bdi #unit { (board.serial) } }
+                    progress value=(done) max=(total) {}
+                    p.next { (step) }
+                }
+                (expected(board, false))
+            },
+            (Phase::Asking { question: text, lamp_test }, _) => section.stage.asking {
+                .words { p { bdi #unit { (board.serial) } } (question(text)) }
+                (expected(board, *lamp_test))
+            },
+            // The last verdict must not seem to be for a label that was refused.
+            (Phase::Waiting, _) if board.notice.is_some() => section.stage.error {
+                .words {
+                    p #verdict { (sign(Verdict::Error)) "NOT TESTED" }
+                    p.cause { (board.notice.as_deref().unwrap_or_default()) }
+                }
+            },
+            (_, Some(last)) => (verdict(board, last)),
+            (_, None) => section.stage {
+                .words { p.title { "Ready" } p.next { "Put a unit in the socket, and scan its label." } }
+                (expected(board, false))
+            },
+        }
+    }
+}
+
+pub(super) fn board(board: &Board) -> Markup {
+    let tally = board.tally;
+    let figures = [
+        ("Units", (tally.passed + tally.failed).to_string()),
+        ("First-pass yield", tally.yield_text()),
+        ("Passed", tally.passed.to_string()),
+        ("Failed", tally.failed.to_string()),
+        ("Retests", tally.retests.to_string()),
+        ("Bench errors", tally.errors.to_string()),
+    ];
+    html! {
+        div class={ "now" @if board.part.is_vertical() { " vertical" } } {
+            @for warning in &board.warnings { p.warning { (warning) } }
+            (stage(board))
+        }
+        aside {
+            h2 { "This shift" }
+            dl #shift { @for (name, figure) in figures { div { dt { (name) } dd { (figure) } } } }
+            h2 { "Last units" }
+            ol #recent {
+                @for unit in &board.recent {
+                    li title=(unit.cause) {
+                        b class=(unit.verdict) { (sign(unit.verdict)) (shouted(unit.verdict)) }
+                        bdi { (unit.serial) }
+                        @if unit.retest { span.tag { "retest" } }
+                    }
+                }
+            }
+        }
+    }
+}

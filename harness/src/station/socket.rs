@@ -1,0 +1,67 @@
+//! The bench for a whole shift: opened once, and again after trouble.
+
+use crate::{
+    bench::{Bench, BenchError, Fixture, Hardware, Interrupt, Transports},
+    run::{BenchKind, ErrorKind, Job, Operator, Outcome},
+    sim::{Stock, VirtualBench},
+};
+
+pub(crate) struct Socket {
+    pub(super) job: Job,
+    pub(super) fixture: Fixture,
+    /// Before the transports, whose locks must outlast it.
+    bench: Option<Bench>,
+    transports: Box<dyn Transports>,
+    simulation: Option<(VirtualBench, Stock)>,
+}
+
+impl Socket {
+    /// With a `stock` of simulated units, the bench is the virtual one.
+    pub(crate) fn new(job: Job, fixture: Fixture, stock: Option<Stock>) -> Self {
+        let simulation = stock.map(|stock| (stock.bench(), stock));
+        let transports: Box<dyn Transports> = match &simulation {
+            Some((bench, _)) => Box::new(bench.clone()),
+            None => Box::new(Hardware::new()),
+        };
+        Self { job, fixture, bench: None, transports, simulation }
+    }
+
+    pub(super) fn kind(&self) -> BenchKind {
+        if self.simulation.is_some() { BenchKind::Virtual } else { BenchKind::Real }
+    }
+
+    /// Opens the bench unless it is open and answers. Opening turns the socket off.
+    fn connect(&mut self) -> Result<Bench, BenchError> {
+        if let Some(mut bench) = self.bench.take()
+            && bench.link.flush().is_ok()
+            && bench.meter.as_mut().is_none_or(|meter| meter.check().is_ok())
+        {
+            return Ok(bench);
+        }
+        Bench::open(&self.fixture, &*self.transports, self.job.most_current())
+    }
+
+    pub(super) fn open(&mut self) -> Result<(), BenchError> {
+        self.connect().map(|bench| self.bench = Some(bench))
+    }
+
+    /// After trouble with the bench it is left closed.
+    pub(super) fn test(&mut self, serial: &str, operator: &mut dyn Operator, interrupt: &Interrupt) -> Outcome {
+        self.simulation.as_ref().inspect(|(bench, stock)| bench.insert(stock.unit(serial)));
+        let mut bench = match self.connect() {
+            Ok(bench) => bench,
+            Err(error) => return self.job.unopened(self.kind(), &self.fixture, &error),
+        };
+        let mut outcome = self.job.on_bench(self.kind(), &mut bench, operator, interrupt);
+        if let Some((simulated, _)) = &self.simulation {
+            outcome.observe(simulated);
+        }
+        self.bench =
+            Some(bench).filter(|_| !matches!(outcome.error_kind, Some(ErrorKind::Bench | ErrorKind::Internal)));
+        outcome
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.bench.is_some()
+    }
+}

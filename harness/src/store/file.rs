@@ -1,0 +1,143 @@
+//! A store in one SQLite file: opening, migrating and reading it.
+
+use super::{COUNTS, DOCUMENT, Database, LOTS, Lot, Of, Trouble, Visit};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior};
+use std::{path::Path, time::Duration};
+
+/// Migration n takes a store from format n to the next. A released one is never edited.
+const MIGRATIONS: &[&str] = &[include_str!("sql/sqlite-1.sql")];
+/// "dotb".
+const APPLICATION: i64 = 0x646F_7462;
+/// For another station's transaction.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+pub(super) struct StoreFile(pub(super) Connection);
+
+/// The format of a store, which is 0 for an empty file.
+fn format(connection: &Connection, known: usize) -> Result<usize, Trouble> {
+    let query = "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
+    match connection.query_row(query, [], |row| <(i64, i64, i64)>::try_from(row)) {
+        Ok((0, 0, 0)) => Ok(0),
+        Ok((APPLICATION, format, _)) if format > known as i64 => Err(Trouble::Newer(format)),
+        Ok((APPLICATION, format @ 1.., _)) => Ok(format as usize),
+        Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
+        _ => Err(Trouble::Foreign),
+    }
+}
+
+fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), Trouble> {
+    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    // Read again, now that no other station can be doing the same.
+    for migration in &migrations[format(&transaction, migrations.len())?..] {
+        transaction.execute_batch(migration)?;
+    }
+    transaction.pragma_update(None, "application_id", APPLICATION)?;
+    transaction.pragma_update(None, "user_version", migrations.len() as i64)?;
+    Ok(transaction.commit()?)
+}
+
+impl StoreFile {
+    /// A file that is opened for `writing` is made if need be.
+    pub(super) fn open(path: &Path, writing: bool) -> Result<Self, Trouble> {
+        if super::url::in_name(path).is_some() {
+            return Err(Trouble::NotAFile);
+        }
+        // To SQLite, `:memory:` and an empty name are stores that are lost at the end.
+        let path = Path::new(".").join(path);
+        match path.metadata() {
+            Ok(file) if !file.is_file() => return Err(Trouble::Foreign),
+            Ok(file) if writing && file.permissions().readonly() => return Err(Trouble::ReadOnly),
+            Err(_) if !writing => return Err(Trouble::Missing),
+            _ => {}
+        }
+        let create = if writing { OpenFlags::SQLITE_OPEN_CREATE } else { OpenFlags::empty() };
+        let mut connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_WRITE | create)?;
+        connection.busy_timeout(PATIENCE)?;
+        let found = match format(&connection, MIGRATIONS.len()) {
+            Err(Trouble::Sqlite(error)) if !writing => {
+                connection = archived(&path).ok_or(error)?;
+                format(&connection, MIGRATIONS.len())?
+            }
+            found => found?,
+        };
+        if found == 0 && !writing {
+            return Err(Trouble::Missing);
+        }
+        connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
+        if found < MIGRATIONS.len() {
+            migrate(&mut connection, MIGRATIONS)?;
+        }
+        if writing {
+            // With a write-ahead log, a long report or sync never holds a station up. SQLite does not
+            // wait by itself for this change, which two new stations may both be making.
+            let change = || connection.pragma_update(None, "journal_mode", "WAL");
+            (0..100).fold(change(), |changed, _| {
+                changed.or_else(|_| {
+                    std::thread::sleep(Duration::from_millis(10));
+                    change()
+                })
+            })?;
+        }
+        Ok(Self(connection))
+    }
+}
+
+/// In a read-only folder SQLite cannot make its index of the log. With no log, it needs none.
+fn archived(path: &Path) -> Option<Connection> {
+    let name = path.canonicalize().ok()?.into_os_string().into_string().ok()?;
+    let uri = format!("file:{}?immutable=1", name.replace('%', "%25").replace('?', "%3F").replace('#', "%23"));
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    Connection::open_with_flags(uri, flags).ok().filter(|_| !Path::new(&format!("{name}-wal")).exists())
+}
+
+pub(super) fn lot_in(row: &rusqlite::Row<'_>) -> rusqlite::Result<Lot> {
+    Ok(Lot { name: row.get(0)?, part: row.get(1)?, simulated: row.get(2)? })
+}
+
+impl Database for StoreFile {
+    fn lots(&mut self) -> Result<Vec<Lot>, Trouble> {
+        Ok(self.0.prepare(LOTS)?.query_map([], lot_in)?.collect::<Result<_, _>>()?)
+    }
+
+    fn counts(&mut self, lot: &str) -> Result<(i64, i64), Trouble> {
+        Ok(self.0.query_row(COUNTS, [lot], |row| row.try_into())?)
+    }
+
+    fn document(&mut self, hash: &str) -> Result<Option<String>, Trouble> {
+        Ok(self.0.query_row(DOCUMENT, [hash], |row| row.get(0)).optional()?)
+    }
+
+    fn each(&mut self, of: Of<'_>, visit: Visit<'_>) -> Result<(), Trouble> {
+        let (query, parameter) = of.query();
+        let mut statement = self.0.prepare(query)?;
+        let mut rows = statement.query([parameter])?;
+        while let Some(row) = rows.next()? {
+            if visit(row.get_ref(0)?.as_str().map_err(rusqlite::Error::from)?)?.is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn under_way(&mut self, lot: &str) -> Result<Vec<String>, Trouble> {
+        let mut statement = self.0.prepare("SELECT serial FROM under_way WHERE lot = ?1 ORDER BY rowid")?;
+        Ok(statement.query_map([lot], |row| row.get(0))?.collect::<Result<_, _>>()?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn migrations_keep_what_is_stored_and_happen_whole_or_not_at_all() {
+        let mut store = StoreFile(Connection::open_in_memory().unwrap());
+        migrate(&mut store.0, MIGRATIONS).unwrap();
+        store.0.execute_batch("INSERT INTO lots VALUES ('L', 'SCD5583A', 0)").unwrap();
+        let next = [MIGRATIONS, &["ALTER TABLE lots ADD supplier TEXT"]].concat();
+        assert!(migrate(&mut store.0, &[&next[..], &["nonsense"]].concat()).is_err());
+        assert_eq!(format(&store.0, next.len()).unwrap(), MIGRATIONS.len());
+        migrate(&mut store.0, &next).unwrap();
+        assert_eq!((format(&store.0, next.len()).unwrap(), store.lots().unwrap().len()), (next.len(), 1));
+    }
+}

@@ -1,0 +1,151 @@
+//! Copies a station's records to a server. Each has an id of its own, so no copy doubles it, and
+//! nothing is noted in the station's file, so a server that was restored is filled again.
+
+use super::{Database, Lot, StoreError, Trouble, file::StoreFile, server::Server, url::Url};
+use std::{
+    path::Path,
+    time::{Duration, Instant},
+};
+
+/// Records in one transaction.
+const BATCH: i64 = 200;
+const BETWEEN_TRIES: Duration = Duration::from_millis(250);
+
+#[derive(Debug, Default)]
+pub(crate) struct Synced {
+    pub(crate) copied: usize,
+    /// Those that were copied, and those that the server had.
+    pub(crate) records: usize,
+    /// Lots that the server holds with other contents. They were left out.
+    pub(crate) refused: Vec<StoreError>,
+}
+
+struct Copier<'a> {
+    file: StoreFile,
+    url: &'a Url,
+    server: Option<Server>,
+    patience: Duration,
+}
+
+impl Trouble {
+    /// A lost connection, a server that starts or stops, or a deadlock.
+    fn may_pass(&self) -> bool {
+        let Self::Postgres(error) = self else { return matches!(self, Self::Silent) };
+        let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref::<std::io::Error>());
+        match error.code() {
+            Some(code) => ["08", "40", "53", "57"].iter().any(|class| code.code().starts_with(class)),
+            // A certificate that is refused comes as invalid data.
+            None => error.is_closed() || cause.is_some_and(|cause| cause.kind() != std::io::ErrorKind::InvalidData),
+        }
+    }
+}
+
+impl Copier<'_> {
+    /// Tries again on a new connection, for as long as the trouble may pass.
+    fn patiently<T>(
+        &mut self,
+        mut work: impl FnMut(&mut StoreFile, &mut Server) -> Result<T, Trouble>,
+    ) -> Result<T, Trouble> {
+        let mut since = None;
+        loop {
+            let server = self.server.take().map_or_else(|| Server::open(self.url, true), Ok);
+            match server.and_then(|mut server| Ok((work(&mut self.file, &mut server)?, server))) {
+                Ok((result, server)) => {
+                    self.server = Some(server);
+                    return Ok(result);
+                }
+                Err(trouble)
+                    if trouble.may_pass()
+                        && since.map_or(Duration::ZERO, |since: Instant| since.elapsed()) < self.patience =>
+                {
+                    if since.is_none() {
+                        tracing::warn!("the server is away; trying again for {} s", self.patience.as_secs());
+                        since = Some(Instant::now());
+                    }
+                    std::thread::sleep(BETWEEN_TRIES);
+                }
+                Err(trouble) => return Err(trouble),
+            }
+        }
+    }
+}
+
+fn claim(server: &mut Server, lot: &Lot) -> Result<(), Trouble> {
+    server.0.execute(
+        "INSERT INTO lots VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+        &[&lot.name, &lot.part, &lot.simulated],
+    )?;
+    server.lots()?.iter().filter(|held| held.name == lot.name).try_for_each(|held| held.admits(lot))
+}
+
+/// Copies what the server lacks of these records, each given by its sequence and id.
+fn copy_records(file: &mut StoreFile, server: &mut Server, batch: &[(i64, String)]) -> Result<usize, Trouble> {
+    let ids: Vec<&str> = batch.iter().map(|(_, id)| id.as_str()).collect();
+    let held: Vec<String> =
+        server.0.query("SELECT id FROM records WHERE id = ANY($1)", &[&ids])?.iter().map(|row| row.get(0)).collect();
+    let (mut sequences, mut columns) = (Vec::new(), [const { Vec::<String>::new() }; 5]);
+    let mut read = file.0.prepare_cached("SELECT id, lot, serial, verdict, record FROM records WHERE sequence = ?1")?;
+    for (sequence, _) in batch.iter().filter(|(_, id)| !held.contains(id)) {
+        sequences.push(*sequence);
+        read.query_row([sequence], |row| {
+            (0..).zip(&mut columns).try_for_each(|(at, column): (usize, _)| row.get(at).map(|text| column.push(text)))
+        })?;
+    }
+    let [id, lot, serial, verdict, record] = &columns;
+    let insert = "INSERT INTO records SELECT * FROM unnest($1::bigint[], $2::text[], $3::text[], $4::text[], $5::text[], $6::text[])
+                  ON CONFLICT DO NOTHING";
+    Ok(server.0.execute(insert, &[&sequences, id, lot, serial, verdict, record])? as usize)
+}
+
+fn copy_documents(file: &mut StoreFile, server: &mut Server) -> Result<(), Trouble> {
+    let mut documents = file.0.prepare("SELECT hash, content FROM documents")?;
+    for document in documents.query_map([], |row| <(String, String)>::try_from(row))? {
+        let (hash, content) = document?;
+        server.0.execute("INSERT INTO documents VALUES ($1, $2) ON CONFLICT DO NOTHING", &[&hash, &content])?;
+    }
+    Ok(())
+}
+
+fn copy_all(copier: &mut Copier<'_>, progress: &mut dyn FnMut(usize, usize)) -> Result<Synced, Trouble> {
+    // What is stored from here on is for the next sync, since its documents may be too.
+    let extent = "SELECT coalesce(max(sequence), 0), count(*) FROM records";
+    let (last, total): (i64, i64) = copier.file.0.query_row(extent, [], |row| row.try_into())?;
+    copier.patiently(copy_documents)?;
+    let mut synced = Synced::default();
+    let next = "SELECT sequence, id FROM records WHERE lot = ?1 AND sequence > ?2 AND sequence <= ?3 ORDER BY sequence LIMIT ?4";
+    for lot in copier.file.lots()? {
+        let mut after = None;
+        loop {
+            let batch = (copier.file.0.prepare_cached(next)?)
+                .query_map((&lot.name, after.unwrap_or(i64::MIN), last, BATCH), |row| row.try_into())?
+                .collect::<Result<Vec<(i64, String)>, _>>()?;
+            let Some((end, _)) = batch.last() else { break };
+            if after.replace(*end).is_none() {
+                match copier.patiently(|_, server| claim(server, &lot)) {
+                    Err(mixed @ Trouble::Mixed { .. }) => {
+                        break synced.refused.push(StoreError::of(&copier.url.name)(mixed));
+                    }
+                    claimed => claimed?,
+                }
+            }
+            synced.copied += copier.patiently(|file, server| copy_records(file, server, &batch))?;
+            synced.records += batch.len();
+            progress(synced.records, total as usize);
+        }
+    }
+    Ok(synced)
+}
+
+/// `patience` is how long to wait for a server that is away. `progress` hears what is done, of how much.
+pub(crate) fn sync(
+    path: &Path,
+    url: &str,
+    patience: Duration,
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<Synced, StoreError> {
+    let (url, name) = (Url::parse(url)?, super::without_passwords(&path.display().to_string()));
+    let file = StoreFile::open(path, false).map_err(StoreError::of(&name))?;
+    copy_all(&mut Copier { file, url: &url, server: None, patience }, progress).map_err(|trouble| {
+        StoreError::of(if matches!(trouble, Trouble::Sqlite(_)) { &name } else { &url.name })(trouble)
+    })
+}

@@ -1,0 +1,95 @@
+//! Files as people save and type them, and files beyond the stated limits.
+
+use crate::support::{Folder, Ran};
+use rstest::rstest;
+use std::process::Command;
+
+const CLEAN: &str = "name: Été
+parts: [SCD5583A]
+steps:
+  - brightness: 53%
+  - text: \"Ä\"
+  - expect: { text: \"Ä\", current: { max: 40000 uA } }
+  - bytes: \"A0 1E\"
+  - lamp_test
+  - expect: { text: \"Ä\", current: { max: 40000 uA } }
+  - reset
+  - text: \"0123\"
+  - expect: { text: \"0123\" }
+  - text: \"12.50\"
+  - expect: { text: \"12.50\" }
+";
+
+fn outcome(name: &str, content: impl AsRef<[u8]>) -> String {
+    Folder::new().with(name, content).run("run . --json --part scd5583a").exits(1).out
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[rstest]
+#[case("s.yml", format!("\u{feff}{CLEAN}").into())]
+#[case("s.YAML", CLEAN.replace('\n', "\r\n").into())]
+#[case("s.yaml", utf16(&format!("\u{feff}{CLEAN}"), u16::to_le_bytes))]
+#[case("s.yaml", utf16(&format!("\u{feff}{CLEAN}"), u16::to_be_bytes))]
+#[case("s.yaml", utf16(CLEAN, u16::to_le_bytes))]
+#[case("s.yaml", CLEAN.replace("uA", "\u{b5}A").chars().map(|c| c as u8).collect())]
+fn a_file_reads_the_same_however_it_was_saved(#[case] name: &str, #[case] content: Vec<u8>) {
+    assert_eq!(outcome(name, content), outcome("s.yaml", CLEAN));
+}
+
+#[rstest]
+#[case(&[("steps", "Steps"), ("expect", "EXPECT"), ("SCD5583A", "scd5583a")])]
+#[case(&[("lamp_test", "lamp-test")])]
+#[case(&[("53%", "53 %"), ("40000 uA", "40000uA")])]
+#[case(&[("uA", "\u{b5}A")])]
+#[case(&[("uA", "\u{3bc}A")])]
+#[case(&[("A0 1E", "0xA0, 0x1e")])]
+#[case(&[("\"0123\"", "0123"), ("\"12.50\"", "12.50")])]
+#[case(&[("Ä", "A\u{308}")])]
+#[case(&[("test\n  - expect: { text: \"Ä\", current: { max: 40000 uA } }", "test\n  - expect: { <<: *a }"), ("expect: { text: \"Ä", "expect: &a { text: \"Ä")])]
+fn a_file_reads_the_same_however_it_was_typed(#[case] changes: &[(&str, &str)]) {
+    let typed = changes.iter().fold(CLEAN.to_owned(), |text, (clean, typed)| {
+        assert!(text.contains(clean));
+        text.replace(clean, typed)
+    });
+    assert_eq!(outcome("s.yaml", typed), outcome("s.yaml", CLEAN));
+}
+
+#[test]
+fn lint_reports_every_faulty_file_in_one_go() {
+    let folder =
+        Folder::new().with("a.yaml", "steps: [claer]").with("b.yaml", CLEAN).with("c/d.yml", "steps: [wait: 10]");
+    folder
+        .run("lint . gone.yaml")
+        .exits(2)
+        .says("did you mean `clear`?")
+        .says("has no unit")
+        .says("4 files checked, 3 faulty");
+}
+
+fn aliases(leaf: &str, levels: usize) -> String {
+    let level = |at: usize| format!("a{}: &a{} [{}]\n", at + 1, at + 1, format!("*a{at},").repeat(10));
+    format!("a0: &a0 {leaf}\n{}", (0..levels).map(level).collect::<String>())
+}
+
+#[rstest]
+#[case::size("#".repeat(9 << 20), "limit of 8 MiB")]
+#[case::brackets("[".repeat(1 << 20), "deeper than the limit")]
+#[case::nesting("- ".repeat(100), "64 levels")]
+#[case::aliases(aliases("x", 12), "limit")]
+#[case::aliased_text(aliases(&"x".repeat(1 << 20), 4), "32 MiB")]
+#[case::steps("steps: [repeat: { times: 1000, steps: [repeat: { times: 1000, steps: [clear] }] }]".to_owned(), "100000 steps")]
+#[case::words(format!("steps: [repeat: {{ times: 99999, steps: [bytes: {}] }}]", "C0 ".repeat(1000)), "20000000 words")]
+#[case::wait("steps: [wait: 1e300 s]".to_owned(), "24 hours")]
+fn a_file_over_a_limit_is_refused_under_a_cap_on_memory_and_processor_time(
+    #[case] content: String,
+    #[case] words: &str,
+) {
+    let folder = Folder::new().with("s.yaml", content);
+    let script = "ulimit -d 524288; ulimit -t 60; exec \"$0\" lint s.yaml --part SCD5583A";
+    let output =
+        Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_dotbench")]).current_dir(folder.path("")).output();
+    Ran::from(output.unwrap()).exits(2).says(words).says("s.yaml");
+}
