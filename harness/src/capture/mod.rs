@@ -64,7 +64,7 @@ pub(crate) struct Decoder {
 pub(crate) struct Decoded {
     pub(crate) words: u64,
     pub(crate) model: Model,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    #[cfg_attr(not(any(test, feature = "cli")), expect(dead_code))]
     pub(crate) clock_hz: Option<f64>,
     /// Errors first.
     pub(crate) problems: Vec<Problem>,

@@ -4,7 +4,7 @@ use super::Failure;
 use crate::{
     report::{OutputFile, paint},
     run::Verdict,
-    text::printable,
+    text::{json, printable},
 };
 use serde::Serialize;
 use std::{
@@ -32,9 +32,8 @@ pub(super) fn print_json(value: &impl Serialize) -> Result<(), Failure> {
 }
 
 pub(super) fn json_line(value: &impl Serialize) -> String {
-    let line = serde_json::to_string(value).expect("every key is a string");
     // serde_json leaves DEL as it is, which the stripping of colours would drop.
-    line.replace('\u{7f}', "\\u007f") + "\n"
+    json(value).replace('\u{7f}', "\\u007f") + "\n"
 }
 
 /// Says something beside the results. If nobody can hear it, it is lost.

@@ -13,6 +13,10 @@ pub(super) struct Key {
 }
 
 impl Key {
+    pub(super) fn in_full(&self) -> String {
+        format!("{self} of {}", self.scenario)
+    }
+
     pub(super) fn of(scenario: &str, check: &Check) -> Self {
         Self { scenario: scenario.to_owned(), step: check.step, name: check.name.clone() }
     }

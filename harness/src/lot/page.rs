@@ -43,7 +43,7 @@ pub(crate) fn report_html(report: &Report, units: &Units) -> String {
             h2 { "Measurements" }
             table {
                 tr { @for title in COLUMNS { th { (title) } } }
-                @for summary in &report.measurements { tr { @for cell in summary.cells() { td { (cell) } } } }
+                @for row in report.rows() { tr { @for cell in row { td { (cell) } } } }
             }
             p.quiet { "From each unit's first verdict. An outlier is beyond the median ± 6 × the interquartile range / 1.35." }
         }
@@ -152,7 +152,7 @@ fn charts(measurement: &Measurement, summary: &Summary) -> Markup {
         .iter()
         .map(|outlier| format!("{} ({})", outlier.serial, engineering(outlier.value, &summary.unit)));
     html! {
-        h3 { (summary.key) " of " (summary.key.scenario) }
+        h3 { (summary.key.in_full()) }
         .pair { (scaled.histogram()) (scaled.drift()) }
         @if !summary.outliers.is_empty() { p.quiet { "Outliers: " (some_of(outliers)) } }
     }

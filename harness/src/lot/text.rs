@@ -3,7 +3,7 @@
 use super::{
     Decision, Plan, Report,
     compare::{Comparison, Difference},
-    measurement::Summary,
+    measurement::{Key, Summary},
     statistics::Interval,
 };
 use crate::{
@@ -60,7 +60,8 @@ pub(crate) fn plan_text(plan: &Plan) -> String {
 }
 
 impl Summary {
-    pub(super) fn cells(&self) -> [String; 7] {
+    /// Its scenario is named unless it is the lot's `usual` one.
+    fn cells(&self, usual: &str) -> [String; 7] {
         let quantity = |value: f64| engineering(value, &self.unit);
         let limits = match (self.min.map(quantity), self.max.map(quantity)) {
             (Some(min), Some(max)) => format!("{min} to {max}"),
@@ -69,7 +70,7 @@ impl Summary {
         };
         let or_dash = |text: Option<String>| text.unwrap_or("-".to_owned());
         [
-            self.key.to_string(),
+            if self.key.scenario == usual { self.key.to_string() } else { self.key.in_full() },
             self.count.to_string(),
             quantity(self.mean),
             or_dash(self.std_dev.map(quantity)),
@@ -81,6 +82,13 @@ impl Summary {
 }
 
 impl Report {
+    /// Under [`COLUMNS`].
+    pub(super) fn rows(&self) -> impl Iterator<Item = [String; 7]> {
+        let usual =
+            self.measurements.iter().max_by_key(|summary| summary.count).map_or("", |summary| &summary.key.scenario);
+        self.measurements.iter().map(move |summary| summary.cells(usual))
+    }
+
     /// Each with its title.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
         let share = |share: Option<f64>, interval: Option<Interval>| {
@@ -123,7 +131,7 @@ pub(crate) fn report_text(report: &Report) -> String {
         );
     }
     if !report.measurements.is_empty() {
-        text += &format!("\n{}", table(COLUMNS, report.measurements.iter().map(Summary::cells)));
+        text += &format!("\n{}", table(COLUMNS, report.rows()));
     }
     text += "\nNot tested\n";
     text.extend(report.not_tested.iter().map(|gap| format!("  {}\n", printable(gap))));
@@ -168,8 +176,11 @@ pub(crate) fn comparison_text(comparison: &Comparison) -> String {
     if !comparison.not_compared.is_empty() {
         text += &format!(
             "\nIn only one of the lots: {}\n",
-            printable(&some_of(comparison.not_compared.iter().map(|key| format!("{key} of {}", key.scenario))))
+            printable(&some_of(comparison.not_compared.iter().map(Key::in_full)))
         );
+    }
+    if comparison.first_pass_yield.as_ref().is_some_and(|yields| yields.differs == Some(true)) {
+        text += "\nThe first-pass yield differs.";
     }
     text + &format!(
         "\nOf {} that could be compared, {} shown to differ.\n",

@@ -5,7 +5,8 @@ use super::{
     Limits,
     check::{Basis, Check, Source, Window},
     clock,
-    rig::{CLOCK_CAPTURE, Rig, Stop, nothing},
+    reading::nothing,
+    rig::{CLOCK_CAPTURE, Rig, Stop},
 };
 use crate::{
     bench::{BenchError, Integration},

@@ -4,7 +4,8 @@ use super::{
     Limits, Nobody, Verdict,
     current::MOST_DROP,
     predict::DOT,
-    rig::{CLOCK_CAPTURE, Rig, Stop, nothing},
+    reading::nothing,
+    rig::{CLOCK_CAPTURE, Rig, Stop},
 };
 use crate::{
     bench::{Bench, BenchError, Fixture, Integration, Interrupt, Transports, ft232h::actual_sdclk},

@@ -3,6 +3,7 @@
 pub(crate) mod against;
 mod check;
 mod clock;
+mod confirm;
 mod contact;
 pub(crate) mod coverage;
 mod current;
@@ -17,8 +18,10 @@ mod on_model;
 mod operator;
 mod outcome;
 mod predict;
+mod reading;
 mod rig;
 mod scan;
+mod supply;
 #[cfg(test)]
 mod tests;
 mod traffic;

@@ -1,31 +1,27 @@
 //! Runs a job on a bench, real or virtual, from power-up to power-down.
 
 use super::{
-    Answer, BenchKind, ErrorKind, Job, Operator, Outcome, Progress, Question, ScenarioOutcome,
+    BenchKind, ErrorKind, Job, Operator, Outcome, Progress, ScenarioOutcome,
     check::{Check, Source, Verdict},
     clock,
-    current::MOST_DROP,
+    confirm::unasked,
     diagnose::diagnose,
     on_model::model_checks,
     predict::Calibration,
     rig::{Rig, Stop},
     scan::Scan,
+    supply::starvation,
 };
 use crate::{
-    bench::{Bench, BenchError, Interrupt, Sense, Sent, analyser::ClockReading},
-    display::{Control, Panel, spec},
-    scenario::{Action, Program},
+    bench::{Bench, BenchError, Interrupt, Sent, analyser::ClockReading},
+    display::{Panel, spec},
+    scenario::Action,
     units::Volts,
 };
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     time::Duration,
 };
-
-/// Assumed: how much more than the typical current to allow for in the meter's drop.
-const HEAVY_UNIT: f64 = 1.2;
-/// How many waits for an answer each half of an alternating pattern lasts.
-const WAITS_A_PHASE: u32 = 20;
 
 impl Job {
     pub(crate) fn on_bench(
@@ -83,23 +79,12 @@ struct Session<'a> {
     operator_time: Duration,
 }
 
-/// How much of the supply the meter may take during a scenario, in volts.
-fn meter_drop(bench: &Bench, program: &Program) -> f64 {
-    let sensed = bench.fixture.file.supply.as_ref().is_some_and(|supply| supply.sense == Sense::Remote);
-    let high = bench.meter.as_ref().and_then(|meter| meter.ranges().last()).filter(|_| !sensed);
-    high.map_or(0.0, |range| range.shunt.0 * program.heaviest.0 * HEAVY_UNIT)
-}
-
 impl Session<'_> {
     /// Skips what the fixture cannot run, and says whether there is anything left to do.
     fn plan(&mut self, bench: &Bench) -> bool {
-        let headroom = if bench.supply.is_some() { 2.0 * MOST_DROP } else { MOST_DROP };
         let mut refusal = None;
         for (scenario, program) in self.outcome.scenarios.iter_mut().zip(&self.job.programs) {
-            let drop = Some(meter_drop(bench, program)).filter(|drop| *drop > headroom);
-            let starved = drop
-                .map(|drop| format!("the meter would drop {}: it needs a supply with `sense: remote`", Volts(drop)));
-            if let Some(reason) = program.lacks(&bench.fixture).or(starved) {
+            if let Some(reason) = program.lacks(&bench.fixture).or_else(|| starvation(bench, program)) {
                 refusal.get_or_insert(format!(
                     "`{}` cannot run: {reason}\nadd that to the fixture, or leave the scenario out",
                     program.name
@@ -228,7 +213,12 @@ impl Session<'_> {
                 );
             }
             Action::CheckClksel => rig.check_clksel(limits, checks)?,
-            Action::Confirm { question, lamp_test } => checks.push(self.confirm(rig, question, *lamp_test)?),
+            Action::Confirm { question, .. } if self.outcome.checks().any(Check::failed) => {
+                checks.push(unasked(question, "the unit had failed already"));
+            }
+            Action::Confirm { question, lamp_test } => {
+                checks.push(rig.confirm(question, *lamp_test, &mut self.operator_time)?)
+            }
             Action::Expect(expect) => {
                 checks.extend(model_checks(expect, &rig.panel.shown()));
                 if let Some(expected) = expect.current {
@@ -249,51 +239,11 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Without sense leads, the supply is raised until the heaviest frame still gets 4.5 V.
     fn supply(&mut self, rig: &mut Rig<'_>, index: usize, wanted: Volts) -> Result<(), BenchError> {
-        let drop = meter_drop(rig.bench(), &self.job.programs[index]);
-        let volts = Volts(wanted.0.max(spec::SUPPLY_VOLTS.start() + drop));
-        if rig.bench().supply.is_none() || volts == rig.volts {
-            return Ok(());
-        }
-        rig.wait(Duration::ZERO)?;
-        rig.bench().supply.as_mut().map_or(Ok(()), |supply| supply.set(volts))?;
-        rig.volts = volts;
-        let note =
-            format!("for {wanted} the supply was set to {volts}, of which the meter takes up to {}", Volts(drop));
-        let notes = &mut self.outcome.scenarios[index].notes;
-        if drop > 0.0 && volts != spec::NOMINAL_SUPPLY && !notes.contains(&note) {
-            notes.push(note);
-        }
+        let (note, notes) =
+            (rig.set_supply(&self.job.programs[index], wanted)?, &mut self.outcome.scenarios[index].notes);
+        notes.extend(note.filter(|note| !notes.contains(note)));
         Ok(())
-    }
-
-    fn confirm(&mut self, rig: &mut Rig<'_>, text: &str, lamp_test: bool) -> Result<Check, Stop> {
-        let check =
-            |verdict| Check { expected: Some(text.to_owned()), ..Check::new("confirm", Source::Operator, verdict) };
-        if self.outcome.checks().any(Check::failed) {
-            return Ok(check(Verdict::Skipped).noted("the unit had failed already"));
-        }
-        rig.flush()?;
-        if !rig.operator.ask(&Question { text, panel: &rig.panel, lamp_test }) {
-            return Ok(check(Verdict::Skipped).noted("unattended: nobody was asked"));
-        }
-        let (held, asked) = (rig.panel.control(), rig.bench().timer.now());
-        let mut waits = 0;
-        let yes = loop {
-            rig.flush()?;
-            match rig.operator.answer(Interrupt::POLL) {
-                Answer::Never => return Err(Stop::Unanswered),
-                Answer::NotYet => waits += 1,
-                answer => break answer == Answer::Yes,
-            }
-            if lamp_test && waits % WAITS_A_PHASE == 0 {
-                rig.control(if rig.panel.control() == held { Control::LampTest } else { held })?;
-            }
-        };
-        self.operator_time += rig.bench().timer.now() - asked;
-        rig.control(held)?;
-        Ok(Check { actual: Some(if yes { "yes" } else { "no" }.to_owned()), ..check(Verdict::of(yes)) })
     }
 
     /// Before the display is blamed, the wires and the meter have to show that they are sound.

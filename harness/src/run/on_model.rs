@@ -75,9 +75,7 @@ impl Job {
         outcome.conclude();
         outcome
     }
-}
 
-impl Job {
     /// What a bench would send for the steps that the model runs.
     pub(crate) fn sent_on_model(&self) -> Vec<Sent> {
         /// How long a state shows for each step that looks at it, in seconds.

@@ -175,7 +175,9 @@ impl Outcome {
     pub(super) fn conclude(&mut self) {
         let counts = |check: &Check| self.bench == BenchKind::Model || check.source == Source::Measured;
         if self.error.is_some() {
-        } else if self.checks().any(Check::failed) {
+            return;
+        }
+        if self.checks().any(Check::failed) {
             self.verdict = Verdict::Fail;
         } else if self.checks().any(|check| check.verdict == Verdict::Pass && counts(check)) {
             self.verdict = Verdict::Pass;

@@ -17,7 +17,7 @@ use crate::{
     report::paint,
     run::{Answer, BenchKind, Outcome, Verdict},
     store::{Documents, Lot, Record, StoreError, Test, Writer},
-    text::printable,
+    text::{json, printable},
 };
 use board::{Board, Phase, Streak};
 use chrono::Utc;
@@ -48,10 +48,6 @@ pub(crate) struct Station<'a> {
     unseated: Option<String>,
     /// The last test ended in trouble with the bench.
     troubled: bool,
-}
-
-fn json(content: &impl serde::Serialize) -> String {
-    serde_json::to_string(content).expect("every key is a string")
 }
 
 impl<'a> Station<'a> {

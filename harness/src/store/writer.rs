@@ -4,6 +4,7 @@ use super::{
     Documents, LOTS, Lot, Record, StoreError, Trouble,
     file::{StoreFile, lot_in},
 };
+use crate::text::json;
 use rusqlite::{Connection, OptionalExtension, TransactionBehavior::Immediate, params};
 use sha2::{Digest, Sha256};
 use std::{fs::File, path::Path};
@@ -34,10 +35,6 @@ fn claim(connection: &Connection, lot: &Lot) -> Result<(), Trouble> {
     }
     let put = "INSERT INTO lots VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET part = ?2, simulated = ?3";
     Ok(connection.execute(put, params![lot.name, lot.part, lot.simulated]).map(drop)?)
-}
-
-fn json(record: &Record) -> String {
-    serde_json::to_string(record).expect("every key is a string")
 }
 
 impl Writer {

@@ -89,7 +89,6 @@ fn an_operator_works_a_shift_by_keyboard_alone() {
     browser.reload();
     browser.sees("#unit", HOSTILE);
     assert_eq!(browser.eval("document.querySelectorAll('.drawings circle').length"), 2 * 200);
-    browser.shoot("question");
     browser.keys(&format!("y{ENTER}"));
     browser.sees("#verdict", "PASS");
     browser.sees("#recent bdi", HOSTILE);
@@ -98,6 +97,7 @@ fn an_operator_works_a_shift_by_keyboard_alone() {
     for serial in with("pass").take(4) {
         browser.keys(&format!("{serial}{TAB}"));
         browser.sees(".asking #unit", serial);
+        browser.shoot("question");
         // To the Yes button.
         browser.keys(&format!("{TAB}{ENTER}"));
         browser.sees(".pass #unit", serial);
