@@ -13,12 +13,19 @@ use std::{
     path::Path,
 };
 
+/// Every escape in a result starts one of our colours. The stream's own stripping is several times
+/// slower, and would drop a DEL from JSON.
+fn uncoloured(text: &str) -> String {
+    let mut pieces = text.split('\x1b');
+    let first = pieces.next().into_iter();
+    first.chain(pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest))).collect()
+}
+
 /// Prints a result. Colours reach only a terminal, and not under NO_COLOR.
 pub(super) fn print(text: impl AsRef<str>) -> Result<(), Failure> {
     let (text, mut out) = (text.as_ref(), io::stdout().lock());
-    // Stripped in one go: the stream's own stripping would write piece by piece.
     let written = match anstream::AutoStream::choice(&out) {
-        anstream::ColorChoice::Never => out.write_all(anstream::adapter::strip_str(text).to_string().as_bytes()),
+        anstream::ColorChoice::Never => out.write_all(uncoloured(text).as_bytes()),
         _ => out.write_all(text.as_bytes()),
     };
     written.and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
@@ -32,8 +39,7 @@ pub(super) fn print_json(value: &impl Serialize) -> Result<(), Failure> {
 }
 
 pub(super) fn json_line(value: &impl Serialize) -> String {
-    // serde_json leaves DEL as it is, which the stripping of colours would drop.
-    json(value).replace('\u{7f}', "\\u007f") + "\n"
+    json(value) + "\n"
 }
 
 /// Says something beside the results. If nobody can hear it, it is lost.

@@ -12,6 +12,7 @@ use crate::{
     input::InputError,
     report::{run_html, run_junit, run_text, verdict_line, write_vcd},
     run::{BenchKind, ErrorKind, Job, Outcome, Verdict},
+    sim::Setup,
 };
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
@@ -76,15 +77,19 @@ impl Args {
         keep_apart([&self.junit, &self.html, &self.vcd].into_iter().flatten().map(PathBuf::as_path), &inputs)?;
 
         let interrupt = catch_signals()?;
-        let (mut outcomes, recording) = (Vec::new(), self.vcd.as_ref().map(|_| Recording::default()));
-        for (job, setup) in &jobs {
+        let recording = self.vcd.as_ref().map(|_| Recording::default());
+        let on_bench = |fixture, (job, setup): &(Job, Setup)| {
             let terminal = &mut Terminal::new(chosen.kind == BenchKind::Real, recording.clone());
-            outcomes.push(match (&chosen.fixture, chosen.kind) {
-                (None, _) => job.on_model(),
-                (Some(fixture), BenchKind::Virtual) => job.on_virtual(fixture, setup.clone(), terminal, &interrupt),
-                (Some(fixture), kind) => job.on_fixture(kind, fixture, &Hardware::new(), terminal, &interrupt),
-            });
-        }
+            match chosen.kind {
+                BenchKind::Virtual => job.on_virtual(fixture, setup.clone(), terminal, &interrupt),
+                kind => job.on_fixture(kind, fixture, &Hardware::new(), terminal, &interrupt),
+            }
+        };
+        let mut outcomes: Vec<Outcome> = match &chosen.fixture {
+            Some(fixture) => jobs.iter().map(|job| on_bench(fixture, job)).collect(),
+            None => jobs.par_iter().map(|(job, _)| job.on_model()).collect(),
+        };
+
         let waveform = self.vcd.as_deref().zip(recording).map_or(Ok(()), |(path, recording)| {
             let job = &jobs[0].0;
             let sent = if chosen.kind == BenchKind::Model {
@@ -96,24 +101,27 @@ impl Args {
         });
         if let Err(failure) = waveform.and_then(|()| self.write_files(&outcomes)) {
             output::complain(&failure);
-            outcomes
-                .iter_mut()
-                .for_each(|outcome| outcome.stop(ErrorKind::Output, failure.to_string().replace("\nhelp: ", "\n")));
-            // A report that was written before this one failed must not go on saying "pass".
-            self.write_files(&outcomes).ok();
+            self.retract(&mut outcomes, &failure);
         }
         let printed = self.print(jobs.iter().map(|(job, _)| job), &outcomes);
         let verdict = outcomes.iter().map(|outcome| outcome.verdict).max().unwrap_or(Verdict::Error);
-        match printed {
+        let ending = match printed {
             Err(failure) if verdict != Verdict::Aborted => {
-                outcomes
-                    .iter_mut()
-                    .for_each(|outcome| outcome.stop(ErrorKind::Output, failure.to_string().replace("\nhelp: ", "\n")));
-                self.write_files(&outcomes).ok();
+                self.retract(&mut outcomes, &failure);
                 Err(failure)
             }
             _ => Ok(exit_code(verdict, interrupt.signal())),
-        }
+        };
+        // The process is about to end, which frees these sooner than dropping them piece by piece.
+        std::mem::forget((scenarios, jobs, outcomes));
+        ending
+    }
+
+    /// A report that was written before another failed must not go on saying "pass".
+    fn retract(&self, outcomes: &mut [Outcome], failure: &Failure) {
+        let message = failure.to_string().replace("\nhelp: ", "\n");
+        outcomes.iter_mut().for_each(|outcome| outcome.stop(ErrorKind::Output, message.clone()));
+        self.write_files(outcomes).ok();
     }
 
     /// Tries every file, and gives the first failure.

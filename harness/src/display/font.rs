@@ -1,10 +1,7 @@
 //! Text into dots, and dots back into text.
 
 use super::{Frame, Glyph, glyphs::GLYPHS};
-use std::{
-    collections::{BTreeMap, HashMap},
-    sync::LazyLock,
-};
+use std::{collections::BTreeMap, sync::LazyLock};
 use unicode_normalization::UnicodeNormalization;
 
 /// The `D` of the datasheets' worked examples, which is not the one in their glyph table.
@@ -42,10 +39,13 @@ impl Glyph {
 
     /// The character that these dots show, if the font has one.
     pub fn character(self) -> Option<char> {
-        static BY_DOTS: LazyLock<HashMap<Glyph, char>> = LazyLock::new(|| {
-            Glyph::font().map(|(character, glyph)| (glyph, character)).chain([(EXAMPLE_D, 'D')]).collect()
+        fn key(Glyph([a, b, c, d, e]): Glyph) -> u64 {
+            u64::from_le_bytes([a, b, c, d, e, 0, 0, 0])
+        }
+        static BY_DOTS: LazyLock<BTreeMap<u64, char>> = LazyLock::new(|| {
+            Glyph::font().chain([('D', EXAMPLE_D)]).map(|(character, glyph)| (key(glyph), character)).collect()
         });
-        if self == Self::BLANK { Some(' ') } else { BY_DOTS.get(&self).copied() }
+        BY_DOTS.get(&key(self)).copied()
     }
 }
 
@@ -53,13 +53,17 @@ impl Frame {
     /// One digit for each character. Accents may be composed or not.
     pub fn from_text(text: &str) -> Result<Self, TextError> {
         let glyph = |character| Glyph::of(character).ok_or(TextError::NoGlyph(character));
+        if text.is_ascii() {
+            return text.chars().map(glyph).collect::<Result<_, _>>().map(Self);
+        }
         text.nfc().map(glyph).collect::<Result<_, _>>().map(Self)
     }
 
     /// The text without blanks at its end. A digit that is not in the font reads as U+FFFD.
     pub fn text(&self) -> String {
         let read = |glyph: &Glyph| glyph.character().unwrap_or(char::REPLACEMENT_CHARACTER);
-        self.0.iter().map(read).collect::<String>().trim_end().to_owned()
+        let end = self.0.iter().rposition(|glyph| *glyph != Glyph::BLANK).map_or(0, |last| last + 1);
+        self.0[..end].iter().map(read).collect()
     }
 }
 

@@ -56,8 +56,10 @@ impl Model {
     pub(crate) fn apply(&mut self, word: Word) {
         match (word, self.address) {
             (Word::Row { row, columns }, Some(digit)) => {
-                let old = self.ram[usize::from(digit)][usize::from(row)].replace(columns);
-                self.lit = self.lit + columns.count_ones() - old.map_or(0, u8::count_ones);
+                let old = self.ram[usize::from(digit)][usize::from(row)].replace(columns).unwrap_or(0);
+                if old != columns {
+                    self.lit = self.lit + columns.count_ones() - old.count_ones();
+                }
             }
             // It went to some digit: only those that held it already are still known.
             (Word::Row { row, columns }, None) => {

@@ -31,8 +31,10 @@ impl Source {
         let encoding = encoding_of(&bytes);
         let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
         if damaged {
-            let problem = format!("the file starts as {} and does not go on so", encoding.name());
-            return Err(refuse(problem, "save it again as UTF-8"));
+            let problem = format!("this line is not {}, which the file seems to be in", encoding.name());
+            let line = text.lines().position(|line| line.contains('\u{FFFD}')).unwrap_or(0) + 1;
+            let error = InputError::new(problem, "save the file again as UTF-8");
+            return Err(Self::new(path.display().to_string(), &text).point(error, line, 1));
         }
         Ok(Self::new(path.display().to_string(), &text))
     }

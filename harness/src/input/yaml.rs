@@ -25,7 +25,7 @@ pub(crate) struct Document {
 
 impl Document {
     pub(crate) fn parse(source: Source) -> Result<Self, InputError> {
-        refuse_deep_brackets(&source)?;
+        refuse_unparsed(&source)?;
         let walk = Walk::default();
         let mut root = walk
             .over(&source, None)
@@ -70,16 +70,21 @@ impl Document {
 
 /// The parser's time grows with the square of the depth of brackets, so it must not see many.
 /// Brackets in quotes count too, which is why the bound is far above [`MOST_DEPTH`].
-fn refuse_deep_brackets(source: &Source) -> Result<(), InputError> {
-    let mut depth = 0usize;
+/// It also holds a whole list in memory before any of it can be counted.
+fn refuse_unparsed(source: &Source) -> Result<(), InputError> {
+    let (mut depth, mut commas) = (0usize, 0);
     for (line, text) in (1..).zip(source.text.lines()) {
         for (column, byte) in (1..).zip(text.bytes()) {
             match byte {
                 b'[' | b'{' => depth += 1,
                 b']' | b'}' => depth = depth.saturating_sub(1),
+                b',' if depth > 0 => commas += 1,
                 _ => {}
             }
-            if depth > 1000 {
+            if commas > MOST_NODES {
+                let error = InputError::new(format!("{OVER}{MOST_NODES} values"), "use `repeat` for repetition");
+                return Err(source.point(error, line, column));
+            } else if depth > 1000 {
                 let problem = "brackets are nested deeper than the limit";
                 return Err(source.point(InputError::new(problem, "close each [ and {"), line, column));
             }
@@ -94,6 +99,9 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
     let upto = || source.text.lines().zip(1..).take(line + 1);
     let tabbed = upto().find(|(text, _)| text.chars().take_while(|c| c.is_whitespace()).any(|c| c == '\t'));
     let hash = upto().find(|(text, _)| text.contains('{') && text.contains(": #"));
+    let hard_space = upto().find(|(text, _)| {
+        text.trim_start_matches(' ').starts_with('\u{a0}') || text.contains(":\u{a0}") || text.contains("-\u{a0}")
+    });
     let (problem, remedy) = if let Some((_, limit)) = said.split_once(OVER) {
         let limit = limit.split(" at line").next().unwrap_or_default();
         (format!("{OVER}{limit}"), "use fewer levels and aliases, and `repeat` for repetition")
@@ -104,6 +112,11 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
     } else if let Some((_, at)) = tabbed {
         line = at;
         ("this line is indented with a tab, which YAML forbids".to_owned(), "indent with spaces")
+    } else if let Some((_, at)) = hard_space {
+        line = at;
+        ("this line has a no-break space, as text from a web page may".to_owned(), "type a plain space in its place")
+    } else if upto().any(|(text, _)| text.starts_with("```")) {
+        ("the file has a Markdown fence".to_owned(), "delete the lines that start with ```")
     } else if let Some((_, at)) = hash {
         line = at;
         ("`#` starts a comment here, which hides the rest of the line".to_owned(), "put the text in quotes: \"####\"")

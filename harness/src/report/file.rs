@@ -18,11 +18,15 @@ pub(crate) struct OutputFile {
 
 impl OutputFile {
     pub(crate) fn create(path: &Path) -> io::Result<Self> {
+        // Such as /dev/stdout, which may lead to a log that has to keep what it holds.
+        let is_stream =
+            ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|stream| path.starts_with(stream));
+        if is_stream || (path.exists() && !path.is_file()) {
+            let writer = BufWriter::new(File::options().append(true).open(path)?);
+            return Ok(Self { writer, draft: None, path: path.to_owned() });
+        }
         // Through a link, the file that it names is replaced, not the link.
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if path.exists() && !path.is_file() {
-            return Ok(Self { writer: BufWriter::new(File::options().write(true).open(&path)?), draft: None, path });
-        }
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let permissions = path.metadata().map_or(Permissions::from_mode(0o666), |old| old.permissions());
         let draft = tempfile::Builder::new().prefix(".dotbench").permissions(permissions).tempfile_in(folder);

@@ -150,6 +150,9 @@ impl<'a> Station<'a> {
     fn record(&mut self, serial: &str, test: impl FnOnce(&mut Self) -> Outcome) -> Result<Record, StoreError> {
         self.desk.change(|board| (board.serial, board.shown) = (serial.to_owned(), None));
         self.desk.enter(Phase::Testing { done: 0, total: 1, step: "power up".to_owned() });
+        if self.socket.kind() == BenchKind::Real {
+            (self.desk.tell)(&format!("Testing {}: hands off.\n", printable(serial)));
+        }
         let mut record = Record {
             test: Test {
                 serial: serial.to_owned(),

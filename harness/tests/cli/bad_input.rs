@@ -42,6 +42,8 @@ fn a_bad_step_is_refused_with_its_file_line_and_remedy(
 #[rstest]
 #[case("steps: [clear]", "has no check")]
 #[case("", "empty")]
+#[case("name:\u{a0}A\nsteps: [calibrate]", "no-break space")]
+#[case("```yaml\nsteps: [calibrate]\n```", "Markdown fence")]
 #[case("steps:\n\t- clear", "tab")]
 #[case("steps:\n- expect:\n    lit: 0\n    text: ####", "s.yaml:4:")]
 #[case("steps:\n- text: AB\n  expect: { lit: 0 }", "its own `- `")]

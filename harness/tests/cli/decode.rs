@@ -41,6 +41,12 @@ fn every_format_gives_the_same_answer(#[values(0, 1, 2, 3, 4, 5)] format: usize)
 }
 
 #[test]
+fn a_csv_may_have_its_time_anywhere_and_a_column_of_remarks() {
+    let moved = |line: &str| line.split_once(',').map(|(time, levels)| format!("note,,{levels},{time}\n"));
+    decode(saleae(&samples(&D, false)).lines().filter_map(moved).collect::<String>(), "").exits(0).says("\"D\"");
+}
+
+#[test]
 fn sdclk_may_run_freely() {
     decode(saleae(&samples(&D, true)), "").exits(0).says("sdclk  is Channel 0, by how it behaves").says("\"D\"");
 }
@@ -106,6 +112,7 @@ fn a_runs_waveform_shows_its_scenario_and_no_other(#[values("model", "virtual")]
 #[case(b"Time [s],A,B,C\n0.0,1,0,1\n0.1,1", "fewer than 4 values")]
 #[case(b"Time [s],A,B,C\n0.2,1,0,1\n0.1,1,0,0", "before the last")]
 #[case(b"Time [s],A,B,C\n0.2,1,0,1\n0.3,3.3,0,0", "not a logic level")]
+#[case(b"Time [s],A,B,C\nNaN,1,0,1\n0.3,1,0,0", "is no time")]
 #[case(b"", "empty")]
 #[case(&[b'0'; 2 << 20], "over the limit")]
 fn a_damaged_file_is_refused_with_the_cause(#[case] file: &[u8], #[case] cause: &str) {

@@ -77,6 +77,7 @@ fn aliases(leaf: &str, levels: usize) -> String {
 #[rstest]
 #[case::size("#".repeat(9 << 20), "limit of 8 MiB")]
 #[case::brackets("[".repeat(1 << 20), "deeper than the limit")]
+#[case::values(format!("[{}]", "a,".repeat(4_000_000)), "2000000 values")]
 #[case::nesting("- ".repeat(100), "64 levels")]
 #[case::aliases(aliases("x", 12), "limit")]
 #[case::aliased_text(aliases(&"x".repeat(1 << 20), 4), "32 MiB")]

@@ -19,8 +19,8 @@ const PICOSECOND: f64 = 1e-12;
 enum Time {
     /// Each row is a sample.
     Row,
-    /// The first column, times this, is the tick.
-    Column(f64),
+    /// This column, times this, is the tick.
+    Column(usize, f64),
 }
 
 struct Csv {
@@ -76,7 +76,24 @@ fn time_unit(title: &str) -> Option<f64> {
         return Some(0.001f64.powi(thousands as i32));
     }
     let unit = title.strip_prefix("time")?.trim_matches(['[', ']', '(', ')', '_']);
-    Some(format!("1{unit}").parse().map_or(1.0, |unit: Seconds| unit.0))
+    match unit {
+        "" | "stamp" | "sec" | "seconds" => Some(1.0),
+        _ => format!("1{unit}").parse().ok().map(|unit: Seconds| unit.0),
+    }
+}
+
+fn delimiter_of(line: &str) -> char {
+    [';', '\t'].into_iter().find(|mark| line.contains(*mark)).unwrap_or(',')
+}
+
+/// The time's column and unit, if this is a header that has one.
+fn time_column(line: &str) -> Option<(usize, f64)> {
+    cells(line, delimiter_of(line)).enumerate().find_map(|(column, title)| Some((column, time_unit(title)?)))
+}
+
+/// How many cells a line has, less the empty ones at its end.
+fn width(line: &str, delimiter: char) -> usize {
+    (1..).zip(cells(line, delimiter)).filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(count, _)| count)
 }
 
 /// The lines above the first row.
@@ -96,26 +113,31 @@ impl Top {
             if is_no_row(line) {
                 let comment = line.trim_matches([';', ',', '"', ' ', '\t']);
                 match comment.split_once(':') {
-                    Some((key, names)) if key.starts_with("Channels") => {
+                    Some((key, names)) if key.to_lowercase().starts_with("channels") => {
                         self.names = names
                             .split([',', ';', '\t'])
                             .map(|name| name.trim_matches([' ', '"']).to_owned())
                             .collect();
                     }
-                    Some(("Samplerate", rate)) => self.rate = rate.parse().ok(),
+                    Some((key, rate)) if key.to_lowercase().ends_with("samplerate") => {
+                        self.rate = rate.to_lowercase().split_inclusive("hz").next().and_then(|rate| rate.parse().ok());
+                    }
                     _ => {}
                 }
             } else {
-                let delimiter = [';', '\t'].into_iter().find(|mark| line.contains(*mark)).unwrap_or(',');
-                let mut values = cells(line, delimiter).filter(|cell| !cell.is_empty());
-                if values.all(|cell| {
-                    level(cell).is_some()
-                        || number(cell)
-                            .is_some_and(|_| !self.header.is_empty() || !cell.bytes().all(|byte| byte.is_ascii_digit()))
-                }) {
+                let (delimiter, timed) = (delimiter_of(line), time_column(&self.header).is_some());
+                let headed = timed || cells(&self.header, delimiter).any(|title| title.eq_ignore_ascii_case("logic"));
+                let values = || cells(line, delimiter).filter(|cell| !cell.is_empty());
+                // Under a header that is known for one, a faulty first row is a row all the same, to be refused as one.
+                let is_row = match headed {
+                    true => values().any(|cell| level(cell).is_some()) && time_column(line).is_none(),
+                    false => values().all(|cell| level(cell).is_some()),
+                };
+                if is_row {
                     return Ok(delimiter);
+                } else if !timed || time_column(line).is_some() {
+                    line.clone_into(&mut self.header);
                 }
-                line.clone_into(&mut self.header);
             }
             self.lines += 1;
         }
@@ -128,30 +150,35 @@ impl Top {
 pub(super) fn open(file: &File, rate: Option<Hertz>) -> Result<Header, InputError> {
     let (mut lines, mut top) = (Lines::new(file)?, Top::default());
     let delimiter = top.read(&mut lines)?;
-    let mut titles: Vec<&str> = cells(&top.header, delimiter).collect();
-    titles.truncate(titles.iter().rposition(|title| !title.is_empty()).map_or(0, |last| last + 1));
-    let columns = titles.len().max(cells(lines.text(), delimiter).filter(|cell| !cell.is_empty()).count());
-    let unit = titles.first().and_then(|title| time_unit(title));
-    let first = usize::from(unit.is_some());
-    let name = |column: usize| match titles.get(column).filter(|title| **title != "logic" && !title.is_empty()) {
-        Some(title) => (*title).to_owned(),
-        None => top.names.get(column - first).cloned().unwrap_or_else(|| format!("D{}", column - first)),
+    let titles: Vec<&str> = cells(&top.header, delimiter).collect();
+    let (columns, time) = (width(&top.header, delimiter).max(width(lines.text(), delimiter)), time_column(&top.header));
+    let first_row = (0..columns.min(1024)).zip(cells(lines.text(), delimiter).chain(std::iter::repeat("0")));
+    let channel = |(index, (column, cell)): (usize, (usize, &str))| {
+        let name = match titles.get(column).filter(|title| !title.eq_ignore_ascii_case("logic") && !title.is_empty()) {
+            Some(title) => (*title).to_owned(),
+            None if cell.is_empty() => return None,
+            None => top.names.get(index).cloned().unwrap_or_else(|| format!("D{index}")),
+        };
+        // Someone may have added a column of remarks.
+        (level(cell).is_some() || name.ends_with(|c: char| c.is_ascii_digit()))
+            .then_some(Channel { name, signal: column })
     };
-    let channels = (first..columns.min(1024)).map(|signal| Channel { name: name(signal), signal }).collect();
+    let others = first_row.filter(|(column, _)| time.is_none_or(|time| time.0 != *column));
+    let channels = others.enumerate().filter_map(channel).collect();
     let mut csv = Csv { skipped: top.lines, delimiter, columns, time: Time::Row };
-    let timebase = match (unit, top.rate) {
+    let timebase = match (time, top.rate) {
         (None, stated) => sampled(rate.or(stated))?,
         // sigrok counts in the first power of a thousand that is finer than a sample. Release 0.5
         // adds up a truncated period, and starts at one period where later ones start at zero.
-        (Some(_), Some(stated)) => {
+        (Some((column, _)), Some(stated)) => {
             let timebase = sampled(rate.or(Some(stated)))?;
             let period = 1000f64.powf((stated.0.log10() / 3.0 - 1e-9).ceil()) / stated.0;
-            let truncated = cells(lines.text(), delimiter).next().and_then(number) != Some(0.0);
-            csv.time = Time::Column(1.0 / if truncated { (period + 1e-9).floor() } else { period });
+            let truncated = cells(lines.text(), delimiter).nth(column).and_then(number) != Some(0.0);
+            csv.time = Time::Column(column, 1.0 / if truncated { (period + 1e-9).floor() } else { period });
             timebase
         }
-        (Some(unit), None) => {
-            csv.time = Time::Column(unit / PICOSECOND);
+        (Some((column, unit)), None) => {
+            csv.time = Time::Column(column, unit / PICOSECOND);
             let doubt = match rate {
                 Some(rate) => 1.0 / rate.0 / PICOSECOND,
                 None => csv.longest_sample(file)?,
@@ -177,13 +204,16 @@ impl Csv {
             }
             let at = match self.time {
                 Time::Row => Some(last.map_or(0, |last| last + 1)),
-                Time::Column(scale) => cells(lines.text(), self.delimiter)
-                    .next()
+                Time::Column(column, scale) => cells(lines.text(), self.delimiter)
+                    .nth(column)
                     .and_then(number)
                     .map(|time| (time * scale).round() as i64),
             };
             last = at.filter(|at| Some(*at) >= last && (-LAST_TICK..=LAST_TICK).contains(at));
-            let at = last.ok_or_else(|| lines.blame(damaged("this row's time is before the last, or is no time")))?;
+            let at = last.ok_or_else(|| {
+                let remedy = "times are plain numbers, in rising order: export the capture again";
+                lines.blame(InputError::new("this row's time is before the last, or is no time", remedy))
+            })?;
             if !row(at, lines.text()).map_err(|error| lines.blame(error))? {
                 break;
             }
@@ -218,7 +248,7 @@ impl Format for Csv {
         let end = self.rows(file, &mut |at, text| {
             let (mut now, mut cells) = (Change { at, high: 0, unknown }, cells(text, self.delimiter));
             for lines in &lines_of {
-                let cell = cells.next().filter(|cell| !cell.is_empty());
+                let cell = cells.next().filter(|cell| !cell.is_empty() || *lines == 0);
                 let cell = cell.ok_or_else(|| damaged(format!("this row has fewer than {} values", self.columns)))?;
                 match if *lines == 0 { Some(Some(false)) } else { level(cell) } {
                     Some(Some(high)) => now.high |= if high { *lines } else { 0 },
