@@ -36,6 +36,6 @@ pub use capture::{Problem, Severity};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-pub use display::{Brightness, Colour, Family, Frame, Glyph, Mode, Model, Part, PictureError, TextError, UnknownPart};
+pub use display::{Colour, Family, Frame, Glyph, Mode, Model, Part, PictureError, TextError, UnknownPart};
 pub use hal::{ModelledDelay, ModelledDisplay, ModelledPin, ModelledSpi};
 pub use units::{Amps, Hertz, QuantityError};

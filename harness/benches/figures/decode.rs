@@ -47,6 +47,6 @@ pub(crate) fn measure(sheet: &mut Sheet) {
     sheet.note(&format!("{words} words in 20 million samples"), ours, "s");
     sheet.note("the same by sigrok-cli", theirs, "s");
     sheet.at_least("speed", theirs / ours, 100.0, "times sigrok's");
-    sheet.at_most("ten times the samples", sheet.seconds(5, PROGRAM, &long) / ours, 11.0, "times as long");
+    sheet.at_most("ten times the samples", sheet.growth(&short, &long), 11.0, "times as long");
     sheet.at_most("memory for those", sheet.mebibytes(&long), 64.0, "MiB");
 }

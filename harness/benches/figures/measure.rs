@@ -49,6 +49,14 @@ impl Sheet {
         }))
     }
 
+    /// How many times as long `large` takes as `small`. They take turns, since a machine's speed drifts.
+    pub(crate) fn growth(&self, small: &str, large: &str) -> f64 {
+        median((0..9).map(|_| {
+            let (before, long) = (self.seconds(5, PROGRAM, small), self.seconds(1, PROGRAM, large));
+            long / before.midpoint(self.seconds(5, PROGRAM, small))
+        }))
+    }
+
     /// The most memory that a run holds, as GNU time reports it.
     pub(crate) fn mebibytes(&self, line: &str) -> f64 {
         let output = self.command("time", "--format %M").arg(PROGRAM).args(line.split_whitespace()).output();

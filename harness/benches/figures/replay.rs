@@ -53,17 +53,17 @@ pub(crate) fn measure(sheet: &mut Sheet) {
     };
     sheet.write("pairs.yaml", &format!("steps:\n{}", pairs(1000)));
     sheet.write("more.yaml", &format!("steps:\n{}", pairs(10_000)));
-    let one = sheet.seconds(21, PROGRAM, "run pairs.yaml --part SCD55104A");
+    let one = sheet.seconds(201, PROGRAM, "run pairs.yaml --part SCD55104A");
     sheet.at_most("1,000 text-and-expect pairs on the model", one * 1e3, 20.0, "ms");
     sheet.at_most(
         "the same on one part of each family",
-        sheet.seconds(21, PROGRAM, "run pairs.yaml") * 1e3,
+        sheet.seconds(201, PROGRAM, "run pairs.yaml") * 1e3,
         20.0,
         "ms",
     );
     sheet.at_most(
         "ten times the pairs",
-        sheet.seconds(11, PROGRAM, "run more.yaml --part SCD55104A") / one,
+        sheet.growth("run pairs.yaml --part SCD55104A", "run more.yaml --part SCD55104A"),
         11.0,
         "times as long",
     );

@@ -68,7 +68,7 @@ pub(crate) fn lots(sheet: &mut Sheet) {
     assert_eq!(sheet.json(&format!("{large} --json"))["units"], 100_000);
     let seconds = sheet.seconds(9, PROGRAM, &small);
     sheet.at_most("a report on 10,000 units, with its page", seconds, 1.0, "s");
-    sheet.at_most("on 100,000", sheet.seconds(5, PROGRAM, &large) / seconds, 11.0, "times as long");
+    sheet.at_most("on 100,000", sheet.growth(&small, &large), 11.0, "times as long");
     sheet.at_most("memory for those", sheet.mebibytes(&large), 256.0, "MiB");
     sheet.note("a record on disk", sheet.path("100.db").metadata().unwrap().len() as f64 / 1e8, "kB");
 }

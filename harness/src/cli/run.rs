@@ -62,7 +62,15 @@ impl Args {
             let (target, limits) = (chosen.target(part), load_limits(self.limits.as_deref(), part, chosen.kind)?);
             Ok((Job { no_skips: self.no_skips, ..Job::new(&scenarios, target, limits)? }, self.bench.setup(target)?))
         };
-        let jobs: Vec<_> = parts_for(&scenarios, chosen.part).into_par_iter().map(job).collect();
+        let parts = parts_for(&scenarios, chosen.part);
+        // A run on the model takes milliseconds, so no more threads are started than have work.
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(parts.len().clamp(1, cores))
+            .use_current_thread()
+            .build_global()
+            .ok();
+        let jobs: Vec<_> = parts.into_par_iter().map(job).collect();
         let jobs = jobs.into_iter().collect::<Result<Vec<_>, _>>()?;
         if jobs.is_empty() {
             return Err(
@@ -141,7 +149,8 @@ impl Args {
             return Ok(());
         }
         let parts: Vec<_> = jobs.map(|job| job.part).collect();
-        print(outcomes.par_iter().zip(parts).map(|(outcome, part)| run_text(outcome, part)).collect::<String>())?;
+        let texts: Vec<_> = outcomes.par_iter().zip(parts).map(|(outcome, part)| run_text(outcome, part)).collect();
+        texts.into_iter().try_for_each(print)?;
         print(verdict_line(outcomes))
     }
 }

@@ -18,5 +18,5 @@ pub(crate) use panel::{Panel, Shown, Write};
 #[cfg(feature = "cli")]
 pub(crate) use part::Table;
 pub use part::{Colour, Family, Part, UnknownPart};
-pub use word::{Brightness, Mode};
-pub(crate) use word::{Control, Word};
+pub use word::Mode;
+pub(crate) use word::{Brightness, Control, Word};

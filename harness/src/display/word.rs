@@ -6,7 +6,7 @@ use std::fmt;
 
 /// One of the seven brightness levels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Brightness(u8);
+pub(crate) struct Brightness(u8);
 
 impl Brightness {
     /// Display Brightness, words F0 to F6: per cent as printed, and the fifteenths that it rounds.
@@ -18,12 +18,13 @@ impl Brightness {
     pub(crate) const DIMMEST: Self = Self(6);
 
     /// The levels, brightest first.
-    pub fn all() -> impl Iterator<Item = Self> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
         (0..7).map(Self)
     }
 
     /// The level as the datasheets print it: 100, 53, 40, 27, 20, 13 or 6.6.
-    pub fn percent(self) -> f64 {
+    pub(crate) fn percent(self) -> f64 {
         Self::LEVELS[usize::from(self.0)].0
     }
 

@@ -52,6 +52,7 @@ impl Job {
             outcome.scenarios.iter_mut().zip(&self.programs).filter(|(_, program)| !program.steps.is_empty())
         {
             let mut panel = Panel::new(self.part, self.modules);
+            scenario.checks.reserve(program.steps.len());
             for (number, step) in (1..).zip(&program.steps) {
                 let first = scenario.checks.len();
                 match &step.action {
