@@ -47,7 +47,7 @@ pub(crate) trait Operator {
     /// A step is about to run.
     fn progress(&mut self, _progress: &Progress<'_>) {}
 
-    /// A reading of this state is about to be taken.
+    /// This state is about to be read, or held.
     fn showing(&mut self, _panel: &Panel) {}
 
     /// Puts a question, and says whether anyone is there to answer it.

@@ -188,6 +188,7 @@ impl<'a> Rig<'a> {
 
     pub(super) fn wait(&mut self, time: Duration) -> Result<(), BenchError> {
         self.flush()?;
+        self.operator.showing(&self.panel);
         (self.spare_reading, self.spare_clock) = (None, None);
         self.interrupt.sleep(&*self.power.bench.timer, time)
     }
