@@ -152,13 +152,16 @@ impl ModelledDisplay {
 
     #[track_caller]
     fn require(&self, holds: bool, wanted: &str) {
+        if holds {
+            return;
+        }
         let Decoded { model, problems, .. } = self.decoded();
         let shown = match model.frame() {
             Some(frame) => format!("{:?}\n{frame}", frame.text()),
             None => "an unknown frame: it needs a reset, or a clear and a brightness".to_owned(),
         };
         let problems: String = problems.iter().map(|problem| format!("\n{problem}")).collect();
-        assert!(holds, "expected {wanted}\nthe display shows {shown}{problems}");
+        panic!("expected {wanted}\nthe display shows {shown}{problems}");
     }
 
     /// Panics unless it shows this text, and blanks after it.

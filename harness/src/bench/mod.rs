@@ -21,9 +21,9 @@ pub(crate) use error::{BenchError, WireFault};
 pub(crate) use fixture::{AnalyserSpec, Fixture, FixtureFile, SLOWEST_SDCLK, Sense};
 pub(crate) use hardware::Hardware;
 pub(crate) use pin::{Channel, Pin};
-pub(crate) use power::Powered;
+pub(crate) use power::{Powered, RESET_PULSE_NS};
 pub(crate) use recording::{Recording, Sent};
-pub(crate) use timer::{Interrupt, Timer};
+pub(crate) use timer::{Interrupt, Timer, within};
 
 use crate::{
     display::spec,
@@ -135,7 +135,6 @@ pub(crate) struct Bench {
     pub(crate) meter: Option<Box<dyn Meter>>,
     pub(crate) supply: Option<Box<dyn Supply>>,
     pub(crate) timer: Rc<dyn Timer>,
-    pub(crate) recording: Option<Recording>,
     /// What each instrument says that it is, by role.
     pub(crate) identities: BTreeMap<String, String>,
 }
@@ -163,16 +162,7 @@ impl Bench {
             (meter.unzip(), supply.unzip(), analyser.unzip());
         let roles = [("ft232h", Some(serial)), ("meter", meter_is), ("supply", supply_is), ("analyser", analyser_is)];
         let identities = roles.into_iter().filter_map(|(role, identity)| Some((role.to_owned(), identity?))).collect();
-        Self {
-            fixture: fixture.clone(),
-            link,
-            analyser,
-            meter,
-            supply,
-            timer: transports.timer(),
-            recording: None,
-            identities,
-        }
+        Self { fixture: fixture.clone(), link, analyser, meter, supply, timer: transports.timer(), identities }
     }
 }
 

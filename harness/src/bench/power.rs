@@ -7,7 +7,7 @@ use std::time::Duration;
 /// The datasheets ask for 10 ms in reset while the supply settles.
 const SETTLE: Duration = Duration::from_millis(11);
 /// Twice the least reset time, to allow for slow edges.
-const RESET_NS: u32 = 2 * spec::RESET_NS;
+pub(crate) const RESET_PULSE_NS: u32 = 2 * spec::RESET_NS;
 
 /// A powered display. Dropping it, even in a panic, turns it off.
 pub(crate) struct Powered<'a> {
@@ -45,9 +45,9 @@ impl<'a> Powered<'a> {
     /// Queues a pulse on RST.
     pub(crate) fn reset(&mut self) {
         self.set(|lines| (lines.reset, lines.load) = (false, true));
-        self.bench.link.pause(RESET_NS);
+        self.bench.link.pause(RESET_PULSE_NS);
         self.set(|lines| lines.reset = true);
-        self.bench.link.pause(RESET_NS);
+        self.bench.link.pause(RESET_PULSE_NS);
     }
 
     pub(crate) fn high_range(&mut self) -> Result<(), BenchError> {

@@ -87,9 +87,8 @@ impl Link for Recorder {
 }
 
 impl Bench {
-    pub(crate) fn recorded(self, recording: &Recording) -> Self {
-        let recorder =
-            Recorder { link: self.link, timer: self.timer.clone(), recording: recording.clone(), idle_since: None };
-        Self { link: Box::new(recorder), recording: Some(recording.clone()), ..self }
+    pub(crate) fn recorded(self, recording: Recording) -> Self {
+        let recorder = Recorder { link: self.link, timer: self.timer.clone(), recording, idle_since: None };
+        Self { link: Box::new(recorder), ..self }
     }
 }

@@ -68,13 +68,16 @@ pub(super) enum Kind {
     ClockStopped,
 }
 
+/// The slots of the kinds that have no rule come first, then two for each rule, and then the last.
+const RULES_FROM: usize = 15;
 const RULES: usize = Rule::ALL.len();
+const LAST_SLOT: usize = RULES_FROM + 2 * RULES;
 
 impl Kind {
     fn slot(self) -> usize {
         match self {
-            Self::Broken(rule, _) => 15 + rule as usize,
-            Self::Unresolved(rule, _) => 15 + RULES + rule as usize,
+            Self::Broken(rule, _) => RULES_FROM + rule as usize,
+            Self::Unresolved(rule, _) => RULES_FROM + RULES + rule as usize,
             Self::Duty(_) => 0,
             Self::LoadHeldLow(_) => 1,
             Self::WordLength(_) => 2,
@@ -90,7 +93,7 @@ impl Kind {
             Self::Rating => 12,
             Self::Oscillator(_) => 13,
             Self::OscillatorUnresolved(_) => 14,
-            Self::ClockStopped => 15 + 2 * RULES,
+            Self::ClockStopped => LAST_SLOT,
         }
     }
 
@@ -104,8 +107,6 @@ impl Kind {
             message: message.to_owned(),
             remedy: remedy.to_owned(),
         };
-        let first = part.table().first_address;
-        let addresses = format!("{first:02X} to {:02X}", first + part.digits() as u8 - 1);
         let time = |rule: Rule, ticks| {
             let least = Seconds(f64::from(rule.least_ns(part)) * 1e-9);
             format!("{} is {}, and must be at least {least}", rule.wording().1, Seconds(timebase.seconds(ticks)))
@@ -114,11 +115,8 @@ impl Kind {
         match self {
             Self::Broken(rule, ticks) => problem(rule.wording().0, Error, &time(rule, ticks), rule.wording().2),
             Self::Unresolved(rule, ticks) => {
-                let message = format!(
-                    "{}; samples {} apart cannot tell",
-                    time(rule, ticks),
-                    Seconds(timebase.doubt * timebase.tick)
-                );
+                let message =
+                    format!("{}; samples {} apart cannot tell", time(rule, ticks), Seconds(timebase.resolution()));
                 problem(
                     &format!("{}-unresolved", rule.wording().0),
                     Warning,
@@ -168,17 +166,15 @@ impl Kind {
                 "LOAD or RST has no level, so words may have been missed",
                 "drive both at all times",
             ),
-            Self::UndefinedWord(word) => problem(
-                "undefined-word",
-                Error,
-                &format!("the word {word:02X} is undefined for the {part}"),
-                &format!("it takes rows 00 to 9F, addresses {addresses}, C0, F0 to F6, F8 and FF"),
-            ),
+            Self::UndefinedWord(word) => {
+                let (message, remedy) = part.undefined(word);
+                problem("undefined-word", Error, &message, &remedy)
+            }
             Self::WrongAddress(word) => problem(
                 "wrong-address",
                 Error,
                 &format!("{word:02X} addresses a digit of another family, not of the {part}"),
-                &format!("its digits are {addresses}"),
+                &format!("its digits are {}", part.addresses()),
             ),
             Self::TopBitFirst => problem(
                 "msb-first",
@@ -225,7 +221,7 @@ pub(super) struct Problems {
     part: Part,
     timebase: Timebase,
     /// The first of each kind, its tick, and the count.
-    slots: [Option<(Kind, i64, u64)>; 16 + 2 * RULES],
+    slots: [Option<(Kind, i64, u64)>; LAST_SLOT + 1],
 }
 
 impl Problems {

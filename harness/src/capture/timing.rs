@@ -15,6 +15,17 @@ pub(crate) struct Timebase {
 pub(super) const HAIR: f64 = 1e-6;
 
 impl Timebase {
+    /// One whose ticks are samples.
+    #[cfg(feature = "cli")]
+    pub(crate) fn sampled(rate: crate::units::Hertz) -> Self {
+        Self { tick: 1.0 / rate.0, doubt: 1.0 }
+    }
+
+    /// The doubt, in seconds.
+    pub(crate) fn resolution(self) -> f64 {
+        self.doubt * self.tick
+    }
+
     pub(crate) fn seconds(self, ticks: i64) -> f64 {
         ticks as f64 * self.tick
     }
@@ -25,7 +36,7 @@ impl Timebase {
 
     /// The least time, in ticks, that is proved to meet a limit.
     pub(super) fn surely(self, nanoseconds: u32) -> i64 {
-        self.ticks(f64::from(nanoseconds) * 1e-9 + self.doubt * self.tick)
+        self.ticks(f64::from(nanoseconds) * 1e-9 + self.resolution())
     }
 
     pub(super) fn proves_under(self, ticks: i64, nanoseconds: u32) -> bool {

@@ -116,8 +116,12 @@ impl Args {
                 Word::decode(byte, self.part.family()).map_or("undefined".to_owned(), |word| word.to_string()),
             ),
             Seen::Reset if self.words => (None, "reset".to_owned()),
-            Seen::Frame(model) if self.frames && State::of(model) != *shown => {
-                *shown = State::of(model);
+            Seen::Frame(model) if self.frames => {
+                let state = State::of(model);
+                if state == *shown {
+                    return None;
+                }
+                *shown = state;
                 return Some(match self.json {
                     true => json_line(&json!({ "at": at, "shows": shown })),
                     false => format!("{at:14.9} s  shows {}", state_text(shown, self.part)),

@@ -1,15 +1,16 @@
 //! `dotbench station`.
 
 use super::{
-    Ending, Failure, NO_VERDICT,
+    Ending, Failure,
     bench::{BenchArgs, Chosen, catch_signals, load_limits, load_scenario},
+    exit_code,
     output::{keep_apart, print, print_json, tell},
     parsed,
 };
 use crate::{
     input::InputError,
     report::unit_text,
-    run::{BenchKind, Job},
+    run::{BenchKind, Job, Verdict},
     sim::Stock,
     station::{LONGEST_NAME, Listener, Pattern, Shift, Socket, Station},
     store::Record,
@@ -194,8 +195,11 @@ impl Args {
             counted(tally.retests as usize, "retest"),
             counted(tally.errors as usize, "bench error"),
         ));
-        worked.map(|()| {
-            interrupt.signal().map_or(if station.is_troubled() { NO_VERDICT } else { 0 }, |signal| 128 + signal as u8)
-        })
+        let verdict = match interrupt.signal() {
+            Some(_) => Verdict::Aborted,
+            None if station.is_troubled() => Verdict::Error,
+            None => Verdict::Pass,
+        };
+        worked.map(|()| exit_code(verdict, interrupt.signal()))
     }
 }

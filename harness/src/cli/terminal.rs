@@ -3,7 +3,7 @@
 use super::output::tell;
 use crate::{
     bench::Recording,
-    report::draw,
+    report::question_text,
     run::{Answer, Operator, Progress, Question},
     text::printable,
 };
@@ -99,11 +99,7 @@ impl Operator for Terminal {
         });
         // What was typed before the question is no answer to it.
         while lines.recv_timeout(Duration::from_millis(20)).is_ok() {}
-        tell(format_args!(
-            "{}{} [y/n] ",
-            draw(&question.panel.shown().frame, question.panel.part()),
-            printable(question.text)
-        ));
+        tell(question_text(question) + " ");
         true
     }
 

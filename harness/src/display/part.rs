@@ -159,6 +159,18 @@ impl Part {
         self.family.table()
     }
 
+    /// The words that address its digits: `A0 to A7`.
+    pub(crate) fn addresses(self) -> String {
+        let first = self.table().first_address;
+        format!("{first:02X} to {:02X}", first + self.digits() as u8 - 1)
+    }
+
+    /// What to say of a word that it does not take, and the remedy.
+    pub(crate) fn undefined(self, word: u8) -> (String, String) {
+        let remedy = format!("it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF", self.addresses());
+        (format!("the word {word:02X} is undefined for the {self}"), remedy)
+    }
+
     /// Whether so many dots at a brightness are more than the rating, which is stated at 100 %.
     pub(crate) fn is_overloaded_by(self, lit: u32, fifteenths: u32) -> bool {
         lit * fifteenths > self.table().most_dots * 15

@@ -1,7 +1,7 @@
 //! Bad input: what is wrong, where, and what to do.
 
 use crate::text::{listed, printable, shortened};
-use std::fmt;
+use std::{fmt, io};
 
 /// A place in a file. Lines and columns count from 1.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +30,10 @@ impl InputError {
         let text = error.to_string();
         let (problem, remedy) = text.rsplit_once('\n').unwrap_or((&text, ""));
         Self::new(problem, remedy)
+    }
+
+    pub(crate) fn unreadable(error: io::Error) -> Self {
+        Self::new(format!("cannot read the file: {error}"), "check its path and permissions")
     }
 
     pub(crate) fn in_file(self, file: impl fmt::Display) -> Self {

@@ -19,14 +19,14 @@ impl Source {
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self, InputError> {
-        let refuse = |problem: String, remedy: &str| InputError::new(problem, remedy).in_file(path.display());
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| refuse(format!("cannot read the file: {error}"), "check its path and permissions"))?;
+            .map_err(|error| InputError::unreadable(error).in_file(path.display()))?;
         if bytes.len() as u64 > MOST_BYTES {
             let problem = format!("the file is over the limit of {} MiB", MOST_BYTES >> 20);
-            return Err(refuse(problem, "check that it is the right file; `repeat` shortens a long scenario"));
+            let remedy = "check that it is the right file; `repeat` shortens a long scenario";
+            return Err(InputError::new(problem, remedy).in_file(path.display()));
         }
         let encoding = encoding_of(&bytes);
         let (text, damaged) = encoding.decode_with_bom_removal(&bytes);

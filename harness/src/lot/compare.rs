@@ -67,16 +67,13 @@ fn yields(lot: &Units, reference: &Units) -> Option<Difference> {
     Some(Difference::new(a, b, Some(Interval { low, high })))
 }
 
-fn twin<'a>(units: &'a Units, key: &Key) -> Option<&'a Measurement> {
-    units.measurements.iter().find(|measurement| measurement.key == *key)
-}
-
 pub(crate) fn compare(lot: &Units, reference: &Units) -> Result<Comparison, InputError> {
     if lot.lot.contents() != reference.lot.contents() {
         let problem = format!("{} units cannot be compared with {} ones", lot.lot.contents(), reference.lot.contents());
         return Err(InputError::new(problem, "give a reference lot of the same kind"));
     }
-    let pairs: Vec<_> = lot.measurements.iter().filter_map(|own| Some((own, twin(reference, &own.key)?))).collect();
+    let pairs: Vec<_> =
+        lot.measurements.iter().filter_map(|own| Some((own, reference.measurement(&own.key)?))).collect();
     // Bonferroni: all the intervals hold together.
     let miss = MISS / pairs.len().max(1) as f64;
     let compared = |&(own, other): &(&Measurement, &Measurement)| {
@@ -94,6 +91,9 @@ pub(crate) fn compare(lot: &Units, reference: &Units) -> Result<Comparison, Inpu
         reference: reference.lot.name.clone(),
         first_pass_yield: yields(lot, reference),
         measurements: pairs.iter().filter_map(compared).collect(),
-        not_compared: keys.filter(|key| twin(lot, key).and(twin(reference, key)).is_none()).cloned().collect(),
+        not_compared: keys
+            .filter(|key| lot.measurement(key).and(reference.measurement(key)).is_none())
+            .cloned()
+            .collect(),
     })
 }

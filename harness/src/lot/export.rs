@@ -4,6 +4,7 @@ use super::stdf::Stdf;
 use crate::{
     run::Check,
     store::{Archive, Lot, Of, Record, StoreError},
+    text::json,
 };
 use std::io::{self, Write};
 
@@ -102,9 +103,7 @@ pub(crate) fn export(
             each(&mut |record| write_rows(&mut csv, record))?;
             csv.flush()?;
         }
-        Format::Json => each(&mut |record| {
-            serde_json::to_writer(&mut *out, &record.flat()).map_err(io::Error::from).and_then(|()| writeln!(out))
-        })?,
+        Format::Json => each(&mut |record| writeln!(out, "{}", json(&record.flat())))?,
         Format::Stdf => {
             let mut stdf = Stdf::new(lot, out);
             each(&mut |record| stdf.write(record))?;

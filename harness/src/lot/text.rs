@@ -7,7 +7,7 @@ use super::{
     statistics::Interval,
 };
 use crate::{
-    report::{paint, percent},
+    report::{between, paint, percent},
     run::Verdict,
     store::Lot,
     text::{counted, printable, table},
@@ -63,11 +63,7 @@ impl Summary {
     /// Its scenario is named unless it is the lot's `usual` one.
     fn cells(&self, usual: &str) -> [String; 7] {
         let quantity = |value: f64| engineering(value, &self.unit);
-        let limits = match (self.min.map(quantity), self.max.map(quantity)) {
-            (Some(min), Some(max)) => format!("{min} to {max}"),
-            (Some(min), None) => format!("at least {min}"),
-            (None, max) => max.map(|max| format!("at most {max}")).unwrap_or_default(),
-        };
+        let limits = between(self.min.map(quantity), self.max.map(quantity));
         let or_dash = |text: Option<String>| text.unwrap_or("-".to_owned());
         [
             if self.key.scenario == usual { self.key.to_string() } else { self.key.in_full() },

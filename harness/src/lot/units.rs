@@ -80,6 +80,10 @@ impl Units {
         self.lot.part.parse().ok()
     }
 
+    pub(super) fn measurement(&self, key: &Key) -> Option<&Measurement> {
+        self.measurement_index.get(key).map(|at| &self.measurements[*at])
+    }
+
     fn entry(&mut self, serial: &str) -> usize {
         *self.index.entry(serial.to_owned()).or_insert_with(|| {
             self.all.push(Unit { serial: serial.to_owned(), drawn_after: self.judged, first: None, last: None });

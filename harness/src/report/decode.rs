@@ -1,10 +1,9 @@
 //! A decoded capture, as text and as JUnit XML.
 
 use super::{
-    draw,
     junit::{case, document},
     paint,
-    terminal::{draw_marked, draw_rows},
+    terminal::{draw, draw_marked, draw_rows},
 };
 use crate::{
     capture::{Severity, channels::ChosenBy},

@@ -14,6 +14,6 @@ pub(crate) use decode::{decode_junit, decode_text, refusal_junit, state_text};
 pub(crate) use file::OutputFile;
 pub(crate) use html::run_html;
 pub(crate) use junit::run_junit;
-pub(crate) use terminal::{draw, paint, run_text, unit_text, verdict_line};
+pub(crate) use terminal::{paint, question_text, run_text, unit_text, verdict_line};
 pub(crate) use waveform::write_vcd;
-pub(crate) use wording::{percent, shouted};
+pub(crate) use wording::{between, percent, shouted};

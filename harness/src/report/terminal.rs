@@ -3,7 +3,7 @@
 use super::wording::{shouted, summary};
 use crate::{
     display::{Colour, Frame, Part},
-    run::{BenchKind, Check, Finding, Outcome, ScenarioOutcome, Verdict},
+    run::{BenchKind, Check, Finding, Outcome, Question, ScenarioOutcome, Verdict},
     text::{counted, printable},
     units::Seconds,
 };
@@ -28,7 +28,7 @@ pub(crate) fn paint(verdict: Verdict, text: impl Display) -> String {
 }
 
 /// Five indented lines, digit 0 first.
-pub(crate) fn draw(frame: &Frame, part: Part) -> String {
+pub(super) fn draw(frame: &Frame, part: Part) -> String {
     draw_marked(frame, part, &|_, _, _| false)
 }
 
@@ -177,4 +177,9 @@ pub(crate) fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part:
         line("", &outcome.error),
         line("help: ", &outcome.remedy)
     )
+}
+
+/// A question, under the frame that it is about.
+pub(crate) fn question_text(question: &Question<'_>) -> String {
+    format!("{}{} [y/n]", draw(&question.panel.shown().frame, question.panel.part()), printable(question.text))
 }

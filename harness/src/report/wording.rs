@@ -6,6 +6,16 @@ use crate::{
     units::{engineering, trimmed},
 };
 
+/// Limits in words, of which either may be missing.
+pub(crate) fn between(min: Option<String>, max: Option<String>) -> String {
+    match (min, max) {
+        (Some(min), Some(max)) => format!("{min} to {max}"),
+        (Some(min), None) => format!("at least {min}"),
+        (None, Some(max)) => format!("at most {max}"),
+        (None, None) => String::new(),
+    }
+}
+
 impl Check {
     fn quantity(&self, value: f64) -> String {
         engineering(value, self.unit.as_deref().unwrap_or_default())
@@ -29,13 +39,10 @@ impl Check {
         let bound = |value: Option<f64>, basis: Option<Basis>| Some(format!("{} ({})", self.quantity(value?), basis?));
         match (bound(self.min, self.basis.min), bound(self.max, self.basis.max), &self.expected) {
             (Some(min), Some(_), _) if self.min == self.max => format!("exactly {min}"),
-            (Some(min), Some(max), _) => format!("{min} to {max}"),
-            (Some(min), None, _) => format!("at least {min}"),
-            (None, Some(max), _) => format!("at most {max}"),
-            (.., Some(question)) if self.name == "confirm" => question.clone(),
-            (.., Some(_)) if self.name == "frame" => "the picture (scenario)".to_owned(),
-            (.., Some(expected)) => format!("\"{expected}\" (scenario)"),
-            _ => String::new(),
+            (None, None, Some(question)) if self.name == "confirm" => question.clone(),
+            (None, None, Some(_)) if self.name == "frame" => "the picture (scenario)".to_owned(),
+            (None, None, Some(expected)) => format!("\"{expected}\" (scenario)"),
+            (min, max, _) => between(min, max),
         }
     }
 

@@ -84,6 +84,13 @@ pub(crate) struct Comparison {
     pub(crate) difference: Option<Difference>,
 }
 
+/// How far a frame that is not known counts as being from any other: more than all its dots.
+const UNKNOWN_FRAME: u32 = 1000;
+
+fn rows(frame: &Frame) -> impl Iterator<Item = u8> {
+    frame.digits().iter().flat_map(|glyph| glyph.rows())
+}
+
 pub(crate) struct Against {
     name: String,
     part: Part,
@@ -119,17 +126,9 @@ impl Against {
         }
         let Some((_, wanted)) = self.states.get(self.matched) else { return };
         let dots = match (wanted.picture(self.part), &seen.frame) {
-            (Some(wanted), Some(seen)) => {
-                let rows = |frame: &Frame| frame.digits().iter().flat_map(|glyph| glyph.rows()).collect::<Vec<_>>();
-                rows(&wanted).into_iter().zip(rows(seen)).map(|(a, b)| (a ^ b).count_ones()).sum()
-            }
-            (_, seen) => {
-                if seen.is_some() {
-                    0
-                } else {
-                    1000
-                }
-            }
+            (Some(wanted), Some(seen)) => rows(&wanted).zip(rows(seen)).map(|(a, b)| (a ^ b).count_ones()).sum(),
+            (None, Some(_)) => 0,
+            (_, None) => UNKNOWN_FRAME,
         };
         let distance = dots + wanted.misses(&seen);
         if self.nearest.as_ref().is_none_or(|(least, ..)| distance <= *least) {

@@ -2,7 +2,7 @@
 //!
 //! Only the virtual bench is told of a fault. The run that judges it sees readings alone.
 
-use super::{ErrorKind, Job, Nobody, Outcome, Verdict};
+use super::{Job, Nobody, Outcome, Verdict};
 use crate::{
     bench::Interrupt,
     sim::{Fault, Setup, VirtualBench},
@@ -76,8 +76,7 @@ struct Tried {
 
 impl Tried {
     fn new(faults: &[Fault], outcome: &Outcome) -> Self {
-        let absent = outcome.error_kind == Some(ErrorKind::NoContact)
-            && faults.iter().any(|fault| fault.name() == "empty-socket");
+        let absent = outcome.had_no_contact() && faults.iter().any(|fault| fault.name() == "empty-socket");
         let named = |fault: &Fault| {
             let spelt = fault.to_string();
             outcome.findings.iter().any(|finding| finding.spelt() == spelt || finding.or.contains(&spelt))

@@ -56,7 +56,7 @@ impl Decoding {
             part: part.to_string(),
             capture: capture.name().to_owned(),
             channels,
-            resolution: capture.timebase().doubt * capture.timebase().tick,
+            resolution: capture.timebase().resolution(),
             words,
             state: State::of(&model),
             ram: model.rows().to_vec(),

@@ -75,8 +75,10 @@ impl Job {
         interrupt: &Interrupt,
     ) -> Outcome {
         match Bench::open(fixture, transports, self.most_current()) {
-            Ok(bench) => {
-                let mut bench = operator.recording().iter().fold(bench, Bench::recorded);
+            Ok(mut bench) => {
+                if let Some(recording) = operator.recording() {
+                    bench = bench.recorded(recording);
+                }
                 self.on_bench(kind, &mut bench, operator, interrupt)
             }
             Err(error) => self.unopened(kind, fixture, &error),

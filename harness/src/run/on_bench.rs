@@ -1,7 +1,7 @@
 //! Runs a job on a bench, real or virtual, from power-up to power-down.
 
 use super::{
-    BenchKind, ErrorKind, Job, Operator, Outcome, Progress, ScenarioOutcome,
+    BenchKind, ErrorKind, Job, Operator, Outcome, Progress,
     check::{Check, Source, Verdict},
     clock,
     confirm::unasked,
@@ -31,11 +31,7 @@ impl Job {
         operator: &mut dyn Operator,
         interrupt: &Interrupt,
     ) -> Outcome {
-        let outcome = Outcome {
-            fixture: Some(bench.fixture.name().to_owned()),
-            instruments: bench.identities.clone(),
-            ..Outcome::new(self, kind)
-        };
+        let outcome = Outcome { instruments: bench.identities.clone(), ..Outcome::on(self, kind, &bench.fixture) };
         let mut session = Session {
             job: self,
             outcome,
@@ -151,7 +147,7 @@ impl Session<'_> {
                 return ran;
             }
             rig.flush()?;
-            rig.bench().recording.as_ref().inspect(|recording| recording.note(Sent::End));
+            rig.operator.recording().inspect(|recording| recording.note(Sent::End));
             rig.restart();
             if rig.meter_saw_nothing || rig.analyser_saw_nothing {
                 self.prove_contact(rig)?;
@@ -287,10 +283,7 @@ impl Session<'_> {
             }
         }
         if let Some(check) = self.unfit {
-            let verdict = stopped.unwrap_or(Verdict::Fail);
-            self.outcome
-                .scenarios
-                .insert(0, ScenarioOutcome { verdict, checks: vec![check], ..ScenarioOutcome::new("Power-up") });
+            self.outcome.add_power_up(stopped.unwrap_or(Verdict::Fail), check);
         }
         self.outcome.conclude();
         self.outcome

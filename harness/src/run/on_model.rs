@@ -5,7 +5,7 @@ use super::{
     check::{Basis, Check, Source, Verdict, Window},
 };
 use crate::{
-    bench::{Lines, Sent},
+    bench::{Lines, RESET_PULSE_NS, Sent},
     display::{Panel, Shown, spec},
     scenario::{Action, Expect, ExpectedCurrent},
 };
@@ -83,7 +83,7 @@ impl Job {
         const LOOK: f64 = 1e-3;
         let idle = Lines { power: true, clksel: true, load: true, reset: true, ..Lines::default() };
         let reset =
-            [Lines { reset: false, ..idle }, idle].map(|lines| [Sent::Lines(lines), Sent::Pause(2 * spec::RESET_NS)]);
+            [Lines { reset: false, ..idle }, idle].map(|lines| [Sent::Lines(lines), Sent::Pause(RESET_PULSE_NS)]);
         let mut sent = Vec::new();
         for program in self.programs.iter().filter(|program| !program.steps.is_empty()) {
             sent.push(Sent::Sdclk(spec::FASTEST_SDCLK));

@@ -65,7 +65,7 @@ pub(crate) struct StepNotRun {
 }
 
 impl ScenarioOutcome {
-    pub(super) fn new(name: &str) -> Self {
+    fn new(name: &str) -> Self {
         Self {
             name: name.to_owned(),
             verdict: Verdict::NotRun,
@@ -121,6 +121,15 @@ impl Outcome {
             findings: Vec::new(),
             simulated: None,
         }
+    }
+
+    pub(super) fn on(job: &Job, bench: BenchKind, fixture: &Fixture) -> Self {
+        Self { fixture: Some(fixture.name().to_owned()), ..Self::new(job, bench) }
+    }
+
+    /// Files a check that comes before every scenario.
+    pub(super) fn add_power_up(&mut self, verdict: Verdict, check: Check) {
+        self.scenarios.insert(0, ScenarioOutcome { verdict, checks: vec![check], ..ScenarioOutcome::new("Power-up") });
     }
 
     pub(crate) fn checks(&self) -> impl Iterator<Item = &Check> {
@@ -197,7 +206,7 @@ impl Outcome {
 
 impl Job {
     fn not_run(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
-        let mut outcome = Outcome { fixture: Some(fixture.name().to_owned()), ..Outcome::new(self, kind) };
+        let mut outcome = Outcome::on(self, kind, fixture);
         let all = outcome.scenarios.iter_mut().zip(&self.programs);
         all.for_each(|(scenario, program)| scenario.finish(program, 0));
         outcome
@@ -212,7 +221,7 @@ impl Job {
 
     /// The outcome when the program is killed, and nothing is known of the steps.
     pub(crate) fn cut_short(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
-        let mut outcome = Outcome { fixture: Some(fixture.name().to_owned()), ..Outcome::new(self, kind) };
+        let mut outcome = Outcome::on(self, kind, fixture);
         outcome.stop(ErrorKind::Interrupted, "the test was cut short\ntest the unit again".to_owned());
         outcome
     }
@@ -220,10 +229,8 @@ impl Job {
     /// The outcome when a unit makes no contact, and the operator holds the unit to be at fault.
     pub(crate) fn declared_dead(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = self.not_run(kind, fixture);
-        let checks = vec![Check { step: 1, ..Check::new("contact", Source::Operator, Verdict::Fail) }];
         outcome
-            .scenarios
-            .insert(0, ScenarioOutcome { verdict: Verdict::Fail, checks, ..ScenarioOutcome::new("Power-up") });
+            .add_power_up(Verdict::Fail, Check { step: 1, ..Check::new("contact", Source::Operator, Verdict::Fail) });
         outcome.findings.push(Finding::new("dead", "no sign of life, even reseated; the operator recorded it as dead"));
         outcome.conclude();
         outcome

@@ -66,7 +66,7 @@ impl Rig<'_> {
     fn compare(&self, samples: &[u16], channels: [u16; 3]) -> Result<usize, WireFault> {
         let fixture = &self.power.bench.fixture;
         let rate = fixture.file.analyser.as_ref().expect("it has channels").samplerate;
-        let mut decoder = Decoder::new(self.panel.part(), Timebase { tick: 1.0 / rate.0, doubt: 1.0 });
+        let mut decoder = Decoder::new(self.panel.part(), Timebase::sampled(rate));
         let (mut words, mut at) = (Vec::new(), 0);
         let mut see = |_, seen: Seen<'_>| {
             if let Seen::Word(word) = seen {

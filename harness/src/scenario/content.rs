@@ -62,10 +62,8 @@ impl Content<'_> {
                 );
             };
             let Some(word) = Word::decode(byte, part.family()) else {
-                let (first, last) = (part.table().first_address, part.table().first_address + part.digits() as u8 - 1);
-                let remedy =
-                    format!("it takes rows 00 to 9F, addresses {first:02X} to {last:02X}, C0, F0 to F6, F8 and FF");
-                return refuse(&["bytes"], format!("the word {byte:02X} is undefined for the {part}"), remedy);
+                let (problem, remedy) = part.undefined(byte);
+                return refuse(&["bytes"], problem, remedy);
             };
             Ok(Write::new(module, word))
         };

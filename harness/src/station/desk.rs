@@ -8,7 +8,7 @@ use crate::{
     bench::Interrupt,
     display::Panel,
     input::encoding_of,
-    report::draw,
+    report::question_text,
     run::{Answer, Operator, Progress, Question},
     text::{printable, shortened},
 };
@@ -142,8 +142,7 @@ impl Operator for Desk<'_> {
         }
         self.showing(question.panel);
         self.enter(Phase::Asking { question: question.text.to_owned(), lamp_test: question.lamp_test });
-        let picture = draw(&question.panel.shown().frame, question.panel.part());
-        (self.tell)(&format!("{picture}{} [y/n]\n", printable(question.text)));
+        (self.tell)(&(question_text(question) + "\n"));
         true
     }
 

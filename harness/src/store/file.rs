@@ -68,18 +68,23 @@ impl StoreFile {
             migrate(&mut connection, MIGRATIONS)?;
         }
         if writing {
-            // With a write-ahead log, a long report or sync never holds a station up. SQLite does not
-            // wait by itself for this change, which two new stations may both be making.
-            let change = || connection.pragma_update(None, "journal_mode", "WAL");
-            (0..100).fold(change(), |changed, _| {
-                changed.or_else(|_| {
-                    std::thread::sleep(Duration::from_millis(10));
-                    change()
-                })
-            })?;
+            use_log(&connection)?;
         }
         Ok(Self(connection))
     }
+}
+
+/// With a write-ahead log, a long report or sync never holds a station up. SQLite does not wait by
+/// itself for this change, which two new stations may both be making.
+fn use_log(connection: &Connection) -> rusqlite::Result<()> {
+    let change = || connection.pragma_update(None, "journal_mode", "WAL");
+    for _ in 0..100 {
+        if change().is_ok() {
+            return Ok(());
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    change()
 }
 
 /// In a read-only folder SQLite cannot make its index of the log. With no log, it needs none.

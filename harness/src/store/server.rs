@@ -4,8 +4,8 @@ use super::{
     COUNTS, DOCUMENT, Database, LOTS, Lot, Of, Trouble, Visit,
     url::{TIME_LIMIT, Url},
 };
+use crate::bench::within;
 use postgres::{Client, GenericClient, fallible_iterator::FallibleIterator};
-use std::{sync::mpsc, thread};
 
 /// Migration n takes a store from format n to the next. A released one is never edited.
 const MIGRATIONS: &[&str] = &[include_str!("sql/postgres-1.sql")];
@@ -41,9 +41,8 @@ impl Server {
     /// A store that is opened for `writing` is made if need be.
     pub(super) fn open(url: &Url, writing: bool) -> Result<Self, Trouble> {
         // The crate's own time limit ends when the socket opens.
-        let (config, tls, (sender, receiver)) = (url.config.clone(), url.trust.connector()?, mpsc::channel());
-        thread::spawn(move || sender.send(config.connect(tls)).ok());
-        let mut client = receiver.recv_timeout(TIME_LIMIT).map_err(|_| Trouble::Silent)??;
+        let (config, tls) = (url.config.clone(), url.trust.connector()?);
+        let mut client = within(TIME_LIMIT, move || Ok(config.connect(tls))).map_err(|_| Trouble::Silent)??;
         match format(&mut client)? {
             0 if !writing => return Err(Trouble::Missing),
             found if found < MIGRATIONS.len() => migrate(&mut client)?,

@@ -89,10 +89,11 @@ impl Writer {
     }
 
     /// Whether a serial has passed or failed in this lot.
-    pub(crate) fn has_verdict(&mut self, serial: &str) -> Result<bool, StoreError> {
+    pub(crate) fn has_verdict(&self, serial: &str) -> Result<bool, StoreError> {
         let query = "SELECT 1 FROM records INDEXED BY records_by_serial
                      WHERE serial = ?1 AND lot = ?2 AND verdict IN ('pass', 'fail')";
-        self.transact(|connection, lot| Ok(connection.prepare_cached(query)?.exists([serial, &lot.name])?))
+        let found = self.file.0.prepare_cached(query).and_then(|mut query| query.exists([serial, &self.lot.name]));
+        found.map_err(|error| StoreError::of(&self.name)(error.into()))
     }
 
     /// Notes that a test begins. `aborted` is its record if it never ends.

@@ -5,7 +5,6 @@ use crate::{
 use rand::{RngExt, SeedableRng};
 use rstest::rstest;
 use serde_json::json;
-use std::process::Command;
 
 const NUMBERS: [&str; 4] = ["D0", "D1", "D2", "D3"];
 const HELLO: &str = "steps:\n- text: AB\n- expect: { text: AB }\n- brightness: 40%\n- text: Hello\n- expect: { text: Hello, current: model }\n";
@@ -140,8 +139,7 @@ fn a_mangled_file_never_panics(#[values(0, 2, 3, 4, 5)] format: usize) {
 }
 
 fn sigrok(folder: &Folder, line: &str) -> String {
-    let output = Command::new("sigrok-cli").args(line.split(' ')).current_dir(folder.path("")).output().unwrap();
-    Ran::from(output).exits(0).out
+    folder.call("sigrok-cli", line.split(' ')).exits(0).out
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::support::{Folder, Ran, dotbench, terminal};
 use rstest::rstest;
 use serde_json::Value;
-use std::{io::Read, path::PathBuf, process::Command};
+use std::{io::Read, path::PathBuf};
 
 fn holds(schema: &Value, yaml: &str) -> Result<(), String> {
     jsonschema::validate(schema, &serde_yaml::from_str(yaml).unwrap()).map_err(|error| error.to_string())
@@ -48,7 +48,7 @@ fn bash_completes_a_flag() {
     let script = dotbench("completions bash").exits(0).out
         + "\nCOMP_WORDS=(dotbench lot plan --aq); COMP_CWORD=3; _dotbench dotbench --aq plan; echo ${COMPREPLY[@]}";
     let folder = Folder::new().with("script", script);
-    assert_eq!(Ran::from(Command::new("bash").arg(folder.path("script")).output().unwrap()).out, "--aql\n");
+    assert_eq!(folder.call("bash", ["script"]).out, "--aql\n");
 }
 
 #[test]

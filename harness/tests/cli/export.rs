@@ -1,9 +1,9 @@
 use crate::{
     shift::{FAULTY, NO_CONTACT},
-    support::{Folder, Ran},
+    support::Folder,
 };
 use serde_json::Value;
-use std::{collections::HashMap, process::Command};
+use std::collections::HashMap;
 
 fn mixed() -> Folder {
     let folder = Folder::new();
@@ -45,7 +45,7 @@ fn an_export_is_whole_or_absent_and_never_replaces_the_store() {
     let folder = mixed().with("l.csv", "earlier");
     folder.run("lot export L --store s.db --format csv --output s.db").exits(2);
     let damage = "DROP TRIGGER records_never_change; UPDATE records SET record = '{' WHERE serial = 'E'";
-    rusqlite::Connection::open(folder.path("s.db")).unwrap().execute_batch(damage).unwrap();
+    folder.store().execute_batch(damage).unwrap();
     folder.run("lot export L --store s.db --format csv --output l.csv").exits(3).says("cannot be read");
     assert_eq!((folder.read("l.csv").as_str(), folder.path("").read_dir().unwrap().count()), ("earlier", 2));
 }
@@ -70,9 +70,7 @@ parser.parse()
 fn pystdf_finds_the_same_units_values_and_verdicts() {
     let folder = mixed();
     folder.run("lot export L --store s.db --format stdf --output l.stdf").exits(0);
-    let read = Ran::from(Command::new("python3").args(["-c", PYSTDF]).current_dir(folder.path("")).output().unwrap())
-        .exits(0)
-        .lines();
+    let read = folder.call("python3", ["-c", PYSTDF]).exits(0).lines();
     let of = |kind: &'static str| read.iter().filter(move |record| record["kind"] == kind);
     let records = folder.records();
     assert!(of("Prr").map(|part| &part["PART_ID"]).eq(records.iter().map(|record| &record["serial"])));

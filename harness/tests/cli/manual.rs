@@ -47,9 +47,5 @@ fn the_walk_from_delivery_to_decision_runs_as_written() {
     let (page, folder) = (include_str!("../../../docs/lots.md"), Folder::new());
     let commands: String = blocks(page.split_once("## Many stations").unwrap().0, "sh").collect();
     let script = format!("set -e; dotbench() {{ \"$0\" \"$@\"; }}\n{commands}");
-    let output = std::process::Command::new("sh")
-        .args(["-c", &script, env!("CARGO_BIN_EXE_dotbench")])
-        .current_dir(folder.path(""))
-        .output();
-    crate::support::Ran::from(output.unwrap()).exits(0).says("ACCEPT");
+    folder.shell(&script).exits(0).says("ACCEPT");
 }

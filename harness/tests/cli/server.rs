@@ -102,7 +102,7 @@ fn four_stations_sync_at_once_through_a_restart() {
     finish(again);
     assert_eq!(start().map(|child| finish(child).json()["copied"].clone()), [0; 4]);
 
-    let all = rusqlite::Connection::open(stations[0].path("s.db")).unwrap();
+    let all = stations[0].store();
     for station in &stations[1..] {
         let merge = "AS other; INSERT INTO records SELECT * FROM other.records; DETACH other";
         all.execute_batch(&format!("ATTACH '{}' {merge}", station.path("s.db").display())).unwrap();

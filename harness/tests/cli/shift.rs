@@ -23,6 +23,10 @@ impl Folder {
         self.feed(&format!("{STATION} --unattended --json {arguments}"), serials).exits(0).lines()
     }
 
+    pub(crate) fn store(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.path("s.db")).unwrap()
+    }
+
     pub(crate) fn report(&self, arguments: &str) -> Ran {
         self.run(&format!("lot report L --store s.db --json {arguments}"))
     }

@@ -1,22 +1,16 @@
 use crate::{
     shift::{Running, STATION, each, serials},
-    support::{Folder, Ran},
+    support::Folder,
 };
 use rand::{RngExt, SeedableRng};
 use rstest::rstest;
-use rusqlite::Connection;
 use rustix::process::Signal;
 use serde_json::{Value, json};
 use std::{
     fs,
     io::{BufRead, BufReader, Read, Write},
-    process::Command,
     time::Duration,
 };
-
-fn sql(folder: &Folder, statements: &str) -> rusqlite::Result<()> {
-    Connection::open(folder.path("s.db"))?.execute_batch(statements)
-}
 
 #[rstest]
 fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u64) {
@@ -37,8 +31,7 @@ fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u6
     folder.shift("", "");
     let stored = folder.records();
     assert!(printed.lines().all(|line| stored.contains(&serde_json::from_str::<Value>(line).unwrap())));
-    let check =
-        Connection::open(folder.path("s.db")).unwrap().query_row("PRAGMA integrity_check", [], |row| row.get(0));
+    let check = folder.store().query_row("PRAGMA integrity_check", [], |row| row.get(0));
     assert_eq!(check, Ok("ok".to_owned()));
 }
 
@@ -62,9 +55,7 @@ fn a_test_cut_short_is_found_as_aborted_but_another_stations_is_not() {
 fn a_full_disk_stops_the_station_before_a_verdict_that_it_cannot_keep() {
     let folder = Folder::new().with("serials", serials(0..200));
     let script = format!("ulimit -f 800; exec \"$0\" {STATION} --unattended --json < serials");
-    let output =
-        Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_dotbench")]).current_dir(folder.path("")).output();
-    let shown = Ran::from(output.unwrap()).exits(3).says("disk has room").lines();
+    let shown = folder.shell(&script).exits(3).says("disk has room").lines();
     assert!((1..200).contains(&shown.len()));
     assert_eq!(shown, folder.records());
 }
@@ -84,7 +75,7 @@ fn a_read_only_store_stops_the_station_and_can_still_be_read() {
 fn a_store_that_is_not_understood_is_refused_untouched(#[case] change: &str, #[case] words: &str) {
     let folder = Folder::new();
     folder.shift("A\n", "");
-    sql(&folder, change).unwrap();
+    folder.store().execute_batch(change).unwrap();
     let before = fs::read(folder.path("s.db")).unwrap();
     folder.feed(STATION, "B\ny\n").exits(2).says(words);
     folder.report("").exits(2).says(words);
@@ -105,11 +96,10 @@ fn a_record_is_never_changed_and_each_document_is_stored_once() {
     folder.shift("A\nB\n", "");
     folder.shift("C\n", "");
     assert!(
-        sql(&folder, "UPDATE records SET verdict = 'fail'").is_err() && sql(&folder, "DELETE FROM records").is_err()
+        folder.store().execute_batch("UPDATE records SET verdict = 'fail'").is_err()
+            && folder.store().execute_batch("DELETE FROM records").is_err()
     );
-    let count = Connection::open(folder.path("s.db"))
-        .unwrap()
-        .query_row("SELECT count(*) FROM documents", [], |row| row.get(0));
+    let count = folder.store().query_row("SELECT count(*) FROM documents", [], |row| row.get(0));
     assert_eq!(count, Ok(3));
 }
 
@@ -117,7 +107,10 @@ fn a_record_is_never_changed_and_each_document_is_stored_once() {
 fn a_clock_that_is_set_back_does_not_put_a_retest_first() {
     let folder = Folder::new();
     folder.shift("A\n", crate::shift::FAULTY);
-    sql(&folder, "DROP TRIGGER records_never_change; UPDATE records SET sequence = 2 * sequence").unwrap();
+    folder
+        .store()
+        .execute_batch("DROP TRIGGER records_never_change; UPDATE records SET sequence = 2 * sequence")
+        .unwrap();
     folder.shift("A\n", "");
     assert_eq!(each(&folder.records(), "verdict"), "fail pass");
 }
@@ -126,7 +119,7 @@ fn a_clock_that_is_set_back_does_not_put_a_retest_first() {
 #[test]
 fn a_store_in_the_first_format_opens_whole() {
     let folder = Folder::new();
-    sql(&folder, include_str!("store-format-1.sql")).unwrap();
+    folder.store().execute_batch(include_str!("store-format-1.sql")).unwrap();
     folder.shift("D\n", "");
     let records = folder.records();
     assert_eq!([each(&records, "serial"), each(&records, "verdict")], ["A B C D", "fail error aborted pass"]);

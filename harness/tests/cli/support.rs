@@ -42,6 +42,16 @@ impl Folder {
         command
     }
 
+    /// Runs another program here.
+    pub(crate) fn call<'a>(&self, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Ran {
+        Command::new(program).args(arguments).current_dir(&self.0).output().unwrap().into()
+    }
+
+    /// Runs a script, in which `$0` is dotbench.
+    pub(crate) fn shell(&self, script: &str) -> Ran {
+        self.call("sh", ["-c", script, env!("CARGO_BIN_EXE_dotbench")])
+    }
+
     pub(crate) fn run(&self, line: &str) -> Ran {
         self.feed(line, "")
     }

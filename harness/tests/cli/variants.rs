@@ -1,8 +1,7 @@
 //! Files as people save and type them, and files beyond the stated limits.
 
-use crate::support::{Folder, Ran};
+use crate::support::Folder;
 use rstest::rstest;
-use std::process::Command;
 
 const CLEAN: &str = "name: Été
 parts: [SCD5583A]
@@ -90,7 +89,5 @@ fn a_file_over_a_limit_is_refused_under_a_cap_on_memory_and_processor_time(
 ) {
     let folder = Folder::new().with("s.yaml", content);
     let script = "ulimit -d 524288; ulimit -t 60; exec \"$0\" lint s.yaml --part SCD5583A";
-    let output =
-        Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_dotbench")]).current_dir(folder.path("")).output();
-    Ran::from(output.unwrap()).exits(2).says(words).says("s.yaml");
+    folder.shell(script).exits(2).says(words).says("s.yaml");
 }

@@ -1,12 +1,11 @@
 //! Bytes to and from an instrument, never waiting without a limit.
 
+use crate::bench::within;
 use std::{
     fs::File,
     io::{self, ErrorKind, Read, Write},
     net::{TcpStream, ToSocketAddrs},
     path::Path,
-    sync::mpsc,
-    thread,
     time::Duration,
 };
 
@@ -24,13 +23,6 @@ fn received(result: io::Result<usize>) -> io::Result<usize> {
         }
         other => other,
     }
-}
-
-/// Runs a call that has no time limit of its own.
-fn within<T: Send + 'static>(limit: Duration, call: impl FnOnce() -> io::Result<T> + Send + 'static) -> io::Result<T> {
-    let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || sender.send(call()).ok());
-    receiver.recv_timeout(limit).unwrap_or_else(|_| Err(ErrorKind::TimedOut.into()))
 }
 
 pub(super) struct Tcp(TcpStream);

@@ -250,7 +250,10 @@ impl Format for Csv {
             for lines in &lines_of {
                 let cell = cells.next().filter(|cell| !cell.is_empty() || *lines == 0);
                 let cell = cell.ok_or_else(|| damaged(format!("this row has fewer than {} values", self.columns)))?;
-                match if *lines == 0 { Some(Some(false)) } else { level(cell) } {
+                if *lines == 0 {
+                    continue;
+                }
+                match level(cell) {
                     Some(Some(high)) => now.high |= if high { *lines } else { 0 },
                     Some(None) => now.unknown |= lines,
                     None => {

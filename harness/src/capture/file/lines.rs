@@ -1,6 +1,5 @@
 //! A text file line by line, in whatever encoding it was saved.
 
-use super::unreadable;
 use crate::input::{InputError, encoding_of};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use std::{
@@ -23,7 +22,7 @@ impl<'a> Lines<'a> {
         file.rewind()
             .and_then(|()| file.take(1 << 16).read_to_end(&mut start))
             .and_then(|_| file.rewind())
-            .map_err(unreadable)?;
+            .map_err(InputError::unreadable)?;
         let text = DecodeReaderBytesBuilder::new().encoding(Some(encoding_of(&start))).strip_bom(true).build(file);
         Ok(Self {
             reader: BufReader::with_capacity(1 << 16, text),
@@ -39,7 +38,7 @@ impl<'a> Lines<'a> {
         line.clear();
         let mut whole = false;
         while !whole {
-            let buffer = self.reader.fill_buf().map_err(unreadable)?;
+            let buffer = self.reader.fill_buf().map_err(InputError::unreadable)?;
             let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
             let (ending, length) = (end.map(|end| buffer[end]), end.unwrap_or(buffer.len()));
             let exhausted = buffer.is_empty();

@@ -72,10 +72,6 @@ fn unpicked(picked: &[Option<usize>]) -> u32 {
     (0..).zip(picked).filter(|(_, signal)| signal.is_some()).fold(u32::MAX, |rest, (bit, _)| rest & !(1 << bit))
 }
 
-fn unreadable(error: io::Error) -> InputError {
-    InputError::new(format!("cannot read the file: {error}"), "check its path and permissions")
-}
-
 fn damaged(problem: impl Into<String>) -> InputError {
     InputError::new(problem, "the file is cut off or corrupt: save or export the capture again")
 }
@@ -90,7 +86,7 @@ fn checked_rate(rate: Hertz) -> Result<Hertz, InputError> {
 /// A timebase whose ticks are samples.
 fn sampled(rate: Option<Hertz>) -> Result<Timebase, InputError> {
     let missing = || InputError::new("the file does not state its sample rate", "give it, as in `--samplerate 24MHz`");
-    Ok(Timebase { tick: 1.0 / checked_rate(rate.ok_or_else(missing)?)?.0, doubt: 1.0 })
+    checked_rate(rate.ok_or_else(missing)?).map(Timebase::sampled)
 }
 
 /// An open capture. Its format is told from its content.
@@ -104,9 +100,9 @@ impl Capture {
     /// `rate` takes the place of what the file states.
     pub(crate) fn open(path: &Path, rate: Option<Hertz>) -> Result<Self, InputError> {
         let open = || {
-            let mut file = File::open(path).and_then(rewindable).map_err(unreadable)?;
+            let mut file = File::open(path).and_then(rewindable).map_err(InputError::unreadable)?;
             let mut start = Vec::new();
-            (&file).take(4).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(unreadable)?;
+            (&file).take(4).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(InputError::unreadable)?;
             let rate = rate.map(checked_rate).transpose()?;
             let header = match &start[..] {
                 [] => return Err(damaged("the file is empty")),

@@ -12,25 +12,34 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 const STYLE: &str = include_str!("report.css");
 
-pub(crate) fn page(title: &str, simulated: bool, body: &Markup) -> String {
-    let page = html! {
+/// What every page has around its own head and body.
+pub(crate) fn document(head: &Markup, body: &Markup) -> String {
+    let document = html! {
         (DOCTYPE)
         html lang="en" {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                title { (title) }
-                style { (PreEscaped(STYLE)) }
+                (head)
             }
-            body {
-                @if simulated { p.simulated { "SIMULATED: no real display was tested." } }
-                (body)
-                footer { "dotbench " (env!("CARGO_PKG_VERSION")) }
-            }
+            body { (body) }
         }
     };
-    page.into_string()
+    document.into_string()
+}
+
+pub(crate) fn page(title: &str, simulated: bool, body: &Markup) -> String {
+    let head = html! {
+        meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+        title { (title) }
+        style { (PreEscaped(STYLE)) }
+    };
+    let body = html! {
+        @if simulated { p.simulated { "SIMULATED: no real display was tested." } }
+        (body)
+        footer { "dotbench " (env!("CARGO_PKG_VERSION")) }
+    };
+    document(&head, &body)
 }
 
 /// A verdict or a decision, in words and in its colour.

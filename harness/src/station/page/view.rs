@@ -2,46 +2,39 @@
 
 use crate::{
     report::{
-        html::{Dot, display, faults},
+        html::{Dot, display, document, faults},
         shouted,
     },
     run::Verdict,
     station::board::{Board, Phase, Tested},
 };
-use maud::{DOCTYPE, Markup, html};
+use maud::{Markup, html};
 
 pub(super) fn page(state: &Board) -> String {
     let simulated = state.lot.simulated;
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { @if simulated { "SIMULATED " } "Lot " (state.lot.name) " · dotbench" }
-                link rel="stylesheet" href="/station.css";
-                script type="module" src="/station.js" {}
-            }
-            body {
-                @if simulated { p.simulated { "SIMULATED BENCH: no real display is being tested" } }
-                header {
-                    h1 { "Lot " (state.lot.name) }
-                    p { (state.part) ", " (state.part.colour()) }
-                    p { "Station " (state.station) }
-                    @if let Some(operator) = &state.operator { p { "Operator " (operator) } }
-                    @if state.unattended { p { "Unattended: questions are skipped" } }
-                }
-                form #entry {
-                    label for="serial" { "Serial number, or y or n" }
-                    input #serial autofocus autocomplete="off" autocapitalize="off" spellcheck="false";
-                    p #notice role="alert" { (state.notice.as_deref().unwrap_or_default()) }
-                }
-                p #offline role="alert" hidden { "NO CONNECTION: the station has stopped, or cannot be reached. See its terminal." }
-                main #board data-turn=(state.turn) aria-live="polite" { (board(state)) }
-            }
-        }
+    let head = html! {
+        title { @if simulated { "SIMULATED " } "Lot " (state.lot.name) " · dotbench" }
+        link rel="stylesheet" href="/station.css";
+        script type="module" src="/station.js" {}
     };
-    page.into_string()
+    let body = html! {
+        @if simulated { p.simulated { "SIMULATED BENCH: no real display is being tested" } }
+        header {
+            h1 { "Lot " (state.lot.name) }
+            p { (state.part) ", " (state.part.colour()) }
+            p { "Station " (state.station) }
+            @if let Some(operator) = &state.operator { p { "Operator " (operator) } }
+            @if state.unattended { p { "Unattended: questions are skipped" } }
+        }
+        form #entry {
+            label for="serial" { "Serial number, or y or n" }
+            input #serial autofocus autocomplete="off" autocapitalize="off" spellcheck="false";
+            p #notice role="alert" { (state.notice.as_deref().unwrap_or_default()) }
+        }
+        p #offline role="alert" hidden { "NO CONNECTION: the station has stopped, or cannot be reached. See its terminal." }
+        main #board data-turn=(state.turn) aria-live="polite" { (board(state)) }
+    };
+    document(&head, &body)
 }
 
 fn sign(verdict: Verdict) -> Markup {
