@@ -1,7 +1,7 @@
 //! Text into dots, and dots back into text.
 
 use super::{Frame, Glyph, glyphs::GLYPHS};
-use std::{collections::BTreeMap, sync::LazyLock};
+use std::sync::LazyLock;
 use unicode_normalization::UnicodeNormalization;
 
 /// The `D` of the datasheets' worked examples, which is not the one in their glyph table.
@@ -28,13 +28,17 @@ impl Glyph {
 
     /// The font's glyph for a character.
     pub fn of(character: char) -> Option<Self> {
-        let character = match character {
-            '\u{b5}' => '\u{3bc}',
-            '\u{a0}' => ' ',
-            other => other,
-        };
-        static BY_CHARACTER: LazyLock<BTreeMap<char, Glyph>> = LazyLock::new(|| Glyph::font().collect());
-        BY_CHARACTER.get(&character).copied()
+        fn search(wanted: char) -> Option<Glyph> {
+            Glyph::font().find_map(|(character, glyph)| (character == wanted).then_some(glyph))
+        }
+        static ASCII: LazyLock<[Option<Glyph>; 128]> =
+            LazyLock::new(|| std::array::from_fn(|code| search(char::from(code as u8))));
+        match character {
+            '\0'..='\x7f' => ASCII[character as usize],
+            '\u{b5}' => search('\u{3bc}'),
+            '\u{a0}' => search(' '),
+            other => search(other),
+        }
     }
 
     /// The character that these dots show, if the font has one.
@@ -42,21 +46,31 @@ impl Glyph {
         fn key(Glyph([a, b, c, d, e]): Glyph) -> u64 {
             u64::from_le_bytes([a, b, c, d, e, 0, 0, 0])
         }
-        static BY_DOTS: LazyLock<BTreeMap<u64, char>> = LazyLock::new(|| {
-            Glyph::font().chain([('D', EXAMPLE_D)]).map(|(character, glyph)| (key(glyph), character)).collect()
+        static BY_DOTS: LazyLock<Vec<(u64, char)>> = LazyLock::new(|| {
+            let font = Glyph::font().chain([('D', EXAMPLE_D)]);
+            let mut sorted: Vec<_> = font.map(|(character, glyph)| (key(glyph), character)).collect();
+            sorted.sort_unstable();
+            sorted
         });
-        BY_DOTS.get(&key(self)).copied()
+        let sorted = BY_DOTS.as_slice();
+        sorted.binary_search_by_key(&key(self), |&(key, _)| key).ok().map(|at| sorted[at].1)
     }
 }
 
 impl Frame {
     /// One digit for each character. Accents may be composed or not.
     pub fn from_text(text: &str) -> Result<Self, TextError> {
-        let glyph = |character| Glyph::of(character).ok_or(TextError::NoGlyph(character));
-        if text.is_ascii() {
-            return text.chars().map(glyph).collect::<Result<_, _>>().map(Self);
+        if text.is_ascii() { Self::from_characters(text.chars()) } else { Self::from_characters(text.nfc()) }
+    }
+
+    fn from_characters(characters: impl Iterator<Item = char>) -> Result<Self, TextError> {
+        /// Room to be padded to the widest part.
+        const DIGITS: usize = 10;
+        let mut glyphs = Vec::with_capacity(DIGITS);
+        for character in characters {
+            glyphs.push(Glyph::of(character).ok_or(TextError::NoGlyph(character))?);
         }
-        text.nfc().map(glyph).collect::<Result<_, _>>().map(Self)
+        Ok(Self(glyphs))
     }
 
     /// The text without blanks at its end. A digit that is not in the font reads as U+FFFD.

@@ -26,18 +26,20 @@ pub struct Model {
     control: Option<Control>,
     /// The dots known to be set in the RAM. The rating is checked after every word.
     lit: u32,
+    /// The most dots that the rating allows under `control`.
+    most_lit: u32,
 }
 
 impl Model {
     /// A display that was just powered, and so is in an unknown state.
     pub fn new(part: Part) -> Self {
-        Self { part, ram: vec![[None; 5]; part.digits()], address: None, control: None, lit: 0 }
+        Self { part, ram: vec![[None; 5]; part.digits()], address: None, control: None, lit: 0, most_lit: u32::MAX }
     }
 
     /// A pulse on RST.
     pub fn reset(&mut self) {
         self.apply(Word::Clear);
-        self.control = Some(Control::Brightness(Brightness::FULL));
+        self.set_control(Some(Control::Brightness(Brightness::FULL)));
     }
 
     /// Loads one word.
@@ -50,9 +52,19 @@ impl Model {
 
     pub(crate) fn forget(&mut self) {
         self.ram.fill([None; 5]);
-        (self.address, self.control, self.lit) = (None, None, 0);
+        (self.address, self.lit) = (None, 0);
+        self.set_control(None);
     }
 
+    fn set_control(&mut self, control: Option<Control>) {
+        self.control = control;
+        self.most_lit = match control {
+            Some(Control::Brightness(level)) => self.part.most_lit(level.fifteenths()),
+            _ => u32::MAX,
+        };
+    }
+
+    #[inline(always)]
     pub(crate) fn apply(&mut self, word: Word) {
         match (word, self.address) {
             (Word::Row { row, columns }, Some(digit)) => {
@@ -61,14 +73,9 @@ impl Model {
                     self.lit = self.lit + columns.count_ones() - old.count_ones();
                 }
             }
-            // It went to some digit: only those that held it already are still known.
-            (Word::Row { row, columns }, None) => {
-                for digit in &mut self.ram {
-                    self.lit -= digit[usize::from(row)].take_if(|held| *held != columns).map_or(0, u8::count_ones);
-                }
-            }
+            (Word::Row { row, columns }, None) => self.load_some_digit(usize::from(row), columns),
             (Word::Address(digit), _) => self.address = Some(digit),
-            (Word::Control(control), _) => self.control = Some(control),
+            (Word::Control(control), _) => self.set_control(Some(control)),
             (Word::Clear, _) => {
                 self.ram.fill([Some(0); 5]);
                 (self.address, self.lit) = (Some(0), 0);
@@ -76,10 +83,22 @@ impl Model {
         }
     }
 
+    /// A row went to an unknown address: only the digits that held it already are still known.
+    #[cold]
+    fn load_some_digit(&mut self, row: usize, columns: u8) {
+        for digit in &mut self.ram {
+            self.lit -= digit[row].take_if(|held| *held != columns).map_or(0, u8::count_ones);
+        }
+    }
+
     /// What the RAM holds, whether or not it shows.
     pub fn ram(&self) -> Option<Frame> {
         let known = |&[a, b, c, d, e]: &[Option<u8>; 5]| Some(Glyph([a?, b?, c?, d?, e?]));
-        self.ram.iter().map(known).collect::<Option<_>>().map(Frame)
+        let mut frame = Frame::filled(Glyph::BLANK, self.ram.len());
+        for (glyph, rows) in frame.0.iter_mut().zip(&self.ram) {
+            *glyph = known(rows)?;
+        }
+        Some(frame)
     }
 
     /// Each row of each digit, as far as it is known.
@@ -128,8 +147,7 @@ impl Model {
 
     /// Whether the dots known to be lit are more than the rating allows at this brightness.
     pub(crate) fn is_overloaded(&self) -> bool {
-        let Some(Control::Brightness(level)) = self.control else { return false };
-        self.part.is_overloaded_by(self.lit, level.fifteenths())
+        self.lit > self.most_lit
     }
 
     /// Whether some dot is known to be lit.
@@ -174,6 +192,23 @@ mod tests {
         assert!((full.current().unwrap().0 - blank.current().unwrap().0 - typical).abs() < 1e-12);
         assert!(blank.current().unwrap() <= Amps(1e-3));
         assert!(!full.is_overloaded());
+    }
+
+    #[rstest]
+    #[case(0xF0, 64)]
+    #[case(0xF1, 100)]
+    #[case(0xF8, 100)]
+    #[case(0xFF, 100)]
+    fn the_rating_follows_the_control_word(#[case] control: u8, #[case] allowed: u32) {
+        let mut model = after("SCDV5540", &[control]);
+        for lit in 1..=100u32 {
+            let (digit, row, column) = ((lit - 1) / 25, (lit - 1) / 5 % 5, (lit - 1) % 5);
+            model.write(0xA0 + digit as u8);
+            model.write((row << 5) as u8 | ((2 << column) - 1));
+            assert_eq!(model.is_overloaded(), lit > allowed, "{lit} dots");
+        }
+        model.reset();
+        assert!(!model.is_overloaded());
     }
 
     #[test]

@@ -29,7 +29,10 @@ impl Write {
 
     /// The six words that load one digit of a panel of `part`s.
     pub(crate) fn digit(part: Part, digit: usize, glyph: Glyph) -> [Self; 6] {
-        let (module, address) = ((digit / part.digits()) as u8, (digit % part.digits()) as u8);
+        Self::addressed((digit / part.digits()) as u8, (digit % part.digits()) as u8, glyph)
+    }
+
+    fn addressed(module: u8, address: u8, glyph: Glyph) -> [Self; 6] {
         let word = |index: usize| match index.checked_sub(1) {
             None => Word::Address(address),
             Some(row) => Word::Row { row: row as u8, columns: glyph.rows()[row] },
@@ -38,8 +41,11 @@ impl Write {
     }
 
     pub(crate) fn frame(part: Part, frame: &Frame) -> Vec<Self> {
-        let digits = frame.digits().iter().enumerate();
-        digits.map(|(digit, &glyph)| Self::digit(part, digit, glyph)).collect::<Vec<_>>().into_flattened()
+        let mut writes = Vec::with_capacity(frame.digits().len());
+        for (module, glyphs) in frame.digits().chunks(part.digits()).enumerate() {
+            writes.extend((0..).zip(glyphs).map(|(address, &glyph)| Self::addressed(module as u8, address, glyph)));
+        }
+        writes.into_flattened()
     }
 }
 
@@ -91,9 +97,12 @@ impl Panel {
         self.modules.iter_mut().for_each(Model::reset);
     }
 
+    #[inline(always)]
     pub(crate) fn apply(&mut self, write: Write) {
-        let reached = self.modules.iter_mut().enumerate().filter(|(at, _)| write.reaches(*at));
-        reached.for_each(|(_, module)| module.apply(write.word));
+        match write.module {
+            Some(only) => self.modules[usize::from(only)].apply(write.word),
+            None => self.modules.iter_mut().for_each(|module| module.apply(write.word)),
+        }
     }
 
     pub(crate) fn control(&self) -> Control {
@@ -101,7 +110,9 @@ impl Panel {
     }
 
     fn joined(&self, frame: impl Fn(&Model) -> Option<Frame>) -> Frame {
-        Frame(self.modules.iter().flat_map(|module| frame(module).expect(KNOWN).0).collect())
+        let mut joined = frame(&self.modules[0]).expect(KNOWN);
+        self.modules[1..].iter().for_each(|module| joined.0.extend(frame(module).expect(KNOWN).0));
+        joined
     }
 
     pub(crate) fn current(&self) -> Amps {

@@ -171,9 +171,9 @@ impl Part {
         (format!("the word {word:02X} is undefined for the {self}"), remedy)
     }
 
-    /// Whether so many dots at a brightness are more than the rating, which is stated at 100 %.
-    pub(crate) fn is_overloaded_by(self, lit: u32, fifteenths: u32) -> bool {
-        lit * fifteenths > self.table().most_dots * 15
+    /// The most dots that the rating, which is stated at 100 %, allows at a brightness.
+    pub(crate) fn most_lit(self, fifteenths: u32) -> u32 {
+        self.table().most_dots * 15 / fifteenths
     }
 }
 
