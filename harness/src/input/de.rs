@@ -57,6 +57,9 @@ impl Node {
 
     fn keyword(&self, known: &'static [&'static str]) -> Result<&'static str, Fault> {
         let typed = self.text().ok_or_else(|| self.is_not("a name"))?;
+        if let Some(name) = known.iter().find(|name| **name == typed) {
+            return Ok(name);
+        }
         let plain = normalised(typed);
         known.iter().copied().find(|name| *name == plain).ok_or_else(|| {
             let remedy = match typed.split_once(':') {

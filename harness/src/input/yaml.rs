@@ -34,7 +34,9 @@ impl Document {
                 false => Ok(shape),
             })
             .map_err(|error| explain(&source, &error))?;
-        root.merge();
+        if source.text.contains("<<") {
+            root.merge();
+        }
         Ok(Self { source, root })
     }
 
@@ -234,7 +236,8 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
         let id = self.enter()?;
-        let mut entries = Vec::new();
+        // Most maps are steps, with one key.
+        let mut entries = Vec::with_capacity(1);
         loop {
             let shape = match self.shape.map(|shape| &shape.value) {
                 Some(Value::Map(shapes)) => shapes.get(entries.len()),
