@@ -2,7 +2,6 @@
 
 use crate::input::Between;
 use serde::{Deserialize, Serialize};
-use std::fmt;
 
 /// Prints an enum as its JSON spelling.
 macro_rules! spelt {
@@ -13,9 +12,15 @@ macro_rules! spelt {
             $($(#[$doc])* #[serde(rename = $text)] $variant),*
         }
 
+        impl $name {
+            pub(crate) fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $text),* }
+            }
+        }
+
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(match self { $(Self::$variant => $text),* })
+                f.pad(self.as_str())
             }
         }
     };
@@ -145,8 +150,7 @@ impl Check {
         }
     }
 
-    pub(super) fn of_text(name: &str, source: Source, expected: &dyn fmt::Display, actual: &dyn fmt::Display) -> Self {
-        let (expected, actual) = (expected.to_string(), actual.to_string());
+    pub(super) fn of_text(name: &str, source: Source, expected: String, actual: String) -> Self {
         let verdict = Verdict::of(expected == actual);
         Self { expected: Some(expected), actual: Some(actual), ..Self::new(name, source, verdict) }
     }

@@ -6,7 +6,7 @@ use super::{
     clock,
     confirm::unasked,
     diagnose::diagnose,
-    on_model::model_checks,
+    on_model::check_model,
     predict::Calibration,
     rig::{Rig, Stop},
     scan::Scan,
@@ -165,7 +165,7 @@ impl Session<'_> {
         for (at, step) in program.steps.iter().enumerate() {
             rig.interrupt.check()?;
             rig.operator.progress(&Progress { done: before + at, total, scenario: &program.name, step: &step.label });
-            tracing::info!(scenario = program.name, step = at + 1, action = step.label);
+            tracing::info!(scenario = program.name, step = at + 1, action = step.label.to_string());
             let mut checks = Vec::new();
             let ran = self.step(rig, index, &step.action, &mut calibration, &mut checks);
             self.outcome.readings = rig.readings;
@@ -216,7 +216,7 @@ impl Session<'_> {
                 checks.push(rig.confirm(question, *lamp_test, &mut self.operator_time)?)
             }
             Action::Expect(expect) => {
-                checks.extend(model_checks(expect, &rig.panel.shown()));
+                check_model(expect, &rig.panel.shown(), checks);
                 if let Some(expected) = expect.current {
                     checks.push(rig.check_current(expected, limits, *calibration)?);
                 }

@@ -11,33 +11,43 @@ use crate::{
 };
 
 /// The checks that hold the model to what a scenario's author meant. They run on every bench.
-pub(super) fn model_checks(expect: &Expect, shown: &Shown) -> impl Iterator<Item = Check> {
+pub(super) fn check_model(expect: &Expect, shown: &Shown, checks: &mut Vec<Check>) {
     let exactly = |name, wanted: f64, value: f64, unit| {
         let bound = Basis::Scenario.bound(wanted);
         Check::of_value(name, Source::Model, value, unit, Window { min: bound, max: bound })
     };
-    let checks = [
-        expect.text.as_ref().map(|text| Check::of_text("text", Source::Model, text, &shown.frame.text())),
-        expect.frame.as_ref().map(|frame| Check::of_text("frame", Source::Model, frame, &shown.frame)),
-        expect.lit.map(|lit| exactly("lit", lit.into(), shown.frame.lit().into(), "dots")),
-        expect.brightness.map(|percent| exactly("brightness", percent, shown.control.percent(), "%")),
-        expect.mode.map(|mode| Check::of_text("mode", Source::Model, &mode, &shown.control.mode())),
-    ];
-    checks.into_iter().flatten()
+    if let Some(text) = &expect.text {
+        checks.push(Check::of_text("text", Source::Model, text.clone(), shown.frame.text()));
+    }
+    if let Some(frame) = &expect.frame {
+        checks.push(Check::of_text("frame", Source::Model, frame.to_string(), shown.frame.to_string()));
+    }
+    if let Some(lit) = expect.lit {
+        checks.push(exactly("lit", lit.into(), shown.frame.lit().into(), "dots"));
+    }
+    if let Some(percent) = expect.brightness {
+        checks.push(exactly("brightness", percent, shown.control.percent(), "%"));
+    }
+    if let Some(mode) = expect.mode {
+        checks.push(Check::of_text("mode", Source::Model, mode.to_string(), shown.control.mode().to_string()));
+    }
 }
 
-fn typical_checks(expect: &Expect, shown: &Shown, limits: &Limits) -> impl Iterator<Item = Check> {
-    let current = expect.current.map(|expected| match expected {
-        ExpectedCurrent::Between(limits) => {
-            Check::of_value("current", Source::Model, shown.current.0, "A", Window::written(limits))
-        }
-        ExpectedCurrent::Model => Check { unit: Some("A".to_owned()), ..skipped("current") },
-    });
-    let clock = expect
-        .clock
-        .map(|expected| Check::of_value("clock", Source::Model, shown.clock.0, "Hz", expected.window(limits)));
-    let predicted = |check: Option<Check>, value| check.map(|check| Check { predicted: Some(value), ..check });
-    predicted(current, shown.current.0).into_iter().chain(predicted(clock, shown.clock.0))
+/// The checks that a bench would measure, made on the model's typical values.
+fn check_typical(expect: &Expect, shown: &Shown, limits: &Limits, checks: &mut Vec<Check>) {
+    if let Some(expected) = expect.current {
+        let check = match expected {
+            ExpectedCurrent::Between(limits) => {
+                Check::of_value("current", Source::Model, shown.current.0, "A", Window::written(limits))
+            }
+            ExpectedCurrent::Model => Check { unit: Some("A".to_owned()), ..skipped("current") },
+        };
+        checks.push(Check { predicted: Some(shown.current.0), ..check });
+    }
+    if let Some(expected) = expect.clock {
+        let check = Check::of_value("clock", Source::Model, shown.clock.0, "Hz", expected.window(limits));
+        checks.push(Check { predicted: Some(shown.clock.0), ..check });
+    }
 }
 
 fn skipped(name: &str) -> Check {
@@ -60,13 +70,10 @@ impl Job {
                     Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
                     Action::Expect(expect) => {
                         let shown = panel.shown();
-                        scenario.checks.extend(model_checks(expect, &shown).chain(typical_checks(
-                            expect,
-                            &shown,
-                            &self.limits,
-                        )));
+                        check_model(expect, &shown, &mut scenario.checks);
+                        check_typical(expect, &shown, &self.limits, &mut scenario.checks);
                     }
-                    other => scenario.checks.extend(other.checks().into_iter().map(skipped)),
+                    other => scenario.checks.extend(other.checks().map(skipped)),
                 }
                 scenario.checks[first..].iter_mut().for_each(|check| check.step = number);
             }

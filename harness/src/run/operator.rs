@@ -1,13 +1,13 @@
 //! Whoever watches a run, and may answer its questions.
 
-use crate::{bench::Recording, display::Panel};
+use crate::{bench::Recording, display::Panel, scenario::Label};
 use std::time::Duration;
 
 pub(crate) struct Progress<'a> {
     pub(crate) done: usize,
     pub(crate) total: usize,
     pub(crate) scenario: &'a str,
-    pub(crate) step: &'a str,
+    pub(crate) step: &'a Label,
 }
 
 pub(crate) struct Question<'a> {

@@ -90,7 +90,7 @@ impl ScenarioOutcome {
             _ => made.unwrap_or(Verdict::Skipped),
         };
         let left = (1..).zip(&program.steps).skip(done);
-        self.not_run = left.map(|(step, left)| StepNotRun { step, action: left.label.clone() }).collect();
+        self.not_run = left.map(|(step, left)| StepNotRun { step, action: left.label.to_string() }).collect();
     }
 }
 

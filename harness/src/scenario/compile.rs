@@ -1,7 +1,7 @@
 //! Checks a scenario's steps for one part, by running them on the model.
 
 use super::{
-    Action, Program, Scenario, Step,
+    Action, Label, Program, Scenario, Step,
     content::{Content, Refusal, glyphs, refuse},
     file::{Level, Question, Written},
     load::Place,
@@ -68,7 +68,7 @@ impl Scenario {
             (_, Some(step)) => return Err(self.blame_step(step, compiler.overloaded())),
             _ => compiler.note_load(),
         }
-        if compiler.program.steps.iter().all(|step| step.action.checks().is_empty()) {
+        if compiler.program.steps.iter().all(|step| step.action.checks().next().is_none()) {
             let remedy = "add one, such as `- expect: { current: model }`; a file that is only for `include` needs a name that starts with _";
             return Err(self.blame_steps(InputError::new("the scenario has no check, so it could never fail", remedy)));
         }
@@ -88,7 +88,7 @@ struct Compiler {
     panel: Panel,
     module: u8,
     word_time: Duration,
-    /// Stays as it is once it is over [`spec::BRIEF`].
+    /// Never starts again once it is over [`spec::BRIEF`].
     overloaded_for: Duration,
     words: usize,
     program: Program,
@@ -126,13 +126,16 @@ impl Compiler {
         if self.words > MOST_WORDS {
             return refuse(&[], format!("the scenario is over the limit of {MOST_WORDS} words"), "repeat less");
         }
+        let mut overloaded_for = self.overloaded_for;
         for write in &writes {
             self.panel.apply(*write);
-            if self.overloaded_for <= spec::BRIEF {
-                self.overloaded_for =
-                    if self.panel.is_overloaded() { self.overloaded_for + self.word_time } else { Duration::ZERO };
+            if self.panel.is_overloaded() {
+                overloaded_for += self.word_time;
+            } else if overloaded_for <= spec::BRIEF {
+                overloaded_for = Duration::ZERO;
             }
         }
+        self.overloaded_for = overloaded_for;
         Ok(Action::Write(writes))
     }
 
@@ -141,18 +144,19 @@ impl Compiler {
     }
 
     fn step(&mut self, written: &Written) -> Result<Step, Refusal> {
-        let quoted = |key: &str, text: &str| format!("{key}: {:?}", shortened(text, 40));
+        let quoted = |key, text: &str| Label::Quoted(key, shortened(text, 40).into_owned());
         let (label, action) = match written {
             Written::Reset => {
                 self.panel.reset();
-                ("reset".to_owned(), Action::Reset)
+                (Label::Key("reset"), Action::Reset)
             }
-            Written::Clear => ("clear".to_owned(), self.write([Write::new(0, Word::Clear)])?),
-            Written::LampTest => ("lamp_test".to_owned(), self.write([Write::control(Control::LampTest)])?),
-            Written::PowerDown => ("power_down".to_owned(), self.write([Write::control(Control::PowerDown)])?),
-            Written::Brightness(Level(level)) => {
-                (format!("brightness: {level}"), self.write([Write::control(Control::Brightness(*level))])?)
-            }
+            Written::Clear => (Label::Key("clear"), self.write([Write::new(0, Word::Clear)])?),
+            Written::LampTest => (Label::Key("lamp_test"), self.write([Write::control(Control::LampTest)])?),
+            Written::PowerDown => (Label::Key("power_down"), self.write([Write::control(Control::PowerDown)])?),
+            Written::Brightness(Level(level)) => (
+                Label::Value("brightness", level.to_string()),
+                self.write([Write::control(Control::Brightness(*level))])?,
+            ),
             Written::Text(text) => (quoted("text", text), self.show(&Content(&self.panel).text(text, &["text"])?)?),
             Written::Fill(text) if glyphs(text, &["fill"])?.digits().len() != 1 => {
                 return refuse(&["fill"], "`fill` takes one glyph".into(), "use `cycle` to repeat a longer text");
@@ -160,7 +164,7 @@ impl Compiler {
             Written::Fill(text) => (quoted("fill", text), self.show(&Content(&self.panel).cycled(text)?)?),
             Written::Cycle(text) => (quoted("cycle", text), self.show(&Content(&self.panel).cycled(text)?)?),
             Written::Frame(picture) => {
-                ("frame".to_owned(), self.show(&Content(&self.panel).picture(picture, &["frame"])?)?)
+                (Label::Key("frame"), self.show(&Content(&self.panel).picture(picture, &["frame"])?)?)
             }
             Written::Bytes(words) => {
                 let words = words.items().join(" ");
@@ -177,7 +181,7 @@ impl Compiler {
             }
             Written::Module(module) => {
                 self.module = *module;
-                (format!("module: {module}"), self.write([])?)
+                (Label::Value("module", module.to_string()), self.write([])?)
             }
             Written::Wait(time) if *time > LONGEST_WAIT => {
                 return refuse(
@@ -186,25 +190,27 @@ impl Compiler {
                     "check its unit, or `repeat` a shorter one",
                 );
             }
-            Written::Wait(time) => (format!("wait: {time}"), Action::Wait(Duration::from_secs_f64(time.0))),
+            Written::Wait(time) => {
+                (Label::Value("wait", time.to_string()), Action::Wait(Duration::from_secs_f64(time.0)))
+            }
             Written::Sdclk(rate) if !(SLOWEST_SDCLK..=spec::FASTEST_SDCLK).contains(rate) => {
                 let remedy = format!("use {SLOWEST_SDCLK} to {}, the display's limit", spec::FASTEST_SDCLK);
                 return refuse(&["sdclk"], format!("SDCLK cannot run at {rate}"), remedy);
             }
             Written::Sdclk(rate) => {
                 self.word_time = word_time(*rate);
-                (format!("sdclk: {}", actual_sdclk(*rate)), Action::Sdclk(*rate))
+                (Label::Value("sdclk", actual_sdclk(*rate).to_string()), Action::Sdclk(*rate))
             }
             Written::ClockSource(source) => {
-                (format!("clock_source: {source:?}").to_lowercase(), Action::ClockSource(*source))
+                (Label::Value("clock_source", format!("{source:?}").to_lowercase()), Action::ClockSource(*source))
             }
             Written::Supply(volts) if !spec::SUPPLY_VOLTS.contains(&volts.0) => {
                 return refuse(&["supply"], format!("the display does not run from {volts}"), "use 4.5 V to 5.5 V");
             }
-            Written::Supply(volts) => (format!("supply: {volts}"), Action::Supply(*volts)),
-            Written::Calibrate => ("calibrate".to_owned(), Action::Calibrate),
-            Written::ScanDots => ("scan_dots".to_owned(), Action::ScanDots),
-            Written::CheckClksel => ("check_clksel".to_owned(), Action::CheckClksel),
+            Written::Supply(volts) => (Label::Value("supply", volts.to_string()), Action::Supply(*volts)),
+            Written::Calibrate => (Label::Key("calibrate"), Action::Calibrate),
+            Written::ScanDots => (Label::Key("scan_dots"), Action::ScanDots),
+            Written::CheckClksel => (Label::Key("check_clksel"), Action::CheckClksel),
             Written::Confirm(question) => {
                 let (question, lamp_test) = match question {
                     Either::Scalar(ask) => (ask.clone(), false),
@@ -218,9 +224,9 @@ impl Compiler {
                     );
                 }
                 let question = question.replace("{text}", &self.panel.shown().frame.text());
-                ("confirm".to_owned(), Action::Confirm { question, lamp_test })
+                (Label::Key("confirm"), Action::Confirm { question, lamp_test })
             }
-            Written::Expect(expect) => ("expect".to_owned(), Content(&self.panel).expect(expect)?),
+            Written::Expect(expect) => (Label::Key("expect"), Content(&self.panel).expect(expect)?),
             Written::Repeat { .. } | Written::Include(_) => unreachable!("each_step expands these"),
         };
         Ok(Step { label, action })

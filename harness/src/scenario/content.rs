@@ -106,7 +106,7 @@ impl Content<'_> {
             current: current.transpose().map_err(|error| (&["expect", "current"][..], error))?,
             clock: clock.transpose().map_err(|error| (&["expect", "clock"][..], error))?,
         }));
-        if action.checks().is_empty() {
+        if action.checks().next().is_none() {
             return refuse(
                 &["expect"],
                 "this expects nothing".into(),

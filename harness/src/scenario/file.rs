@@ -69,7 +69,7 @@ pub(super) enum Written {
     /// Asks the operator a question whose right answer is yes.
     Confirm(Either<String, Question>),
     /// Checks the model, and on a bench the display.
-    Expect(WrittenExpect),
+    Expect(Box<WrittenExpect>),
 }
 
 /// A question, with options.

@@ -11,4 +11,4 @@ pub(crate) use compile::Target;
 pub(crate) use file::{ClockSource, ScenarioFile};
 pub(crate) use find::{Location, find};
 pub(crate) use load::Scenario;
-pub(crate) use program::{Action, Expect, ExpectedClock, ExpectedCurrent, Program, Step};
+pub(crate) use program::{Action, Expect, ExpectedClock, ExpectedCurrent, Label, Program, Step};

@@ -7,7 +7,7 @@ use crate::{
     input::Between,
     units::{Amps, Hertz, Volts},
 };
-use std::time::Duration;
+use std::{fmt, time::Duration};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Program {
@@ -20,9 +20,27 @@ pub(crate) struct Program {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Step {
-    /// The step in a few words.
-    pub(crate) label: String,
+    pub(crate) label: Label,
     pub(crate) action: Action,
+}
+
+/// A step in a few words. Few are ever shown, so they are put together only then.
+#[derive(Debug, Clone)]
+pub(crate) enum Label {
+    Key(&'static str),
+    Value(&'static str, String),
+    /// The user's own text.
+    Quoted(&'static str, String),
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Key(key) => f.write_str(key),
+            Self::Value(key, value) => write!(f, "{key}: {value}"),
+            Self::Quoted(key, text) => write!(f, "{key}: {text:?}"),
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -68,26 +86,27 @@ pub(crate) enum ExpectedClock {
 
 impl Action {
     /// The names of the checks that it makes.
-    pub(crate) fn checks(&self) -> Vec<&'static str> {
-        match self {
-            Self::Calibrate => vec!["blank_current", "full_current"],
-            Self::ScanDots => vec!["dot_current", "faulty_dots"],
-            Self::CheckClksel => vec!["clksel"],
-            Self::Confirm { .. } => vec!["confirm"],
-            Self::Expect(expect) => {
-                let given = [
-                    ("text", expect.text.is_some()),
-                    ("frame", expect.frame.is_some()),
-                    ("lit", expect.lit.is_some()),
-                    ("brightness", expect.brightness.is_some()),
-                    ("mode", expect.mode.is_some()),
-                    ("current", expect.current.is_some()),
-                    ("clock", expect.clock.is_some()),
-                ];
-                given.into_iter().filter_map(|(name, given)| given.then_some(name)).collect()
-            }
-            _ => Vec::new(),
-        }
+    pub(crate) fn checks(&self) -> impl Iterator<Item = &'static str> {
+        let (always, expect): (&[_], _) = match self {
+            Self::Calibrate => (&["blank_current", "full_current"], None),
+            Self::ScanDots => (&["dot_current", "faulty_dots"], None),
+            Self::CheckClksel => (&["clksel"], None),
+            Self::Confirm { .. } => (&["confirm"], None),
+            Self::Expect(expect) => (&[], Some(expect)),
+            _ => (&[], None),
+        };
+        let given = expect.into_iter().flat_map(|expect| {
+            [
+                ("text", expect.text.is_some()),
+                ("frame", expect.frame.is_some()),
+                ("lit", expect.lit.is_some()),
+                ("brightness", expect.brightness.is_some()),
+                ("mode", expect.mode.is_some()),
+                ("current", expect.current.is_some()),
+                ("clock", expect.clock.is_some()),
+            ]
+        });
+        always.iter().copied().chain(given.filter_map(|(name, given)| given.then_some(name)))
     }
 
     fn lacks(&self, fixture: &Fixture) -> Option<String> {

@@ -129,7 +129,7 @@ pub(super) fn too_early(line: &str) -> String {
 impl Operator for Desk<'_> {
     fn progress(&mut self, progress: &Progress<'_>) {
         let Progress { done, total, step, .. } = *progress;
-        self.change(|board| board.phase = Phase::Testing { done, total, step: step.to_owned() });
+        self.change(|board| board.phase = Phase::Testing { done, total, step: step.to_string() });
     }
 
     fn showing(&mut self, panel: &Panel) {
