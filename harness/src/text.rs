@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt::Display};
 /// Text for one line of a terminal: control and direction characters are spelt out, not obeyed.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let steers = |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(steers) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) || !text.contains(steers) {
         return text.into();
     }
     let spelt = |c: char| if steers(c) { c.escape_default().to_string() } else { c.to_string() };

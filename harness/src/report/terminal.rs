@@ -15,15 +15,21 @@ const DIM: Style = Style::new().dimmed();
 const MARK: Style = AnsiColor::Magenta.on_default().bold();
 /// Beyond this, steps that did not run are counted.
 const MOST_LISTED: usize = 20;
+/// The bytes in a check's line, with its colours.
+const USUAL_LINE: usize = 128;
 
-/// Text in a verdict's colour.
-pub(crate) fn paint(verdict: Verdict, text: impl Display) -> String {
-    let style = match verdict {
+fn colour(verdict: Verdict) -> Style {
+    match verdict {
         Verdict::Pass => AnsiColor::Green.on_default(),
         Verdict::Fail => AnsiColor::Red.on_default().bold(),
         Verdict::Error | Verdict::Aborted => AnsiColor::Yellow.on_default().bold(),
         Verdict::Skipped | Verdict::NotRun => DIM,
-    };
+    }
+}
+
+/// Text in a verdict's colour.
+pub(crate) fn paint(verdict: Verdict, text: impl Display) -> String {
+    let style = colour(verdict);
     format!("{style}{text}{style:#}")
 }
 
@@ -69,21 +75,25 @@ pub(super) fn draw_rows(
     text
 }
 
+/// As `{text:width$} `, which pads a character at a time and would be most of a long table's cost.
+fn cell(out: &mut String, text: &str, width: usize) {
+    const BLANKS: &str = "                ";
+    out.push_str(text);
+    out.push_str(&BLANKS[..=width.saturating_sub(text.chars().count())]);
+}
+
 fn check_line(out: &mut String, check: &Check, part: Part) -> fmt::Result {
-    let verdict = paint(check.verdict, format_args!("{:7}", check.verdict));
-    let (value, predicted) = (check.value_text(), check.predicted_text());
-    write!(
-        out,
-        "  {:>4}  {:14} {verdict} {:8}  {:12} {predicted:10} {}",
-        check.step,
-        check.name,
-        check.source,
-        printable(&value),
-        printable(&check.limits_text())
-    )?;
+    let style = colour(check.verdict);
+    write!(out, "  {:>4}  ", check.step)?;
+    cell(out, &check.name, 14);
+    write!(out, "{style}{:7}{style:#} ", check.verdict)?;
+    cell(out, check.source.as_str(), 9);
+    cell(out, &printable(&check.value_text()), 12);
+    cell(out, &check.predicted_text(), 10);
+    out.push_str(&printable(&check.limits_text()));
     match check.remark() {
         Some(remark) => writeln!(out, " {DIM}[{remark}]{DIM:#}")?,
-        None => writeln!(out)?,
+        None => out.push('\n'),
     }
     if check.failed() && check.name == "frame" {
         for (title, picture) in [("expected", &check.expected), ("shown", &check.actual)] {
@@ -106,6 +116,7 @@ fn scenario_text(out: &mut String, scenario: &ScenarioOutcome, part: Part) -> fm
     if !scenario.checks.is_empty() {
         writeln!(out, "{DIM}  step  check          verdict source    value        predicted  limits{DIM:#}")?;
     }
+    out.reserve(scenario.checks.len() * USUAL_LINE);
     scenario.checks.iter().try_for_each(|check| check_line(out, check, part))?;
     if scenario.checks.is_empty()
         && let [first, .., last] = &scenario.not_run[..]
@@ -182,4 +193,17 @@ pub(crate) fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part:
 /// A question, under the frame that it is about.
 pub(crate) fn question_text(question: &Question<'_>) -> String {
     format!("{}{} [y/n]", draw(&question.panel.shown().frame, question.panel.part()), printable(question.text))
+}
+
+#[cfg(test)]
+mod tests {
+    #[rstest::rstest]
+    fn a_cell_is_padded_as_the_formatter_would(
+        #[values("", "Ä·●", "longer than any column")] text: &str,
+        #[values(5, 14)] width: usize,
+    ) {
+        let mut out = String::new();
+        super::cell(&mut out, text, width);
+        assert_eq!(out, format!("{text:width$} "));
+    }
 }

@@ -24,7 +24,7 @@ impl Check {
     pub(crate) fn value_text(&self) -> String {
         match (self.value, &self.actual) {
             (Some(value), _) => self.quantity(value),
-            (_, Some(actual)) if self.name == "text" => format!("\"{actual}\""),
+            (_, Some(actual)) if self.name == "text" => ["\"", actual, "\""].concat(),
             (_, Some(_)) if self.name == "frame" => if self.failed() { "differs" } else { "as drawn" }.to_owned(),
             (_, Some(actual)) => actual.clone(),
             _ => "-".to_owned(),
@@ -41,7 +41,7 @@ impl Check {
             (Some(min), Some(_), _) if self.min == self.max => format!("exactly {min}"),
             (None, None, Some(question)) if self.name == "confirm" => question.clone(),
             (None, None, Some(_)) if self.name == "frame" => "the picture (scenario)".to_owned(),
-            (None, None, Some(expected)) => format!("\"{expected}\" (scenario)"),
+            (None, None, Some(expected)) => ["\"", expected, "\" (scenario)"].concat(),
             (min, max, _) => between(min, max),
         }
     }
