@@ -6,6 +6,7 @@ use crate::{
     run::Verdict,
     text::{json, printable},
 };
+use memchr::memchr;
 use serde::Serialize;
 use std::{
     fmt::Display,
@@ -16,9 +17,13 @@ use std::{
 /// Every escape in a result starts one of our colours. The stream's own stripping is several times
 /// slower, and would drop a DEL from JSON.
 fn uncoloured(text: &str) -> String {
-    let mut pieces = text.split('\x1b');
-    let first = pieces.next().into_iter();
-    first.chain(pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest))).collect()
+    let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(start) = memchr(0x1B, rest.as_bytes()) {
+        plain.push_str(&rest[..start]);
+        rest = &rest[start + 1..];
+        rest = memchr(b'm', rest.as_bytes()).map_or(rest, |end| &rest[end + 1..]);
+    }
+    plain + rest
 }
 
 /// Prints a result. Colours reach only a terminal, and not under NO_COLOR.

@@ -14,7 +14,6 @@ use crate::{
     run::{BenchKind, ErrorKind, Job, Outcome, Verdict},
     sim::Setup,
 };
-use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 
 /// Replay scenarios on the model, the virtual bench or a real one
@@ -62,16 +61,7 @@ impl Args {
             let (target, limits) = (chosen.target(part), load_limits(self.limits.as_deref(), part, chosen.kind)?);
             Ok((Job { no_skips: self.no_skips, ..Job::new(&scenarios, target, limits)? }, self.bench.setup(target)?))
         };
-        let parts = parts_for(&scenarios, chosen.part);
-        // A run on the model takes milliseconds, so no more threads are started than have work.
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(parts.len().clamp(1, cores))
-            .use_current_thread()
-            .build_global()
-            .ok();
-        let jobs: Vec<_> = parts.into_par_iter().map(job).collect();
-        let jobs = jobs.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let jobs = parts_for(&scenarios, chosen.part).into_iter().map(job).collect::<Result<Vec<_>, _>>()?;
         if jobs.is_empty() {
             return Err(
                 InputError::new("no part suits the scenario and all that it includes", "widen their `parts:`").into()
@@ -95,7 +85,7 @@ impl Args {
         };
         let mut outcomes: Vec<Outcome> = match &chosen.fixture {
             Some(fixture) => jobs.iter().map(|job| on_bench(fixture, job)).collect(),
-            None => jobs.par_iter().map(|(job, _)| job.on_model()).collect(),
+            None => jobs.iter().map(|(job, _)| job.on_model()).collect(),
         };
 
         let waveform = self.vcd.as_deref().zip(recording).map_or(Ok(()), |(path, recording)| {
@@ -148,9 +138,7 @@ impl Args {
             }
             return Ok(());
         }
-        let parts: Vec<_> = jobs.map(|job| job.part).collect();
-        let texts: Vec<_> = outcomes.par_iter().zip(parts).map(|(outcome, part)| run_text(outcome, part)).collect();
-        texts.into_iter().try_for_each(print)?;
+        outcomes.iter().zip(jobs).try_for_each(|(outcome, job)| print(run_text(outcome, job.part)))?;
         print(verdict_line(outcomes))
     }
 }
