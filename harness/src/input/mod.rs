@@ -8,7 +8,7 @@ mod values;
 mod yaml;
 
 pub(crate) use error::{InputError, nearest};
-pub(crate) use source::{Source, encoding_of};
+pub(crate) use source::{Source, encoding_of, encoding_with_warning};
 pub(crate) use tree::{Key, normalised};
 pub(crate) use values::{Between, Either, OneOrMany, read_from_text};
 pub(crate) use yaml::Document;

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     bench::Interrupt,
     display::Panel,
-    input::encoding_of,
+    input::encoding_with_warning,
     report::question_text,
     run::{Answer, Operator, Progress, Question},
     text::{printable, shortened},
@@ -63,7 +63,8 @@ impl<'a> Desk<'a> {
         std::thread::spawn(move || {
             let (typed, mut input) = (io::stdin().is_terminal(), io::stdin().lock());
             // A list of serial numbers may have been saved in any encoding.
-            let encoding = input.fill_buf().ok().filter(|start| !typed && start.len() > 3).map(encoding_of);
+            let start = input.fill_buf().ok().filter(|start| !typed && start.len() > 3);
+            let encoding = start.map(|start| encoding_with_warning("the list of serial numbers", start));
             let encoding = encoding.filter(|encoding| *encoding != encoding_rs::UTF_8);
             let text: Box<dyn Read> = match encoding {
                 Some(_) => Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(encoding).build(input)),

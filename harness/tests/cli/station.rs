@@ -43,6 +43,12 @@ fn a_list_of_serials_may_be_in_utf_16() {
 }
 
 #[test]
+fn a_list_of_serials_in_a_code_page_gets_a_warning() {
+    let ran = Folder::new().feed(&format!("{STATION} --unattended --json"), b"01\r\n\xe92\r\n");
+    assert_eq!(each(&ran.says("As Windows-1252, line 2 reads `é2`").lines(), "serial"), "01 é2");
+}
+
+#[test]
 fn only_a_yes_is_a_yes() {
     let ran = Folder::new()
         .feed(&format!("{STATION} --json"), "A\nY123\nyes2\n\nn\nB\nYES\nC\nD\n")

@@ -56,6 +56,21 @@ fn a_file_reads_the_same_however_it_was_typed(#[case] changes: &[(&str, &str)]) 
     assert_eq!(outcome("s.yaml", typed), outcome("s.yaml", CLEAN));
 }
 
+#[rstest]
+#[case::windows_1251(b"\xd2\xe5\xf1\xf2", "Òåñò")]
+#[case::shift_jis(b"\x83\x65\x83\x58\x83\x67", "ƒeƒXƒg")]
+fn another_code_page_gets_one_warning_that_shows_how_it_was_read(#[case] name: &[u8], #[case] read: &str) {
+    let content = [b"steps: [expect: { lit: 0 }]\nname: ", name].concat();
+    let ran = Folder::new().with("s.yaml", content).run("run s.yaml").exits(0);
+    let warning = format!("s.yaml is not Unicode. As Windows-1252, line 2 reads `name: {read}`");
+    assert_eq!(ran.err.matches(&warning).count(), 1, "{}", ran.err);
+}
+
+#[test]
+fn a_file_in_unicode_gets_no_warning() {
+    assert_eq!(Folder::new().with("s.yaml", CLEAN).run("lint s.yaml --part SCD5583A").exits(0).err, "");
+}
+
 #[test]
 fn lint_reports_every_faulty_file_in_one_go() {
     let folder =
