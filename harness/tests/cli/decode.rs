@@ -45,6 +45,33 @@ fn a_csv_may_have_its_time_anywhere_and_a_column_of_remarks() {
     decode(saleae(&samples(&D, false)).lines().filter_map(moved).collect::<String>(), "").exits(0).says("\"D\"");
 }
 
+/// As sigrok writes it with `label=channel`, but for what `row` makes of each row, the header being row 0.
+fn named_csv(row: impl Fn(usize, &str) -> String) -> String {
+    let levels = |sample: &u8| [0, 1, 2, 3].map(|bit| (sample >> bit & 1).to_string()).join(",");
+    let lines = ["SDCLK,DATA,LOAD,CLKIO".to_owned()]
+        .into_iter()
+        .chain(samples(&D, false).iter().map(levels).collect::<Vec<_>>());
+    lines.enumerate().fold("; Samplerate: 8 MHz\n".to_owned(), |text, (at, line)| text + &row(at, &line) + "\n")
+}
+
+#[rstest]
+#[case::units(named_csv(|at, row| if at == 0 { format!("{row}\n-,-,-,-") } else { row.into() }))]
+#[case::remarks(named_csv(|_, row| format!("{row},checked")))]
+#[case::title(named_csv(|at, row| if at == 0 { format!("Bench,east\nRun,1\n# of 0,1\n{row}") } else { row.into() }))]
+fn a_csv_keeps_its_channels_names_among_other_text(#[case] csv: String) {
+    let clean = decode(named_csv(|_, row| row.into()), "").exits(0).says("sdclk  is SDCLK, by its name").says("\"D\"");
+    assert_eq!(decode(csv, "").exits(0).out, clean.out);
+}
+
+#[rstest]
+fn a_faulty_cell_in_a_csv_is_refused_in_any_row(
+    #[values("NaN", "#DIV/0!")] cell: &str,
+    #[values(1, 50)] faulty: usize,
+) {
+    let csv = named_csv(|at, row| if at == faulty { format!("{cell}{}", &row[1..]) } else { row.into() });
+    decode(csv, "").exits(2).says(&format!("`{cell}` is not a logic level"));
+}
+
 #[test]
 fn sdclk_may_run_freely() {
     decode(saleae(&samples(&D, true)), "").exits(0).says("sdclk  is Channel 0, by how it behaves").says("\"D\"");

@@ -59,9 +59,12 @@ fn level(cell: &str) -> Option<Option<bool>> {
 fn is_no_row(line: &str) -> bool {
     let mut text = line.trim_start_matches([';', ',', '"', ' ', '\t']).chars();
     match text.next() {
-        Some(first) => {
-            line.starts_with('#') || (line.trim_start_matches('"').starts_with(';') && first.is_alphabetic())
+        // A spreadsheet's error, such as #DIV/0!, starts a faulty row and no comment.
+        Some(_) if line.starts_with('#') => {
+            let mut cells = cells(line, delimiter_of(line));
+            cells.next().is_some_and(|cell| cell.contains(' ')) || cells.next().and_then(level).is_none()
         }
+        Some(first) => line.trim_start_matches('"').starts_with(';') && first.is_alphabetic(),
         None => true,
     }
 }
@@ -127,15 +130,19 @@ impl Top {
             } else {
                 let (delimiter, timed) = (delimiter_of(line), time_column(&self.header).is_some());
                 let headed = timed || cells(&self.header, delimiter).any(|title| title.eq_ignore_ascii_case("logic"));
+                // Bare channel names are known for a header only by the lines of the same width below them.
+                let named = width(line, delimiter) == width(&self.header, delimiter);
                 let values = || cells(line, delimiter).filter(|cell| !cell.is_empty());
+                let (all, levels) = (values().count(), values().filter_map(level).count());
                 // Under a header that is known for one, a faulty first row is a row all the same, to be refused as one.
                 let is_row = match headed {
-                    true => values().any(|cell| level(cell).is_some()) && time_column(line).is_none(),
-                    false => values().all(|cell| level(cell).is_some()),
+                    true => levels > 0 && time_column(line).is_none(),
+                    false => levels == all || (named && 2 * levels > all),
                 };
+                let is_units = timed || (named && all > 1 && values().all(|cell| Some(cell) == values().next()));
                 if is_row {
                     return Ok(delimiter);
-                } else if !timed || time_column(line).is_some() {
+                } else if !is_units || time_column(line).is_some() {
                     line.clone_into(&mut self.header);
                 }
             }
@@ -150,18 +157,20 @@ impl Top {
 pub(super) fn open(file: &File, rate: Option<Hertz>) -> Result<Header, InputError> {
     let (mut lines, mut top) = (Lines::new(file)?, Top::default());
     let delimiter = top.read(&mut lines)?;
+    let first = lines.text().to_owned();
+    let second: Vec<&str> = if lines.advance()? { cells(lines.text(), delimiter).collect() } else { Vec::new() };
     let titles: Vec<&str> = cells(&top.header, delimiter).collect();
-    let (columns, time) = (width(&top.header, delimiter).max(width(lines.text(), delimiter)), time_column(&top.header));
-    let first_row = (0..columns.min(1024)).zip(cells(lines.text(), delimiter).chain(std::iter::repeat("0")));
+    let (columns, time) = (width(&top.header, delimiter).max(width(&first, delimiter)), time_column(&top.header));
+    let first_row = (0..columns.min(1024)).zip(cells(&first, delimiter).chain(std::iter::repeat("0")));
     let channel = |(index, (column, cell)): (usize, (usize, &str))| {
         let name = match titles.get(column).filter(|title| !title.eq_ignore_ascii_case("logic") && !title.is_empty()) {
             Some(title) => (*title).to_owned(),
             None if cell.is_empty() => return None,
             None => top.names.get(index).cloned().unwrap_or_else(|| format!("D{index}")),
         };
-        // Someone may have added a column of remarks.
-        (level(cell).is_some() || name.ends_with(|c: char| c.is_ascii_digit()))
-            .then_some(Channel { name, signal: column })
+        // Someone may have added a column of remarks. One faulty cell does not make it one.
+        let has_levels = [cell].iter().chain(second.get(column)).any(|cell| level(cell).is_some());
+        (has_levels || name.ends_with(|c: char| c.is_ascii_digit())).then_some(Channel { name, signal: column })
     };
     let others = first_row.filter(|(column, _)| time.is_none_or(|time| time.0 != *column));
     let channels = others.enumerate().filter_map(channel).collect();
@@ -173,7 +182,7 @@ pub(super) fn open(file: &File, rate: Option<Hertz>) -> Result<Header, InputErro
         (Some((column, _)), Some(stated)) => {
             let timebase = sampled(rate.or(Some(stated)))?;
             let period = 1000f64.powf((stated.0.log10() / 3.0 - 1e-9).ceil()) / stated.0;
-            let truncated = cells(lines.text(), delimiter).nth(column).and_then(number) != Some(0.0);
+            let truncated = cells(&first, delimiter).nth(column).and_then(number) != Some(0.0);
             csv.time = Time::Column(column, 1.0 / if truncated { (period + 1e-9).floor() } else { period });
             timebase
         }
