@@ -67,8 +67,9 @@ fn a_csv_keeps_its_channels_names_among_other_text(#[case] csv: String) {
 fn a_faulty_cell_in_a_csv_is_refused_in_any_row(
     #[values("NaN", "#DIV/0!")] cell: &str,
     #[values(1, 50)] faulty: usize,
+    #[values("", "\n,,,")] gap: &str,
 ) {
-    let csv = named_csv(|at, row| if at == faulty { format!("{cell}{}", &row[1..]) } else { row.into() });
+    let csv = named_csv(|at, row| if at == faulty { format!("{cell}{}{gap}", &row[1..]) } else { row.into() });
     decode(csv, "").exits(2).says(&format!("`{cell}` is not a logic level"));
 }
 

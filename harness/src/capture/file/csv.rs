@@ -69,6 +69,16 @@ fn is_no_row(line: &str) -> bool {
     }
 }
 
+/// Advances past what is no row. False at the end of the file.
+fn next_row(lines: &mut Lines<'_>) -> Result<bool, InputError> {
+    while lines.advance()? {
+        if !is_no_row(lines.text()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Seconds in the unit that a column's title gives, if the column is the time.
 fn time_unit(title: &str) -> Option<f64> {
     let title = title.to_lowercase().split_whitespace().collect::<String>();
@@ -132,14 +142,14 @@ impl Top {
                 let headed = timed || cells(&self.header, delimiter).any(|title| title.eq_ignore_ascii_case("logic"));
                 // Bare channel names are known for a header only by the lines of the same width below them.
                 let named = width(line, delimiter) == width(&self.header, delimiter);
-                let values = || cells(line, delimiter).filter(|cell| !cell.is_empty());
-                let (all, levels) = (values().count(), values().filter_map(level).count());
+                let values: Vec<&str> = cells(line, delimiter).filter(|cell| !cell.is_empty()).collect();
+                let (all, levels) = (values.len(), values.iter().filter_map(|cell| level(cell)).count());
                 // Under a header that is known for one, a faulty first row is a row all the same, to be refused as one.
                 let is_row = match headed {
                     true => levels > 0 && time_column(line).is_none(),
                     false => levels == all || (named && 2 * levels > all),
                 };
-                let is_units = timed || (named && all > 1 && values().all(|cell| Some(cell) == values().next()));
+                let is_units = timed || (named && all > 1 && values.iter().all(|cell| *cell == values[0]));
                 if is_row {
                     return Ok(delimiter);
                 } else if !is_units || time_column(line).is_some() {
@@ -158,7 +168,7 @@ pub(super) fn open(file: &File, rate: Option<Hertz>) -> Result<Header, InputErro
     let (mut lines, mut top) = (Lines::new(file)?, Top::default());
     let delimiter = top.read(&mut lines)?;
     let first = lines.text().to_owned();
-    let second: Vec<&str> = if lines.advance()? { cells(lines.text(), delimiter).collect() } else { Vec::new() };
+    let second = if next_row(&mut lines)? { cells(lines.text(), delimiter).collect() } else { Vec::new() };
     let titles: Vec<&str> = cells(&top.header, delimiter).collect();
     let (columns, time) = (width(&top.header, delimiter).max(width(&first, delimiter)), time_column(&top.header));
     let first_row = (0..columns.min(1024)).zip(cells(&first, delimiter).chain(std::iter::repeat("0")));
@@ -207,10 +217,7 @@ impl Csv {
     fn rows(&self, file: &File, row: &mut dyn FnMut(i64, &str) -> Result<bool, InputError>) -> Result<i64, InputError> {
         let (mut lines, mut last) = (Lines::new(file)?, None);
         (0..self.skipped).try_for_each(|_| lines.advance().map(drop))?;
-        while lines.advance()? {
-            if is_no_row(lines.text()) {
-                continue;
-            }
+        while next_row(&mut lines)? {
             let at = match self.time {
                 Time::Row => Some(last.map_or(0, |last| last + 1)),
                 Time::Column(column, scale) => cells(lines.text(), self.delimiter)
