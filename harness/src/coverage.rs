@@ -2,14 +2,10 @@
 //!
 //! Only the virtual bench is told of a fault. The run that judges it sees readings alone.
 
-use crate::{
-    outcome::{
-        BenchKind, Outcome, Verdict,
-        coverage::{Coverage, KindTally, Tally},
-    },
-    run::{self, Job, Nobody, Watch},
-    sim::{Build, Fault, Setup, VirtualBench},
-};
+use crate::builtin::PROFILES;
+use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict, coverage::{Coverage, KindTally, Tally}};
+use dotbench_engine::run::{self, Job, Nobody, Watch};
+use dotbench_simulator::{Build, Fault, Setup, VirtualBench};
 use rand::{SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
@@ -111,7 +107,7 @@ pub(crate) fn measure(job: &Job, trial: Trial, progress: &(dyn Fn(usize) + Sync)
             ..Setup::new(job.part, trial.seed.wrapping_add(unit))
         })
         .collect();
-    let (fixture, total) = (VirtualBench::fixture(1, trial.camera), setups.len());
+    let (fixture, total) = (VirtualBench::fixture(1, trial.camera, &PROFILES), setups.len());
     let run = |setup: Setup| {
         let bench = VirtualBench::new(setup.clone());
         let mut outcome = run::on_fixture(job, BenchKind::Virtual, &fixture, &bench, &mut Watch::by(&mut Nobody));

@@ -4,15 +4,12 @@ use super::{
     Connection, Error, Scenario, Site,
     recording::{FORMAT, Header},
 };
-use crate::{
-    bench::{Hardware, WhenBusy, tape::Tape},
-    display::Part,
-    input::{InputError, Source},
-    judge::{Limits, read_limits},
-    outcome::{BenchKind, Outcome},
-    run::{self, Job, Nobody, Watch},
-    sim::{Build, Setup, VirtualBench},
-};
+use dotbench_instruments::{Hardware, WhenBusy, recording::Tape};
+use dotbench_model::display::Part;
+use dotbench_input::{InputError, Source};
+use dotbench_analysis::{Limits, read_limits, outcome::{BenchKind, Outcome}};
+use dotbench_engine::run::{self, Job, Nobody, Watch};
+use dotbench_simulator::{Build, Setup, VirtualBench};
 use std::path::{Path, PathBuf};
 
 const VARIABLE: &str = "DOTBENCH_FIXTURE";

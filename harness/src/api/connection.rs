@@ -1,15 +1,10 @@
 //! The way to one bench's instruments, for one run: real, simulated or played back, and maybe recorded.
 
 use super::recording::{Ending, TapedOperator};
-use crate::{
-    bench::{
-        Fixture, Transports,
-        tape::{Tape, Taped},
-    },
-    outcome::{BenchKind, Observed, Outcome},
-    run::{self, Job, Watch},
-    sim::VirtualBench,
-};
+use dotbench_instruments::{Fixture, Transports, recording::{Tape, Taped}};
+use dotbench_analysis::outcome::{BenchKind, Observed, Outcome};
+use dotbench_engine::run::{self, Job, Watch};
+use dotbench_simulator::VirtualBench;
 
 pub(crate) struct Connection {
     kind: BenchKind,

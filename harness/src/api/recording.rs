@@ -1,17 +1,12 @@
 //! A recorded run: its tape, and all else that it takes to run it again.
 
+use crate::builtin::PROFILES;
 use super::Scenario;
-use crate::{
-    bench::{
-        Fixture,
-        tape::{Reel, Replayed, Tape},
-    },
-    display::{Panel, Part},
-    input::{InputError, Source},
-    outcome::Observed,
-    run::{Answer, Operator, Progress, Question},
-    scenario::{self, Packed},
-};
+use dotbench_instruments::{Fixture, recording::{Reel, Replayed, Tape}};
+use dotbench_model::display::{Panel, Part};
+use dotbench_input::{InputError, Source};
+use dotbench_analysis::outcome::Observed;
+use dotbench_engine::{run::{Answer, Operator, Progress, Question}, scenario::{self, Packed}};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::{
@@ -84,7 +79,7 @@ impl Recording {
             path: path.to_owned(),
             part: part.parse().map_err(|_| damaged())?,
             part_assumed,
-            fixture: Fixture::read_with(file.clone(), &|path| {
+            fixture: Fixture::read_with(file.clone(), &PROFILES, &|path| {
                 Ok(profiles.iter().find(|own| Path::new(&own.name) == path).cloned())
             })?,
             limits: limits_file,

@@ -1,11 +1,10 @@
 //! A scenario, as the library's users hold it.
 
+use crate::builtin::SCENARIOS;
 use super::Error;
-use crate::{
-    display::Part,
-    input::{Document, Source},
-    scenario::{self, Location},
-};
+use dotbench_model::display::Part;
+use dotbench_input::{Document, Source};
+use dotbench_engine::scenario::{self, Location};
 use std::{path::Path, str::FromStr};
 
 /// Steps to replay, read from YAML. They are checked for a part when they are run.
@@ -21,14 +20,14 @@ pub struct Scenario(pub(crate) scenario::Scenario);
 impl Scenario {
     /// Reads a file, or `builtin:NAME`, with all that it includes.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self(scenario::Scenario::load(&Location::of(path.as_ref()))?))
+        Ok(Self(SCENARIOS.load(path.as_ref())?))
     }
 
     /// Reads YAML text. An `include` in it is a path from the current folder, or `builtin:NAME`.
     pub fn parse(yaml: &str) -> Result<Self, Error> {
         const NAME: &str = "scenario";
         let document = Document::parse(Source::new(NAME, yaml.trim_start_matches('\u{FEFF}')))?;
-        Ok(Self(scenario::Scenario::from_document(&Location::File(NAME.into()), document)?))
+        Ok(Self(SCENARIOS.load_document(&Location::File(NAME.into()), document)?))
     }
 
     /// What reports call it.

@@ -1,14 +1,13 @@
 //! What `--fixture` names.
 
+use crate::builtin::PROFILES;
 use super::recording::Recording;
-use crate::{
-    bench::Fixture,
-    display::Part,
-    input::{InputError, Source},
-    outcome::BenchKind,
-    scenario::Target,
-    sim::{MOST_MODULES, VirtualBench},
-};
+use dotbench_instruments::Fixture;
+use dotbench_model::display::Part;
+use dotbench_input::{InputError, Source};
+use dotbench_analysis::outcome::BenchKind;
+use dotbench_engine::scenario::Target;
+use dotbench_simulator::{MOST_MODULES, VirtualBench};
 use std::{path::Path, sync::Arc};
 
 const REPLAY: &str = "replay:";
@@ -26,8 +25,8 @@ impl Site {
     pub(crate) fn named(name: &Path) -> Result<Self, InputError> {
         match name.to_str().map(str::to_lowercase).as_deref() {
             Some("model") => Ok(Self::Model { modules: 1 }),
-            Some("virtual") => Ok(Self::Virtual(VirtualBench::fixture(1, false))),
-            _ if name.exists() => Ok(Self::Real(Fixture::read(Source::read(name)?)?)),
+            Some("virtual") => Ok(Self::Virtual(VirtualBench::fixture(1, false, &PROFILES))),
+            _ if name.exists() => Ok(Self::Real(Fixture::read(Source::read(name)?, &PROFILES)?)),
             Some(lower) if lower.starts_with(REPLAY) => {
                 Ok(Self::Replay(Arc::new(Recording::read(Path::new(&name.to_string_lossy()[REPLAY.len()..]))?)))
             }
@@ -48,13 +47,13 @@ impl Site {
                 Err(InputError::new(format!("{modules} modules are no cascade"), format!("use 1 to {MOST_MODULES}")))
             }
             Self::Model { .. } => Ok(Self::Model { modules }),
-            Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(modules, fixture.file.camera.is_some()))),
+            Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(modules, fixture.file.camera.is_some(), &PROFILES))),
         }
     }
 
     pub(crate) fn with_camera(self) -> Result<Self, InputError> {
         match self {
-            Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(fixture.modules(), true))),
+            Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(fixture.modules(), true, &PROFILES))),
             _ => Err(InputError::new(
                 "only the virtual bench can be given a camera",
                 "use the fixture `virtual`, or add `camera:` to a fixture file",

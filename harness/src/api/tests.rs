@@ -1,22 +1,13 @@
 //! Runs on the virtual bench, with every bench fault at every moment.
 
+use crate::builtin::PROFILES;
 use super::Scenario;
-use crate::{
-    bench::{
-        Fixture,
-        scpi::{Dialect, Profile},
-    },
-    display::Part,
-    input::Source,
-    judge::Limits,
-    outcome::{BenchKind, CheckName, ErrorKind, Outcome, Verdict},
-    run::{Job, Nobody, Watch, on_fixture},
-    scenario::Target,
-    sim::{
-        Mishap, Setup, VirtualBench,
-        wiring::{Source as Feed, Wiring},
-    },
-};
+use dotbench_instruments::{Fixture, scpi::{Dialect, Profile}};
+use dotbench_model::display::Part;
+use dotbench_input::Source;
+use dotbench_analysis::{Limits, outcome::{BenchKind, CheckName, ErrorKind, Outcome, Verdict}};
+use dotbench_engine::{run::{Job, Nobody, Watch, on_fixture}, scenario::Target};
+use dotbench_simulator::{Mishap, Setup, VirtualBench, wiring::{Source as Feed, Wiring}};
 use rstest::rstest;
 
 /// Uses every instrument, every range and both clocks, and ends on checks that expect nothing.
@@ -66,7 +57,7 @@ fn run_on(fixture: &Fixture, job: &Job, setup: Setup) -> (Outcome, VirtualBench)
 }
 
 fn run(yaml: &str, injected: &[&str]) -> Outcome {
-    let (mut outcome, bench) = run_on(&VirtualBench::fixture(1, false), &job(yaml), setup(injected));
+    let (mut outcome, bench) = run_on(&VirtualBench::fixture(1, false, &PROFILES), &job(yaml), setup(injected));
     bench.witness(&mut outcome);
     outcome
 }
@@ -76,7 +67,7 @@ fn a_bench_fault_at_any_call_is_never_a_verdict(
     #[values(EVERYTHING, "steps: [include: builtin:production]")] yaml: &str,
     #[values(&[], &["dot-open:1,2,3"])] display: &[&str],
 ) {
-    let (job, fixture) = (job(yaml), VirtualBench::fixture(1, false));
+    let (job, fixture) = (job(yaml), VirtualBench::fixture(1, false, &PROFILES));
     let (sound, bench) = run_on(&fixture, &job, setup(display));
     assert!(matches!(sound.verdict, Verdict::Pass | Verdict::Fail));
     for fault in BENCH_FAULTS {
@@ -102,7 +93,7 @@ fn a_bench_fault_at_any_call_is_never_a_verdict(
 #[test]
 fn a_panic_turns_the_display_off_and_keeps_the_steps_so_far() {
     let setup = Setup { mishaps: vec![Mishap::panic_after(5)], ..setup(&[]) };
-    let (outcome, bench) = run_on(&VirtualBench::fixture(1, false), &job(EVERYTHING), setup);
+    let (outcome, bench) = run_on(&VirtualBench::fixture(1, false, &PROFILES), &job(EVERYTHING), setup);
     assert_eq!((outcome.verdict, outcome.error_kind), (Verdict::Error, Some(ErrorKind::Internal)));
     assert_eq!((outcome.checks().count(), outcome.scenarios[0].not_run[0].step), (2, 5));
     assert_eq!((bench.observed().left_powered, bench.observed().abuse), (false, Vec::new()));
@@ -150,7 +141,7 @@ fn a_leak_that_overloads_the_low_range_is_read_on_a_higher_one_and_fails(
     #[values(&[], &["meter-ranges-up"])] meter: &[&str],
 ) {
     // With so wide an uncertainty on the high range, the 100 µA range is tried first.
-    let mut fixture = VirtualBench::fixture(1, false);
+    let mut fixture = VirtualBench::fixture(1, false, &PROFILES);
     let profile = include_str!("../../../fixtures/meters/keysight-3446x.yaml")
         .replace("0.15%, of_range: 0.01%", "0.15%, of_range: 0.04%");
     fixture.profile = Some(Profile::read(Source::new("coarse", &profile)).unwrap());
@@ -190,7 +181,7 @@ fn all_the_words_between_two_measurements_go_in_one_usb_write() {
 #[case(false, Verdict::Pass)]
 #[case(true, Verdict::Error)]
 fn a_scenario_that_needs_what_the_fixture_lacks_is_skipped(#[case] no_skips: bool, #[case] verdict: Verdict) {
-    let mut fixture = VirtualBench::fixture(1, false);
+    let mut fixture = VirtualBench::fixture(1, false, &PROFILES);
     fixture.file.external_clock = None;
     let mut job = Job { no_skips, ..job(EVERYTHING) };
     job.programs.extend(self::job("steps: [calibrate]").programs);
@@ -215,10 +206,10 @@ fn no_documented_wiring_is_abused_from_plugging_in_to_unplugging(
     ));
     let run = |mishaps: &[&str]| {
         let (outcome, bench) =
-            run_on(&wiring.fixture(1, false), &job, Setup { wiring: Some(wiring), ..setup(mishaps) });
+            run_on(&wiring.fixture(1, false, &PROFILES), &job, Setup { wiring: Some(wiring), ..setup(mishaps) });
         // As the next run does a moment later, whatever the last one left.
-        crate::bench::Timer::sleep(&bench, std::time::Duration::from_millis(100));
-        on_fixture(&job, BenchKind::Virtual, &wiring.fixture(1, false), &bench, &mut Watch::by(&mut Nobody));
+        dotbench_instruments::Timer::sleep(&bench, std::time::Duration::from_millis(100));
+        on_fixture(&job, BenchKind::Virtual, &wiring.fixture(1, false, &PROFILES), &bench, &mut Watch::by(&mut Nobody));
         bench.unplug();
         (outcome, bench)
     };
@@ -242,7 +233,7 @@ fn no_documented_wiring_is_abused_from_plugging_in_to_unplugging(
 #[case::a_buffer_that_is_always_fed(Wiring { buffer_after_switch: false, ..wired(Feed::Fixed, true) }, "an input was high")]
 #[case::a_shunt_that_the_profile_does_not_state(Wiring { shunt_ohms: 5.0, ..Wiring::full(1) }, "pulled the supply")]
 fn the_simulator_shows_what_a_wrong_wiring_does(#[case] wiring: Wiring, #[case] abuse: &str) {
-    let fixture = Wiring { shunt_ohms: 0.7, ..wiring }.fixture(1, false);
+    let fixture = Wiring { shunt_ohms: 0.7, ..wiring }.fixture(1, false, &PROFILES);
     let job = job("steps: [fill: '#', wait: 10 ms, expect: { clock: running }]");
     let (_, bench) = run_on(&fixture, &job, Setup { wiring: Some(wiring), ..setup(&[]) });
     assert!(bench.observed().abuse.concat().contains(abuse), "{:?}", bench.observed().abuse);
@@ -254,7 +245,7 @@ fn a_drop_that_lifts_the_buffer_over_the_display_skips_the_scenario_with_sense_l
 ) {
     let wiring = Wiring { shunt_ohms: 4.5, ..wired(source, true) };
     let (outcome, bench) =
-        run_on(&wiring.fixture(1, false), &job("steps: [calibrate]"), Setup { wiring: Some(wiring), ..setup(&[]) });
+        run_on(&wiring.fixture(1, false, &PROFILES), &job("steps: [calibrate]"), Setup { wiring: Some(wiring), ..setup(&[]) });
     assert!(outcome.scenarios[0].notes[0].contains("lower shunt") && bench.observed().abuse.is_empty(), "{outcome}");
 }
 
@@ -263,7 +254,7 @@ fn a_drop_that_lifts_the_buffer_over_the_display_skips_the_scenario_with_sense_l
 #[case("generic-scpi", true)]
 fn sense_leads_are_relied_on_only_once_they_are_read_back(#[case] profile: &str, #[case] raised: bool) {
     let wiring = wired(Feed::Sensing, true);
-    let fixture = Fixture { supply_profile: Dialect::named(profile).ok(), ..wiring.fixture(1, false) };
+    let fixture = Fixture { supply_profile: PROFILES.named(profile).ok(), ..wiring.fixture(1, false, &PROFILES) };
     let (outcome, bench) =
         run_on(&fixture, &job("steps: [supply: 4.5 V, calibrate]"), Setup { wiring: Some(wiring), ..setup(&[]) });
     assert_eq!(

@@ -1,16 +1,14 @@
 //! The arguments that choose a bench and a part, which several commands share.
 
+use crate::builtin::SCENARIOS;
 use super::{Failure, output::warn, parsed};
-use crate::{
-    api::{Bench, Error, Scenario, Site},
-    bench::Interrupt,
-    display::{Colour, Family, Part},
-    input::InputError,
-    judge::LIMITS_KEYS,
-    scenario::{self, find},
-    sim::{Build, MOST_MODULES},
-    units::{Amps, Share},
-};
+use crate::api::{Bench, Error, Scenario, Site};
+use dotbench_instruments::Interrupt;
+use dotbench_model::{display::{Colour, Family, Part}, units::{Amps, Share}};
+use dotbench_input::InputError;
+use dotbench_analysis::LIMITS_KEYS;
+use dotbench_engine::scenario::{self};
+use dotbench_simulator::{Build, MOST_MODULES};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -128,12 +126,12 @@ pub(super) const SUPPLY_KEY: &str = "set_volts";
 
 pub(super) fn load_scenarios(arguments: &[PathBuf]) -> Result<Vec<Scenario>, InputError> {
     let mut scenarios = Vec::new();
-    for (location, from_folder) in find(arguments)? {
-        let document = location.document()?;
+    for (location, from_folder) in SCENARIOS.find(arguments)? {
+        let document = SCENARIOS.document(&location)?;
         let other = !document.has("steps")
             && [FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY].iter().chain(&LIMITS_KEYS).any(|key| document.has(key));
         if !(from_folder && other) {
-            scenarios.push(Scenario(scenario::Scenario::from_document(&location, document)?));
+            scenarios.push(Scenario(SCENARIOS.load_document(&location, document)?));
         }
     }
     if scenarios.is_empty() {
@@ -144,7 +142,7 @@ pub(super) fn load_scenarios(arguments: &[PathBuf]) -> Result<Vec<Scenario>, Inp
 
 pub(super) fn catch_signals() -> Result<Interrupt, Failure> {
     let interrupt = Interrupt::default();
-    crate::system::catch_signals(&interrupt.flag())
+    dotbench_instruments::system::catch_signals(&interrupt.flag())
         .map_err(|error| Failure::System("catch signals, which a safe power-down needs", error))?;
     Ok(interrupt)
 }

@@ -1,5 +1,6 @@
 //! `dotbench coverage`.
 
+use crate::builtin::PROFILES;
 use super::{
     Ending, Failure,
     bench::{BuildArgs, load_scenarios, parts_for},
@@ -7,14 +8,11 @@ use super::{
     parsed,
     terminal::Gauge,
 };
-use crate::{
-    api::Bench,
-    coverage::{Trial, measure},
-    display::Part,
-    report::coverage_text,
-    run::require_fit,
-    sim::VirtualBench,
-};
+use crate::{api::Bench, coverage::{Trial, measure}};
+use dotbench_model::display::Part;
+use dotbench_report::coverage_text;
+use dotbench_engine::run::require_fit;
+use dotbench_simulator::VirtualBench;
 use std::{
     path::PathBuf,
     sync::{Mutex, PoisonError},
@@ -62,7 +60,7 @@ impl Args {
         let job = |part| -> Result<_, Failure> {
             let bench = self.limits.iter().try_fold(Bench::open("virtual", part)?, Bench::with_limits)?;
             let job = bench.prepare(&scenarios)?;
-            Ok(require_fit(&job, &VirtualBench::fixture(1, self.camera)).map(|()| job)?)
+            Ok(require_fit(&job, &VirtualBench::fixture(1, self.camera, &PROFILES)).map(|()| job)?)
         };
         let jobs = parts_for(&scenarios, self.part).into_iter().map(job).collect::<Result<Vec<_>, _>>()?;
         let trial = Trial {

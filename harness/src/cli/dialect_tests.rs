@@ -1,23 +1,12 @@
 //! The virtual bench, with one instrument behind an emulation of a real one's dialect and manners.
 
-use crate::{
-    api::tests::{job, setup},
-    bench::{
-        AnalyserSpec, BenchError, Camera, Fixture, Hardware, Interrupt, Timer, Transports, WhenBusy,
-        analyser::SampleSource,
-        camera::CameraSpec,
-        ft232h::Usb,
-        scpi::{Address, Handshake, Port, Role},
-    },
-    doctor::examine,
-    input::Source,
-    outcome::{BenchKind, Outcome, Verdict},
-    run::{Nobody, Watch, on_fixture},
-    sim::{
-        Setup, VirtualBench,
-        wiring::{Source as Feed, Wiring},
-    },
-};
+use crate::builtin::PROFILES;
+use crate::api::tests::{job, setup};
+use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Hardware, Interrupt, Timer, Transports, WhenBusy, analyser::SampleSource, camera::CameraSpec, ft232h::Usb, scpi::{Address, Handshake, Port, Role}};
+use dotbench_engine::{doctor::examine, run::{Nobody, Watch, on_fixture}};
+use dotbench_input::Source;
+use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict};
+use dotbench_simulator::{Setup, VirtualBench, wiring::{Source as Feed, Wiring}};
 use regex::Regex;
 use rstest::rstest;
 use rustix::{pty, termios};
@@ -240,12 +229,12 @@ impl Emulated {
         let usual = Regex::new(&format!("(?m)^{}:.*$", make.role)).unwrap();
         let text = usual
             .replace(
-                &wiring.fixture(1, false).sources[0].text,
+                &wiring.fixture(1, false, &PROFILES).sources[0].text,
                 format!("{}: {{ address: '{address}', {keys} }}", make.role),
             )
             .into_owned();
         let bench = VirtualBench::new(Setup { wiring: Some(wiring), ..setup(&[]) });
-        Self { bench, make, fixture: Fixture::read(Source::new("emulated", &text)).unwrap(), log: Rc::default() }
+        Self { bench, make, fixture: Fixture::read(Source::new("emulated", &text), &PROFILES).unwrap(), log: Rc::default() }
     }
 
     fn qualify(&self) -> Outcome {

@@ -6,17 +6,11 @@ use super::{
     exit_code,
     output::{keep_apart, print, print_json, write_file},
 };
-use crate::{
-    bench::{analyser::Sigrok, ft232h, scpi::usb_instruments},
-    display::{Family, Part},
-    doctor::{Piece, examine},
-    input::InputError,
-    outcome::{BenchKind, Verdict},
-    report::paint,
-    system,
-    text::printable,
-    vision::jpeg,
-};
+use dotbench_instruments::{analyser::Sigrok, ft232h, scpi::usb_instruments, system};
+use dotbench_model::display::{Family, Part};
+use dotbench_engine::doctor::{Piece, examine};
+use dotbench_input::{InputError, text::printable};
+use dotbench_analysis::{outcome::{BenchKind, Verdict}, render::paint, vision::jpeg};
 use std::path::PathBuf;
 
 /// Check a bench piece by piece, with a good display in its socket

@@ -5,7 +5,8 @@ use super::{
     output::{print, unwritable},
     schema::Kind,
 };
-use crate::{input::InputError, system::ADVICE, text::printable};
+use dotbench_input::{InputError, text::printable};
+use dotbench_instruments::system::ADVICE;
 use std::{
     fs::{self, File},
     io::Write,

@@ -1,22 +1,18 @@
 //! `dotbench lint`.
 
+use crate::builtin::SCENARIOS;
+use crate::builtin::PROFILES;
 use super::{
     BAD_INPUT, Ending,
     bench::{FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY, parts_for},
     output::{complain, print, tell, warn},
     parsed,
 };
-use crate::{
-    bench::{
-        Fixture,
-        scpi::{Dialect, Profile, SupplyProfile},
-    },
-    display::{Family, Part},
-    input::InputError,
-    judge::{LIMITS_KEYS, read_limits},
-    scenario::{Location, Scenario, Target, compile, find},
-    text::counted,
-};
+use dotbench_instruments::{Fixture, scpi::{Dialect, Profile, SupplyProfile}};
+use dotbench_model::display::{Family, Part};
+use dotbench_input::{InputError, text::counted};
+use dotbench_analysis::{LIMITS_KEYS, read_limits};
+use dotbench_engine::scenario::{Location, Scenario, Target, compile};
 use std::path::PathBuf;
 
 /// Check scenarios, fixtures, profiles and limits without running anything
@@ -37,8 +33,8 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Ending {
         let found = match &self.files[..] {
-            [] => vec![find(&[])],
-            files => files.chunks(1).map(find).collect(),
+            [] => vec![SCENARIOS.find(&[])],
+            files => files.chunks(1).map(|file| SCENARIOS.find(file)).collect(),
         };
         let mut results = Vec::new();
         for files in found {
@@ -57,10 +53,10 @@ impl Args {
     }
 
     fn check(&self, location: &Location) -> Result<(), InputError> {
-        let document = location.document()?;
+        let document = SCENARIOS.document(location)?;
         if !document.has("steps") {
             if document.has(FIXTURE_KEY) {
-                return Fixture::read(document.shed().0)
+                return Fixture::read(document.shed().0, &PROFILES)
                     .map(|fixture| fixture.warnings().iter().for_each(|warning| warn(warning)));
             } else if document.has(PROFILE_KEY) {
                 return Profile::read(document.shed().0).map(drop);
@@ -71,7 +67,7 @@ impl Args {
                 return read_limits(document.shed().0, self.part.or(any), false).map(drop);
             }
         }
-        let scenario = crate::api::Scenario(Scenario::from_document(location, document)?);
+        let scenario = crate::api::Scenario(SCENARIOS.load_document(location, document)?);
         let parts = parts_for(std::slice::from_ref(&scenario), self.part);
         parts.into_iter().try_for_each(|part| {
             compile(&scenario.0, Target { modules: self.modules.into(), ..Target::single(part) }).map(drop)

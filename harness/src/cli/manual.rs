@@ -4,10 +4,7 @@ use super::{
     Ending,
     output::{print, tell},
 };
-use crate::{
-    input::{InputError, nearest},
-    text::table,
-};
+use dotbench_input::{InputError, nearest, text::table};
 use include_dir::{Dir, include_dir};
 use std::path::Path;
 

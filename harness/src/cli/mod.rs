@@ -22,12 +22,10 @@ mod station;
 mod task;
 mod terminal;
 
-use crate::{
-    bench::BenchError,
-    input::InputError,
-    outcome::Verdict,
-    store::{StoreError, without_passwords},
-};
+use dotbench_instruments::BenchError;
+use dotbench_input::InputError;
+use dotbench_analysis::outcome::Verdict;
+use dotbench_production::store::{StoreError, without_passwords};
 use clap::{ArgAction, Parser, Subcommand};
 use std::{io, process::ExitCode};
 use tracing_subscriber::EnvFilter;
@@ -113,7 +111,7 @@ fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<T,
 
 /// Runs the program.
 pub fn main() -> ExitCode {
-    crate::system::with_a_large_stack(run)
+    dotbench_instruments::system::with_a_large_stack(run)
 }
 
 fn run() -> ExitCode {

@@ -1,7 +1,7 @@
 //! The names and notes that people give on the command line, which are stored.
 
-use crate::input::InputError;
-pub(super) use crate::station::name;
+use dotbench_input::InputError;
+pub(super) use dotbench_production::station::name;
 use std::collections::BTreeMap;
 
 pub(super) fn notes(written: &[String]) -> Result<BTreeMap<String, String>, InputError> {

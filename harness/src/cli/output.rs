@@ -1,11 +1,9 @@
 //! Standard output and error, which may be closed or full at any moment.
 
 use super::Failure;
-use crate::{
-    outcome::Verdict,
-    report::{OutputFile, paint, uncoloured},
-    text::{json, printable},
-};
+use dotbench_analysis::{outcome::Verdict, render::{paint, uncoloured}};
+use dotbench_report::OutputFile;
+use dotbench_input::text::{json, printable};
 use serde::Serialize;
 use std::{
     fmt::Display,
@@ -83,7 +81,7 @@ pub(super) fn keep_apart<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs
             .is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)))
     };
     match outputs.into_iter().find(is_input) {
-        Some(path) => Err(crate::input::InputError::new(
+        Some(path) => Err(dotbench_input::InputError::new(
             "a result would be written over an input",
             "give the result another name",
         )

@@ -4,10 +4,7 @@ use super::{
     Ending,
     output::{print, print_json},
 };
-use crate::{
-    display::{Frame, Glyph, Part, spec},
-    units::Amps,
-};
+use dotbench_model::{display::{Frame, Glyph, Part, spec}, units::Amps};
 use serde_json::json;
 
 /// List the part numbers, or the font

@@ -7,14 +7,12 @@ use super::{
     output::{self, keep_apart, print, print_json, unwritable, write_file, write_with},
     terminal::Terminal,
 };
-use crate::{
-    api::Bench,
-    bench::Trace,
-    input::InputError,
-    outcome::{BenchKind, ErrorKind, Outcome, Verdict},
-    report::{brief_text, run_html, run_junit, run_text, verdict_line, write_vcd},
-    run::{Job, Watch},
-};
+use crate::api::Bench;
+use dotbench_instruments::Trace;
+use dotbench_input::InputError;
+use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome, Verdict}, render::{run_text, verdict_line}};
+use dotbench_report::{brief_text, run_html, run_junit, write_vcd};
+use dotbench_engine::run::{Job, Watch};
 use std::path::{Path, PathBuf};
 
 /// Replay scenarios on the model, the virtual bench or a real one

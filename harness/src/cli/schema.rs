@@ -1,14 +1,9 @@
 //! `dotbench schema`.
 
 use super::{Ending, output::print};
-use crate::{
-    bench::{
-        FixtureFile,
-        scpi::{Profile, SupplyProfile},
-    },
-    judge::LimitsFile,
-    scenario::ScenarioFile,
-};
+use dotbench_instruments::{FixtureFile, scpi::{Profile, SupplyProfile}};
+use dotbench_analysis::LimitsFile;
+use dotbench_engine::scenario::ScenarioFile;
 use schemars::{JsonSchema, generate::SchemaSettings, transform::RecursiveTransform};
 use serde_json::{Value, json};
 

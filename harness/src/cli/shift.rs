@@ -1,5 +1,6 @@
 //! A shift at a station, which `station` and `characterise` share.
 
+use crate::builtin::SCENARIOS;
 use super::{
     BAD_INPUT, Ending, Failure,
     bench::{BenchArgs, catch_signals, needs_part},
@@ -10,19 +11,13 @@ use super::{
     task::Task,
     terminal::Gauge,
 };
-use crate::{
-    api::Site,
-    input::InputError,
-    lot::{Decision, Units, progress},
-    outcome::Verdict,
-    report::unit_text,
-    run::Progress,
-    sim::Stock,
-    station::{Assignment, Console, Listener, Pattern, Shift, Socket, Standing, Station},
-    store::{Archive, Record, Role, Terms, meant},
-    text::{counted, printable},
-    units::Share,
-};
+use crate::api::Site;
+use dotbench_input::{InputError, text::{counted, printable}};
+use dotbench_production::{lot::{Decision, Units, progress}, station::{Assignment, Console, Listener, Pattern, Shift, Socket, Standing, Station}, store::{Archive, Record, Role, Terms, meant}};
+use dotbench_analysis::{outcome::Verdict, render::unit_text};
+use dotbench_engine::run::Progress;
+use dotbench_simulator::Stock;
+use dotbench_model::units::Share;
 use std::{
     cell::RefCell,
     io::{self, IsTerminal},
@@ -79,7 +74,7 @@ pub(super) struct ShiftArgs {
 
 /// Whether standard input is something like /dev/null, as it is for a service.
 fn has_no_input() -> bool {
-    !io::stdin().is_terminal() && crate::system::input_is_a_device()
+    !io::stdin().is_terminal() && dotbench_instruments::system::input_is_a_device()
 }
 
 /// The terminal, with a bar for work that takes long.
@@ -108,7 +103,7 @@ fn unfit_to_learn_from(record: &Record) -> Option<String> {
 }
 
 fn standing(store: &Path, lot: &str) -> Standing {
-    let units = Archive::open(store).and_then(|mut archive| Units::read(&mut archive, lot));
+    let units = Archive::open(store).and_then(|mut archive| Units::read(&mut archive, lot, SCENARIOS));
     let (text, decision) = units.map_or_else(|error| (error.to_string(), None), |units| progress(&units));
     Standing { text, decision: decision.map(Decision::as_str) }
 }

@@ -1,16 +1,13 @@
 //! What a shift puts each unit through: what its flags say, or what its lot was opened with.
 
+use crate::builtin::SCENARIOS;
 use super::Failure;
-use crate::{
-    api::{Bench, Scenario},
-    bench::Fixture,
-    display::Part,
-    input::{InputError, Source},
-    lot::Method,
-    run::{Job, require_fit},
-    scenario,
-    store::{Role, Terms},
-};
+use crate::api::{Bench, Scenario};
+use dotbench_instruments::Fixture;
+use dotbench_model::display::Part;
+use dotbench_input::{InputError, Source};
+use dotbench_production::{lot::Method, store::{Role, Terms}};
+use dotbench_engine::{run::{Job, require_fit}, scenario};
 use std::path::{Path, PathBuf};
 
 const USUAL: &str = "builtin:production";
@@ -29,9 +26,9 @@ fn chosen(
 ) -> Result<(Scenario, Option<Source>), Failure> {
     let limits = limits.map(Source::read).transpose()?;
     let Some(terms) = terms else { return Ok((Scenario::load(scenario.unwrap_or(Path::new(USUAL)))?, limits)) };
-    let (own, opened) = (Scenario(scenario::Scenario::unpack(&terms.scenario)?), Method::of_terms(terms)?);
+    let (own, opened) = (Scenario(scenario::Scenario::unpack(&terms.scenario)?), Method::of_terms(terms, SCENARIOS)?);
     let asked = scenario.map(Scenario::load).transpose()?;
-    let asked = Method::new(&asked.as_ref().unwrap_or(&own).0, limits.as_ref().or(terms.limits.as_ref()), part)?;
+    let asked = Method::new(&asked.as_ref().unwrap_or(&own).0, limits.as_ref().or(terms.limits.as_ref()), part, SCENARIOS)?;
     if terms.part == part.to_string() && asked.content() != opened.content() {
         let problem = format!("the lot was opened with {opened}, and cannot take {asked}");
         return Err(

@@ -1,11 +1,9 @@
 //! The person at the terminal during a run: progress for them, and questions.
 
 use super::output::tell;
-use crate::{
-    report::question_text,
-    run::{Answer, Operator, Progress, Question},
-    text::printable,
-};
+use dotbench_analysis::render::question_text;
+use dotbench_engine::run::{Answer, Operator, Progress, Question};
+use dotbench_input::text::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::{
     io::{self, IsTerminal},

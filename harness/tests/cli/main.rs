@@ -15,7 +15,6 @@ mod formats;
 mod gauge;
 mod histories;
 mod labels;
-mod layers;
 mod ledger;
 mod lot;
 mod manual;

@@ -210,7 +210,7 @@ fn a_database_in_the_first_format_is_read_as_it_is_and_migrates_whole_or_not_at_
     holder
         .batch_execute(&format!(
             "CREATE SCHEMA dotbench; {} {filled}",
-            include_str!("../../src/store/sql/postgres-1.sql")
+            include_str!("../../production/src/store/sql/postgres-1.sql")
         ))
         .unwrap();
     holder.execute("INSERT INTO dotbench.records VALUES (1, $1, 'L', 'A', 'fail', $2)", &[&id, &record]).unwrap();

@@ -1,17 +1,11 @@
 //! What a capture leaves open is tried each way. If the verdict turns on it, the user is asked.
 
 use super::Args;
-use crate::{
-    capture::{
-        channels::{Assignment, choose},
-        file::{Capture, Options},
-    },
-    cli::Failure,
-    input::InputError,
-    outcome::{Verdict, decoding::Decoding},
-    text::{listed, printable},
-    units::{Seconds, engineering},
-};
+use dotbench_capture::{channels::{Assignment, choose}, file::{Capture, Options}, decoding::Decoding};
+use crate::cli::Failure;
+use dotbench_input::{InputError, text::{listed, printable}};
+use dotbench_capture::decoding::DecodeVerdict;
+use dotbench_model::units::{Seconds, engineering};
 use std::ops::RangeInclusive;
 
 /// In seconds. A unit is ruled out if it would make the clock faster than any host's, or slower than a hand's.
@@ -70,7 +64,7 @@ pub(super) fn settle_lines(
     taken: &Decoding,
 ) -> Result<Vec<String>, Failure> {
     let mut notes = Vec::new();
-    for doubt in found.doubts.iter().filter(|doubt| taken.verdict != Verdict::Pass || doubt.could_spoil_a_pass()) {
+    for doubt in found.doubts.iter().filter(|doubt| taken.verdict != DecodeVerdict::Pass || doubt.could_spoil_a_pass()) {
         let other = args.judge(capture, &doubt.choices, false)?;
         if other.verdict != taken.verdict {
             return Err(doubt.question(capture, &found.choices).into());

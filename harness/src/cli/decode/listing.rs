@@ -1,12 +1,9 @@
 //! `--words` and `--frames`: what happens on the way through a capture.
 
 use super::super::output::json_line;
-use crate::{
-    capture::Seen,
-    display::Word,
-    outcome::decoding::{Mounting, State},
-    report::state_text,
-};
+use dotbench_model::{decoder::Seen, display::Word};
+use dotbench_capture::decoding::{Mounting, State};
+use dotbench_report::state_text;
 use serde_json::json;
 
 pub(super) struct Listing {

@@ -1,28 +1,20 @@
 //! `dotbench decode`.
 
+mod expected;
 mod guesses;
 mod listing;
 
+use crate::builtin::SCENARIOS;
 use super::{
     Ending, Failure, exit_code,
     output::{json_line, keep_apart, print, write_file},
     parsed,
 };
-use crate::{
-    capture::{
-        Seen,
-        channels::{Choice, choose},
-        file::{Capture, Options, unit},
-        follow::{follow, modules},
-    },
-    display::{Part, Rotation},
-    input::InputError,
-    judge::{against::Against, capture::decoding},
-    outcome::decoding::{Decoding, Mounting, State},
-    report::{decode_junit, decode_text, refusal_junit},
-    scenario::{Location, Scenario, Target, compile},
-    units::{Hertz, Seconds, Volts},
-};
+use dotbench_model::{decoder::Seen, display::{Part, Rotation}, units::{Hertz, Seconds, Volts}};
+use dotbench_capture::{channels::{Choice, choose}, file::{Capture, Options, unit}, follow::{follow, modules}, against::Against, verdict::decoding, decoding::{Decoding, Mounting, State}};
+use dotbench_input::InputError;
+use dotbench_report::{decode_junit, decode_text, refusal_junit};
+use dotbench_engine::scenario::{Location, Scenario, Target, compile};
 use listing::Listing;
 use std::{
     cell::OnceCell,
@@ -88,7 +80,7 @@ impl Args {
         let decoding = decoded?;
         written?;
         print(if self.json { json_line(&decoding) } else { decode_text(&decoding, self.part) })?;
-        Ok(exit_code(decoding.verdict, None))
+        Ok(exit_code(dotbench_report::decode_verdict(decoding.verdict), None))
     }
 
     fn options(&self) -> Options {
@@ -102,12 +94,14 @@ impl Args {
             let problem = format!("the scenario expects no state of the {}", self.part);
             InputError::new(problem, "give it an `expect` step, and check its `parts:`").in_file(path.display())
         };
-        Against::new(&program, mounting).ok_or_else(nothing).map(Some)
+        let states = program.expected_states(dotbench_model::display::Panel::new(mounting.part, mounting.modules));
+        let states = states.into_iter().map(|state| (state.step, expected::expected(state))).collect();
+        Against::new(program.name, states, mounting).ok_or_else(nothing).map(Some)
     }
 
     fn decode(&self) -> Result<Decoding, Failure> {
         if let Some(path) = &self.against {
-            self.scenario.set(Scenario::load(&Location::of(path))?).ok();
+            self.scenario.set(SCENARIOS.load(path)?).ok();
         }
         let mut capture = Capture::open(&self.capture, self.options())?;
         let unit = guesses::settle_unit(self, &mut capture)?;

@@ -1,12 +1,10 @@
 //! `dotbench lot close`.
 
+use crate::builtin::SCENARIOS;
 use super::{StoreArgs, plan::PlanArgs};
-use crate::{
-    cli::{Ending, exit_code, names::name, output::print},
-    lot::{Decision, Units, closing, decision_line},
-    store::Entry,
-    text::{counted, printable},
-};
+use crate::cli::{Ending, exit_code, names::name, output::print};
+use dotbench_production::{lot::{Decision, Units, closing, decision_line}, store::Entry};
+use dotbench_input::text::{counted, printable};
 
 /// Store a lot's decision, after which it takes no more units. Exits with 0 if accepted, 1 if rejected
 #[derive(clap::Args)]
@@ -29,7 +27,7 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Ending {
         let (plan, (mut archive, lot)) = (self.plan.plan()?, self.store.hold(&self.lot)?);
-        let closing = closing(&Units::read(&mut archive, &lot.name)?, plan, self.allow_mixed, self.operator)?;
+        let closing = closing(&Units::read(&mut archive, &lot.name, SCENARIOS)?, plan, self.allow_mixed, self.operator)?;
         let decision = if closing.accepted { Decision::Accept } else { Decision::Reject };
         let said =
             format!("Lot {} is closed, on {}.\n", printable(&lot.name), counted(closing.records.len(), "record"))

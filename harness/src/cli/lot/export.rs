@@ -1,14 +1,9 @@
 //! `dotbench lot export`.
 
 use super::StoreArgs;
-use crate::{
-    cli::{
-        Ending,
-        output::{tell, unwritable, write_with},
-    },
-    lot::{ExportError, Format, export},
-    text::{counted, printable},
-};
+use crate::cli::{Ending, output::{tell, unwritable, write_with}};
+use dotbench_production::lot::{ExportError, Format, export};
+use dotbench_input::text::{counted, printable};
 use std::path::PathBuf;
 
 /// Write every record of a lot for a spreadsheet, a script or a yield tool

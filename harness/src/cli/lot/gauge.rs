@@ -1,13 +1,8 @@
 //! `dotbench lot gauge`.
 
 use super::StoreArgs;
-use crate::{
-    cli::{
-        Ending,
-        output::{print, print_json, write_file},
-    },
-    lot::Gauge,
-};
+use crate::cli::{Ending, output::{print, print_json, write_file}};
+use dotbench_production::lot::Gauge;
 use std::path::PathBuf;
 
 /// Say whether the bench can be trusted, from units that several operators or stations tested several times

@@ -1,13 +1,9 @@
 //! `dotbench lot limits`.
 
+use crate::builtin::SCENARIOS;
 use super::StoreArgs;
-use crate::{
-    cli::{
-        Ending,
-        output::{print, warn, write_file},
-    },
-    lot::{Units, learn},
-};
+use crate::cli::{Ending, output::{print, warn, write_file}};
+use dotbench_production::lot::{Units, learn};
 use std::path::PathBuf;
 
 /// Learn limits from characterised units, or from a good lot, into a file for --limits
@@ -25,7 +21,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Ending {
-        let (limits, warnings) = learn(&Units::read(&mut self.store.open(self.output.as_deref())?, &self.lot)?)?;
+        let (limits, warnings) = learn(&Units::read(&mut self.store.open(self.output.as_deref())?, &self.lot, SCENARIOS)?)?;
         warnings.iter().for_each(|warning| warn(warning));
         self.output.map_or_else(|| print(&limits), |path| write_file(&path, &limits)).map(|()| 0)
     }

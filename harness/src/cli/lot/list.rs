@@ -1,16 +1,10 @@
 //! `dotbench lot list`.
 
 use super::StoreArgs;
-use crate::{
-    cli::{
-        Ending, Failure,
-        output::{print, print_json},
-    },
-    input::InputError,
-    report::shouted,
-    store::{Archive, Record, Role},
-    text::table,
-};
+use crate::cli::{Ending, Failure, output::{print, print_json}};
+use dotbench_input::{InputError, text::table};
+use dotbench_analysis::render::shouted;
+use dotbench_production::store::{Archive, Record, Role};
 use serde_json::json;
 
 /// List the lots, or the history of one serial number
@@ -70,7 +64,7 @@ impl Args {
         records.iter().try_for_each(|record| {
             let Record { test, outcome } = record;
             let verdict = shouted(outcome.verdict)
-                + if outcome.bench == crate::outcome::BenchKind::Virtual { " (simulated)" } else { "" };
+                + if outcome.bench == dotbench_analysis::outcome::BenchKind::Virtual { " (simulated)" } else { "" };
             let verdict = if test.role == Role::Unit { verdict } else { format!("{verdict}, {}", test.role) };
             rows.push([
                 test.started.to_string()[..19].to_owned(),

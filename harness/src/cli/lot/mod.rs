@@ -13,7 +13,7 @@ mod sync;
 mod void;
 
 use super::{Ending, Failure, output::keep_apart};
-use crate::store::{Archive, Lot};
+use dotbench_production::store::{Archive, Lot};
 use std::path::{Path, PathBuf};
 
 /// Qualify a batch: plan a sample, decide, compare, export

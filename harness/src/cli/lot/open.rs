@@ -1,23 +1,14 @@
 //! `dotbench lot open`.
 
+use crate::builtin::SCENARIOS;
+use crate::builtin::PROFILES;
 use super::{StoreArgs, plan::PlanArgs};
-use crate::{
-    api::{Bench, Scenario},
-    cli::{
-        Ending, Failure,
-        names::{name, notes},
-        output::{print, warn},
-        parsed,
-    },
-    display::Part,
-    input::{InputError, Source},
-    lot::{Method, plan_text, refuse_closed, terms},
-    run::require_fit,
-    sim::{MOST_MODULES, VirtualBench},
-    station::like_named,
-    store::{Archive, Entry},
-    text::printable,
-};
+use crate::{api::{Bench, Scenario}, cli::{Ending, Failure, names::{name, notes}, output::{print, warn}, parsed}};
+use dotbench_model::display::Part;
+use dotbench_input::{InputError, Source, text::printable};
+use dotbench_production::{lot::{Method, plan_text, refuse_closed, terms}, station::like_named, store::{Archive, Entry}};
+use dotbench_engine::run::require_fit;
+use dotbench_simulator::{MOST_MODULES, VirtualBench};
 use std::path::PathBuf;
 
 /// Fix a lot's part, plan, scenario and limits before it is tested
@@ -53,7 +44,7 @@ impl Args {
                 .with_modules(modules)?
                 .with_camera()?
                 .prepare(std::slice::from_ref(scenario))?;
-            Ok(require_fit(&job, &VirtualBench::fixture(modules, true))
+            Ok(require_fit(&job, &VirtualBench::fixture(modules, true, &PROFILES))
                 .map_err(|error| error.in_file(self.scenario.display()))?)
         };
         on(1).or_else(
@@ -65,8 +56,8 @@ impl Args {
         let (lot, plan, scenario) = (&self.lot, self.plan.required()?, Scenario::load(&self.scenario)?);
         self.require_runnable(&scenario)?;
         let limits = self.limits.as_deref().map(Source::read).transpose()?;
-        let terms = terms(self.part, &plan, &scenario.0, limits, notes(&self.note)?)?;
-        let said = format!("Lot {lot}, {}, is open, with {}.", self.part, Method::of_terms(&terms)?);
+        let terms = terms(self.part, &plan, &scenario.0, limits, notes(&self.note)?, SCENARIOS)?;
+        let said = format!("Lot {lot}, {}, is open, with {}.", self.part, Method::of_terms(&terms, SCENARIOS)?);
 
         let mut archive = Archive::hold(&self.store.store)?;
         let ledger = archive.ledger(lot)?;

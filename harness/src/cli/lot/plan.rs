@@ -1,15 +1,9 @@
 //! `dotbench lot plan`, and the arguments for a plan, which other commands take too.
 
-use crate::{
-    cli::{
-        Ending,
-        output::{print, print_json},
-        parsed,
-    },
-    input::InputError,
-    lot::{Aql, Inspection, Level, Plan, plan_text},
-    units::Share,
-};
+use crate::cli::{Ending, output::{print, print_json}, parsed};
+use dotbench_input::InputError;
+use dotbench_production::lot::{Aql, Inspection, Level, Plan, plan_text};
+use dotbench_model::units::Share;
 
 #[derive(clap::Args)]
 pub(super) struct PlanArgs {

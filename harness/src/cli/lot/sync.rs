@@ -1,16 +1,9 @@
 //! `dotbench lot sync`.
 
-use crate::{
-    cli::{
-        BAD_INPUT, Ending,
-        output::{complain, print, print_json, warn},
-        parsed,
-        terminal::Gauge,
-    },
-    store::sync,
-    text::counted,
-    units::Seconds,
-};
+use crate::cli::{BAD_INPUT, Ending, output::{complain, print, print_json, warn}, parsed, terminal::Gauge};
+use dotbench_production::store::sync;
+use dotbench_input::text::counted;
+use dotbench_model::units::Seconds;
 use std::{path::PathBuf, time::Duration};
 
 /// Copy a station's records to PostgreSQL. It is safe to repeat, to interrupt, and to run beside the station

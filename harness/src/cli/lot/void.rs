@@ -1,12 +1,10 @@
 //! `dotbench lot void`.
 
+use crate::builtin::SCENARIOS;
 use super::StoreArgs;
-use crate::{
-    cli::{Ending, names::name, output::print},
-    lot::{Units, Wrong, void},
-    store::Entry,
-    text::{counted, printable},
-};
+use crate::cli::{Ending, names::name, output::print};
+use dotbench_production::{lot::{Units, Wrong, void}, store::Entry};
+use dotbench_input::text::{counted, printable};
 
 /// Take a mis-scan or a bad test out of a lot's counts. Nothing is deleted, and every report lists it
 #[derive(clap::Args)]
@@ -41,7 +39,7 @@ impl Args {
         let (mut archive, lot) = self.store.hold(&self.lot)?;
         let wrong =
             self.serial.map_or_else(|| Wrong::Record(self.record.unwrap_or_default().trim().to_owned()), Wrong::Serial);
-        let void = void(&Units::read(&mut archive, &lot.name)?, wrong, self.reason, self.operator)?;
+        let void = void(&Units::read(&mut archive, &lot.name, SCENARIOS)?, wrong, self.reason, self.operator)?;
         let said = format!("Voided {} of {}.", counted(void.tests.len(), "test"), void.serial);
         archive.append(&lot.name, &Entry::Void(void))?;
         print(format!("{}\n", printable(&said))).map(|()| 0)

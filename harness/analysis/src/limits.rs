@@ -1,0 +1,134 @@
+//! The limits that a display is held to, and the allowances for what no datasheet states.
+//!
+//! docs/model.md lists them. [`super::limits_file`] reads users' own.
+
+use super::{
+    lens::Lens,
+    window::{Window, bound},
+};
+use dotbench_model::{display::{Family, Part, spec}, units::{Amps, Hertz}};
+use crate::outcome::Basis;
+use serde::Serialize;
+
+/// Assumed: several times what the logic and the drivers of a CMOS chip should need.
+const MOST_BLANK: Amps = Amps(10e-3);
+/// Assumed: a unit under this share of the typical current has lost many dots, or is another part.
+const LEAST_OF_TYPICAL: f64 = 0.5;
+/// Assumed: under this share of the typical current, the dots count as dark.
+const DARK: f64 = 0.1;
+/// The datasheets' prose says under 50 µA in power down.
+const MOST_ASLEEP: Amps = Amps(50e-6);
+/// Assumed: three times what the ten-digit part typically draws, which is that figure already.
+const MOST_ASLEEP_TEN_DIGITS: Amps = Amps(150e-6);
+
+/// For one module, at 5 V.
+#[derive(Debug, Clone, Serialize)]
+pub struct Limits {
+    pub blank_current: Window<Amps>,
+    pub full_current: Window<Amps>,
+    pub power_down_current: Window<Amps>,
+    pub dot_current: Window<Amps>,
+    pub clock: Window<Hertz>,
+    /// The part of the blank current that follows the brightness. None is assumed.
+    pub driver_bias: Amps,
+    /// As one bench's camera sees them, so there are none until they are learned.
+    pub light_level: Window<f64>,
+    pub hue: Window<f64>,
+    pub lens: Lens,
+    #[serde(flatten)]
+    pub allowed: Allowances,
+}
+
+/// Each is a share, but for `lost_clocks`.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Allowances {
+    pub weak_dot: f64,
+    pub shorted_dot: f64,
+    pub tolerance: f64,
+    pub drift: f64,
+    pub lost_clocks: f64,
+    pub brightness_step: f64,
+    pub droop: f64,
+    pub unevenness: f64,
+    pub row_unevenness: f64,
+    pub dot_spread: f64,
+    /// `Learned` only if every one of them is.
+    pub basis: Basis,
+}
+
+impl Allowances {
+    pub const ASSUMED: Self = Self {
+        // A little beyond the 1.8 to 1 that the datasheets allow in light.
+        weak_dot: 0.5,
+        // A shorted LED leaves its driver 5 V in place of 3 V, and so draws 1.7 times as much.
+        shorted_dot: 1.5,
+        // For all that has no allowance of its own.
+        tolerance: 0.03,
+        // A supply that moves the current by 3 % either way.
+        drift: 0.06,
+        // Half of the dimmest level's four.
+        lost_clocks: 2.0,
+        // With the two above, it keeps every level's window well short of the next level.
+        brightness_step: 0.2,
+        // Over 3 Ω against the 3 V that an LED leaves.
+        droop: 1.2,
+        // Two chips, and the two ends, each 15 % apart, and some more for a digit.
+        unevenness: 0.4,
+        // Row drivers within 7 % either way.
+        row_unevenness: 0.15,
+        // Neighbours on one chip match closely.
+        dot_spread: 0.032,
+        basis: Basis::Assumed,
+    };
+
+    /// `weak_dot` and `shorted_dot` for dots with this spread. They never let an open dot pass, nor come
+    /// much inside the datasheets' 1.8 to 1.
+    pub fn dot_limits(spread: f64) -> (f64, f64) {
+        const DEVIATIONS: f64 = 5.0;
+        ((1.0 - DEVIATIONS * spread).clamp(0.25, 0.55), (DEVIATIONS * spread).exp().clamp(1.45, 3.0))
+    }
+
+    pub fn is_faulty(&self, share: f64) -> bool {
+        !(self.weak_dot..=self.shorted_dot).contains(&share)
+    }
+}
+
+impl Limits {
+    pub fn of(part: Part) -> Self {
+        let table = part.table();
+        let typical = spec::DOT_CURRENT * f64::from(table.most_dots);
+        let assumed_asleep = if part.family() == Family::Scd5510xA { MOST_ASLEEP_TEN_DIGITS } else { MOST_ASLEEP };
+        let (asleep, basis) =
+            table.most_asleep.map_or((assumed_asleep, Basis::Assumed), |most| (most, Basis::Datasheet));
+        Self {
+            blank_current: Window::at_most(MOST_BLANK, Basis::Assumed),
+            full_current: Window {
+                min: bound(typical * LEAST_OF_TYPICAL, Basis::Assumed),
+                max: bound(table.most_current, Basis::Datasheet),
+            },
+            power_down_current: Window::at_most(asleep, basis),
+            dot_current: Window::at_least(spec::DOT_CURRENT * DARK, Basis::Assumed),
+            clock: Window {
+                min: bound(Hertz(*spec::CLOCK_HZ.start()), Basis::Datasheet),
+                max: bound(Hertz(*spec::CLOCK_HZ.end()), Basis::Datasheet),
+            },
+            driver_bias: Amps::ZERO,
+            light_level: Window { min: None, max: None },
+            hue: Window { min: None, max: None },
+            lens: Lens::Assumed,
+            allowed: Allowances::ASSUMED,
+        }
+    }
+
+    /// With no limit on a current but the datasheet's.
+    pub fn of_datasheet(part: Part) -> Self {
+        let mut limits = Self { lens: Lens::Unknown, ..Self::of(part) };
+        let Self { blank_current, full_current, power_down_current, dot_current, .. } = &mut limits;
+        for Window { min, max } in [blank_current, full_current, power_down_current, dot_current] {
+            for bound in [min, max] {
+                bound.take_if(|bound| bound.basis != Basis::Datasheet);
+            }
+        }
+        limits
+    }
+}

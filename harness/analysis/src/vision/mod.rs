@@ -1,0 +1,69 @@
+//! Pictures into a light level for each dot. No I/O.
+//!
+//! docs/camera.md explains the method.
+
+mod layout;
+mod photograph;
+mod photometer;
+mod picture;
+mod plane;
+mod spots;
+
+pub use layout::{Layout, Swap};
+pub use photograph::jpeg;
+pub use photometer::{Exposures, Photometer, Sight};
+pub use picture::{Channel, Coding, Picture, Rect, Sampling};
+use plane::Plane;
+pub use plane::Sketch;
+pub use spots::{Rise, Spots};
+
+/// In pixels from the top left of the whole picture.
+pub type Point = nalgebra::Vector2<f64>;
+
+/// The usual response of a camera. It serves to find dots, and never to compare them.
+const USUAL_GAMMA: f64 = 2.2;
+
+/// Why pictures say nothing of the display. Each message is a line on what happened and one on what to do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Blind {
+    #[error(
+        "the camera sees no light from the display\nuncover it, aim and focus it, or lengthen the exposure; `dotbench doctor` saves a picture"
+    )]
+    Covered,
+    #[error(
+        "the camera's picture is frozen, or over a second late\nplug it in again, and take any buffering out of its command"
+    )]
+    Frozen,
+    #[error("the camera is out of focus\nfocus it on the dots; `dotbench doctor` saves a picture to do so by")]
+    Blurred,
+    #[error(
+        "the display is too small in the camera's picture\nmove the camera closer, or ask for a larger size: dots must be 4 pixels apart"
+    )]
+    TooSmall,
+    #[error(
+        "part of the display is out of the camera's view\naim it at the middle of the socket, or move it back; `dotbench doctor` saves a picture"
+    )]
+    OutOfView,
+    #[error(
+        "the camera's picture is too bright, even with the display dimmed\nclose its iris, lower its gain, or shorten the exposure"
+    )]
+    TooBright,
+    #[error(
+        "a glint on the display is too bright for the camera to see the dots through\nshade the socket, or move the lamp"
+    )]
+    Glint,
+    #[error(
+        "the camera's picture is too dark or too unsteady to compare dots\nlengthen the exposure, and shade the socket from the room's light"
+    )]
+    Noisy,
+    #[error("the camera's picture is mirrored\nturn its flip off, or add one to its command")]
+    Mirrored,
+    #[error("the camera's picture does not follow the display's brightness\nturn off its automatic exposure and gain")]
+    Unresponsive,
+    #[error(
+        "the dots that the camera sees are not those of this part\ncheck its focus, and that nothing moves during a test; `dotbench doctor` saves a picture"
+    )]
+    Confused,
+    #[error("the display draws too much with every dot lit to be held for the camera\ntry another display")]
+    Overdrawn,
+}

@@ -1,0 +1,69 @@
+//! The camera's view of the socket.
+//!
+//! A camera is late by some pictures, and nobody says how many. So a picture is believed only for what
+//! it shows, or for its place beside one that shows a change which was asked for.
+
+mod film;
+mod quick;
+mod readback;
+mod thorough;
+
+pub use readback::read_back;
+
+use super::{Rig, Stop};
+use dotbench_instruments::BenchError;
+use dotbench_model::display::{Control, Write};
+use dotbench_analysis::vision::{Blind, Photometer, Picture, Sight};
+use film::{Film, LEVELS, Levels};
+use quick::Attempt;
+
+/// What was seen of a display, and the means to see more of it.
+pub struct View {
+    pub sight: Sight,
+    pub photometer: Photometer,
+    /// Of every dot lit.
+    pub picture: Picture,
+    levels: Levels,
+}
+
+/// Whether a sight will do as it is. The second argument says that no more pictures will be added to it.
+pub type Suffices<'a> = &'a dyn Fn(&Sight, bool) -> bool;
+
+/// Finds the dots and measures them, in any state, and leaves the display in another. It goes the quick
+/// way first, which only a sound display can pass.
+pub fn look(rig: &mut Rig<'_>, suffices: Option<Suffices<'_>>) -> Result<View, Stop> {
+    let mut film = Film::new(rig)?;
+    for levels in LEVELS {
+        match at_levels(&mut film, levels, suffices) {
+            Err(Stop::Bench(BenchError::Blind(Blind::TooBright))) => {}
+            other => return other,
+        }
+    }
+    Err(Blind::TooBright.into())
+}
+
+fn at_levels(film: &mut Film<'_, '_>, levels: Levels, suffices: Option<Suffices<'_>>) -> Result<View, Stop> {
+    let mut attempt = Attempt::Unsteady;
+    for (one_in, suffices) in (1..=2).zip(suffices.into_iter().cycle()) {
+        if matches!(attempt, Attempt::Unsteady) {
+            attempt = quick::look(film, levels, one_in, suffices)?;
+        }
+    }
+    match attempt {
+        Attempt::Seen(view) => Ok(*view),
+        _ => thorough::look(film, levels, matches!(attempt, Attempt::InDoubt)),
+    }
+}
+
+/// After a [`snapshot`], checks what can be without a digit's address: that dots are seen, and in focus.
+pub fn glance(rig: &mut Rig<'_>) -> Result<(), Stop> {
+    thorough::glance(&mut Film::new(rig)?)
+}
+
+/// The whole picture of a lamp test, which any part takes, whatever the camera makes of it.
+pub fn snapshot(rig: &mut Rig<'_>) -> Result<Picture, Stop> {
+    rig.write([Write::control(Control::LampTest)])?;
+    let mut film = Film::new(rig)?;
+    let last = film.outwait()?;
+    film.picture(last.number, film.view)
+}

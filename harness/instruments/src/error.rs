@@ -1,0 +1,95 @@
+//! The ways in which a bench fails. None says anything about the display.
+
+use super::{
+    analyser::AnalyserError,
+    camera::CameraError,
+    ft232h::UsbError,
+    lock::LockError,
+    scpi::{Role, ScpiError},
+};
+use dotbench_model::units::{Amps, Hertz};
+use dotbench_analysis::vision::Blind;
+
+/// Each message is a line on what happened and a line on what to do.
+#[derive(Debug, thiserror::Error)]
+pub enum BenchError {
+    #[error(transparent)]
+    Usb(#[from] UsbError),
+    #[error(transparent)]
+    Analyser(#[from] AnalyserError),
+    #[error(transparent)]
+    Camera(#[from] CameraError),
+    #[error(transparent)]
+    Blind(#[from] Blind),
+    #[error("the {0} {1}")]
+    Scpi(Role, ScpiError),
+    #[error(transparent)]
+    Lock(#[from] LockError),
+    #[error(
+        "no contact: the display shows no sign of life\n\
+         reseat it, the right way round, and check the supply, the power switch and the meter's fuse"
+    )]
+    NoContact,
+    #[error(
+        "the display's clock runs, but the meter sees no current\n\
+         check the meter's fuse, that its leads are in the current jacks, and that nothing bypasses it"
+    )]
+    MeterBypassed,
+    #[error("the meter reads {0}, a negative current\nswap its leads")]
+    MeterReversed(Amps),
+    #[error(
+        "CLK I/O carries {seen}, not the fixture's external clock of {wanted}\n\
+         check the clock source, its enable line, and `external_clock` in the fixture"
+    )]
+    ExternalClock { seen: Hertz, wanted: Hertz },
+    #[error("{0}\nmend the wire, or the analyser's probe on it; `dotbench doctor` checks them again")]
+    Wiring(WireFault),
+    #[error(
+        "the meter's readings of a steady current scatter by {0}, which hides a dot\n\
+         shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"
+    )]
+    Noisy(Amps),
+    #[error(
+        "the supply's current limit of {0} would starve a good display\nraise `current_limit` in the fixture, or leave it out"
+    )]
+    CurrentLimit(Amps),
+    #[error("interrupted by {}\n", signal_name(*.0))]
+    Interrupted(i32),
+    #[error("the operator stopped the test\ntest the unit again")]
+    Stopped,
+    /// The words of an error on a tape.
+    #[error("{0}")]
+    Replayed(String),
+}
+
+/// POSIX fixes these three numbers.
+fn signal_name(signal: i32) -> &'static str {
+    match signal {
+        1 => "SIGHUP",
+        2 => "SIGINT",
+        15 => "SIGTERM",
+        21 => "Ctrl-Break",
+        _ => "a signal",
+    }
+}
+
+/// What an analyser shows to be wrong with a line to the socket.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum WireFault {
+    #[error("{0} is dead: it stays low at the socket")]
+    Dead(&'static str),
+    #[error("{0} stays high at the socket: it is shorted, or swapped with the power pin")]
+    High(&'static str),
+    #[error("{0} and {1} are swapped")]
+    Swapped(&'static str, &'static str),
+    #[error("{0} and {1} are shorted together")]
+    Shorted(&'static str, &'static str),
+    /// With the most samples that were wrong on a line, in per cent.
+    #[error(
+        "each wire moves alone, but there is noise: up to {0:.1}% of the analyser's samples of a steady line are wrong"
+    )]
+    Noise(f64),
+    /// With the SDCLK, and what was seen.
+    #[error("the wires do not carry words at {0}, so the fixture's sdclk may be too fast for them: {1}")]
+    Garbled(String, String),
+}

@@ -1,0 +1,22 @@
+//! The datasheets as code: parts, words, font, frames and the reference model. No I/O.
+
+mod font;
+mod frame;
+mod glyphs;
+mod model;
+mod panel;
+mod part;
+mod rotation;
+pub mod spec;
+mod word;
+
+pub use font::TextError;
+pub use frame::{Frame, Glyph, PictureError};
+pub use model::Model;
+pub use panel::{Panel, Shown, Write};
+pub use part::Table;
+pub use part::{BasicColour, Colour, Family, Part, UnknownPart};
+pub use rotation::Rotation;
+pub use word::Brightness;
+pub use word::Mode;
+pub use word::{Control, Word};

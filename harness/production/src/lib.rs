@@ -1,0 +1,5 @@
+//! The store, lots and the station.
+
+pub mod lot;
+pub mod station;
+pub mod store;

@@ -1,0 +1,177 @@
+//! The virtual bench: emulated instruments around a simulated display, in simulated time.
+//!
+//! It sits below the real adapters, as their transports. It takes only the part tables from
+//! `display`, so that it and the reference model check each other.
+
+mod analyser;
+mod camera;
+mod chip;
+mod fault;
+mod glow;
+mod instruments;
+mod mishap;
+mod mpsse;
+mod optics;
+mod room;
+mod settings;
+mod socket;
+mod stock;
+#[cfg(test)]
+mod tests;
+mod unit;
+pub mod wiring;
+mod world;
+
+pub use fault::Fault;
+pub use mishap::Mishap;
+pub use stock::Stock;
+pub use unit::Build;
+
+use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports, analyser::SampleSource, camera::{CameraSpec, Viewer}, ft232h::{Usb, UsbError}, scpi::{Address, Port, ProfileRegistry, Role}};
+use dotbench_model::display::Part;
+use dotbench_input::{InputError, nearest};
+use dotbench_analysis::outcome::{ErrorKind, Observed, Outcome};
+use std::{cell::RefCell, rc::Rc, time::Duration};
+use wiring::Wiring;
+use world::World;
+
+/// The free pins allow more, but the meter's top range does not.
+pub const MOST_MODULES: usize = 8;
+
+/// What is in the socket, and what is wrong with the bench.
+#[derive(Debug, Clone)]
+pub struct Setup {
+    pub part: Part,
+    pub modules: usize,
+    /// Picks the unit. Every seed is a good display.
+    pub seed: u64,
+    pub build: Build,
+    /// The bench has one, which the seed of its first unit picks.
+    pub camera: bool,
+    /// `None` for the full bench.
+    pub wiring: Option<Wiring>,
+    pub faults: Vec<Fault>,
+    pub mishaps: Vec<Mishap>,
+}
+
+impl Setup {
+    /// One good display on a sound bench.
+    pub fn new(part: Part, seed: u64) -> Self {
+        Self {
+            part,
+            modules: 1,
+            seed,
+            build: Build::default(),
+            camera: false,
+            wiring: None,
+            faults: Vec::new(),
+            mishaps: Vec::new(),
+        }
+    }
+
+    fn wiring(&self) -> Wiring {
+        self.wiring.unwrap_or(Wiring::full(self.modules))
+    }
+
+    /// Adds a fault of the display or of the bench, as `--inject` spells it.
+    pub fn inject(&mut self, text: &str) -> Result<(), InputError> {
+        let plain = text.trim().to_lowercase().replace('_', "-");
+        let name = plain.split([':', '@']).next().unwrap_or_default();
+        let refuse = |remedy| {
+            InputError::new(format!("`{text}` is not a fault that can be injected into {}", self.part), remedy)
+        };
+        if let Some(fault) = Fault::parse(name, &plain[name.len()..], self.part, self.modules) {
+            self.faults.push(fault.map_err(refuse)?);
+        } else if let Some(mishap) = Mishap::parse(name, &plain[name.len()..]) {
+            self.mishaps.push(mishap.map_err(refuse)?);
+        } else {
+            return Err(refuse(nearest(name, &Fault::names().chain(Mishap::names()).collect::<Vec<_>>())));
+        }
+        Ok(())
+    }
+}
+
+/// A handle on one simulated bench.
+#[derive(Clone)]
+pub struct VirtualBench(Rc<RefCell<World>>);
+
+impl VirtualBench {
+    pub fn new(setup: Setup) -> Self {
+        Self(Rc::new(RefCell::new(World::new(setup))))
+    }
+
+    /// The fixture that describes it: a full bench.
+    pub fn fixture(modules: usize, camera: bool, profiles: &'static ProfileRegistry) -> Fixture {
+        Wiring::full(modules).fixture(modules, camera, profiles)
+    }
+
+    /// Swaps the unit in the socket for this one. The bench stays as it is.
+    pub fn insert(&self, unit: Setup) {
+        self.0.borrow_mut().insert(unit);
+    }
+
+    pub fn observed(&self) -> Observed {
+        self.0.borrow().observed()
+    }
+
+    /// Adds what the simulator saw to a run's outcome. On a sound bench, any abuse is this program's fault.
+    pub fn witness(&self, outcome: &mut Outcome) {
+        let (observed, sound) = (self.observed(), self.0.borrow().setup.mishaps.is_empty());
+        if let Some(abuse) = observed.abuse.first().filter(|_| sound) {
+            let message =
+                format!("the run mistreated the simulated display: {abuse}\nreport this as a bug in dotbench");
+            outcome.stop(ErrorKind::Internal, message);
+        }
+        outcome.simulated = Some(observed);
+    }
+
+    /// Pulls the FT232H's cable, so that its pins float.
+    pub fn unplug(&self) {
+        let world = &mut *self.0.borrow_mut();
+        world.drive(world.now, 0);
+        world.now += 1e9;
+    }
+
+    /// How many calls the instruments have taken, and whether a mishap has shown in any.
+    pub fn calls(&self) -> (u64, bool) {
+        let world = self.0.borrow();
+        (world.calls, world.struck)
+    }
+}
+
+impl Timer for VirtualBench {
+    fn now(&self) -> Duration {
+        Duration::from_nanos(self.0.borrow().now as u64)
+    }
+
+    fn sleep(&self, time: Duration) {
+        self.0.borrow_mut().now += time.as_nanos() as f64;
+    }
+}
+
+impl Transports for VirtualBench {
+    fn timer(&self) -> Rc<dyn Timer> {
+        Rc::new(self.clone())
+    }
+
+    fn usb(&self, _: Option<&str>) -> Result<(Usb, String), BenchError> {
+        self.0.borrow_mut().reconnect();
+        if self.0.borrow_mut().suffers(mishap::Trouble::NoFt232h) {
+            return Err(UsbError::Absent.into());
+        }
+        Ok((Usb(Box::new(mpsse::Mpsse::new(self.clone()))), "simulated".to_owned()))
+    }
+
+    fn samples(&self, spec: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+        Ok((Box::new(analyser::Analyser::new(self.clone(), spec.samplerate.0)), "simulated".to_owned()))
+    }
+
+    fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
+        let (camera, identity) = Viewer::open(Box::new(camera::Camera::new(self.clone(), spec.exposure())))?;
+        Ok((camera, format!("simulated, {identity}")))
+    }
+
+    fn port(&self, role: Role, _: &Address, _: u32) -> Result<Box<dyn Port>, BenchError> {
+        Ok(Box::new(instruments::Instrument::new(self.clone(), role)))
+    }
+}
