@@ -3,9 +3,9 @@
 //! Only the virtual bench is told of a fault. The run that judges it sees readings alone.
 
 use crate::builtin::PROFILES;
-use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict, coverage::{Coverage, KindTally, Tally}};
+use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict, coverage::{CoverageReport, FaultKindTally, FaultTally}};
 use dotbench_engine::run::{self, Job, Nobody, Watch};
-use dotbench_simulator::{Build, Fault, Setup, VirtualBench};
+use dotbench_simulator::{UnitVariation, DisplayFault, SimulationSetup, VirtualBench};
 use rand::{SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
@@ -14,7 +14,7 @@ use rayon::prelude::*;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Trial {
     pub(crate) seed: u64,
-    pub(crate) build: Build,
+    pub(crate) build: UnitVariation,
     pub(crate) camera: bool,
     pub(crate) good_units: usize,
     /// Units with two or three dot faults at once.
@@ -33,9 +33,9 @@ struct Tried {
 }
 
 impl Tried {
-    fn new(faults: &[Fault], outcome: &Outcome) -> Self {
+    fn new(faults: &[DisplayFault], outcome: &Outcome) -> Self {
         let absent = outcome.had_no_contact() && faults.iter().any(|fault| fault.name() == "empty-socket");
-        let named = |fault: &Fault| {
+        let named = |fault: &DisplayFault| {
             let spelt = fault.to_string();
             outcome.findings.iter().any(|finding| finding.spelt() == spelt || finding.or.contains(&spelt))
         };
@@ -49,17 +49,17 @@ impl Tried {
     }
 }
 
-type Unit = (Setup, Tried);
+type Unit = (SimulationSetup, Tried);
 
-fn tally<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Tally {
-    units.into_iter().fold(Tally::default(), |sum, (_, tried)| Tally {
+fn tally<'a>(units: impl IntoIterator<Item = &'a Unit>) -> FaultTally {
+    units.into_iter().fold(FaultTally::default(), |sum, (_, tried)| FaultTally {
         faults: sum.faults + 1,
         detected: sum.detected + usize::from(tried.detected),
         located: sum.located + usize::from(tried.located),
     })
 }
 
-fn sampled(catalogue: &[Fault], trial: Trial) -> Vec<Fault> {
+fn sampled(catalogue: &[DisplayFault], trial: Trial) -> Vec<DisplayFault> {
     let mut random = Pcg64Mcg::seed_from_u64(trial.seed);
     let kinds = catalogue.chunk_by(|a, b| a.name() == b.name());
     kinds
@@ -74,9 +74,9 @@ fn sampled(catalogue: &[Fault], trial: Trial) -> Vec<Fault> {
 }
 
 /// Two or three dot faults, at different dots.
-fn several(dot_faults: &[Fault], count: usize, seed: u64) -> Vec<Fault> {
+fn several(dot_faults: &[DisplayFault], count: usize, seed: u64) -> Vec<DisplayFault> {
     let mut random = Pcg64Mcg::seed_from_u64(seed);
-    let mut faults: Vec<Fault> = Vec::new();
+    let mut faults: Vec<DisplayFault> = Vec::new();
     while let Some(fault) = dot_faults.choose(&mut random).filter(|_| faults.len() < count) {
         if faults.iter().all(|other| other.dot() != fault.dot()) {
             faults.push(fault.clone());
@@ -86,10 +86,10 @@ fn several(dot_faults: &[Fault], count: usize, seed: u64) -> Vec<Fault> {
 }
 
 /// `progress` hears the total each time that a unit is done, from any thread.
-pub(crate) fn measure(job: &Job, trial: Trial, progress: &(dyn Fn(usize) + Sync)) -> Coverage {
+pub(crate) fn measure(job: &Job, trial: Trial, progress: &(dyn Fn(usize) + Sync)) -> CoverageReport {
     let (catalogue, is_observable) =
-        (sampled(&Fault::catalogue(job.part), trial), |fault: &Fault| fault.is_observable(trial.camera));
-    let dot_faults: Vec<Fault> = Fault::catalogue(job.part)
+        (sampled(&DisplayFault::catalogue(job.part), trial), |fault: &DisplayFault| fault.is_observable(trial.camera));
+    let dot_faults: Vec<DisplayFault> = DisplayFault::catalogue(job.part)
         .iter()
         .filter(|fault| fault.name().starts_with("dot-") && is_observable(fault))
         .cloned()
@@ -97,22 +97,22 @@ pub(crate) fn measure(job: &Job, trial: Trial, progress: &(dyn Fn(usize) + Sync)
     let multiple =
         (0..trial.multiple).map(|unit| several(&dot_faults, 3 - unit % 3 / 2, trial.seed.wrapping_add(unit as u64)));
     let faults = catalogue.iter().map(|fault| vec![fault.clone()]).chain(multiple);
-    let setups: Vec<Setup> = std::iter::repeat_n(Vec::new(), trial.good_units)
+    let setups: Vec<SimulationSetup> = std::iter::repeat_n(Vec::new(), trial.good_units)
         .chain(faults)
         .zip(0..)
-        .map(|(faults, unit)| Setup {
-            faults,
-            build: trial.build,
-            camera: trial.camera,
-            ..Setup::new(job.part, trial.seed.wrapping_add(unit))
+        .map(|(faults, unit)| SimulationSetup {
+            display_faults: faults,
+            variation: trial.build,
+            has_camera: trial.camera,
+            ..SimulationSetup::new(job.part, trial.seed.wrapping_add(unit))
         })
         .collect();
     let (fixture, total) = (VirtualBench::fixture(1, trial.camera, &PROFILES), setups.len());
-    let run = |setup: Setup| {
+    let run = |setup: SimulationSetup| {
         let bench = VirtualBench::new(setup.clone());
         let mut outcome = run::on_fixture(job, BenchKind::Virtual, &fixture, &bench, &mut Watch::by(&mut Nobody));
-        bench.witness(&mut outcome);
-        let tried = Tried::new(&setup.faults, &outcome);
+        bench.add_observations(&mut outcome);
+        let tried = Tried::new(&setup.display_faults, &outcome);
         progress(total);
         (setup, tried)
     };
@@ -120,29 +120,29 @@ pub(crate) fn measure(job: &Job, trial: Trial, progress: &(dyn Fn(usize) + Sync)
     let (good, faulty) = units.split_at(trial.good_units);
     let (single, multiple) = faulty.split_at(catalogue.len());
 
-    let names = |keep: &dyn Fn(&Fault, &Tried) -> bool| {
+    let names = |keep: &dyn Fn(&DisplayFault, &Tried) -> bool| {
         single
             .iter()
-            .filter(|(setup, tried)| keep(&setup.faults[0], tried))
-            .map(|(setup, _)| setup.faults[0].to_string())
+            .filter(|(setup, tried)| keep(&setup.display_faults[0], tried))
+            .map(|(setup, _)| setup.display_faults[0].to_string())
             .collect()
     };
     let kind = |units: &[Unit]| {
-        let fault = &units[0].0.faults[0];
-        KindTally { kind: fault.name(), blind_spot: !is_observable(fault), tally: tally(units) }
+        let fault = &units[0].0.display_faults[0];
+        FaultKindTally { kind: fault.name(), blind_spot: !is_observable(fault), tally: tally(units) }
     };
     let rejected: Vec<u64> =
         good.iter().filter(|(_, tried)| tried.verdict != Verdict::Pass).map(|(setup, _)| setup.seed).collect();
-    Coverage {
+    CoverageReport {
         format: 1,
         part: job.part.to_string(),
         simulated: true,
         seed: trial.seed,
-        spread: trial.build.spread,
+        spread: trial.build.spread_factor,
         camera: trial.camera,
         all: tally(single),
-        observable: tally(single.iter().filter(|(setup, _)| is_observable(&setup.faults[0]))),
-        kinds: single.chunk_by(|a, b| a.0.faults[0].name() == b.0.faults[0].name()).map(kind).collect(),
+        observable: tally(single.iter().filter(|(setup, _)| is_observable(&setup.display_faults[0]))),
+        kinds: single.chunk_by(|a, b| a.0.display_faults[0].name() == b.0.display_faults[0].name()).map(kind).collect(),
         escapes: names(&|_, tried| !tried.detected),
         blind_spots: names(&|fault, _| !is_observable(fault)),
         misplaced: names(&|_, tried| tried.detected && !tried.located),

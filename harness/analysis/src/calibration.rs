@@ -4,8 +4,8 @@ use super::{
     Allowances,
     multiplex::{clocks, duty, gap, lost_clocks, row_current, row_loads},
 };
-use dotbench_model::{display::{Control, Frame, Glyph, Panel, Shown, spec::DOT_CURRENT}, units::Amps};
-use crate::reading::Sample;
+use dotbench_model::{display::{Control, Frame, Glyph, Panel, PanelState, spec::TYPICAL_DOT_CURRENT}, units::Amps};
+use crate::reading::CurrentSample;
 
 /// Assumed: a driver that turns off late adds at most so many clocks to a strobe. With more, 13 %
 /// could pass for 6.6 %.
@@ -80,7 +80,7 @@ impl Calibration {
     }
 
     /// `further` are readings of the [further states](Self::further_states).
-    pub fn new(panel: &Panel, allowed: &Allowances, blank: Sample, full: Sample, further: [Sample; 3]) -> Self {
+    pub fn new(panel: &Panel, allowed: &Allowances, blank: CurrentSample, full: CurrentSample, further: [CurrentSample; 3]) -> Self {
         let ([light, dim, dim_blank], frame) = (further, Self::light(panel));
         let dots = f64::from(Glyph::HASH.lit()) * panel.digits() as f64;
         let dot = (full.amps - blank.amps) / dots;
@@ -94,26 +94,26 @@ impl Calibration {
             bias,
             lost,
             dot,
-            error: full.ripple / (DOT_CURRENT * dots),
+            error: full.ripple / (TYPICAL_DOT_CURRENT * dots),
             droop,
             reference: None,
         }
     }
 
     /// The same, for one frame alone, from a reading of it at 100 %.
-    pub fn for_frame(&self, frame: &Frame, full: Sample) -> Self {
+    pub fn for_frame(&self, frame: &Frame, full: CurrentSample) -> Self {
         let dots = f64::from(frame.lit());
-        let (dot, error) = ((full.amps - self.idle - self.bias) / dots, full.ripple / (DOT_CURRENT * dots));
+        let (dot, error) = ((full.amps - self.idle - self.bias) / dots, full.ripple / (TYPICAL_DOT_CURRENT * dots));
         Self { dot, error, reference: Some(frame.clone()), ..*self }
     }
 
     /// What a state should draw, and how far from that a reading with the doubt of `sample` may be.
     pub(super) fn predict(
         &self,
-        shown: &Shown,
+        shown: &PanelState,
         digits_in_module: usize,
         allowed: &Allowances,
-        sample: Sample,
+        sample: CurrentSample,
     ) -> (Amps, Amps) {
         let (correction, unlike) = match self.reference {
             Some(_) => (0.0, 0.0),
@@ -125,7 +125,7 @@ impl Calibration {
         let step = if measured { 0.0 } else { allowed.brightness_step * gap(shown.control) / clocks(shown.control) };
         let rows = row_loads(shown.frame.digits()).iter().filter(|load| **load > 0.0).count() as f64;
         let slack =
-            LEAST_SLACK + if unlike > 0.0 { ROW_SLACK * rows * duty } else { 0.0 } + sample.ripple / DOT_CURRENT;
+            LEAST_SLACK + if unlike > 0.0 { ROW_SLACK * rows * duty } else { 0.0 } + sample.ripple / TYPICAL_DOT_CURRENT;
         let tolerance = lit.abs() * (self.error + unlike + CURVATURE * correction.abs())
             + strobed.abs() * (allowed.tolerance + step)
             + (self.idle + strobed).abs() * allowed.drift

@@ -6,7 +6,7 @@ use super::{
     scan::{Dot, Pattern, added},
 };
 use dotbench_model::{display::{Control, Glyph, Panel}, units::{Amps, Hertz, median}};
-use crate::{outcome::{Characterisation, DotMap, Dots, Level, RowLoad}, reading::Sample};
+use crate::{outcome::{Characterisation, DotMap, DotMaps, BrightnessCurrents, RowLoad}, reading::CurrentSample};
 
 /// So many dots are read alone between two readings of the blank display.
 const DOTS_A_BLANK: usize = 5;
@@ -28,25 +28,25 @@ pub struct LevelReading {
 
 /// Everything read once. Ripple averages out over several rounds.
 #[derive(Debug, Clone, Default)]
-pub struct Round {
+pub struct CharacterisationRound {
     /// In the order of [`Control::levels`].
     pub levels: Vec<LevelReading>,
     /// At 53 %, with no dot in each row of each digit, then one, and so on.
-    pub loads: Vec<Amps>,
+    pub row_loads: Vec<Amps>,
     pub lamp_test: Amps,
     /// For each module, of [`Round::dot_patterns`].
-    pub dots: Vec<Vec<Sample>>,
+    pub dots: Vec<Vec<CurrentSample>>,
 }
 
-impl Round {
+impl CharacterisationRound {
     pub fn dot_patterns(panel: &Panel) -> Vec<Pattern> {
         Pattern::between_blanks(Dot::all(panel.part().digits()).map(|dot| Pattern::of([dot])), DOTS_A_BLANK)
     }
 }
 
 /// All that was read of one unit.
-pub struct Survey {
-    pub rounds: Vec<Round>,
+pub struct CharacterisationReadings {
+    pub rounds: Vec<CharacterisationRound>,
     pub power_down: Amps,
     pub clock: Option<Hertz>,
     pub noise: Amps,
@@ -110,8 +110,8 @@ impl Evenness {
     }
 }
 
-impl Survey {
-    fn mean(&self, of: impl Fn(&Round) -> f64) -> f64 {
+impl CharacterisationReadings {
+    fn mean(&self, of: impl Fn(&CharacterisationRound) -> f64) -> f64 {
         mean(self.rounds.iter().map(of))
     }
 
@@ -124,25 +124,25 @@ impl Survey {
     }
 
     fn row_loads(&self, panel: &Panel) -> Vec<RowLoad> {
-        let loads = self.rounds.iter().map(|round| round.loads.len()).min().unwrap_or(0);
+        let loads = self.rounds.iter().map(|round| round.row_loads.len()).min().unwrap_or(0);
         let load = |each: usize| RowLoad {
             dots: each * panel.part().digits(),
-            current: self.mean(|round| (round.loads[each] - round.loads[0]).0) / (5 * each * panel.digits()) as f64,
+            current: self.mean(|round| (round.row_loads[each] - round.row_loads[0]).0) / (5 * each * panel.digits()) as f64,
         };
         (1..loads).map(load).collect()
     }
 
     /// `None` if the dots draw too little to be measured.
-    pub fn figures(&self, panel: &Panel) -> Option<(Characterisation, DotMap)> {
-        let (modules, patterns) = (panel.modules() as f64, Round::dot_patterns(panel));
-        let dots = |round: &Round| round.dots.iter().flat_map(|samples| added(&patterns, samples)).collect();
+    pub fn characterise(&self, panel: &Panel) -> Option<(Characterisation, DotMap)> {
+        let (modules, patterns) = (panel.modules() as f64, CharacterisationRound::dot_patterns(panel));
+        let dots = |round: &CharacterisationRound| round.dots.iter().flat_map(|samples| added(&patterns, samples)).collect();
         let even = Evenness::of(&self.rounds.iter().map(dots).collect::<Vec<_>>())?;
-        let level = |(at, control): (usize, Control)| Level {
+        let level = |(at, control): (usize, Control)| BrightnessCurrents {
             brightness: control.percent(),
             blank: self.mean(|round| round.levels[at].blank.0) / modules,
             lit: self.mean(|round| round.levels[at].lit.0) / modules,
         };
-        let levels: Vec<Level> = Control::levels().enumerate().map(level).collect();
+        let levels: Vec<BrightnessCurrents> = Control::levels().enumerate().map(level).collect();
         let (full, dimmest, row_loads) = (levels.first()?, levels.last()?, self.row_loads(panel));
         let lost = lost_clocks(Control::DIMMEST, self.share(levels.len() - 1));
         let step = |(at, control): (usize, Control)| {
@@ -163,7 +163,7 @@ impl Survey {
             noise: self.noise.0,
             weak_dot,
             shorted_dot,
-            tolerance: (lamp_test / self.mean(|round| round.loads[round.loads.len() - 1].0) - 1.0).abs(),
+            tolerance: (lamp_test / self.mean(|round| round.row_loads[round.row_loads.len() - 1].0) - 1.0).abs(),
             drift: span(self.rounds.iter().flat_map(|round| &round.levels).map(|level| level.full.0)),
             lost_clocks: lost,
             brightness_step: extremes(Control::levels().enumerate().map(step)).1,
@@ -178,6 +178,6 @@ impl Survey {
         };
         // JSON has no number for what a unit that ignores its words can make of these.
         let ratios = [lost, figures.driver_bias, figures.tolerance, figures.brightness_step, figures.droop];
-        ratios.iter().all(|ratio| ratio.is_finite()).then(|| (figures, Dots::map(&even.shares, 3)))
+        ratios.iter().all(|ratio| ratio.is_finite()).then(|| (figures, DotMaps::rounded_map(&even.shares, 3)))
     }
 }

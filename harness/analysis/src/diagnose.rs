@@ -1,15 +1,15 @@
 //! From failed checks to their causes, each named once.
 
 use super::{
-    Event, Limits, Scan,
+    HistoryEntry, Limits, DotScanResult,
     hypothesis::{Cause, Evidence, fits},
 };
 use dotbench_model::display::{Panel, spec};
 use crate::outcome::{Check, CheckName, Finding, FindingKind, Source};
-use dotbench_input::text::listed;
+use dotbench_input::text::join_list;
 
 /// Only a display that is asleep is predicted to draw less, in amps.
-const ASLEEP: f64 = spec::BLANK_CURRENT.0 / 2.0;
+const ASLEEP: f64 = spec::TYPICAL_BLANK_CURRENT.0 / 2.0;
 
 /// The cause that a failed check names by itself.
 fn direct(check: &Check) -> Option<Finding> {
@@ -34,11 +34,11 @@ fn direct(check: &Check) -> Option<Finding> {
         (CheckName::Clock, _) if predicted == Some(0.0) => {
             Finding::new(FindingKind::PowerDownDead, "the oscillator runs on in power down")
         }
-        (CheckName::Clock, _) if check.is_low() => {
+        (CheckName::Clock, _) if check.is_nearer_lower_limit() => {
             Finding::new(FindingKind::OscillatorSlow, "the oscillator is too slow")
         }
         (CheckName::Clock, _) => Finding::new(FindingKind::OscillatorFast, "the oscillator is too fast"),
-        (CheckName::Current, _) if predicted.is_some_and(|amps| amps < ASLEEP) && !check.is_low() => {
+        (CheckName::Current, _) if predicted.is_some_and(|amps| amps < ASLEEP) && !check.is_nearer_lower_limit() => {
             Finding::new(FindingKind::PowerDownLeak, "it draws too much in power down")
         }
         _ => return None,
@@ -49,8 +49,8 @@ pub fn diagnose<'a>(
     panel: &Panel,
     limits: &Limits,
     checks: impl Iterator<Item = &'a Check>,
-    scan: Option<Scan>,
-    log: &[Event],
+    scan: Option<DotScanResult>,
+    log: &[HistoryEntry],
 ) -> Vec<Finding> {
     let (mut findings, mut unexplained) = (Vec::new(), Vec::new());
     for check in checks.filter(|check| check.failed() && check.source != Source::Model && !check.name.is_optical()) {
@@ -62,7 +62,7 @@ pub fn diagnose<'a>(
     }
     let Some(first) = unexplained.first() else { return findings };
     let scanned = scan.is_some();
-    let Scan { findings: dots, health, .. } = scan.unwrap_or_default();
+    let DotScanResult { findings: dots, health, .. } = scan.unwrap_or_default();
     let evidence = Evidence { panel, limits, log, health: &health };
     let causes = |health: &[f64]| -> Vec<(Cause, usize)> {
         let all = (0..panel.modules()).flat_map(|module| Cause::all(panel.part()).map(move |cause| (cause, module)));
@@ -82,7 +82,7 @@ pub fn diagnose<'a>(
     let named = name(&fitting, panel.modules(), scanned);
     if named.is_none() && dots.is_empty() {
         let (kind, side) =
-            if first.is_low() { (FindingKind::CurrentLow, "little") } else { (FindingKind::CurrentHigh, "much") };
+            if first.is_nearer_lower_limit() { (FindingKind::CurrentLow, "little") } else { (FindingKind::CurrentHigh, "much") };
         let hint = if scanned { "" } else { "; `scan_dots` may place the cause" };
         findings.push(Finding::new(kind, format!("it draws too {side}{hint}")));
     }
@@ -99,7 +99,7 @@ fn name(fitting: &[(Cause, usize)], modules: usize, scanned: bool) -> Option<Fin
     let mut others = finding.or.clone();
     others.extend((!scanned).then(|| "faulty dots, for no `scan_dots` ran".to_owned()));
     if !others.is_empty() {
-        finding.message += &format!("; the readings cannot tell this from {}", listed(others, "or"));
+        finding.message += &format!("; the readings cannot tell this from {}", join_list(others, "or"));
     }
     Some(finding)
 }

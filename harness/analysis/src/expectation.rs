@@ -1,6 +1,6 @@
 //! What an `expect` step requires.
 
-use dotbench_input::Between;
+use dotbench_input::MinMax;
 use dotbench_model::{display::{Frame, Mode}, units::{Amps, Hertz}};
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -21,13 +21,13 @@ pub struct Expect {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum ExpectedCurrent {
     Model,
-    Between(Between<Amps>),
+    Between(MinMax<Amps>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum ExpectedClock {
     Running,
     Stopped,
-    Between(Between<Hertz>),
+    Between(MinMax<Hertz>),
 }
 

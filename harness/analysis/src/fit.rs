@@ -99,25 +99,25 @@ fn blank_line(awake: &[&Observed]) -> Option<impl Fn(f64) -> Amps> {
 pub(super) fn explains(observed: &[Observed], panel: &Panel, limits: &Limits, inert: usize) -> bool {
     let (awake, asleep): (Vec<_>, Vec<_>) =
         observed.iter().partition(|seen| seen.loads.iter().any(|load| load.clocks.is_some()));
-    if asleep.iter().any(|seen| seen.amps > spec::DOT_CURRENT * AWAKE) {
+    if asleep.iter().any(|seen| seen.amps > spec::TYPICAL_DOT_CURRENT * AWAKE) {
         return false;
     }
-    let (line, modules, allowed) = (blank_line(&awake), panel.modules() as f64, limits.allowed);
-    let blank = |seen: &Observed| line.as_ref().map_or(spec::BLANK_CURRENT * modules, |line| line(seen.duty()));
+    let (line, modules, allowed) = (blank_line(&awake), panel.modules() as f64, limits.allowances);
+    let blank = |seen: &Observed| line.as_ref().map_or(spec::TYPICAL_BLANK_CURRENT * modules, |line| line(seen.duty()));
     let slack = DOTS
         + STUCK_RIPPLE.0 * inert.min(STUCK_RIPPLE.1) as f64
         + if line.is_none() { UNKNOWN_BLANK * modules } else { 0.0 };
-    let per_dot = |amps: Amps| amps / f64::from(panel.part().table().most_dots);
+    let per_dot = |amps: Amps| amps / f64::from(panel.part().spec().max_lit_dots);
     let own_blank = line.as_ref().map_or(Amps::ZERO, |line| line(1.0) / modules);
     let least = limits.full_current.min.map_or(Amps::ZERO, |min| per_dot(min.value - own_blank) * GAIN.0);
-    let most = per_dot(limits.full_current.max.map_or(panel.most_current(), |max| max.value)) * GAIN.1;
+    let most = per_dot(limits.full_current.max.map_or(panel.max_current(), |max| max.value)) * GAIN.1;
     let with = |droop: f64, lost: f64| {
         let loads: Vec<(f64, f64)> = awake.iter().map(|seen| seen.load(droop, lost)).collect();
         let readings = || awake.iter().zip(&loads);
         let gains = readings()
             .filter(|(_, load)| load.0 >= FEWEST_FOR_GAIN)
             .map(|(seen, load)| (seen.amps - blank(seen)) / load.0);
-        let gain = median(gains).unwrap_or(spec::DOT_CURRENT.max(least).min(most));
+        let gain = median(gains).unwrap_or(spec::TYPICAL_DOT_CURRENT.max(least).min(most));
         (least..=most).contains(&gain)
             && readings().all(|(seen, (load, doubt))| {
                 (seen.amps - blank(seen) - gain * *load).abs() <= gain * (doubt + slack) + blank(seen) * allowed.drift

@@ -5,14 +5,14 @@ use super::{
     Limits,
     fit::{Load, Observed, explains},
 };
-use dotbench_model::{display::{Control, Family, Model, Panel, Part, Word, Write}, units::Amps};
+use dotbench_model::{display::{Control, Family, Model, Panel, Part, Word, WordWrite}, units::Amps};
 use crate::outcome::{Finding, FindingKind};
 
 /// What was sent and read, in order, for a diagnosis to explain.
 #[derive(Debug, Clone, Copy)]
-pub enum Event {
+pub enum HistoryEntry {
     Reset,
-    Write(Write),
+    Write(WordWrite),
     /// At 5 V.
     Reading(Amps),
 }
@@ -166,7 +166,7 @@ impl Shadow {
 pub(super) struct Evidence<'a> {
     pub(super) panel: &'a Panel,
     pub(super) limits: &'a Limits,
-    pub(super) log: &'a [Event],
+    pub(super) log: &'a [HistoryEntry],
     /// Each dot's, or empty if all are taken for good.
     pub(super) health: &'a [f64],
 }
@@ -181,13 +181,13 @@ pub(super) fn fits(evidence: Evidence<'_>, cause: Cause, module: usize) -> bool 
     let mut observed = Vec::new();
     for event in log {
         match *event {
-            Event::Reset => shadows.iter_mut().for_each(Shadow::reset),
-            Event::Write(write) => shadows
+            HistoryEntry::Reset => shadows.iter_mut().for_each(Shadow::reset),
+            HistoryEntry::Write(write) => shadows
                 .iter_mut()
                 .enumerate()
-                .filter(|(at, _)| write.reaches(*at))
+                .filter(|(at, _)| write.targets_module(*at))
                 .for_each(|(_, shadow)| shadow.write(write.word)),
-            Event::Reading(amps) => {
+            HistoryEntry::Reading(amps) => {
                 let loads: Option<_> = shadows.iter().enumerate().map(|(at, shadow)| shadow.load(own(at))).collect();
                 observed.extend(loads.map(|loads| Observed { loads, amps }));
             }

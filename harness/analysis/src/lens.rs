@@ -1,6 +1,6 @@
 //! How the camera's lens darkens the dots away from the picture's centre.
 
-use crate::vision::Sight;
+use crate::vision::OpticalMeasurement;
 use nalgebra::{Matrix3, Vector3};
 use serde::Serialize;
 
@@ -13,24 +13,24 @@ const DEVIATIONS: [f64; 5] = [0.0, -1.0, 1.0, -2.0, 2.0];
 
 /// A dot reads e^(tilt × its place along the display − fall × the square of its distance) times its light.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-pub struct Evenness {
+pub struct Vignetting {
     pub fall: f64,
     pub tilt: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Lens {
+pub enum LensCorrection {
     #[default]
     Assumed,
     /// The unit is known to be good, so all that is smooth is the lens.
     Unknown,
-    Learned(Evenness),
+    Learned(Vignetting),
 }
 
-impl Evenness {
+impl Vignetting {
     /// The best fit, with a tilt or without, and the standard error of its fall.
-    pub(super) fn of(sight: &Sight, tilted: bool) -> (Self, f64) {
+    pub(super) fn of(sight: &OpticalMeasurement, tilted: bool) -> (Self, f64) {
         let sound = sight.shares.iter().zip(&sight.field).filter(|(share, _)| (1.0 / SOUND..SOUND).contains(*share));
         let rows: Vec<_> = sound
             .map(|(share, [square, along])| (Vector3::new(1.0, -square, if tilted { *along } else { 0.0 }), share.ln()))
@@ -49,16 +49,16 @@ impl Evenness {
     }
 }
 
-impl Lens {
+impl LensCorrection {
     /// What it may be, likeliest first.
-    pub(super) fn candidates(self, sight: &Sight) -> Vec<Evenness> {
-        let (fitted, error) = Evenness::of(sight, self == Self::Unknown);
+    pub(super) fn candidates(self, sight: &OpticalMeasurement) -> Vec<Vignetting> {
+        let (fitted, error) = Vignetting::of(sight, self == Self::Unknown);
         let falls = DEVIATIONS.map(|deviations| fitted.fall + deviations * error);
         let most =
             -(1.0 - ASSUMED_FALL).ln() / sight.field.iter().map(|[square, _]| *square).fold(f64::EPSILON, f64::max);
         match self {
-            Self::Assumed => falls.map(|fall| Evenness { fall: fall.clamp(0.0, most), tilt: 0.0 }).into(),
-            Self::Unknown => falls.map(|fall| Evenness { fall, ..fitted }).into(),
+            Self::Assumed => falls.map(|fall| Vignetting { fall: fall.clamp(0.0, most), tilt: 0.0 }).into(),
+            Self::Unknown => falls.map(|fall| Vignetting { fall, ..fitted }).into(),
             Self::Learned(evenness) => vec![evenness],
         }
     }

@@ -2,12 +2,12 @@
 
 use dotbench_model::display::BasicColour;
 use super::{
-    Limits, Window,
-    lens::{ASSUMED_FALL, Evenness, Lens},
-    window::in_unit,
+    Limits, LimitWindow,
+    lens::{ASSUMED_FALL, Vignetting, LensCorrection},
+    window::with_unit,
 };
-use dotbench_model::{display::{Colour, Frame, Panel, spec::MATCHING}, units::median};
-use crate::{outcome::{Bases, Basis, Check, CheckName, Finding, FindingKind, Light, Source, Verdict}, vision::{Blind, Sight, Swap}};
+use dotbench_model::{display::{Colour, Frame, Panel, spec::MAX_DOT_INTENSITY_RATIO}, units::median};
+use crate::{outcome::{LimitBases, Basis, Check, CheckName, Finding, FindingKind, LightSummary, Source, Verdict}, vision::{CameraFault, OpticalMeasurement, Swap}};
 
 /// Under this share of the median, a dot has only its neighbours' glare.
 const DARK: f64 = 0.12;
@@ -25,17 +25,17 @@ const MOST_NAMED: usize = 20;
 
 /// What one look at the light came to.
 #[derive(Debug, Clone)]
-pub struct Lighting {
+pub struct LightAssessment {
     pub checks: Vec<Check>,
     pub findings: Vec<Finding>,
     /// Of the median, with the lens taken out.
-    pub shares: Vec<f64>,
-    pub figures: Light,
+    pub relative_light: Vec<f64>,
+    pub summary: LightSummary,
     /// More pictures could bring the ratio to the other side of its limit.
-    pub in_doubt: bool,
+    pub is_near_ratio_limit: bool,
 }
 
-fn evened(sight: &Sight, evenness: Evenness) -> Vec<f64> {
+fn evened(sight: &OpticalMeasurement, evenness: Vignetting) -> Vec<f64> {
     let light: Vec<f64> =
         sight.shares.iter().zip(&sight.field).map(|(share, field)| share / evenness.gain(*field)).collect();
     let usual = median(light.iter().copied()).unwrap_or(1.0);
@@ -58,7 +58,7 @@ fn unmatched(shares: &[f64], limit: f64) -> Vec<usize> {
     let (ranked, mut odd) = (ranked(shares), Vec::new());
     let mut rest = &ranked[..];
     // Once one is named, another has to be beyond the limit itself, and not just within its doubt.
-    while let ([least, .., most], true) = (rest, ratio(shares, rest) >= if odd.is_empty() { limit } else { MATCHING }) {
+    while let ([least, .., most], true) = (rest, ratio(shares, rest) >= if odd.is_empty() { limit } else { MAX_DOT_INTENSITY_RATIO }) {
         let is_dim = shares[*least] * shares[*most] < 1.0;
         odd.push(if is_dim { *least } else { *most });
         rest = if is_dim { &rest[1..] } else { &rest[..rest.len() - 1] };
@@ -87,13 +87,13 @@ fn of_swap(swap: Swap, panel: &Panel) -> Finding {
     Finding { digit, row, column, module, ..Finding::new(kind, format!("{within}{what} is swapped with a later one")) }
 }
 
-pub fn swaps(sight: &Sight, panel: &Panel) -> Vec<Finding> {
+pub fn swap_findings(sight: &OpticalMeasurement, panel: &Panel) -> Vec<Finding> {
     sight.swaps.iter().map(|swap| of_swap(*swap, panel)).collect()
 }
 
 fn colour(hue: Option<f64>, part: Colour, limits: &Limits) -> Check {
     let Some(hue) = hue else {
-        return Check::new(CheckName::Colour, Source::Measured, Verdict::Skipped).noted("the camera sees no colour");
+        return Check::new(CheckName::Colour, Source::Measured, Verdict::Skipped).with_note("the camera sees no colour");
     };
     let expected = match BasicColour::from(part) {
         BasicColour::Red => COLOURS[0],
@@ -103,19 +103,19 @@ fn colour(hue: Option<f64>, part: Colour, limits: &Limits) -> Check {
     if limits.hue.min.or(limits.hue.max).is_some() {
         return Check {
             limit: Some("hue".to_owned()),
-            ..in_unit("°", limits.hue.check(CheckName::Colour, Source::Measured, hue))
+            ..with_unit("°", limits.hue.check(CheckName::Colour, Source::Measured, hue))
         };
     }
     let seen = COLOURS[HUES.iter().filter(|between| hue > **between).count()];
-    let check = Check::of_text(CheckName::Colour, Source::Measured, expected.to_owned(), seen.to_owned());
+    let check = Check::comparing_text(CheckName::Colour, Source::Measured, expected.to_owned(), seen.to_owned());
     let assumed = Some(Basis::Assumed);
-    Check { basis: Bases { min: assumed, max: assumed }, ..check }
-        .noted("until the hue is learned, only red, yellow and green are told apart")
+    Check { basis: LimitBases { min: assumed, max: assumed }, ..check }
+        .with_note("until the hue is learned, only red, yellow and green are told apart")
 }
 
-impl Lighting {
+impl LightAssessment {
     /// `metered` says whether the current will tell an open dot from a dark one.
-    pub fn of(sight: &Sight, panel: &Panel, limits: &Limits, metered: bool) -> Self {
+    pub fn assess(sight: &OpticalMeasurement, panel: &Panel, limits: &Limits, metered: bool) -> Self {
         let candidates = limits.lens.candidates(sight).into_iter().map(|evenness| evened(sight, evenness));
         let spread = |shares: &Vec<f64>| ratio(shares, &ranked(shares));
         let shares =
@@ -124,13 +124,13 @@ impl Lighting {
             (spread(&shares), 1.0 + DOUBT.hypot(sight.noise) + if sight.assumes_steps { ASSUMED_STEPS } else { 0.0 });
 
         let mut matching =
-            Window::at_most(MATCHING, Basis::Datasheet).check(CheckName::LightRatio, Source::Measured, ratio);
-        if (MATCHING / doubt..MATCHING * doubt).contains(&ratio) {
-            matching = matching.marginal();
-        } else if limits.lens == Lens::Assumed {
+            LimitWindow::at_most(MAX_DOT_INTENSITY_RATIO, Basis::Datasheet).check(CheckName::LightRatio, Source::Measured, ratio);
+        if (MAX_DOT_INTENSITY_RATIO / doubt..MAX_DOT_INTENSITY_RATIO * doubt).contains(&ratio) {
+            matching = matching.failed_as_marginal();
+        } else if limits.lens == LensCorrection::Assumed {
             let fall = 100.0 * ASSUMED_FALL;
             matching = matching
-                .noted(format!("until evenness is learned, a smooth fall of up to {fall}% is put down to the lens"));
+                .with_note(format!("until evenness is learned, a smooth fall of up to {fall}% is put down to the lens"));
         }
 
         let dark = |dot: usize| {
@@ -152,8 +152,8 @@ impl Lighting {
             sight.strays.iter().map(|dot| of_dot(*dot, FindingKind::DotMisplaced, "answers to another dot's address")),
         );
         let wrong = findings.len() + sight.swapped_dots;
-        findings.extend(unmatched(&shares, MATCHING / doubt).into_iter().map(odd));
-        findings.extend(swaps(sight, panel));
+        findings.extend(unmatched(&shares, MAX_DOT_INTENSITY_RATIO / doubt).into_iter().map(odd));
+        findings.extend(swap_findings(sight, panel));
 
         let colour = colour(sight.hue, panel.part().colour(), limits);
         if colour.failed() {
@@ -167,21 +167,21 @@ impl Lighting {
         let level = limited.then(|| limits.light_level.check(CheckName::LightLevel, Source::Measured, sight.level));
         if let Some(level) = level.as_ref().filter(|level| level.failed()) {
             let (kind, side) =
-                if level.is_low() { (FindingKind::LightLow, "dim") } else { (FindingKind::LightHigh, "bright") };
+                if level.is_nearer_lower_limit() { (FindingKind::LightLow, "dim") } else { (FindingKind::LightHigh, "bright") };
             findings.push(Finding::new(kind, format!("the display is {side} all over")));
         }
 
-        let count = in_unit(
+        let count = with_unit(
             "dots",
-            Window::at_most(0.0, Basis::Derived).check(CheckName::Light, Source::Measured, wrong as f64),
+            LimitWindow::at_most(0.0, Basis::Derived).check(CheckName::Light, Source::Measured, wrong as f64),
         );
-        let (Evenness { fall, tilt }, _) = Evenness::of(sight, true);
+        let (Vignetting { fall, tilt }, _) = Vignetting::of(sight, true);
         Self {
             checks: [count, matching, colour].into_iter().chain(level).collect(),
             findings,
-            shares,
-            figures: Light { level: sight.level, hue: sight.hue, ratio, evenness_fall: fall, evenness_tilt: tilt },
-            in_doubt: ratio * (doubt + sight.ripple) > MATCHING,
+            relative_light: shares,
+            summary: LightSummary { level: sight.level, hue: sight.hue, ratio, evenness_fall: fall, evenness_tilt: tilt },
+            is_near_ratio_limit: ratio * (doubt + sight.ripple) > MAX_DOT_INTENSITY_RATIO,
         }
     }
 
@@ -190,26 +190,26 @@ impl Lighting {
     }
 
     /// The dots cannot be compared, and nothing else has failed the unit.
-    pub fn trouble(&self, sight: &Sight) -> Option<Blind> {
+    pub fn camera_fault(&self, sight: &OpticalMeasurement) -> Option<CameraFault> {
         let dim = self.findings.iter().any(|finding| finding.kind == FindingKind::LightLow);
-        (sight.noise > MOST_NOISE && !dim).then_some(Blind::Noisy)
+        (sight.noise > MOST_NOISE && !dim).then_some(CameraFault::Noisy)
     }
 }
 
-pub fn seen(model: &Frame, seen: &Frame) -> Check {
-    Check::of_text(CheckName::Seen, Source::Measured, model.to_string(), seen.to_string())
+pub fn check_seen_frame(model: &Frame, seen: &Frame) -> Check {
+    Check::comparing_text(CheckName::Seen, Source::Measured, model.to_string(), seen.to_string())
 }
 
 /// Whether what the current found is reason enough for a camera to make nothing of a display.
-pub fn would_blind(findings: &[Finding]) -> bool {
-    let lines = findings.iter().filter(|finding| finding.has_place() && finding.row.zip(finding.column).is_none());
-    lines.count() > 1 || findings.iter().any(|finding| finding.garbles() || finding.kind == FindingKind::PowerDownDead)
+pub fn explains_camera_fault(findings: &[Finding]) -> bool {
+    let lines = findings.iter().filter(|finding| finding.has_location() && finding.row.zip(finding.column).is_none());
+    lines.count() > 1 || findings.iter().any(|finding| finding.corrupts_patterns() || finding.kind == FindingKind::PowerDownDead)
 }
 
 /// One finding for each cause, from what the current found and what the light did.
-pub fn merged(mut by_current: Vec<Finding>, by_light: Vec<Finding>, panel: &Panel) -> Vec<Finding> {
+pub fn merge_findings(mut by_current: Vec<Finding>, by_light: Vec<Finding>, panel: &Panel) -> Vec<Finding> {
     use FindingKind::{ColumnOpen, DotMisplaced, DotOpen, DotStuckOn, RamCoupled};
-    if by_current.iter().any(Finding::garbles) {
+    if by_current.iter().any(Finding::corrupts_patterns) {
         return by_current;
     }
     let covers = |finding: &Finding, dot: &Finding| {

@@ -3,8 +3,8 @@
 //! docs/model.md lists them. [`super::limits_file`] reads users' own.
 
 use super::{
-    lens::Lens,
-    window::{Window, bound},
+    lens::LensCorrection,
+    window::{LimitWindow, bound},
 };
 use dotbench_model::{display::{Family, Part, spec}, units::{Amps, Hertz}};
 use crate::outcome::Basis;
@@ -24,19 +24,19 @@ const MOST_ASLEEP_TEN_DIGITS: Amps = Amps(150e-6);
 /// For one module, at 5 V.
 #[derive(Debug, Clone, Serialize)]
 pub struct Limits {
-    pub blank_current: Window<Amps>,
-    pub full_current: Window<Amps>,
-    pub power_down_current: Window<Amps>,
-    pub dot_current: Window<Amps>,
-    pub clock: Window<Hertz>,
+    pub blank_current: LimitWindow<Amps>,
+    pub full_current: LimitWindow<Amps>,
+    pub power_down_current: LimitWindow<Amps>,
+    pub dot_current: LimitWindow<Amps>,
+    pub clock: LimitWindow<Hertz>,
     /// The part of the blank current that follows the brightness. None is assumed.
     pub driver_bias: Amps,
     /// As one bench's camera sees them, so there are none until they are learned.
-    pub light_level: Window<f64>,
-    pub hue: Window<f64>,
-    pub lens: Lens,
+    pub light_level: LimitWindow<f64>,
+    pub hue: LimitWindow<f64>,
+    pub lens: LensCorrection,
     #[serde(flatten)]
-    pub allowed: Allowances,
+    pub allowances: Allowances,
 }
 
 /// Each is a share, but for `lost_clocks`.
@@ -94,37 +94,37 @@ impl Allowances {
 }
 
 impl Limits {
-    pub fn of(part: Part) -> Self {
-        let table = part.table();
-        let typical = spec::DOT_CURRENT * f64::from(table.most_dots);
+    pub fn default_for(part: Part) -> Self {
+        let table = part.spec();
+        let typical = spec::TYPICAL_DOT_CURRENT * f64::from(table.max_lit_dots);
         let assumed_asleep = if part.family() == Family::Scd5510xA { MOST_ASLEEP_TEN_DIGITS } else { MOST_ASLEEP };
         let (asleep, basis) =
-            table.most_asleep.map_or((assumed_asleep, Basis::Assumed), |most| (most, Basis::Datasheet));
+            table.max_power_down_current.map_or((assumed_asleep, Basis::Assumed), |most| (most, Basis::Datasheet));
         Self {
-            blank_current: Window::at_most(MOST_BLANK, Basis::Assumed),
-            full_current: Window {
+            blank_current: LimitWindow::at_most(MOST_BLANK, Basis::Assumed),
+            full_current: LimitWindow {
                 min: bound(typical * LEAST_OF_TYPICAL, Basis::Assumed),
-                max: bound(table.most_current, Basis::Datasheet),
+                max: bound(table.max_current, Basis::Datasheet),
             },
-            power_down_current: Window::at_most(asleep, basis),
-            dot_current: Window::at_least(spec::DOT_CURRENT * DARK, Basis::Assumed),
-            clock: Window {
-                min: bound(Hertz(*spec::CLOCK_HZ.start()), Basis::Datasheet),
-                max: bound(Hertz(*spec::CLOCK_HZ.end()), Basis::Datasheet),
+            power_down_current: LimitWindow::at_most(asleep, basis),
+            dot_current: LimitWindow::at_least(spec::TYPICAL_DOT_CURRENT * DARK, Basis::Assumed),
+            clock: LimitWindow {
+                min: bound(Hertz(*spec::CLOCK_RANGE_HZ.start()), Basis::Datasheet),
+                max: bound(Hertz(*spec::CLOCK_RANGE_HZ.end()), Basis::Datasheet),
             },
             driver_bias: Amps::ZERO,
-            light_level: Window { min: None, max: None },
-            hue: Window { min: None, max: None },
-            lens: Lens::Assumed,
-            allowed: Allowances::ASSUMED,
+            light_level: LimitWindow { min: None, max: None },
+            hue: LimitWindow { min: None, max: None },
+            lens: LensCorrection::Assumed,
+            allowances: Allowances::ASSUMED,
         }
     }
 
     /// With no limit on a current but the datasheet's.
-    pub fn of_datasheet(part: Part) -> Self {
-        let mut limits = Self { lens: Lens::Unknown, ..Self::of(part) };
+    pub fn datasheet_only(part: Part) -> Self {
+        let mut limits = Self { lens: LensCorrection::Unknown, ..Self::default_for(part) };
         let Self { blank_current, full_current, power_down_current, dot_current, .. } = &mut limits;
-        for Window { min, max } in [blank_current, full_current, power_down_current, dot_current] {
+        for LimitWindow { min, max } in [blank_current, full_current, power_down_current, dot_current] {
             for bound in [min, max] {
                 bound.take_if(|bound| bound.basis != Basis::Datasheet);
             }

@@ -2,11 +2,11 @@
 
 use super::{
     Allowances, Limits,
-    lens::{Evenness, Lens},
-    window::{Bound, Window, bound},
+    lens::{Vignetting, LensCorrection},
+    window::{Bound, LimitWindow, bound},
 };
-use dotbench_model::{display::Part, units::{Amps, Hertz, Quantity, Share, engineering}};
-use dotbench_input::{Between, Document, InputError, Key::Name, Source};
+use dotbench_model::{display::Part, units::{Amps, Hertz, Quantity, Share, format_engineering}};
+use dotbench_input::{MinMax, Document, InputError, PathSegment::Name, Source};
 use crate::outcome::Basis;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 
 const FORMAT: u32 = 1;
 /// Any one of these makes a file a limits file.
-pub const LIMITS_KEYS: [&str; 20] = [
+pub const LIMITS_FILE_KEYS: [&str; 20] = [
     "blank_current",
     "full_current",
     "power_down_current",
@@ -53,17 +53,17 @@ pub struct LimitsFile {
     #[serde(default)]
     simulated: bool,
     /// With no dot lit.
-    blank_current: Option<Between<Amps>>,
+    blank_current: Option<MinMax<Amps>>,
     /// With # in every digit, at 100%.
-    full_current: Option<Between<Amps>>,
+    full_current: Option<MinMax<Amps>>,
     /// In power down.
-    power_down_current: Option<Between<Amps>>,
+    power_down_current: Option<MinMax<Amps>>,
     /// One dot at 100%, on average.
-    dot_current: Option<Between<Amps>>,
+    dot_current: Option<MinMax<Amps>>,
     /// The part of the blank current at 100% that follows the brightness. It tells a stuck-on dot from an open one.
     driver_bias: Option<Amps>,
     /// The oscillator.
-    clock: Option<Between<Hertz>>,
+    clock: Option<MinMax<Hertz>>,
     /// A dot under this share of its fellows' current is weak. 50% unless given.
     weak_dot: Option<Share>,
     /// A dot over this share of its fellows' current is shorted. 150% unless given.
@@ -85,9 +85,9 @@ pub struct LimitsFile {
     /// The standard deviation of a dot's current among its fellows. 3.2% unless given.
     dot_spread: Option<Share>,
     /// The median dot's light, on the scale of one bench's camera and exposure.
-    light_level: Option<Between<f64>>,
+    light_level: Option<MinMax<f64>>,
     /// In degrees, from 0 for that camera's red to 90 for its green.
-    hue: Option<Between<f64>>,
+    hue: Option<MinMax<f64>>,
     /// How far the logarithm of a dot's reading falls, half the picture's width from its centre.
     evenness_fall: Option<f64>,
     /// How far it rises from the middle of the display to the last digit.
@@ -107,7 +107,7 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
     let document = Document::parse(source)?;
     let file: LimitsFile = document.read()?;
     let refuse =
-        |key, problem: String, remedy: &str| Err(document.blame(&[Name(key)], InputError::new(problem, remedy)));
+        |key, problem: String, remedy: &str| Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)));
     if let Some(format) = file.format.filter(|format| *format != FORMAT) {
         return refuse("format", format!("this dotbench does not know format {format}"), "use a newer dotbench");
     }
@@ -132,7 +132,7 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
         FileBasis::Assumed => Basis::Assumed,
         FileBasis::Learned => Basis::Learned,
     };
-    let mut limits = Limits::of(part);
+    let mut limits = Limits::default_for(part);
     let windows = [
         ("blank_current", replace(&mut limits.blank_current, file.blank_current, basis)),
         ("full_current", replace(&mut limits.full_current, file.full_current, basis)),
@@ -143,16 +143,16 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
         ("hue", replace(&mut limits.hue, file.hue, basis)),
     ];
     for (key, replaced) in windows {
-        replaced.map_err(|error| document.blame(&[Name(key)], error))?;
+        replaced.map_err(|error| document.locate_error(&[Name(key)], error))?;
     }
     if file.evenness_fall.or(file.evenness_tilt).is_some() {
-        let mut evenness = Evenness::default();
+        let mut evenness = Vignetting::default();
         let sides = [
             allow("evenness_fall", &mut evenness.fall, file.evenness_fall),
             allow("evenness_tilt", &mut evenness.tilt, file.evenness_tilt),
         ];
         within_range(&document, sides)?;
-        limits.lens = Lens::Learned(evenness);
+        limits.lens = LensCorrection::Learned(evenness);
     }
     limits.driver_bias = file.driver_bias.unwrap_or_default();
     let Allowances {
@@ -167,7 +167,7 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
         row_unevenness,
         dot_spread,
         basis: of_all,
-    } = &mut limits.allowed;
+    } = &mut limits.allowances;
     let allowances = [
         allow("weak_dot", weak_dot, file.weak_dot),
         allow("shorted_dot", shorted_dot, file.shorted_dot),
@@ -180,7 +180,7 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
         allow("row_unevenness", row_unevenness, file.row_unevenness),
         allow("dot_spread", dot_spread, file.dot_spread),
     ];
-    *of_all = if allowances.iter().all(|(key, _)| document.has(key)) { basis } else { Basis::Assumed };
+    *of_all = if allowances.iter().all(|(key, _)| document.has_key(key)) { basis } else { Basis::Assumed };
     within_range(&document, allowances).map(|()| limits)
 }
 
@@ -188,11 +188,11 @@ fn within_range(document: &Document, allowances: impl IntoIterator<Item = Allowe
     let Some((key, (written, remedy))) = allowances.into_iter().find_map(|(key, refusal)| Some((key, refusal?))) else {
         return Ok(());
     };
-    Err(document.blame(&[Name(key)], InputError::new(format!("{written} is out of range for `{key}`"), remedy)))
+    Err(document.locate_error(&[Name(key)], InputError::new(format!("{written} is out of range for `{key}`"), remedy)))
 }
 
 /// What a limits file may give for an allowance.
-pub fn allowed_range(key: &str) -> Option<RangeInclusive<f64>> {
+pub fn allowance_range(key: &str) -> Option<RangeInclusive<f64>> {
     Some(match key {
         "weak_dot" => 0.2..=0.85,
         "shorted_dot" => 1.15..=5.0,
@@ -216,7 +216,7 @@ type Allowed = (&'static str, Option<(String, String)>);
 
 fn allow<Q: Quantity + std::fmt::Display>(key: &'static str, allowance: &mut f64, written: Option<Q>) -> Allowed {
     *allowance = written.map_or(*allowance, Q::number);
-    let refusal = written.zip(allowed_range(key)).filter(|(written, range)| !range.contains(&written.number()));
+    let refusal = written.zip(allowance_range(key)).filter(|(written, range)| !range.contains(&written.number()));
     (
         key,
         refusal.map(|(written, range)| {
@@ -225,9 +225,9 @@ fn allow<Q: Quantity + std::fmt::Display>(key: &'static str, allowance: &mut f64
     )
 }
 
-fn replace<Q: Quantity>(window: &mut Window<Q>, written: Option<Between<Q>>, basis: Basis) -> Result<(), InputError> {
-    let Some(written) = written.map(Between::checked).transpose()? else { return Ok(()) };
-    let shown = |value: Q| engineering(value.number(), Q::UNIT);
+fn replace<Q: Quantity>(window: &mut LimitWindow<Q>, written: Option<MinMax<Q>>, basis: Basis) -> Result<(), InputError> {
+    let Some(written) = written.map(MinMax::validated).transpose()? else { return Ok(()) };
+    let shown = |value: Q| format_engineering(value.number(), Q::UNIT);
     let side = |old: Option<Bound<Q>>, new: Option<Q>, is_wider: fn(&Q, &Q) -> bool| match (old, new) {
         (Some(old), Some(new)) if old.basis == Basis::Datasheet && is_wider(&new, &old.value) => {
             let remedy = format!("keep within the datasheet's {}", shown(old.value));
@@ -235,7 +235,7 @@ fn replace<Q: Quantity>(window: &mut Window<Q>, written: Option<Between<Q>>, bas
         }
         _ => Ok(new.map_or(old, |new| bound(new, basis))),
     };
-    *window = Window { min: side(window.min, written.min, Q::lt)?, max: side(window.max, written.max, Q::gt)? };
+    *window = LimitWindow { min: side(window.min, written.min, Q::lt)?, max: side(window.max, written.max, Q::gt)? };
     match window.min.zip(window.max) {
         Some((min, max)) if min.value > max.value => Err(InputError::new(
             "no display could pass this limit and its default partner",

@@ -1,22 +1,22 @@
 //! Checks of the reference model.
 
-use super::{Limits, Window, clock, window::in_unit};
-use dotbench_model::display::Shown;
-use dotbench_input::Between;
+use super::{Limits, LimitWindow, clock, window::with_unit};
+use dotbench_model::display::PanelState;
+use dotbench_input::MinMax;
 use crate::outcome::{Check, CheckName, Source, Verdict};
 use crate::expectation::{Expect, ExpectedCurrent};
 
 /// The checks that hold the model to what a scenario's author meant. They run on every bench.
-pub fn as_meant(expect: &Expect, shown: &Shown, checks: &mut Vec<Check>) {
+pub fn check_content(expect: &Expect, shown: &PanelState, checks: &mut Vec<Check>) {
     let exactly = |name, wanted: f64, value: f64, unit| {
-        let window = Window::written(Between { min: Some(wanted), max: Some(wanted) });
-        in_unit(unit, window.check(name, Source::Model, value))
+        let window = LimitWindow::written(MinMax { min: Some(wanted), max: Some(wanted) });
+        with_unit(unit, window.check(name, Source::Model, value))
     };
     if let Some(text) = &expect.text {
-        checks.push(Check::of_text(CheckName::Text, Source::Model, text.clone(), shown.frame.text()));
+        checks.push(Check::comparing_text(CheckName::Text, Source::Model, text.clone(), shown.frame.text()));
     }
     if let Some(frame) = &expect.frame {
-        checks.push(Check::of_text(CheckName::Frame, Source::Model, frame.to_string(), shown.frame.to_string()));
+        checks.push(Check::comparing_text(CheckName::Frame, Source::Model, frame.to_string(), shown.frame.to_string()));
     }
     if let Some(lit) = expect.lit {
         checks.push(exactly(CheckName::Lit, lit.into(), shown.frame.lit().into(), "dots"));
@@ -25,18 +25,18 @@ pub fn as_meant(expect: &Expect, shown: &Shown, checks: &mut Vec<Check>) {
         checks.push(exactly(CheckName::Brightness, percent, shown.control.percent(), "%"));
     }
     if let Some(mode) = expect.mode {
-        checks.push(Check::of_text(CheckName::Mode, Source::Model, mode.to_string(), shown.control.mode().to_string()));
+        checks.push(Check::comparing_text(CheckName::Mode, Source::Model, mode.to_string(), shown.control.mode().to_string()));
     }
 }
 
 /// The checks that a bench would measure, made on the model's typical values.
-pub fn typical(expect: &Expect, shown: &Shown, limits: &Limits, checks: &mut Vec<Check>) {
+pub fn check_typical_values(expect: &Expect, shown: &PanelState, limits: &Limits, checks: &mut Vec<Check>) {
     if let Some(expected) = expect.current {
         let check = match expected {
             ExpectedCurrent::Between(limits) => {
-                Window::written(limits).check(CheckName::Current, Source::Model, shown.current)
+                LimitWindow::written(limits).check(CheckName::Current, Source::Model, shown.current)
             }
-            ExpectedCurrent::Model => in_unit("A", skipped(CheckName::Current)),
+            ExpectedCurrent::Model => with_unit("A", skipped(CheckName::Current)),
         };
         checks.push(Check { predicted: Some(shown.current.0), ..check });
     }
@@ -50,5 +50,5 @@ pub fn typical(expect: &Expect, shown: &Shown, limits: &Limits, checks: &mut Vec
 /// Returns a check that is skipped because it needs a bench.
 pub fn skipped(name: CheckName) -> Check {
     let source = if name == CheckName::Confirm { Source::Operator } else { Source::Model };
-    Check::new(name, source, Verdict::Skipped).noted("needs a bench")
+    Check::new(name, source, Verdict::Skipped).with_note("needs a bench")
 }

@@ -1,10 +1,10 @@
 //! What strobing one row at a time does to the current.
 
-use dotbench_model::{display::{Control, Frame, Glyph, Shown, spec}, units::{Amps, Hertz}};
+use dotbench_model::{display::{Control, Frame, Glyph, PanelState, spec}, units::{Amps, Hertz}};
 use std::time::Duration;
 
 /// A dot while its row is strobed: it is lit for 15/16 of one slot in five.
-pub(super) const STROBED: Amps = Amps(spec::DOT_CURRENT.0 * CREST);
+pub(super) const STROBED: Amps = Amps(spec::TYPICAL_DOT_CURRENT.0 * CREST);
 const CREST: f64 = 5.0 * 16.0 / 15.0;
 /// Of the 64 clocks in a row's slot, those for which it is lit at 100 %.
 const FULL_CLOCKS: f64 = 60.0;
@@ -23,8 +23,8 @@ pub(super) fn row_current(frame: &Frame, digits_in_module: usize) -> Amps {
 }
 
 /// How far, in dots at 100 %, a reading can be off because it ends partway through a frame.
-pub fn ripple(shown: &Shown, clock: Hertz, aperture: Duration) -> f64 {
-    let (duty, mean) = (f64::from(shown.control.fifteenths()) / 16.0, shown.load());
+pub fn ripple_in_dots(shown: &PanelState, clock: Hertz, aperture: Duration) -> f64 {
+    let (duty, mean) = (f64::from(shown.control.fifteenths()) / 16.0, shown.equivalent_dots());
     let (mut charge, mut least, mut most) = (0.0f64, 0.0f64, 0.0f64);
     for load in row_loads(shown.frame.digits()) {
         for change in [(load * CREST - mean) * duty, -mean * (1.0 - duty)] {

@@ -12,14 +12,14 @@ pub enum Integration {
 
 /// One of a meter's ranges.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Range {
-    pub up_to: Amps,
+pub struct MeterRange {
+    pub full_scale: Amps,
     pub shunt: Ohms,
 }
 
 /// A mean supply current.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Reading {
+pub struct MeterReading {
     /// On an overload, the top of the range.
     pub amps: Amps,
     pub overload: bool,
@@ -30,7 +30,7 @@ pub struct Reading {
 
 /// A reading of a state of the display.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Sample {
+pub struct CurrentSample {
     pub amps: Amps,
     /// The meter's.
     pub uncertainty: Amps,
@@ -44,11 +44,11 @@ pub struct ClockReading {
     pub hertz: Hertz,
     pub uncertainty: Hertz,
     /// The share of the time for which the line is high.
-    pub duty: Option<f64>,
+    pub duty_cycle: Option<f64>,
 }
 
 impl ClockReading {
     pub fn is_silent(self) -> bool {
-        self.duty.is_none()
+        self.duty_cycle.is_none()
     }
 }

@@ -1,7 +1,7 @@
 //! A pair of limits, each with where it comes from.
 
-use dotbench_input::Between;
-use crate::outcome::{Bases, Basis, Check, CheckName, Source, Verdict};
+use dotbench_input::MinMax;
+use crate::outcome::{LimitBases, Basis, Check, CheckName, Source, Verdict};
 use dotbench_model::units::Quantity;
 use serde::Serialize;
 
@@ -16,12 +16,12 @@ pub(super) fn bound<Q>(value: Q, basis: Basis) -> Option<Bound<Q>> {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Window<Q> {
+pub struct LimitWindow<Q> {
     pub min: Option<Bound<Q>>,
     pub max: Option<Bound<Q>>,
 }
 
-impl<Q: Quantity> Window<Q> {
+impl<Q: Quantity> LimitWindow<Q> {
     pub(super) fn at_least(value: Q, basis: Basis) -> Self {
         Self { min: bound(value, basis), max: None }
     }
@@ -30,17 +30,17 @@ impl<Q: Quantity> Window<Q> {
         Self { min: None, max: bound(value, basis) }
     }
 
-    pub(super) fn written(limits: Between<Q>) -> Self {
+    pub(super) fn written(limits: MinMax<Q>) -> Self {
         let written = |value| bound(value, Basis::Scenario);
         Self { min: limits.min.and_then(written), max: limits.max.and_then(written) }
     }
 
-    pub fn holds(self, value: Q) -> bool {
+    pub fn contains(self, value: Q) -> bool {
         self.min.is_none_or(|min| value >= min.value) && self.max.is_none_or(|max| value <= max.value)
     }
 
     /// Whether a limit lies within the uncertainty of a value, on either side.
-    pub fn is_near(self, value: Q, uncertainty: Q) -> bool {
+    pub fn is_near_limit(self, value: Q, uncertainty: Q) -> bool {
         let near = |bound: &Bound<Q>| (bound.value.number() - value.number()).abs() < uncertainty.number();
         [self.min, self.max].iter().flatten().any(near)
     }
@@ -62,13 +62,13 @@ impl<Q: Quantity> Window<Q> {
             unit: Some(Q::UNIT.to_owned()),
             min: self.min.map(|min| min.value.number()),
             max: self.max.map(|max| max.value.number()),
-            basis: Bases { min: self.min.map(|min| min.basis), max: self.max.map(|max| max.basis) },
-            ..Check::new(name, source, Verdict::of(self.holds(value)))
+            basis: LimitBases { min: self.min.map(|min| min.basis), max: self.max.map(|max| max.basis) },
+            ..Check::new(name, source, Verdict::from_passed(self.contains(value)))
         }
     }
 }
 
 /// A check whose value is a plain number in this unit.
-pub(super) fn in_unit(unit: &str, check: Check) -> Check {
+pub(super) fn with_unit(unit: &str, check: Check) -> Check {
     Check { unit: Some(unit.to_owned()), ..check }
 }

@@ -44,7 +44,7 @@ impl Mounting {
     /// The frames of all the modules, side by side, if all are known.
     pub fn view(self, models: &[Model], frame: fn(&Model) -> Option<Frame>) -> Option<Frame> {
         let digits: Option<Vec<_>> = models.iter().map(|model| Some(frame(model)?.0)).collect();
-        Some(self.rotation.view(Frame(digits?.concat()), self.part))
+        Some(self.rotation.as_viewed(Frame(digits?.concat()), self.part))
     }
 
     /// A cascade has a mode or a brightness only while its modules agree.
@@ -77,7 +77,7 @@ pub struct State {
 impl State {
     /// The dots that it stands for, if it says.
     pub fn picture(&self, digits: usize) -> Option<Frame> {
-        self.frame.clone().or_else(|| Frame::from_text(self.text.as_ref()?).ok()?.padded(digits))
+        self.frame.clone().or_else(|| Frame::from_text(self.text.as_ref()?).ok()?.padded_to(digits))
     }
 }
 

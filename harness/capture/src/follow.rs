@@ -1,6 +1,6 @@
 //! A capture's chosen channels through the decoder.
 
-use dotbench_model::decoder::{Change, Decoded, Decoder, RST, Seen};
+use dotbench_model::decoder::{LineLevels, DecodedWaveform, Decoder, RST, DecoderEvent};
 use super::{channels::{CLOCK, Choice, LINES, LOAD, RESET}, file::Capture};
 use dotbench_model::display::Part;
 use dotbench_input::InputError;
@@ -16,16 +16,16 @@ pub fn follow(
     capture: &Capture,
     part: Part,
     choices: &[Choice],
-    mut see: impl FnMut(i64, Seen<'_>) -> ControlFlow<()>,
-) -> Result<Decoded, InputError> {
+    mut see: impl FnMut(i64, DecoderEvent<'_>) -> ControlFlow<()>,
+) -> Result<DecodedWaveform, InputError> {
     let on = |line: usize| choices.iter().filter(move |choice| choice.line == LINES[line]).map(|choice| choice.index);
     let picked: Vec<_> = (0..LINES.len()).map(|line| on(line).next()).chain(on(LOAD).skip(1).map(Some)).collect();
     let (tied, timebase) = (if picked[RESET].is_none() { RST } else { 0 }, capture.timebase());
     let (mut decoder, stopped) = (Decoder::cascade(part, modules(choices), timebase), Cell::new(false));
-    let mut watch = |at, seen: Seen<'_>| stopped.set(stopped.get() | see(at, seen).is_break());
+    let mut watch = |at, seen: DecoderEvent<'_>| stopped.set(stopped.get() | see(at, seen).is_break());
     let end = capture.stream(&picked, &mut |changes| {
         for change in changes {
-            decoder.step(Change { high: change.high | tied, unknown: change.unknown & !tied, ..*change }, &mut watch);
+            decoder.step(LineLevels { high: change.high | tied, unknown: change.unknown & !tied, ..*change }, &mut watch);
         }
         if stopped.get() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;

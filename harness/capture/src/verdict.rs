@@ -1,6 +1,6 @@
 //! The verdict on a decoded capture.
 
-use dotbench_model::{decoder::{Decoded, Severity, Timebase}, display::{Model, Rotation}};
+use dotbench_model::{decoder::{DecodedWaveform, Severity, Timebase}, display::{Model, Rotation}};
 use crate::{channels::Choice, decoding::{Comparison, Decoding, Mounting}};
 use crate::decoding::DecodeVerdict;
 
@@ -11,7 +11,7 @@ fn better_rotation(mounting: Mounting, models: &[Model]) -> Option<String> {
         (!text.contains(char::REPLACEMENT_CHARACTER))
             .then(|| format!("With `--rotate {rotation}` it reads \"{text}\"."))
     };
-    let readings: Vec<String> = Rotation::TURNED.into_iter().filter_map(text).collect();
+    let readings: Vec<String> = Rotation::ALL_ROTATED.into_iter().filter_map(text).collect();
     (text(mounting.rotation).is_none() && !readings.is_empty()).then(|| readings.join(" "))
 }
 
@@ -20,10 +20,10 @@ pub fn decoding(
     timebase: Timebase,
     mounting: Mounting,
     channels: Vec<Choice>,
-    decoded: Decoded,
+    decoded: DecodedWaveform,
     against: Option<Comparison>,
 ) -> Decoding {
-    let Decoded { words, models, clock_hz, problems } = decoded;
+    let DecodedWaveform { word_count: words, models, clock_hz, problems } = decoded;
     let broken = problems.iter().any(|problem| problem.severity == Severity::Error);
     // A bus with no word on it was not checked, whatever the clock beside it did.
     let checked = words > 0 || (clock_hz.is_some() && channels.len() == 1);
@@ -39,10 +39,10 @@ pub fn decoding(
         part: mounting.part.to_string(),
         capture: name.to_owned(),
         channels,
-        resolution: timebase.resolution(),
+        resolution: timebase.uncertainty_seconds(),
         words,
         state: mounting.state(&models),
-        ram: models.iter().flat_map(Model::rows).copied().collect(),
+        ram: models.iter().flat_map(Model::known_rows).copied().collect(),
         ram_text: mounting.view(&models, Model::ram).map(|ram| ram.text()),
         modules: models.chunks(1).filter(|_| models.len() > 1).map(|model| mounting.state(model)).collect(),
         notes: better_rotation(mounting, &models).into_iter().collect(),

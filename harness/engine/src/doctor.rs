@@ -1,12 +1,12 @@
 //! Checks a bench piece by piece. It sends only words that every part takes.
 
-use dotbench_instruments::{Bench, BenchError, Fixture, Interrupt, Transports, WireFault, ft232h::actual_sdclk, open};
-use dotbench_model::display::{Glyph, Panel, Part, Write, spec};
-use dotbench_analysis::{Limits, light::Lighting, outcome::Verdict, reading::Integration, vision::Picture};
+use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, Transports, WireFault, ft232h::actual_sdclk, open};
+use dotbench_model::display::{Glyph, Panel, Part, WordWrite, spec};
+use dotbench_analysis::{Limits, light::LightAssessment, outcome::Verdict, reading::Integration, vision::Picture};
 use crate::powered_display::{CLOCK_CAPTURE, ClockInput, Rig, Stop, bus_channels, excess_drop, nothing, optical, watched};
-use dotbench_input::text::listed;
+use dotbench_input::text::join_list;
 use serde::Serialize;
-use spec::DOT_CURRENT;
+use spec::TYPICAL_DOT_CURRENT;
 use std::time::Duration;
 
 const NOISE_READINGS: usize = 10;
@@ -93,8 +93,8 @@ impl Doctor<'_> {
     }
 
     /// Tries every instrument, so that one visit shows all that is missing.
-    fn open(&mut self, fixture: &Fixture, transports: &dyn Transports, part: Part) -> Option<Bench> {
-        let most = Panel::new(part, fixture.modules()).most_current();
+    fn open(&mut self, fixture: &Fixture, transports: &dyn Transports, part: Part) -> Option<Instruments> {
+        let most = Panel::new(part, fixture.module_count()).max_current();
         let (link, supply) = open::link_and_supply(fixture, transports, most);
         self.note("FT232H", link.as_ref().map(|(_, serial)| format!("opens: {serial}")).map_err(BenchError::to_string));
         let meter = open::meter(fixture, transports, most);
@@ -121,7 +121,7 @@ impl Doctor<'_> {
                 camera.as_ref().map(|camera| camera.as_ref().map(|(_, identity)| identity.clone())),
             );
         }
-        Some(Bench::assemble(fixture, transports, link.ok()?, meter.ok()?, supply.ok()?, analyser.ok()?, camera.ok()?))
+        Some(Instruments::assemble(fixture, transports, link.ok()?, meter.ok()?, supply.ok()?, analyser.ok()?, camera.ok()?))
     }
 
     fn instrument(&mut self, name: &'static str, opened: Result<Option<String>, &BenchError>) {
@@ -131,8 +131,8 @@ impl Doctor<'_> {
         }
     }
 
-    fn socket(&mut self, bench: &mut Bench, part: Part, interrupt: &Interrupt) {
-        let panel = Panel::new(part, bench.fixture.modules());
+    fn socket(&mut self, bench: &mut Instruments, part: Part, interrupt: &Interrupt) {
+        let panel = Panel::new(part, bench.fixture.module_count());
         let excess = excess_drop(bench, panel.rated_current(), spec::NOMINAL_SUPPLY);
         let powered = Rig::power_up(bench, panel, interrupt).and_then(|mut rig| {
             self.powered(&mut rig, excess.as_deref());
@@ -198,17 +198,17 @@ impl Doctor<'_> {
     }
 
     fn view(&mut self, rig: &mut Rig<'_>) -> Result<String, Trouble> {
-        self.picture = Some(optical::snapshot(rig).map_err(trouble)?);
+        self.picture = Some(optical::photograph_lamp_test(rig).map_err(trouble)?);
         let view = if self.knows_part {
-            optical::look(rig, None)
+            optical::measure_dots(rig, None)
         } else {
-            return optical::glance(rig)
+            return optical::check_focus(rig)
                 .map(|()| "the dots are in focus; give --part to have each one found".to_owned())
                 .map_err(trouble);
         };
         let (view, panel) = (view.map_err(trouble)?, rig.panel());
-        let lighting = Lighting::of(&view.sight, panel, &Limits::of(panel.part()), true);
-        if let Some(blind) = lighting.trouble(&view.sight) {
+        let lighting = LightAssessment::assess(&view.measurement, panel, &Limits::default_for(panel.part()), true);
+        if let Some(blind) = lighting.camera_fault(&view.measurement) {
             return Err(blind.to_string());
         }
         match lighting.findings.first() {
@@ -218,8 +218,8 @@ impl Doctor<'_> {
             )),
             None => Ok(format!(
                 "every dot is found, {:.1} pixels apart; they match within {:.2} to 1",
-                view.photometer.layout.pitch(),
-                lighting.figures.ratio
+                view.photometer.layout.median_pitch(),
+                lighting.summary.ratio
             )),
         }
     }
@@ -237,13 +237,13 @@ fn contact(rig: &mut Rig<'_>) -> Result<String, Trouble> {
 
 fn wires(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     match &rig.check_wires().map_err(trouble)?[..] {
-        [] => Ok(format!("{} each move alone", listed(watched(rig.fixture()).iter().map(|(name, _)| name), "and"))),
+        [] => Ok(format!("{} each move alone", join_list(watched(rig.fixture()).iter().map(|(name, _)| name), "and"))),
         [noise @ WireFault::Noise(_)] => {
             Err(format!("{noise}\nshorten the probes and their ground, lower the samplerate, or use another analyser"))
         }
         faults => Err(format!(
             "{}\nmend the wires, or the analyser's probes, or the fixture's pins and channels",
-            listed(faults, "and")
+            join_list(faults, "and")
         )),
     }
 }
@@ -257,9 +257,9 @@ fn traffic(rig: &mut Rig<'_>) -> Result<String, Trouble> {
 
 fn clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     let reading = rig.clock(CLOCK_CAPTURE).map_err(trouble)?;
-    match reading.duty {
+    match reading.duty_cycle {
         None => Err("CLK I/O is silent\ncheck its probe and channel, and that the CLKSEL wire is whole and high; else try another display".to_owned()),
-        Some(_) if !Limits::of(rig.panel().part()).clock.holds(reading.hertz) => {
+        Some(_) if !Limits::default_for(rig.panel().part()).clock.contains(reading.hertz) => {
             Err(format!("CLK I/O runs at {}, outside 120 to 347 kHz\ncheck the analyser's samplerate, and try another display", reading.hertz))
         }
         Some(duty) => Ok(format!("CLK I/O runs at {}, high for {:.0}%", reading.hertz, duty * 100.0)),
@@ -293,7 +293,7 @@ fn current_on(rig: &mut Rig<'_>, excess: Option<&str>) -> Result<String, Trouble
     // After a reset every module is at digit 0, so rows alone light it, whatever the part.
     for module in 0..modules as u8 {
         rig.write(
-            Write::digit(rig.panel().part(), usize::from(module) * rig.panel().part().digits(), Glyph::SOLID)
+            WordWrite::digit(rig.panel().part(), usize::from(module) * rig.panel().part().digits(), Glyph::SOLID)
                 .into_iter()
                 .skip(1),
         )
@@ -301,7 +301,7 @@ fn current_on(rig: &mut Rig<'_>, excess: Option<&str>) -> Result<String, Trouble
         rises.push(rig.current(Integration::Normal).map_err(trouble)?.amps - blank);
         rig.reset();
     }
-    if let Some(module) = rises.iter().position(|rise| *rise < DOT_CURRENT * LIT) {
+    if let Some(module) = rises.iter().position(|rise| *rise < TYPICAL_DOT_CURRENT * LIT) {
         let which = if modules > 1 { format!(" in module {module}") } else { String::new() };
         return Err(format!(
             "lighting a digit{which} adds only {}\ncheck the SDCLK, DATA, LOAD and RST wires, and lower the fixture's sdclk",
@@ -317,7 +317,7 @@ fn current_on(rig: &mut Rig<'_>, excess: Option<&str>) -> Result<String, Trouble
 fn noise(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     let scatter = rig.check_noise(NOISE_READINGS).map_err(trouble)?;
     rig.reset();
-    Ok(format!("{NOISE_READINGS} readings lie within {}; one dot is {}", scatter, DOT_CURRENT))
+    Ok(format!("{NOISE_READINGS} readings lie within {}; one dot is {}", scatter, TYPICAL_DOT_CURRENT))
 }
 
 fn external_clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
@@ -332,7 +332,7 @@ fn external_clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     Ok(format!("it runs at {}", reading.hertz))
 }
 
-fn current_off(bench: &mut Bench) -> Result<Result<String, Trouble>, BenchError> {
+fn current_off(bench: &mut Instruments) -> Result<Result<String, Trouble>, BenchError> {
     // With the supply on, or a switch that is stuck would not show.
     bench.supply.as_mut().map(|supply| supply.set(spec::NOMINAL_SUPPLY)).transpose()?;
     let reading = bench.meter.as_mut().map(|meter| meter.read(Integration::Normal)).transpose();

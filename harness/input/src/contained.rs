@@ -7,7 +7,7 @@ use std::{cell::Cell, panic, sync::Once};
 thread_local!(static IS_CONTAINED: Cell<bool> = const { Cell::new(false) });
 
 /// `None` if it panics, of which nothing is printed. Any other panic is reported as before.
-pub fn contained<T>(parse: impl FnOnce() -> T) -> Option<T> {
+pub fn catch_parser_panic<T>(parse: impl FnOnce() -> T) -> Option<T> {
     static HOOKED: Once = Once::new();
     HOOKED.call_once(|| {
         let usual = panic::take_hook();

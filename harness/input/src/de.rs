@@ -1,10 +1,10 @@
 //! A tree into Rust types: keys in any letter case, and no unknown, repeated or empty ones.
 
 use super::{
-    InputError, nearest, normalised,
+    InputError, suggest_name, normalise_key,
     tree::{Node, Value},
 };
-use crate::text::shortened;
+use crate::text::truncated;
 use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess, VariantAccess, Visitor,
     value::SeqDeserializer,
@@ -47,7 +47,7 @@ fn is_not(node: &Node, wanted: &str) -> Fault {
             let remedy = "give one, and put text in quotes, as in \"####\": a bare # starts a comment";
             return fault(node, "the value is missing".to_owned(), remedy);
         }
-        Value::Text(text) => format!("`{}`", shortened(text, 60)),
+        Value::Text(text) => format!("`{}`", truncated(text, 60)),
         Value::List(_) => "a list".to_owned(),
         Value::Map(_) => "a set of keys".to_owned(),
     };
@@ -59,13 +59,13 @@ fn keyword(node: &Node, known: &'static [&'static str]) -> Result<&'static str, 
     if let Some(name) = known.iter().find(|name| **name == typed) {
         return Ok(name);
     }
-    let plain = normalised(typed);
+    let plain = normalise_key(typed);
     known.iter().copied().find(|name| *name == plain).ok_or_else(|| {
         let remedy = match typed.split_once(':') {
-            Some((name, _)) if known.contains(&normalised(name).as_str()) => "put a space after the colon".to_owned(),
-            _ => nearest(&plain, known),
+            Some((name, _)) if known.contains(&normalise_key(name).as_str()) => "put a space after the colon".to_owned(),
+            _ => suggest_name(&plain, known),
         };
-        fault(node, format!("`{}` is not known here", shortened(typed, 60)), remedy)
+        fault(node, format!("`{}` is not known here", truncated(typed, 60)), remedy)
     })
 }
 
@@ -181,7 +181,7 @@ impl<'de> MapAccess<'de> for Entries<'de> {
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Fault> {
         let Some((key, _)) = self.entries.get(self.next) else { return Ok(None) };
         let name = keyword(key, self.known)?;
-        let same = |(earlier, _): &(Node, Node)| earlier.text().is_some_and(|text| normalised(text) == name);
+        let same = |(earlier, _): &(Node, Node)| earlier.text().is_some_and(|text| normalise_key(text) == name);
         if self.entries[..self.next].iter().any(same) {
             return Err(fault(key, format!("`{name}` is given twice"), "keep one of them"));
         }

@@ -1,8 +1,8 @@
 //! A YAML file that has been parsed: into types, and from a value back to its line.
 
 use super::{
-    InputError, Key, Source,
-    tree::{Node, Value, normalised},
+    InputError, PathSegment, Source,
+    tree::{Node, Value, normalise_key},
     yaml,
 };
 use serde::de::DeserializeOwned;
@@ -27,21 +27,21 @@ impl Document {
     }
 
     /// Once its values have been read.
-    pub fn shed(self) -> Shed {
-        Shed(self.source)
+    pub fn into_locator(self) -> ErrorLocator {
+        ErrorLocator(self.source)
     }
 
-    pub fn has(&self, key: &'static str) -> bool {
-        self.root.child(Key::Name(key)).is_some()
+    pub fn has_key(&self, key: &'static str) -> bool {
+        self.root.child(PathSegment::Name(key)).is_some()
     }
 
     /// How many items the lists under this key hold, at any depth.
-    pub fn items_under(&self, key: &'static str) -> usize {
+    pub fn count_items_under(&self, key: &'static str) -> usize {
         self.root.items_under(key)
     }
 
     /// Points an error at the value that `path` leads to, or as near to it as the path goes.
-    pub fn blame(&self, path: &[Key], error: InputError) -> InputError {
+    pub fn locate_error(&self, path: &[PathSegment], error: InputError) -> InputError {
         let mut node = &self.root;
         for &key in path {
             let Some(child) = node.child(key) else { break };
@@ -58,14 +58,14 @@ impl Document {
 
 /// A document without its tree, which is ten times the size of its text. An error parses it again.
 #[derive(Debug)]
-pub struct Shed(pub Source);
+pub struct ErrorLocator(pub Source);
 
-impl Shed {
-    pub fn blame(&self, path: &[Key], error: InputError) -> InputError {
+impl ErrorLocator {
+    pub fn locate_error(&self, path: &[PathSegment], error: InputError) -> InputError {
         let is_on_the_path = |key: &str| {
-            path.windows(2).any(|pair| matches!(pair, [Key::Name(name), Key::Index(_)] if *name == normalised(key)))
+            path.windows(2).any(|pair| matches!(pair, [PathSegment::Name(name), PathSegment::Index(_)] if *name == normalise_key(key)))
         };
         yaml::parse(&self.0, &is_on_the_path)
-            .map_or_else(|flaw| flaw, |root| Document { source: self.0.clone(), root }.blame(path, error))
+            .map_or_else(|flaw| flaw, |root| Document { source: self.0.clone(), root }.locate_error(path, error))
     }
 }

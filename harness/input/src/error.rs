@@ -1,6 +1,6 @@
 //! Bad input: what is wrong, where, and what to do.
 
-use crate::text::{listed, printable, shortened};
+use crate::text::{join_list, printable, truncated};
 use std::{fmt, io};
 
 /// A place in a file. Lines and columns count from 1.
@@ -47,12 +47,12 @@ impl InputError {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", printable(&shortened(&self.problem, 400)))?;
+        write!(f, "{}", printable(&truncated(&self.problem, 400)))?;
         match (self.file.as_deref().map(printable), self.place.as_deref()) {
             (Some(file), Some(Place { line, column, text })) => {
                 let margin = " ".repeat(line.to_string().len());
                 write!(f, "\n{margin} ┌ {file}:{line}:{column}")?;
-                write!(f, "\n{line} │ {}", printable(&shortened(text, 160)))?;
+                write!(f, "\n{line} │ {}", printable(&truncated(text, 160)))?;
             }
             (Some(file), None) => write!(f, "\n  ┌ {file}")?,
             (None, _) => {}
@@ -67,12 +67,12 @@ impl fmt::Display for InputError {
 impl std::error::Error for InputError {}
 
 /// The remedy for a name that is not among `known`: the nearest one, or else all of them.
-pub fn nearest<T: AsRef<str>>(typed: &str, known: &[T]) -> String {
-    let typed = shortened(typed, 64).to_lowercase();
+pub fn suggest_name<T: AsRef<str>>(typed: &str, known: &[T]) -> String {
+    let typed = truncated(typed, 64).to_lowercase();
     let names = || known.iter().map(AsRef::as_ref);
     let scored = names().map(|name| (strsim::damerau_levenshtein(&typed, name), name));
     match scored.min_by_key(|(distance, _)| *distance) {
         Some((distance, name)) if distance <= 1 + name.len() / 4 => format!("did you mean `{name}`?"),
-        _ => format!("use {}", listed(names().map(|name| format!("`{name}`")), "or")),
+        _ => format!("use {}", join_list(names().map(|name| format!("`{name}`")), "or")),
     }
 }

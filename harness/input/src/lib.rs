@@ -10,11 +10,11 @@ mod tree;
 mod values;
 mod yaml;
 
-pub use contained::contained;
-pub use document::{Document, Shed};
-pub use error::{InputError, nearest};
-pub use source::{Source, encoding_of, encoding_with_warning};
-pub use tree::{Key, normalised};
-pub use values::{Between, Either, OneOrMany};
+pub use contained::catch_parser_panic;
+pub use document::{Document, ErrorLocator};
+pub use error::{InputError, suggest_name};
+pub use source::{Source, detect_encoding, detect_encoding_and_warn};
+pub use tree::{PathSegment, normalise_key};
+pub use values::{MinMax, ScalarOrNested, OneOrMany};
 pub use yaml::without_layout;
 pub use dotbench_model::read_from_text;

@@ -1,7 +1,7 @@
 //! A text file, in whatever encoding it was saved.
 
 use super::InputError;
-use crate::text::{printable, shortened};
+use crate::text::{printable, truncated};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{collections::BTreeSet, fs::File, io::Read, path::Path, sync::Mutex};
 
@@ -29,7 +29,7 @@ impl Source {
             let remedy = "check that it is the right file; `repeat` shortens a long scenario";
             return Err(InputError::new(problem, remedy).in_file(path.display()));
         }
-        let encoding = encoding_with_warning(&path.display().to_string(), &bytes);
+        let encoding = detect_encoding_and_warn(&path.display().to_string(), &bytes);
         let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
         if damaged {
             let problem = format!("this line is not {}, which the file seems to be in", encoding.name());
@@ -49,10 +49,10 @@ impl Source {
 
 /// For text that people will read. Another code page passes for Windows-1252, and a few words are
 /// too little to tell them apart, so this shows how they were read.
-pub fn encoding_with_warning(name: &str, bytes: &[u8]) -> &'static Encoding {
+pub fn detect_encoding_and_warn(name: &str, bytes: &[u8]) -> &'static Encoding {
     // A file is read again for each part that it is checked for.
     static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let encoding = encoding_of(bytes);
+    let encoding = detect_encoding(bytes);
     if encoding == WINDOWS_1252
         && WARNED.lock().is_ok_and(|mut warned| warned.insert(name.to_owned()))
         && let Some((line, number)) = encoding.decode(bytes).0.lines().zip(1..).find(|(line, _)| !line.is_ascii())
@@ -60,14 +60,14 @@ pub fn encoding_with_warning(name: &str, bytes: &[u8]) -> &'static Encoding {
         tracing::warn!(
             "{} is not Unicode. As Windows-1252, line {number} reads `{}`; if that is wrong, save the file as UTF-8",
             printable(name),
-            printable(&shortened(line.trim(), 80))
+            printable(&truncated(line.trim(), 80))
         );
     }
     encoding
 }
 
 /// By its byte-order mark, or else by its look.
-pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+pub fn detect_encoding(bytes: &[u8]) -> &'static Encoding {
     match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
         (None, [1..=255, 0, ..]) => UTF_16LE,

@@ -13,7 +13,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 }
 
 /// The start of a text that may be too long for a message.
-pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+pub fn truncated(text: &str, most: usize) -> Cow<'_, str> {
     match text.char_indices().nth(most) {
         Some((end, _)) => format!("{}…", &text[..end]).into(),
         None => text.into(),
@@ -21,7 +21,7 @@ pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
 }
 
 /// `a, b or c`, with `last` for the final joint.
-pub fn listed<T: Display>(items: impl IntoIterator<Item = T>, last: &str) -> String {
+pub fn join_list<T: Display>(items: impl IntoIterator<Item = T>, last: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.pop() {
         Some(end) if !items.is_empty() => format!("{} {last} {end}", items.join(", ")),
@@ -30,16 +30,16 @@ pub fn listed<T: Display>(items: impl IntoIterator<Item = T>, last: &str) -> Str
 }
 
 /// `1 check`, `2 checks`.
-pub fn counted(count: usize, noun: &str) -> String {
+pub fn count_with_noun(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub fn json(value: &impl serde::Serialize) -> String {
+pub fn to_json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).expect("every key is a string")
 }
 
 /// Columns as wide as their widest cell.
-pub fn table<const N: usize>(titles: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+pub fn format_table<const N: usize>(titles: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
     let rows = rows.into_iter().map(|row| row.map(|cell| printable(&cell).into_owned()));
     let rows: Vec<_> = std::iter::once(titles.map(str::to_owned)).chain(rows).collect();
     let widths: [usize; N] =

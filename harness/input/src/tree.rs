@@ -20,13 +20,13 @@ pub(super) enum Value {
 
 /// One step of a path into a document.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Key {
+pub enum PathSegment {
     Name(&'static str),
     Index(usize),
 }
 
 /// A key or keyword in the one spelling that the types use.
-pub fn normalised(key: &str) -> String {
+pub fn normalise_key(key: &str) -> String {
     key.trim().to_lowercase().replace(['-', ' '], "_")
 }
 
@@ -38,11 +38,11 @@ impl Node {
         }
     }
 
-    pub(super) fn child(&self, key: Key) -> Option<&Self> {
+    pub(super) fn child(&self, key: PathSegment) -> Option<&Self> {
         match (&self.value, key) {
-            (Value::List(items), Key::Index(index)) => items.get(index),
-            (Value::Map(entries), Key::Name(name)) => {
-                let named = |key: &Self| key.text().is_some_and(|key| normalised(key) == name);
+            (Value::List(items), PathSegment::Index(index)) => items.get(index),
+            (Value::Map(entries), PathSegment::Name(name)) => {
+                let named = |key: &Self| key.text().is_some_and(|key| normalise_key(key) == name);
                 entries.iter().find_map(|(key, value)| named(key).then_some(value))
             }
             _ => None,
@@ -54,7 +54,7 @@ impl Node {
         match &self.value {
             Value::List(items) => items.iter().map(|item| item.items_under(key)).sum(),
             Value::Map(entries) => {
-                self.child(Key::Name(key)).map_or(0, own)
+                self.child(PathSegment::Name(key)).map_or(0, own)
                     + entries.iter().map(|(_, value)| value.items_under(key)).sum::<usize>()
             }
             Value::Missing | Value::Text(_) => 0,
@@ -79,7 +79,7 @@ impl Value {
         let merges: Vec<_> =
             entries.extract_if(.., |(key, value)| key.text() == Some("<<") && value.merged().is_some()).collect();
         if !merges.is_empty() {
-            let name = |(key, _): &(Node, Node)| key.text().map(normalised);
+            let name = |(key, _): &(Node, Node)| key.text().map(normalise_key);
             let mut seen: std::collections::HashSet<_> = entries.iter().map(name).collect();
             let brought = merges.iter().filter_map(|(_, value)| value.merged()).flatten().flatten();
             entries.extend(brought.filter(|entry| seen.insert(name(entry))).cloned());

@@ -9,13 +9,13 @@ use std::borrow::Cow;
 
 /// A value with a short form and a long one.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
-pub enum Either<S, N> {
+pub enum ScalarOrNested<S, N> {
     Scalar(S),
     /// A list, or a set of keys.
     Nested(N),
 }
 
-impl<S: JsonSchema, N: JsonSchema> JsonSchema for Either<S, N> {
+impl<S: JsonSchema, N: JsonSchema> JsonSchema for ScalarOrNested<S, N> {
     fn inline_schema() -> bool {
         true
     }
@@ -30,7 +30,7 @@ impl<S: JsonSchema, N: JsonSchema> JsonSchema for Either<S, N> {
 }
 
 /// A list, whose brackets may be left out when it has one item.
-pub type OneOrMany<T> = Either<T, Vec<T>>;
+pub type OneOrMany<T> = ScalarOrNested<T, Vec<T>>;
 
 impl<T> OneOrMany<T> {
     pub fn items(&self) -> &[T] {
@@ -45,14 +45,14 @@ impl<T> OneOrMany<T> {
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "{T}Limits")]
-pub struct Between<T> {
+pub struct MinMax<T> {
     pub min: Option<T>,
     pub max: Option<T>,
 }
 
-impl<T: Quantity> Between<T> {
+impl<T: Quantity> MinMax<T> {
     /// The limits, unless nothing could pass them or nothing could fail them.
-    pub fn checked(self) -> Result<Self, InputError> {
+    pub fn validated(self) -> Result<Self, InputError> {
         match (self.min.map(T::number), self.max.map(T::number)) {
             (None | Some(0.0), None) => {
                 Err(InputError::new("nothing could fail these limits", "give `max`, or a `min` above zero"))

@@ -1,7 +1,7 @@
 //! A child process that ends with its owner.
 
 use crate::system::Group;
-use dotbench_input::text::shortened;
+use dotbench_input::text::truncated;
 use std::{
     ffi::OsStr,
     io::{self, Read},
@@ -30,7 +30,7 @@ pub(super) struct Ended {
 
 impl Ended {
     pub(super) fn cause(&self) -> String {
-        if self.said.is_empty() { self.status.to_string() } else { shortened(&self.said, 300).into_owned() }
+        if self.said.is_empty() { self.status.to_string() } else { truncated(&self.said, 300).into_owned() }
     }
 }
 

@@ -5,10 +5,10 @@ use super::{
     camera::CameraError,
     ft232h::UsbError,
     lock::LockError,
-    scpi::{Role, ScpiError},
+    scpi::{ScpiRole, ScpiError},
 };
 use dotbench_model::units::{Amps, Hertz};
-use dotbench_analysis::vision::Blind;
+use dotbench_analysis::vision::CameraFault;
 
 /// Each message is a line on what happened and a line on what to do.
 #[derive(Debug, thiserror::Error)]
@@ -20,9 +20,9 @@ pub enum BenchError {
     #[error(transparent)]
     Camera(#[from] CameraError),
     #[error(transparent)]
-    Blind(#[from] Blind),
+    CameraFault(#[from] CameraFault),
     #[error("the {0} {1}")]
-    Scpi(Role, ScpiError),
+    Scpi(ScpiRole, ScpiError),
     #[error(transparent)]
     Lock(#[from] LockError),
     #[error(
@@ -41,22 +41,22 @@ pub enum BenchError {
         "CLK I/O carries {seen}, not the fixture's external clock of {wanted}\n\
          check the clock source, its enable line, and `external_clock` in the fixture"
     )]
-    ExternalClock { seen: Hertz, wanted: Hertz },
+    WrongExternalClock { seen: Hertz, wanted: Hertz },
     #[error("{0}\nmend the wire, or the analyser's probe on it; `dotbench doctor` checks them again")]
     Wiring(WireFault),
     #[error(
         "the meter's readings of a steady current scatter by {0}, which hides a dot\n\
          shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"
     )]
-    Noisy(Amps),
+    NoisyMeter(Amps),
     #[error(
         "the supply's current limit of {0} would starve a good display\nraise `current_limit` in the fixture, or leave it out"
     )]
-    CurrentLimit(Amps),
+    CurrentLimitTooLow(Amps),
     #[error("interrupted by {}\n", signal_name(*.0))]
     Interrupted(i32),
     #[error("the operator stopped the test\ntest the unit again")]
-    Stopped,
+    StoppedByOperator,
     /// The words of an error on a tape.
     #[error("{0}")]
     Replayed(String),
@@ -77,9 +77,9 @@ fn signal_name(signal: i32) -> &'static str {
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum WireFault {
     #[error("{0} is dead: it stays low at the socket")]
-    Dead(&'static str),
+    StuckLow(&'static str),
     #[error("{0} stays high at the socket: it is shorted, or swapped with the power pin")]
-    High(&'static str),
+    StuckHigh(&'static str),
     #[error("{0} and {1} are swapped")]
     Swapped(&'static str, &'static str),
     #[error("{0} and {1} are shorted together")]
@@ -91,5 +91,5 @@ pub enum WireFault {
     Noise(f64),
     /// With the SDCLK, and what was seen.
     #[error("the wires do not carry words at {0}, so the fixture's sdclk may be too fast for them: {1}")]
-    Garbled(String, String),
+    CorruptWords(String, String),
 }

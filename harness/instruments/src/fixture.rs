@@ -1,18 +1,18 @@
 //! The fixture file: which instruments a bench has, and how they are wired.
 
 use super::{
-    Channel, Pin,
+    AnalyserChannel, Ft232hPin,
     camera::CameraSpec,
-    scpi::{Address, Dialect, Profile, ProfileRegistry, SupplyProfile},
+    scpi::{InstrumentAddress, InstrumentProfile, MeterProfile, ProfileRegistry, SupplyProfile},
 };
 use dotbench_model::{display::{Part, spec}, units::{Amps, Hertz}};
-use dotbench_input::{Document, InputError, Key::Name, OneOrMany, Source};
+use dotbench_input::{Document, InputError, PathSegment::Name, OneOrMany, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 
 /// Any slower, and one word would outlast a brief overload of the display.
-pub const SLOWEST_SDCLK: Hertz = Hertz(1e4);
+pub const MIN_SDCLK: Hertz = Hertz(1e4);
 /// Gives five samples to the fastest multiplex clock's period.
 const SLOWEST_SAMPLERATE: Hertz = Hertz(2e6);
 const FASTEST_SAMPLERATE: Hertz = Hertz(1e9);
@@ -50,12 +50,12 @@ pub struct Ft232hSpec {
 #[serde(deny_unknown_fields)]
 pub struct Pins {
     /// One pin, or for a cascade a list, leftmost display first.
-    pub load: OneOrMany<Pin>,
-    pub reset: Pin,
+    pub load: OneOrMany<Ft232hPin>,
+    pub reset: Ft232hPin,
     /// Leave it out if CLKSEL is tied high.
-    pub clksel: Option<Pin>,
+    pub clksel: Option<Ft232hPin>,
     /// Drives the high-side switch.
-    pub power: Option<Pin>,
+    pub power: Option<Ft232hPin>,
 }
 
 /// A logic analyser that sigrok-cli can drive.
@@ -79,17 +79,17 @@ fn sigrok_cli() -> PathBuf {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Channels {
-    pub clk_io: Channel,
-    pub sdclk: Option<Channel>,
-    pub data: Option<Channel>,
+    pub clk_io: AnalyserChannel,
+    pub sdclk: Option<AnalyserChannel>,
+    pub data: Option<AnalyserChannel>,
     /// In a cascade, the leftmost display's.
-    pub load: Option<Channel>,
-    pub reset: Option<Channel>,
+    pub load: Option<AnalyserChannel>,
+    pub reset: Option<AnalyserChannel>,
 }
 
 impl Channels {
     /// Each channel that is wired, with its key.
-    pub fn wired(&self) -> impl Iterator<Item = (&'static str, &Channel)> {
+    pub fn wired(&self) -> impl Iterator<Item = (&'static str, &AnalyserChannel)> {
         let bus = [("sdclk", &self.sdclk), ("data", &self.data), ("load", &self.load), ("reset", &self.reset)];
         let bus = bus.into_iter().filter_map(|(key, channel)| Some((key, channel.as_ref()?)));
         std::iter::once(("clk_io", &self.clk_io)).chain(bus)
@@ -100,7 +100,7 @@ impl Channels {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct MeterSpec {
-    pub address: Address,
+    pub address: InstrumentAddress,
     /// A shipped profile's name, or the path of a profile from this file. Else *IDN? picks one.
     profile: Option<String>,
     /// For a serial port. The named profile's rate unless given; with neither, it is searched for.
@@ -111,7 +111,7 @@ pub struct MeterSpec {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SupplySpec {
-    pub address: Address,
+    pub address: InstrumentAddress,
     /// A shipped profile's name, or the path of a profile from this file. Else *IDN? picks one.
     profile: Option<String>,
     /// For a serial port. The named profile's rate unless given; with neither, it is searched for.
@@ -121,13 +121,13 @@ pub struct SupplySpec {
     /// Twice the datasheet's most current unless given.
     pub current_limit: Option<Amps>,
     #[serde(default)]
-    pub sense: Sense,
+    pub sense: SenseMode,
 }
 
 /// Where the supply holds its voltage.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Sense {
+pub enum SenseMode {
     /// At its own terminals, so the drop in the meter is allowed for.
     #[default]
     Local,
@@ -140,7 +140,7 @@ pub enum Sense {
 #[serde(deny_unknown_fields)]
 pub struct ExternalClock {
     /// High connects the clock.
-    pub enable: Pin,
+    pub enable: Ft232hPin,
     pub frequency: Hertz,
 }
 
@@ -149,7 +149,7 @@ pub struct ExternalClock {
 pub struct Fixture {
     pub file: FixtureFile,
     /// The meter's profile and the supply's, if the file names them.
-    pub profile: Option<Profile>,
+    pub meter_profile: Option<MeterProfile>,
     pub supply_profile: Option<SupplyProfile>,
     /// The file, and any profile of the user's own.
     pub sources: Vec<Source>,
@@ -171,31 +171,31 @@ impl Fixture {
         ];
         let refusal = addresses
             .into_iter()
-            .find_map(|(role, address)| Some(document.blame(&[Name(role), Name("address")], address?.refusal()?)));
+            .find_map(|(role, address)| Some(document.locate_error(&[Name(role), Name("address")], address?.refusal()?)));
         refusal.map_or(Ok(fixture), Err)
     }
 
     /// For a recording, which may be from any system.
-    pub fn read_with(source: Source, profiles: &'static ProfileRegistry, beside: Beside<'_>) -> Result<Self, InputError> {
+    pub fn read_recorded(source: Source, profiles: &'static ProfileRegistry, beside: Beside<'_>) -> Result<Self, InputError> {
         Self::of(&Document::parse(source)?, profiles, beside)
     }
 
     fn of(document: &Document, profiles: &'static ProfileRegistry, beside: Beside<'_>) -> Result<Self, InputError> {
         let file: FixtureFile = document.read()?;
-        let mut fixture = Self { file, profiles, profile: None, supply_profile: None, sources: vec![document.source.clone()] };
+        let mut fixture = Self { file, profiles, meter_profile: None, supply_profile: None, sources: vec![document.source.clone()] };
         fixture
             .check()
-            .map_err(|(keys, error)| document.blame(&keys.into_iter().map(Name).collect::<Vec<_>>(), error))?;
+            .map_err(|(keys, error)| document.locate_error(&keys.into_iter().map(Name).collect::<Vec<_>>(), error))?;
         let (meter, supply) = (
             fixture.file.meter.clone().and_then(|meter| meter.profile),
             fixture.file.supply.clone().and_then(|supply| supply.profile),
         );
-        fixture.profile = fixture.read_profile(document, ("meter", meter), beside)?;
+        fixture.meter_profile = fixture.read_profile(document, ("meter", meter), beside)?;
         fixture.supply_profile = fixture.read_profile(document, ("supply", supply), beside)?;
         Ok(fixture)
     }
 
-    fn read_profile<T: Dialect>(
+    fn read_profile<T: InstrumentProfile>(
         &mut self,
         document: &Document,
         (role, name): (&'static str, Option<String>),
@@ -203,7 +203,7 @@ impl Fixture {
     ) -> Result<Option<T>, InputError> {
         let Some(name) = name else { return Ok(None) };
         let Some(source) = beside(&Path::new(&document.source.name).with_file_name("").join(&name))? else {
-            return self.profiles.named(&name).map(Some).map_err(|error| document.blame(&[Name(role), Name("profile")], error));
+            return self.profiles.named(&name).map(Some).map_err(|error| document.locate_error(&[Name(role), Name("profile")], error));
         };
         self.sources.push(source.clone());
         T::read(source).map(Some)
@@ -223,7 +223,7 @@ impl Fixture {
                 self.file.external_clock.as_ref().map(|clock| clock.enable),
             ),
         ];
-        let warning = |(key, what, pin): (&str, &str, Option<Pin>)| {
+        let warning = |(key, what, pin): (&str, &str, Option<Ft232hPin>)| {
             let pin = pin.filter(|pin| pin.idles_high())?;
             Some(format!(
                 "{}: {key} is on {pin}, which an idle FT232H drives high, so {what} is on from the moment that USB is plugged in; move it to a pin other than AD2 and AD4",
@@ -235,7 +235,7 @@ impl Fixture {
 
     /// Whether sense leads go to the socket, whatever the supply makes of them.
     pub fn has_sense_leads(&self) -> bool {
-        self.file.supply.as_ref().is_some_and(|supply| supply.sense == Sense::Remote)
+        self.file.supply.as_ref().is_some_and(|supply| supply.sense == SenseMode::Remote)
     }
 
     pub fn sdclk(&self) -> Hertz {
@@ -246,7 +246,7 @@ impl Fixture {
         &self.file.ft232h.pins
     }
 
-    pub fn modules(&self) -> usize {
+    pub fn module_count(&self) -> usize {
         self.pins().load.items().len()
     }
 
@@ -255,11 +255,11 @@ impl Fixture {
             Err((keys.to_vec(), InputError::new(problem, remedy)))
         };
         let (file, pins) = (&self.file, self.pins());
-        if !(SLOWEST_SDCLK..=spec::FASTEST_SDCLK).contains(&self.sdclk()) {
-            let remedy = format!("use {SLOWEST_SDCLK} to {}, the display's limit", spec::FASTEST_SDCLK);
+        if !(MIN_SDCLK..=spec::MAX_SDCLK).contains(&self.sdclk()) {
+            let remedy = format!("use {MIN_SDCLK} to {}, the display's limit", spec::MAX_SDCLK);
             return refuse(&["ft232h", "sdclk"], format!("SDCLK cannot run at {}", self.sdclk()), &remedy);
         }
-        if self.modules() == 0 {
+        if self.module_count() == 0 {
             return refuse(&["ft232h", "pins", "load"], "no LOAD pin is given".into(), "give one for each display");
         }
         let others =
@@ -283,7 +283,7 @@ impl Fixture {
             return Err((["camera"].into_iter().chain(key).collect(), error));
         }
         if let Some(clock) = &file.external_clock {
-            if !spec::CLOCK_HZ.contains(&clock.frequency.0) {
+            if !spec::CLOCK_RANGE_HZ.contains(&clock.frequency.0) {
                 let problem = format!("the display does not take an external clock of {}", clock.frequency);
                 return refuse(&["external_clock", "frequency"], problem, "use 120 kHz to 347 kHz");
             }

@@ -23,27 +23,27 @@ mod timer;
 mod trace;
 
 pub use error::{BenchError, WireFault};
-use fixture::Sense;
-pub use fixture::{AnalyserSpec, Fixture, FixtureFile, SLOWEST_SDCLK};
-pub use hardware::Hardware;
+use fixture::SenseMode;
+pub use fixture::{AnalyserSpec, Fixture, FixtureFile, MIN_SDCLK};
+pub use hardware::HardwareTransports;
 pub use lock::WhenBusy;
-pub use pin::{Channel, Pin};
-pub use power::{Powered, RESET_PULSE_NS};
+pub use pin::{AnalyserChannel, Ft232hPin};
+pub use power::{PowerGuard, RESET_PULSE_NS};
 pub use timer::{Interrupt, Timer};
-pub use trace::{Sent, Trace};
+pub use trace::{BusEvent, BusTrace};
 
-use dotbench_analysis::{reading::{Integration, Range, Reading}, vision::{Picture, Rect}};
+use dotbench_analysis::{reading::{Integration, MeterRange, MeterReading}, vision::{Picture, PixelRect}};
 use dotbench_model::units::{Amps, Hertz, Volts};
 use analyser::SampleSource;
-use camera::{CameraError, CameraSpec, Format, Glimpse};
-use ft232h::Usb;
+use camera::{CameraError, CameraSpec, VideoFormat, FrameSummary};
+use ft232h::MpsseDevice;
 use open::Opened;
-use scpi::{Port, Role};
+use scpi::{ScpiPort, ScpiRole};
 use std::{collections::BTreeMap, rc::Rc, time::Duration};
 
 /// The level of each line that the bench drives. All are low by default.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Lines {
+pub struct OutputLevels {
     pub sdclk: bool,
     pub data: bool,
     /// Every module's LOAD.
@@ -56,8 +56,8 @@ pub struct Lines {
 }
 
 /// Drives the display's inputs. Everything is queued until [`Link::flush`].
-pub trait Link {
-    fn set(&mut self, lines: Lines);
+pub trait DisplayLink {
+    fn set(&mut self, lines: OutputLevels);
     /// Loads a word into one module, or into all.
     fn word(&mut self, module: Option<u8>, byte: u8);
     /// Lets at least so long pass. SDCLK runs meanwhile, so the supply must be on.
@@ -87,11 +87,11 @@ pub trait Analyser {
 /// Measures the supply current.
 pub trait Meter {
     /// The ranges, lowest first. The last is the high range, on which the meter is opened.
-    fn ranges(&self) -> &[Range];
+    fn ranges(&self) -> &[MeterRange];
     /// Switches to one of [`Meter::ranges`], and returns once the meter has done so.
     fn select(&mut self, range: usize) -> Result<(), BenchError>;
     /// Takes a reading that starts after this call.
-    fn read(&mut self, integration: Integration) -> Result<Reading, BenchError>;
+    fn read(&mut self, integration: Integration) -> Result<MeterReading, BenchError>;
     /// Fails unless the meter answers and has logged no error.
     fn check(&mut self) -> Result<(), BenchError>;
 }
@@ -107,34 +107,34 @@ pub trait Supply {
 
 /// Looks at the socket. Pictures are numbered as they are taken, and the last 28 can be asked for.
 pub trait Camera {
-    fn format(&mut self) -> Result<Format, CameraError>;
+    fn format(&mut self) -> Result<VideoFormat, CameraError>;
     /// Drops the pictures that have arrived, and the reference.
     fn skip(&mut self) -> Result<(), CameraError>;
     /// Takes the next picture, if one comes in time.
-    fn next(&mut self, wait: Duration) -> Result<Option<Glimpse>, CameraError>;
+    fn next(&mut self, wait: Duration) -> Result<Option<FrameSummary>, CameraError>;
     /// Makes a picture the reference, which later ones are compared with, and which is kept meanwhile.
     fn refer(&mut self, number: usize) -> Result<(), CameraError>;
     /// The part of one picture that is brighter than in another.
-    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<Rect>, CameraError>;
-    fn picture(&mut self, number: usize, rect: Rect) -> Result<Picture, CameraError>;
+    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError>;
+    fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, CameraError>;
 }
 
 /// How the adapters reach their instruments.
 pub trait Transports {
     fn timer(&self) -> Rc<dyn Timer>;
     /// The FT232H and its serial number.
-    fn usb(&self, serial: Option<&str>) -> Result<(Usb, String), BenchError>;
+    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError>;
     /// The analyser and what it is.
     fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError>;
-    fn port(&self, role: Role, address: &scpi::Address, baud: u32) -> Result<Box<dyn Port>, BenchError>;
+    fn port(&self, role: ScpiRole, address: &scpi::InstrumentAddress, baud: u32) -> Result<Box<dyn ScpiPort>, BenchError>;
     /// The camera and what it is. A tape notes only the pictures that are used, so this is its adapter.
     fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError>;
 }
 
 /// A fixture's instruments, open.
-pub struct Bench {
+pub struct Instruments {
     pub fixture: Fixture,
-    pub link: Box<dyn Link>,
+    pub link: Box<dyn DisplayLink>,
     pub analyser: Option<Box<dyn Analyser>>,
     pub meter: Option<Box<dyn Meter>>,
     pub supply: Option<Box<dyn Supply>>,
@@ -144,7 +144,7 @@ pub struct Bench {
     pub identities: BTreeMap<String, String>,
 }
 
-impl Bench {
+impl Instruments {
     /// Opens every instrument, and leaves every line low. `most` is the most that the display draws.
     pub fn open(fixture: &Fixture, transports: &dyn Transports, most: Amps) -> Result<Self, BenchError> {
         let (link, supply) = open::link_and_supply(fixture, transports, most);
@@ -157,7 +157,7 @@ impl Bench {
     pub fn assemble(
         fixture: &Fixture,
         transports: &dyn Transports,
-        (link, serial): Opened<dyn Link>,
+        (link, serial): Opened<dyn DisplayLink>,
         meter: Option<Opened<dyn Meter>>,
         supply: Option<Opened<dyn Supply>>,
         analyser: Option<Opened<dyn Analyser>>,
@@ -178,7 +178,7 @@ impl Bench {
     }
 
     /// From now on, all that is sent to the display is noted in `trace`.
-    pub fn traced(self, trace: Trace) -> Self {
+    pub fn with_trace(self, trace: BusTrace) -> Self {
         Self { link: trace.around(self.link, self.timer.clone()), ..self }
     }
 }

@@ -1,17 +1,17 @@
 //! Opens a fixture's instruments, one at a time.
 
 use super::{
-    Analyser, BenchError, Camera, Fixture, Link, Meter, Supply, Transports,
+    Analyser, BenchError, Camera, Fixture, DisplayLink, Meter, Supply, Transports,
     analyser::Sampler,
     ft232h::Ft232h,
-    scpi::{Role, ScpiMeter, ScpiSupply, connect},
+    scpi::{ScpiRole, ScpiMeter, ScpiSupply, connect},
 };
 use dotbench_model::{display::spec, units::Amps};
 
 /// An adapter, and what its instrument says that it is.
 pub(super) type Opened<T> = (Box<T>, String);
 
-type LinkAndSupply = (Result<Opened<dyn Link>, BenchError>, Result<Option<Opened<dyn Supply>>, BenchError>);
+type LinkAndSupply = (Result<Opened<dyn DisplayLink>, BenchError>, Result<Option<Opened<dyn Supply>>, BenchError>);
 
 /// Opening the link opens the switch, which must not happen under a supply that senses beyond it. A run that
 /// was killed leaves both on.
@@ -20,7 +20,7 @@ pub fn link_and_supply(fixture: &Fixture, transports: &dyn Transports, most: Amp
     (link(fixture, transports), first.unwrap_or_else(|| supply(fixture, transports, most)))
 }
 
-fn link(fixture: &Fixture, transports: &dyn Transports) -> Result<Opened<dyn Link>, BenchError> {
+fn link(fixture: &Fixture, transports: &dyn Transports) -> Result<Opened<dyn DisplayLink>, BenchError> {
     let (usb, serial) = transports.usb(fixture.file.ft232h.serial.as_deref())?;
     Ok((Box::new(Ft232h::open(usb, fixture)?), serial))
 }
@@ -31,7 +31,7 @@ pub fn meter(
     most: Amps,
 ) -> Result<Option<Opened<dyn Meter>>, BenchError> {
     let Some(spec) = &fixture.file.meter else { return Ok(None) };
-    let (line, profile) = connect(transports, fixture.profiles, Role::Meter, (&spec.address, spec.baud), fixture.profile.as_ref())?;
+    let (line, profile) = connect(transports, fixture.profiles, ScpiRole::Meter, (&spec.address, spec.baud), fixture.meter_profile.as_ref())?;
     let identity = line.identity().to_owned();
     Ok(Some((Box::new(ScpiMeter::open(line, profile, most)?), identity)))
 }
@@ -43,11 +43,11 @@ fn supply(
 ) -> Result<Option<Opened<dyn Supply>>, BenchError> {
     let Some(spec) = &fixture.file.supply else { return Ok(None) };
     let limit = spec.current_limit.unwrap_or(most * 2.0);
-    if limit < most * spec::PEAK_OVER_MEAN {
-        return Err(BenchError::CurrentLimit(limit));
+    if limit < most * spec::PEAK_TO_MEAN_CURRENT_RATIO {
+        return Err(BenchError::CurrentLimitTooLow(limit));
     }
     let (line, profile) =
-        connect(transports, fixture.profiles, Role::Supply, (&spec.address, spec.baud), fixture.supply_profile.as_ref())?;
+        connect(transports, fixture.profiles, ScpiRole::Supply, (&spec.address, spec.baud), fixture.supply_profile.as_ref())?;
     let identity = line.identity().to_owned();
     let profile = profile.unwrap_or_else(|| crate::scpi::SupplyProfile::fallback(fixture.profiles));
     Ok(Some((Box::new(ScpiSupply::open(line, profile, spec, limit)?), identity)))

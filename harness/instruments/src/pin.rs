@@ -5,9 +5,9 @@ use std::{fmt, str::FromStr};
 
 /// AD0 to AD7 are 0 to 7, and AC0 to AC7 are 8 to 15.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Pin(u8);
+pub struct Ft232hPin(u8);
 
-impl Pin {
+impl Ft232hPin {
     pub const SDCLK: Self = Self(0);
     pub const DATA: Self = Self(1);
 
@@ -29,7 +29,7 @@ impl Pin {
 #[error("`{0}` is not a free pin of the FT232H\nuse AD2 to AD7 or AC0 to AC7: SDCLK is AD0, and DATA is AD1")]
 pub struct NoSuchPin(String);
 
-impl FromStr for Pin {
+impl FromStr for Ft232hPin {
     type Err = NoSuchPin;
 
     fn from_str(text: &str) -> Result<Self, NoSuchPin> {
@@ -38,7 +38,7 @@ impl FromStr for Pin {
     }
 }
 
-impl fmt::Display for Pin {
+impl fmt::Display for Ft232hPin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "A{}{}", if self.0 < 8 { 'D' } else { 'C' }, self.0 % 8)
     }
@@ -46,12 +46,12 @@ impl fmt::Display for Pin {
 
 /// A channel as sigrok names it: a prefix, which may be empty, and a number from 0.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Channel {
+pub struct AnalyserChannel {
     pub prefix: String,
     pub number: u8,
 }
 
-impl Channel {
+impl AnalyserChannel {
     pub fn mask(&self) -> u16 {
         1 << self.number
     }
@@ -61,7 +61,7 @@ impl Channel {
 #[error("`{0}` is not an analyser's channel\nuse D0 to D15, or the names that `sigrok-cli --scan` prints")]
 pub struct NoSuchChannel(String);
 
-impl FromStr for Channel {
+impl FromStr for AnalyserChannel {
     type Err = NoSuchChannel;
 
     fn from_str(text: &str) -> Result<Self, NoSuchChannel> {
@@ -73,10 +73,10 @@ impl FromStr for Channel {
     }
 }
 
-impl fmt::Display for Channel {
+impl fmt::Display for AnalyserChannel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", self.prefix, self.number)
     }
 }
 
-read_from_text!(Pin: "An FT232H pin: AD2 to AD7, or AC0 to AC7", Channel: "An analyser channel, such as D0");
+read_from_text!(Ft232hPin: "An FT232H pin: AD2 to AD7, or AC0 to AC7", AnalyserChannel: "An analyser channel, such as D0");

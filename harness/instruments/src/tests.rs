@@ -2,10 +2,10 @@
 
 use crate::scpi::ProfileRegistry;
 use super::{
-    Fixture, Hardware, Meter, WhenBusy,
+    Fixture, HardwareTransports, Meter, WhenBusy,
     analyser::measure_clock,
     open,
-    scpi::{Dialect, Profile, SupplyProfile},
+    scpi::{InstrumentProfile, MeterProfile, SupplyProfile},
 };
 use dotbench_input::Source;
 use dotbench_analysis::reading::Integration;
@@ -84,7 +84,7 @@ impl Mock {
 fn open(address: &str) -> Result<Box<dyn Meter>, String> {
     let opened = open::meter(
         &fixture(&format!("meter: {{ address: '{address}' }}")),
-        &Hardware::new(WhenBusy::Refuse),
+        &HardwareTransports::new(WhenBusy::Refuse),
         Amps(0.24),
     );
     opened.map(|meter| meter.unwrap().0).map_err(|error| error.to_string())
@@ -164,14 +164,14 @@ fn an_unknown_meter_needs_a_profile_which_a_user_can_write() {
     std::fs::write(&profile, text).unwrap();
     let fixture =
         fixture(&format!("meter: {{ address: '{}', profile: '{}' }}", mock.on_tcp(), profile.path().display()));
-    let (mut meter, _) = open::meter(&fixture, &Hardware::new(WhenBusy::Refuse), Amps(0.24)).unwrap().unwrap();
+    let (mut meter, _) = open::meter(&fixture, &HardwareTransports::new(WhenBusy::Refuse), Amps(0.24)).unwrap().unwrap();
     assert_eq!(meter.read(Integration::Normal).unwrap().amps, Amps(0.1));
     assert_eq!(mock.heard.lock().unwrap().last().unwrap(), "VAL?");
 }
 
 #[rstest]
 fn a_shipped_profile_loads_by_name_and_names_its_source(#[files("../../fixtures/meters/*.yaml")] path: PathBuf) {
-    PROFILES.named::<Profile>(path.file_stem().unwrap().to_str().unwrap()).unwrap();
+    PROFILES.named::<MeterProfile>(path.file_stem().unwrap().to_str().unwrap()).unwrap();
     assert!(std::fs::read_to_string(path).unwrap().contains("checked_against:"));
 }
 
@@ -185,7 +185,7 @@ fn a_supplys_profile_loads_by_name_and_names_its_source(#[files("../../fixtures/
 fn capture(driver: &str, channels: &str) -> Result<Vec<u16>, String> {
     let fixture =
         fixture(&format!("analyser: {{ driver: '{driver}', samplerate: 2 MHz, channels: {{ {channels} }} }}"));
-    let (mut analyser, _) = open::analyser(&fixture, &Hardware::new(WhenBusy::Refuse)).unwrap().unwrap();
+    let (mut analyser, _) = open::analyser(&fixture, &HardwareTransports::new(WhenBusy::Refuse)).unwrap().unwrap();
     analyser.capture(Duration::from_millis(8), &mut || Ok(())).map_err(|error| error.to_string())
 }
 

@@ -36,10 +36,10 @@ pub struct Interrupt {
 
 impl Interrupt {
     /// The longest that anything waits before it looks for a signal again.
-    pub const POLL: Duration = Duration::from_millis(50);
+    pub const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
     /// Where a signal's handler stores its number.
-    pub fn flag(&self) -> Arc<AtomicUsize> {
+    pub fn signal_flag(&self) -> Arc<AtomicUsize> {
         self.signal.clone()
     }
 
@@ -50,7 +50,7 @@ impl Interrupt {
     pub fn check(&self) -> Result<(), BenchError> {
         match self.signal() {
             Some(signal) => Err(BenchError::Interrupted(signal)),
-            None if self.stopped.load(Ordering::SeqCst) => Err(BenchError::Stopped),
+            None if self.stopped.load(Ordering::SeqCst) => Err(BenchError::StoppedByOperator),
             None => Ok(()),
         }
     }
@@ -64,7 +64,7 @@ impl Interrupt {
         let end = timer.now() + time;
         while let Some(left) = end.checked_sub(timer.now()).filter(|left| !left.is_zero()) {
             self.check()?;
-            timer.sleep(left.min(Self::POLL));
+            timer.sleep(left.min(Self::POLL_INTERVAL));
         }
         Ok(())
     }

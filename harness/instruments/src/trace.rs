@@ -1,13 +1,13 @@
 //! A note of all that is sent to a display, from which its waveform can be drawn.
 
-use super::{BenchError, Lines, Link, Timer};
+use super::{BenchError, OutputLevels, DisplayLink, Timer};
 use dotbench_model::units::Hertz;
 use std::{cell::RefCell, rc::Rc, time::Duration};
 
 /// One call of a [`Link`].
 #[derive(Debug, Clone, Copy)]
-pub enum Sent {
-    Lines(Lines),
+pub enum BusEvent {
+    Levels(OutputLevels),
     Word(Option<u8>, u8),
     /// In nanoseconds.
     Pause(u32),
@@ -15,26 +15,26 @@ pub enum Sent {
     /// Nothing was sent for so many seconds.
     Idle(f64),
     /// A scenario ended here.
-    End,
+    ScenarioEnd,
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Trace(Rc<RefCell<Vec<Sent>>>);
+pub struct BusTrace(Rc<RefCell<Vec<BusEvent>>>);
 
-impl Trace {
-    pub(super) fn around(self, link: Box<dyn Link>, timer: Rc<dyn Timer>) -> Box<dyn Link> {
+impl BusTrace {
+    pub(super) fn around(self, link: Box<dyn DisplayLink>, timer: Rc<dyn Timer>) -> Box<dyn DisplayLink> {
         Box::new(Tracer { link, timer, trace: self, idle_since: None })
     }
 
-    pub fn note(&self, sent: Sent) {
+    pub fn push(&self, sent: BusEvent) {
         self.0.borrow_mut().push(sent);
     }
 
     /// Unless the run was cut short, it stops at the end of the last scenario: the power-down that
     /// follows would leave nothing on the display to decode.
-    pub fn take(&self, cut_short: bool) -> Vec<Sent> {
+    pub fn take(&self, cut_short: bool) -> Vec<BusEvent> {
         let mut sent = self.0.take();
-        if let Some(end) = sent.iter().rposition(|sent| matches!(sent, Sent::End)).filter(|_| !cut_short) {
+        if let Some(end) = sent.iter().rposition(|sent| matches!(sent, BusEvent::ScenarioEnd)).filter(|_| !cut_short) {
             sent.truncate(end);
         }
         sent
@@ -42,40 +42,40 @@ impl Trace {
 }
 
 struct Tracer {
-    link: Box<dyn Link>,
+    link: Box<dyn DisplayLink>,
     timer: Rc<dyn Timer>,
-    trace: Trace,
+    trace: BusTrace,
     /// When the last batch was done, until the next begins.
     idle_since: Option<Duration>,
 }
 
 impl Tracer {
-    fn note(&mut self, sent: Sent) {
+    fn note(&mut self, sent: BusEvent) {
         if let Some(since) = self.idle_since.take() {
-            self.trace.note(Sent::Idle((self.timer.now() - since).as_secs_f64()));
+            self.trace.push(BusEvent::Idle((self.timer.now() - since).as_secs_f64()));
         }
-        self.trace.note(sent);
+        self.trace.push(sent);
     }
 }
 
-impl Link for Tracer {
-    fn set(&mut self, lines: Lines) {
-        self.note(Sent::Lines(lines));
+impl DisplayLink for Tracer {
+    fn set(&mut self, lines: OutputLevels) {
+        self.note(BusEvent::Levels(lines));
         self.link.set(lines);
     }
 
     fn word(&mut self, module: Option<u8>, byte: u8) {
-        self.note(Sent::Word(module, byte));
+        self.note(BusEvent::Word(module, byte));
         self.link.word(module, byte);
     }
 
     fn pause(&mut self, nanoseconds: u32) {
-        self.note(Sent::Pause(nanoseconds));
+        self.note(BusEvent::Pause(nanoseconds));
         self.link.pause(nanoseconds);
     }
 
     fn set_sdclk(&mut self, at_most: Hertz) {
-        self.note(Sent::Sdclk(at_most));
+        self.note(BusEvent::Sdclk(at_most));
         self.link.set_sdclk(at_most);
     }
 
@@ -90,6 +90,6 @@ impl Link for Tracer {
     }
 
     fn end_scenario(&mut self) {
-        self.trace.note(Sent::End);
+        self.trace.push(BusEvent::ScenarioEnd);
     }
 }

@@ -1,6 +1,6 @@
 //! A modelled display behind embedded-hal 1.0 traits, for a driver's tests.
 
-use crate::{decoder::{CLK_IO, Change, DATA, Decoded, Decoder, LOAD, Problem, RST, SDCLK, Severity, Timebase}, display::{Frame, Model, Part}, units::Hertz};
+use crate::{decoder::{CLK_IO, LineLevels, DATA, DecodedWaveform, Decoder, LOAD, Problem, RST, SDCLK, Severity, Timebase}, display::{Frame, Model, Part}, units::Hertz};
 use embedded_hal::{
     delay::DelayNs,
     digital::{self, OutputPin},
@@ -17,7 +17,7 @@ const TICKS_A_NANOSECOND: i64 = 1000;
 #[derive(Debug)]
 struct Wires {
     decoder: Decoder,
-    now: Change,
+    now: LineLevels,
     /// In ticks.
     pin_time: i64,
 }
@@ -73,8 +73,8 @@ pub struct ModelledDisplay(Shared);
 impl ModelledDisplay {
     /// A display that was just powered.
     pub fn new(part: Part) -> Self {
-        let decoder = Decoder::new(part, Timebase { tick: 1e-9 / TICKS_A_NANOSECOND as f64, doubt: 0.0 });
-        let mut wires = Wires { decoder, now: Change { at: 0, high: 0, unknown: CLK_IO }, pin_time: 0 };
+        let decoder = Decoder::new(part, Timebase { tick_seconds: 1e-9 / TICKS_A_NANOSECOND as f64, uncertainty_ticks: 0.0 });
+        let mut wires = Wires { decoder, now: LineLevels { at: 0, high: 0, unknown: CLK_IO }, pin_time: 0 };
         wires.put(LOAD | RST, true);
         Self(Shared(Arc::new(Mutex::new(wires))))
     }
@@ -121,7 +121,7 @@ impl ModelledDisplay {
         ModelledDelay(self.0.clone())
     }
 
-    fn decoded(&self) -> Decoded {
+    fn decoded(&self) -> DecodedWaveform {
         let wires = self.0.lock();
         wires.decoder.clone().finish(wires.now.at, &mut |_, _| ())
     }
@@ -138,7 +138,7 @@ impl ModelledDisplay {
 
     /// How many whole words it has taken.
     pub fn words(&self) -> u64 {
-        self.decoded().words
+        self.decoded().word_count
     }
 
     /// What has broken the datasheet so far, were the present state held. Errors come first.
@@ -151,7 +151,7 @@ impl ModelledDisplay {
         if holds {
             return;
         }
-        let Decoded { models, problems, .. } = self.decoded();
+        let DecodedWaveform { models, problems, .. } = self.decoded();
         let model = &models[0];
         let shown = match model.frame() {
             Some(frame) => format!("{:?}\n{frame}", frame.text()),
@@ -173,7 +173,7 @@ impl ModelledDisplay {
     pub fn assert_frame(&self, picture: &str) {
         let wanted: Frame = picture.parse().unwrap_or_else(|error| panic!("{error}"));
         let holds =
-            self.model().frame().is_some_and(|frame| wanted.clone().padded(frame.digits().len()) == Some(frame));
+            self.model().frame().is_some_and(|frame| wanted.clone().padded_to(frame.digits().len()) == Some(frame));
         self.require(holds, &format!("\n{wanted}"));
     }
 

@@ -62,7 +62,7 @@ fn parse(
 }
 
 /// A number with at most `decimals` places, and no zeros at its end.
-pub fn trimmed(value: f64, decimals: usize) -> String {
+pub fn format_decimal(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     match decimals {
         0 => text,
@@ -71,22 +71,22 @@ pub fn trimmed(value: f64, decimals: usize) -> String {
 }
 
 /// Four significant figures with an SI prefix: `203.1 mA`.
-pub fn engineering(value: f64, unit: &str) -> String {
+pub fn format_engineering(value: f64, unit: &str) -> String {
     const PREFIXES: [(f64, &str); 6] = [(1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n")];
     if unit == "%" {
-        return format!("{}%", trimmed(value, 2));
+        return format!("{}%", format_decimal(value, 2));
     }
     if unit == "dots" && value == 1.0 {
         return "1 dot".to_owned();
     }
     if !matches!(unit, "A" | "Hz" | "V" | "s" | "Ω") {
-        return format!("{} {unit}", trimmed(value, 3)).trim_end().to_owned();
+        return format!("{} {unit}", format_decimal(value, 3)).trim_end().to_owned();
     }
     let fits = |(scale, _): &&(f64, &str)| value.abs() >= scale * 0.99995;
     let &(scale, prefix) = PREFIXES.iter().find(fits).unwrap_or(&PREFIXES[2]);
     let scaled = value / scale;
     let decimals = [1000.0, 100.0, 10.0].iter().filter(|bound| scaled.abs() < **bound).count();
-    format!("{} {prefix}{unit}", trimmed(scaled, decimals))
+    format!("{} {prefix}{unit}", format_decimal(scaled, decimals))
 }
 
 /// A number with a unit, for code that treats them all alike.
@@ -133,7 +133,7 @@ macro_rules! quantity {
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(&engineering(self.0 * $shown, $unit))
+                f.pad(&format_engineering(self.0 * $shown, $unit))
             }
         }
 

@@ -1,9 +1,9 @@
 //! A run of several scenarios for a terminal: a line for each, and the details only of what went wrong.
 
-use dotbench_analysis::render::{paint, terminal::{heading, run_text}};
+use dotbench_analysis::render::{in_verdict_colour, terminal::{heading, run_text}};
 use dotbench_model::display::Part;
 use dotbench_analysis::outcome::{Outcome, ScenarioOutcome, Verdict};
-use dotbench_input::text::{counted, printable};
+use dotbench_input::text::{count_with_noun, printable};
 
 fn went_wrong(scenario: &ScenarioOutcome) -> bool {
     matches!(scenario.verdict, Verdict::Fail | Verdict::Error | Verdict::Aborted)
@@ -18,8 +18,8 @@ fn line(scenario: &ScenarioOutcome) -> String {
     let mut remarks = Vec::new();
     match (count(Verdict::Pass), count(Verdict::Fail)) {
         (0, 0) => remarks.extend(scenario.notes.iter().map(|note| printable(note).into_owned())),
-        (passed, 0) => remarks.push(counted(passed, "check")),
-        (passed, failed) => remarks.push(format!("{failed} of {} failed", counted(passed + failed, "check"))),
+        (passed, 0) => remarks.push(count_with_noun(passed, "check")),
+        (passed, failed) => remarks.push(format!("{failed} of {} failed", count_with_noun(passed + failed, "check"))),
     }
     remarks.extend(
         Some(count(Verdict::Skipped)).filter(|skipped| *skipped > 0).map(|skipped| format!("{skipped} skipped")),
@@ -27,7 +27,7 @@ fn line(scenario: &ScenarioOutcome) -> String {
     let remarks = if remarks.is_empty() { String::new() } else { format!(": {}", remarks.join(", ")) };
     format!(
         "  {} {}{remarks}\n",
-        paint(scenario.verdict, format_args!("{:7}", spelt(scenario.verdict))),
+        in_verdict_colour(scenario.verdict, format_args!("{:7}", spelt(scenario.verdict))),
         printable(&scenario.name)
     )
 }
@@ -58,6 +58,6 @@ pub fn brief_text(outcomes: &[Outcome], parts: &[Part]) -> String {
     };
     let tallies: Vec<String> = tallies.iter().filter_map(tally).collect();
     let summary =
-        format!("{}: {}. `--details` shows every check.\n", counted(all.len(), "scenario"), tallies.join(", "));
+        format!("{}: {}. `--details` shows every check.\n", count_with_noun(all.len(), "scenario"), tallies.join(", "));
     outcomes.iter().map(lines).chain(details).chain([summary]).collect()
 }

@@ -1,13 +1,13 @@
 //! Fault coverage as text.
 
-use dotbench_analysis::outcome::coverage::{Coverage, Tally};
+use dotbench_analysis::outcome::coverage::{CoverageReport, FaultTally};
 use dotbench_model::units::Seconds;
 
-pub fn coverage_text(coverage: &Coverage) -> String {
-    let row = |name: &str, Tally { faults, detected, located }: Tally, note: &str| {
+pub fn coverage_text(coverage: &CoverageReport) -> String {
+    let row = |name: &str, FaultTally { faults, detected, located }: FaultTally, note: &str| {
         format!("  {name:22} {faults:6} {detected:6} {located:6}{note}\n")
     };
-    let Coverage { part, seed, spread, good_units, false_rejects, most_readings, .. } = coverage;
+    let CoverageReport { part, seed, spread, good_units, false_rejects, most_readings, .. } = coverage;
     let camera = if coverage.camera { " with a camera" } else { "" };
     let mut text = format!(
         "{part} on the virtual bench{camera} (simulated, seeds from {seed}, {spread} times the assumed spread)\n\n"

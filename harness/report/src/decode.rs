@@ -1,19 +1,19 @@
 //! A decoded capture, as text and as JUnit XML.
 
 use dotbench_capture::decoding::DecodeVerdict;
-use super::junit::{case, document};
-use dotbench_analysis::render::{paint, terminal::{draw, draw_marked, draw_rows}};
+use super::junit::{test_case, junit_document};
+use dotbench_analysis::render::{in_verdict_colour, terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame}};
 use dotbench_model::{decoder::Severity, display::{Frame, Mode, Part}, units::{Hertz, Seconds}};
 use dotbench_capture::{channels::ChosenBy, decoding::{Comparison, Decoding, State}};
 use dotbench_analysis::outcome::Verdict;
-use dotbench_input::text::{counted, printable};
+use dotbench_input::text::{count_with_noun, printable};
 use quick_junit::TestSuite;
 
 /// `"AB", 27 dots, at 53%`, as far as it is known.
 fn described(state: &State) -> String {
     let parts = [
         state.text.as_ref().filter(|text| !text.contains('\u{FFFD}')).map(|text| format!("\"{text}\"")),
-        state.lit.map(|lit| counted(lit as usize, "dot")),
+        state.lit.map(|lit| count_with_noun(lit as usize, "dot")),
         state.mode.filter(|mode| *mode != Mode::Normal || state.brightness.is_none()).map(|mode| mode.to_string()),
         state.brightness.map(|percent| format!("at {percent}%")),
     ];
@@ -23,12 +23,12 @@ fn described(state: &State) -> String {
 }
 
 pub fn state_text(state: &State, part: Part) -> String {
-    let picture = state.frame.as_ref().map(|frame| draw(frame, part));
+    let picture = state.frame.as_ref().map(|frame| draw_frame(frame, part));
     format!("{}\n{}", described(state), picture.unwrap_or_default())
 }
 
 fn comparison_sentence(comparison: &Comparison) -> String {
-    let shown = format!("{} of {} shown in order", comparison.matched, counted(comparison.states, "expected state"));
+    let shown = format!("{} of {} shown in order", comparison.matched, count_with_noun(comparison.states, "expected state"));
     match &comparison.difference {
         Some(difference) => {
             format!("{shown}; step {} never shows: {}", difference.step, described(&difference.expected))
@@ -41,12 +41,12 @@ fn comparison_text(comparison: &Comparison, part: Part, digits: usize) -> String
     let mut text = format!("\n{}: {}\n", printable(&comparison.scenario), comparison_sentence(comparison));
     let Some(difference) = &comparison.difference else { return text };
     let wanted = difference.expected.picture(digits);
-    text.extend(wanted.iter().map(|frame| draw(frame, part)));
+    text.extend(wanted.iter().map(|frame| draw_frame(frame, part)));
     if let Some((nearest, at)) = difference.nearest.as_ref().zip(difference.at) {
         text += &format!("The nearest, at {}, with X where it differs: {}\n", Seconds(at), described(nearest));
         if let Some(frame) = &nearest.frame {
             let lit = |frame: &Frame, digit: usize, row, column| frame.digits()[digit].is_lit(row, column);
-            text += &draw_marked(frame, part, &|digit, row, column| {
+            text += &draw_frame_with_marks(frame, part, &|digit, row, column| {
                 wanted.as_ref().is_some_and(|wanted| lit(wanted, digit, row, column) != lit(frame, digit, row, column))
             });
         }
@@ -59,10 +59,10 @@ fn sentence(decoding: &Decoding) -> String {
     let differs = decoding.against.as_ref().is_some_and(|against| against.difference.is_some());
     decoding.error.as_ref().map(|error| format!("{error}: check the channels")).unwrap_or_else(|| {
         let (errors, warnings) =
-            (counted(count(Severity::Error), "error"), counted(count(Severity::Warning), "warning"));
+            (count_with_noun(count(Severity::Error), "error"), count_with_noun(count(Severity::Warning), "warning"));
         format!(
             "{}, {errors}, {warnings}{}",
-            counted(decoding.words as usize, "word"),
+            count_with_noun(decoding.words as usize, "word"),
             if differs { "; it differs from the scenario" } else { "" }
         )
     })
@@ -93,22 +93,22 @@ pub fn decode_text(decoding: &Decoding, part: Part) -> String {
                 .ram_text
                 .as_ref()
                 .map_or("this, with ? where nothing set it".to_owned(), |text| format!("\"{text}\""));
-            text += &format!("{lack}The RAM holds {read}:\n{}", draw_rows(&decoding.ram, part, &|_, _, _| false));
+            text += &format!("{lack}The RAM holds {read}:\n{}", draw_partial_frame(&decoding.ram, part, &|_, _, _| false));
         }
     }
     text.extend(decoding.notes.iter().map(|note| format!("\n{note}\n")));
     for problem in &decoding.problems {
         let label = if problem.severity == Severity::Error {
-            paint(Verdict::Fail, "error")
+            in_verdict_colour(Verdict::Fail, "error")
         } else {
-            paint(Verdict::Error, "warning")
+            in_verdict_colour(Verdict::Error, "warning")
         };
         text += &format!("\n{label}: {problem}\n");
     }
     text.extend(decoding.against.as_ref().map(|comparison| comparison_text(comparison, part, decoding.ram.len())));
     text + &format!(
         "\n{}: {}\n",
-        paint(decode_verdict(decoding.verdict), decode_verdict(decoding.verdict).to_string().to_uppercase()),
+        in_verdict_colour(decode_verdict(decoding.verdict), decode_verdict(decoding.verdict).to_string().to_uppercase()),
         sentence(decoding)
     )
 }
@@ -116,27 +116,27 @@ pub fn decode_text(decoding: &Decoding, part: Part) -> String {
 /// A case for each kind of problem, one for the scenario, and one for the whole.
 pub fn decode_junit(decoding: &Decoding) -> String {
     let mut suite = TestSuite::new(printable(&decoding.capture).as_ref());
-    suite.add_test_case(case(&decoding.part, "capture", decode_verdict(decoding.verdict), &sentence(decoding)));
+    suite.add_test_case(test_case(&decoding.part, "capture", decode_verdict(decoding.verdict), &sentence(decoding)));
     for problem in &decoding.problems {
         let verdict = if problem.severity == Severity::Error { Verdict::Fail } else { Verdict::Skipped };
-        suite.add_test_case(case(&decoding.part, &problem.kind, verdict, &problem.to_string().replace("\nhelp:", ";")));
+        suite.add_test_case(test_case(&decoding.part, &problem.kind, verdict, &problem.to_string().replace("\nhelp:", ";")));
     }
     if let Some(comparison) = &decoding.against {
-        suite.add_test_case(case(
+        suite.add_test_case(test_case(
             &decoding.part,
             &comparison.scenario,
             decode_verdict(comparison.verdict),
             &comparison_sentence(comparison),
         ));
     }
-    document([suite])
+    junit_document([suite])
 }
 
 /// For a capture that could not be read, so that an earlier report does not stand.
 pub fn refusal_junit(part: Part, message: &str) -> String {
     let mut suite = TestSuite::new("decode");
-    suite.add_test_case(case(&part.to_string(), "capture", Verdict::Error, message));
-    document([suite])
+    suite.add_test_case(test_case(&part.to_string(), "capture", Verdict::Error, message));
+    junit_document([suite])
 }
 
 /// Converts the verdict on a capture to the verdict that reports and exit codes use.

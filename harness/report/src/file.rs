@@ -18,7 +18,7 @@ pub struct OutputFile {
 
 impl OutputFile {
     pub fn create(path: &Path) -> io::Result<Self> {
-        if system::is_stream(path) || (path.exists() && !path.is_file()) {
+        if system::is_stream_path(path) || (path.exists() && !path.is_file()) {
             let writer = BufWriter::new(File::options().append(true).open(path)?);
             return Ok(Self { writer, draft: None, path: path.to_owned() });
         }
@@ -26,7 +26,7 @@ impl OutputFile {
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let mut builder = tempfile::Builder::new();
-        system::permissions_for(&path).map(|permissions| builder.permissions(permissions));
+        system::replacement_permissions(&path).map(|permissions| builder.permissions(permissions));
         let draft = builder.prefix(".dotbench").tempfile_in(folder);
         // Its error would name the draft, which the user has never heard of.
         let draft = draft.map_err(|error| io::Error::from(error.kind()))?;

@@ -5,7 +5,7 @@ use dotbench_analysis::outcome::{Check, Outcome, Verdict};
 use dotbench_input::text::printable;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-pub(super) fn case(class: &str, name: &str, verdict: Verdict, message: &str) -> TestCase {
+pub(super) fn test_case(class: &str, name: &str, verdict: Verdict, message: &str) -> TestCase {
     let mut status = match verdict {
         Verdict::Pass => TestCaseStatus::success(),
         Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
@@ -24,7 +24,7 @@ pub(super) fn case(class: &str, name: &str, verdict: Verdict, message: &str) -> 
     case
 }
 
-pub(super) fn document(suites: impl IntoIterator<Item = TestSuite>) -> String {
+pub(super) fn junit_document(suites: impl IntoIterator<Item = TestSuite>) -> String {
     Report::new("dotbench").add_test_suites(suites).to_string().expect("a String takes any XML")
 }
 
@@ -35,14 +35,14 @@ fn described(check: &Check) -> String {
 
 /// A suite for each part, and a case for each check, each finding and each step that never ran.
 pub fn run_junit(outcomes: &[Outcome]) -> String {
-    document(outcomes.iter().map(|outcome| {
+    junit_document(outcomes.iter().map(|outcome| {
         let mut suite = TestSuite::new(printable(&title(outcome)).as_ref());
         suite.set_time(std::time::Duration::from_secs_f64(outcome.bench_seconds));
         for scenario in &outcome.scenarios {
             let class = format!("{}.{}", outcome.part, scenario.name);
             for check in &scenario.checks {
-                let verdict = outcome.verdict_on(check);
-                suite.add_test_case(case(
+                let verdict = outcome.reported_verdict(check);
+                suite.add_test_case(test_case(
                     &class,
                     &format!("step {}: {}", check.step, check.name),
                     verdict,
@@ -50,7 +50,7 @@ pub fn run_junit(outcomes: &[Outcome]) -> String {
                 ));
             }
             for step in &scenario.not_run {
-                suite.add_test_case(case(
+                suite.add_test_case(test_case(
                     &class,
                     &format!("step {}: {}", step.step, step.action),
                     Verdict::NotRun,
@@ -58,11 +58,11 @@ pub fn run_junit(outcomes: &[Outcome]) -> String {
                 ));
             }
             if scenario.checks.is_empty() && scenario.not_run.is_empty() {
-                suite.add_test_case(case(&class, &scenario.name, Verdict::Skipped, &scenario.notes.join("; ")));
+                suite.add_test_case(test_case(&class, &scenario.name, Verdict::Skipped, &scenario.notes.join("; ")));
             }
         }
         for finding in &outcome.findings {
-            suite.add_test_case(case(
+            suite.add_test_case(test_case(
                 &format!("{}.findings", outcome.part),
                 &finding.spelt(),
                 Verdict::Fail,
@@ -72,7 +72,7 @@ pub fn run_junit(outcomes: &[Outcome]) -> String {
         if let Some(error) = &outcome.error {
             let message =
                 [Some(error.as_str()), outcome.remedy.as_deref()].into_iter().flatten().collect::<Vec<_>>().join("; ");
-            suite.add_test_case(case(&outcome.part, "bench", Verdict::Error, &message));
+            suite.add_test_case(test_case(&outcome.part, "bench", Verdict::Error, &message));
         }
         suite
     }))

@@ -1,6 +1,6 @@
 //! What was sent to a display, as a value change dump. It is drawn from the commands, not measured.
 
-use dotbench_instruments::{Sent, ft232h::actual_sdclk};
+use dotbench_instruments::{BusEvent, ft232h::actual_sdclk};
 use dotbench_model::{display::spec, units::Hertz};
 use std::io::{self, Write};
 use vcd::{IdCode, TimescaleUnit, Writer};
@@ -56,34 +56,34 @@ impl<W: Write> Pen<W> {
         (0..self.ticks(nanoseconds.into()).div_ceil(2 * self.half_period)).try_for_each(|_| self.clock())
     }
 
-    fn draw(&mut self, sent: Sent) -> io::Result<()> {
+    fn draw(&mut self, sent: BusEvent) -> io::Result<()> {
         match sent {
-            Sent::Lines(lines) => {
+            BusEvent::Levels(lines) => {
                 self.now += self.ticks(100.0);
                 let levels = [lines.sdclk, lines.data, lines.reset, lines.clksel, lines.power, lines.external_clock];
                 levels.into_iter().enumerate().try_for_each(|(wire, high)| self.put(wire, high))?;
                 self.loads(None, lines.load)?;
                 self.now += self.ticks(100.0);
             }
-            Sent::Word(module, byte) => {
+            BusEvent::Word(module, byte) => {
                 self.loads(module, false)?;
                 (0..8).try_for_each(|bit| self.put(DATA, byte >> bit & 1 == 1).and_then(|()| self.clock()))?;
                 self.loads(module, true)?;
-                self.pause(spec::BETWEEN_LOADS_NS)?;
+                self.pause(spec::MIN_BETWEEN_LOADS_NS)?;
             }
-            Sent::Pause(nanoseconds) => self.pause(nanoseconds)?,
-            Sent::Sdclk(rate) => self.half_period = self.ticks(half_period_ns(rate)),
-            Sent::Idle(seconds) => self.now = self.now.saturating_add(self.ticks(seconds * 1e9)),
-            Sent::End => {}
+            BusEvent::Pause(nanoseconds) => self.pause(nanoseconds)?,
+            BusEvent::Sdclk(rate) => self.half_period = self.ticks(half_period_ns(rate)),
+            BusEvent::Idle(seconds) => self.now = self.now.saturating_add(self.ticks(seconds * 1e9)),
+            BusEvent::ScenarioEnd => {}
         }
         Ok(())
     }
 }
 
-pub fn write_vcd(out: impl Write, sent: &[Sent], modules: usize) -> io::Result<()> {
+pub fn write_vcd(out: impl Write, sent: &[BusEvent], modules: usize) -> io::Result<()> {
     // PulseView makes a sample of every tick, so the timescale is as coarse as SDCLK allows.
     let coarse =
-        sent.iter().all(|sent| !matches!(sent, Sent::Sdclk(rate) if half_period_ns(*rate).round() % 100.0 != 0.0));
+        sent.iter().all(|sent| !matches!(sent, BusEvent::Sdclk(rate) if half_period_ns(*rate).round() % 100.0 != 0.0));
     let tick_ns = if coarse { 100 } else { 10 };
     let mut writer = Writer::new(out);
     writer.version(concat!("dotbench ", env!("CARGO_PKG_VERSION")))?;

@@ -6,8 +6,8 @@ use super::{
     optics::{Optics, Spot},
     world::World,
 };
-use dotbench_instruments::camera::{CameraError, Format, MOST_WAITING, Stream, Video};
-use dotbench_analysis::vision::{Picture, Rect, Sampling};
+use dotbench_instruments::camera::{CameraError, VideoFormat, MAX_QUEUED_FRAMES, Y4mReader, VideoSource};
+use dotbench_analysis::vision::{Picture, PixelRect, ChromaSampling};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::{
@@ -48,7 +48,7 @@ pub(super) struct Camera {
     sensor: Vec<f32>,
     frozen: Option<Vec<u8>>,
     pipe: Pipe,
-    stream: Option<Stream<BufReader<Pipe>>>,
+    stream: Option<Y4mReader<BufReader<Pipe>>>,
 }
 
 impl Camera {
@@ -63,8 +63,8 @@ impl Camera {
         let lag = PERIOD_NS * if world.has(Trouble::CameraLate) { 20.0 } else { lag };
         drop(world);
 
-        let (Rect { width, height, .. }, (line, lines)) =
-            (optics.view, optics.coding.sampling.colour_size(optics.view));
+        let (PixelRect { width, height, .. }, (line, lines)) =
+            (optics.view, optics.coding.sampling.chroma_size(optics.view));
         let mut sensor = vec![0.0; width * height];
         let backgrounds = [(); 2].map(|()| {
             let mut bytes = vec![0; width * height + 2 * line * lines];
@@ -103,12 +103,12 @@ impl Camera {
     }
 
     fn header(&self) -> String {
-        let (Rect { width, height, .. }, coding) = (self.optics.view, self.optics.coding);
+        let (PixelRect { width, height, .. }, coding) = (self.optics.view, self.optics.coding);
         let sampling = match coding.sampling {
-            Sampling::Grey => "mono",
-            Sampling::Yuv420 => "420jpeg",
-            Sampling::Yuv422 => "422",
-            Sampling::Yuv444 => "444",
+            ChromaSampling::Grey => "mono",
+            ChromaSampling::Yuv420 => "420jpeg",
+            ChromaSampling::Yuv422 => "422",
+            ChromaSampling::Yuv444 => "444",
         };
         format!(
             "YUV4MPEG2 W{width} H{height} F30:1 Ip A1:1 C{sampling}{}\n",
@@ -136,12 +136,12 @@ impl Camera {
     }
 }
 
-impl Video for Camera {
+impl VideoSource for Camera {
     fn next(&mut self, wait: Duration) -> Result<Option<(Picture, Duration)>, CameraError> {
         let bench = self.bench.clone();
         let world = &mut *bench.0.borrow_mut();
         world.call();
-        self.next = self.next.max(self.arrived(world.now).saturating_sub(MOST_WAITING as u64));
+        self.next = self.next.max(self.arrived(world.now).saturating_sub(MAX_QUEUED_FRAMES as u64));
         self.next += u64::from(self.next % 4 == 3 && world.suffers(Trouble::CameraStutters));
         let deadline = world.now + wait.as_nanos() as f64;
         if world.suffers(Trouble::CameraHangs) || self.arrival(self.next) > deadline {
@@ -159,10 +159,10 @@ impl Video for Camera {
             _ => [(header + "FRAME\n").into_bytes(), picture],
         };
         self.pipe.0.replace(written.map(Cursor::new));
-        let stream = self.stream.take().map_or_else(|| Stream::open(BufReader::new(self.pipe.clone())), Ok)?;
+        let stream = self.stream.take().map_or_else(|| Y4mReader::open(BufReader::new(self.pipe.clone())), Ok)?;
         let gap = Duration::from_nanos(((self.next - self.last) as f64 * PERIOD_NS) as u64);
         (self.last, self.next) = (self.next, self.next + 1);
-        Ok(Some((self.stream.insert(stream).picture()?, gap)))
+        Ok(Some((self.stream.insert(stream).read_picture()?, gap)))
     }
 
     fn skip(&mut self) {
@@ -170,7 +170,7 @@ impl Video for Camera {
         self.last = self.next.saturating_sub(1);
     }
 
-    fn format(&self) -> Option<Format> {
+    fn format(&self) -> Option<VideoFormat> {
         self.stream.as_ref().map(|stream| stream.format)
     }
 }

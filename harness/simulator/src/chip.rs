@@ -1,10 +1,10 @@
 //! The logic of one simulated display, which sees only the levels on its pins over time.
 
 use super::{
-    fault::{Fault, Kind},
-    unit::{Build, Unit, has},
+    fault::{DisplayFault, Kind},
+    unit::{UnitVariation, Unit, has},
 };
-use dotbench_model::{display::{Family, Table}, units::Amps};
+use dotbench_model::{display::{Family, FamilySpec}, units::Amps};
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use std::collections::BTreeSet;
@@ -69,9 +69,9 @@ struct Times {
 }
 
 pub(super) struct Chip {
-    table: &'static Table,
+    table: &'static FamilySpec,
     pub(super) unit: Unit,
-    faults: Vec<Fault>,
+    faults: Vec<DisplayFault>,
     pub(super) obedient: bool,
     random: Pcg64Mcg,
     pins: u16,
@@ -84,9 +84,9 @@ pub(super) struct Chip {
 }
 
 impl Chip {
-    pub(super) fn new(family: Family, build: Build, faults: Vec<Fault>, mut random: Pcg64Mcg) -> Self {
-        let fitted = Family::ALL.into_iter().find(|other| has(&faults, Kind::WrongPart, &[other.table().digits]));
-        let table = fitted.unwrap_or(family).table();
+    pub(super) fn new(family: Family, build: UnitVariation, faults: Vec<DisplayFault>, mut random: Pcg64Mcg) -> Self {
+        let fitted = Family::ALL.into_iter().find(|other| has(&faults, Kind::WrongPart, &[other.spec().digits]));
+        let table = fitted.unwrap_or(family).spec();
         Self {
             table,
             unit: Unit::new(table, build, &faults, &mut random),
@@ -287,7 +287,7 @@ impl Chip {
             drives_hz: internal.then_some(self.unit.oscillator_hz),
             asleep: false,
             lit: lit > 0,
-            overloaded: lit * sixteenths > self.table.most_dots * 15,
+            overloaded: lit * sixteenths > self.table.max_lit_dots * 15,
         }
     }
 }

@@ -105,7 +105,7 @@ impl Number {
             DigitPair => digits - 1,
             RowPair | ColumnPair => 4,
             OtherDigits => {
-                let all = Family::ALL.map(|family| family.table().digits as u8);
+                let all = Family::ALL.map(|family| family.spec().digits as u8);
                 return all.into_iter().filter(|other| *other != digits).collect();
             }
         };
@@ -126,12 +126,12 @@ impl Number {
 
 /// One fault, such as `dot-open:3,2,4`. In a cascade, one without a digit is in the first module.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Fault {
+pub struct DisplayFault {
     pub(super) kind: Kind,
     pub(super) numbers: Vec<u8>,
 }
 
-impl Fault {
+impl DisplayFault {
     pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
         CATALOGUE.iter().map(|(_, name, _)| *name)
     }
@@ -209,7 +209,7 @@ impl Fault {
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for DisplayFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())?;
         let mut marks = std::iter::once(':').chain(std::iter::repeat(','));

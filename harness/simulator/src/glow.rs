@@ -1,7 +1,7 @@
 //! The light of the simulated displays. All of it is assumed.
 
 use super::{
-    Setup,
+    SimulationSetup,
     fault::Kind,
     unit::{gaussian, has},
 };
@@ -55,15 +55,15 @@ pub(super) struct Glow {
 }
 
 impl Glow {
-    pub(super) fn new(setup: &Setup) -> Self {
+    pub(super) fn new(setup: &SimulationSetup) -> Self {
         let (digits, mut random) =
             (setup.part.digits(), Pcg64Mcg::seed_from_u64(setup.seed.rotate_left(29) ^ 0x676C_6F77));
         let (own, others) = COLOURS[setup.part.colour() as usize];
         let other = COLOURS[*others.choose(&mut random).expect("each has some")].0;
-        let [red, green, blue] = if has(&setup.faults, Kind::WrongColour, &[]) { other } else { own };
-        let (unit, mut dots) = (setup.build.light * random.random_range(0.7..1.4), Vec::new());
+        let [red, green, blue] = if has(&setup.display_faults, Kind::WrongColour, &[]) { other } else { own };
+        let (unit, mut dots) = (setup.variation.light_factor * random.random_range(0.7..1.4), Vec::new());
         for module in 0..setup.modules {
-            let faults: Vec<_> = setup.faults.iter().filter_map(|fault| fault.within(module, digits)).collect();
+            let faults: Vec<_> = setup.display_faults.iter().filter_map(|fault| fault.within(module, digits)).collect();
             for dot @ [digit, row, column] in (0..digits * 25).map(|at| [at / 25, at / 5 % 5, at % 5]) {
                 let dead = has(&faults, Kind::RowOpen, &[row])
                     || has(&faults, Kind::ColumnOpen, &[digit, column])
@@ -77,7 +77,7 @@ impl Glow {
                 dots.push((unit * own * health, has(&faults, Kind::DotStuckOn, &dot)));
             }
         }
-        Self { digits, colour: [red, green * setup.build.tint, blue], dots, history: VecDeque::new() }
+        Self { digits, colour: [red, green * setup.variation.green_factor, blue], dots, history: VecDeque::new() }
     }
 
     pub(super) fn note(&mut self, lit: Lit) {

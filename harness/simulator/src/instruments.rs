@@ -1,9 +1,9 @@
 //! A SCPI meter, after the 34461A, and a SCPI supply.
 
 use super::{
-    VirtualBench, mishap::Trouble, settings::MeterState, socket::Feed, unit::gaussian, wiring::Source, world::World,
+    VirtualBench, mishap::Trouble, settings::MeterState, socket::Feed, unit::gaussian, wiring::SupplyKind, world::World,
 };
-use dotbench_instruments::scpi::{Port, Role};
+use dotbench_instruments::scpi::{ScpiPort, ScpiRole};
 use dotbench_model::units::Amps;
 use std::{
     collections::VecDeque,
@@ -21,7 +21,7 @@ const OVERLOAD: Amps = Amps(9.9e37);
 /// One connection to the meter or the supply.
 pub(super) struct Instrument {
     bench: VirtualBench,
-    role: Role,
+    role: ScpiRole,
     replies: VecDeque<u8>,
     errors: u32,
 }
@@ -30,7 +30,7 @@ pub(super) struct Instrument {
 type Understood = Option<Option<String>>;
 
 impl Instrument {
-    pub(super) fn new(bench: VirtualBench, role: Role) -> Self {
+    pub(super) fn new(bench: VirtualBench, role: ScpiRole) -> Self {
         Self { bench, role, replies: VecDeque::new(), errors: 0 }
     }
 
@@ -43,14 +43,14 @@ impl Instrument {
                 self.errors = self.errors.saturating_sub(1);
                 return Some(Some(error.to_owned()));
             }
-            (_, Role::Meter) => return meter(world, header, argument),
-            (_, Role::Supply) => return supply(world, header, argument),
+            (_, ScpiRole::Meter) => return meter(world, header, argument),
+            (_, ScpiRole::Supply) => return supply(world, header, argument),
         }
         Some(None)
     }
 
     fn connected(&self, world: &mut World) -> io::Result<()> {
-        let trouble = if self.role == Role::Meter { Trouble::MeterDrops } else { Trouble::SupplyDrops };
+        let trouble = if self.role == ScpiRole::Meter { Trouble::MeterDrops } else { Trouble::SupplyDrops };
         if world.suffers(trouble) { Err(io::ErrorKind::ConnectionReset.into()) } else { Ok(()) }
     }
 }
@@ -107,7 +107,7 @@ fn read(world: &mut World) -> String {
 }
 
 fn supply(world: &mut World, header: &str, argument: &str) -> Understood {
-    let (state, has_leads) = (&mut world.supply, world.setup.wiring().source == Source::Sensing);
+    let (state, has_leads) = (&mut world.supply, world.setup.wiring().supply == SupplyKind::RemoteSensing);
     match (header, argument) {
         ("*IDN?", _) if has_leads => return Some(Some("Simulated,E36102B,0,0".to_owned())),
         ("VOLT:SENS", "INT" | "EXT") if has_leads => state.four_wires = argument == "EXT",
@@ -130,13 +130,13 @@ fn supply(world: &mut World, header: &str, argument: &str) -> Understood {
     Some(None)
 }
 
-impl Port for Instrument {
+impl ScpiPort for Instrument {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let bench = self.bench.clone();
         let world = &mut *bench.0.borrow_mut();
         world.call();
         self.connected(world)?;
-        let is_meter = self.role == Role::Meter;
+        let is_meter = self.role == ScpiRole::Meter;
         if is_meter && world.suffers(Trouble::MeterHangs) {
             return Ok(());
         }

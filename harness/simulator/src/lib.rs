@@ -22,55 +22,55 @@ mod unit;
 pub mod wiring;
 mod world;
 
-pub use fault::Fault;
-pub use mishap::Mishap;
-pub use stock::Stock;
-pub use unit::Build;
+pub use fault::DisplayFault;
+pub use mishap::BenchFault;
+pub use stock::UnitGenerator;
+pub use unit::UnitVariation;
 
-use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports, analyser::SampleSource, camera::{CameraSpec, Viewer}, ft232h::{Usb, UsbError}, scpi::{Address, Port, ProfileRegistry, Role}};
+use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports, analyser::SampleSource, camera::{CameraSpec, BufferedCamera}, ft232h::{MpsseDevice, UsbError}, scpi::{InstrumentAddress, ScpiPort, ProfileRegistry, ScpiRole}};
 use dotbench_model::display::Part;
-use dotbench_input::{InputError, nearest};
-use dotbench_analysis::outcome::{ErrorKind, Observed, Outcome};
+use dotbench_input::{InputError, suggest_name};
+use dotbench_analysis::outcome::{ErrorKind, SimulatorObservations, Outcome};
 use std::{cell::RefCell, rc::Rc, time::Duration};
-use wiring::Wiring;
+use wiring::BenchWiring;
 use world::World;
 
 /// The free pins allow more, but the meter's top range does not.
-pub const MOST_MODULES: usize = 8;
+pub const MAX_CASCADE_MODULES: usize = 8;
 
 /// What is in the socket, and what is wrong with the bench.
 #[derive(Debug, Clone)]
-pub struct Setup {
+pub struct SimulationSetup {
     pub part: Part,
     pub modules: usize,
     /// Picks the unit. Every seed is a good display.
     pub seed: u64,
-    pub build: Build,
+    pub variation: UnitVariation,
     /// The bench has one, which the seed of its first unit picks.
-    pub camera: bool,
+    pub has_camera: bool,
     /// `None` for the full bench.
-    pub wiring: Option<Wiring>,
-    pub faults: Vec<Fault>,
-    pub mishaps: Vec<Mishap>,
+    pub wiring: Option<BenchWiring>,
+    pub display_faults: Vec<DisplayFault>,
+    pub bench_faults: Vec<BenchFault>,
 }
 
-impl Setup {
+impl SimulationSetup {
     /// One good display on a sound bench.
     pub fn new(part: Part, seed: u64) -> Self {
         Self {
             part,
             modules: 1,
             seed,
-            build: Build::default(),
-            camera: false,
+            variation: UnitVariation::default(),
+            has_camera: false,
             wiring: None,
-            faults: Vec::new(),
-            mishaps: Vec::new(),
+            display_faults: Vec::new(),
+            bench_faults: Vec::new(),
         }
     }
 
-    fn wiring(&self) -> Wiring {
-        self.wiring.unwrap_or(Wiring::full(self.modules))
+    fn wiring(&self) -> BenchWiring {
+        self.wiring.unwrap_or(BenchWiring::full(self.modules))
     }
 
     /// Adds a fault of the display or of the bench, as `--inject` spells it.
@@ -80,12 +80,12 @@ impl Setup {
         let refuse = |remedy| {
             InputError::new(format!("`{text}` is not a fault that can be injected into {}", self.part), remedy)
         };
-        if let Some(fault) = Fault::parse(name, &plain[name.len()..], self.part, self.modules) {
-            self.faults.push(fault.map_err(refuse)?);
-        } else if let Some(mishap) = Mishap::parse(name, &plain[name.len()..]) {
-            self.mishaps.push(mishap.map_err(refuse)?);
+        if let Some(fault) = DisplayFault::parse(name, &plain[name.len()..], self.part, self.modules) {
+            self.display_faults.push(fault.map_err(refuse)?);
+        } else if let Some(mishap) = BenchFault::parse(name, &plain[name.len()..]) {
+            self.bench_faults.push(mishap.map_err(refuse)?);
         } else {
-            return Err(refuse(nearest(name, &Fault::names().chain(Mishap::names()).collect::<Vec<_>>())));
+            return Err(refuse(suggest_name(name, &DisplayFault::names().chain(BenchFault::names()).collect::<Vec<_>>())));
         }
         Ok(())
     }
@@ -96,27 +96,27 @@ impl Setup {
 pub struct VirtualBench(Rc<RefCell<World>>);
 
 impl VirtualBench {
-    pub fn new(setup: Setup) -> Self {
+    pub fn new(setup: SimulationSetup) -> Self {
         Self(Rc::new(RefCell::new(World::new(setup))))
     }
 
     /// The fixture that describes it: a full bench.
     pub fn fixture(modules: usize, camera: bool, profiles: &'static ProfileRegistry) -> Fixture {
-        Wiring::full(modules).fixture(modules, camera, profiles)
+        BenchWiring::full(modules).fixture(modules, camera, profiles)
     }
 
     /// Swaps the unit in the socket for this one. The bench stays as it is.
-    pub fn insert(&self, unit: Setup) {
+    pub fn insert_unit(&self, unit: SimulationSetup) {
         self.0.borrow_mut().insert(unit);
     }
 
-    pub fn observed(&self) -> Observed {
+    pub fn observed(&self) -> SimulatorObservations {
         self.0.borrow().observed()
     }
 
     /// Adds what the simulator saw to a run's outcome. On a sound bench, any abuse is this program's fault.
-    pub fn witness(&self, outcome: &mut Outcome) {
-        let (observed, sound) = (self.observed(), self.0.borrow().setup.mishaps.is_empty());
+    pub fn add_observations(&self, outcome: &mut Outcome) {
+        let (observed, sound) = (self.observed(), self.0.borrow().setup.bench_faults.is_empty());
         if let Some(abuse) = observed.abuse.first().filter(|_| sound) {
             let message =
                 format!("the run mistreated the simulated display: {abuse}\nreport this as a bug in dotbench");
@@ -126,7 +126,7 @@ impl VirtualBench {
     }
 
     /// Pulls the FT232H's cable, so that its pins float.
-    pub fn unplug(&self) {
+    pub fn unplug_usb(&self) {
         let world = &mut *self.0.borrow_mut();
         world.drive(world.now, 0);
         world.now += 1e9;
@@ -154,12 +154,12 @@ impl Transports for VirtualBench {
         Rc::new(self.clone())
     }
 
-    fn usb(&self, _: Option<&str>) -> Result<(Usb, String), BenchError> {
+    fn usb(&self, _: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
         self.0.borrow_mut().reconnect();
         if self.0.borrow_mut().suffers(mishap::Trouble::NoFt232h) {
-            return Err(UsbError::Absent.into());
+            return Err(UsbError::NotAttached.into());
         }
-        Ok((Usb(Box::new(mpsse::Mpsse::new(self.clone()))), "simulated".to_owned()))
+        Ok((MpsseDevice(Box::new(mpsse::Mpsse::new(self.clone()))), "simulated".to_owned()))
     }
 
     fn samples(&self, spec: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
@@ -167,11 +167,11 @@ impl Transports for VirtualBench {
     }
 
     fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
-        let (camera, identity) = Viewer::open(Box::new(camera::Camera::new(self.clone(), spec.exposure())))?;
+        let (camera, identity) = BufferedCamera::open(Box::new(camera::Camera::new(self.clone(), spec.exposure())))?;
         Ok((camera, format!("simulated, {identity}")))
     }
 
-    fn port(&self, role: Role, _: &Address, _: u32) -> Result<Box<dyn Port>, BenchError> {
+    fn port(&self, role: ScpiRole, _: &InstrumentAddress, _: u32) -> Result<Box<dyn ScpiPort>, BenchError> {
         Ok(Box::new(instruments::Instrument::new(self.clone(), role)))
     }
 }

@@ -108,14 +108,14 @@ const PLAIN: [(&str, Trouble); 41] = [
 
 /// A trouble, which lasts once so many readings and instrument calls have gone by.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Mishap {
+pub struct BenchFault {
     pub(super) trouble: Trouble,
     pub(super) after_readings: u64,
     pub(super) after_calls: u64,
     pub(super) spelt: String,
 }
 
-impl Mishap {
+impl BenchFault {
     pub fn panic_after(readings: u64) -> Self {
         Self { trouble: Trouble::Panic, after_readings: readings, after_calls: 0, spelt: "panic".to_owned() }
     }
@@ -153,7 +153,7 @@ impl Mishap {
     }
 }
 
-impl fmt::Display for Mishap {
+impl fmt::Display for BenchFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.spelt)
     }

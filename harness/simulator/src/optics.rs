@@ -1,7 +1,7 @@
 //! A cheap camera's lens, mount and sensor. All of it is assumed, the displays' dimensions too.
 
-use super::{Setup, mishap::Trouble, unit::gaussian};
-use dotbench_analysis::vision::{Coding, Rect, Sampling};
+use super::{SimulationSetup, mishap::Trouble, unit::gaussian};
+use dotbench_analysis::vision::{PixelFormat, PixelRect, ChromaSampling};
 use nalgebra::Complex;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -32,8 +32,8 @@ fn dimensions(digits: usize) -> (f64, f64, Complex<f64>, f64) {
 
 /// What stays the same from one unit to the next.
 pub(super) struct Optics {
-    pub(super) view: Rect,
-    pub(super) coding: Coding,
+    pub(super) view: PixelRect,
+    pub(super) coding: PixelFormat,
     /// Radians, and the shares by which perspective and distortion change the scale.
     turn: f64,
     perspective: Complex<f64>,
@@ -61,7 +61,7 @@ pub(super) struct Spot {
 }
 
 impl Optics {
-    pub(super) fn new(setup: &Setup, random: &mut Pcg64Mcg, exposure: f64, has: &dyn Fn(Trouble) -> bool) -> Self {
+    pub(super) fn new(setup: &SimulationSetup, random: &mut Pcg64Mcg, exposure: f64, has: &dyn Fn(Trouble) -> bool) -> Self {
         let (vertical, modules) = (setup.part.is_vertical(), setup.modules);
         // Most are mounted square to the socket, and one in four at any angle.
         let (square, any_angle) =
@@ -70,14 +70,14 @@ impl Optics {
             + 90.0 * f64::from(vertical && modules == 1)
             + random.random_range(-5.0..5.0);
         let (view, degrees) = match modules {
-            1 if square && has(Trouble::CameraLarge) => (Rect::whole(1280, 720), degrees),
-            1 if square => (Rect::whole(640, 360), degrees),
-            1 => (Rect::whole(640, 640), any_angle),
-            _ if vertical => (Rect::whole(320 * modules, 640 + 20 * modules), degrees),
-            _ => (Rect::whole(680 * modules, 120 + 120 * modules), degrees),
+            1 if square && has(Trouble::CameraLarge) => (PixelRect::whole(1280, 720), degrees),
+            1 if square => (PixelRect::whole(640, 360), degrees),
+            1 => (PixelRect::whole(640, 640), any_angle),
+            _ if vertical => (PixelRect::whole(320 * modules, 640 + 20 * modules), degrees),
+            _ => (PixelRect::whole(680 * modules, 120 + 120 * modules), degrees),
         };
         let sampling =
-            [Sampling::Yuv420, Sampling::Yuv422, Sampling::Yuv422, Sampling::Yuv444][random.random_range(0..4)];
+            [ChromaSampling::Yuv420, ChromaSampling::Yuv422, ChromaSampling::Yuv422, ChromaSampling::Yuv444][random.random_range(0..4)];
         // A power, or as in sRGB one that starts from an offset.
         let (gamma, offset) =
             if random.random_ratio(3, 4) { (random.random_range(1.9..2.4), 0.0) } else { (2.4, 0.055) };
@@ -100,8 +100,8 @@ impl Optics {
         };
         Self {
             view,
-            coding: Coding {
-                sampling: if has(Trouble::CameraGrey) { Sampling::Grey } else { sampling },
+            coding: PixelFormat {
+                sampling: if has(Trouble::CameraGrey) { ChromaSampling::Grey } else { sampling },
                 full_range: random.random_ratio(1, 4),
             },
             turn: degrees.to_radians(),
@@ -123,7 +123,7 @@ impl Optics {
     }
 
     /// Each dot's, for a unit that sits a little unlike any other.
-    pub(super) fn spots(&self, setup: &Setup) -> Vec<Spot> {
+    pub(super) fn spots(&self, setup: &SimulationSetup) -> Vec<Spot> {
         let (digits, mut seat) =
             (setup.part.digits(), Pcg64Mcg::seed_from_u64(setup.seed.rotate_left(41) ^ 0x7365_6174));
         let (across, down, step, module) = dimensions(digits);
@@ -208,10 +208,10 @@ impl Optics {
         bytes: &mut [u8],
         random: &mut Pcg64Mcg,
     ) {
-        let (Coding { sampling, full_range }, width) = (self.coding, self.view.width);
-        let ((across, down), (line, lines)) = (sampling.shifts(), sampling.colour_size(self.view));
+        let (PixelFormat { sampling, full_range }, width) = (self.coding, self.view.width);
+        let ((across, down), (line, lines)) = (sampling.shifts(), sampling.chroma_size(self.view));
         let (black, luma_gain, colour_gain) = if full_range { (0.0, 255.0, 254.0) } else { (16.0, 219.0, 224.0) };
-        let colour = if sampling == Sampling::Grey {
+        let colour = if sampling == ChromaSampling::Grey {
             [1.0; 3]
         } else {
             [0, 1, 2].map(|channel| (colour[channel] * self.balance[channel]) as f32)
@@ -239,7 +239,7 @@ impl Optics {
                 let sum = &mut sums[x >> across];
                 *sum = [sum[0] + (blue - grey) * (1.0 / 1.772), sum[1] + (red - grey) * (1.0 / 1.402)];
             }
-            if sampling != Sampling::Grey && y & down == down {
+            if sampling != ChromaSampling::Grey && y & down == down {
                 let (first, gain) =
                     ((y >> down) * line + (span.start >> across), colour_gain / f32::from(1u8 << (across + down)));
                 for (at, sum) in (first..).zip(&mut sums[..span.len() >> across]) {

@@ -1,7 +1,7 @@
 //! The socket: its displays, the lines that they share, and their supply current over time.
 
 use super::{
-    Setup,
+    SimulationSetup,
     chip::{Abuse, CLKSEL, Chip, LOAD, Outward, VCC},
     fault::Kind,
     glow::{Glow, Lit},
@@ -81,24 +81,24 @@ pub(super) struct Socket {
 }
 
 impl Socket {
-    pub(super) fn new(setup: &Setup, feed: Feed) -> Self {
+    pub(super) fn new(setup: &SimulationSetup, feed: Feed) -> Self {
         let chip = |module: usize| {
-            let faults = setup.faults.iter().filter_map(|fault| fault.within(module, setup.part.digits())).collect();
+            let faults = setup.display_faults.iter().filter_map(|fault| fault.within(module, setup.part.digits())).collect();
             let random = Pcg64Mcg::seed_from_u64(setup.seed ^ (module as u64) << 56);
-            Chip::new(setup.part.family(), setup.build, faults, random)
+            Chip::new(setup.part.family(), setup.variation, faults, random)
         };
-        let fitted = if has(&setup.faults, Kind::EmptySocket, &[]) { 0 } else { setup.modules };
+        let fitted = if has(&setup.display_faults, Kind::EmptySocket, &[]) { 0 } else { setup.modules };
         let chips = (0..fitted).map(chip).collect();
         Self {
             chips,
             modules: setup.modules,
-            typical: Amps(1.5625e-3) * f64::from(setup.part.table().most_dots) * setup.modules as f64,
+            typical: Amps(1.5625e-3) * f64::from(setup.part.spec().max_lit_dots) * setup.modules as f64,
             pins: 0,
             feed,
             spans: vec![Span::default()],
             strained_since: 0.0,
             abuse: Abuse::new(),
-            glow: setup.camera.then(|| Glow::new(setup)),
+            glow: setup.has_camera.then(|| Glow::new(setup)),
         }
     }
 

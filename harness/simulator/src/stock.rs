@@ -1,34 +1,34 @@
 //! A delivery of simulated units, one for each serial number.
 
-use super::{Fault, Setup, VirtualBench};
+use super::{DisplayFault, SimulationSetup, VirtualBench};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 use sha2::{Digest, Sha256};
 
-pub struct Stock {
+pub struct UnitGenerator {
     /// What every unit has in common.
-    common: Setup,
+    common: SimulationSetup,
     defect_rate: f64,
-    defects: Vec<Fault>,
+    defects: Vec<DisplayFault>,
     /// Who tests, and where, if they were named.
     hands: String,
 }
 
-impl Stock {
+impl UnitGenerator {
     /// `defect_rate`, from 0 to 1, is the chance that a unit has a fault which a bench can see.
-    pub fn new(common: Setup, defect_rate: f64, hands: String) -> Self {
-        let mut defects = Fault::catalogue(common.part);
-        defects.retain(|fault| fault.is_observable(common.camera) && fault.name() != "empty-socket");
+    pub fn new(common: SimulationSetup, defect_rate: f64, hands: String) -> Self {
+        let mut defects = DisplayFault::catalogue(common.part);
+        defects.retain(|fault| fault.is_observable(common.has_camera) && fault.name() != "empty-socket");
         Self { common, defect_rate, defects, hands }
     }
 
-    pub fn bench(&self) -> VirtualBench {
+    pub fn new_bench(&self) -> VirtualBench {
         VirtualBench::new(self.common.clone())
     }
 
     /// Puts a unit in the socket. Each retest of it, and each other pair of hands, meets other noise.
-    pub fn insert(&self, bench: &VirtualBench, serial: &str, earlier: usize) {
-        bench.insert(self.unit(serial));
+    pub fn insert_unit(&self, bench: &VirtualBench, serial: &str, earlier: usize) {
+        bench.insert_unit(self.unit(serial));
         if earlier > 0 || !self.hands.is_empty() {
             let mut random = Pcg64Mcg::seed_from_u64(self.seed(&format!("{serial}\n{earlier}\n{}", self.hands)));
             let world = &mut *bench.0.borrow_mut();
@@ -44,11 +44,11 @@ impl Stock {
     }
 
     /// The same unit for the same serial number and seed.
-    fn unit(&self, serial: &str) -> Setup {
+    fn unit(&self, serial: &str) -> SimulationSetup {
         let seed = self.seed(serial);
-        let (mut unit, mut random) = (Setup { seed, ..self.common.clone() }, Pcg64Mcg::seed_from_u64(!seed));
+        let (mut unit, mut random) = (SimulationSetup { seed, ..self.common.clone() }, Pcg64Mcg::seed_from_u64(!seed));
         if random.random_bool(self.defect_rate) {
-            unit.faults.extend(self.defects.choose(&mut random).cloned());
+            unit.display_faults.extend(self.defects.choose(&mut random).cloned());
         }
         unit
     }

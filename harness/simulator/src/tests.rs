@@ -2,10 +2,10 @@
 
 use dotbench_instruments::scpi::ProfileRegistry;
 use super::{
-    Setup, VirtualBench,
+    SimulationSetup, VirtualBench,
     chip::{Abuse, CLKSEL, Chip, DATA, LOAD, RST, SDCLK, VCC},
 };
-use dotbench_instruments::{Bench, Powered};
+use dotbench_instruments::{Instruments, PowerGuard};
 use dotbench_model::{display::{Model, Part, Word}, units::Amps};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -17,19 +17,19 @@ fn the_model_and_the_simulated_display_agree_on_random_words(
 ) {
     let defined: Vec<u8> = (0..=255).filter(|byte| Word::decode(*byte, part.family()).is_some()).collect();
     for seed in 0..20 {
-        let (world, mut random) = (VirtualBench::new(Setup::new(part, seed)), Pcg64Mcg::seed_from_u64(seed));
-        let mut bench = Bench::open(&VirtualBench::fixture(1, false, &PROFILES), &world, Amps(0.365)).unwrap();
-        let (mut power, mut model) = (Powered::up(&mut bench).unwrap(), Model::new(part));
-        power.set(|lines| lines.clksel = true);
+        let (world, mut random) = (VirtualBench::new(SimulationSetup::new(part, seed)), Pcg64Mcg::seed_from_u64(seed));
+        let mut bench = Instruments::open(&VirtualBench::fixture(1, false, &PROFILES), &world, Amps(0.365)).unwrap();
+        let (mut power, mut model) = (PowerGuard::power_up(&mut bench).unwrap(), Model::new(part));
+        power.change_levels(|lines| lines.clksel = true);
         for step in 0..300 {
             if step == 0 || random.random_ratio(1, 100) {
-                power.reset();
+                power.queue_reset_pulse();
                 model.reset();
             }
             // Rows outnumber the other words by eight to one, so those get extra turns.
             let word = defined[random.random_range(if step % 3 == 0 { 160 } else { 0 }..defined.len())];
-            power.bench.link.word(None, word);
-            power.bench.link.flush().unwrap();
+            power.instruments.link.word(None, word);
+            power.instruments.link.flush().unwrap();
             model.write(word);
             let expected: Vec<_> = model.frame().unwrap().digits().iter().map(|glyph| glyph.rows()).collect();
             assert_eq!(
@@ -45,7 +45,7 @@ fn the_model_and_the_simulated_display_agree_on_random_words(
 fn abuse_from(power_up: f64, load_setup: f64, data_setup: f64, high: f64, low: f64, clocks: u32) -> Vec<String> {
     let mut chip = Chip::new(
         "SCD5583A".parse::<Part>().unwrap().family(),
-        super::Build::default(),
+        super::UnitVariation::default(),
         Vec::new(),
         Pcg64Mcg::seed_from_u64(1),
     );
@@ -85,7 +85,7 @@ fn the_simulated_display_holds_the_host_to_the_datasheet(#[case] found: Vec<Stri
 #[case("meter-hangs:soon", "meter-hangs:READINGS")]
 #[case("wires-swapped:data,data", "wires-swapped:LINE,LINE")]
 fn a_fault_that_does_not_exist_is_refused_with_its_spelling(#[case] typed: &str, #[case] remedy: &str) {
-    let error = Setup::new("SCD5583A".parse().unwrap(), 1).inject(typed).unwrap_err();
+    let error = SimulationSetup::new("SCD5583A".parse().unwrap(), 1).inject(typed).unwrap_err();
     assert!(error.to_string().contains(remedy), "{error}");
 }
 

@@ -2,8 +2,8 @@
 //!
 //! docs/coverage.md lists the figures.
 
-use super::fault::{Fault, Kind};
-use dotbench_model::{display::Table, units::Amps};
+use super::fault::{DisplayFault, Kind};
+use dotbench_model::{display::FamilySpec, units::Amps};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
@@ -29,21 +29,21 @@ const SHORT: Amps = Amps(2.0);
 
 /// How a delivery differs from what the simulator otherwise assumes.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Build {
+pub struct UnitVariation {
     /// Multiplies the spread in current between dots, and between column drivers.
-    pub spread: f64,
+    pub spread_factor: f64,
     /// Multiplies every dot's current.
-    pub gain: f64,
+    pub dot_current_factor: f64,
     /// What a unit draws blank at 100 %, give or take a tenth.
-    pub blank: Option<Amps>,
+    pub blank_current: Option<Amps>,
     /// These multiply every dot's light, and the green in it.
-    pub light: f64,
-    pub tint: f64,
+    pub light_factor: f64,
+    pub green_factor: f64,
 }
 
-impl Default for Build {
+impl Default for UnitVariation {
     fn default() -> Self {
-        Self { spread: 1.0, gain: 1.0, blank: None, light: 1.0, tint: 1.0 }
+        Self { spread_factor: 1.0, dot_current_factor: 1.0, blank_current: None, light_factor: 1.0, green_factor: 1.0 }
     }
 }
 
@@ -66,7 +66,7 @@ pub(super) struct Unit {
     amps: Vec<[[Amps; 32]; 5]>,
 }
 
-pub(super) fn has(faults: &[Fault], kind: Kind, at: &[usize]) -> bool {
+pub(super) fn has(faults: &[DisplayFault], kind: Kind, at: &[usize]) -> bool {
     faults
         .iter()
         .any(|fault| fault.kind == kind && fault.numbers.iter().map(|n| usize::from(*n)).eq(at.iter().copied()))
@@ -82,8 +82,8 @@ fn within(random: &mut Pcg64Mcg, most: f64) -> f64 {
 }
 
 /// Each dot's current while it is strobed, by digit, row and column.
-fn draw_dots(digits: usize, build: Build, random: &mut Pcg64Mcg) -> Vec<[[Amps; 5]; 5]> {
-    let gain = STROBED * build.gain * random.random_range(0.85..1.1);
+fn draw_dots(digits: usize, build: UnitVariation, random: &mut Pcg64Mcg) -> Vec<[[Amps; 5]; 5]> {
+    let gain = STROBED * build.dot_current_factor * random.random_range(0.85..1.1);
     let [halves, ends] = [(); 2].map(|()| 1.15f64.powf(random.random_range(-1.0..1.0)));
     let (rows, columns) = ([(); 5].map(|()| within(random, 0.06)), [(); 5].map(|()| within(random, 0.015)));
     // Each half has a chip of its own.
@@ -91,7 +91,7 @@ fn draw_dots(digits: usize, build: Build, random: &mut Pcg64Mcg) -> Vec<[[Amps; 
     let digit = |digit: usize| {
         let (half, along) = (2 * digit / digits, digit as f64 / (digits - 1) as f64);
         let gain = gain * halves.powf(half as f64 - 0.5) * ends.powf(along - 0.5) * within(random, 0.025);
-        let mut spread = || (1.0 + gaussian(random, SPREAD * build.spread)).max(0.0);
+        let mut spread = || (1.0 + gaussian(random, SPREAD * build.spread_factor)).max(0.0);
         let drivers = columns.map(|column| column * spread());
         std::array::from_fn(|row| drivers.map(|driver| gain * rows[row] * own_rows[half][row] * driver * spread()))
     };
@@ -99,7 +99,7 @@ fn draw_dots(digits: usize, build: Build, random: &mut Pcg64Mcg) -> Vec<[[Amps; 
 }
 
 /// By digit, row and five bits, with the faults of the dots.
-fn by_bits(dots: &[[[Amps; 5]; 5]], faults: &[Fault]) -> Vec<[[Amps; 32]; 5]> {
+fn by_bits(dots: &[[[Amps; 5]; 5]], faults: &[DisplayFault]) -> Vec<[[Amps; 32]; 5]> {
     let has = |kind, at: &[usize]| has(faults, kind, at);
     let mut sums = vec![[[Amps::ZERO; 32]; 5]; dots.len()];
     for (at, amps) in dots.as_flattened().as_flattened().iter().enumerate() {
@@ -119,26 +119,26 @@ fn by_bits(dots: &[[[Amps; 5]; 5]], faults: &[Fault]) -> Vec<[[Amps; 32]; 5]> {
 
 impl Unit {
     /// A draw that breaks a limit of the datasheet is no good unit, and is drawn again.
-    pub(super) fn new(table: &Table, build: Build, faults: &[Fault], random: &mut Pcg64Mcg) -> Self {
+    pub(super) fn new(table: &FamilySpec, build: UnitVariation, faults: &[DisplayFault], random: &mut Pcg64Mcg) -> Self {
         loop {
             let dots = draw_dots(table.digits, build, random);
             let unit = Self::draw(by_bits(&dots, &[]), build, random);
             let each = || dots.as_flattened().as_flattened().iter().copied();
             // A build with more spread stands for parts whose light does not follow their current.
             let matched =
-                build.spread > 1.0 || each().fold(Amps::ZERO, Amps::max) / each().fold(SHORT, Amps::min) <= MATCHING;
+                build.spread_factor > 1.0 || each().fold(Amps::ZERO, Amps::max) / each().fold(SHORT, Amps::min) <= MATCHING;
             let hash = unit.rows(&[[0x0A, 0x1F, 0x0A, 0x1F, 0x0A]; 10]).into_iter().sum::<Amps>();
-            if matched && (unit.idle + hash / 5.0 * unit.duty(0)) * GUARD <= table.most_current {
+            if matched && (unit.idle + hash / 5.0 * unit.duty(0)) * GUARD <= table.max_current {
                 return unit.with(&dots, faults);
             }
         }
     }
 
-    fn draw(amps: Vec<[[Amps; 32]; 5]>, build: Build, random: &mut Pcg64Mcg) -> Self {
+    fn draw(amps: Vec<[[Amps; 32]; 5]>, build: UnitVariation, random: &mut Pcg64Mcg) -> Self {
         // The ten-digit part typically draws 50 µA asleep, and the others 5 µA.
         let most_asleep = if amps.len() == 10 { 80e-6 } else { 20e-6 };
         let (idle, bias) = (Amps(random.random_range(0.5e-3..3e-3)), Amps(random.random_range(0.0..6e-3)));
-        let scale = build.blank.map_or(1.0, |blank| blank * within(random, 0.1) / (idle + bias));
+        let scale = build.blank_current.map_or(1.0, |blank| blank * within(random, 0.1) / (idle + bias));
         // Drivers turn on late, and a little late off. Each step has an error of its own too.
         let (lost, ohms) = (random.random_range(-0.2..1.5), random.random_range(0.0..2.0));
         Self {
@@ -147,7 +147,7 @@ impl Unit {
             asleep: Amps(random.random_range(2e-6..most_asleep)),
             heating: random.random_range(-0.04..0.02),
             thermal_ns: random.random_range(0.3e9..5e9),
-            bias: (bias * scale * 16.0 / 15.0, Amps(random.random_range(0.0..1e-3)) * build.gain),
+            bias: (bias * scale * 16.0 / 15.0, Amps(random.random_range(0.0..1e-3)) * build.dot_current_factor),
             clocks: CLOCKS.map(|clocks| (clocks * within(random, 0.02) - lost) * f64::from(clocks > 0.0)),
             droop: random.random_range(0.0..0.18),
             row_ohms: [(); 5].map(|()| ohms * random.random_range(0.6..1.0)),
@@ -155,7 +155,7 @@ impl Unit {
         }
     }
 
-    fn with(self, dots: &[[[Amps; 5]; 5]], faults: &[Fault]) -> Self {
+    fn with(self, dots: &[[[Amps; 5]; 5]], faults: &[DisplayFault]) -> Self {
         let extra = |kind, amps: Amps| if has(faults, kind, &[]) { amps } else { Amps::ZERO };
         let wrong_hz = [(Kind::OscillatorSlow, 105e3), (Kind::OscillatorFast, 380e3), (Kind::OscillatorDead, 0.0)];
         let (wrong_hz, short) =

@@ -1,15 +1,15 @@
 //! The state that the virtual bench's instruments share.
 
 use super::{
-    Setup,
+    SimulationSetup,
     chip::{CLKSEL, DATA, RST, VCC},
     mishap::Trouble,
     room::Room,
     settings::{MeterState, SupplyState},
     socket::{Feed, Socket},
-    wiring::Source,
+    wiring::SupplyKind,
 };
-use dotbench_analysis::outcome::Observed;
+use dotbench_analysis::outcome::SimulatorObservations;
 
 /// How late DATA arrives over slow wires.
 const SLOW_WIRE_NS: f64 = 220.0;
@@ -19,7 +19,7 @@ const IDLE: u16 = 0b1_0101;
 
 /// Times are in nanoseconds.
 pub(super) struct World {
-    pub(super) setup: Setup,
+    pub(super) setup: SimulationSetup,
     pub(super) now: f64,
     pub(super) room: Room,
     pub(super) socket: Socket,
@@ -38,8 +38,8 @@ pub(super) struct World {
 }
 
 impl World {
-    pub(super) fn new(setup: Setup) -> Self {
-        let (wiring, volts) = (setup.wiring(), if setup.wiring().source == Source::Fixed { 5.0 } else { 0.0 });
+    pub(super) fn new(setup: SimulationSetup) -> Self {
+        let (wiring, volts) = (setup.wiring(), if setup.wiring().supply == SupplyKind::Fixed { 5.0 } else { 0.0 });
         let mut world = Self {
             now: 0.0,
             room: Room::new(setup.seed),
@@ -62,7 +62,7 @@ impl World {
     /// The FT232H as it is from being plugged in, and for a moment each time that it is opened.
     pub(super) fn idle(&mut self) {
         let wiring = self.setup.wiring();
-        let buffer_is_fed = !wiring.switch || !wiring.buffer_after_switch || self.has(Trouble::SwitchStuck);
+        let buffer_is_fed = !wiring.has_power_switch || !wiring.buffer_after_switch || self.has(Trouble::SwitchStuck);
         self.drive(self.now, if buffer_is_fed { IDLE } else { 0 });
         self.now += 20e6;
     }
@@ -76,8 +76,8 @@ impl World {
         }
     }
 
-    pub(super) fn insert(&mut self, unit: Setup) {
-        self.setup = Setup { mishaps: std::mem::take(&mut self.setup.mishaps), ..unit };
+    pub(super) fn insert(&mut self, unit: SimulationSetup) {
+        self.setup = SimulationSetup { bench_faults: std::mem::take(&mut self.setup.bench_faults), ..unit };
         self.socket = Socket::new(&self.setup, self.socket.feed);
         (self.usb_writes, self.wire_ns) = (0, 0.0);
         self.drive(self.now, self.driven);
@@ -85,7 +85,7 @@ impl World {
 
     /// A mishap that struck partway, after so many readings, passes when the bench is opened again.
     pub(super) fn reconnect(&mut self) {
-        self.setup.mishaps.retain(|mishap| !(1..=self.meter.readings).contains(&mishap.after_readings));
+        self.setup.bench_faults.retain(|mishap| !(1..=self.meter.readings).contains(&mishap.after_readings));
     }
 
     /// Counts one call to an instrument.
@@ -103,9 +103,9 @@ impl World {
     }
 
     pub(super) fn has(&self, trouble: Trouble) -> bool {
-        let begun = |mishap: &super::Mishap| self.calls > mishap.after_calls || mishap.after_calls == 0;
+        let begun = |mishap: &super::BenchFault| self.calls > mishap.after_calls || mishap.after_calls == 0;
         self.setup
-            .mishaps
+            .bench_faults
             .iter()
             .any(|mishap| mishap.trouble == trouble && begun(mishap) && self.meter.readings >= mishap.after_readings)
     }
@@ -123,12 +123,12 @@ impl World {
         }
         self.driven = driven;
         let wiring = self.setup.wiring();
-        let mut pins = match wiring.switch {
+        let mut pins = match wiring.has_power_switch {
             true => driven,
             false if wiring.is_minimal() => driven & !(RST | CLKSEL) | (driven & CLKSEL) >> 1 | CLKSEL | VCC,
             false => driven | VCC,
         };
-        for mishap in &self.setup.mishaps {
+        for mishap in &self.setup.bench_faults {
             match mishap.trouble {
                 Trouble::WireDead(pin) => pins &= !pin,
                 Trouble::WiresSwapped(a, b) if (pins & (a | b)).count_ones() == 1 => pins ^= a | b,
@@ -153,11 +153,11 @@ impl World {
         self.socket.settle(self.now);
     }
 
-    pub(super) fn observed(&self) -> Observed {
-        let Setup { faults, mishaps, seed, .. } = &self.setup;
+    pub(super) fn observed(&self) -> SimulatorObservations {
+        let SimulationSetup { display_faults: faults, bench_faults: mishaps, seed, .. } = &self.setup;
         let mut abuse = self.socket.abuse.clone();
         abuse.extend(self.socket.lasting_strain(self.now));
-        Observed {
+        SimulatorObservations {
             seed: *seed,
             injected: faults.iter().map(ToString::to_string).chain(mishaps.iter().map(ToString::to_string)).collect(),
             usb_writes: self.usb_writes,

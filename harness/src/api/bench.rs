@@ -4,12 +4,12 @@ use super::{
     Connection, Error, Scenario, Site,
     recording::{FORMAT, Header},
 };
-use dotbench_instruments::{Hardware, WhenBusy, recording::Tape};
+use dotbench_instruments::{HardwareTransports, WhenBusy, recording::CallLog};
 use dotbench_model::display::Part;
 use dotbench_input::{InputError, Source};
 use dotbench_analysis::{Limits, read_limits, outcome::{BenchKind, Outcome}};
 use dotbench_engine::run::{self, Job, Nobody, Watch};
-use dotbench_simulator::{Build, Setup, VirtualBench};
+use dotbench_simulator::{UnitVariation, SimulationSetup, VirtualBench};
 use std::path::{Path, PathBuf};
 
 const VARIABLE: &str = "DOTBENCH_FIXTURE";
@@ -36,7 +36,7 @@ pub struct Bench {
     limits: Limits,
     limits_file: Option<Source>,
     /// The part; and on the virtual bench, its unit and faults.
-    setup: Setup,
+    setup: SimulationSetup,
     when_busy: WhenBusy,
 }
 
@@ -57,7 +57,7 @@ impl Bench {
             let remedy = "mend its `part:`, or ask `Bench::part_from_env` which part to test";
             return Err(InputError::new(problem, remedy).in_file(fixture.as_ref().display()).into());
         }
-        Ok(Self { when_busy: WhenBusy::Wait, ..Self::at(site, part, Build::default())? })
+        Ok(Self { when_busy: WhenBusy::Wait, ..Self::at(site, part, UnitVariation::default())? })
     }
 
     /// [Opens](Self::open) what `DOTBENCH_FIXTURE` names, or the model if that is not set.
@@ -95,16 +95,16 @@ impl Bench {
 
     /// Makes the model or the virtual bench a cascade of so many displays.
     pub fn with_modules(self, modules: usize) -> Result<Self, Error> {
-        if !self.setup.faults.is_empty() {
+        if !self.setup.display_faults.is_empty() {
             let problem = "a fault's place depends on the number of modules";
             return Err(InputError::new(problem, "give the modules before any fault").into());
         }
-        Ok(Self { site: self.site.with_modules(modules)?, setup: Setup { modules, ..self.setup }, ..self })
+        Ok(Self { site: self.site.with_modules(modules)?, setup: SimulationSetup { modules, ..self.setup }, ..self })
     }
 
     /// Gives the virtual bench a camera, which the seed picks.
     pub fn with_camera(self) -> Result<Self, Error> {
-        Ok(Self { site: self.site.with_camera()?, setup: Setup { camera: true, ..self.setup }, ..self })
+        Ok(Self { site: self.site.with_camera()?, setup: SimulationSetup { has_camera: true, ..self.setup }, ..self })
     }
 
     /// Takes the limits in this file in place of the defaults.
@@ -135,15 +135,15 @@ impl Bench {
     }
 
     /// As the program opens it: the part is as it is told, and a busy instrument is an error.
-    pub(crate) fn at(site: Site, part: Part, build: Build) -> Result<Self, InputError> {
+    pub(crate) fn at(site: Site, part: Part, build: UnitVariation) -> Result<Self, InputError> {
         let camera = site.fixture().is_some_and(|fixture| fixture.file.camera.is_some());
-        let setup = Setup { modules: site.target(part).modules, build, camera, ..Setup::new(part, 1) };
+        let setup = SimulationSetup { modules: site.target(part).modules, variation: build, has_camera: camera, ..SimulationSetup::new(part, 1) };
         let recorded = site.recording().and_then(|recording| recording.limits.clone());
-        let bench = Self { site, limits: Limits::of(part), limits_file: None, setup, when_busy: WhenBusy::Refuse };
+        let bench = Self { site, limits: Limits::default_for(part), limits_file: None, setup, when_busy: WhenBusy::Refuse };
         recorded.into_iter().try_fold(bench, Self::limited_by)
     }
 
-    fn simulation(&mut self) -> Result<&mut Setup, InputError> {
+    fn simulation(&mut self) -> Result<&mut SimulationSetup, InputError> {
         match self.site {
             Site::Virtual(_) => Ok(&mut self.setup),
             _ => Err(InputError::new(
@@ -154,7 +154,7 @@ impl Bench {
     }
 
     /// `None` unless it is the virtual bench.
-    pub(crate) fn simulated(&self) -> Option<&Setup> {
+    pub(crate) fn simulated(&self) -> Option<&SimulationSetup> {
         matches!(self.site, Site::Virtual(_)).then_some(&self.setup)
     }
 
@@ -168,8 +168,8 @@ impl Bench {
         Some(match &self.site {
             Site::Model { .. } => return None,
             Site::Virtual(fixture) => Connection::simulated(fixture, VirtualBench::new(self.setup.clone())),
-            Site::Real(fixture) => Connection::real(fixture, Hardware::new(self.when_busy)),
-            Site::Replay(from) => Connection::replayed(&from.fixture, Tape::play(&from.reel), from.simulated.clone()),
+            Site::Real(fixture) => Connection::real(fixture, HardwareTransports::new(self.when_busy)),
+            Site::Replay(from) => Connection::replayed(&from.fixture, CallLog::play(&from.reel), from.simulated.clone()),
         })
     }
 
@@ -182,7 +182,7 @@ impl Bench {
             )
         };
         let connection = self.connect().filter(|_| self.site.recording().is_none()).ok_or_else(refusal)?;
-        let tape = Tape::record(&Header {
+        let tape = CallLog::record(&Header {
             format: FORMAT,
             dotbench: env!("CARGO_PKG_VERSION").to_owned(),
             part: self.setup.part.to_string(),

@@ -1,8 +1,8 @@
 //! The way to one bench's instruments, for one run: real, simulated or played back, and maybe recorded.
 
 use super::recording::{Ending, TapedOperator};
-use dotbench_instruments::{Fixture, Transports, recording::{Tape, Taped}};
-use dotbench_analysis::outcome::{BenchKind, Observed, Outcome};
+use dotbench_instruments::{Fixture, Transports, recording::{CallLog, Logged}};
+use dotbench_analysis::outcome::{BenchKind, SimulatorObservations, Outcome};
 use dotbench_engine::run::{self, Job, Watch};
 use dotbench_simulator::VirtualBench;
 
@@ -12,8 +12,8 @@ pub(crate) struct Connection {
     pub(crate) transports: Box<dyn Transports>,
     simulation: Option<VirtualBench>,
     /// What the simulator saw of the run that is played back.
-    observed: Option<Observed>,
-    tape: Option<Tape>,
+    observed: Option<SimulatorObservations>,
+    tape: Option<CallLog>,
 }
 
 impl Connection {
@@ -33,13 +33,13 @@ impl Connection {
         Self { kind: BenchKind::Virtual, simulation: Some(bench.clone()), ..Self::real(fixture, bench) }
     }
 
-    pub(super) fn replayed(fixture: &Fixture, tape: Tape, observed: Option<Observed>) -> Self {
-        let transports = Taped::<Box<dyn Transports>>::new(tape.clone(), None);
+    pub(super) fn replayed(fixture: &Fixture, tape: CallLog, observed: Option<SimulatorObservations>) -> Self {
+        let transports = Logged::<Box<dyn Transports>>::new(tape.clone(), None);
         Self { kind: BenchKind::Replay, observed, tape: Some(tape), ..Self::real(fixture, transports) }
     }
 
-    pub(super) fn recorded(self, tape: Tape) -> Self {
-        Self { transports: Box::new(Taped::new(tape.clone(), Some(self.transports))), tape: Some(tape), ..self }
+    pub(super) fn recorded(self, tape: CallLog) -> Self {
+        Self { transports: Box::new(Logged::new(tape.clone(), Some(self.transports))), tape: Some(tape), ..self }
     }
 
     pub(crate) fn is_simulated(&self) -> bool {
@@ -48,7 +48,7 @@ impl Connection {
 
     /// Why a replay could not go on.
     pub(crate) fn lacking(&self) -> Option<String> {
-        self.tape.as_ref()?.lacking()
+        self.tape.as_ref()?.replay_mismatch()
     }
 
     pub(super) fn run(&self, job: &Job, watch: &mut Watch<'_>) -> Outcome {
@@ -61,7 +61,7 @@ impl Connection {
             None => run(watch),
         };
         outcome.simulated.clone_from(&self.observed);
-        self.simulation.iter().for_each(|bench| bench.witness(&mut outcome));
+        self.simulation.iter().for_each(|bench| bench.add_observations(&mut outcome));
         self.lacking().into_iter().for_each(|lacking| outcome.overrule(lacking));
         outcome
     }

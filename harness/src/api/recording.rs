@@ -2,10 +2,10 @@
 
 use crate::builtin::PROFILES;
 use super::Scenario;
-use dotbench_instruments::{Fixture, recording::{Reel, Replayed, Tape}};
+use dotbench_instruments::{Fixture, recording::{RecordingBytes, ReplayableError, CallLog}};
 use dotbench_model::display::{Panel, Part};
 use dotbench_input::{InputError, Source};
-use dotbench_analysis::outcome::Observed;
+use dotbench_analysis::outcome::SimulatorObservations;
 use dotbench_engine::{run::{Answer, Operator, Progress, Question}, scenario::{self, Packed}};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -39,7 +39,7 @@ pub(super) struct Header {
 /// The last.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Ending {
-    pub(super) simulated: Option<Observed>,
+    pub(super) simulated: Option<SimulatorObservations>,
 }
 
 #[derive(Debug)]
@@ -49,8 +49,8 @@ pub(crate) struct Recording {
     pub(crate) part_assumed: bool,
     pub(super) fixture: Fixture,
     pub(super) limits: Option<Source>,
-    pub(super) simulated: Option<Observed>,
-    pub(super) reel: Reel,
+    pub(super) simulated: Option<SimulatorObservations>,
+    pub(super) reel: RecordingBytes,
     scenarios: Vec<Packed>,
 }
 
@@ -63,7 +63,7 @@ impl Recording {
     }
 
     fn unpack(path: &Path, bytes: Vec<u8>) -> Result<Self, InputError> {
-        let (reel, header, ending) = Reel::read(bytes)?;
+        let (reel, header, ending) = RecordingBytes::read(bytes)?;
         if let Some(format) = header["format"].as_u64().filter(|format| *format > FORMAT.into()) {
             return Err(InputError::new(
                 format!("this dotbench does not know format {format}"),
@@ -79,7 +79,7 @@ impl Recording {
             path: path.to_owned(),
             part: part.parse().map_err(|_| damaged())?,
             part_assumed,
-            fixture: Fixture::read_with(file.clone(), &PROFILES, &|path| {
+            fixture: Fixture::read_recorded(file.clone(), &PROFILES, &|path| {
                 Ok(profiles.iter().find(|own| Path::new(&own.name) == path).cloned())
             })?,
             limits: limits_file,
@@ -95,13 +95,13 @@ impl Recording {
 }
 
 /// An operator whose answers go through a tape.
-pub(super) struct TapedOperator<'a>(pub(super) &'a mut dyn Operator, pub(super) &'a Tape);
+pub(super) struct TapedOperator<'a>(pub(super) &'a mut dyn Operator, pub(super) &'a CallLog);
 
 #[derive(Debug, thiserror::Error)]
 #[error("no answer")]
 struct NoAnswer;
 
-impl Replayed for NoAnswer {
+impl ReplayableError for NoAnswer {
     fn saying(_: String) -> Self {
         Self
     }

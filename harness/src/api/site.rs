@@ -7,7 +7,7 @@ use dotbench_model::display::Part;
 use dotbench_input::{InputError, Source};
 use dotbench_analysis::outcome::BenchKind;
 use dotbench_engine::scenario::Target;
-use dotbench_simulator::{MOST_MODULES, VirtualBench};
+use dotbench_simulator::{MAX_CASCADE_MODULES, VirtualBench};
 use std::{path::Path, sync::Arc};
 
 const REPLAY: &str = "replay:";
@@ -43,8 +43,8 @@ impl Site {
                 "a real bench has the modules that its fixture wires",
                 "list a `load` pin for each module in the fixture",
             )),
-            _ if !(1..=MOST_MODULES).contains(&modules) => {
-                Err(InputError::new(format!("{modules} modules are no cascade"), format!("use 1 to {MOST_MODULES}")))
+            _ if !(1..=MAX_CASCADE_MODULES).contains(&modules) => {
+                Err(InputError::new(format!("{modules} modules are no cascade"), format!("use 1 to {MAX_CASCADE_MODULES}")))
             }
             Self::Model { .. } => Ok(Self::Model { modules }),
             Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(modules, fixture.file.camera.is_some(), &PROFILES))),
@@ -53,7 +53,7 @@ impl Site {
 
     pub(crate) fn with_camera(self) -> Result<Self, InputError> {
         match self {
-            Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(fixture.modules(), true, &PROFILES))),
+            Self::Virtual(fixture) => Ok(Self::Virtual(VirtualBench::fixture(fixture.module_count(), true, &PROFILES))),
             _ => Err(InputError::new(
                 "only the virtual bench can be given a camera",
                 "use the fixture `virtual`, or add `camera:` to a fixture file",
@@ -89,7 +89,7 @@ impl Site {
 
     pub(super) fn target(&self, part: Part) -> Target {
         match (self, self.fixture()) {
-            (_, Some(fixture)) => Target { part, modules: fixture.modules(), sdclk: fixture.sdclk() },
+            (_, Some(fixture)) => Target { part, modules: fixture.module_count(), sdclk: fixture.sdclk() },
             (Self::Model { modules }, _) => Target { modules: *modules, ..Target::single(part) },
             _ => Target::single(part),
         }

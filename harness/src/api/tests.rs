@@ -2,12 +2,12 @@
 
 use crate::builtin::PROFILES;
 use super::Scenario;
-use dotbench_instruments::{Fixture, scpi::{Dialect, Profile}};
+use dotbench_instruments::{Fixture, scpi::{InstrumentProfile, MeterProfile}};
 use dotbench_model::display::Part;
 use dotbench_input::Source;
 use dotbench_analysis::{Limits, outcome::{BenchKind, CheckName, ErrorKind, Outcome, Verdict}};
 use dotbench_engine::{run::{Job, Nobody, Watch, on_fixture}, scenario::Target};
-use dotbench_simulator::{Mishap, Setup, VirtualBench, wiring::{Source as Feed, Wiring}};
+use dotbench_simulator::{BenchFault, SimulationSetup, VirtualBench, wiring::{SupplyKind as Feed, BenchWiring}};
 use rstest::rstest;
 
 /// Uses every instrument, every range and both clocks, and ends on checks that expect nothing.
@@ -42,23 +42,23 @@ fn part() -> Part {
 }
 
 pub(crate) fn job(yaml: &str) -> Job {
-    Job::new([&Scenario::parse(yaml).unwrap().0], Target::single(part()), Limits::of(part())).unwrap()
+    Job::new([&Scenario::parse(yaml).unwrap().0], Target::single(part()), Limits::default_for(part())).unwrap()
 }
 
-pub(crate) fn setup(injected: &[&str]) -> Setup {
-    let mut setup = Setup::new(part(), 1);
+pub(crate) fn setup(injected: &[&str]) -> SimulationSetup {
+    let mut setup = SimulationSetup::new(part(), 1);
     injected.iter().for_each(|fault| setup.inject(fault).unwrap());
     setup
 }
 
-fn run_on(fixture: &Fixture, job: &Job, setup: Setup) -> (Outcome, VirtualBench) {
+fn run_on(fixture: &Fixture, job: &Job, setup: SimulationSetup) -> (Outcome, VirtualBench) {
     let bench = VirtualBench::new(setup);
     (on_fixture(job, BenchKind::Virtual, fixture, &bench, &mut Watch::by(&mut Nobody)), bench)
 }
 
 fn run(yaml: &str, injected: &[&str]) -> Outcome {
     let (mut outcome, bench) = run_on(&VirtualBench::fixture(1, false, &PROFILES), &job(yaml), setup(injected));
-    bench.witness(&mut outcome);
+    bench.add_observations(&mut outcome);
     outcome
 }
 
@@ -92,7 +92,7 @@ fn a_bench_fault_at_any_call_is_never_a_verdict(
 
 #[test]
 fn a_panic_turns_the_display_off_and_keeps_the_steps_so_far() {
-    let setup = Setup { mishaps: vec![Mishap::panic_after(5)], ..setup(&[]) };
+    let setup = SimulationSetup { bench_faults: vec![BenchFault::panic_after(5)], ..setup(&[]) };
     let (outcome, bench) = run_on(&VirtualBench::fixture(1, false, &PROFILES), &job(EVERYTHING), setup);
     assert_eq!((outcome.verdict, outcome.error_kind), (Verdict::Error, Some(ErrorKind::Internal)));
     assert_eq!((outcome.checks().count(), outcome.scenarios[0].not_run[0].step), (2, 5));
@@ -144,7 +144,7 @@ fn a_leak_that_overloads_the_low_range_is_read_on_a_higher_one_and_fails(
     let mut fixture = VirtualBench::fixture(1, false, &PROFILES);
     let profile = include_str!("../../../fixtures/meters/keysight-3446x.yaml")
         .replace("0.15%, of_range: 0.01%", "0.15%, of_range: 0.04%");
-    fixture.profile = Some(Profile::read(Source::new("coarse", &profile)).unwrap());
+    fixture.meter_profile = Some(MeterProfile::read(Source::new("coarse", &profile)).unwrap());
     let job = job("steps: [power_down, expect: { current: model }]");
     let (outcome, _) = run_on(&fixture, &job, setup(&[&["power-down-leak"], meter].concat()));
     let check = outcome.checks().next().unwrap();
@@ -190,13 +190,13 @@ fn a_scenario_that_needs_what_the_fixture_lacks_is_skipped(#[case] no_skips: boo
     assert_eq!(outcome.scenarios[0].notes, ["it needs an `external_clock`"]);
 }
 
-fn wired(source: Feed, switch: bool) -> Wiring {
-    Wiring { source, switch, ..Wiring::full(1) }
+fn wired(source: Feed, switch: bool) -> BenchWiring {
+    BenchWiring { supply: source, has_power_switch: switch, ..BenchWiring::full(1) }
 }
 
 #[rstest]
 fn no_documented_wiring_is_abused_from_plugging_in_to_unplugging(
-    #[values(Feed::Fixed, Feed::Programmable, Feed::Sensing)] source: Feed,
+    #[values(Feed::Fixed, Feed::Programmable, Feed::RemoteSensing)] source: Feed,
     #[values(true, false)] switch: bool,
 ) {
     let (wiring, corners) =
@@ -206,11 +206,11 @@ fn no_documented_wiring_is_abused_from_plugging_in_to_unplugging(
     ));
     let run = |mishaps: &[&str]| {
         let (outcome, bench) =
-            run_on(&wiring.fixture(1, false, &PROFILES), &job, Setup { wiring: Some(wiring), ..setup(mishaps) });
+            run_on(&wiring.fixture(1, false, &PROFILES), &job, SimulationSetup { wiring: Some(wiring), ..setup(mishaps) });
         // As the next run does a moment later, whatever the last one left.
         dotbench_instruments::Timer::sleep(&bench, std::time::Duration::from_millis(100));
         on_fixture(&job, BenchKind::Virtual, &wiring.fixture(1, false, &PROFILES), &bench, &mut Watch::by(&mut Nobody));
-        bench.unplug();
+        bench.unplug_usb();
         (outcome, bench)
     };
     let (sound, bench) = run(&[]);
@@ -230,22 +230,22 @@ fn no_documented_wiring_is_abused_from_plugging_in_to_unplugging(
 }
 
 #[rstest]
-#[case::a_buffer_that_is_always_fed(Wiring { buffer_after_switch: false, ..wired(Feed::Fixed, true) }, "an input was high")]
-#[case::a_shunt_that_the_profile_does_not_state(Wiring { shunt_ohms: 5.0, ..Wiring::full(1) }, "pulled the supply")]
-fn the_simulator_shows_what_a_wrong_wiring_does(#[case] wiring: Wiring, #[case] abuse: &str) {
-    let fixture = Wiring { shunt_ohms: 0.7, ..wiring }.fixture(1, false, &PROFILES);
+#[case::a_buffer_that_is_always_fed(BenchWiring { buffer_after_switch: false, ..wired(Feed::Fixed, true) }, "an input was high")]
+#[case::a_shunt_that_the_profile_does_not_state(BenchWiring { shunt_ohms: 5.0, ..BenchWiring::full(1) }, "pulled the supply")]
+fn the_simulator_shows_what_a_wrong_wiring_does(#[case] wiring: BenchWiring, #[case] abuse: &str) {
+    let fixture = BenchWiring { shunt_ohms: 0.7, ..wiring }.fixture(1, false, &PROFILES);
     let job = job("steps: [fill: '#', wait: 10 ms, expect: { clock: running }]");
-    let (_, bench) = run_on(&fixture, &job, Setup { wiring: Some(wiring), ..setup(&[]) });
+    let (_, bench) = run_on(&fixture, &job, SimulationSetup { wiring: Some(wiring), ..setup(&[]) });
     assert!(bench.observed().abuse.concat().contains(abuse), "{:?}", bench.observed().abuse);
 }
 
 #[rstest]
 fn a_drop_that_lifts_the_buffer_over_the_display_skips_the_scenario_with_sense_leads_too(
-    #[values(Feed::Programmable, Feed::Sensing)] source: Feed,
+    #[values(Feed::Programmable, Feed::RemoteSensing)] source: Feed,
 ) {
-    let wiring = Wiring { shunt_ohms: 4.5, ..wired(source, true) };
+    let wiring = BenchWiring { shunt_ohms: 4.5, ..wired(source, true) };
     let (outcome, bench) =
-        run_on(&wiring.fixture(1, false, &PROFILES), &job("steps: [calibrate]"), Setup { wiring: Some(wiring), ..setup(&[]) });
+        run_on(&wiring.fixture(1, false, &PROFILES), &job("steps: [calibrate]"), SimulationSetup { wiring: Some(wiring), ..setup(&[]) });
     assert!(outcome.scenarios[0].notes[0].contains("lower shunt") && bench.observed().abuse.is_empty(), "{outcome}");
 }
 
@@ -253,10 +253,10 @@ fn a_drop_that_lifts_the_buffer_over_the_display_skips_the_scenario_with_sense_l
 #[case("keysight-e36100", false)]
 #[case("generic-scpi", true)]
 fn sense_leads_are_relied_on_only_once_they_are_read_back(#[case] profile: &str, #[case] raised: bool) {
-    let wiring = wired(Feed::Sensing, true);
+    let wiring = wired(Feed::RemoteSensing, true);
     let fixture = Fixture { supply_profile: PROFILES.named(profile).ok(), ..wiring.fixture(1, false, &PROFILES) };
     let (outcome, bench) =
-        run_on(&fixture, &job("steps: [supply: 4.5 V, calibrate]"), Setup { wiring: Some(wiring), ..setup(&[]) });
+        run_on(&fixture, &job("steps: [supply: 4.5 V, calibrate]"), SimulationSetup { wiring: Some(wiring), ..setup(&[]) });
     assert_eq!(
         (outcome.verdict, !outcome.scenarios[0].notes.is_empty(), bench.observed().abuse),
         (Verdict::Pass, raised, Vec::new())

@@ -1,23 +1,23 @@
 //! The arguments that choose a bench and a part, which several commands share.
 
 use crate::builtin::SCENARIOS;
-use super::{Failure, output::warn, parsed};
+use super::{CommandError, output::print_warning, parse_argument};
 use crate::api::{Bench, Error, Scenario, Site};
 use dotbench_instruments::Interrupt;
 use dotbench_model::{display::{Colour, Family, Part}, units::{Amps, Share}};
 use dotbench_input::InputError;
-use dotbench_analysis::LIMITS_KEYS;
+use dotbench_analysis::LIMITS_FILE_KEYS;
 use dotbench_engine::scenario::{self};
-use dotbench_simulator::{Build, MOST_MODULES};
+use dotbench_simulator::{UnitVariation, MAX_CASCADE_MODULES};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct BenchArgs {
     /// The part number, such as SCD5583A
-    #[arg(long, value_parser = parsed::<Part>)]
+    #[arg(long, value_parser = parse_argument::<Part>)]
     part: Option<Part>,
     /// For the model and the virtual bench: a cascade of so many displays
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MOST_MODULES as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MAX_CASCADE_MODULES as i64))]
     modules: Option<u8>,
     /// For the virtual bench: give it a camera, which the seed picks
     #[arg(long)]
@@ -38,21 +38,21 @@ pub(super) struct BuildArgs {
     #[arg(long, value_name = "TIMES")]
     spread: Option<f64>,
     /// For simulated units: their dots draw this share of the typical current, from 5% to 100%
-    #[arg(long, value_name = "SHARE", value_parser = parsed::<Share>)]
+    #[arg(long, value_name = "SHARE", value_parser = parse_argument::<Share>)]
     dot_current: Option<Share>,
     /// For simulated units: they draw about so much when blank, up to 30 mA
-    #[arg(long, value_name = "CURRENT", value_parser = parsed::<Amps>)]
+    #[arg(long, value_name = "CURRENT", value_parser = parse_argument::<Amps>)]
     blank_current: Option<Amps>,
     /// For simulated units: their dots give this share of the typical light, from 5% to 400%
-    #[arg(long, value_name = "SHARE", value_parser = parsed::<Share>)]
+    #[arg(long, value_name = "SHARE", value_parser = parse_argument::<Share>)]
     dot_light: Option<Share>,
     /// For simulated units: their light has this share of its usual green, from 5% to 400%
-    #[arg(long, value_name = "SHARE", value_parser = parsed::<Share>)]
+    #[arg(long, value_name = "SHARE", value_parser = parse_argument::<Share>)]
     dot_green: Option<Share>,
 }
 
 impl BuildArgs {
-    pub(super) fn build(&self) -> Result<Build, InputError> {
+    pub(super) fn build(&self) -> Result<UnitVariation, InputError> {
         let (spread, gain) = (self.spread.unwrap_or(1.0), self.dot_current.map_or(1.0, |share| share.0));
         let [light, tint] = [self.dot_light, self.dot_green].map(|share| share.map_or(1.0, |share| share.0));
         let ranges = [
@@ -64,7 +64,7 @@ impl BuildArgs {
         ];
         match ranges.into_iter().find(|(holds, ..)| !holds) {
             Some((_, flag, remedy)) => Err(InputError::new(format!("{flag} is out of range"), remedy)),
-            None => Ok(Build { spread, gain, blank: self.blank_current, light, tint }),
+            None => Ok(UnitVariation { spread_factor: spread, dot_current_factor: gain, blank_current: self.blank_current, light_factor: light, green_factor: tint }),
         }
     }
 }
@@ -73,8 +73,8 @@ impl BenchArgs {
     /// What `--fixture` names, and the part in it if that is clear.
     pub(super) fn site(&self, name: &Path) -> Result<(Site, Option<Part>), InputError> {
         let site = Site::named(name)?;
-        site.fixture().iter().flat_map(|fixture| fixture.warnings()).for_each(|warning| warn(&warning));
-        let simulates = self.seed.is_some() || !self.inject.is_empty() || self.build.build()? != Build::default();
+        site.fixture().iter().flat_map(|fixture| fixture.warnings()).for_each(|warning| print_warning(&warning));
+        let simulates = self.seed.is_some() || !self.inject.is_empty() || self.build.build()? != UnitVariation::default();
         if simulates && !matches!(site, Site::Virtual(_)) {
             return Err(InputError::new(
                 "--seed, --inject and the flags for simulated units are for the virtual bench",
@@ -128,8 +128,8 @@ pub(super) fn load_scenarios(arguments: &[PathBuf]) -> Result<Vec<Scenario>, Inp
     let mut scenarios = Vec::new();
     for (location, from_folder) in SCENARIOS.find(arguments)? {
         let document = SCENARIOS.document(&location)?;
-        let other = !document.has("steps")
-            && [FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY].iter().chain(&LIMITS_KEYS).any(|key| document.has(key));
+        let other = !document.has_key("steps")
+            && [FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY].iter().chain(&LIMITS_FILE_KEYS).any(|key| document.has_key(key));
         if !(from_folder && other) {
             scenarios.push(Scenario(SCENARIOS.load_document(&location, document)?));
         }
@@ -140,9 +140,9 @@ pub(super) fn load_scenarios(arguments: &[PathBuf]) -> Result<Vec<Scenario>, Inp
     Ok(scenarios)
 }
 
-pub(super) fn catch_signals() -> Result<Interrupt, Failure> {
+pub(super) fn catch_signals() -> Result<Interrupt, CommandError> {
     let interrupt = Interrupt::default();
-    dotbench_instruments::system::catch_signals(&interrupt.flag())
-        .map_err(|error| Failure::System("catch signals, which a safe power-down needs", error))?;
+    dotbench_instruments::system::catch_signals(&interrupt.signal_flag())
+        .map_err(|error| CommandError::System("catch signals, which a safe power-down needs", error))?;
     Ok(interrupt)
 }

@@ -1,6 +1,6 @@
 //! `dotbench characterise`.
 
-use super::{Ending, shift::ShiftArgs, task::Task};
+use super::{CommandResult, shift::ShiftArgs, task::Task};
 
 /// Measure units that are known to be good, so that `lot limits` can learn from them
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         self.shift.work(Task::Characterise)
     }
 }

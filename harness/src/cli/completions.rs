@@ -1,6 +1,6 @@
 //! `dotbench completions`.
 
-use super::{Cli, Ending, output::print};
+use super::{Cli, CommandResult, output::print};
 use clap::CommandFactory;
 use clap_complete::Shell;
 
@@ -14,7 +14,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         // Into memory, since the generator panics on a closed pipe.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "dotbench", &mut script);

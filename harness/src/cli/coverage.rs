@@ -2,11 +2,11 @@
 
 use crate::builtin::PROFILES;
 use super::{
-    Ending, Failure,
+    CommandResult, CommandError,
     bench::{BuildArgs, load_scenarios, parts_for},
     output::{print, print_json},
-    parsed,
-    terminal::Gauge,
+    parse_argument,
+    terminal::ProgressDisplay,
 };
 use crate::{api::Bench, coverage::{Trial, measure}};
 use dotbench_model::display::Part;
@@ -26,7 +26,7 @@ pub(super) struct Args {
     #[arg(value_name = "SCENARIO", default_value = "builtin:production")]
     scenarios: Vec<PathBuf>,
     /// The part number. One of each family unless given
-    #[arg(long, value_parser = parsed::<Part>)]
+    #[arg(long, value_parser = parse_argument::<Part>)]
     part: Option<Part>,
     /// Limits in place of the defaults
     #[arg(long, value_name = "FILE")]
@@ -54,10 +54,10 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let build = self.build.build()?;
         let scenarios = load_scenarios(&self.scenarios)?;
-        let job = |part| -> Result<_, Failure> {
+        let job = |part| -> Result<_, CommandError> {
             let bench = self.limits.iter().try_fold(Bench::open("virtual", part)?, Bench::with_limits)?;
             let job = bench.prepare(&scenarios)?;
             Ok(require_fit(&job, &VirtualBench::fixture(1, self.camera, &PROFILES)).map(|()| job)?)
@@ -72,7 +72,7 @@ impl Args {
             multiple: self.multiple as usize,
         };
         for job in jobs {
-            let gauge = Mutex::new((Gauge::new(), 0));
+            let gauge = Mutex::new((ProgressDisplay::new(), 0));
             let coverage = measure(&job, trial, &|total| {
                 let (gauge, done) = &mut *gauge.lock().unwrap_or_else(PoisonError::into_inner);
                 *done += 1;

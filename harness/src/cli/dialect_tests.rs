@@ -2,11 +2,11 @@
 
 use crate::builtin::PROFILES;
 use crate::api::tests::{job, setup};
-use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Hardware, Interrupt, Timer, Transports, WhenBusy, analyser::SampleSource, camera::CameraSpec, ft232h::Usb, scpi::{Address, Handshake, Port, Role}};
+use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, HardwareTransports, Interrupt, Timer, Transports, WhenBusy, analyser::SampleSource, camera::CameraSpec, ft232h::MpsseDevice, scpi::{InstrumentAddress, Handshake, ScpiPort, ScpiRole}};
 use dotbench_engine::{doctor::examine, run::{Nobody, Watch, on_fixture}};
 use dotbench_input::Source;
 use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict};
-use dotbench_simulator::{Setup, VirtualBench, wiring::{Source as Feed, Wiring}};
+use dotbench_simulator::{SimulationSetup, VirtualBench, wiring::{SupplyKind as Feed, BenchWiring}};
 use regex::Regex;
 use rstest::rstest;
 use rustix::{pty, termios};
@@ -53,7 +53,7 @@ const HP_METER: Commands = &[
 
 #[derive(Clone, Copy)]
 struct Make {
-    role: Role,
+    role: ScpiRole,
     identity: &'static str,
     commands: &'static [Commands],
     /// The output that the display is on.
@@ -66,7 +66,7 @@ struct Make {
 }
 
 const fn supply(identity: &'static str, commands: &'static [Commands], output: u8) -> Make {
-    Make { role: Role::Supply, identity, commands, output, baud: None, end: "\n", pause_ms: 0 }
+    Make { role: ScpiRole::Supply, identity, commands, output, baud: None, end: "\n", pause_ms: 0 }
 }
 
 const DP821: Make = supply("RIGOL TECHNOLOGIES,DP821A,DP8B1,00.01.14", &[SCPI, SELECT, RIGOL_SENSE], 2);
@@ -79,12 +79,12 @@ const KA3005: Make =
     Make { baud: Some(9600), end: "", pause_ms: 80, ..supply("KORAD KA3005P V5.8 SN:0301", &[KORAD], 1) };
 const UNLISTED: Make = Make { baud: Some(19_200), end: "\r\n", ..supply("Acme,PS 1,0,0", &[SCPI], 1) };
 const HP34401: Make =
-    Make { role: Role::Meter, baud: Some(4800), ..supply("HEWLETT-PACKARD,34401A,0,11-5-2", &[HP_METER], 1) };
+    Make { role: ScpiRole::Meter, baud: Some(4800), ..supply("HEWLETT-PACKARD,34401A,0,11-5-2", &[HP_METER], 1) };
 
 struct Instrument {
     make: Make,
     bench: VirtualBench,
-    simulated: Box<dyn Port>,
+    simulated: Box<dyn ScpiPort>,
     selected: u8,
     /// What it has of a line, and how many bytes it has taken since it last answered.
     heard: Vec<u8>,
@@ -145,9 +145,9 @@ impl Instrument {
 }
 
 /// With a serial instrument, every byte goes through a pseudo-terminal and the real port.
-struct Cable(Instrument, Option<(Box<dyn Port>, File)>);
+struct Cable(Instrument, Option<(Box<dyn ScpiPort>, File)>);
 
-impl Port for Cable {
+impl ScpiPort for Cable {
     fn set_up(&mut self, baud: u32, handshake: Handshake) -> io::Result<()> {
         self.1.as_mut().map_or(Ok(()), |(port, _)| port.set_up(baud, handshake))
     }
@@ -188,7 +188,7 @@ impl Transports for Emulated {
         self.bench.timer()
     }
 
-    fn usb(&self, serial: Option<&str>) -> Result<(Usb, String), BenchError> {
+    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
         self.bench.usb(serial)
     }
 
@@ -200,7 +200,7 @@ impl Transports for Emulated {
         self.bench.camera(spec)
     }
 
-    fn port(&self, role: Role, address: &Address, baud: u32) -> Result<Box<dyn Port>, BenchError> {
+    fn port(&self, role: ScpiRole, address: &InstrumentAddress, baud: u32) -> Result<Box<dyn ScpiPort>, BenchError> {
         let simulated = self.bench.port(role, address, baud)?;
         if role != self.make.role {
             return Ok(simulated);
@@ -210,7 +210,7 @@ impl Transports for Emulated {
                 pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY | pty::OpenptFlags::CLOEXEC).unwrap();
             pty::grantpt(&far_end).and_then(|()| pty::unlockpt(&far_end)).unwrap();
             let path = pty::ptsname(&far_end, Vec::new()).unwrap().into_string().unwrap();
-            (Hardware::new(WhenBusy::Wait).port(role, &path.parse().unwrap(), baud).unwrap(), far_end.into())
+            (HardwareTransports::new(WhenBusy::Wait).port(role, &path.parse().unwrap(), baud).unwrap(), far_end.into())
         });
         let (make, bench, log, (heard, replies, ready)) =
             (self.make, self.bench.clone(), self.log.clone(), Default::default());
@@ -224,7 +224,7 @@ impl Transports for Emulated {
 impl Emulated {
     /// `keys` are the instrument's, beside its address.
     fn new(make: Make, keys: &str) -> Self {
-        let wiring = Wiring { source: Feed::Sensing, ..Wiring::full(1) };
+        let wiring = BenchWiring { supply: Feed::RemoteSensing, ..BenchWiring::full(1) };
         let address = if make.baud.is_some() { "/dev/ttyS0" } else { "127.0.0.1:5025" };
         let usual = Regex::new(&format!("(?m)^{}:.*$", make.role)).unwrap();
         let text = usual
@@ -233,7 +233,7 @@ impl Emulated {
                 format!("{}: {{ address: '{address}', {keys} }}", make.role),
             )
             .into_owned();
-        let bench = VirtualBench::new(Setup { wiring: Some(wiring), ..setup(&[]) });
+        let bench = VirtualBench::new(SimulationSetup { wiring: Some(wiring), ..setup(&[]) });
         Self { bench, make, fixture: Fixture::read(Source::new("emulated", &text), &PROFILES).unwrap(), log: Rc::default() }
     }
 

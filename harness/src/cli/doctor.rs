@@ -1,16 +1,16 @@
 //! `dotbench doctor`.
 
 use super::{
-    Ending, NO_VERDICT,
+    CommandResult, EXIT_NO_VERDICT,
     bench::{BenchArgs, catch_signals, fixture_file},
     exit_code,
-    output::{keep_apart, print, print_json, write_file},
+    output::{refuse_overwriting_inputs, print, print_json, write_file},
 };
-use dotbench_instruments::{analyser::Sigrok, ft232h, scpi::usb_instruments, system};
+use dotbench_instruments::{analyser::SigrokCli, ft232h, scpi::usb_instruments, system};
 use dotbench_model::display::{Family, Part};
 use dotbench_engine::doctor::{Piece, examine};
 use dotbench_input::{InputError, text::printable};
-use dotbench_analysis::{outcome::{BenchKind, Verdict}, render::paint, vision::jpeg};
+use dotbench_analysis::{outcome::{BenchKind, Verdict}, render::in_verdict_colour, vision::encode_jpeg};
 use std::path::PathBuf;
 
 /// Check a bench piece by piece, with a good display in its socket
@@ -36,7 +36,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let Some(name) = &self.fixture else { return print(inventory()).map(|()| 0) };
         let (site, part) = self.bench.site(name)?;
         let knows_part = (part.is_some() && !site.recording().is_some_and(|recording| recording.part_assumed))
@@ -48,7 +48,7 @@ impl Args {
             || InputError::new("the model has no bench to check", "give `--fixture virtual`, or a fixture file");
         let connection =
             if self.record.is_some() { bench.record(&[], !knows_part) } else { bench.connect().ok_or_else(no_bench) }?;
-        keep_apart(self.record.as_deref().into_iter().chain([&*self.picture]), &[fixture_file(&site, name)])?;
+        refuse_overwriting_inputs(self.record.as_deref().into_iter().chain([&*self.picture]), &[fixture_file(&site, name)])?;
         let (interrupt, mut printed) = (catch_signals()?, Ok(()));
         let mut tell = |piece: &Piece| {
             if !self.json && printed.is_ok() {
@@ -57,7 +57,7 @@ impl Args {
         };
         let (mut pieces, picture) =
             examine(&connection.fixture, &*connection.transports, (part, knows_part), &interrupt, &mut tell);
-        let saved = picture.map(|picture| match write_file(&self.picture, &jpeg(&picture, usize::MAX)) {
+        let saved = picture.map(|picture| match write_file(&self.picture, &encode_jpeg(&picture, usize::MAX)) {
             Ok(()) => Piece::new(
                 "picture",
                 Verdict::Pass,
@@ -86,10 +86,10 @@ impl Args {
             true => print_json(
                 &serde_json::json!({ "format": 1, "verdict": verdict, "bench": site.kind(), "checks": pieces }),
             ),
-            false => print(format!("\n{}: {sentence}{note}\n", paint(verdict, verdict.to_string().to_uppercase()))),
+            false => print(format!("\n{}: {sentence}{note}\n", in_verdict_colour(verdict, verdict.to_string().to_uppercase()))),
         });
         let code = exit_code(verdict, interrupt.signal());
-        if code > NO_VERDICT { Ok(code) } else { printed.map(|()| code) }
+        if code > EXIT_NO_VERDICT { Ok(code) } else { printed.map(|()| code) }
     }
 }
 
@@ -98,7 +98,7 @@ fn line(piece: &Piece) -> String {
         piece.remedy.as_deref().map(|remedy| format!("{:24}help: {}\n", "", printable(remedy))).unwrap_or_default();
     format!(
         "{} {:15} {}\n{help}",
-        paint(piece.verdict, format_args!("{:7}", piece.verdict)),
+        in_verdict_colour(piece.verdict, format_args!("{:7}", piece.verdict)),
         piece.name,
         printable(&piece.found)
     )
@@ -112,9 +112,9 @@ fn inventory() -> String {
     let sections: [(&str, Result<Vec<String>, String>); 4] = [
         (
             "FTDI chips",
-            ft232h::attached().map(|chips| chips.iter().map(chip).collect()).map_err(|error| error.to_string()),
+            ft232h::attached_chips().map(|chips| chips.iter().map(chip).collect()).map_err(|error| error.to_string()),
         ),
-        ("Logic analysers", Sigrok::scan().map_err(|error| error.to_string())),
+        ("Logic analysers", SigrokCli::scan().map_err(|error| error.to_string())),
         ("USB instruments", Ok(usb_instruments().iter().map(|(address, _)| address.to_string()).collect())),
         ("Serial ports", Ok(system::serial_ports())),
     ];

@@ -1,8 +1,8 @@
 //! `dotbench init`.
 
 use super::{
-    Ending,
-    output::{print, unwritable},
+    CommandResult,
+    output::{print, write_error_for},
     schema::Kind,
 };
 use dotbench_input::{InputError, text::printable};
@@ -36,11 +36,11 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let wired = |schema: &str, text: &str| format!("# yaml-language-server: $schema={schema}\n{text}");
         let files = [
             ("scenarios/hello.yaml", wired("../schemas/scenario.json", SCENARIO)),
-            ("fixture.yaml", wired("schemas/fixture.json", &FIXTURE.replace("ASRL/dev/ttyUSB0::INSTR", ADVICE.a_port))),
+            ("fixture.yaml", wired("schemas/fixture.json", &FIXTURE.replace("ASRL/dev/ttyUSB0::INSTR", ADVICE.example_serial_address))),
             ("schemas/scenario.json", Kind::Scenario.schema()),
             ("schemas/fixture.json", Kind::Fixture.schema()),
         ];
@@ -58,7 +58,7 @@ impl Args {
                 path.parent().map_or(Ok(()), fs::create_dir_all)?;
                 File::create_new(path)?.write_all(content.as_bytes())
             };
-            write().map_err(unwritable(path))?;
+            write().map_err(write_error_for(path))?;
             print(format!("wrote {}\n", printable(&path.display().to_string())))?;
         }
         let scenarios = self.folder.join("scenarios");

@@ -3,15 +3,15 @@
 use crate::builtin::SCENARIOS;
 use crate::builtin::PROFILES;
 use super::{
-    BAD_INPUT, Ending,
+    EXIT_BAD_INPUT, CommandResult,
     bench::{FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY, parts_for},
-    output::{complain, print, tell, warn},
-    parsed,
+    output::{print_error, print, print_stderr, print_warning},
+    parse_argument,
 };
-use dotbench_instruments::{Fixture, scpi::{Dialect, Profile, SupplyProfile}};
+use dotbench_instruments::{Fixture, scpi::{InstrumentProfile, MeterProfile, SupplyProfile}};
 use dotbench_model::display::{Family, Part};
-use dotbench_input::{InputError, text::counted};
-use dotbench_analysis::{LIMITS_KEYS, read_limits};
+use dotbench_input::{InputError, text::count_with_noun};
+use dotbench_analysis::{LIMITS_FILE_KEYS, read_limits};
 use dotbench_engine::scenario::{Location, Scenario, Target, compile};
 use std::path::PathBuf;
 
@@ -23,7 +23,7 @@ pub(super) struct Args {
     #[arg(value_name = "SCENARIO")]
     files: Vec<PathBuf>,
     /// The part to check for. One of each family unless given
-    #[arg(long, value_parser = parsed::<Part>)]
+    #[arg(long, value_parser = parse_argument::<Part>)]
     part: Option<Part>,
     /// Check for a cascade of so many displays
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=13))]
@@ -31,7 +31,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let found = match &self.files[..] {
             [] => vec![SCENARIOS.find(&[])],
             files => files.chunks(1).map(|file| SCENARIOS.find(file)).collect(),
@@ -45,26 +45,26 @@ impl Args {
         }
         let errors: Vec<_> = results.iter().filter_map(|result| result.as_ref().err()).collect();
         for error in &errors {
-            complain(error);
-            tell('\n');
+            print_error(error);
+            print_stderr('\n');
         }
-        let summary = format!("{} checked, {} faulty\n", counted(results.len(), "file"), errors.len());
-        print(summary).map(|()| if errors.is_empty() { 0 } else { BAD_INPUT })
+        let summary = format!("{} checked, {} faulty\n", count_with_noun(results.len(), "file"), errors.len());
+        print(summary).map(|()| if errors.is_empty() { 0 } else { EXIT_BAD_INPUT })
     }
 
     fn check(&self, location: &Location) -> Result<(), InputError> {
         let document = SCENARIOS.document(location)?;
-        if !document.has("steps") {
-            if document.has(FIXTURE_KEY) {
-                return Fixture::read(document.shed().0, &PROFILES)
-                    .map(|fixture| fixture.warnings().iter().for_each(|warning| warn(warning)));
-            } else if document.has(PROFILE_KEY) {
-                return Profile::read(document.shed().0).map(drop);
-            } else if document.has(SUPPLY_KEY) {
-                return SupplyProfile::read(document.shed().0).map(drop);
-            } else if LIMITS_KEYS.iter().any(|key| document.has(key)) {
-                let any = Part::all().find(|part| part.family() == Family::Scd5510xA).filter(|_| !document.has("part"));
-                return read_limits(document.shed().0, self.part.or(any), false).map(drop);
+        if !document.has_key("steps") {
+            if document.has_key(FIXTURE_KEY) {
+                return Fixture::read(document.into_locator().0, &PROFILES)
+                    .map(|fixture| fixture.warnings().iter().for_each(|warning| print_warning(warning)));
+            } else if document.has_key(PROFILE_KEY) {
+                return MeterProfile::read(document.into_locator().0).map(drop);
+            } else if document.has_key(SUPPLY_KEY) {
+                return SupplyProfile::read(document.into_locator().0).map(drop);
+            } else if LIMITS_FILE_KEYS.iter().any(|key| document.has_key(key)) {
+                let any = Part::all().find(|part| part.family() == Family::Scd5510xA).filter(|_| !document.has_key("part"));
+                return read_limits(document.into_locator().0, self.part.or(any), false).map(drop);
             }
         }
         let scenario = crate::api::Scenario(SCENARIOS.load_document(location, document)?);

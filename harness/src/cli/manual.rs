@@ -1,10 +1,10 @@
 //! `dotbench manual`.
 
 use super::{
-    Ending,
-    output::{print, tell},
+    CommandResult,
+    output::{print, print_stderr},
 };
-use dotbench_input::{InputError, nearest, text::table};
+use dotbench_input::{InputError, suggest_name, text::format_table};
 use include_dir::{Dir, include_dir};
 use std::path::Path;
 
@@ -51,21 +51,21 @@ fn purpose(name: &str) -> &'static str {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let Some(typed) = self.page else {
             let rows = PAGES.iter().map(|(name, _)| [(*name).to_owned(), purpose(name).to_owned()]);
-            return print(table(["Page", "For"], rows) + "\nRead one with `dotbench manual PAGE`.\n").map(|()| 0);
+            return print(format_table(["Page", "For"], rows) + "\nRead one with `dotbench manual PAGE`.\n").map(|()| 0);
         };
         let name =
             typed.split('#').next().and_then(|path| path.rsplit(['/', '\\']).next()).unwrap_or_default().to_lowercase();
         if let Some((_, page)) = PAGES.iter().find(|(own, _)| *own == name.trim_end_matches(".md")) {
             print(page)?;
-            tell("\nTo follow a link, give its file to `dotbench manual`.\n");
+            print_stderr("\nTo follow a link, give its file to `dotbench manual`.\n");
             return Ok(0);
         }
         let is_it = |path: &Path| [path.file_name(), path.file_stem()].contains(&Some(name.as_ref()));
         let (_, file) = FILES.iter().flat_map(files).find(|(path, _)| is_it(path)).ok_or_else(|| {
-            InputError::new(format!("the manual has no page `{typed}`"), nearest(&name, &PAGES.map(|(name, _)| name)))
+            InputError::new(format!("the manual has no page `{typed}`"), suggest_name(&name, &PAGES.map(|(name, _)| name)))
         })?;
         print(file).map(|()| 0)
     }

@@ -25,7 +25,7 @@ mod terminal;
 use dotbench_instruments::BenchError;
 use dotbench_input::InputError;
 use dotbench_analysis::outcome::Verdict;
-use dotbench_production::store::{StoreError, without_passwords};
+use dotbench_production::store::{StoreError, redact_passwords};
 use clap::{ArgAction, Parser, Subcommand};
 use std::{io, process::ExitCode};
 use tracing_subscriber::EnvFilter;
@@ -65,7 +65,7 @@ enum Command {
 
 /// Why a command ends without a verdict.
 #[derive(Debug, thiserror::Error)]
-enum Failure {
+enum CommandError {
     #[error(transparent)]
     Input(#[from] InputError),
     #[error(transparent)]
@@ -78,49 +78,49 @@ enum Failure {
     Output { what: String, cause: io::Error },
     /// What reads standard output has gone, and there is nobody to tell.
     #[error("standard output is closed")]
-    Closed,
+    StdoutClosed,
     #[error("cannot {0}: {1}")]
     System(&'static str, io::Error),
 }
 
-impl From<crate::api::Error> for Failure {
+impl From<crate::api::Error> for CommandError {
     fn from(error: crate::api::Error) -> Self {
         Self::Input(error.0)
     }
 }
 
-const BAD_INPUT: u8 = 2;
-const NO_VERDICT: u8 = 3;
+const EXIT_BAD_INPUT: u8 = 2;
+const EXIT_NO_VERDICT: u8 = 3;
 
 /// A command's exit code.
-type Ending = Result<u8, Failure>;
+type CommandResult = Result<u8, CommandError>;
 
 fn exit_code(verdict: Verdict, signal: Option<i32>) -> u8 {
     match (verdict, signal) {
         (Verdict::Aborted, Some(signal)) => 128 + signal as u8,
         (Verdict::Pass, _) => 0,
         (Verdict::Fail, _) => 1,
-        _ => NO_VERDICT,
+        _ => EXIT_NO_VERDICT,
     }
 }
 
 /// Reports a value's own error on one line, as clap words the rest.
-fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<T, String> {
+fn parse_argument<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: T::Err| error.to_string().replace('\n', "; "))
 }
 
 /// Runs the program.
 pub fn main() -> ExitCode {
-    dotbench_instruments::system::with_a_large_stack(run)
+    dotbench_instruments::system::run_with_large_stack(run)
 }
 
 fn run() -> ExitCode {
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
         // It quotes the argument, which may be a URL in the wrong place.
-        Err(error) if error.use_stderr() && without_passwords(&error.to_string()) != error.to_string() => {
-            output::tell(without_passwords(&error.to_string()));
-            return BAD_INPUT.into();
+        Err(error) if error.use_stderr() && redact_passwords(&error.to_string()) != error.to_string() => {
+            output::print_stderr(redact_passwords(&error.to_string()));
+            return EXIT_BAD_INPUT.into();
         }
         Err(error) => error.exit(),
     };
@@ -146,13 +146,13 @@ fn run() -> ExitCode {
         Command::Parts(args) => args.run(),
     };
     ExitCode::from(ending.unwrap_or_else(|failure| {
-        if !matches!(failure, Failure::Closed) {
-            output::complain(&failure);
+        if !matches!(failure, CommandError::StdoutClosed) {
+            output::print_error(&failure);
         }
         match failure {
-            Failure::Input(_) => BAD_INPUT,
-            Failure::Store(error) if error.is_bad_input() => BAD_INPUT,
-            _ => NO_VERDICT,
+            CommandError::Input(_) => EXIT_BAD_INPUT,
+            CommandError::Store(error) if error.is_bad_input() => EXIT_BAD_INPUT,
+            _ => EXIT_NO_VERDICT,
         }
     }))
 }

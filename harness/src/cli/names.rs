@@ -1,10 +1,10 @@
 //! The names and notes that people give on the command line, which are stored.
 
 use dotbench_input::InputError;
-pub(super) use dotbench_production::station::name;
+pub(super) use dotbench_production::station::parse_name;
 use std::collections::BTreeMap;
 
-pub(super) fn notes(written: &[String]) -> Result<BTreeMap<String, String>, InputError> {
+pub(super) fn parse_notes(written: &[String]) -> Result<BTreeMap<String, String>, InputError> {
     let mut notes = BTreeMap::new();
     for note in written {
         let refuse = |problem| {

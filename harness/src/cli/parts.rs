@@ -1,7 +1,7 @@
 //! `dotbench parts`.
 
 use super::{
-    Ending,
+    CommandResult,
     output::{print, print_json},
 };
 use dotbench_model::{display::{Frame, Glyph, Part, spec}, units::Amps};
@@ -20,23 +20,23 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         if self.font {
             return print(font()).map(|()| 0);
         }
         let mut text =
             "part       family     digits  colour                 most dots  # everywhere, typical / most\n".to_owned();
         for part in Part::all() {
-            let (table, family, colour) = (part.table(), part.family(), part.colour());
-            let typical = Amps(f64::from(table.most_dots) * spec::DOT_CURRENT.0);
+            let (table, family, colour) = (part.spec(), part.family(), part.colour());
+            let typical = Amps(f64::from(table.max_lit_dots) * spec::TYPICAL_DOT_CURRENT.0);
             text += &format!(
                 "{part:10} {family:10} {:6}  {colour:22} {:9}  {typical} / {}\n",
-                table.digits, table.most_dots, table.most_current
+                table.digits, table.max_lit_dots, table.max_current
             );
             if self.json {
                 print_json(&json!({
                     "part": part.to_string(), "family": family.to_string(), "digits": table.digits, "colour": colour.to_string(),
-                    "most_dots": table.most_dots, "typical_current": typical.0, "most_current": table.most_current.0,
+                    "most_dots": table.max_lit_dots, "typical_current": typical.0, "most_current": table.max_current.0,
                 }))?;
             }
         }

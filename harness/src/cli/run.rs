@@ -1,14 +1,14 @@
 //! `dotbench run`.
 
 use super::{
-    Ending, Failure,
+    CommandResult, CommandError,
     bench::{BenchArgs, catch_signals, fixture_file, load_scenarios, needs_part, parts_for},
     exit_code,
-    output::{self, keep_apart, print, print_json, unwritable, write_file, write_with},
-    terminal::Terminal,
+    output::{self, refuse_overwriting_inputs, print, print_json, write_error_for, write_file, write_file_with},
+    terminal::TerminalOperator,
 };
 use crate::api::Bench;
-use dotbench_instruments::Trace;
+use dotbench_instruments::BusTrace;
 use dotbench_input::InputError;
 use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome, Verdict}, render::{run_text, verdict_line}};
 use dotbench_report::{brief_text, run_html, run_junit, write_vcd};
@@ -56,7 +56,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let (site, part) = self.bench.site(&self.fixture)?;
         let recorded = site
             .recording()
@@ -69,7 +69,7 @@ impl Args {
         if real && part.is_none() {
             return Err(needs_part().into());
         }
-        let job = |part| -> Result<_, Failure> {
+        let job = |part| -> Result<_, CommandError> {
             let bench = self.bench.open(&site, part, self.limits.as_deref())?;
             Ok((Job { no_skips: self.no_skips, ..bench.prepare(&scenarios)? }, bench))
         };
@@ -86,15 +86,15 @@ impl Args {
         let read = scenarios.iter().flat_map(|scenario| scenario.0.sources()).map(|source| Path::new(&source.name));
         let inputs: Vec<&Path> =
             read.chain([fixture_file(&site, &self.fixture)]).chain(self.limits.as_deref()).collect();
-        keep_apart(
+        refuse_overwriting_inputs(
             [&self.junit, &self.html, &self.vcd, &self.record].into_iter().flatten().map(PathBuf::as_path),
             &inputs,
         )?;
 
         let interrupt = catch_signals()?;
-        let trace = self.vcd.as_ref().map(|_| Trace::default());
+        let trace = self.vcd.as_ref().map(|_| BusTrace::default());
         let execute = |(job, bench): &(Job, Bench)| {
-            let operator = &mut Terminal::new(real);
+            let operator = &mut TerminalOperator::new(real);
             let connection = recorder.is_none().then(|| bench.connect()).flatten();
             Bench::execute(
                 recorder.as_ref().or(connection.as_ref()),
@@ -108,10 +108,10 @@ impl Args {
             self.record.as_deref().zip(recorder).map_or(Ok(()), |(path, from)| write_file(path, &from.recording()));
         let waveform = self.vcd.as_deref().zip(trace).map_or(Ok(()), |(path, trace)| {
             let sent = trace.take(outcomes[0].error.is_some());
-            write_with(path, |file| write_vcd(file, &sent, outcomes[0].modules).map_err(unwritable(path)))
+            write_file_with(path, |file| write_vcd(file, &sent, outcomes[0].modules).map_err(write_error_for(path)))
         });
         if let Err(failure) = recording.and(waveform).and_then(|()| self.write_files(&outcomes)) {
-            output::complain(&failure);
+            output::print_error(&failure);
             self.retract(&mut outcomes, &failure);
         }
         let printed = self.print(jobs.iter().map(|(job, _)| job), &outcomes);
@@ -129,25 +129,25 @@ impl Args {
     }
 
     /// A report that was written before another failed must not go on saying "pass".
-    fn retract(&self, outcomes: &mut [Outcome], failure: &Failure) {
+    fn retract(&self, outcomes: &mut [Outcome], failure: &CommandError) {
         let message = failure.to_string().replace("\nhelp: ", "\n");
         outcomes.iter_mut().for_each(|outcome| outcome.stop(ErrorKind::Output, message.clone()));
         self.write_files(outcomes).ok();
     }
 
     /// Tries every file, and gives the first failure.
-    fn write_files(&self, outcomes: &[Outcome]) -> Result<(), Failure> {
+    fn write_files(&self, outcomes: &[Outcome]) -> Result<(), CommandError> {
         let write = |path: &Option<PathBuf>, render: fn(&[Outcome]) -> String| {
             path.as_deref().map_or(Ok(()), |path| write_file(path, &render(outcomes)))
         };
         write(&self.junit, run_junit).and(write(&self.html, run_html))
     }
 
-    fn print<'a>(&self, jobs: impl Iterator<Item = &'a Job>, outcomes: &[Outcome]) -> Result<(), Failure> {
+    fn print<'a>(&self, jobs: impl Iterator<Item = &'a Job>, outcomes: &[Outcome]) -> Result<(), CommandError> {
         if self.json {
             outcomes.iter().try_for_each(print_json)?;
             if outcomes.iter().any(|outcome| outcome.error.is_some()) {
-                output::tell(verdict_line(outcomes));
+                output::print_stderr(verdict_line(outcomes));
             }
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! `dotbench schema`.
 
-use super::{Ending, output::print};
-use dotbench_instruments::{FixtureFile, scpi::{Profile, SupplyProfile}};
+use super::{CommandResult, output::print};
+use dotbench_instruments::{FixtureFile, scpi::{MeterProfile, SupplyProfile}};
 use dotbench_analysis::LimitsFile;
 use dotbench_engine::scenario::ScenarioFile;
 use schemars::{JsonSchema, generate::SchemaSettings, transform::RecursiveTransform};
@@ -52,7 +52,7 @@ impl Kind {
         match self {
             Self::Scenario => schema_of::<ScenarioFile>(),
             Self::Fixture => schema_of::<FixtureFile>(),
-            Self::Profile => schema_of::<Profile>(),
+            Self::Profile => schema_of::<MeterProfile>(),
             Self::Supply => schema_of::<SupplyProfile>(),
             Self::Limits => schema_of::<LimitsFile>(),
         }
@@ -60,7 +60,7 @@ impl Kind {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         print(self.kind.schema()).map(|()| 0)
     }
 }

@@ -2,21 +2,21 @@
 
 use crate::builtin::SCENARIOS;
 use super::{
-    BAD_INPUT, Ending, Failure,
+    EXIT_BAD_INPUT, CommandResult, CommandError,
     bench::{BenchArgs, catch_signals, needs_part},
     exit_code,
-    names::{name, notes},
-    output::{keep_apart, print, print_json, tell, warn},
-    parsed,
+    names::{parse_name, parse_notes},
+    output::{refuse_overwriting_inputs, print, print_json, print_stderr, print_warning},
+    parse_argument,
     task::Task,
-    terminal::Gauge,
+    terminal::ProgressDisplay,
 };
 use crate::api::Site;
-use dotbench_input::{InputError, text::{counted, printable}};
-use dotbench_production::{lot::{Decision, Units, progress}, station::{Assignment, Console, Listener, Pattern, Shift, Socket, Standing, Station}, store::{Archive, Record, Role, Terms, meant}};
+use dotbench_input::{InputError, text::{count_with_noun, printable}};
+use dotbench_production::{lot::{Decision, LotResults, lot_progress}, station::{Assignment, Console, Listener, Pattern, Shift, Socket, Standing, Station}, store::{Store, TestRecord, Role, LotOpening, normalise_serial}};
 use dotbench_analysis::{outcome::Verdict, render::unit_text};
 use dotbench_engine::run::Progress;
-use dotbench_simulator::Stock;
+use dotbench_simulator::UnitGenerator;
 use dotbench_model::units::Share;
 use std::{
     cell::RefCell,
@@ -32,16 +32,16 @@ pub(super) struct ShiftArgs {
     #[command(flatten)]
     bench: BenchArgs,
     /// The lot that the units belong to
-    #[arg(long, value_parser = name)]
+    #[arg(long, value_parser = parse_name)]
     lot: String,
     /// The SQLite file for the records, which is made if need be
     #[arg(long, value_name = "FILE")]
     store: PathBuf,
     /// Who is testing
-    #[arg(long, value_name = "NAME", value_parser = name)]
+    #[arg(long, value_name = "NAME", value_parser = parse_name)]
     operator: Option<String>,
     /// This station's name. The machine's unless given
-    #[arg(long, value_name = "NAME", value_parser = name)]
+    #[arg(long, value_name = "NAME", value_parser = parse_name)]
     station: Option<String>,
     /// Kept with every record, such as date_code=0412. May be repeated
     #[arg(long, value_name = "KEY=VALUE")]
@@ -65,7 +65,7 @@ pub(super) struct ShiftArgs {
     #[arg(long, value_name = "NAME", requires = "listen")]
     host: Vec<String>,
     /// For the virtual bench: the share of units that are faulty, such as 5%
-    #[arg(long, value_name = "SHARE", value_parser = parsed::<Share>)]
+    #[arg(long, value_name = "SHARE", value_parser = parse_argument::<Share>)]
     defect_rate: Option<Share>,
     /// Print a line of JSON for each unit, once it is stored
     #[arg(long)]
@@ -74,15 +74,15 @@ pub(super) struct ShiftArgs {
 
 /// Whether standard input is something like /dev/null, as it is for a service.
 fn has_no_input() -> bool {
-    !io::stdin().is_terminal() && dotbench_instruments::system::input_is_a_device()
+    !io::stdin().is_terminal() && dotbench_instruments::system::stdin_is_device()
 }
 
 /// The terminal, with a bar for work that takes long.
-struct Terminal(Option<RefCell<Gauge>>);
+struct Terminal(Option<RefCell<ProgressDisplay>>);
 
 impl Console for Terminal {
     fn tell(&self, text: &str) {
-        tell(text);
+        print_stderr(text);
     }
 
     fn progress(&self, progress: Option<&Progress<'_>>) {
@@ -95,24 +95,24 @@ impl Console for Terminal {
 }
 
 /// What would keep `lot limits` from learning from a characterised unit that passed.
-fn unfit_to_learn_from(record: &Record) -> Option<String> {
+fn unfit_to_learn_from(record: &TestRecord) -> Option<String> {
     let figures = record.outcome.characterisation.as_ref();
-    let flaw = figures.map_or(Some("its dots draw too little to be measured".to_owned()), |figures| figures.fault())?;
+    let flaw = figures.map_or(Some("its dots draw too little to be measured".to_owned()), |figures| figures.describe_faulty_dots())?;
     (record.test.role == Role::Characterisation && record.outcome.passed())
         .then(|| format!("{} is no good unit: {flaw}. `lot limits` will leave it out", record.test.serial))
 }
 
 fn standing(store: &Path, lot: &str) -> Standing {
-    let units = Archive::open(store).and_then(|mut archive| Units::read(&mut archive, lot, SCENARIOS));
-    let (text, decision) = units.map_or_else(|error| (error.to_string(), None), |units| progress(&units));
+    let units = Store::open(store).and_then(|mut archive| LotResults::read(&mut archive, lot, SCENARIOS));
+    let (text, decision) = units.map_or_else(|error| (error.to_string(), None), |units| lot_progress(&units));
     Standing { text, decision: decision.map(Decision::as_str) }
 }
 
 impl ShiftArgs {
     /// What a lot was opened with. If the store cannot be read, the station says why when it opens it.
-    fn terms(&self, lot: &str) -> Option<Terms> {
-        let mut archive = Archive::open(Some(&self.store).filter(|store| store.is_file())?).ok()?;
-        archive.ledger(lot).ok()?.openings.pop()
+    fn terms(&self, lot: &str) -> Option<LotOpening> {
+        let mut archive = Store::open(Some(&self.store).filter(|store| store.is_file())?).ok()?;
+        archive.lot_log(lot).ok()?.openings.pop()
     }
 
     fn refusal(&self, site: &Site) -> Option<InputError> {
@@ -138,7 +138,7 @@ impl ShiftArgs {
         }
     }
 
-    pub(super) fn work(self, task: Task) -> Ending {
+    pub(super) fn work(self, task: Task) -> CommandResult {
         let (site, part) = self.bench.site(&self.fixture)?;
         self.refusal(&site).map_or(Ok(()), Err)?;
         let no_socket = || InputError::new("the model has no socket", "give `--fixture virtual`, or a fixture file");
@@ -148,19 +148,19 @@ impl ShiftArgs {
         let bench = self.bench.open(&site, part, None)?;
         let hands = [&self.operator, &self.station].map(|name| name.as_deref().unwrap_or_default()).concat();
         let stock =
-            bench.simulated().map(|setup| Stock::new(setup.clone(), self.defect_rate.unwrap_or_default().0, hands));
+            bench.simulated().map(|setup| UnitGenerator::new(setup.clone(), self.defect_rate.unwrap_or_default().0, hands));
         let assign = |lot: &str| {
             let terms = self.terms(lot);
             let (job, scenario) = task.job(bench.clone(), &fixture, part, terms.as_ref())?;
             let keeps_terms = terms.is_some() || role == Role::Characterisation;
-            let notes = terms.into_iter().flat_map(|terms| terms.notes).chain(notes(&self.note)?).collect();
-            Ok::<_, Failure>(Assignment { lot: lot.to_owned(), keeps_terms, notes, job, scenario })
+            let notes = terms.into_iter().flat_map(|terms| terms.notes).chain(parse_notes(&self.note)?).collect();
+            Ok::<_, CommandError>(Assignment { lot: lot.to_owned(), keeps_terms, notes, job, scenario })
         };
         let assignment = assign(&self.lot)?;
-        keep_apart([self.store.as_path()], &[vec![&*self.fixture], task.files()].concat())?;
+        refuse_overwriting_inputs([self.store.as_path()], &[vec![&*self.fixture], task.files()].concat())?;
         let (unattended, references) = match &task {
             Task::Test { unattended, references, .. } => {
-                (*unattended, references.iter().map(|serial| meant(serial)).collect())
+                (*unattended, references.iter().map(|serial| normalise_serial(serial)).collect())
             }
             Task::Characterise => (true, Vec::new()),
         };
@@ -182,8 +182,8 @@ impl ShiftArgs {
             assign: &|lot| assign(lot).map_err(|refusal| refusal.to_string()),
         };
         let (interrupt, console) =
-            (catch_signals()?, Terminal((role == Role::Characterisation).then(|| Gauge::new().into())));
-        let mut station = Station::open::<Failure>(
+            (catch_signals()?, Terminal((role == Role::Characterisation).then(|| ProgressDisplay::new().into())));
+        let mut station = Station::open::<CommandError>(
             (shift, assignment),
             Socket::new(fixture.clone(), stock),
             &self.store,
@@ -199,15 +199,15 @@ impl ShiftArgs {
             let store = self.store.clone();
             station
                 .serve(listener, &self.store, move |lot| standing(&store, lot))
-                .map_err(|error| Failure::System("serve the page", error))?;
-            tell(format_args!("The page is at {url}\n"));
+                .map_err(|error| CommandError::System("serve the page", error))?;
+            print_stderr(format_args!("The page is at {url}\n"));
         }
-        tell(format_args!(
+        print_stderr(format_args!(
             "Lot {}, {part}{marked}. Put a unit in the socket, and scan its label.\n",
             printable(&self.lot)
         ));
 
-        let worked = station.work(&mut |record: &Record| {
+        let worked = station.work(&mut |record: &TestRecord| {
             let remarks = [
                 (role == Role::Characterisation, "characterised"),
                 (record.test.role == Role::Reference, "reference"),
@@ -215,27 +215,27 @@ impl ShiftArgs {
                 (simulated, "simulated"),
             ];
             let remarks: Vec<_> = remarks.into_iter().filter_map(|(holds, remark)| holds.then_some(remark)).collect();
-            unfit_to_learn_from(record).inspect(|warning| warn(warning));
+            unfit_to_learn_from(record).inspect(|warning| print_warning(warning));
             if self.json {
-                print_json(&record.flat())
+                print_json(&record.flattened())
             } else {
                 print(unit_text(&record.test.serial, &remarks, &record.outcome, part))
             }
         });
         let (tally, refused) = (station.tally(), station.refused());
-        let remark = if refused > 0 { format!("; {} refused", counted(refused, "line")) } else { String::new() };
-        tell(format_args!(
+        let remark = if refused > 0 { format!("; {} refused", count_with_noun(refused, "line")) } else { String::new() };
+        print_stderr(format_args!(
             "This shift{marked}: {} passed and {} failed, first-pass yield {}; {}; {}{remark}\n",
             tally.passed,
             tally.failed,
             tally.yield_text(),
-            counted(tally.retests as usize, "retest"),
-            counted(tally.errors as usize, "bench error"),
+            count_with_noun(tally.retests as usize, "retest"),
+            count_with_noun(tally.errors as usize, "bench error"),
         ));
         worked.map(|()| match (interrupt.signal(), station.last_verdict()) {
             (Some(signal), _) => exit_code(Verdict::Aborted, Some(signal)),
             (_, Some(Verdict::Error)) => exit_code(Verdict::Error, None),
-            (_, None) if refused > 0 => BAD_INPUT,
+            (_, None) if refused > 0 => EXIT_BAD_INPUT,
             _ => 0,
         })
     }

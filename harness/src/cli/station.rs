@@ -1,6 +1,6 @@
 //! `dotbench station`.
 
-use super::{Ending, names::name, shift::ShiftArgs, task::Task};
+use super::{CommandResult, names::parse_name, shift::ShiftArgs, task::Task};
 use std::path::PathBuf;
 
 /// Test one unit after another, each by its serial number, and keep the records
@@ -21,12 +21,12 @@ pub(super) struct Args {
     #[arg(long)]
     unattended: bool,
     /// A known good unit, which is tested and stored outside every count. May be repeated
-    #[arg(long, value_name = "SERIAL", num_args = 1.., value_parser = name)]
+    #[arg(long, value_name = "SERIAL", num_args = 1.., value_parser = parse_name)]
     reference: Vec<String>,
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let Self { shift, scenario, limits, unattended, reference } = self;
         shift.work(Task::Test { scenario, limits, unattended, references: reference })
     }

@@ -1,12 +1,12 @@
 //! What a shift puts each unit through: what its flags say, or what its lot was opened with.
 
 use crate::builtin::SCENARIOS;
-use super::Failure;
+use super::CommandError;
 use crate::api::{Bench, Scenario};
 use dotbench_instruments::Fixture;
 use dotbench_model::display::Part;
 use dotbench_input::{InputError, Source};
-use dotbench_production::{lot::Method, store::{Role, Terms}};
+use dotbench_production::{lot::TestMethod, store::{Role, LotOpening}};
 use dotbench_engine::{run::{Job, require_fit}, scenario};
 use std::path::{Path, PathBuf};
 
@@ -21,15 +21,15 @@ pub(super) enum Task {
 fn chosen(
     scenario: Option<&Path>,
     limits: Option<&Path>,
-    terms: Option<&Terms>,
+    terms: Option<&LotOpening>,
     part: Part,
-) -> Result<(Scenario, Option<Source>), Failure> {
+) -> Result<(Scenario, Option<Source>), CommandError> {
     let limits = limits.map(Source::read).transpose()?;
     let Some(terms) = terms else { return Ok((Scenario::load(scenario.unwrap_or(Path::new(USUAL)))?, limits)) };
-    let (own, opened) = (Scenario(scenario::Scenario::unpack(&terms.scenario)?), Method::of_terms(terms, SCENARIOS)?);
+    let (own, opened) = (Scenario(scenario::Scenario::unpack(&terms.scenario)?), TestMethod::from_terms(terms, SCENARIOS)?);
     let asked = scenario.map(Scenario::load).transpose()?;
-    let asked = Method::new(&asked.as_ref().unwrap_or(&own).0, limits.as_ref().or(terms.limits.as_ref()), part, SCENARIOS)?;
-    if terms.part == part.to_string() && asked.content() != opened.content() {
+    let asked = TestMethod::new(&asked.as_ref().unwrap_or(&own).0, limits.as_ref().or(terms.limits.as_ref()), part, SCENARIOS)?;
+    if terms.part == part.to_string() && asked.fingerprint() != opened.fingerprint() {
         let problem = format!("the lot was opened with {opened}, and cannot take {asked}");
         return Err(
             InputError::new(problem, "leave out --scenario and --limits, or give these a lot of their own").into()
@@ -57,12 +57,12 @@ impl Task {
         bench: Bench,
         fixture: &Fixture,
         part: Part,
-        terms: Option<&Terms>,
-    ) -> Result<(Job, Vec<Source>), Failure> {
+        terms: Option<&LotOpening>,
+    ) -> Result<(Job, Vec<Source>), CommandError> {
         let Self::Test { scenario: path, limits, .. } = self else {
             let refusal = || InputError::new("the fixture has no `meter`, so there is little to measure", "add one");
             fixture.file.meter.as_ref().ok_or_else(refusal)?;
-            return Ok((Job::characterising(part, fixture.modules()), Vec::new()));
+            return Ok((Job::characterising(part, fixture.module_count()), Vec::new()));
         };
         let (scenario, limits) = chosen(path.as_deref(), limits.as_deref(), terms, part)?;
         let job = limits.into_iter().try_fold(bench, Bench::limited_by)?.prepare(std::slice::from_ref(&scenario))?;

@@ -1,6 +1,6 @@
 //! The person at the terminal during a run: progress for them, and questions.
 
-use super::output::tell;
+use super::output::print_stderr;
 use dotbench_analysis::render::question_text;
 use dotbench_engine::run::{Answer, Operator, Progress, Question};
 use dotbench_input::text::printable;
@@ -17,12 +17,12 @@ const PATIENCE: Duration = Duration::from_millis(500);
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 /// Progress on standard error: a bar on a terminal, and else a line now and then.
-pub(super) struct Gauge {
+pub(super) struct ProgressDisplay {
     bar: Option<ProgressBar>,
     due: Instant,
 }
 
-impl Gauge {
+impl ProgressDisplay {
     pub(super) fn new() -> Self {
         Self { bar: None, due: Instant::now() + if io::stderr().is_terminal() { PATIENCE } else { 4 * PATIENCE } }
     }
@@ -34,7 +34,7 @@ impl Gauge {
         }
         if !io::stderr().is_terminal() {
             self.due = Instant::now() + LOG_INTERVAL;
-            return tell(format_args!("{done}/{total} {}\n", printable(&message())));
+            return print_stderr(format_args!("{done}/{total} {}\n", printable(&message())));
         }
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {pos}/{len} {wide_msg}")
@@ -53,26 +53,26 @@ impl Gauge {
     }
 }
 
-impl Drop for Gauge {
+impl Drop for ProgressDisplay {
     fn drop(&mut self) {
         self.clear();
     }
 }
 
-pub(super) struct Terminal {
-    gauge: Gauge,
+pub(super) struct TerminalOperator {
+    gauge: ProgressDisplay,
     /// Steps take real time, and a question has a display behind it.
     real: bool,
     lines: Option<Receiver<String>>,
 }
 
-impl Terminal {
+impl TerminalOperator {
     pub(super) fn new(real: bool) -> Self {
-        Self { gauge: Gauge::new(), real, lines: None }
+        Self { gauge: ProgressDisplay::new(), real, lines: None }
     }
 }
 
-impl Operator for Terminal {
+impl Operator for TerminalOperator {
     fn progress(&mut self, progress: &Progress<'_>) {
         self.gauge
             .show(progress.done, progress.total, self.real, || format!("{}: {}", progress.scenario, progress.step));
@@ -92,14 +92,14 @@ impl Operator for Terminal {
         });
         // What was typed before the question is no answer to it.
         while lines.recv_timeout(Duration::from_millis(20)).is_ok() {}
-        tell(question_text(question.text, question.panel) + " ");
+        print_stderr(question_text(question.text, question.panel) + " ");
         true
     }
 
     fn answer(&mut self, wait: Duration) -> Answer {
         match self.lines.as_ref().map_or(Err(RecvTimeoutError::Disconnected), |lines| lines.recv_timeout(wait)) {
             Ok(line) => Answer::typed(&line).unwrap_or_else(|| {
-                tell("Type y or n: ");
+                print_stderr("Type y or n: ");
                 Answer::NotYet
             }),
             Err(RecvTimeoutError::Timeout) => Answer::NotYet,

@@ -7,14 +7,14 @@ pub type DotMap = Vec<[[f64; 5]; 5]>;
 
 /// Each dot as a share of its unit's median, where each was measured.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Dots {
+pub struct DotMaps {
     pub current: Option<DotMap>,
     pub light: Option<DotMap>,
 }
 
-impl Dots {
+impl DotMaps {
     /// Of values in the order of digit, row and column.
-    pub fn map(shares: &[f64], decimals: i32) -> DotMap {
+    pub fn rounded_map(shares: &[f64], decimals: i32) -> DotMap {
         let scale = 10f64.powi(decimals);
         let rounded: Vec<f64> = shares.iter().map(|share| (share * scale).round() / scale).collect();
         rounded.as_chunks().0.as_chunks().0.to_vec()
@@ -23,7 +23,7 @@ impl Dots {
 
 /// The currents at one brightness.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Level {
+pub struct BrightnessCurrents {
     /// In per cent.
     pub brightness: f64,
     pub blank: f64,
@@ -63,18 +63,18 @@ pub struct Characterisation {
     pub unevenness: f64,
     pub row_unevenness: f64,
     pub dot_spread: f64,
-    pub levels: Vec<Level>,
+    pub levels: Vec<BrightnessCurrents>,
     pub row_loads: Vec<RowLoad>,
     /// Those that no spread explains, as digit, row and column.
     pub faulty_dots: Vec<[usize; 3]>,
     /// `None` without a camera.
     #[serde(default)]
-    pub light: Option<super::Light>,
+    pub light: Option<super::LightSummary>,
 }
 
 impl Characterisation {
     /// Names its faulty dots, if it has any.
-    pub fn fault(&self) -> Option<String> {
+    pub fn describe_faulty_dots(&self) -> Option<String> {
         let ([digit, row, column], more) = self.faulty_dots.split_first()?;
         let more = if more.is_empty() { String::new() } else { format!(", and {} more", more.len()) };
         Some(format!("it has a faulty dot at digit {digit}, row {row}, column {column}{more}"))

@@ -51,7 +51,7 @@ impl CheckName {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct Bases {
+pub struct LimitBases {
     pub min: Option<Basis>,
     pub max: Option<Basis>,
 }
@@ -76,7 +76,7 @@ pub struct Check {
     pub min: Option<f64>,
     /// The upper limit.
     pub max: Option<f64>,
-    pub basis: Bases,
+    pub basis: LimitBases,
     /// The key of a limits file that sets these limits, when one does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub limit: Option<String>,
@@ -104,7 +104,7 @@ impl Check {
             predicted: None,
             min: None,
             max: None,
-            basis: Bases::default(),
+            basis: LimitBases::default(),
             limit: None,
             expected: None,
             actual: None,
@@ -113,19 +113,19 @@ impl Check {
         }
     }
 
-    pub fn of_text(name: CheckName, source: Source, expected: String, actual: String) -> Self {
-        let verdict = Verdict::of(expected == actual);
+    pub fn comparing_text(name: CheckName, source: Source, expected: String, actual: String) -> Self {
+        let verdict = Verdict::from_passed(expected == actual);
         Self { expected: Some(expected), actual: Some(actual), ..Self::new(name, source, verdict) }
     }
 
-    pub fn noted(self, note: impl Into<String>) -> Self {
+    pub fn with_note(self, note: impl Into<String>) -> Self {
         Self { note: Some(note.into()), ..self }
     }
 
     /// Fails a check whose value stays too near a limit to tell which side it is on.
-    pub fn marginal(self) -> Self {
+    pub fn failed_as_marginal(self) -> Self {
         Self { verdict: Verdict::Fail, ..self }
-            .noted("marginal: within the instrument's uncertainty of a limit, even over a longer time")
+            .with_note("marginal: within the instrument's uncertainty of a limit, even over a longer time")
     }
 
     /// Whether its verdict is a failure.
@@ -135,11 +135,11 @@ impl Check {
 
     /// Where the limit that it is nearer to comes from.
     pub fn nearer_basis(&self) -> Option<Basis> {
-        if self.is_low() { self.basis.min } else { self.basis.max }
+        if self.is_nearer_lower_limit() { self.basis.min } else { self.basis.max }
     }
 
     /// Whether it is nearer its lower limit than its upper.
-    pub fn is_low(&self) -> bool {
+    pub fn is_nearer_lower_limit(&self) -> bool {
         let distance =
             |limit: Option<f64>| limit.zip(self.value).map_or(f64::INFINITY, |(limit, value)| (limit - value).abs());
         distance(self.min) < distance(self.max)
@@ -147,7 +147,7 @@ impl Check {
 }
 
 impl Verdict {
-    pub fn of(passed: bool) -> Self {
+    pub fn from_passed(passed: bool) -> Self {
         if passed { Self::Pass } else { Self::Fail }
     }
 }

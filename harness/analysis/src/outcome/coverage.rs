@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 #[derive(Debug, Clone, Copy, Default, Serialize)]
-pub struct Tally {
+pub struct FaultTally {
     pub faults: usize,
     pub detected: usize,
     /// Named and placed exactly, by one finding each.
@@ -11,16 +11,16 @@ pub struct Tally {
 }
 
 #[derive(Debug, Clone, Serialize)]
-pub struct KindTally {
+pub struct FaultKindTally {
     pub kind: &'static str,
     /// Only a camera can show it, and there was none.
     pub blind_spot: bool,
     #[serde(flatten)]
-    pub tally: Tally,
+    pub tally: FaultTally,
 }
 
 #[derive(Debug, Clone, Serialize)]
-pub struct Coverage {
+pub struct CoverageReport {
     pub format: u32,
     pub part: String,
     pub simulated: bool,
@@ -29,16 +29,16 @@ pub struct Coverage {
     pub camera: bool,
     /// Of the whole catalogue, blind spots included.
     #[serde(flatten)]
-    pub all: Tally,
-    pub observable: Tally,
-    pub kinds: Vec<KindTally>,
+    pub all: FaultTally,
+    pub observable: FaultTally,
+    pub kinds: Vec<FaultKindTally>,
     /// Every fault that was not caught, blind spots included.
     pub escapes: Vec<String>,
     pub blind_spots: Vec<String>,
     /// Caught, but not named and placed exactly.
     pub misplaced: Vec<String>,
     /// Here `faults` counts units.
-    pub multiple: Tally,
+    pub multiple: FaultTally,
     pub good_units: usize,
     pub false_rejects: usize,
     pub false_reject_seeds: Vec<u64>,

@@ -111,20 +111,20 @@ impl Finding {
     }
 
     /// Whether the display does not show what it is sent, so that nothing can be said of single dots.
-    pub fn garbles(&self) -> bool {
+    pub fn corrupts_patterns(&self) -> bool {
         use FindingKind::*;
         [AddressStuck, Addressing, BrightnessStuck, DataStuck, SlowInputs, WrongPart, Dark, ManyDots]
             .contains(&self.kind)
     }
 
-    pub fn has_place(&self) -> bool {
+    pub fn has_location(&self) -> bool {
         self.digit.or(self.row).is_some()
     }
 
     /// Whether it has a place on the display, and this dot is within it.
     pub fn covers(&self, digit: usize, row: usize, column: usize, digits_in_module: usize) -> bool {
         let place = [(self.digit, digit), (self.row, row), (self.column, column)];
-        self.has_place()
+        self.has_location()
             && place.iter().all(|(own, at)| own.is_none_or(|own| own == *at))
             && self.module.is_none_or(|module| module == digit / digits_in_module)
     }

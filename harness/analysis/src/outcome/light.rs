@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Relative figures, which hold for one bench alone. One that has a key in a limits file has that key's meaning.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Light {
+pub struct LightSummary {
     pub level: f64,
     pub hue: Option<f64>,
     /// Of the brightest dot to the dimmest.

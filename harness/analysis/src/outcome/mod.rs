@@ -7,11 +7,11 @@ mod finding;
 mod light;
 mod spelling;
 
-pub use characterisation::{Characterisation, DotMap, Dots, Level, RowLoad};
-pub use check::{Bases, Basis, Source};
+pub use characterisation::{Characterisation, DotMap, DotMaps, BrightnessCurrents, RowLoad};
+pub use check::{LimitBases, Basis, Source};
 pub use check::{Check, CheckName, Verdict};
 pub use finding::{Finding, FindingKind};
-pub use light::{Light, Photograph};
+pub use light::{LightSummary, Photograph};
 pub use spelling::spelt;
 
 use dotbench_model::display::{Frame, Part};
@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The scenario under which a check is filed that comes before every other.
-pub const POWER_UP: &str = "Power-up";
+pub const POWER_UP_SCENARIO: &str = "Power-up";
 
 spelt!(pub BenchKind { Model = "model", Virtual = "virtual", Real = "real", Replay = "replay" });
 spelt!(
@@ -65,20 +65,20 @@ pub struct Outcome {
     /// The causes of a failure, each named once.
     pub findings: Vec<Finding>,
     #[serde(default)]
-    pub dots: Dots,
+    pub dots: DotMaps,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub light: Option<Light>,
+    pub light: Option<LightSummary>,
     #[serde(default, skip_serializing_if = "light::is_not_stored")]
     pub photograph: Option<Box<Photograph>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub characterisation: Option<Box<Characterisation>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub simulated: Option<Observed>,
+    pub simulated: Option<SimulatorObservations>,
 }
 
 /// What the simulator saw, which no real bench could tell.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Observed {
+pub struct SimulatorObservations {
     pub seed: u64,
     pub injected: Vec<String>,
     pub usb_writes: u64,
@@ -159,7 +159,7 @@ impl Outcome {
             instruments: BTreeMap::new(),
             scenarios,
             findings: Vec::new(),
-            dots: Dots::default(),
+            dots: DotMaps::default(),
             light: None,
             photograph: None,
             characterisation: None,
@@ -183,8 +183,8 @@ impl Outcome {
     }
 
     /// Files a check that comes before every scenario.
-    pub fn add_power_up(&mut self, verdict: Verdict, check: Check) {
-        self.scenarios.insert(0, ScenarioOutcome { verdict, checks: vec![check], ..ScenarioOutcome::new(POWER_UP) });
+    pub fn add_power_up_check(&mut self, verdict: Verdict, check: Check) {
+        self.scenarios.insert(0, ScenarioOutcome { verdict, checks: vec![check], ..ScenarioOutcome::new(POWER_UP_SCENARIO) });
     }
 
     /// Those of every scenario.
@@ -218,15 +218,15 @@ impl Outcome {
     }
 
     /// Whether it failed, and would not have with other limits in place of the assumed ones.
-    pub fn rests_on_assumption(&self) -> bool {
+    pub fn fails_only_assumed_limits(&self) -> bool {
         let scanned = self.checks().any(|check| check.name == CheckName::FaultyDots);
         self.verdict == Verdict::Fail
             && self.checks().filter(|check| check.failed()).all(|check| check.nearer_basis() == Some(Basis::Assumed))
-            && self.findings.iter().all(|finding| finding.is_of_degree() || !(scanned || finding.has_place()))
+            && self.findings.iter().all(|finding| finding.is_of_degree() || !(scanned || finding.has_location()))
     }
 
     /// A check's verdict as a report gives it: a bench in trouble has no right to fail a display.
-    pub fn verdict_on(&self, check: &Check) -> Verdict {
+    pub fn reported_verdict(&self, check: &Check) -> Verdict {
         if check.failed() && self.error.is_some() { Verdict::Error } else { check.verdict }
     }
 
@@ -266,7 +266,7 @@ mod tests {
     fn a_name_from_a_later_release_loads_and_is_stored_again_as_it_was() {
         let stored = r#"{"kind":"dot-flickers","digit":1,"message":"it flickers"}"#;
         let finding: Finding = serde_json::from_str(stored).unwrap();
-        assert_eq!((finding.spelt(), dotbench_input::text::json(&finding)), ("dot-flickers:1".to_owned(), stored.to_owned()));
+        assert_eq!((finding.spelt(), dotbench_input::text::to_json(&finding)), ("dot-flickers:1".to_owned(), stored.to_owned()));
         let names: [CheckName; 2] = serde_json::from_str(r#"["faulty_dots", "flicker"]"#).unwrap();
         assert_eq!(names, [CheckName::FaultyDots, CheckName::Other("flicker".to_owned())]);
     }

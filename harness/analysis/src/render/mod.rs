@@ -3,5 +3,5 @@
 pub mod terminal;
 pub mod wording;
 
-pub use terminal::{paint, question_text, run_text, uncoloured, unit_text, verdict_line};
-pub use wording::{ASSUMED, between, limits_text, percent, shouted, value_text};
+pub use terminal::{in_verdict_colour, question_text, run_text, strip_colours, unit_text, verdict_line};
+pub use wording::{ASSUMED_LIMIT_NOTE, range_text, limits_text, percent_text, station_verdict_text, value_text};

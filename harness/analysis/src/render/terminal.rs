@@ -1,10 +1,10 @@
 //! A run as text for a terminal. The stream that it goes to drops the colours where they are unwanted.
 
 use dotbench_model::display::BasicColour;
-use super::wording::{ASSUMED, effort, frames, limits_text, predicted_text, remark, shouted, summary, title, value_text};
+use super::wording::{ASSUMED_LIMIT_NOTE, effort, frames, limits_text, predicted_text, remark, station_verdict_text, summary, title, value_text};
 use dotbench_model::{display::{Colour, Frame, Panel, Part}, units::Seconds};
 use crate::outcome::{Check, CheckName, Finding, Outcome, ScenarioOutcome, Verdict};
-use dotbench_input::text::{counted, printable};
+use dotbench_input::text::{count_with_noun, printable};
 use anstyle::{AnsiColor, Style};
 use memchr::memchr;
 use std::fmt::{self, Display, Write};
@@ -31,14 +31,14 @@ fn colour(verdict: Verdict) -> Style {
 }
 
 /// Text in a verdict's colour.
-pub fn paint(verdict: Verdict, text: impl Display) -> String {
+pub fn in_verdict_colour(verdict: Verdict, text: impl Display) -> String {
     let style = colour(verdict);
     format!("{style}{text}{style:#}")
 }
 
 /// Every escape in a result starts one of our colours. The stream's own stripping is several times
 /// slower, and would drop a DEL from JSON.
-pub fn uncoloured(text: &str) -> String {
+pub fn strip_colours(text: &str) -> String {
     let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
     while let Some(start) = memchr(0x1B, rest.as_bytes()) {
         plain.push_str(&rest[..start]);
@@ -49,17 +49,17 @@ pub fn uncoloured(text: &str) -> String {
 }
 
 /// Five indented lines, digit 0 first.
-pub fn draw(frame: &Frame, part: Part) -> String {
-    draw_marked(frame, part, &|_, _, _| false)
+pub fn draw_frame(frame: &Frame, part: Part) -> String {
+    draw_frame_with_marks(frame, part, &|_, _, _| false)
 }
 
 /// The same. `marked` picks dots, by digit, row and column, to cross out.
-pub fn draw_marked(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
-    draw_rows(&frame.digits().iter().map(|glyph| glyph.rows().map(Some)).collect::<Vec<_>>(), part, marked)
+pub fn draw_frame_with_marks(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
+    draw_partial_frame(&frame.digits().iter().map(|glyph| glyph.rows().map(Some)).collect::<Vec<_>>(), part, marked)
 }
 
 /// The same, of digits whose rows may be unknown.
-pub fn draw_rows(
+pub fn draw_partial_frame(
     digits: &[[Option<u8>; 5]],
     part: Part,
     marked: &dyn Fn(usize, usize, usize) -> bool,
@@ -112,12 +112,12 @@ fn check_line(out: &mut String, check: &Check, part: Part) -> fmt::Result {
     }
     if let Some([expected, actual]) = frames(check) {
         let title = if check.name == CheckName::Seen { "seen" } else { "shown" };
-        write!(out, "    expected:\n{}    {title}:\n{}", draw(&expected, part), draw(&actual, part))?;
+        write!(out, "    expected:\n{}    {title}:\n{}", draw_frame(&expected, part), draw_frame(&actual, part))?;
         if check.name == CheckName::Seen {
             let differs = |digit: usize, row, column| {
                 expected.digits()[digit].is_lit(row, column) != actual.digits()[digit].is_lit(row, column)
             };
-            write!(out, "    the difference:\n{}", draw_marked(&expected, part, &differs))?;
+            write!(out, "    the difference:\n{}", draw_frame_with_marks(&expected, part, &differs))?;
         }
     }
     Ok(())
@@ -128,7 +128,7 @@ fn scenario_text(out: &mut String, scenario: &ScenarioOutcome, part: Part, drain
         out,
         "\n{BOLD}{}{BOLD:#}: {}",
         printable(&scenario.name),
-        paint(scenario.verdict, scenario.verdict.to_string().replace('_', " "))
+        in_verdict_colour(scenario.verdict, scenario.verdict.to_string().replace('_', " "))
     )?;
     scenario.notes.iter().try_for_each(|note| write!(out, "; {note}"))?;
     writeln!(out)?;
@@ -149,20 +149,20 @@ fn scenario_text(out: &mut String, scenario: &ScenarioOutcome, part: Part, drain
             writeln!(out, "  {DIM}{:>4}  not run: {}{DIM:#}", step.step, printable(&step.action))?;
         }
         if let Some(more) = scenario.not_run.len().checked_sub(MOST_LISTED).filter(|more| *more > 0) {
-            writeln!(out, "        {DIM}and {} not run{DIM:#}", counted(more, "more step"))?;
+            writeln!(out, "        {DIM}and {} not run{DIM:#}", count_with_noun(more, "more step"))?;
         }
     }
-    scenario.frame.iter().try_for_each(|frame| out.write_str(&draw(frame, part)))
+    scenario.frame.iter().try_for_each(|frame| out.write_str(&draw_frame(frame, part)))
 }
 
 fn findings_text(findings: &[Finding], part: Part, modules: usize) -> String {
     let line =
-        |finding: &Finding| format!("  {}: {}\n", paint(Verdict::Fail, &finding.kind), printable(&finding.message));
+        |finding: &Finding| format!("  {}: {}\n", in_verdict_colour(Verdict::Fail, &finding.kind), printable(&finding.message));
     let mut text: String = findings.iter().map(line).collect();
-    if findings.iter().any(Finding::has_place) {
+    if findings.iter().any(Finding::has_location) {
         let marked =
             |digit, row, column| findings.iter().any(|finding| finding.covers(digit, row, column, part.digits()));
-        text += &draw_marked(&Frame::filled(dotbench_model::display::Glyph::BLANK, part.digits() * modules), part, &marked);
+        text += &draw_frame_with_marks(&Frame::filled(dotbench_model::display::Glyph::BLANK, part.digits() * modules), part, &marked);
     }
     text
 }
@@ -198,19 +198,19 @@ pub fn verdict_line(outcomes: &[Outcome]) -> String {
     let remedy =
         outcomes.iter().find(|outcome| outcome.verdict == verdict).and_then(|outcome| outcome.remedy.as_deref());
     let help = remedy.map(|remedy| format!("help: {}\n", printable(remedy))).unwrap_or_default();
-    format!("{help}{}: {}\n", paint(verdict, verdict.to_string().to_uppercase()), printable(&sentence))
+    format!("{help}{}: {}\n", in_verdict_colour(verdict, verdict.to_string().to_uppercase()), printable(&sentence))
 }
 
 /// A station's verdict on one unit, with its cause. `remarks` follow the serial number.
 pub fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part: Part) -> String {
     let remarks = if remarks.is_empty() { String::new() } else { format!("  ({})", remarks.join(", ")) };
-    let assumed = if outcome.rests_on_assumption() { format!("  {ASSUMED}") } else { String::new() };
+    let assumed = if outcome.fails_only_assumed_limits() { format!("  {ASSUMED_LIMIT_NOTE}") } else { String::new() };
     let line = |label: &str, text: &Option<String>| {
         text.as_ref().map(|text| format!("  {label}{}\n", printable(text))).unwrap_or_default()
     };
     format!(
         "{}  {}{remarks}{assumed}\n{}{}{}",
-        paint(outcome.verdict, shouted(outcome.verdict)),
+        in_verdict_colour(outcome.verdict, station_verdict_text(outcome.verdict)),
         printable(serial),
         findings_text(&outcome.findings, part, outcome.modules),
         line("", &outcome.error),
@@ -220,14 +220,14 @@ pub fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part: Part) 
 
 /// A question, under the frame that it is about.
 pub fn question_text(question: &str, panel: &Panel) -> String {
-    format!("{}{} [y/n]", draw(&panel.shown().frame, panel.part()), printable(question))
+    format!("{}{} [y/n]", draw_frame(&panel.state().frame, panel.part()), printable(question))
 }
 
 /// The report of `dotbench run`, without colours.
 impl Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let details = self.part.parse().map(|part| run_text(self, part, |_| true, &mut |_| ())).unwrap_or_default();
-        f.write_str(&uncoloured(&(details + &verdict_line(std::slice::from_ref(self)))))
+        f.write_str(&strip_colours(&(details + &verdict_line(std::slice::from_ref(self)))))
     }
 }
 

@@ -1,15 +1,15 @@
 //! The words that every kind of report uses for a check and for a verdict.
 
-use dotbench_model::{display::Frame, units::{engineering, trimmed}};
+use dotbench_model::{display::Frame, units::{format_engineering, format_decimal}};
 use crate::outcome::{Basis, BenchKind, Check, CheckName, Outcome, Source, Verdict};
-use dotbench_input::text::counted;
+use dotbench_input::text::count_with_noun;
 
 /// Follows a failure that [rests on an assumption](Outcome::rests_on_assumption).
-pub const ASSUMED: &str =
+pub const ASSUMED_LIMIT_NOTE: &str =
     "only on an assumed limit: if the unit is good, `dotbench characterise` learns the real ones";
 
 /// Limits in words, of which either may be missing.
-pub fn between(min: Option<String>, max: Option<String>) -> String {
+pub fn range_text(min: Option<String>, max: Option<String>) -> String {
     match (min, max) {
         (Some(min), Some(max)) => format!("{min} to {max}"),
         (Some(min), None) => format!("at least {min}"),
@@ -19,7 +19,7 @@ pub fn between(min: Option<String>, max: Option<String>) -> String {
 }
 
 fn quantity(check: &Check, value: f64) -> String {
-    engineering(value, check.unit.as_deref().unwrap_or_default())
+    format_engineering(value, check.unit.as_deref().unwrap_or_default())
 }
 
 pub fn value_text(check: &Check) -> String {
@@ -50,7 +50,7 @@ pub fn limits_text(check: &Check) -> String {
         (None, None, Some(_)) if check.name == CheckName::Seen => "the model's frame".to_owned(),
         (None, None, Some(colour)) if check.name == CheckName::Colour => format!("{colour} (datasheet)"),
         (None, None, Some(expected)) => ["\"", expected, "\" (scenario)"].concat(),
-        (min, max, _) => between(min, max),
+        (min, max, _) => range_text(min, max),
     }
 }
 
@@ -68,8 +68,8 @@ pub fn remark(check: &Check) -> Option<String> {
 }
 
 pub fn effort(outcome: &Outcome) -> String {
-    let pictures = (outcome.pictures > 0).then(|| format!(" and {}", counted(outcome.pictures as usize, "picture")));
-    counted(outcome.readings as usize, "reading") + &pictures.unwrap_or_default()
+    let pictures = (outcome.pictures > 0).then(|| format!(" and {}", count_with_noun(outcome.pictures as usize, "picture")));
+    count_with_noun(outcome.readings as usize, "reading") + &pictures.unwrap_or_default()
 }
 
 pub fn title(outcome: &Outcome) -> String {
@@ -98,9 +98,9 @@ pub fn summary(outcomes: &[Outcome]) -> (Verdict, String) {
     let (passed, failed) = (count(Verdict::Pass), count(Verdict::Fail));
     let mut sentence = match (&worst.error, worst.verdict) {
         (Some(error), _) => return (worst.verdict, format!("{error}. This is no verdict on the display.")),
-        (None, Verdict::Fail) => format!("{failed} of {} failed", counted(passed + failed, "check")),
-        _ if worst.bench == BenchKind::Model => format!("{} passed", counted(passed, "check")),
-        _ => format!("{} passed, {} measured", counted(passed, "check"), measured(Verdict::Pass)),
+        (None, Verdict::Fail) => format!("{failed} of {} failed", count_with_noun(passed + failed, "check")),
+        _ if worst.bench == BenchKind::Model => format!("{} passed", count_with_noun(passed, "check")),
+        _ => format!("{} passed, {} measured", count_with_noun(passed, "check"), measured(Verdict::Pass)),
     };
     let skipped = outcomes
         .iter()
@@ -110,13 +110,13 @@ pub fn summary(outcomes: &[Outcome]) -> (Verdict, String) {
     for (count, noun) in
         [(count(Verdict::Skipped), "check"), (skipped, "scenario")].into_iter().filter(|(count, _)| *count > 0)
     {
-        sentence += &format!("; {} skipped", counted(count, noun));
+        sentence += &format!("; {} skipped", count_with_noun(count, noun));
     }
     if failed > 0 && checks().filter(|check| check.failed()).all(|check| check.source == Source::Model) {
         sentence += ". The scenario expects what the model does not show";
     }
-    if failed > 0 && outcomes.iter().all(|outcome| outcome.verdict != Verdict::Fail || outcome.rests_on_assumption()) {
-        sentence += &format!(". The failure rests {ASSUMED}");
+    if failed > 0 && outcomes.iter().all(|outcome| outcome.verdict != Verdict::Fail || outcome.fails_only_assumed_limits()) {
+        sentence += &format!(". The failure rests {ASSUMED_LIMIT_NOTE}");
     }
     sentence += match worst.bench {
         BenchKind::Model => ". No display was tested: this is the model alone.",
@@ -129,13 +129,13 @@ pub fn summary(outcomes: &[Outcome]) -> (Verdict, String) {
 }
 
 /// A verdict as a station shows it.
-pub fn shouted(verdict: Verdict) -> String {
+pub fn station_verdict_text(verdict: Verdict) -> String {
     if verdict == Verdict::Error { "BENCH ERROR".to_owned() } else { verdict.to_string().to_uppercase() }
 }
 
 /// A share from 0 to 1. It reads 0% or 100% only if it is just that.
-pub fn percent(share: f64) -> String {
+pub fn percent_text(share: f64) -> String {
     let from_end = 100.0 * share.min(1.0 - share);
     let decimals = if from_end > 0.0 { (1.0 - from_end.log10().floor()).clamp(1.0, 6.0) } else { 0.0 };
-    format!("{}%", trimmed(100.0 * share, decimals as usize))
+    format!("{}%", format_decimal(100.0 * share, decimals as usize))
 }

@@ -5,10 +5,10 @@
 //! suspect's excess and its doubt. These only choose what to read next, and condemn nothing.
 
 use super::{
-    ledger::{Ledger, Observation},
+    ledger::{ReadingLog, Observation},
     suspect::Suspect,
 };
-use dotbench_model::{display::spec::DOT_CURRENT, units::median};
+use dotbench_model::{display::spec::TYPICAL_DOT_CURRENT, units::median};
 use crate::{Allowances, multiplex::STROBED};
 use nalgebra::{DMatrix, DVector};
 
@@ -53,8 +53,8 @@ impl Estimate {
 }
 
 /// How much one standard deviation of each cause that dots share moves an observation.
-fn shared_causes(ledger: &Ledger<'_>, observation: &Observation) -> Vec<f64> {
-    let (Allowances { unevenness, row_unevenness, droop, .. }, digits) = (ledger.limits.allowed, ledger.digits);
+fn shared_causes(ledger: &ReadingLog<'_>, observation: &Observation) -> Vec<f64> {
+    let (Allowances { unevenness, row_unevenness, droop, .. }, digits) = (ledger.limits.allowances, ledger.digits);
     let (mut by_digit, mut by_half_row, mut by_place) = (vec![0.0; digits], [[0.0; 5]; 2], [0.0; 5]);
     for dot in &observation.dots {
         let health = ledger.health[dot.index()];
@@ -83,8 +83,8 @@ fn shared_causes(ledger: &Ledger<'_>, observation: &Observation) -> Vec<f64> {
 
 /// The covariance of the observations, in good dots: all but the spread of the dots and their
 /// drivers, and that for a spread of 1.
-fn covariances(ledger: &Ledger<'_>) -> [DMatrix<f64>; 2] {
-    let (all, unit, drift) = (&ledger.observations, ledger.unit(), ledger.limits.allowed.drift / DEVIATIONS);
+fn covariances(ledger: &ReadingLog<'_>) -> [DMatrix<f64>; 2] {
+    let (all, unit, drift) = (&ledger.observations, ledger.unit(), ledger.limits.allowances.drift / DEVIATIONS);
     let causes: Vec<Vec<f64>> = all.iter().map(|observation| shared_causes(ledger, observation)).collect();
     let [mut rest, mut spread] = [(); 2].map(|()| DMatrix::zeros(all.len(), all.len()));
     for (i, a) in all.iter().enumerate() {
@@ -102,7 +102,7 @@ fn covariances(ledger: &Ledger<'_>) -> [DMatrix<f64>; 2] {
             }
         }
         let own = [
-            a.sample.ripple / DOT_CURRENT / DEVIATIONS,
+            a.sample.ripple / TYPICAL_DOT_CURRENT / DEVIATIONS,
             a.sample.uncertainty / unit * NOISE,
             a.sample.amps / unit * drift * ROUGH_DRIFT,
         ];
@@ -113,7 +113,7 @@ fn covariances(ledger: &Ledger<'_>) -> [DMatrix<f64>; 2] {
 }
 
 /// Every suspect that the observations say anything of, and the spread of the dots that they show.
-pub(super) fn estimates(ledger: &Ledger<'_>) -> (Vec<Estimate>, f64) {
+pub(super) fn estimates(ledger: &ReadingLog<'_>) -> (Vec<Estimate>, f64) {
     let (all, unit, [rest, unit_spread]) = (&ledger.observations, ledger.unit(), covariances(ledger));
     let residual = |seen: &Observation| (seen.sample.amps - ledger.blank()) / unit - ledger.expected(&seen.dots);
     let (residuals, signatures) =
@@ -130,7 +130,7 @@ pub(super) fn estimates(ledger: &Ledger<'_>) -> (Vec<Estimate>, f64) {
         };
         signatures.iter().map(estimate).collect()
     };
-    let mut spread = ledger.limits.allowed.dot_spread;
+    let mut spread = ledger.limits.allowances.dot_spread;
     let mut estimates = solve(spread);
     for _ in 0..MOST_WIDENINGS {
         let dots = estimates.iter().filter(|estimate| matches!(estimate.suspect, Suspect::Dot(_)));

@@ -1,7 +1,7 @@
 //! All that is known so far of one module's dots.
 
 use super::{Dot, Pattern, suspect::Suspect};
-use crate::{Limits, reading::Sample};
+use crate::{Limits, reading::CurrentSample};
 use dotbench_model::units::{Amps, median};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,7 +16,7 @@ const MOST_FAULTS: usize = 20;
 /// A reading that the estimates rest on.
 pub(super) struct Observation {
     pub(super) dots: Vec<Dot>,
-    pub(super) sample: Sample,
+    pub(super) sample: CurrentSample,
     /// In ordinary readings since the scan began.
     pub(super) time: f64,
 }
@@ -43,7 +43,7 @@ pub(super) struct Follows {
     pub(super) if_stuck: Option<Amps>,
 }
 
-pub(super) struct Ledger<'a> {
+pub(super) struct ReadingLog<'a> {
     pub(super) digits: usize,
     pub(super) limits: &'a Limits,
     /// The first is of the blank display.
@@ -69,7 +69,7 @@ pub(super) struct Ledger<'a> {
     pub(super) follows: Follows,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> ReadingLog<'a> {
     pub(super) fn new(digits: usize, limits: &'a Limits) -> Self {
         Self {
             digits,
@@ -91,7 +91,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Lets the time of some readings pass, and keeps them for the estimates if asked to.
-    pub(super) fn enter(&mut self, patterns: &[Pattern], samples: &[Sample], keep: bool) {
+    pub(super) fn enter(&mut self, patterns: &[Pattern], samples: &[CurrentSample], keep: bool) {
         for (pattern, &sample) in patterns.iter().zip(samples) {
             self.observations.extend(keep.then(|| Observation { dots: pattern.dots.clone(), sample, time: self.now }));
             self.now += pattern.length();
@@ -124,12 +124,12 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn is_sound(&self, dot: Dot) -> bool {
-        !self.limits.allowed.is_faulty(self.health[dot.index()]) && !self.faulty_dots.contains_key(&dot)
+        !self.limits.allowances.is_faulty(self.health[dot.index()]) && !self.faulty_dots.contains_key(&dot)
     }
 
     /// A share, with next to nothing taken for nothing.
     pub(super) fn rounded(&self, share: f64) -> f64 {
-        if share < NOTHING.min(self.limits.allowed.weak_dot) { 0.0 } else { share }
+        if share < NOTHING.min(self.limits.allowances.weak_dot) { 0.0 } else { share }
     }
 
     /// Enters a dot's own share of its fellows' current.

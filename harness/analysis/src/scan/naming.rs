@@ -2,7 +2,7 @@
 
 use super::{
     Dot,
-    ledger::{Hopeless, Ledger, Line},
+    ledger::{Hopeless, ReadingLog, Line},
 };
 use dotbench_model::display::Panel;
 use crate::outcome::{Finding, FindingKind};
@@ -18,14 +18,14 @@ fn drawing(share: f64) -> String {
 }
 
 /// Whether what follows the brightness, less any learned bias, is just what the inert dots would draw.
-fn are_stuck_on(ledger: &Ledger<'_>) -> bool {
+fn are_stuck_on(ledger: &ReadingLog<'_>) -> bool {
     let (excess, (share, deviations)) = (ledger.follows.amps - ledger.limits.driver_bias, MATCH);
-    let slack = (share + deviations * ledger.limits.allowed.dot_spread) / (ledger.inert().len() as f64).sqrt();
+    let slack = (share + deviations * ledger.limits.allowances.dot_spread) / (ledger.inert().len() as f64).sqrt();
     ledger.follows.if_stuck.is_some_and(|stuck| (excess - stuck).abs() < stuck * slack)
 }
 
 /// `first` is the module's first digit, as the whole display counts them.
-fn of_dot(ledger: &Ledger<'_>, dot: Dot, share: f64, first: usize) -> Finding {
+fn of_dot(ledger: &ReadingLog<'_>, dot: Dot, share: f64, first: usize) -> Finding {
     let place = format!("{},{},{}", first + dot.digit, dot.row, dot.column);
     let [open, at_0, on, at_1] = [("dot-open", ""), ("ram-stuck", ",0"), ("dot-stuck-on", ""), ("ram-stuck", ",1")]
         .map(|(name, level)| format!("{name}:{place}{level}"));
@@ -49,7 +49,7 @@ fn of_dot(ledger: &Ledger<'_>, dot: Dot, share: f64, first: usize) -> Finding {
     Finding { digit: Some(dot.digit), row: Some(dot.row), column: Some(dot.column), or, ..Finding::new(kind, message) }
 }
 
-fn of_line(ledger: &Ledger<'_>, line: Line, share: f64, first: usize) -> Finding {
+fn of_line(ledger: &ReadingLog<'_>, line: Line, share: f64, first: usize) -> Finding {
     use FindingKind::{DigitDead, DigitShort, DigitWeak, RowOpen, RowShort, RowWeak};
     let ([nothing, weak, short], dead, digit, row) = match line {
         Line::Digit(digit) => ([DigitDead, DigitWeak, DigitShort], "is dead", Some(digit), None),
@@ -67,7 +67,7 @@ fn of_line(ledger: &Ledger<'_>, line: Line, share: f64, first: usize) -> Finding
     Finding { digit, row, ..Finding::new(kind, message) }
 }
 
-fn in_module(ledger: &Ledger<'_>, first: usize) -> Vec<Finding> {
+fn in_module(ledger: &ReadingLog<'_>, first: usize) -> Vec<Finding> {
     match ledger.hopeless {
         Some(Hopeless::Dark) => return vec![Finding::new(FindingKind::Dark, "the dots draw next to no current")],
         Some(Hopeless::Addressing) => {
@@ -96,7 +96,7 @@ fn in_module(ledger: &Ledger<'_>, first: usize) -> Vec<Finding> {
 }
 
 /// Of one module, with their places as the whole display counts them.
-pub(super) fn findings(ledger: &Ledger<'_>, panel: &Panel, module: usize) -> Vec<Finding> {
+pub(super) fn findings(ledger: &ReadingLog<'_>, panel: &Panel, module: usize) -> Vec<Finding> {
     let (first, module) = (module * ledger.digits, Some(module).filter(|_| panel.modules() > 1));
     let placed = |finding: Finding| {
         let digit = finding.digit.map(|digit| first + digit);
@@ -107,7 +107,7 @@ pub(super) fn findings(ledger: &Ledger<'_>, panel: &Panel, module: usize) -> Vec
             ("column", finding.column),
         ];
         let place: Vec<String> = place.iter().filter_map(|(name, at)| Some(format!("{name} {}", (*at)?))).collect();
-        let joint = match (place.is_empty(), finding.has_place()) {
+        let joint = match (place.is_empty(), finding.has_location()) {
             (true, _) => "",
             (false, false) => ": ",
             (false, true) => " ",

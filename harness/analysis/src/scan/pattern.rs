@@ -1,7 +1,7 @@
 //! The patterns that a scan shows, and what each adds to the blank display's current.
 
-use dotbench_model::{display::{Control, Frame, Glyph, Panel, Write}, units::Amps};
-use crate::reading::{Integration, Sample};
+use dotbench_model::{display::{Control, Frame, Glyph, Panel, WordWrite}, units::Amps};
+use crate::reading::{Integration, CurrentSample};
 
 /// A place, counted from the first digit of a module.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,12 +58,12 @@ impl Pattern {
         std::iter::once(Self::of([])).chain(runs).collect()
     }
 
-    pub fn words(&self, panel: &Panel, module: usize) -> Vec<Write> {
+    pub fn words(&self, panel: &Panel, module: usize) -> Vec<WordWrite> {
         let (mut frame, first) = (Frame::filled(Glyph::BLANK, panel.digits()), module * panel.part().digits());
-        self.dots.iter().for_each(|dot| frame.0[first + dot.digit].light(dot.row, dot.column));
-        let mut words = Write::state(panel.part(), &frame, self.control);
+        self.dots.iter().for_each(|dot| frame.0[first + dot.digit].set_lit(dot.row, dot.column));
+        let mut words = WordWrite::state(panel.part(), &frame, self.control);
         if let Some(digit) = self.dots.first().filter(|_| self.written_last).map(|dot| first + dot.digit) {
-            words.extend(Write::digit(panel.part(), digit, frame.0[digit]));
+            words.extend(WordWrite::digit(panel.part(), digit, frame.0[digit]));
         }
         words
     }
@@ -71,7 +71,7 @@ impl Pattern {
 
 /// What each lit pattern [between blanks](Pattern::between_blanks) adds. The blank current drifts, so
 /// it is taken from the readings on either side.
-pub fn added(patterns: &[Pattern], samples: &[Sample]) -> Vec<Amps> {
+pub fn added(patterns: &[Pattern], samples: &[CurrentSample]) -> Vec<Amps> {
     let blanks: Vec<usize> = (0..patterns.len()).filter(|at| patterns[*at].dots.is_empty()).collect();
     let between = |&[before, after]: &[usize; 2]| {
         let slope = (samples[after].amps - samples[before].amps) / (after - before) as f64;

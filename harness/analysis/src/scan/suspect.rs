@@ -3,7 +3,7 @@
 use super::{
     Dot,
     estimate::{Estimate, estimates},
-    ledger::Ledger,
+    ledger::ReadingLog,
     task::{Fellowship, Task},
 };
 use crate::reading::Integration;
@@ -44,7 +44,7 @@ pub(super) enum Suspect {
 
 impl Suspect {
     /// Each suspect, with every observation that has it, and how many good dots' worth of it that has.
-    pub(super) fn signatures(ledger: &Ledger<'_>) -> Vec<(Self, Vec<(usize, f64)>)> {
+    pub(super) fn signatures(ledger: &ReadingLog<'_>) -> Vec<(Self, Vec<(usize, f64)>)> {
         let mut signatures: BTreeMap<Self, Vec<(usize, f64)>> = BTreeMap::new();
         for (at, observation) in ledger.observations.iter().enumerate() {
             for &dot in observation.dots.iter().filter(|dot| ledger.is_sound(**dot)) {
@@ -63,8 +63,8 @@ impl Suspect {
     }
 }
 
-fn is_alarming(estimate: &Estimate, ledger: &Ledger<'_>) -> bool {
-    let allowed = &ledger.limits.allowed;
+fn is_alarming(estimate: &Estimate, ledger: &ReadingLog<'_>) -> bool {
+    let allowed = &ledger.limits.allowances;
     let mildest = if estimate.excess < 0.0 { 1.0 - allowed.weak_dot } else { allowed.shorted_dot - 1.0 };
     let alarm = match estimate.suspect {
         Suspect::Group(_) => ALARM * mildest * GROUP_ALARM,
@@ -79,20 +79,20 @@ fn may_be_open(estimate: &Estimate) -> bool {
         && estimate.excess - CLEARANCE * estimate.doubt < OPEN
 }
 
-pub(super) fn are_groups_sound(ledger: &Ledger<'_>) -> bool {
+pub(super) fn are_groups_sound(ledger: &ReadingLog<'_>) -> bool {
     let (estimates, spread) = estimates(ledger);
     let mut groups = estimates.iter().filter(|estimate| matches!(estimate.suspect, Suspect::Group(_)));
-    spread <= MAY_BE_NOISE * ledger.limits.allowed.dot_spread && !groups.any(|group| is_alarming(group, ledger))
+    spread <= MAY_BE_NOISE * ledger.limits.allowances.dot_spread && !groups.any(|group| is_alarming(group, ledger))
 }
 
 /// `None` once everything is cleared or settled.
-pub(super) fn next(ledger: &mut Ledger<'_>) -> Option<Task> {
+pub(super) fn next(ledger: &mut ReadingLog<'_>) -> Option<Task> {
     ledger.doubted.retain(|dot| !ledger.settled.contains(&Suspect::Dot(*dot)));
     if let Some(dot) = ledger.doubted.pop() {
         return Some(Task::Switch(dot));
     }
     let (mut open, spread) = estimates(ledger);
-    if spread > MAY_BE_NOISE * ledger.limits.allowed.dot_spread && !std::mem::replace(&mut ledger.noise_checked, true) {
+    if spread > MAY_BE_NOISE * ledger.limits.allowances.dot_spread && !std::mem::replace(&mut ledger.noise_checked, true) {
         return Some(Task::CheckNoise);
     }
     open.retain(|estimate| {

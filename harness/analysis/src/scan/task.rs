@@ -4,12 +4,12 @@
 
 use super::{
     Dot, Pattern, added,
-    ledger::{Follows, Hopeless, LIVE, Ledger, Line},
+    ledger::{Follows, Hopeless, LIVE, ReadingLog, Line},
     pattern::{groups, probes},
     suspect::{self, Suspect},
 };
 use dotbench_model::{display::Control, units::{Amps, median}};
-use crate::{multiplex::{clocks, duty}, reading::{Integration, Sample}};
+use crate::{multiplex::{clocks, duty}, reading::{Integration, CurrentSample}};
 
 /// A dot that adds less than this share of the average one needs no fellow to be known for inert.
 const SURELY_NOTHING: f64 = 0.12;
@@ -67,7 +67,7 @@ pub(super) enum Task {
     Match,
 }
 
-fn neighbours(dot: Dot, ledger: &Ledger<'_>) -> impl Iterator<Item = Dot> {
+fn neighbours(dot: Dot, ledger: &ReadingLog<'_>) -> impl Iterator<Item = Dot> {
     let beside = move |other: &Dot| {
         other.digit == dot.digit && other.row.abs_diff(dot.row) + other.column.abs_diff(dot.column) == 1
     };
@@ -76,7 +76,7 @@ fn neighbours(dot: Dot, ledger: &Ledger<'_>) -> impl Iterator<Item = Dot> {
 
 impl Fellowship {
     /// Each member's dots. They come in runs of fellows, of [`Self::size`].
-    fn members(self, ledger: &Ledger<'_>) -> Vec<Vec<Dot>> {
+    fn members(self, ledger: &ReadingLog<'_>) -> Vec<Vec<Dot>> {
         let digits = ledger.digits;
         let member = |at: usize| {
             let belongs = |dot: &Dot| match self {
@@ -105,7 +105,7 @@ impl Fellowship {
 }
 
 impl Task {
-    pub(super) fn patterns(&self, ledger: &Ledger<'_>) -> Vec<Pattern> {
+    pub(super) fn patterns(&self, ledger: &ReadingLog<'_>) -> Vec<Pattern> {
         let long = |dots: Vec<Dot>| Pattern::of(dots).over(Integration::Long);
         let each_long = |dots: &mut dyn Iterator<Item = Vec<Dot>>| Pattern::between_blanks(dots.map(long), 1);
         match *self {
@@ -154,7 +154,7 @@ impl Task {
     }
 
     /// Enters the readings of its patterns, and gives the next task unless the module is done.
-    pub(super) fn conclude(&self, ledger: &mut Ledger<'_>, patterns: &[Pattern], samples: &[Sample]) -> Option<Self> {
+    pub(super) fn conclude(&self, ledger: &mut ReadingLog<'_>, patterns: &[Pattern], samples: &[CurrentSample]) -> Option<Self> {
         ledger.enter(patterns, samples, matches!(self, Self::Screen | Self::Survey | Self::Glance(_)));
         let added = added(patterns, samples);
         let follow_up = match *self {
@@ -163,7 +163,7 @@ impl Task {
                 if !ledger.is_dark() && suspect::are_groups_sound(ledger) {
                     return None;
                 }
-                *ledger = Ledger::new(ledger.digits, ledger.limits);
+                *ledger = ReadingLog::new(ledger.digits, ledger.limits);
                 return Some(Self::Survey);
             }
             Self::Survey => {
@@ -217,14 +217,14 @@ impl Task {
 }
 
 /// Once all the faulty dots are known: what tells one cause from another that draws the same.
-fn explain(ledger: &Ledger<'_>) -> Option<Task> {
+fn explain(ledger: &ReadingLog<'_>) -> Option<Task> {
     let heavy = ledger.faulty_dots.iter().find(|(dot, share)| **share > 1.0 && !ledger.coupled.contains_key(dot));
     heavy.map(|(dot, _)| Task::Couple(*dot)).or_else(|| (!ledger.inert().is_empty()).then_some(Task::Dim))
 }
 
 /// `share` is of the average dot, from one quick reading.
-fn switch(ledger: &mut Ledger<'_>, dot: Dot, share: f64) -> Option<Task> {
-    let allowed = ledger.limits.allowed;
+fn switch(ledger: &mut ReadingLog<'_>, dot: Dot, share: f64) -> Option<Task> {
+    let allowed = ledger.limits.allowances;
     if share >= SURELY_NOTHING && (allowed.is_faulty(share / ROUGH) || allowed.is_faulty(share * ROUGH)) {
         return Some(Task::Weigh(dot));
     }
@@ -233,10 +233,10 @@ fn switch(ledger: &mut Ledger<'_>, dot: Dot, share: f64) -> Option<Task> {
 }
 
 /// `added` is the dot's, its fellows', and the dot's again.
-fn weigh(ledger: &mut Ledger<'_>, dot: Dot, added: &[Amps]) {
+fn weigh(ledger: &mut ReadingLog<'_>, dot: Dot, added: &[Amps]) {
     let [first, ref fellows @ .., last] = *added else { unreachable!("the dot is read twice") };
     // Fellows that are far from the average dot are faulty themselves.
-    let (unit, allowed) = (ledger.unit(), ledger.limits.allowed);
+    let (unit, allowed) = (ledger.unit(), ledger.limits.allowances);
     let fellows = fellows.iter().copied().filter(|fellow| !allowed.is_faulty(*fellow / unit));
     let share = (first + last) / 2.0 / median(fellows).unwrap_or(unit);
     ledger.settle(dot, share);
@@ -246,8 +246,8 @@ fn weigh(ledger: &mut Ledger<'_>, dot: Dot, added: &[Amps]) {
     }
 }
 
-fn compare(ledger: &mut Ledger<'_>, fellowship: Fellowship, integration: Integration, added: &[Amps]) -> Option<Task> {
-    let (members, allowed, unit) = (fellowship.members(ledger), ledger.limits.allowed, ledger.unit());
+fn compare(ledger: &mut ReadingLog<'_>, fellowship: Fellowship, integration: Integration, added: &[Amps]) -> Option<Task> {
+    let (members, allowed, unit) = (fellowship.members(ledger), ledger.limits.allowances, ledger.unit());
     let level = |(dots, amps): (&Vec<Dot>, &Amps)| {
         Some(ledger.expected(dots)).filter(|dots| *dots > LIVE).map(|dots| *amps / dots / unit)
     };

@@ -1,29 +1,29 @@
 //! The scan, with numbers alone, on physics that the simulator does not have.
 
-use super::{Dot, DotScan, Request, pattern::groups};
+use super::{Dot, DotScan, ScanRequest, pattern::groups};
 use dotbench_model::{display::Panel, units::Amps};
-use crate::{Limits, outcome::Finding, reading::Sample};
+use crate::{Limits, outcome::Finding, reading::CurrentSample};
 use rstest::rstest;
 
 /// `dot` gives each dot's current in mA, and `bias` what follows the brightness with none lit.
 fn scan(limits: &Limits, bias: f64, dot: impl Fn(Dot) -> f64) -> (Vec<Finding>, usize) {
     let mut panel = Panel::new("SCD55100A".parse().unwrap(), 1);
     let (mut search, mut readings) = (DotScan::new(&panel, limits, false), 0);
-    while let Some(request) = search.next() {
-        let Request::Read(words, _) = request else { continue };
+    while let Some(request) = search.next_request() {
+        let ScanRequest::Read(words, _) = request else { continue };
         words.into_iter().for_each(|word| panel.apply(word));
         assert!(!panel.is_overloaded());
-        let shown = panel.shown();
+        let shown = panel.state();
         let lit = Dot::all(10).filter(|at| shown.frame.digits()[at.digit].is_lit(at.row, at.column));
         let strobed = (bias + lit.map(&dot).sum::<f64>()) * f64::from(shown.control.fifteenths()) / 15.0;
-        search.take(Sample { amps: Amps((2.0 + strobed) / 1e3), uncertainty: Amps(1e-4), ripple: Amps::ZERO });
+        search.record(CurrentSample { amps: Amps((2.0 + strobed) / 1e3), uncertainty: Amps(1e-4), ripple: Amps::ZERO });
         readings += 1;
     }
     (search.finish().findings, readings)
 }
 
 fn limits() -> Limits {
-    Limits::of("SCD55100A".parse().unwrap())
+    Limits::default_for("SCD55100A".parse().unwrap())
 }
 
 fn spelt(findings: &[Finding]) -> String {

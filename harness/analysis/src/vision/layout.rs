@@ -1,6 +1,6 @@
 //! Where each dot is in a picture, and which address lights it.
 
-use super::{Blind, Point, Rect, Spots, spots::LEAST_PITCH};
+use super::{CameraFault, Point, PixelRect, Spots, spots::LEAST_PITCH};
 use dotbench_model::{display::Part, units::median};
 use nalgebra::{Matrix2, Matrix3, Matrix3x2, Vector3};
 
@@ -98,7 +98,7 @@ impl Grid {
 
 /// A dot's number counts by digit, row and column.
 #[derive(Debug, Clone, Default)]
-pub struct Layout {
+pub struct DotLayout {
     /// Of each dot, by where it is on the display.
     pub places: Vec<Point>,
     /// The dot that each address lights.
@@ -108,15 +108,15 @@ pub struct Layout {
     pub(super) pitches: Vec<f64>,
 }
 
-impl Layout {
+impl DotLayout {
     /// `addressed` are spots, each with the address that lights it. `view` is the whole picture.
     pub fn new(
         part: Part,
         modules: usize,
         addressed: &[(usize, Point)],
         spots: &Spots,
-        view: Rect,
-    ) -> Result<Self, Blind> {
+        view: PixelRect,
+    ) -> Result<Self, CameraFault> {
         let mut layout = Self::default();
         for module in 0..modules {
             layout.add_module(part, module, addressed)?;
@@ -128,14 +128,14 @@ impl Layout {
                 .iter()
                 .any(|&(at, size)| at.min(size as f64 - 1.0 - at) < pitch / 2.0)
             {
-                return Err(Blind::OutOfView);
+                return Err(CameraFault::OutOfView);
             }
         }
-        if layout.pitches.iter().any(|pitch| *pitch < LEAST_PITCH) { Err(Blind::TooSmall) } else { Ok(layout) }
+        if layout.pitches.iter().any(|pitch| *pitch < LEAST_PITCH) { Err(CameraFault::TooSmall) } else { Ok(layout) }
     }
 
     /// The layouts that spots can have if all are there, and the digits are in one line: one each way up.
-    pub fn guesses(part: Part, modules: usize, spots: &Spots, view: Rect) -> impl Iterator<Item = Self> {
+    pub fn guesses(part: Part, modules: usize, spots: &Spots, view: PixelRect) -> impl Iterator<Item = Self> {
         let middle = spots.centres.iter().sum::<Point>() / spots.centres.len() as f64;
         let scatter: Matrix2<f64> =
             spots.centres.iter().map(|spot| (spot - middle) * (spot - middle).transpose()).sum();
@@ -156,7 +156,7 @@ impl Layout {
         })
     }
 
-    fn add_module(&mut self, part: Part, module: usize, addressed: &[(usize, Point)]) -> Result<(), Blind> {
+    fn add_module(&mut self, part: Part, module: usize, addressed: &[(usize, Point)]) -> Result<(), CameraFault> {
         let (count, first) = (part.digits(), module * part.digits());
         let fit = |digit: usize| {
             let own = addressed.iter().filter(|(address, _)| address / 25 == first + digit);
@@ -165,9 +165,9 @@ impl Layout {
         let digits: Vec<_> = (0..count).map(fit).collect();
         let grids = || digits.iter().flatten().map(|(grid, _)| *grid);
         if grids().count() < 2 {
-            return Err(if module > 0 { Blind::OutOfView } else { Blind::Confused });
+            return Err(if module > 0 { CameraFault::OutOfView } else { CameraFault::Confused });
         } else if grids().all(|grid| grid.across.perp(&grid.down) < 0.0) {
-            return Err(Blind::Mirrored);
+            return Err(CameraFault::Mirrored);
         }
         let along: Point = grids().map(|grid| if part.is_vertical() { grid.down } else { grid.across }).sum();
         let places = order(count, |digit| Some(digits[digit].as_ref()?.0.centre.dot(&along)));
@@ -200,16 +200,16 @@ impl Layout {
     }
 
     /// Where the dot is that an address lights.
-    pub fn lit_by(&self, address: usize) -> Point {
+    pub fn position_lit_by(&self, address: usize) -> Point {
         self.places[self.lights[address]]
     }
 
-    pub fn pitch(&self) -> f64 {
+    pub fn median_pitch(&self) -> f64 {
         median(self.pitches.iter().copied()).unwrap_or(LEAST_PITCH)
     }
 
     /// The part of the picture that holds every dot.
-    pub fn extent(&self, view: Rect) -> Rect {
-        view.around(self.places.iter().map(|place| [place.x, place.y]), 2.0 * self.pitch()).unwrap_or(view)
+    pub fn extent(&self, view: PixelRect) -> PixelRect {
+        view.around(self.places.iter().map(|place| [place.x, place.y]), 2.0 * self.median_pitch()).unwrap_or(view)
     }
 }

@@ -9,12 +9,12 @@ mod picture;
 mod plane;
 mod spots;
 
-pub use layout::{Layout, Swap};
-pub use photograph::jpeg;
-pub use photometer::{Exposures, Photometer, Sight};
-pub use picture::{Channel, Coding, Picture, Rect, Sampling};
+pub use layout::{DotLayout, Swap};
+pub use photograph::encode_jpeg;
+pub use photometer::{Exposures, Photometer, OpticalMeasurement};
+pub use picture::{ColourChannel, PixelFormat, Picture, PixelRect, ChromaSampling};
 use plane::Plane;
-pub use plane::Sketch;
+pub use plane::Thumbnail;
 pub use spots::{Rise, Spots};
 
 /// In pixels from the top left of the whole picture.
@@ -25,11 +25,11 @@ const USUAL_GAMMA: f64 = 2.2;
 
 /// Why pictures say nothing of the display. Each message is a line on what happened and one on what to do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum Blind {
+pub enum CameraFault {
     #[error(
         "the camera sees no light from the display\nuncover it, aim and focus it, or lengthen the exposure; `dotbench doctor` saves a picture"
     )]
-    Covered,
+    NoLight,
     #[error(
         "the camera's picture is frozen, or over a second late\nplug it in again, and take any buffering out of its command"
     )]

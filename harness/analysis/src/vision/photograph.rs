@@ -1,14 +1,14 @@
 //! A picture for people to look at.
 
-use super::{Channel, Picture};
+use super::{ColourChannel, Picture};
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 
 const QUALITIES: [u8; 3] = [88, 70, 50];
 
 /// The best JPEG of at most so many bytes, which has fewer pixels if need be.
-pub fn jpeg(picture: &Picture, most_bytes: usize) -> Vec<u8> {
+pub fn encode_jpeg(picture: &Picture, most_bytes: usize) -> Vec<u8> {
     let (rect, planes) =
-        (picture.rect(), [Channel::Red, Channel::Green, Channel::Blue].map(|channel| picture.channel(channel)));
+        (picture.rect(), [ColourChannel::Red, ColourChannel::Green, ColourChannel::Blue].map(|channel| picture.channel(channel)));
     let encode = |shrink: usize, quality: u8| {
         let (width, height) = (rect.width.div_ceil(shrink), rect.height.div_ceil(shrink));
         let pixels = (0..width * height).map(|at| (at / width * rect.width + at % width) * shrink);

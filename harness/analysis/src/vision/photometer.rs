@@ -1,6 +1,6 @@
 //! Each dot's light, through the camera's own response.
 
-use super::{Blind, Channel, Layout, Picture, Plane, Point, Rect, Spots, Swap, USUAL_GAMMA};
+use super::{CameraFault, ColourChannel, DotLayout, Picture, Plane, Point, PixelRect, Spots, Swap, USUAL_GAMMA};
 use dotbench_model::units::median;
 use nalgebra::{Matrix3, Vector3};
 use std::ops::RangeInclusive;
@@ -40,7 +40,7 @@ pub struct Exposures {
 
 /// What a camera makes of a display. Dots are by their addresses.
 #[derive(Debug, Clone, Default)]
-pub struct Sight {
+pub struct OpticalMeasurement {
     /// As a share of the median.
     pub shares: Vec<f64>,
     /// The square of each dot's distance from the picture's centre, in half widths of the picture; and how
@@ -65,12 +65,12 @@ pub struct Sight {
 }
 
 pub struct Photometer {
-    pub layout: Layout,
-    pub rect: Rect,
-    view: Rect,
+    pub layout: DotLayout,
+    pub rect: PixelRect,
+    view: PixelRect,
     /// For each dot by its place, its pixels and their weights, which come to 1.
     bells: Vec<Vec<(usize, f64)>>,
-    channel: Channel,
+    channel: ColourChannel,
     detail: f64,
     hue: Option<f64>,
     /// The light of each level.
@@ -98,15 +98,15 @@ fn neighbours(dot: usize) -> [impl Iterator<Item = usize>; 2] {
 impl Photometer {
     /// It is ready for any picture of the same part of the view as these.
     pub fn new(
-        layout: Layout,
+        layout: DotLayout,
         spots: &Spots,
-        view: Rect,
+        view: PixelRect,
         dark: &[Picture],
         lit: &[Picture],
-    ) -> Result<Self, Blind> {
+    ) -> Result<Self, CameraFault> {
         let rect = dark[0].rect();
         // One width for all, since a narrower bell reads more of the same dot.
-        let width = (BELL.0 * layout.pitch()).min(BELL.1 * spots.radius).max(1.0);
+        let width = (BELL.0 * layout.median_pitch()).min(BELL.1 * spots.radius).max(1.0);
         let bell = |place: &Point| {
             let span = |middle: f64| (middle - 3.0 * width).ceil() as i64..=(middle + 3.0 * width) as i64;
             let pixels = span(place.y).flat_map(|y| span(place.x).map(move |x| (x, y)));
@@ -117,7 +117,7 @@ impl Photometer {
             pixels.filter_map(|(x, y)| Some((rect.index(x, y)?, weight(x, y)))).collect()
         };
         let bells = layout.places.iter().map(bell).collect();
-        let (channel, response) = (Channel::Luma, response(USUAL_GAMMA));
+        let (channel, response) = (ColourChannel::Luma, response(USUAL_GAMMA));
         let mut this = Self {
             layout,
             rect,
@@ -135,14 +135,14 @@ impl Photometer {
             let total = |picture: &Picture| this.weigh(&picture.channel(channel), response).iter().sum::<f64>();
             total(&lit[0]) - total(&dark[0])
         };
-        let [red, green, blue] = [Channel::Red, Channel::Green, Channel::Blue].map(|channel| rise(channel, &response));
+        let [red, green, blue] = [ColourChannel::Red, ColourChannel::Green, ColourChannel::Blue].map(|channel| rise(channel, &response));
         if blue < COLOURLESS * red.max(green) {
-            let (channel, levels) = (if red > green { Channel::Red } else { Channel::Green }, self::response(1.0));
-            let detail = (rise(channel, &levels) / rise(Channel::Luma, &levels) - 1.0).clamp(0.0, 3.0);
+            let (channel, levels) = (if red > green { ColourChannel::Red } else { ColourChannel::Green }, self::response(1.0));
+            let detail = (rise(channel, &levels) / rise(ColourChannel::Luma, &levels) - 1.0).clamp(0.0, 3.0);
             (this.channel, this.detail, this.hue) = (channel, detail, Some(green.atan2(red).to_degrees()));
         }
         if this.weigh(&this.plane(&dark[0]), &self::response(1.0)).iter().any(|level| level * PIVOT > GLINT) {
-            return Err(Blind::Glint);
+            return Err(CameraFault::Glint);
         }
         this.take(&this.planes(dark), &this.planes(lit))?;
         Ok(this)
@@ -168,16 +168,16 @@ impl Photometer {
         (0..self.bells.len()).map(|dot| mean(each.iter().map(|dots| dots[dot]))).collect()
     }
 
-    fn take(&mut self, dark: &[Plane], lit: &[Plane]) -> Result<(), Blind> {
+    fn take(&mut self, dark: &[Plane], lit: &[Plane]) -> Result<(), CameraFault> {
         let peak = |bell: &[(usize, f64)], plane: &Plane| {
             bell.iter().map(|(at, _)| plane.codes[*at]).max().unwrap_or(0).into()
         };
         if self.bells.iter().any(|bell| mean(lit.iter().map(|plane| peak(bell, plane))) >= CLIPPED) {
-            return Err(Blind::TooBright);
+            return Err(CameraFault::TooBright);
         }
         self.dark = self.average(dark);
         self.lit = self.average(lit).iter().zip(&self.dark).map(|(lit, dark)| lit - dark).collect();
-        if self.usual() > 0.0 { Ok(()) } else { Err(Blind::Covered) }
+        if self.usual() > 0.0 { Ok(()) } else { Err(CameraFault::NoLight) }
     }
 
     fn usual(&self) -> f64 {
@@ -205,7 +205,7 @@ impl Photometer {
     }
 
     /// The power by which the two brightnesses differ as their duties do.
-    fn gamma(&self, states: [&[Plane]; 3], ratio: f64) -> Result<f64, Blind> {
+    fn gamma(&self, states: [&[Plane]; 3], ratio: f64) -> Result<f64, CameraFault> {
         let histograms = states.map(|planes| {
             let mut weights = [0.0; 256];
             for (plane, (at, weight)) in
@@ -223,7 +223,7 @@ impl Photometer {
         };
         let (mut least, mut most) = GAMMAS.into_inner();
         if !falls_short(least) || falls_short(most) {
-            return Err(Blind::Unresponsive);
+            return Err(CameraFault::Unresponsive);
         }
         while most - least > 1e-3 {
             let middle = least.midpoint(most);
@@ -236,7 +236,7 @@ impl Photometer {
     fn without_leaks(&self, (picture, on): &(Picture, Vec<bool>)) -> Vec<f64> {
         let (seen, most) = (self.read(picture), MOST_LEAK * self.usual());
         // Where perspective brings the columns closer, more leaks between them.
-        let pitch = self.layout.pitch();
+        let pitch = self.layout.median_pitch();
         let beside = |light: &[f64], dot: usize| {
             let [in_row, in_column] = neighbours(dot).map(|line| line.map(|other| light[other]).sum::<f64>());
             Vector3::new(in_row, in_column, in_row * (self.layout.pitches[dot / 25] / pitch - 1.0))
@@ -254,14 +254,14 @@ impl Photometer {
         (0..self.lit.len()).map(|dot| self.lit[dot] - leaks.dot(&beside(&self.lit, dot)).clamp(0.0, most)).collect()
     }
 
-    pub fn measure(&mut self, exposures: &Exposures) -> Result<Sight, Blind> {
+    pub fn measure(&mut self, exposures: &Exposures) -> Result<OpticalMeasurement, CameraFault> {
         let [dark, low, high] =
             [&exposures.dark, &exposures.low, &exposures.high].map(|pictures| self.planes(pictures));
         self.take(&dark, &high)?;
         self.response = response(self.gamma([&dark, &low, &high], exposures.ratio)?);
         self.take(&dark, &high)?;
         let light = self.without_leaks(&exposures.some);
-        let usual = median(light.iter().copied()).filter(|usual| *usual > 0.0).ok_or(Blind::Covered)?;
+        let usual = median(light.iter().copied()).filter(|usual| *usual > 0.0).ok_or(CameraFault::NoLight)?;
 
         // The dark pictures show the noise with no ripple in it. A lit dot has about twice their variance.
         let squares = |plane| {
@@ -279,7 +279,7 @@ impl Photometer {
                 (2.0 * places[*dot] - first - last).dot(&(last - first)) / (last - first).norm_squared(),
             ]
         };
-        Ok(Sight {
+        Ok(OpticalMeasurement {
             shares: self.layout.lights.iter().map(|dot| (light[*dot] / usual).max(0.0)).collect(),
             field: self.layout.lights.iter().map(field).collect(),
             level: 100.0 * usual / exposures.duty,
@@ -287,7 +287,7 @@ impl Photometer {
             noise,
             swaps: self.layout.swaps.clone(),
             swapped_dots: self.layout.lights.iter().zip(0..).filter(|(dot, address)| *dot != address).count(),
-            ..Sight::default()
+            ..OpticalMeasurement::default()
         })
     }
 }

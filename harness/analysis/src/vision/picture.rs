@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 
 /// Part of a picture. Its left and top are even, so that it splits no sample of colour.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Rect {
+pub struct PixelRect {
     pub left: usize,
     pub top: usize,
     pub width: usize,
     pub height: usize,
 }
 
-impl Rect {
+impl PixelRect {
     pub fn whole(width: usize, height: usize) -> Self {
         Self { left: 0, top: 0, width, height }
     }
@@ -42,35 +42,35 @@ impl Rect {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Sampling {
+pub enum ChromaSampling {
     Grey,
     Yuv420,
     Yuv422,
     Yuv444,
 }
 
-impl Sampling {
+impl ChromaSampling {
     /// By how many bits a pixel's place is shifted for its colour's, across and down.
     pub fn shifts(self) -> (usize, usize) {
         (matches!(self, Self::Yuv420 | Self::Yuv422).into(), (self == Self::Yuv420).into())
     }
 
     /// The width and height of each plane of colour.
-    pub fn colour_size(self, rect: Rect) -> (usize, usize) {
+    pub fn chroma_size(self, rect: PixelRect) -> (usize, usize) {
         let (across, down) = self.shifts();
         if self == Self::Grey { (0, 0) } else { ((rect.width + across) >> across, (rect.height + down) >> down) }
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Coding {
-    pub sampling: Sampling,
+pub struct PixelFormat {
+    pub sampling: ChromaSampling,
     /// Levels are 0 to 255, and not 16 to 235.
     pub full_range: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Channel {
+pub enum ColourChannel {
     Luma,
     Red,
     Green,
@@ -79,7 +79,7 @@ pub enum Channel {
     Glow,
 }
 
-impl Channel {
+impl ColourChannel {
     /// It adds the greater of two sums to the luma. These weigh blue and red in each, by ITU-R BT.601.
     fn weights(self) -> [[f64; 2]; 2] {
         const RED: [f64; 2] = [0.0, 1.402];
@@ -96,17 +96,17 @@ impl Channel {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Picture {
-    rect: Rect,
-    coding: Coding,
+    rect: PixelRect,
+    coding: PixelFormat,
     /// The luma, and then the two planes of colour.
     bytes: Vec<u8>,
 }
 
 impl Picture {
     /// `None` unless the bytes are just those of such a picture.
-    pub fn new(rect: Rect, coding: Coding, bytes: Vec<u8>) -> Option<Self> {
+    pub fn new(rect: PixelRect, coding: PixelFormat, bytes: Vec<u8>) -> Option<Self> {
         let sound = [rect.left, rect.top, rect.width, rect.height].iter().all(|size| *size <= u16::MAX.into());
-        let (width, height) = sound.then(|| coding.sampling.colour_size(rect))?;
+        let (width, height) = sound.then(|| coding.sampling.chroma_size(rect))?;
         (!bytes.is_empty() && bytes.len() == rect.width * rect.height + 2 * width * height).then_some(Self {
             rect,
             coding,
@@ -114,11 +114,11 @@ impl Picture {
         })
     }
 
-    pub fn rect(&self) -> Rect {
+    pub fn rect(&self) -> PixelRect {
         self.rect
     }
 
-    pub fn coding(&self) -> Coding {
+    pub fn coding(&self) -> PixelFormat {
         self.coding
     }
 
@@ -130,18 +130,18 @@ impl Picture {
     fn planes(&self) -> [(&[u8], usize); 3] {
         let (luma, colour) = self.bytes.split_at(self.rect.width * self.rect.height);
         let ((blue, red), (width, _)) =
-            (colour.split_at(colour.len() / 2), self.coding.sampling.colour_size(self.rect));
+            (colour.split_at(colour.len() / 2), self.coding.sampling.chroma_size(self.rect));
         [(luma, self.rect.width), (blue, width), (red, width)]
     }
 
     /// Without loss. `rect` must lie within it.
-    pub fn cropped(&self, rect: Rect) -> Self {
+    pub fn cropped(&self, rect: PixelRect) -> Self {
         let (sampling, mut bytes) = (self.coding.sampling, Vec::new());
         for (at, (plane, line)) in self.planes().into_iter().enumerate() {
             let ((across, down), (width, height)) = if at == 0 {
                 ((0, 0), (rect.width, rect.height))
             } else {
-                (sampling.shifts(), sampling.colour_size(rect))
+                (sampling.shifts(), sampling.chroma_size(rect))
             };
             let (left, top) = ((rect.left - self.rect.left) >> across, (rect.top - self.rect.top) >> down);
             (top..top + height).for_each(|y| bytes.extend(&plane[y * line + left..][..width]));
@@ -150,13 +150,13 @@ impl Picture {
     }
 
     /// From 0 to 255, whatever the range of the picture.
-    pub fn channel(&self, channel: Channel) -> Plane {
+    pub fn channel(&self, channel: ColourChannel) -> Plane {
         self.sharpened(channel, 0.0)
     }
 
     /// Where pixels share their colour, a channel gets `detail` times each one's luma beyond the others'.
     /// That restores a dot whose colour is known, wherever it falls among them.
-    pub(super) fn sharpened(&self, channel: Channel, detail: f64) -> Plane {
+    pub(super) fn sharpened(&self, channel: ColourChannel, detail: f64) -> Plane {
         // In 64ths of a level, so that the processor can do eight pixels at once.
         const ONE: f64 = 64.0;
         let ([(luma, width), (blue, line), (red, _)], (across, down)) = (self.planes(), self.coding.sampling.shifts());

@@ -1,6 +1,6 @@
 //! One channel of a picture, and what it says before any dot is known.
 
-use super::{Channel, Picture, Rect};
+use super::{ColourChannel, Picture, PixelRect};
 
 /// Assumed: noise mostly changes the mean of four pixels by less than so many levels, and that of sixteen
 /// by less than half as many. The multiplexing changes either by less than one level in so many.
@@ -41,30 +41,30 @@ fn gain(from: u8, to: u8) -> u8 {
 
 /// A whole picture, roughly.
 #[derive(Debug, Clone)]
-pub struct Sketch {
-    rect: Rect,
+pub struct Thumbnail {
+    rect: PixelRect,
     /// Grows with the number and the brightness of the dots that are lit, and not with the room's light.
     pub contrast: f64,
     /// The means of four pixels by four.
     pub blocks: Plane,
 }
 
-impl Sketch {
+impl Thumbnail {
     pub fn of(picture: &Picture) -> Self {
-        let half = picture.channel(Channel::Glow).halved();
+        let half = picture.channel(ColourChannel::Glow).halved();
         let step = |(a, b): (&u8, &u8)| u32::from(a.abs_diff(*b).saturating_sub(NOISE));
         let contrast = half.codes.iter().zip(half.codes.get(1..).unwrap_or_default()).map(step).sum::<u32>().into();
         Self { rect: picture.rect(), contrast, blocks: half.halved() }
     }
 
     /// How much it differs from another. By squares, so that a few dots outweigh much noise.
-    pub fn change(&self, other: &Self) -> f64 {
+    pub fn difference_from(&self, other: &Self) -> f64 {
         let square = |(a, b): (&u8, &u8)| u32::from(gain(*a.min(b), *a.max(b)).min(60)).pow(2);
         self.blocks.codes.iter().zip(&other.blocks.codes).map(square).sum::<u32>().into()
     }
 
     /// The part that is brighter than in a dark picture.
-    pub fn lit_part(&self, dark: &Self) -> Option<Rect> {
+    pub fn lit_region(&self, dark: &Self) -> Option<PixelRect> {
         let gains: Vec<u8> =
             dark.blocks.codes.iter().zip(&self.blocks.codes).map(|(dark, lit)| gain(*dark, *lit)).collect();
         let least = LIT.1.max((f64::from(*gains.iter().max()?) * LIT.0) as u8);

@@ -1,6 +1,6 @@
 //! The spots of light in a picture, before it is known which dot each is.
 
-use super::{Blind, Channel, Picture, Point, Rect, USUAL_GAMMA};
+use super::{CameraFault, ColourChannel, Picture, Point, PixelRect, USUAL_GAMMA};
 use dotbench_model::units::median;
 
 /// A spot has at least this share of the brightest one's light, and of the room's light there.
@@ -20,7 +20,7 @@ const PITCHES_A_DIGIT: f64 = 6.0;
 
 /// The light that the display adds to each pixel, by the usual response.
 pub struct Rise {
-    rect: Rect,
+    rect: PixelRect,
     light: Vec<f32>,
     room: Vec<f32>,
 }
@@ -31,7 +31,7 @@ fn mean_light(pictures: &[Picture]) -> Vec<f32> {
     let mut sums = vec![0.0; pictures[0].rect().width * pictures[0].rect().height];
     for picture in pictures {
         sums.iter_mut()
-            .zip(picture.channel(Channel::Glow).codes)
+            .zip(picture.channel(ColourChannel::Glow).codes)
             .for_each(|(sum, code)| *sum += light[usize::from(code)]);
     }
     sums
@@ -123,8 +123,8 @@ pub struct Spots {
 
 impl Spots {
     /// `view` is the whole picture, and `digits` those of one module.
-    pub fn find(rise: &Rise, view: Rect, digits: usize) -> Result<Self, Blind> {
-        let (light, Rect { left, top, width, height }) = (rise.smoothed(), rise.rect);
+    pub fn find(rise: &Rise, view: PixelRect, digits: usize) -> Result<Self, CameraFault> {
+        let (light, PixelRect { left, top, width, height }) = (rise.smoothed(), rise.rect);
         let spot = |basin: &Vec<usize>| {
             let core = basin
                 .iter()
@@ -140,13 +140,13 @@ impl Spots {
             (sum / weight, (area / std::f64::consts::PI).sqrt())
         };
         let (centres, radii): (Vec<Point>, Vec<f64>) = rise.basins(&light).iter().map(spot).unzip();
-        let radius = median(radii).ok_or(Blind::Covered)?;
+        let radius = median(radii).ok_or(CameraFault::NoLight)?;
         if (width as f64).hypot(height as f64) < LEAST_PITCH * PITCHES_A_DIGIT * digits as f64 {
-            return Err(Blind::TooSmall);
+            return Err(CameraFault::TooSmall);
         }
         let widest = (WIDEST_EDGE.0 * view.width.max(view.height) as f64).max(WIDEST_EDGE.1);
         if rise.edge(&centres, 4 + 2 * radius as i64) > widest {
-            return Err(Blind::Blurred);
+            return Err(CameraFault::Blurred);
         }
         Ok(Self { centres, radius })
     }

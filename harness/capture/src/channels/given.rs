@@ -2,7 +2,7 @@
 
 use super::{BUS, Choice, LINES, LOAD, MOST_LOADS, names};
 use crate::file::Capture;
-use dotbench_input::{InputError, nearest, normalised, text::{listed, printable}};
+use dotbench_input::{InputError, suggest_name, normalise_key, text::{join_list, printable}};
 
 /// For each line that the flag has, its channels: none for `none`, and several for a cascade's LOADs.
 pub(super) type Given = [Option<Vec<usize>>; 5];
@@ -12,7 +12,7 @@ pub(super) fn ask(capture: &Capture, problem: String) -> InputError {
     names.extend((capture.channels().len() > names.len()).then_some("more"));
     let remedy = format!(
         "name them, as in `--channels sdclk=D1,data=D2,load=D3,reset=D4,clk_io=D0`; the capture has {}",
-        if names.is_empty() { "none".to_owned() } else { listed(names, "and") }
+        if names.is_empty() { "none".to_owned() } else { join_list(names, "and") }
     );
     InputError::new(problem, remedy).in_file(capture.name())
 }
@@ -41,7 +41,7 @@ pub(super) fn flag(choices: &[Choice], none: Option<usize>) -> String {
 /// Where several assignments would do.
 pub(super) fn question(capture: &Capture, problem: String, flags: impl IntoIterator<Item = String>) -> InputError {
     let flags = flags.into_iter().take(4).map(|flag| format!("`{flag}`"));
-    InputError::new(problem, format!("if the display is wired so, add {}", listed(flags, "or"))).in_file(capture.name())
+    InputError::new(problem, format!("if the display is wired so, add {}", join_list(flags, "or"))).in_file(capture.name())
 }
 
 fn channels(capture: &Capture, line: usize, name: &str) -> Result<Vec<usize>, InputError> {
@@ -50,7 +50,7 @@ fn channels(capture: &Capture, line: usize, name: &str) -> Result<Vec<usize>, In
         found if found.len() == 1 => Ok(found),
         found if found.len() > 1 => {
             let names = found.iter().take(8).map(|channel| &all[*channel].name);
-            Err(ask(capture, format!("`{}` could be {}", LINES[line], listed(names, "or"))))
+            Err(ask(capture, format!("`{}` could be {}", LINES[line], join_list(names, "or"))))
         }
         _ if line >= BUS && name.eq_ignore_ascii_case("none") => Ok(Vec::new()),
         _ if line == LOAD && name.contains('+') => Ok(name
@@ -68,8 +68,8 @@ pub(super) fn read(capture: &Capture, flags: &[String]) -> Result<Given, InputEr
     let (mut given, mut taken): (Given, _) = (Default::default(), Vec::new());
     for flag in flags {
         let (key, name) = flag.split_once('=').ok_or_else(|| ask(capture, format!("`{flag}` is not LINE=CHANNEL")))?;
-        let key = normalised(key).replace("rst", "reset").replace("clkio", "clk_io");
-        let unknown = || InputError::new(format!("the display has no line `{key}`"), nearest(&key, &LINES));
+        let key = normalise_key(key).replace("rst", "reset").replace("clkio", "clk_io");
+        let unknown = || InputError::new(format!("the display has no line `{key}`"), suggest_name(&key, &LINES));
         let line = LINES.iter().position(|line| *line == key).ok_or_else(unknown)?;
         let found = channels(capture, line, name.trim())?;
         if found.len() > MOST_LOADS {

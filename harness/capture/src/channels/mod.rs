@@ -9,7 +9,7 @@ mod trial;
 mod wires;
 
 use super::file::Capture;
-use dotbench_input::{InputError, text::listed};
+use dotbench_input::{InputError, text::join_list};
 use given::{Given, ask, flag, question};
 use names::Hint;
 use serde::Serialize;
@@ -71,7 +71,7 @@ impl Doubt {
             .filter_map(|choices| choices.iter().find(|choice| choice.line == LINES[self.line]))
             .map(|choice| &choice.channel)
             .collect();
-        let (line, which) = (if self.line == RESET { "RST" } else { "CLK I/O" }, listed(&channels, "or"));
+        let (line, which) = (if self.line == RESET { "RST" } else { "CLK I/O" }, join_list(&channels, "or"));
         let problem = format!("the verdict depends on whether {which} is the display's {line}");
         question(capture, problem, both.map(|choices| flag(choices, Some(self.line))))
     }
@@ -138,7 +138,7 @@ impl Chooser<'_> {
             _ => format!(
                 "`{}` could be {}",
                 LINES[line],
-                listed(channels.iter().take(8).map(|choice| &choice.channel), "or")
+                join_list(channels.iter().take(8).map(|choice| &choice.channel), "or")
             ),
         };
         let is_cascade = channels.len() > 1 && !differs(&SDCLK) && !differs(&DATA);
@@ -178,7 +178,7 @@ impl Chooser<'_> {
                 .into_iter()
                 .chain(clocks.iter().copied().map(Some))
                 .map(|clock| flag(&with(reset.taken, clock), Some(CLOCK)));
-            return Err(question(self.capture, format!("`clk_io` could be {}", listed(names.take(8), "or")), flags));
+            return Err(question(self.capture, format!("`clk_io` could be {}", join_list(names.take(8), "or")), flags));
         }
         let clock = clocks.first().copied();
         let mut doubts: Vec<Doubt> = reset

@@ -2,7 +2,7 @@
 //!
 //! Any family's words count, in either bit order: the bus must be found whatever is wrong on it.
 
-use dotbench_model::{decoder::bit_order::in_any_family, display::Word};
+use dotbench_model::{decoder::bit_order::decode_for_any_family, display::Word};
 
 const ADDRESS: u32 = 5;
 const COMMAND: u32 = 6;
@@ -19,7 +19,7 @@ struct Reading {
 
 impl Reading {
     fn take(&mut self, byte: u8, is_new: bool) {
-        let kind = match in_any_family(byte) {
+        let kind = match decode_for_any_family(byte) {
             Some(Word::Row { row, .. }) => row.into(),
             Some(Word::Address(_) | Word::Clear) => ADDRESS,
             Some(_) => COMMAND,

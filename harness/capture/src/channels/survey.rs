@@ -1,7 +1,7 @@
 //! How each of some channels moves, and what bytes come of taking any three for the bus.
 
 use super::sense::Sense;
-use dotbench_model::decoder::{Change, Timebase};
+use dotbench_model::decoder::{LineLevels, Timebase};
 use crate::file::Capture;
 use dotbench_input::InputError;
 use std::ops::ControlFlow;
@@ -64,8 +64,8 @@ impl Activity {
     pub(super) fn steady_hz(&self, timebase: Timebase) -> Option<f64> {
         let periods = self.periods();
         let median = *periods.get(periods.len() / 2).filter(|_| periods.len() >= 8)? as f64;
-        let steady = periods.iter().filter(|period| (**period as f64 - median).abs() <= median / 8.0 + timebase.doubt);
-        (steady.count() * 20 >= periods.len() * 19).then(|| 1.0 / (median * timebase.tick))
+        let steady = periods.iter().filter(|period| (**period as f64 - median).abs() <= median / 8.0 + timebase.uncertainty_ticks);
+        (steady.count() * 20 >= periods.len() * 19).then(|| 1.0 / (median * timebase.tick_seconds))
     }
 }
 
@@ -114,7 +114,7 @@ pub(super) struct Survey {
     pub(super) is_whole: bool,
     rises: Vec<Rises>,
     falls: Vec<Option<Fall>>,
-    last: Change,
+    last: LineLevels,
 }
 
 impl Survey {
@@ -129,7 +129,7 @@ impl Survey {
             is_whole: true,
             rises: vec![Rises { count: 0, levels: [0; _] }; wires],
             falls: vec![None; wires],
-            last: Change::UNKNOWN,
+            last: LineLevels::UNKNOWN,
         };
         let (picked, mut changes): (Vec<_>, _) = (channels.iter().copied().map(Some).collect(), 0);
         capture.stream(&picked, &mut |batch| {
@@ -167,7 +167,7 @@ impl Survey {
         })
     }
 
-    fn step(&mut self, now: Change) {
+    fn step(&mut self, now: LineLevels) {
         let before = std::mem::replace(&mut self.last, now);
         let moved = now.moved_since(before);
         for wire in bits(before.unknown ^ now.unknown) {

@@ -3,8 +3,8 @@
 //! That crate trusts the file: it allocates whatever a length asks for, and panics at what it does not
 //! expect. So the lengths are checked first, and a panic is the file's damage.
 
-use super::{Batch, Bytes, Change, Format, Header, LAST_TICK, Options, damaged, signals::{Declarations, MOST_NAME_BYTES, assign, too_many_names}, simulated};
-use dotbench_input::{InputError, contained};
+use super::{Batch, Bytes, LineLevels, Format, Header, LAST_TICK, Options, damaged, signals::{Declarations, MOST_NAME_BYTES, assign, too_many_names}, simulated};
+use dotbench_input::{InputError, catch_parser_panic};
 use fst_reader::{
     FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, FstVarType, ReadSignalsError,
 };
@@ -94,7 +94,7 @@ fn reading<T>(
     read: impl FnOnce(FstReader<BufReader<&File>>) -> Result<T, InputError>,
 ) -> Result<T, InputError> {
     let file = BufReader::new(bytes.file()?);
-    contained(|| read(FstReader::open(file).map_err(corrupt)?))
+    catch_parser_panic(|| read(FstReader::open(file).map_err(corrupt)?))
         .unwrap_or_else(|| Err(corrupt("its blocks do not fit together")))
 }
 
@@ -139,7 +139,7 @@ impl Format for Fst {
         let handles = (0..self.0.len()).filter(wanted).map(FstSignalHandle::from_index).collect();
         let filter = FstFilter { start: 0, end: Some(u64::MAX), include: Some(handles) };
         reading(bytes, |mut reader| {
-            let mut now = Change::UNKNOWN;
+            let mut now = LineLevels::UNKNOWN;
             let read = reader.read_signals(&filter, |at, handle, value| {
                 let at =
                     i64::try_from(at).ok().filter(|at| (now.at..=LAST_TICK).contains(at) && !out.stopped).ok_or(())?;

@@ -1,7 +1,7 @@
 //! A text file line by line, in whatever encoding it was saved.
 
 use super::bytes::{Bytes, unreadable};
-use dotbench_input::{InputError, encoding_of};
+use dotbench_input::{InputError, detect_encoding};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use std::io::{BufRead, BufReader, Read};
 
@@ -16,7 +16,7 @@ pub(super) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub(super) fn new(bytes: &'a Bytes) -> Result<Self, InputError> {
-        let encoding = encoding_of(&bytes.start(1 << 16)?);
+        let encoding = detect_encoding(&bytes.start(1 << 16)?);
         let text = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes.reader()?);
         Ok(Self {
             reader: BufReader::with_capacity(1 << 16, text),

@@ -11,7 +11,7 @@ mod volts;
 
 pub use csv::unit;
 
-use dotbench_model::decoder::{Change, Timebase};
+use dotbench_model::decoder::{LineLevels, Timebase};
 use dotbench_input::InputError;
 use dotbench_model::units::{Hertz, Seconds, Volts};
 use bytes::Bytes;
@@ -47,7 +47,7 @@ pub struct Options {
 }
 
 /// Takes changes, some at a time.
-pub type Sink<'a> = &'a mut dyn FnMut(&[Change]) -> ControlFlow<()>;
+pub type Sink<'a> = &'a mut dyn FnMut(&[LineLevels]) -> ControlFlow<()>;
 
 trait Format {
     /// Bit n of each change is the signal `picked[n]`. Gives the last tick.
@@ -81,15 +81,15 @@ impl Header {
 /// Collects changes for a sink, and leaves out those that change nothing.
 struct Batch<'a> {
     sink: Sink<'a>,
-    changes: Vec<Change>,
-    last: Change,
+    changes: Vec<LineLevels>,
+    last: LineLevels,
     /// The sink has had enough.
     stopped: bool,
 }
 
 impl Batch<'_> {
     #[inline]
-    fn push(&mut self, change: Change) {
+    fn push(&mut self, change: LineLevels) {
         if (change.high, change.unknown) != (self.last.high, self.last.unknown) {
             self.last = change;
             self.changes.push(change);
@@ -132,7 +132,7 @@ fn simulated(tick: f64, rate: Option<Hertz>) -> Result<Timebase, InputError> {
     let sample = rate.map(checked_rate).transpose()?.map_or(0.0, |rate| 1.0 / rate.0 / tick);
     // Times that were rounded to the timescale are off by up to a tick more.
     let doubt = if (sample - sample.round()).abs() < 1e-6 { sample.round() } else { sample + 1.0 };
-    Ok(Timebase { tick, doubt })
+    Ok(Timebase { tick_seconds: tick, uncertainty_ticks: doubt })
 }
 
 /// An open capture. Its format is told from its content.
@@ -175,7 +175,7 @@ impl Capture {
     /// the last tick.
     pub fn stream(&self, picked: &[Option<usize>], sink: Sink<'_>) -> Result<i64, InputError> {
         let signals: Vec<_> = picked.iter().map(|channel| Some(self.channels()[(*channel)?].signal)).collect();
-        let mut batch = Batch { sink, changes: Vec::new(), last: Change::UNKNOWN, stopped: false };
+        let mut batch = Batch { sink, changes: Vec::new(), last: LineLevels::UNKNOWN, stopped: false };
         let end =
             self.header.format.stream(&self.bytes, &signals, &mut batch).map_err(|error| error.in_file(&self.name))?;
         batch.flush();

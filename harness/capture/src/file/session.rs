@@ -1,6 +1,6 @@
 //! sigrok's `.sr`: a zip of a `metadata` file and raw samples, in one entry or in many.
 
-use super::{Batch, Bytes, Change, Channel, Format, Header, damaged, sampled, unpicked};
+use super::{Batch, Bytes, LineLevels, Channel, Format, Header, damaged, sampled, unpicked};
 use dotbench_input::InputError;
 use dotbench_model::units::Hertz;
 use std::{
@@ -92,7 +92,7 @@ impl Scanner {
     #[inline]
     fn emit(&self, at: i64, sample: &[u8], out: &mut Batch<'_>) {
         let high = sample.iter().zip(&self.spread).fold(0, |high, (byte, table)| high | table[usize::from(*byte)]);
-        out.push(Change { at, high, unknown: self.unknown });
+        out.push(LineLevels { at, high, unknown: self.unknown });
     }
 
     fn scan(&mut self, bytes: &[u8], out: &mut Batch<'_>) {

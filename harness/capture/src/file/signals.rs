@@ -1,6 +1,6 @@
 //! A simulator's variables, as VCD and FST both have them: scopes, vectors, and nine levels.
 
-use super::{Change, Channel};
+use super::{LineLevels, Channel};
 use dotbench_input::InputError;
 use std::ops::Range;
 
@@ -81,7 +81,7 @@ pub(super) fn level(character: u8) -> Option<Option<bool>> {
 }
 
 /// Applies a variable's value to those of its signals that are picked.
-pub(super) fn assign(signals: &Range<usize>, value: &[u8], picked: &[Option<usize>], now: &mut Change) {
+pub(super) fn assign(signals: &Range<usize>, value: &[u8], picked: &[Option<usize>], now: &mut LineLevels) {
     for (line, signal) in (0..).zip(picked) {
         let Some(signal) = signal.filter(|signal| signals.contains(signal)) else { continue };
         // A short value is extended with zeros, or with its leftmost bit if that has no level.

@@ -2,8 +2,8 @@
 //!
 //! The `vcd` crate refuses `U`, `H` and `L`, and `wellen` holds a whole dump in memory.
 
-use super::{Batch, Bytes, Change, Format, Header, LAST_TICK, Options, damaged, lines::Lines, signals::{Declarations, assign, level}, simulated, unit};
-use dotbench_input::{InputError, text::shortened};
+use super::{Batch, Bytes, LineLevels, Format, Header, LAST_TICK, Options, damaged, lines::Lines, signals::{Declarations, assign, level}, simulated, unit};
+use dotbench_input::{InputError, text::truncated};
 use std::{collections::HashMap, ops::Range};
 
 /// Times are kept to the femtosecond, however many decimals they have.
@@ -127,7 +127,7 @@ pub(super) fn open(bytes: &Bytes, options: Options) -> Result<Header, InputError
 
 impl Vcd {
     /// Applies a value, and says whether the code is declared.
-    fn assign(&self, code: &str, value: &[u8], picked: &[Option<usize>], now: &mut Change) -> bool {
+    fn assign(&self, code: &str, value: &[u8], picked: &[Option<usize>], now: &mut LineLevels) -> bool {
         self.codes.get(code).inspect(|signals| assign(signals, value, picked, now)).is_some()
     }
 
@@ -142,7 +142,7 @@ impl Vcd {
 impl Format for Vcd {
     fn stream(&self, bytes: &Bytes, picked: &[Option<usize>], out: &mut Batch<'_>) -> Result<i64, InputError> {
         const UNDECLARED: &str = "this change is to no variable that the header declares";
-        let (mut words, mut now, mut value) = (Words::new(bytes)?, Change::UNKNOWN, Vec::new());
+        let (mut words, mut now, mut value) = (Words::new(bytes)?, LineLevels::UNKNOWN, Vec::new());
         while words.next()?.is_some_and(|word| word != "$enddefinitions") {}
         while !out.stopped
             && let Some(word) = words.next()?
@@ -175,7 +175,7 @@ impl Format for Vcd {
                     }
                 }
                 _ => {
-                    let problem = format!("`{}` is no change of a value", shortened(word, 20));
+                    let problem = format!("`{}` is no change of a value", truncated(word, 20));
                     return Err(words.damaged(&problem));
                 }
             }

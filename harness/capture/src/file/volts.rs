@@ -45,7 +45,7 @@ pub struct Highs {
 impl Highs {
     /// `line` names an input of the display.
     pub fn problem(&self, line: &str, timebase: Timebase) -> Option<Problem> {
-        let (least, most) = (spec::INPUT_HIGH, Volts(spec::SUPPLY_VOLTS.end() + 0.5));
+        let (least, most) = (spec::MIN_INPUT_HIGH, Volts(spec::SUPPLY_RANGE_VOLTS.end() + 0.5));
         let buffer = "drive the inputs at 5 V, as through a 74AHCT541; or check the probe's factor";
         let (kind, (at, volts, count), rule, remedy) =
             match self.level.map(|level| (self.first, level, self.pulses.max(1))) {
@@ -84,7 +84,7 @@ impl Histogram {
         if volts < SURELY_LOW {
             // A single sample may have missed the peak, and so may a pulse that the capture cuts.
             if let Some((start, peak, 2..)) =
-                self.pulse.take().filter(|pulse| self.was_low && pulse.1 < spec::INPUT_HIGH.0)
+                self.pulse.take().filter(|pulse| self.was_low && pulse.1 < spec::MIN_INPUT_HIGH.0)
             {
                 self.highs.weak.get_or_insert((start, peak, 0)).2 += 1;
             }

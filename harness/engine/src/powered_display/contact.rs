@@ -3,15 +3,15 @@
 
 use super::{CLOCK_CAPTURE, Stop, ammeter::Ammeter, drive::Drive, probe::Probe};
 use dotbench_instruments::BenchError;
-use dotbench_model::display::{Control, Glyph, Write};
-use dotbench_analysis::reading::{ClockReading, Integration, Sample};
+use dotbench_model::display::{Control, Glyph, WordWrite};
+use dotbench_analysis::reading::{ClockReading, Integration, CurrentSample};
 
 /// Measurements of the state just after a reset.
 #[derive(Default)]
 pub(super) struct Contact {
     /// The drive's, when they were taken.
     pub(super) revision: u64,
-    pub(super) current: Option<Sample>,
+    pub(super) current: Option<CurrentSample>,
     pub(super) clock: Option<ClockReading>,
 }
 
@@ -19,7 +19,7 @@ pub(super) struct Contact {
 pub(super) fn prove(drive: &mut Drive<'_>, ammeter: &mut Ammeter, probe: &mut Probe) -> Result<Option<Contact>, Stop> {
     let (has_meter, has_analyser) = (drive.bench().meter.is_some(), drive.bench().analyser.is_some());
     let current = has_meter.then(|| ammeter.read(drive, probe, Integration::Normal)).transpose()?;
-    if let Some(sample) = current.filter(|sample| sample.amps > drive.panel().most_current()) {
+    if let Some(sample) = current.filter(|sample| sample.amps > drive.panel().max_current()) {
         return Err(Stop::Short(sample.amps));
     }
     let draws = has_meter && !ammeter.saw_nothing();
@@ -33,7 +33,7 @@ pub(super) fn prove(drive: &mut Drive<'_>, ammeter: &mut Ammeter, probe: &mut Pr
         return Ok(Some(Contact { revision: drive.revision(), current, clock }));
     }
     // The datasheets promise no current from a blank display.
-    drive.write(Write::digit(drive.panel().part(), 0, Glyph::SOLID).into_iter().skip(1))?;
+    drive.write(WordWrite::digit(drive.panel().part(), 0, Glyph::SOLID).into_iter().skip(1))?;
     drive.control(Control::LampTest)?;
     ammeter.read(drive, probe, Integration::Normal)?;
     drive.reset();

@@ -1,8 +1,8 @@
 //! The lines to a powered display, and its model, kept in step.
 
-use dotbench_instruments::{Bench, BenchError, Fixture, Interrupt, Lines, Powered};
-use dotbench_model::{display::{Control, Panel, Word, Write, spec}, units::{Amps, Volts}};
-use dotbench_analysis::Event;
+use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, OutputLevels, PowerGuard};
+use dotbench_model::{display::{Control, Panel, Word, WordWrite, spec}, units::{Amps, Volts}};
+use dotbench_analysis::HistoryEntry;
 use std::time::Duration;
 
 /// Sent early beyond this, so that a signal is seen and no USB call nears its time limit.
@@ -22,34 +22,34 @@ pub enum ClockInput {
 }
 
 pub(super) struct Drive<'a> {
-    power: Powered<'a>,
+    power: PowerGuard<'a>,
     panel: Panel,
     interrupt: &'a Interrupt,
     volts: Volts,
-    log: Vec<Event>,
+    log: Vec<HistoryEntry>,
     queued: bool,
     revision: u64,
 }
 
 impl<'a> Drive<'a> {
-    pub(super) fn power_up(bench: &'a mut Bench, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
+    pub(super) fn power_up(bench: &'a mut Instruments, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
         interrupt.check()?;
-        let (power, volts) = (Powered::up(bench)?, spec::NOMINAL_SUPPLY);
+        let (power, volts) = (PowerGuard::power_up(bench)?, spec::NOMINAL_SUPPLY);
         let mut drive = Self { power, panel, interrupt, volts, log: Vec::new(), queued: true, revision: 0 };
         drive.restart();
         Ok(drive)
     }
 
     pub(super) fn power_down(self) -> Result<(), BenchError> {
-        self.power.down()
+        self.power.power_down()
     }
 
-    pub(super) fn bench(&mut self) -> &mut Bench {
-        self.power.bench
+    pub(super) fn bench(&mut self) -> &mut Instruments {
+        self.power.instruments
     }
 
     pub(super) fn fixture(&self) -> &Fixture {
-        &self.power.bench.fixture
+        &self.power.instruments.fixture
     }
 
     pub(super) fn panel(&self) -> &Panel {
@@ -61,15 +61,15 @@ impl<'a> Drive<'a> {
     }
 
     pub(super) fn now(&self) -> Duration {
-        self.power.bench.timer.now()
+        self.power.instruments.timer.now()
     }
 
     pub(super) fn volts(&self) -> Volts {
         self.volts
     }
 
-    pub(super) fn lines(&self) -> Lines {
-        self.power.lines()
+    pub(super) fn lines(&self) -> OutputLevels {
+        self.power.levels()
     }
 
     /// Grows whenever a measurement may have gone out of date.
@@ -77,11 +77,11 @@ impl<'a> Drive<'a> {
         self.revision
     }
 
-    pub(super) fn take_log(&mut self) -> Vec<Event> {
+    pub(super) fn take_log(&mut self) -> Vec<HistoryEntry> {
         std::mem::take(&mut self.log)
     }
 
-    fn note(&mut self, event: Event) {
+    fn note(&mut self, event: HistoryEntry) {
         if self.log.len() < LONGEST_LOG {
             self.log.push(event);
         }
@@ -90,7 +90,7 @@ impl<'a> Drive<'a> {
     /// Only readings at 5 V can be held against each other.
     pub(super) fn note_reading(&mut self, amps: Amps) {
         if self.volts == spec::NOMINAL_SUPPLY {
-            self.note(Event::Reading(amps));
+            self.note(HistoryEntry::Reading(amps));
         }
     }
 
@@ -98,8 +98,8 @@ impl<'a> Drive<'a> {
         (self.queued, self.revision) = (true, self.revision + 1);
     }
 
-    pub(super) fn set_lines(&mut self, change: impl FnOnce(&mut Lines)) {
-        self.power.set(change);
+    pub(super) fn set_lines(&mut self, change: impl FnOnce(&mut OutputLevels)) {
+        self.power.change_levels(change);
         self.touched();
     }
 
@@ -114,9 +114,9 @@ impl<'a> Drive<'a> {
 
     pub(super) fn reset(&mut self) {
         self.follow_with_clock(true);
-        self.power.reset();
+        self.power.queue_reset_pulse();
         self.panel.reset();
-        self.note(Event::Reset);
+        self.note(HistoryEntry::Reset);
         self.touched();
     }
 
@@ -129,7 +129,7 @@ impl<'a> Drive<'a> {
         self.set_lines(|lines| lines.external_clock = input == ClockInput::External);
         match input {
             ClockInput::Oscillator => {
-                self.bench().link.pause(spec::RESET_NS);
+                self.bench().link.pause(spec::MIN_RESET_PULSE_NS);
                 self.set_lines(|lines| lines.clksel = true);
             }
             ClockInput::Released => self.set_lines(|lines| lines.clksel = false),
@@ -152,10 +152,10 @@ impl<'a> Drive<'a> {
     }
 
     pub(super) fn high_range(&mut self) -> Result<(), BenchError> {
-        self.power.high_range()
+        self.power.select_high_range()
     }
 
-    pub(super) fn write(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<(), BenchError> {
+    pub(super) fn write(&mut self, writes: impl IntoIterator<Item = WordWrite>) -> Result<(), BenchError> {
         let family = self.panel.part().family();
         for write in writes {
             let awake = match write.word {
@@ -170,7 +170,7 @@ impl<'a> Drive<'a> {
                 self.follow_with_clock(false);
             }
             self.panel.apply(write);
-            self.note(Event::Write(write));
+            self.note(HistoryEntry::Write(write));
             self.touched();
             // Never in a passing overload, which would then last for a USB round trip.
             if self.bench().link.queued() > LONGEST_BATCH && !self.panel.is_overloaded() {
@@ -181,7 +181,7 @@ impl<'a> Drive<'a> {
     }
 
     pub(super) fn control(&mut self, control: Control) -> Result<(), BenchError> {
-        self.write([Write::control(control)])
+        self.write([WordWrite::control(control)])
     }
 
     pub(super) fn flush(&mut self) -> Result<(), BenchError> {
@@ -192,6 +192,6 @@ impl<'a> Drive<'a> {
     pub(super) fn wait(&mut self, time: Duration) -> Result<(), BenchError> {
         self.flush()?;
         self.revision += 1;
-        self.interrupt.sleep(&*self.power.bench.timer, time)
+        self.interrupt.sleep(&*self.power.instruments.timer, time)
     }
 }

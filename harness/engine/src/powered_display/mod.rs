@@ -17,9 +17,9 @@ pub use supply::excess_drop;
 pub use traffic::bus_channels;
 pub use wires::watched;
 
-use dotbench_instruments::{Bench, BenchError, Camera, Fixture, Interrupt, WireFault};
-use dotbench_model::{display::{Panel, Write}, units::{Amps, Hertz, Volts}};
-use dotbench_analysis::{Event, Window, reading::{ClockReading, Integration, Sample}};
+use dotbench_instruments::{Instruments, BenchError, Camera, Fixture, Interrupt, WireFault};
+use dotbench_model::{display::{Panel, WordWrite}, units::{Amps, Hertz, Volts}};
+use dotbench_analysis::{HistoryEntry, LimitWindow, reading::{ClockReading, Integration, CurrentSample}};
 use ammeter::Ammeter;
 use contact::Contact;
 use drive::Drive;
@@ -57,7 +57,7 @@ pub struct Rig<'a> {
 
 impl<'a> Rig<'a> {
     /// Leaves the display as every scenario finds it.
-    pub fn power_up(bench: &'a mut Bench, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
+    pub fn power_up(bench: &'a mut Instruments, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
         let drive = Drive::power_up(bench, panel, interrupt)?;
         Ok(Self {
             drive,
@@ -107,11 +107,11 @@ impl<'a> Rig<'a> {
     }
 
     /// What was sent and read so far, for a diagnosis to explain.
-    pub fn take_log(&mut self) -> Vec<Event> {
+    pub fn take_log(&mut self) -> Vec<HistoryEntry> {
         self.drive.take_log()
     }
 
-    pub fn write(&mut self, writes: impl IntoIterator<Item = Write>) -> Result<(), BenchError> {
+    pub fn write(&mut self, writes: impl IntoIterator<Item = WordWrite>) -> Result<(), BenchError> {
         self.drive.write(writes)
     }
 
@@ -157,7 +157,7 @@ impl<'a> Rig<'a> {
     }
 
     /// On the meter's high range.
-    pub fn current(&mut self, integration: Integration) -> Result<Sample, Stop> {
+    pub fn current(&mut self, integration: Integration) -> Result<CurrentSample, Stop> {
         match self.spare.current.take() {
             Some(sample) if self.spare.revision == self.drive.revision() => Ok(sample),
             _ => self.ammeter.read(&mut self.drive, &self.probe, integration),
@@ -165,7 +165,7 @@ impl<'a> Rig<'a> {
     }
 
     /// Takes a sleeping display's current again, on the range that suits `window`.
-    pub fn current_asleep(&mut self, high: Sample, window: Window<Amps>) -> Result<Sample, BenchError> {
+    pub fn current_asleep(&mut self, high: CurrentSample, window: LimitWindow<Amps>) -> Result<CurrentSample, BenchError> {
         self.ammeter.read_asleep(&mut self.drive, high, window)
     }
 
@@ -176,8 +176,8 @@ impl<'a> Rig<'a> {
             _ => self.probe.clock(&mut self.drive, length)?,
         };
         match self.external_clock() {
-            Some(wanted) if !dotbench_analysis::clock::is_external(reading, wanted) => {
-                Err(BenchError::ExternalClock { seen: reading.hertz, wanted })
+            Some(wanted) if !dotbench_analysis::clock::matches_external_clock(reading, wanted) => {
+                Err(BenchError::WrongExternalClock { seen: reading.hertz, wanted })
             }
             _ => Ok(reading),
         }

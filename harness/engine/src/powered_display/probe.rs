@@ -9,7 +9,7 @@ use std::time::Duration;
 /// Some hundreds of cycles of any clock in range.
 pub const CLOCK_CAPTURE: Duration = Duration::from_millis(2);
 /// A clock under half the datasheets' slowest has failed, and would make every reading seem all ripple.
-const SLOWEST_BELIEVED: f64 = *spec::CLOCK_HZ.start() / 2.0;
+const SLOWEST_BELIEVED: f64 = *spec::CLOCK_RANGE_HZ.start() / 2.0;
 
 #[derive(Default)]
 pub(super) struct Probe {
@@ -24,7 +24,7 @@ pub(super) struct Probe {
 impl Probe {
     /// The multiplex clock, or the slowest if it was never seen.
     pub(super) fn multiplex_clock(&self) -> Hertz {
-        self.clock.unwrap_or(Hertz(*spec::CLOCK_HZ.start()))
+        self.clock.unwrap_or(Hertz(*spec::CLOCK_RANGE_HZ.start()))
     }
 
     pub(super) fn saw_nothing(&self) -> bool {

@@ -1,9 +1,9 @@
 //! The supply voltage, of which the meter takes a part.
 
 use super::drive::Drive;
-use dotbench_instruments::{Bench, BenchError};
+use dotbench_instruments::{Instruments, BenchError};
 use dotbench_model::{display::spec, units::{Amps, Volts}};
-use dotbench_analysis::resistive_gain;
+use dotbench_analysis::resistive_supply_factor;
 
 /// The most that the meter may take. The buffer is fed ahead of it, and an input may be only so far above
 /// the display's VCC; from a 5 V supply, it also leaves the display its 4.5 V.
@@ -14,13 +14,13 @@ const HEAVY_UNIT: f64 = 1.2;
 const DRIVERS: Amps = Amps(15e-3);
 
 /// How much the meter may take of `volts`, while the display typically draws `heaviest` at 5 V.
-fn meter_drop(bench: &Bench, heaviest: Amps, volts: Volts) -> Volts {
-    let most = heaviest * HEAVY_UNIT * resistive_gain(volts).max(1.0) + DRIVERS * bench.fixture.modules() as f64;
+fn meter_drop(bench: &Instruments, heaviest: Amps, volts: Volts) -> Volts {
+    let most = heaviest * HEAVY_UNIT * resistive_supply_factor(volts).max(1.0) + DRIVERS * bench.fixture.module_count() as f64;
     bench.meter.as_ref().and_then(|meter| meter.ranges().last()).map_or(Volts(0.0), |range| range.shunt * most)
 }
 
 /// Why the meter would take too much of a supply that goes up to `highest`, and the remedy.
-pub fn excess_drop(bench: &Bench, heaviest: Amps, highest: Volts) -> Option<String> {
+pub fn excess_drop(bench: &Instruments, heaviest: Amps, highest: Volts) -> Option<String> {
     let drop = Some(meter_drop(bench, heaviest, highest)).filter(|drop| *drop > MOST_DROP)?;
     Some(format!(
         "the meter would drop {drop}, and the buffer may be at most 0.5 V above the display's VCC: it needs a meter or a range with a lower shunt"
@@ -32,7 +32,7 @@ pub fn excess_drop(bench: &Bench, heaviest: Amps, highest: Volts) -> Option<Stri
 pub(super) fn set(drive: &mut Drive<'_>, wanted: Volts, heaviest: Amps) -> Result<Option<String>, BenchError> {
     let Some(senses) = drive.bench().supply.as_ref().map(|supply| supply.senses_remotely()) else { return Ok(None) };
     let drop = if senses { Volts(0.0) } else { meter_drop(drive.bench(), heaviest, wanted) };
-    let volts = Volts(wanted.0.max(spec::SUPPLY_VOLTS.start() + drop.0));
+    let volts = Volts(wanted.0.max(spec::SUPPLY_RANGE_VOLTS.start() + drop.0));
     if volts == drive.volts() {
         return Ok(None);
     }

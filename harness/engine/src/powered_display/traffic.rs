@@ -1,8 +1,8 @@
 //! Checks the wires at speed, by decoding what the analyser sees of known words.
 
 use super::{drive::Drive, probe::Probe};
-use dotbench_instruments::{BenchError, Fixture, WireFault, ft232h::{actual_sdclk, word_time}};
-use dotbench_model::{decoder::{CLK_IO, Change, DATA, Decoder, LOAD, RST, SDCLK, Seen, Severity, Timebase}, display::Part, units::Hertz};
+use dotbench_instruments::{BenchError, Fixture, WireFault, ft232h::{actual_sdclk, word_duration}};
+use dotbench_model::{decoder::{CLK_IO, LineLevels, DATA, Decoder, LOAD, RST, SDCLK, DecoderEvent, Severity, Timebase}, display::Part, units::Hertz};
 use std::time::Duration;
 
 /// Words that every part takes, dimmest first. Between them each bit takes each level and each edge.
@@ -30,7 +30,7 @@ pub(super) fn check(drive: &mut Drive<'_>, probe: &mut Probe) -> Result<usize, B
     drive.restart();
     drive.set_lines(|lines| lines.reset = false);
     let words = WORDS.repeat(ROUNDS_A_BURST);
-    let (mut seen, burst) = (Ok(0), word_time(drive.fixture().sdclk()) * words.len() as u32);
+    let (mut seen, burst) = (Ok(0), word_duration(drive.fixture().sdclk()) * words.len() as u32);
     for length in CAPTURES {
         if matches!(seen, Ok(0)) {
             seen = probe.capture(drive, length + burst, &words).and_then(|samples| {
@@ -51,15 +51,15 @@ fn compare(
 ) -> Result<usize, WireFault> {
     let mut decoder = Decoder::new(part, Timebase::sampled(rate));
     let (mut words, mut at) = (Vec::new(), 0);
-    let mut see = |_, seen: Seen<'_>| {
-        if let Seen::Word(word, _) = seen {
+    let mut see = |_, seen: DecoderEvent<'_>| {
+        if let DecoderEvent::Word(word, _) = seen {
             words.push(word);
         }
     };
     let bus: u16 = channels.iter().sum();
     for run in samples.chunk_by(|a, b| (a ^ b) & bus == 0) {
         let lines = [SDCLK, DATA, LOAD].into_iter().zip(channels).filter(|(_, channel)| run[0] & channel != 0);
-        decoder.step(Change { at, high: RST | lines.map(|(line, _)| line).sum::<u32>(), unknown: CLK_IO }, &mut see);
+        decoder.step(LineLevels { at, high: RST | lines.map(|(line, _)| line).sum::<u32>(), unknown: CLK_IO }, &mut see);
         at += run.len() as i64;
     }
     let problems = decoder.finish(at, &mut see).problems;
@@ -71,7 +71,7 @@ fn compare(
     match wrong
         .or(problems.into_iter().find(|problem| problem.severity == Severity::Error).map(|problem| problem.message))
     {
-        Some(what) => Err(WireFault::Garbled(actual_sdclk(fixture.sdclk()).to_string(), what)),
+        Some(what) => Err(WireFault::CorruptWords(actual_sdclk(fixture.sdclk()).to_string(), what)),
         None => Ok(if words.len() < WORDS.len() { 0 } else { words.len() }),
     }
 }

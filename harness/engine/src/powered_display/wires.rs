@@ -1,7 +1,7 @@
 //! Checks the lines to the socket, by raising one at a time and watching the analyser.
 
 use super::{drive::Drive, probe::Probe};
-use dotbench_instruments::{BenchError, Fixture, Lines, WireFault};
+use dotbench_instruments::{BenchError, Fixture, OutputLevels, WireFault};
 use std::time::Duration;
 
 const CAPTURE: Duration = Duration::from_micros(200);
@@ -10,7 +10,7 @@ const CAPTURE: Duration = Duration::from_micros(200);
 const MOST_NOISE: f64 = 0.1;
 
 /// Each line's key in a fixture, its name, and its level.
-type Line = (&'static str, &'static str, fn(&mut Lines) -> &mut bool);
+type Line = (&'static str, &'static str, fn(&mut OutputLevels) -> &mut bool);
 
 /// The last is CLKSEL, with which the clock runs, and so shows that the display is still there.
 const LINES: [Line; 5] = [
@@ -37,7 +37,7 @@ pub(super) fn check(drive: &mut Drive<'_>, probe: &mut Probe) -> Result<Vec<Wire
     let (mut seen, mut noise) = (Vec::new(), 0.0f64);
     for (_, name, level) in LINES {
         drive.set_lines(|lines| {
-            *lines = Lines { power: true, ..Lines::default() };
+            *lines = OutputLevels { power: true, ..OutputLevels::default() };
             *level(lines) = true;
         });
         let samples = probe.capture(drive, CAPTURE, &[])?;
@@ -54,9 +54,9 @@ pub(super) fn check(drive: &mut Drive<'_>, probe: &mut Probe) -> Result<Vec<Wire
     for (line, channel) in watched {
         let follows: Vec<_> = seen.iter().filter(|(_, high)| high & channel != 0).map(|(name, _)| *name).collect();
         let fault = match follows.iter().find(|other| **other != line) {
-            None if follows.is_empty() => WireFault::Dead(line),
+            None if follows.is_empty() => WireFault::StuckLow(line),
             None => continue,
-            Some(_) if follows.len() == LINES.len() => WireFault::High(line),
+            Some(_) if follows.len() == LINES.len() => WireFault::StuckHigh(line),
             Some(other) if follows.contains(&line) => WireFault::Shorted(line.min(other), line.max(other)),
             Some(other) => WireFault::Swapped(line.min(other), line.max(other)),
         };

@@ -1,8 +1,8 @@
 //! The thorough measurement of a unit that is known to be good. Only the datasheet can fail it.
 
 use super::{Progress, clock, current, step::Stage};
-use dotbench_model::{display::{Control, Frame, Glyph, Write}, units::{Amps, Hertz}};
-use dotbench_analysis::{LevelReading, Round, Survey, outcome::{Characterisation, Check, CheckName, DotMap}, reading::Integration};
+use dotbench_model::{display::{Control, Frame, Glyph, WordWrite}, units::{Amps, Hertz}};
+use dotbench_analysis::{LevelReading, CharacterisationRound, CharacterisationReadings, outcome::{Characterisation, Check, CheckName, DotMap}, reading::Integration};
 use crate::{powered_display::Stop, scenario::{ExpectedClock, ExpectedCurrent, Label}};
 
 const ROUNDS: usize = 3;
@@ -12,7 +12,7 @@ const DIMMED: f64 = 16.0 / 25.0;
 
 fn show(stage: &mut Stage<'_, '_>, glyph: impl Fn(usize) -> Glyph, control: Control) -> Result<(), Stop> {
     let frame = Frame((0..stage.rig.panel().digits()).map(glyph).collect());
-    Ok(stage.rig.write(Write::state(stage.rig.panel().part(), &frame, control))?)
+    Ok(stage.rig.write(WordWrite::state(stage.rig.panel().part(), &frame, control))?)
 }
 
 fn read(stage: &mut Stage<'_, '_>, glyph: impl Fn(usize) -> Glyph, control: Control) -> Result<Amps, Stop> {
@@ -28,8 +28,8 @@ fn check(stage: &mut Stage<'_, '_>, name: CheckName, control: Control) -> Result
     Ok(sample.amps)
 }
 
-fn round(stage: &mut Stage<'_, '_>, done: usize) -> Result<Round, Stop> {
-    let mut round = Round::default();
+fn round(stage: &mut Stage<'_, '_>, done: usize) -> Result<CharacterisationRound, Stop> {
+    let mut round = CharacterisationRound::default();
     for control in Control::levels() {
         round.levels.push(LevelReading {
             blank: read(stage, |_| Glyph::BLANK, control)?,
@@ -40,11 +40,11 @@ fn round(stage: &mut Stage<'_, '_>, done: usize) -> Result<Round, Stop> {
     // Every dot at 53 % is less than `#` at 100 %, unless the unit does not dim. It then gets no more than `#`.
     let dims = round.levels[1].lit < round.levels[0].blank + (round.levels[0].lit - round.levels[0].blank) * DIMMED;
     for each in 0..=if dims { 5 } else { 3 } {
-        round.loads.push(read(stage, |digit| Glyph::diagonals(digit, each), Control::HALF)?);
+        round.row_loads.push(read(stage, |digit| Glyph::diagonals(digit, each), Control::HALF)?);
     }
     round.lamp_test = read(stage, |_| Glyph::BLANK, Control::LampTest)?;
 
-    let (patterns, modules) = (Round::dot_patterns(stage.rig.panel()), stage.rig.panel().modules());
+    let (patterns, modules) = (CharacterisationRound::dot_patterns(stage.rig.panel()), stage.rig.panel().modules());
     let (total, step) = (ROUNDS * modules * patterns.len(), &Label::Key("each dot alone"));
     for module in 0..modules {
         let mut samples = Vec::new();
@@ -71,5 +71,5 @@ pub(super) fn characterise(stage: &mut Stage<'_, '_>) -> Result<Option<(Characte
     }
     let noise = stage.rig.check_noise(NOISE_READINGS)?;
     let rounds = (0..ROUNDS).map(|done| round(stage, done)).collect::<Result<_, _>>()?;
-    Ok(Survey { rounds, power_down, clock, noise }.figures(stage.rig.panel()))
+    Ok(CharacterisationReadings { rounds, power_down, clock, noise }.characterise(stage.rig.panel()))
 }

@@ -2,7 +2,7 @@
 
 use super::{Answer, Question, step::Stage};
 use dotbench_instruments::Interrupt;
-use dotbench_model::display::{Control, Write};
+use dotbench_model::display::{Control, WordWrite};
 use dotbench_analysis::outcome::{Check, CheckName, Source, Verdict};
 use crate::powered_display::Stop;
 use std::time::Duration;
@@ -15,7 +15,7 @@ fn check(question: &str, verdict: Verdict) -> Check {
 }
 
 pub(super) fn unasked(question: &str, reason: &str) -> Check {
-    check(question, Verdict::Skipped).noted(reason)
+    check(question, Verdict::Skipped).with_note(reason)
 }
 
 /// Gives the time that the answer took.
@@ -30,17 +30,17 @@ pub(super) fn ask(stage: &mut Stage<'_, '_>, text: &str, lamp_test: bool) -> Res
     let mut waits = 0;
     let yes = loop {
         rig.wait(Duration::ZERO)?;
-        match operator.answer(Interrupt::POLL) {
+        match operator.answer(Interrupt::POLL_INTERVAL) {
             Answer::Never => return Err(Stop::Unanswered),
             Answer::NotYet => waits += 1,
             answer => break answer == Answer::Yes,
         }
         if lamp_test && waits % WAITS_A_PHASE == 0 {
-            rig.write([Write::control(if rig.panel().control() == held { Control::LampTest } else { held })])?;
+            rig.write([WordWrite::control(if rig.panel().control() == held { Control::LampTest } else { held })])?;
         }
     };
     let spent = rig.now() - asked;
-    rig.write([Write::control(held)])?;
-    checks.push(Check { actual: Some(if yes { "yes" } else { "no" }.to_owned()), ..check(text, Verdict::of(yes)) });
+    rig.write([WordWrite::control(held)])?;
+    checks.push(Check { actual: Some(if yes { "yes" } else { "no" }.to_owned()), ..check(text, Verdict::from_passed(yes)) });
     Ok(spent)
 }

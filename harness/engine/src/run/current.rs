@@ -1,25 +1,25 @@
 //! The steps that read the supply current.
 
 use super::step::Stage;
-use dotbench_model::display::{Control, Frame, Glyph, Write};
-use dotbench_analysis::{Calibration, DotScan, Predictor, Request, Scan, outcome::{Check, CheckName}, reading::{Integration, Sample}};
+use dotbench_model::display::{Control, Frame, Glyph, WordWrite};
+use dotbench_analysis::{Calibration, DotScan, CurrentPredictor, ScanRequest, DotScanResult, outcome::{Check, CheckName}, reading::{Integration, CurrentSample}};
 use crate::{powered_display::Stop, scenario::ExpectedCurrent};
 
 /// Enough to show a meter whose noise could have failed a display.
 pub(super) const NOISE_READINGS: usize = 4;
 
-fn predictor<'s>(stage: &'s Stage<'_, '_>, calibration: Option<&'s Calibration>) -> Predictor<'s> {
-    Predictor { limits: stage.limits, panel: stage.rig.panel(), volts: stage.rig.volts(), calibration }
+fn predictor<'s>(stage: &'s Stage<'_, '_>, calibration: Option<&'s Calibration>) -> CurrentPredictor<'s> {
+    CurrentPredictor { limits: stage.limits, panel: stage.rig.panel(), volts: stage.rig.volts(), calibration }
 }
 
 /// Reads the frame at 100 %, and leaves the display as it was. Gives a calibration for that frame,
 /// unless the reading is itself wrong.
 fn calibrate_frame(stage: &mut Stage<'_, '_>, calibration: &Calibration) -> Result<Option<Calibration>, Stop> {
-    let shown = stage.rig.panel().shown();
-    stage.rig.write([Write::control(Control::FULL)])?;
+    let shown = stage.rig.panel().state();
+    stage.rig.write([WordWrite::control(Control::FULL)])?;
     let full = stage.read(Integration::Normal)?;
-    let sound = predictor(stage, Some(calibration)).predict(ExpectedCurrent::Model, full).window.holds(full.amps);
-    stage.rig.write([Write::control(shown.control)])?;
+    let sound = predictor(stage, Some(calibration)).predict(ExpectedCurrent::Model, full).window.contains(full.amps);
+    stage.rig.write([WordWrite::control(shown.control)])?;
     Ok(sound.then(|| calibration.for_frame(&shown.frame, full)))
 }
 
@@ -28,12 +28,12 @@ pub(super) fn judged(
     stage: &mut Stage<'_, '_>,
     expected: ExpectedCurrent,
     calibration: Option<&Calibration>,
-) -> Result<(Check, Sample), Stop> {
+) -> Result<(Check, CurrentSample), Stop> {
     // First, so that it is of the state that the scenario's own words left.
     let first = stage.read(Integration::Normal)?;
     let closer = match calibration {
         Some(whole)
-            if expected == ExpectedCurrent::Model && predictor(stage, calibration).wants_the_frame_at_full() =>
+            if expected == ExpectedCurrent::Model && predictor(stage, calibration).needs_frame_calibration() =>
         {
             calibrate_frame(stage, whole)?
         }
@@ -42,7 +42,7 @@ pub(super) fn judged(
     let prediction = predictor(stage, closer.as_ref().or(calibration)).predict(expected, first);
     let sample = if stage.rig.panel().control() == Control::PowerDown {
         stage.rig.current_asleep(first, prediction.window)?
-    } else if prediction.is_in_doubt(first) {
+    } else if prediction.needs_longer_reading(first) {
         stage.read(Integration::Long)?
     } else {
         first
@@ -60,11 +60,11 @@ pub(super) fn check(
 
 fn fill(stage: &mut Stage<'_, '_>, glyph: Glyph) -> Result<(), Stop> {
     let (part, frame) = (stage.rig.panel().part(), Frame::filled(glyph, stage.rig.panel().digits()));
-    Ok(stage.rig.write(Write::state(part, &frame, Control::FULL))?)
+    Ok(stage.rig.write(WordWrite::state(part, &frame, Control::FULL))?)
 }
 
 /// Gives the reading only if it passes.
-fn check_as(stage: &mut Stage<'_, '_>, name: CheckName) -> Result<Option<Sample>, Stop> {
+fn check_as(stage: &mut Stage<'_, '_>, name: CheckName) -> Result<Option<CurrentSample>, Stop> {
     let (check, sample) = judged(stage, ExpectedCurrent::Model, None)?;
     let passed = !check.failed();
     stage.checks.push(Check { name, ..check });
@@ -74,7 +74,7 @@ fn check_as(stage: &mut Stage<'_, '_>, name: CheckName) -> Result<Option<Sample>
 /// Checks the blank and the full display, and leaves it as it was. A unit that fails either gives no
 /// calibration.
 pub(super) fn calibrate(stage: &mut Stage<'_, '_>) -> Result<Option<Calibration>, Stop> {
-    let saved = stage.rig.panel().restoration();
+    let saved = stage.rig.panel().writes_to_restore();
     if !stage.rig.has_blank_reading() {
         fill(stage, Glyph::BLANK)?;
     }
@@ -84,26 +84,26 @@ pub(super) fn calibrate(stage: &mut Stage<'_, '_>) -> Result<Option<Calibration>
     if let Some((blank, full)) = blank.zip(check_as(stage, CheckName::FullCurrent)?) {
         let mut further = [blank; 3];
         for (sample, (frame, control)) in further.iter_mut().zip(Calibration::further_states(stage.rig.panel())) {
-            stage.rig.write(Write::state(stage.rig.panel().part(), &frame, control))?;
+            stage.rig.write(WordWrite::state(stage.rig.panel().part(), &frame, control))?;
             *sample = stage.read(Integration::Normal)?;
         }
-        calibration = Some(Calibration::new(stage.rig.panel(), &stage.limits.allowed, blank, full, further));
+        calibration = Some(Calibration::new(stage.rig.panel(), &stage.limits.allowances, blank, full, further));
     }
     stage.rig.write(saved)?;
     Ok(calibration)
 }
 
 /// Leaves the display as it was. It is `brief` beside a camera.
-pub(super) fn scan_dots(stage: &mut Stage<'_, '_>, brief: bool) -> Result<Scan, Stop> {
-    let saved = stage.rig.panel().restoration();
+pub(super) fn scan_dots(stage: &mut Stage<'_, '_>, brief: bool) -> Result<DotScanResult, Stop> {
+    let saved = stage.rig.panel().writes_to_restore();
     let mut search = DotScan::new(stage.rig.panel(), stage.limits, brief);
-    while let Some(request) = search.next() {
+    while let Some(request) = search.next_request() {
         match request {
-            Request::Read(words, integration) => {
+            ScanRequest::Read(words, integration) => {
                 stage.rig.write(words)?;
-                search.take(stage.read(integration)?);
+                search.record(stage.read(integration)?);
             }
-            Request::CheckNoise => drop(stage.rig.check_noise(NOISE_READINGS)?),
+            ScanRequest::CheckNoise => drop(stage.rig.check_noise(NOISE_READINGS)?),
         }
     }
     let scan = search.finish();

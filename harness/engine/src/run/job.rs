@@ -26,7 +26,7 @@ pub(super) fn steps_left(program: &Program, done: usize) -> Vec<StepNotRun> {
 pub(super) fn stop_for(outcome: &mut Outcome, error: &BenchError) {
     let kind = match error {
         BenchError::NoContact => ErrorKind::NoContact,
-        BenchError::Interrupted(_) | BenchError::Stopped => ErrorKind::Interrupted,
+        BenchError::Interrupted(_) | BenchError::StoppedByOperator => ErrorKind::Interrupted,
         _ => ErrorKind::Bench,
     };
     outcome.stop(kind, error.to_string());
@@ -44,7 +44,7 @@ impl Job {
 
     pub fn characterising(part: Part, modules: usize) -> Self {
         let programs = vec![Program::characterisation(&Panel::new(part, modules))];
-        Self { part, modules, programs, limits: Limits::of_datasheet(part), no_skips: true }
+        Self { part, modules, programs, limits: Limits::datasheet_only(part), no_skips: true }
     }
 
     /// The display, just reset.
@@ -90,7 +90,7 @@ impl Job {
     pub fn declared_dead(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = self.not_run(kind, fixture);
         let check = Check { step: 1, ..Check::new(CheckName::Contact, Source::Operator, Verdict::Fail) };
-        outcome.add_power_up(Verdict::Fail, check);
+        outcome.add_power_up_check(Verdict::Fail, check);
         let message = "no sign of life, even reseated; the operator recorded it as dead";
         outcome.findings.push(Finding::new(FindingKind::Dead, message));
         outcome.conclude();

@@ -2,14 +2,14 @@
 
 use dotbench_analysis::outcome::{Check, CheckName};
 use super::Job;
-use dotbench_instruments::{Lines, RESET_PULSE_NS, Sent, Trace};
+use dotbench_instruments::{OutputLevels, RESET_PULSE_NS, BusEvent, BusTrace};
 use dotbench_model::display::spec;
 use dotbench_analysis::{model, outcome::{BenchKind, Outcome}};
 use crate::scenario::{Action, Expect};
 
 /// `trace` gets what a bench would send.
-pub fn on_model(job: &Job, trace: Option<&Trace>) -> Outcome {
-    trace.inspect(|trace| sent(job).into_iter().for_each(|sent| trace.note(sent)));
+pub fn on_model(job: &Job, trace: Option<&BusTrace>) -> Outcome {
+    trace.inspect(|trace| sent(job).into_iter().for_each(|sent| trace.push(sent)));
     let mut outcome = job.begun(BenchKind::Model, None);
     for (scenario, program) in
         outcome.scenarios.iter_mut().zip(&job.programs).filter(|(_, program)| !program.steps.is_empty())
@@ -22,15 +22,15 @@ pub fn on_model(job: &Job, trace: Option<&Trace>) -> Outcome {
                 Action::Reset => panel.reset(),
                 Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
                 Action::Expect(expect) => {
-                    let shown = panel.shown();
-                    model::as_meant(expect, &shown, &mut scenario.checks);
-                    model::typical(expect, &shown, &job.limits, &mut scenario.checks);
+                    let shown = panel.state();
+                    model::check_content(expect, &shown, &mut scenario.checks);
+                    model::check_typical_values(expect, &shown, &job.limits, &mut scenario.checks);
                 }
                 other => scenario.checks.extend(needing_a_bench(other)),
             }
             scenario.checks[first..].iter_mut().for_each(|check| check.step = number);
         }
-        scenario.frame = Some(panel.shown().frame);
+        scenario.frame = Some(panel.state().frame);
         scenario.finish(Vec::new());
     }
     outcome.conclude();
@@ -54,23 +54,23 @@ fn most_checks(action: &Action) -> usize {
     made.into_iter().map(usize::from).sum()
 }
 
-fn sent(job: &Job) -> Vec<Sent> {
+fn sent(job: &Job) -> Vec<BusEvent> {
     /// How long a state shows for each step that looks at it, in seconds.
     const LOOK: f64 = 1e-3;
-    let idle = Lines { power: true, clksel: true, load: true, reset: true, ..Lines::default() };
-    let reset = [Lines { reset: false, ..idle }, idle].map(|lines| [Sent::Lines(lines), Sent::Pause(RESET_PULSE_NS)]);
+    let idle = OutputLevels { power: true, clksel: true, load: true, reset: true, ..OutputLevels::default() };
+    let reset = [OutputLevels { reset: false, ..idle }, idle].map(|lines| [BusEvent::Levels(lines), BusEvent::Pause(RESET_PULSE_NS)]);
     let mut sent = Vec::new();
     for program in job.programs.iter().filter(|program| !program.steps.is_empty()) {
-        sent.push(Sent::Sdclk(spec::FASTEST_SDCLK));
+        sent.push(BusEvent::Sdclk(spec::MAX_SDCLK));
         sent.extend(reset.as_flattened());
         for step in &program.steps {
             match &step.action {
                 Action::Reset => sent.extend(reset.as_flattened()),
                 Action::Write(writes) => sent
-                    .extend(writes.iter().map(|write| Sent::Word(write.module, write.word.encode(job.part.family())))),
-                Action::Sdclk(rate) => sent.push(Sent::Sdclk(*rate)),
-                Action::Wait(time) => sent.push(Sent::Idle(time.as_secs_f64())),
-                _ => sent.push(Sent::Idle(LOOK)),
+                    .extend(writes.iter().map(|write| BusEvent::Word(write.module, write.word.encode(job.part.family())))),
+                Action::Sdclk(rate) => sent.push(BusEvent::Sdclk(*rate)),
+                Action::Wait(time) => sent.push(BusEvent::Idle(time.as_secs_f64())),
+                _ => sent.push(BusEvent::Idle(LOOK)),
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Whoever watches a run, and may answer its questions.
 
-use dotbench_instruments::{Interrupt, Trace};
+use dotbench_instruments::{Interrupt, BusTrace};
 use dotbench_model::display::Panel;
 use crate::scenario::Label;
 use std::time::Duration;
@@ -67,7 +67,7 @@ pub struct Watch<'a> {
     pub operator: &'a mut dyn Operator,
     pub interrupt: Interrupt,
     /// Where to note what is sent, if the waveform is wanted.
-    pub trace: Option<Trace>,
+    pub trace: Option<BusTrace>,
 }
 
 impl<'a> Watch<'a> {

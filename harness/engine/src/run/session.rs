@@ -6,7 +6,7 @@ use super::{
     job::{steps_left, stop_for},
     step::{Carried, Stage, perform},
 };
-use dotbench_instruments::{Bench, BenchError, Fixture, Interrupt, Transports, WireFault};
+use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, Transports, WireFault};
 use dotbench_model::display::spec;
 use dotbench_analysis::{diagnose, outcome::{BenchKind, Check, CheckName, ErrorKind, Outcome, Source, Verdict}};
 use crate::powered_display::{Rig, Stop, excess_drop};
@@ -20,9 +20,9 @@ pub fn on_fixture(
     transports: &dyn Transports,
     watch: &mut Watch<'_>,
 ) -> Outcome {
-    match Bench::open(fixture, transports, job.panel().most_current()) {
+    match Instruments::open(fixture, transports, job.panel().max_current()) {
         Ok(bench) => {
-            let mut bench = watch.trace.iter().cloned().fold(bench, Bench::traced);
+            let mut bench = watch.trace.iter().cloned().fold(bench, Instruments::with_trace);
             on_bench(job, kind, &mut bench, watch.operator, &watch.interrupt)
         }
         Err(error) => job.unopened(kind, fixture, &error),
@@ -32,7 +32,7 @@ pub fn on_fixture(
 pub fn on_bench(
     job: &Job,
     kind: BenchKind,
-    bench: &mut Bench,
+    bench: &mut Instruments,
     operator: &mut dyn Operator,
     interrupt: &Interrupt,
 ) -> Outcome {
@@ -83,7 +83,7 @@ struct Session<'a> {
 
 impl Session<'_> {
     /// Skips what the fixture cannot run, and says whether there is anything left to do.
-    fn plan(&mut self, bench: &Bench) -> bool {
+    fn plan(&mut self, bench: &Instruments) -> bool {
         let mut refusal = None;
         for (scenario, program) in self.outcome.scenarios.iter_mut().zip(&self.job.programs) {
             if let Some(reason) =
@@ -103,7 +103,7 @@ impl Session<'_> {
         any && self.outcome.error.is_none()
     }
 
-    fn powered(&mut self, bench: &mut Bench) -> Result<(), Stop> {
+    fn powered(&mut self, bench: &mut Instruments) -> Result<(), Stop> {
         let mut rig = Rig::power_up(bench, self.job.panel(), self.interrupt)?;
         let ran = self.scenarios(&mut rig);
         let log = rig.take_log();
@@ -112,7 +112,7 @@ impl Session<'_> {
             other => other,
         };
         if let Err(Stop::Short(amps)) = ran {
-            self.record_aside(dotbench_analysis::current::short(rig.panel(), amps));
+            self.record_aside(dotbench_analysis::current::supply_short_check(rig.panel(), amps));
         }
         (self.outcome.readings, self.outcome.pictures) = (rig.readings(), rig.pictures());
         let down = rig.power_down();
@@ -142,7 +142,7 @@ impl Session<'_> {
         if rig.prove_contact()? {
             return Ok(());
         }
-        let silent = dotbench_analysis::clock::silent(&self.job.limits);
+        let silent = dotbench_analysis::clock::silent_clock_check(&self.job.limits);
         if !self.outcome.checks().any(|check| check.failed() && check.note == silent.note) {
             self.record_aside(silent);
         }
@@ -191,7 +191,7 @@ impl Session<'_> {
             scenario.checks.extend(stage.checks.into_iter().map(|check| Check { step: at + 1, ..check }));
             self.outcome.readings = rig.readings();
             if matches!(ran, Ok(_) | Err(Stop::Halt)) {
-                (self.done[index], scenario.frame) = (at + 1, Some(rig.panel().shown().frame));
+                (self.done[index], scenario.frame) = (at + 1, Some(rig.panel().state().frame));
             }
             let note = ran?.filter(|note| !scenario.notes.contains(note));
             scenario.notes.extend(note);
@@ -237,7 +237,7 @@ impl Session<'_> {
             }
         }
         if let Some(check) = self.unfit {
-            self.outcome.add_power_up(stopped.unwrap_or(Verdict::Fail), check);
+            self.outcome.add_power_up_check(stopped.unwrap_or(Verdict::Fail), check);
         }
         self.outcome.conclude();
         self.outcome

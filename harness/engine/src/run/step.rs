@@ -6,7 +6,7 @@ use super::{
     clock, confirm, current,
     light::{Sightings, has_camera},
 };
-use dotbench_analysis::{Calibration, Limits, Scan, outcome::{Characterisation, Check, Dots}, reading::{Integration, Sample}};
+use dotbench_analysis::{Calibration, Limits, DotScanResult, outcome::{Characterisation, Check, DotMaps}, reading::{Integration, CurrentSample}};
 use crate::{powered_display::{Rig, Stop}, scenario::{Action, Program}};
 use std::time::Duration;
 
@@ -26,7 +26,7 @@ impl Stage<'_, '_> {
         self.failed || self.checks.iter().any(Check::failed)
     }
 
-    pub(super) fn read(&mut self, integration: Integration) -> Result<Sample, Stop> {
+    pub(super) fn read(&mut self, integration: Integration) -> Result<CurrentSample, Stop> {
         self.operator.showing(self.rig.panel());
         self.rig.current(integration)
     }
@@ -38,9 +38,9 @@ pub(super) struct Carried {
     /// It holds within one scenario, and at one supply.
     pub(super) calibration: Option<Calibration>,
     /// The first that found something, or else the last.
-    pub(super) scan: Option<Scan>,
+    pub(super) scan: Option<DotScanResult>,
     pub(super) sightings: Sightings,
-    pub(super) dots: Dots,
+    pub(super) dots: DotMaps,
     pub(super) characterisation: Option<Box<Characterisation>>,
     pub(super) operator_time: Duration,
     pub(super) has_failed: bool,
@@ -97,7 +97,7 @@ pub(super) fn perform(
             }
         }
         Action::Expect(expect) => {
-            dotbench_analysis::model::as_meant(expect, &stage.rig.panel().shown(), &mut stage.checks);
+            dotbench_analysis::model::check_content(expect, &stage.rig.panel().state(), &mut stage.checks);
             expect.current.map(|expected| current::check(stage, expected, carried.calibration.as_ref())).transpose()?;
             expect.clock.map(|expected| clock::check(stage, expected)).transpose()?;
             expect.seen.then(|| carried.sightings.check_frame(stage, &mut carried.scan)).transpose()?;

@@ -6,9 +6,9 @@ use super::{
     file::{Level, Question, Written},
     load::Place,
 };
-use dotbench_instruments::{SLOWEST_SDCLK, ft232h::{actual_sdclk, word_time}};
-use dotbench_model::{display::{Control, Frame, Panel, Part, Word, Write, spec}, units::{Amps, Hertz, Seconds}};
-use dotbench_input::{Either, InputError, text::{counted, shortened}};
+use dotbench_instruments::{MIN_SDCLK, ft232h::{actual_sdclk, word_duration}};
+use dotbench_model::{display::{Control, Frame, Panel, Part, Word, WordWrite, spec}, units::{Amps, Hertz, Seconds}};
+use dotbench_input::{ScalarOrNested, InputError, text::{count_with_noun, truncated}};
 use std::time::Duration;
 
 const LONGEST_WAIT: Seconds = Seconds(86_400.0);
@@ -25,7 +25,7 @@ pub struct Target {
 impl Target {
     /// One display, at the datasheets' fastest.
     pub fn single(part: Part) -> Self {
-        Self { part, modules: 1, sdclk: spec::FASTEST_SDCLK }
+        Self { part, modules: 1, sdclk: spec::MAX_SDCLK }
     }
 }
 
@@ -33,7 +33,7 @@ pub fn compile(scenario: &Scenario, target: Target) -> Result<Program, InputErro
     let mut compiler = Compiler {
         panel: Panel::new(target.part, target.modules),
         module: 0,
-        word_time: word_time(target.sdclk),
+        word_time: word_duration(target.sdclk),
         overloaded_for: Duration::ZERO,
         words: 0,
         program: Program { name: scenario.name.clone(), steps: Vec::new(), heaviest: Amps(0.0) },
@@ -47,7 +47,7 @@ pub fn compile(scenario: &Scenario, target: Target) -> Result<Program, InputErro
     let compiled = scenario.each_step(&mut |written, place| {
         let step = compiler.step(written).map_err(|(keys, error)| place.blame(keys, error))?;
         let holds = !matches!(step.action, Action::Reset | Action::Write(_) | Action::Sdclk(_));
-        held = compiler.overloaded_for > spec::BRIEF || (holds && overload.is_some());
+        held = compiler.overloaded_for > spec::MAX_TRANSIENT_DURATION || (holds && overload.is_some());
         overload = overload.filter(|_| held || compiler.panel.is_overloaded());
         if held || compiler.panel.is_overloaded() {
             overload.get_or_insert(compiler.program.steps.len());
@@ -105,15 +105,15 @@ impl Compiler {
 
     fn overloaded(&self) -> InputError {
         let part = self.panel.part();
-        let what = match self.panel.overload() {
+        let what = match self.panel.overloaded_dot_count() {
             Some(lit) => format!("{lit} dots at {}%", self.panel.control().percent()),
             None => "the dots lit on the way through these words".to_owned(),
         };
-        let problem = format!("{what} are more than the {part}'s rating of {} dots at 100%", part.table().most_dots);
+        let problem = format!("{what} are more than the {part}'s rating of {} dots at 100%", part.spec().max_lit_dots);
         InputError::new(problem, "set `brightness: 53%` or less first, which suits any frame, or light fewer dots")
     }
 
-    fn write(&mut self, writes: impl Into<Vec<Write>>) -> Result<Action, Refusal> {
+    fn write(&mut self, writes: impl Into<Vec<WordWrite>>) -> Result<Action, Refusal> {
         let writes = writes.into();
         self.words += writes.len();
         if self.words > MOST_WORDS {
@@ -124,7 +124,7 @@ impl Compiler {
             self.panel.apply(*write);
             if self.panel.is_overloaded() {
                 overloaded_for += self.word_time;
-            } else if overloaded_for <= spec::BRIEF {
+            } else if overloaded_for <= spec::MAX_TRANSIENT_DURATION {
                 overloaded_for = Duration::ZERO;
             }
         }
@@ -133,22 +133,22 @@ impl Compiler {
     }
 
     fn show(&mut self, frame: &Frame) -> Result<Action, Refusal> {
-        self.write(Write::frame(self.panel.part(), frame))
+        self.write(WordWrite::frame(self.panel.part(), frame))
     }
 
     fn step(&mut self, written: &Written) -> Result<Step, Refusal> {
-        let quoted = |key, text: &str| Label::Quoted(key, shortened(text, 40).into_owned());
+        let quoted = |key, text: &str| Label::Quoted(key, truncated(text, 40).into_owned());
         let (label, action) = match written {
             Written::Reset => {
                 self.panel.reset();
                 (Label::Key("reset"), Action::Reset)
             }
-            Written::Clear => (Label::Key("clear"), self.write([Write::new(0, Word::Clear)])?),
-            Written::LampTest => (Label::Key("lamp_test"), self.write([Write::control(Control::LampTest)])?),
-            Written::PowerDown => (Label::Key("power_down"), self.write([Write::control(Control::PowerDown)])?),
+            Written::Clear => (Label::Key("clear"), self.write([WordWrite::new(0, Word::Clear)])?),
+            Written::LampTest => (Label::Key("lamp_test"), self.write([WordWrite::control(Control::LampTest)])?),
+            Written::PowerDown => (Label::Key("power_down"), self.write([WordWrite::control(Control::PowerDown)])?),
             Written::Brightness(Level(level)) => (
                 Label::Value("brightness", level.to_string()),
-                self.write([Write::control(Control::Brightness(*level))])?,
+                self.write([WordWrite::control(Control::Brightness(*level))])?,
             ),
             Written::Text(text) => (quoted("text", text), self.show(&Content(&self.panel).text(text, &["text"])?)?),
             Written::Fill(text) if glyphs(text, &["fill"])?.digits().len() != 1 => {
@@ -165,7 +165,7 @@ impl Compiler {
             }
             Written::Module(module) if usize::from(*module) >= self.panel.modules() => {
                 let problem =
-                    format!("there is no module {module}: the display has {}", counted(self.panel.modules(), "module"));
+                    format!("there is no module {module}: the display has {}", count_with_noun(self.panel.modules(), "module"));
                 return refuse(
                     &["module"],
                     problem,
@@ -186,18 +186,18 @@ impl Compiler {
             Written::Wait(time) => {
                 (Label::Value("wait", time.to_string()), Action::Wait(Duration::from_secs_f64(time.0)))
             }
-            Written::Sdclk(rate) if !(SLOWEST_SDCLK..=spec::FASTEST_SDCLK).contains(rate) => {
-                let remedy = format!("use {SLOWEST_SDCLK} to {}, the display's limit", spec::FASTEST_SDCLK);
+            Written::Sdclk(rate) if !(MIN_SDCLK..=spec::MAX_SDCLK).contains(rate) => {
+                let remedy = format!("use {MIN_SDCLK} to {}, the display's limit", spec::MAX_SDCLK);
                 return refuse(&["sdclk"], format!("SDCLK cannot run at {rate}"), remedy);
             }
             Written::Sdclk(rate) => {
-                self.word_time = word_time(*rate);
+                self.word_time = word_duration(*rate);
                 (Label::Value("sdclk", actual_sdclk(*rate).to_string()), Action::Sdclk(*rate))
             }
             Written::ClockSource(source) => {
                 (Label::Value("clock_source", format!("{source:?}").to_lowercase()), Action::ClockSource(*source))
             }
-            Written::Supply(volts) if !spec::SUPPLY_VOLTS.contains(&volts.0) => {
+            Written::Supply(volts) if !spec::SUPPLY_RANGE_VOLTS.contains(&volts.0) => {
                 return refuse(&["supply"], format!("the display does not run from {volts}"), "use 4.5 V to 5.5 V");
             }
             Written::Supply(volts) => (Label::Value("supply", volts.to_string()), Action::Supply(*volts)),
@@ -207,8 +207,8 @@ impl Compiler {
             Written::CheckClksel => (Label::Key("check_clksel"), Action::CheckClksel),
             Written::Confirm(question) => {
                 let (question, lamp_test, unless_camera) = match question {
-                    Either::Scalar(ask) => (ask.clone(), false, false),
-                    Either::Nested(Question { ask, lamp_test, unless_camera }) => {
+                    ScalarOrNested::Scalar(ask) => (ask.clone(), false, false),
+                    ScalarOrNested::Nested(Question { ask, lamp_test, unless_camera }) => {
                         (ask.clone(), *lamp_test, *unless_camera)
                     }
                 };
@@ -219,7 +219,7 @@ impl Compiler {
                         "ask what the operator should see, in a line",
                     );
                 }
-                let question = question.replace("{text}", &self.panel.shown().frame.text());
+                let question = question.replace("{text}", &self.panel.state().frame.text());
                 (Label::Key("confirm"), Action::Confirm { question, lamp_test, unless_camera })
             }
             Written::Expect(expect) => (Label::Key("expect"), Content(&self.panel).expect(expect)?),

@@ -4,8 +4,8 @@ use super::{
     Action, Expect, ExpectedClock, ExpectedCurrent,
     file::{ClockWord, Level, Picture, WrittenExpect},
 };
-use dotbench_model::display::{Frame, Panel, Word, Write};
-use dotbench_input::{Either, InputError, text::shortened};
+use dotbench_model::display::{Frame, Panel, Word, WordWrite};
+use dotbench_input::{ScalarOrNested, InputError, text::truncated};
 
 /// An error, with the keys that lead from its step to the value at fault.
 pub(super) type Refusal = (&'static [&'static str], InputError);
@@ -23,7 +23,7 @@ pub(super) struct Content<'a>(pub(super) &'a Panel);
 impl Content<'_> {
     fn fitted(&self, frame: Frame, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
         let (wanted, digits) = (frame.digits().len(), self.0.digits());
-        frame.padded(digits).map_or_else(
+        frame.padded_to(digits).map_or_else(
             || {
                 let problem = format!("this needs {wanted} digits, and the {} has {digits}", self.0.part());
                 refuse(keys, problem, "shorten it, or keep the scenario to wider parts with `parts:` or --part")
@@ -47,14 +47,14 @@ impl Content<'_> {
         self.fitted(picture.items().join("\n").parse().map_err(|error| (keys, InputError::from_lines(error)))?, keys)
     }
 
-    pub(super) fn words(&self, module: u8, text: &str) -> Result<Vec<Write>, Refusal> {
+    pub(super) fn words(&self, module: u8, text: &str) -> Result<Vec<WordWrite>, Refusal> {
         let part = self.0.part();
         let word = |typed: &str| {
             let digits = typed.trim_start_matches("0x").trim_start_matches("0X");
             let Some(byte) = u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 2) else {
                 return refuse(
                     &["bytes"],
-                    format!("`{}` is not a word", shortened(typed, 20)),
+                    format!("`{}` is not a word", truncated(typed, 20)),
                     "write each as two hexadecimal digits: \"A0 1E 31\"",
                 );
             };
@@ -62,7 +62,7 @@ impl Content<'_> {
                 let (problem, remedy) = part.undefined(byte);
                 return refuse(&["bytes"], problem, remedy);
             };
-            Ok(Write::new(module, word))
+            Ok(WordWrite::new(module, word))
         };
         let typed = text.split(|c: char| c.is_whitespace() || c == ',').filter(|typed| !typed.is_empty());
         match typed.map(word).collect::<Result<Vec<_>, _>>()? {
@@ -79,13 +79,13 @@ impl Content<'_> {
             _ => Level::of(share).map(|level| level.0.percent()),
         });
         let current = written.current.as_ref().map(|current| match current {
-            Either::Scalar(_) => Ok(ExpectedCurrent::Model),
-            Either::Nested(limits) => limits.checked().map(ExpectedCurrent::Between),
+            ScalarOrNested::Scalar(_) => Ok(ExpectedCurrent::Model),
+            ScalarOrNested::Nested(limits) => limits.validated().map(ExpectedCurrent::Between),
         });
         let clock = written.clock.as_ref().map(|clock| match clock {
-            Either::Scalar(ClockWord::Running) => Ok(ExpectedClock::Running),
-            Either::Scalar(ClockWord::Stopped) => Ok(ExpectedClock::Stopped),
-            Either::Nested(limits) => limits.checked().map(ExpectedClock::Between),
+            ScalarOrNested::Scalar(ClockWord::Running) => Ok(ExpectedClock::Running),
+            ScalarOrNested::Scalar(ClockWord::Stopped) => Ok(ExpectedClock::Stopped),
+            ScalarOrNested::Nested(limits) => limits.validated().map(ExpectedClock::Between),
         });
         let action = Action::Expect(Box::new(Expect {
             text: written

@@ -1,7 +1,7 @@
 //! A scenario as it is written. The doc comments are what editors show.
 
 use dotbench_model::{display::{Brightness, Mode, Part}, units::{Amps, Hertz, Seconds, Share, Volts}};
-use dotbench_input::{Between, Either, OneOrMany, read_from_text, text::listed};
+use dotbench_input::{MinMax, ScalarOrNested, OneOrMany, read_from_text, text::join_list};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::str::FromStr;
@@ -65,7 +65,7 @@ pub(super) enum Written {
     /// Checks that CLKSEL low silences CLK I/O, and that CLKSEL high brings the clock back.
     CheckClksel,
     /// Asks the operator a question whose right answer is yes.
-    Confirm(Either<String, Question>),
+    Confirm(ScalarOrNested<String, Question>),
     /// Checks the model, and on a bench the display.
     Expect(Box<WrittenExpect>),
 }
@@ -108,11 +108,11 @@ pub(super) struct WrittenExpect {
     /// The model's mode.
     pub(super) mode: Option<Mode>,
     /// The supply current: `model`, or limits.
-    pub(super) current: Option<Either<ModelWord, Between<Amps>>>,
+    pub(super) current: Option<ScalarOrNested<ModelWord, MinMax<Amps>>>,
     /// What the camera sees, dot for dot: `model`.
     pub(super) seen: Option<ModelWord>,
     /// CLK I/O: `running`, `stopped`, or limits.
-    pub(super) clock: Option<Either<ClockWord, Between<Hertz>>>,
+    pub(super) clock: Option<ScalarOrNested<ClockWord, MinMax<Hertz>>>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -132,7 +132,7 @@ pub(super) enum ClockWord {
 pub(super) struct Level(pub(super) Brightness);
 
 #[derive(Debug, thiserror::Error)]
-#[error("{0} is not a brightness that the display has\nuse {levels}", levels = listed(Brightness::all(), "or"))]
+#[error("{0} is not a brightness that the display has\nuse {levels}", levels = join_list(Brightness::all(), "or"))]
 pub(super) struct NoSuchLevel(String);
 
 impl Level {

@@ -1,7 +1,7 @@
 //! Where scenarios are: in files, in folders, or built in.
 
 use super::{Packed, Scenario};
-use dotbench_input::{Document, InputError, Source, nearest};
+use dotbench_input::{Document, InputError, Source, suggest_name};
 use include_dir::Dir;
 use std::{
     fs,
@@ -99,7 +99,7 @@ impl BuiltinScenarios {
                 Some(file) => Ok(Source::new(format!("{PREFIX}{name}"), &String::from_utf8_lossy(file.contents()))),
                 None => Err(InputError::new(
                     format!("no built-in scenario is called `{name}`"),
-                    nearest(name, &self.names()),
+                    suggest_name(name, &self.names()),
                 )),
             },
         }

@@ -6,7 +6,7 @@ use super::{
     packed::PackedFile,
 };
 use dotbench_model::display::Part;
-use dotbench_input::{Document, InputError, Key, Shed, Source};
+use dotbench_input::{Document, InputError, PathSegment, ErrorLocator, Source};
 use std::collections::HashMap;
 
 /// After `repeat` and `include` are expanded.
@@ -15,7 +15,7 @@ const MOST_INCLUDE_DEPTH: usize = 32;
 
 #[derive(Debug)]
 struct File {
-    document: Shed,
+    document: ErrorLocator,
     content: ScenarioFile,
     /// The file that each of its `include`s names.
     includes: HashMap<String, usize>,
@@ -33,15 +33,15 @@ pub struct Scenario {
 /// Where a step is written.
 #[derive(Clone, Copy)]
 pub(super) struct Place<'a> {
-    document: &'a Shed,
-    path: &'a [Key],
+    document: &'a ErrorLocator,
+    path: &'a [PathSegment],
 }
 
 impl Place<'_> {
     /// `inner` leads from the step to the value at fault.
     pub(super) fn blame(self, inner: &[&'static str], error: InputError) -> InputError {
-        let path: Vec<Key> = self.path.iter().copied().chain(inner.iter().copied().map(Key::Name)).collect();
-        self.document.blame(&path, error)
+        let path: Vec<PathSegment> = self.path.iter().copied().chain(inner.iter().copied().map(PathSegment::Name)).collect();
+        self.document.locate_error(&path, error)
     }
 }
 
@@ -80,7 +80,7 @@ impl Scenario {
     }
 
     pub(super) fn blame_steps(&self, error: InputError) -> InputError {
-        self.files[self.files.len() - 1].document.blame(&[Key::Name("steps")], error)
+        self.files[self.files.len() - 1].document.locate_error(&[PathSegment::Name("steps")], error)
     }
 
     /// Visits each step in the order in which it runs, without `repeat` and `include`.
@@ -93,15 +93,15 @@ impl Scenario {
         &self,
         file: &File,
         steps: &[Written],
-        path: &mut Vec<Key>,
+        path: &mut Vec<PathSegment>,
         visit: &mut Visit<'_>,
     ) -> Result<(), InputError> {
         for (index, step) in steps.iter().enumerate() {
             let outer = path.len();
-            path.extend([Key::Name("steps"), Key::Index(index)]);
+            path.extend([PathSegment::Name("steps"), PathSegment::Index(index)]);
             match step {
                 Written::Repeat { times, steps } => {
-                    path.push(Key::Name("repeat"));
+                    path.push(PathSegment::Name("repeat"));
                     (0..*times).try_for_each(|_| self.visit(file, steps, path, visit))?;
                 }
                 Written::Include(name) => {
@@ -132,14 +132,14 @@ struct Loader {
 impl Loader {
     fn add(&mut self, location: &Location, document: Document) -> Result<usize, InputError> {
         // They take more memory as steps than as YAML.
-        if document.items_under("steps") > 2 * MOST_STEPS {
-            return Err(document.blame(&[Key::Name("steps")], too_long()));
+        if document.count_items_under("steps") > 2 * MOST_STEPS {
+            return Err(document.locate_error(&[PathSegment::Name("steps")], too_long()));
         }
         let content: ScenarioFile = document.read()?;
-        let document = document.shed();
+        let document = document.into_locator();
         if content.parts.as_ref().is_some_and(|parts| parts.items().is_empty()) {
-            return Err(document.blame(
-                &[Key::Name("parts")],
+            return Err(document.locate_error(
+                &[PathSegment::Name("parts")],
                 InputError::new("the list of parts is empty", "leave `parts` out to run on every part"),
             ));
         }
@@ -167,7 +167,7 @@ impl Loader {
         }
         let mut total = 0usize;
         for (index, step) in steps.iter().enumerate() {
-            let path = [owner.path, &[Key::Name("steps"), Key::Index(index), Key::Name("repeat")]].concat();
+            let path = [owner.path, &[PathSegment::Name("steps"), PathSegment::Index(index), PathSegment::Name("repeat")]].concat();
             let place = Place { path: &path, ..owner };
             total = total.saturating_add(match step {
                 Written::Repeat { times: 0, .. } => {

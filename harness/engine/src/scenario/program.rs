@@ -2,7 +2,7 @@
 
 use super::ClockSource;
 use dotbench_instruments::Fixture;
-use dotbench_model::{display::{Panel, Shown, Write, spec}, units::{Amps, Hertz, Volts}};
+use dotbench_model::{display::{Panel, PanelState, WordWrite, spec}, units::{Amps, Hertz, Volts}};
 use dotbench_analysis::expectation::Expect;
 use std::{fmt, time::Duration};
 
@@ -43,7 +43,7 @@ impl fmt::Display for Label {
 #[derive(Debug, Clone)]
 pub enum Action {
     Reset,
-    Write(Vec<Write>),
+    Write(Vec<WordWrite>),
     Wait(Duration),
     Sdclk(Hertz),
     ClockSource(ClockSource),
@@ -132,7 +132,7 @@ pub struct ExpectedState {
     /// What the step requires.
     pub expect: Expect,
     /// What the reference model shows at the step.
-    pub shown: Shown,
+    pub shown: PanelState,
 }
 
 impl Program {
@@ -143,7 +143,7 @@ impl Program {
             match &step.action {
                 Action::Reset => panel.reset(),
                 Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
-                Action::Expect(expect) => states.push(ExpectedState { step: number, expect: (**expect).clone(), shown: panel.shown() }),
+                Action::Expect(expect) => states.push(ExpectedState { step: number, expect: (**expect).clone(), shown: panel.state() }),
                 _ => {}
             }
         }

@@ -4,7 +4,7 @@
 
 use super::{
     super::{
-        contained,
+        catch_parser_panic,
         tree::{Node, Value},
     },
     Flaw, Wanted,
@@ -133,5 +133,5 @@ pub(super) fn parse(text: &str, wanted: Wanted<'_>) -> Result<Node, Flaw> {
     let ending: &[u8] = if text.ends_with('\n') { b"" } else { b"\n" };
     reader.parser.set_input(BufReader::new(text.as_bytes().chain(ending)));
     // It also panics at some tags.
-    contained(|| reader.document()).unwrap_or_else(|| Err(flaw(reader.last, "what follows here cannot be read")))
+    catch_parser_panic(|| reader.document()).unwrap_or_else(|| Err(flaw(reader.last, "what follows here cannot be read")))
 }

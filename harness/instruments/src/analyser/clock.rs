@@ -1,6 +1,6 @@
 //! The frequency and duty of CLK I/O, from samples.
 
-use dotbench_model::{decoder::SHORTEST_PULSE, units::{Hertz, median}};
+use dotbench_model::{decoder::MIN_CLOCK_PULSE_SECONDS, units::{Hertz, median}};
 use dotbench_analysis::reading::ClockReading;
 
 /// Assumed for a cheap analyser's crystal.
@@ -11,7 +11,7 @@ const LEAST_PERIOD: f64 = 0.6;
 const NOISE: f64 = 0.02;
 
 pub fn measure_clock(samples: &[u16], channel: u16, rate: Hertz) -> ClockReading {
-    let shortest = (SHORTEST_PULSE * rate.0) as usize;
+    let shortest = (MIN_CLOCK_PULSE_SECONDS * rate.0) as usize;
     let (mut rises, mut level, mut at) = (Vec::new(), None, 0);
     for run in samples.chunk_by(|a, b| (a ^ b) & channel == 0) {
         if run.len() >= shortest {
@@ -36,7 +36,7 @@ pub fn measure_clock(samples: &[u16], channel: u16, rate: Hertz) -> ClockReading
         return ClockReading::default();
     }
     let uncertainty = Hertz(hertz * (1.0 / span as f64 + TIMEBASE));
-    ClockReading { hertz: Hertz(hertz), uncertainty, duty: Some(high as f64 / span as f64) }
+    ClockReading { hertz: Hertz(hertz), uncertainty, duty_cycle: Some(high as f64 / span as f64) }
 }
 
 #[cfg(test)]
@@ -50,7 +50,7 @@ mod tests {
     #[test]
     fn a_square_wave_gives_its_frequency_and_duty() {
         let reading = measure_clock(&wave(30, 70), 2, Hertz(24e6));
-        assert_eq!((reading.hertz, reading.duty), (Hertz(240e3), Some(0.3)));
+        assert_eq!((reading.hertz, reading.duty_cycle), (Hertz(240e3), Some(0.3)));
     }
 
     #[test]

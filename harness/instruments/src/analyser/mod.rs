@@ -5,7 +5,7 @@ mod samples;
 mod sigrok;
 
 pub use clock::measure_clock;
-pub use sigrok::Sigrok;
+pub use sigrok::SigrokCli;
 
 use super::{Analyser, BenchError, Timer};
 use dotbench_model::units::Hertz;
@@ -24,12 +24,12 @@ pub enum AnalyserError {
     )]
     Failed(String),
     #[error("the analyser did not finish in {} s\nplug it in again, and close any other program that uses it", TIME_LIMIT.as_secs())]
-    Hung,
+    TimedOut,
     #[error(
         "the analyser sent {bytes} bytes for {samples} samples\n\
          give it a USB port of its own, or lower the fixture's samplerate"
     )]
-    Short { bytes: usize, samples: usize },
+    TooFewSamples { bytes: usize, samples: usize },
     /// The words of an error on a tape.
     #[error("{0}")]
     Replayed(String),
@@ -70,7 +70,7 @@ impl Sampler {
                 return Ok(bytes);
             }
         }
-        Err(AnalyserError::Hung.into())
+        Err(AnalyserError::TimedOut.into())
     }
 }
 
@@ -89,7 +89,7 @@ impl Analyser for Sampler {
             self.rate = self.source.rate().unwrap_or(self.rate);
         }
         Ok(samples::samples(&bytes, samples, &mut self.width)
-            .ok_or(AnalyserError::Short { bytes: bytes.len(), samples })?)
+            .ok_or(AnalyserError::TooFewSamples { bytes: bytes.len(), samples })?)
     }
 
     fn rate(&self) -> Hertz {

@@ -11,13 +11,13 @@ fn believed<T: AsRef<[u8]>>(ended: &Ended, output: T) -> Result<T, AnalyserError
     if failed { Err(AnalyserError::Failed(ended.cause())) } else { Ok(output) }
 }
 
-pub struct Sigrok {
+pub struct SigrokCli {
     spec: AnalyserSpec,
     /// With the thread that reads its samples.
     running: Option<(Child, JoinHandle<Vec<u8>>)>,
 }
 
-impl Sigrok {
+impl SigrokCli {
     pub fn new(spec: &AnalyserSpec) -> Self {
         Self { spec: spec.clone(), running: None }
     }
@@ -29,7 +29,7 @@ impl Sigrok {
     fn ask(program: &Path, arguments: &[String]) -> Result<String, AnalyserError> {
         let ran = Child::run(program.as_ref(), arguments, TIME_LIMIT);
         let (ended, output) =
-            ran.map_err(|error| AnalyserError::Start(program.to_owned(), error))?.ok_or(AnalyserError::Hung)?;
+            ran.map_err(|error| AnalyserError::Start(program.to_owned(), error))?.ok_or(AnalyserError::TimedOut)?;
         believed(&ended, output)
     }
 
@@ -49,7 +49,7 @@ impl Sigrok {
     }
 }
 
-impl SampleSource for Sigrok {
+impl SampleSource for SigrokCli {
     fn start(&mut self, samples: usize) -> Result<(), AnalyserError> {
         // Every channel up to the highest, since some drivers move the bits when there are gaps.
         let channels = &self.spec.channels;

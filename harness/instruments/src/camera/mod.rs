@@ -10,11 +10,11 @@ mod v4l2;
 
 pub(super) use process::Process;
 pub use spec::CameraSpec;
-pub use stream::Stream;
+pub use stream::Y4mReader;
 
 use super::Camera;
 use crate::system::ADVICE;
-use dotbench_analysis::vision::{Picture, Rect, Sketch};
+use dotbench_analysis::vision::{Picture, PixelRect, Thumbnail};
 use serde::{Deserialize, Serialize};
 use std::{collections::VecDeque, io, time::Duration};
 
@@ -23,7 +23,7 @@ const START_LIMIT: Duration = Duration::from_secs(6);
 /// So many of the last pictures can still be asked for.
 const MOST_KEPT: usize = 28;
 /// Pictures that are not taken in time are dropped beyond so many.
-pub const MOST_WAITING: usize = 8;
+pub const MAX_QUEUED_FRAMES: usize = 8;
 
 #[derive(Debug, thiserror::Error)]
 pub enum CameraError {
@@ -36,9 +36,9 @@ pub enum CameraError {
     )]
     Control(&'static str, String),
     #[error("the camera has stopped: {0}\ncheck its cable, and close any other program that uses it")]
-    Ended(String),
+    StreamEnded(String),
     #[error("the camera sends no picture\nplug it in again, and check its command")]
-    Silent,
+    NoPicture,
     #[error(
         "what the camera sends is not a video that dotbench reads: {0}\nhave it write YUV4MPEG2 of 8 bits, in grey, 4:2:0, 4:2:2 or 4:4:4, as `ffmpeg -f yuv4mpegpipe -` does"
     )]
@@ -53,14 +53,14 @@ pub enum CameraError {
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct Format {
-    pub view: Rect,
+pub struct VideoFormat {
+    pub view: PixelRect,
     /// From one picture to the next, as the stream states it.
     pub period: Duration,
     pub grey: bool,
 }
 
-impl Format {
+impl VideoFormat {
     pub fn is_sound(self) -> bool {
         (Duration::from_millis(1)..=Duration::from_secs(1)).contains(&self.period)
     }
@@ -68,7 +68,7 @@ impl Format {
 
 /// What is known of a picture without its pixels.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct Glimpse {
+pub struct FrameSummary {
     pub number: usize,
     /// Since the one before it arrived.
     pub gap: Duration,
@@ -82,30 +82,30 @@ pub struct Glimpse {
 }
 
 /// Where pictures come from: a child process, or the virtual bench.
-pub trait Video {
+pub trait VideoSource {
     /// The oldest picture that is waiting, and its time since the one before it.
     fn next(&mut self, wait: Duration) -> Result<Option<(Picture, Duration)>, CameraError>;
     /// Drops those that are waiting.
     fn skip(&mut self);
     /// Known once there has been a picture.
-    fn format(&self) -> Option<Format>;
+    fn format(&self) -> Option<VideoFormat>;
 }
 
 /// The adapter of any video.
-pub struct Viewer {
-    video: Box<dyn Video>,
-    format: Format,
+pub struct BufferedCamera {
+    video: Box<dyn VideoSource>,
+    format: VideoFormat,
     taken: usize,
     kept: VecDeque<Picture>,
-    reference: Option<(usize, Picture, Sketch)>,
+    reference: Option<(usize, Picture, Thumbnail)>,
 }
 
-impl Viewer {
+impl BufferedCamera {
     /// Gives what the camera is, too.
-    pub fn open(mut video: Box<dyn Video>) -> Result<(Box<dyn Camera>, String), CameraError> {
-        let (first, _) = video.next(START_LIMIT)?.ok_or(CameraError::Silent)?;
-        let format = video.format().ok_or(CameraError::Silent)?;
-        let (Rect { width, height, .. }, colour) = (format.view, if format.grey { "grey" } else { "colour" });
+    pub fn open(mut video: Box<dyn VideoSource>) -> Result<(Box<dyn Camera>, String), CameraError> {
+        let (first, _) = video.next(START_LIMIT)?.ok_or(CameraError::NoPicture)?;
+        let format = video.format().ok_or(CameraError::NoPicture)?;
+        let (PixelRect { width, height, .. }, colour) = (format.view, if format.grey { "grey" } else { "colour" });
         let identity = format!("{width}x{height} in {colour}, {:.0} a second", format.period.as_secs_f64().recip());
         Ok((Box::new(Self { video, format, taken: 1, kept: [first].into(), reference: None }), identity))
     }
@@ -118,8 +118,8 @@ impl Viewer {
     }
 }
 
-impl Camera for Viewer {
-    fn format(&mut self) -> Result<Format, CameraError> {
+impl Camera for BufferedCamera {
+    fn format(&mut self) -> Result<VideoFormat, CameraError> {
         Ok(self.format)
     }
 
@@ -129,16 +129,16 @@ impl Camera for Viewer {
         Ok(())
     }
 
-    fn next(&mut self, wait: Duration) -> Result<Option<Glimpse>, CameraError> {
+    fn next(&mut self, wait: Duration) -> Result<Option<FrameSummary>, CameraError> {
         const BLACK: f64 = 4.0;
         const WHITE: f64 = 200.0;
         let Some((picture, gap)) = self.video.next(wait)? else { return Ok(None) };
-        let sketch = Sketch::of(&picture);
-        let glimpse = Glimpse {
+        let sketch = Thumbnail::of(&picture);
+        let glimpse = FrameSummary {
             number: self.taken,
             gap,
             contrast: sketch.contrast,
-            change: self.reference.as_ref().map_or(0.0, |(.., reference)| sketch.change(reference)),
+            change: self.reference.as_ref().map_or(0.0, |(.., reference)| sketch.difference_from(reference)),
             frozen: self.kept.back() == Some(&picture) && sketch.blocks.mean() > BLACK,
             dazzled: sketch.blocks.mean() > WHITE,
         };
@@ -150,16 +150,16 @@ impl Camera for Viewer {
 
     fn refer(&mut self, number: usize) -> Result<(), CameraError> {
         let picture = self.kept(number);
-        self.reference = Some((number, picture.clone(), Sketch::of(picture)));
+        self.reference = Some((number, picture.clone(), Thumbnail::of(picture)));
         Ok(())
     }
 
-    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<Rect>, CameraError> {
-        let [dark, lit] = [dark, lit].map(|number| Sketch::of(self.kept(number)));
-        Ok(lit.lit_part(&dark))
+    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError> {
+        let [dark, lit] = [dark, lit].map(|number| Thumbnail::of(self.kept(number)));
+        Ok(lit.lit_region(&dark))
     }
 
-    fn picture(&mut self, number: usize, rect: Rect) -> Result<Picture, CameraError> {
+    fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, CameraError> {
         Ok(self.kept(number).cropped(rect))
     }
 }

@@ -1,6 +1,6 @@
 //! A camera's program. A thread reads all that it sends, since a picture that waits in a pipe grows stale.
 
-use super::{CameraError, CameraSpec, Format, MOST_WAITING, Stream, Video, device, v4l2};
+use super::{CameraError, CameraSpec, VideoFormat, MAX_QUEUED_FRAMES, Y4mReader, VideoSource, device, v4l2};
 use crate::child::Child;
 use dotbench_analysis::vision::Picture;
 use std::{
@@ -15,7 +15,7 @@ const LAST_WORDS: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 struct Arrivals {
-    format: Option<Format>,
+    format: Option<VideoFormat>,
     waiting: VecDeque<(Picture, Instant)>,
     end: Option<CameraError>,
 }
@@ -29,11 +29,11 @@ impl Shared {
     }
 
     fn read(&self, pipe: impl Read) -> Result<(), CameraError> {
-        let mut stream = Stream::open(BufReader::new(pipe))?;
+        let mut stream = Y4mReader::open(BufReader::new(pipe))?;
         loop {
-            let (picture, arrivals) = (stream.picture()?, &mut *self.lock());
+            let (picture, arrivals) = (stream.read_picture()?, &mut *self.lock());
             arrivals.format = Some(stream.format);
-            arrivals.waiting.drain(..(arrivals.waiting.len() + 1).saturating_sub(MOST_WAITING));
+            arrivals.waiting.drain(..(arrivals.waiting.len() + 1).saturating_sub(MAX_QUEUED_FRAMES));
             arrivals.waiting.push_back((picture, Instant::now()));
             self.1.notify_one();
         }
@@ -66,14 +66,14 @@ impl Process {
     }
 }
 
-impl Video for Process {
+impl VideoSource for Process {
     fn next(&mut self, wait: Duration) -> Result<Option<(Picture, Duration)>, CameraError> {
         let is_idle = |arrivals: &mut Arrivals| arrivals.waiting.is_empty() && arrivals.end.is_none();
         let (mut arrivals, _) =
             self.shared.1.wait_timeout_while(self.shared.lock(), wait, is_idle).unwrap_or_else(PoisonError::into_inner);
         match (arrivals.end.take(), arrivals.waiting.pop_front()) {
-            (Some(CameraError::Ended(cause)), _) => {
-                Err(CameraError::Ended(self.child.wait(LAST_WORDS, || true).map_or(cause, |ended| ended.cause())))
+            (Some(CameraError::StreamEnded(cause)), _) => {
+                Err(CameraError::StreamEnded(self.child.wait(LAST_WORDS, || true).map_or(cause, |ended| ended.cause())))
             }
             (Some(error), _) => Err(error),
             (None, next) => Ok(next.map(|(picture, at)| (picture, at - std::mem::replace(&mut self.last_arrival, at)))),
@@ -84,7 +84,7 @@ impl Video for Process {
         self.last_arrival = self.shared.lock().waiting.drain(..).next_back().map_or(self.last_arrival, |(_, at)| at);
     }
 
-    fn format(&self) -> Option<Format> {
+    fn format(&self) -> Option<VideoFormat> {
         self.shared.lock().format
     }
 }

@@ -1,7 +1,7 @@
 //! YUV4MPEG2 into pictures.
 
-use super::{CameraError, Format};
-use dotbench_analysis::vision::{Coding, Picture, Rect, Sampling};
+use super::{CameraError, VideoFormat};
+use dotbench_analysis::vision::{PixelFormat, Picture, PixelRect, ChromaSampling};
 use std::{
     io::{BufRead, Chain, Cursor, Read},
     time::Duration,
@@ -14,21 +14,21 @@ const MOST_PIXELS: usize = 9_000_000;
 /// In seconds. A rate beyond these is no camera's, and the nearer one is taken.
 const PERIODS: (f64, f64) = (1.0 / 120.0, 0.25);
 
-pub struct Stream<R: Read> {
+pub struct Y4mReader<R: Read> {
     decoder: y4m::Decoder<Chain<Cursor<Vec<u8>>, R>>,
-    coding: Coding,
-    pub format: Format,
+    coding: PixelFormat,
+    pub format: VideoFormat,
 }
 
 fn trouble(error: y4m::Error) -> CameraError {
     match error {
-        y4m::Error::EOF | y4m::Error::IoError(_) => CameraError::Ended("its stream has ended".to_owned()),
+        y4m::Error::EOF | y4m::Error::IoError(_) => CameraError::StreamEnded("its stream has ended".to_owned()),
         y4m::Error::UnknownColorspace => CameraError::NotVideo("its pixel format is another"),
         _ => CameraError::NotVideo("it is not YUV4MPEG2"),
     }
 }
 
-impl<R: BufRead> Stream<R> {
+impl<R: BufRead> Y4mReader<R> {
     pub fn open(mut reader: R) -> Result<Self, CameraError> {
         let mut header = Vec::new();
         reader.by_ref().take(LONGEST_HEADER).read_until(b'\n', &mut header).map_err(|error| trouble(error.into()))?;
@@ -45,27 +45,27 @@ impl<R: BufRead> Stream<R> {
 
         let decoder = y4m::decode(Cursor::new(header).chain(reader)).map_err(trouble)?;
         let sampling = match decoder.get_colorspace() {
-            Colorspace::Cmono => Sampling::Grey,
-            Colorspace::C420 | Colorspace::C420jpeg | Colorspace::C420paldv | Colorspace::C420mpeg2 => Sampling::Yuv420,
-            Colorspace::C422 => Sampling::Yuv422,
-            Colorspace::C444 => Sampling::Yuv444,
+            Colorspace::Cmono => ChromaSampling::Grey,
+            Colorspace::C420 | Colorspace::C420jpeg | Colorspace::C420paldv | Colorspace::C420mpeg2 => ChromaSampling::Yuv420,
+            Colorspace::C422 => ChromaSampling::Yuv422,
+            Colorspace::C444 => ChromaSampling::Yuv444,
             _ => return Err(trouble(y4m::Error::UnknownColorspace)),
         };
         let rate = decoder.get_framerate();
         let period = if rate.num.min(rate.den) == 0 { 1.0 / 30.0 } else { rate.den as f64 / rate.num as f64 };
-        let format = Format {
-            view: Rect::whole(decoder.get_width(), decoder.get_height()),
+        let format = VideoFormat {
+            view: PixelRect::whole(decoder.get_width(), decoder.get_height()),
             period: Duration::from_secs_f64(period.clamp(PERIODS.0, PERIODS.1)),
-            grey: sampling == Sampling::Grey,
+            grey: sampling == ChromaSampling::Grey,
         };
         Ok(Self {
             decoder,
-            coding: Coding { sampling, full_range: words.iter().any(|word| word == "XCOLORRANGE=FULL") },
+            coding: PixelFormat { sampling, full_range: words.iter().any(|word| word == "XCOLORRANGE=FULL") },
             format,
         })
     }
 
-    pub fn picture(&mut self) -> Result<Picture, CameraError> {
+    pub fn read_picture(&mut self) -> Result<Picture, CameraError> {
         let frame = self.decoder.read_frame().map_err(trouble)?;
         let bytes = [frame.get_y_plane(), frame.get_u_plane(), frame.get_v_plane()].concat();
         Picture::new(self.format.view, self.coding, bytes).ok_or_else(|| trouble(y4m::Error::BadInput))

@@ -1,8 +1,8 @@
 //! The camera's adapter, over real child processes.
 
-use super::{CameraError, CameraSpec, Process, Stream, Viewer, device};
+use super::{CameraError, CameraSpec, Process, Y4mReader, BufferedCamera, device};
 use dotbench_input::{Document, Source};
-use dotbench_analysis::vision::{Channel, Rect};
+use dotbench_analysis::vision::{ColourChannel, PixelRect};
 use rstest::rstest;
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ fn spec(yaml: &str) -> CameraSpec {
 
 fn refusal(script: &str) -> String {
     let spec = spec(&serde_json::json!({ "command": ["sh", "-c", script] }).to_string());
-    Process::start(&spec).and_then(|process| Viewer::open(Box::new(process))).err().unwrap().to_string()
+    Process::start(&spec).and_then(|process| BufferedCamera::open(Box::new(process))).err().unwrap().to_string()
 }
 
 #[rstest]
@@ -37,7 +37,7 @@ fn a_camera_ends_with_its_owner_and_so_do_its_own_children() {
         folder.path().display()
     );
     let process = Process::start(&spec(&serde_json::json!({ "command": ["sh", "-c", script] }).to_string())).unwrap();
-    let camera = Viewer::open(Box::new(process)).unwrap();
+    let camera = BufferedCamera::open(Box::new(process)).unwrap();
     let stat = format!("/proc/{}/stat", std::fs::read_to_string(folder.path().join("pid")).unwrap().trim());
     let runs = || std::fs::read_to_string(&stat).is_ok_and(|stat| !stat.contains(") Z "));
     assert!(runs());
@@ -58,19 +58,19 @@ fn ffmpegs_pictures_read_as_the_colour_that_it_was_asked_for(
         "-loglevel error -f lavfi -i color=0xC86414:size={size},format=rgb24 -frames 2 -pix_fmt {format} -f yuv4mpegpipe -"
     );
     let video = std::process::Command::new("ffmpeg").args(line.split(' ')).output().unwrap().stdout;
-    let mut stream = Stream::open(&video[..]).unwrap();
+    let mut stream = Y4mReader::open(&video[..]).unwrap();
     let whole = stream.format.view;
     assert_eq!(
         (format!("{}x{}", whole.width, whole.height), stream.format.period),
         (size.to_owned(), Duration::from_millis(40))
     );
     let expected = if format == "gray" { [121.0; 3] } else { [200.0, 100.0, 20.0] };
-    for rect in [whole, Rect { left: 10, top: 20, width: whole.width - 10, height: whole.height - 20 }] {
-        let picture = stream.picture().unwrap().cropped(rect);
-        let read = [Channel::Red, Channel::Green, Channel::Blue].map(|channel| picture.channel(channel).mean());
+    for rect in [whole, PixelRect { left: 10, top: 20, width: whole.width - 10, height: whole.height - 20 }] {
+        let picture = stream.read_picture().unwrap().cropped(rect);
+        let read = [ColourChannel::Red, ColourChannel::Green, ColourChannel::Blue].map(|channel| picture.channel(channel).mean());
         assert!(read.iter().zip(expected).all(|(read, expected)| (read - expected).abs() <= 3.0), "{read:?}");
     }
-    assert!(matches!(stream.picture(), Err(CameraError::Ended(_))));
+    assert!(matches!(stream.read_picture(), Err(CameraError::StreamEnded(_))));
 }
 
 /// What is set on a device with these controls, which takes this exposure.

@@ -3,11 +3,11 @@
 mod mpsse;
 mod usb;
 
-pub use mpsse::{actual_sdclk, word_time};
-pub use usb::{Usb, UsbError, attached};
+pub use mpsse::{actual_sdclk, word_duration};
+pub use usb::{MpsseDevice, UsbError, attached_chips};
 pub(super) use usb::{choose, open};
 
-use super::{BenchError, Fixture, Lines, Link, Pin};
+use super::{BenchError, Fixture, OutputLevels, DisplayLink, Ft232hPin};
 use dotbench_model::units::Hertz;
 use ftdi_embedded_hal::{
     FtHal,
@@ -22,7 +22,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(3);
 /// Owns every pin through [`FtHal::with_device`]. The HAL's `SpiDevice` would cost three USB writes
 /// a word, and send the top bit first.
 pub(super) struct Ft232h {
-    hal: FtHal<Usb>,
+    hal: FtHal<MpsseDevice>,
     encoder: Encoder,
     loads: Vec<u16>,
     masks: Masks,
@@ -38,10 +38,10 @@ struct Masks {
 }
 
 impl Masks {
-    fn levels(&self, lines: Lines) -> u16 {
+    fn levels(&self, lines: OutputLevels) -> u16 {
         let pins = [
-            (lines.sdclk, Pin::SDCLK.mask()),
-            (lines.data, Pin::DATA.mask()),
+            (lines.sdclk, Ft232hPin::SDCLK.mask()),
+            (lines.data, Ft232hPin::DATA.mask()),
             (lines.load, self.load),
             (lines.reset, self.reset),
             (lines.clksel, self.clksel),
@@ -58,7 +58,7 @@ impl Masks {
 
 impl Ft232h {
     /// Sets the chip up from scratch, since an interrupted program leaves it in any state.
-    pub(super) fn open(usb: Usb, fixture: &Fixture) -> Result<Self, BenchError> {
+    pub(super) fn open(usb: MpsseDevice, fixture: &Fixture) -> Result<Self, BenchError> {
         let settings = MpsseSettings {
             read_timeout: TIME_LIMIT,
             write_timeout: TIME_LIMIT,
@@ -68,7 +68,7 @@ impl Ft232h {
             ..MpsseSettings::default()
         };
         let hal = FtHal::init(usb, &settings).map_err(UsbError::Transfer)?;
-        let (pins, mask) = (fixture.pins(), |pin: Option<Pin>| pin.map_or(0, Pin::mask));
+        let (pins, mask) = (fixture.pins(), |pin: Option<Ft232hPin>| pin.map_or(0, Ft232hPin::mask));
         let loads: Vec<u16> = pins.load.items().iter().map(|pin| pin.mask()).collect();
         let masks = Masks {
             load: loads.iter().sum(),
@@ -77,15 +77,15 @@ impl Ft232h {
             power: mask(pins.power),
             external_clock: mask(fixture.file.external_clock.as_ref().map(|clock| clock.enable)),
         };
-        let outputs = masks.held() | Pin::SDCLK.mask() | Pin::DATA.mask();
+        let outputs = masks.held() | Ft232hPin::SDCLK.mask() | Ft232hPin::DATA.mask();
         let mut this = Self { hal, encoder: Encoder::new(outputs, fixture.sdclk()), loads, masks };
         this.flush()?;
         Ok(this)
     }
 }
 
-impl Link for Ft232h {
-    fn set(&mut self, lines: Lines) {
+impl DisplayLink for Ft232h {
+    fn set(&mut self, lines: OutputLevels) {
         self.encoder.set_pins(self.masks.levels(lines));
     }
 
@@ -113,7 +113,7 @@ impl Link for Ft232h {
         let (driven, read) = (self.encoder.levels(), u16::from_le_bytes(pins));
         match (driven ^ read) & self.masks.held() {
             0 => Ok(()),
-            wrong => Err(UsbError::PinStuck(Pin::lowest_of(wrong)).into()),
+            wrong => Err(UsbError::PinStuck(Ft232hPin::lowest_of(wrong)).into()),
         }
     }
 }

@@ -36,9 +36,9 @@ fn clocks_in(nanoseconds: u32, divider: u32) -> u32 {
 }
 
 /// One word on the wire, with the gap after it.
-pub fn word_time(sdclk: Hertz) -> Duration {
+pub fn word_duration(sdclk: Hertz) -> Duration {
     let divider = divider(sdclk);
-    Duration::from_secs_f64(f64::from((8 + clocks_in(spec::BETWEEN_LOADS_NS, divider)) * divider) / TOP_HZ)
+    Duration::from_secs_f64(f64::from((8 + clocks_in(spec::MIN_BETWEEN_LOADS_NS, divider)) * divider) / TOP_HZ)
 }
 
 /// Builds one batch at a time. Setting pins takes an undocumented time, so none is counted on.
@@ -92,7 +92,7 @@ impl Encoder {
         self.batch.extend([BYTES_OUT, 0, 0, byte]);
         self.ticks += u64::from(8 * self.divider);
         self.set_ports(self.levels | load, load);
-        self.pause(spec::BETWEEN_LOADS_NS);
+        self.pause(spec::MIN_BETWEEN_LOADS_NS);
     }
 
     pub(super) fn pause(&mut self, nanoseconds: u32) {
@@ -136,7 +136,7 @@ mod tests {
         encoder.finish();
         encoder.word(0x08, 0xA3);
         assert_eq!(encoder.queued(), Duration::from_nanos(2200));
-        assert_eq!(word_time(Hertz(5e6)), Duration::from_nanos(2200));
+        assert_eq!(word_duration(Hertz(5e6)), Duration::from_nanos(2200));
         assert_eq!(encoder.finish(), [0x80, 0, 0x0B, 0x19, 0, 0, 0xA3, 0x80, 8, 0x0B, 0x8E, 2, 0x81, 0x83, 0x87]);
     }
 }

@@ -1,7 +1,7 @@
 //! Finding and opening an FT232H through FTDI's D2XX library.
 
-use crate::{Pin, system::ADVICE};
-use dotbench_input::text::listed;
+use crate::{Ft232hPin, system::ADVICE};
+use dotbench_input::text::join_list;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use libftd2xx::{DeviceInfo, DeviceType, DeviceTypeError, FtStatus, TimeoutError};
 
@@ -15,25 +15,25 @@ pub enum UsbError {
     )]
     NoUsb(FtStatus),
     #[error("no FT232H is attached\n{}", ADVICE.no_ft232h)]
-    Absent,
+    NotAttached,
     #[error("an FTDI chip is attached, but cannot be read\n{ACCESS}; {advice}", advice = ADVICE.ft232h_access)]
     Unreadable,
-    #[error("no FT232H has the serial number {wanted}\nset `ft232h.serial` in the fixture to {}", listed(found, "or"))]
+    #[error("no FT232H has the serial number {wanted}\nset `ft232h.serial` in the fixture to {}", join_list(found, "or"))]
     OtherSerial { wanted: String, found: Vec<String> },
-    #[error("several FT232Hs are attached\nset `ft232h.serial` in the fixture to {}", listed(.0, "or"))]
+    #[error("several FT232Hs are attached\nset `ft232h.serial` in the fixture to {}", join_list(.0, "or"))]
     Several(Vec<String>),
     #[error("the FT232H does not open ({0})\n{ACCESS}; {advice}", advice = ADVICE.ft232h_access)]
     Open(DeviceTypeError),
     #[error("the FT232H stopped answering ({0})\ncheck its USB cable, and plug it in again")]
     Transfer(TimeoutError),
     #[error("the FT232H's pin {0} does not follow what is driven\nlook for a short on that line")]
-    PinStuck(Pin),
+    PinStuck(Ft232hPin),
 }
 
 /// A chip, or an emulation of one, under the HAL.
-pub struct Usb(pub Box<dyn MpsseCmdExecutor<Error = TimeoutError>>);
+pub struct MpsseDevice(pub Box<dyn MpsseCmdExecutor<Error = TimeoutError>>);
 
-impl MpsseCmdExecutor for Usb {
+impl MpsseCmdExecutor for MpsseDevice {
     type Error = TimeoutError;
 
     fn init(&mut self, settings: &MpsseSettings) -> Result<(), TimeoutError> {
@@ -50,7 +50,7 @@ impl MpsseCmdExecutor for Usb {
 }
 
 /// Every FTDI chip on USB.
-pub fn attached() -> Result<Vec<DeviceInfo>, UsbError> {
+pub fn attached_chips() -> Result<Vec<DeviceInfo>, UsbError> {
     libftd2xx::list_devices().map_err(UsbError::NoUsb)
 }
 
@@ -66,17 +66,17 @@ pub(crate) fn choose(attached: &[DeviceInfo], wanted: Option<&str>) -> Result<St
         None if found.len() > 1 => Err(UsbError::Several(found)),
         _ if hidden => Err(UsbError::Unreadable),
         Some(wanted) if !found.is_empty() => Err(UsbError::OtherSerial { wanted: wanted.to_owned(), found }),
-        _ => Err(UsbError::Absent),
+        _ => Err(UsbError::NotAttached),
     }
 }
 
-pub(crate) fn open(serial: &str) -> Result<Usb, UsbError> {
+pub(crate) fn open(serial: &str) -> Result<MpsseDevice, UsbError> {
     let chip = match serial {
         // A board with a blank EEPROM has no serial number, and the chip's default description.
         "" => libftd2xx::Ft232h::with_description("Single RS232-HS"),
         _ => libftd2xx::Ft232h::with_serial_number(serial),
     };
-    Ok(Usb(Box::new(chip.map_err(UsbError::Open)?)))
+    Ok(MpsseDevice(Box::new(chip.map_err(UsbError::Open)?)))
 }
 
 #[cfg(test)]

@@ -4,9 +4,9 @@
 
 mod transports;
 
-pub use transports::Taped;
+pub use transports::Logged;
 
-use dotbench_input::{InputError, text::{json, shortened}};
+use dotbench_input::{InputError, text::{to_json, truncated}};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -48,13 +48,13 @@ enum Line {
 }
 
 /// An error that can stand for one on a tape, of which only the words are kept.
-pub trait Replayed: std::fmt::Display {
+pub trait ReplayableError: std::fmt::Display {
     fn saying(words: String) -> Self;
 }
 
 /// The bytes of a tape that is whole.
 #[derive(Debug, Clone)]
-pub struct Reel(Arc<[u8]>);
+pub struct RecordingBytes(Arc<[u8]>);
 
 fn lines(bytes: Arc<[u8]>) -> impl Iterator<Item = io::Result<Vec<u8>>> {
     let mut text = BufReader::new(GzDecoder::new(Cursor::new(bytes)));
@@ -65,11 +65,11 @@ fn lines(bytes: Arc<[u8]>) -> impl Iterator<Item = io::Result<Vec<u8>>> {
     })
 }
 
-impl Reel {
+impl RecordingBytes {
     /// Checks every line, and gives the header and the ending too.
     pub fn read(bytes: Vec<u8>) -> Result<(Self, Value, Value), InputError> {
         let damaged = |cause: &dyn std::fmt::Display| {
-            let problem = format!("this is no recording, or a damaged one: {}", shortened(&cause.to_string(), 100));
+            let problem = format!("this is no recording, or a damaged one: {}", truncated(&cause.to_string(), 100));
             InputError::new(problem, "give a file that `--record` wrote, whole and still compressed")
         };
         let (bytes, mut header, mut last) = (Arc::<[u8]>::from(bytes), Value::Null, None);
@@ -131,16 +131,16 @@ enum Deck {
 
 /// A handle on a tape that is being recorded or played.
 #[derive(Clone)]
-pub struct Tape(Rc<RefCell<Deck>>);
+pub struct CallLog(Rc<RefCell<Deck>>);
 
-impl Tape {
+impl CallLog {
     pub fn record(header: &impl Serialize) -> Self {
         let tape = Self(Rc::new(RefCell::new(Deck::Recording(GzEncoder::new(Vec::new(), Compression::default())))));
         tape.note(header);
         tape
     }
 
-    pub fn play(reel: &Reel) -> Self {
+    pub fn play(reel: &RecordingBytes) -> Self {
         let lines = lines(reel.0.clone()).skip(1).map_while(|line| serde_json::from_slice(&line.ok()?).ok());
         let lines: Box<dyn Iterator<Item = Line>> = Box::new(lines);
         Self(Rc::new(RefCell::new(Deck::Playing(Player {
@@ -152,12 +152,12 @@ impl Tape {
 
     fn note(&self, line: &impl Serialize) {
         if let Deck::Recording(file) = &mut *self.0.borrow_mut() {
-            writeln!(file, "{}", json(line)).expect(IN_MEMORY);
+            writeln!(file, "{}", to_json(line)).expect(IN_MEMORY);
         }
     }
 
     /// Makes the call and notes it, or answers it from the tape.
-    pub fn exchange<T: Serialize + DeserializeOwned, E: Replayed>(
+    pub fn exchange<T: Serialize + DeserializeOwned, E: ReplayableError>(
         &self,
         to: &str,
         call: String,
@@ -191,7 +191,7 @@ impl Tape {
     }
 
     /// Why a replay could not go on: a line on what happened, and one on what to do.
-    pub fn lacking(&self) -> Option<String> {
+    pub fn replay_mismatch(&self) -> Option<String> {
         match &*self.0.borrow() {
             Deck::Playing(player) => player.lacking.clone(),
             Deck::Recording(_) => None,

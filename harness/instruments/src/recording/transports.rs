@@ -1,9 +1,9 @@
 //! Transports that go through a tape: to the instruments while it records, and no further while it plays.
 
-use super::{Replayed, Tape};
-use crate::{AnalyserSpec, BenchError, Camera, Timer, Transports, analyser::{AnalyserError, SampleSource}, camera::{CameraError, CameraSpec, Format, Glimpse}, ft232h::Usb, scpi::{Address, Handshake, Port, Role}};
+use super::{ReplayableError, CallLog};
+use crate::{AnalyserSpec, BenchError, Camera, Timer, Transports, analyser::{AnalyserError, SampleSource}, camera::{CameraError, CameraSpec, VideoFormat, FrameSummary}, ft232h::MpsseDevice, scpi::{InstrumentAddress, Handshake, ScpiPort, ScpiRole}};
 use dotbench_model::units::Hertz;
-use dotbench_analysis::vision::{Picture, Rect};
+use dotbench_analysis::vision::{Picture, PixelRect};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use libftd2xx::{FtStatus, TimeoutError};
@@ -13,8 +13,8 @@ use std::{io, rc::Rc, time::Duration};
 const LIVE: &str = "a tape calls an instrument only while it records, and then there is one";
 
 /// Something behind a tape. While that plays there is nothing.
-pub struct Taped<T> {
-    tape: Tape,
+pub struct Logged<T> {
+    tape: CallLog,
     name: String,
     live: Option<T>,
 }
@@ -42,32 +42,32 @@ fn as_text(bytes: &[u8]) -> String {
     bytes.iter().copied().map(char::from).collect()
 }
 
-impl Replayed for BenchError {
+impl ReplayableError for BenchError {
     fn saying(words: String) -> Self {
         Self::Replayed(words)
     }
 }
 
-impl Replayed for AnalyserError {
+impl ReplayableError for AnalyserError {
     fn saying(words: String) -> Self {
         Self::Replayed(words)
     }
 }
 
-impl Replayed for CameraError {
+impl ReplayableError for CameraError {
     fn saying(words: String) -> Self {
         Self::Replayed(words)
     }
 }
 
-impl Replayed for io::Error {
+impl ReplayableError for io::Error {
     fn saying(words: String) -> Self {
         Self::other(words)
     }
 }
 
 /// It cannot hold words, so this is the likeliest status that has them.
-impl Replayed for TimeoutError {
+impl ReplayableError for TimeoutError {
     fn saying(words: String) -> Self {
         let statuses = [FtStatus::DEVICE_NOT_FOUND, FtStatus::DEVICE_NOT_OPENED, FtStatus::OTHER_ERROR];
         let timeouts = (0..2).map(|actual| Self::Timeout { actual, expected: 2 });
@@ -76,8 +76,8 @@ impl Replayed for TimeoutError {
     }
 }
 
-impl<T> Taped<T> {
-    pub fn new(tape: Tape, live: Option<T>) -> Self {
+impl<T> Logged<T> {
+    pub fn new(tape: CallLog, live: Option<T>) -> Self {
         Self { tape, name: String::new(), live }
     }
 
@@ -86,7 +86,7 @@ impl<T> Taped<T> {
         &self,
         name: &str,
         open: impl FnOnce(&T) -> Result<(U, String), BenchError>,
-    ) -> Result<(Box<Taped<U>>, String), BenchError> {
+    ) -> Result<(Box<Logged<U>>, String), BenchError> {
         let mut live = None;
         let identity = self.tape.exchange(name, "open".to_owned(), || {
             open(self.live.as_ref().expect(LIVE)).map(|(opened, identity)| {
@@ -94,10 +94,10 @@ impl<T> Taped<T> {
                 identity
             })
         })?;
-        Ok((Box::new(Taped { tape: self.tape.clone(), name: name.to_owned(), live }), identity))
+        Ok((Box::new(Logged { tape: self.tape.clone(), name: name.to_owned(), live }), identity))
     }
 
-    fn call<R: Serialize + for<'a> Deserialize<'a>, E: Replayed>(
+    fn call<R: Serialize + for<'a> Deserialize<'a>, E: ReplayableError>(
         &mut self,
         call: impl Into<String>,
         live: impl FnOnce(&mut T) -> Result<R, E>,
@@ -106,13 +106,13 @@ impl<T> Taped<T> {
     }
 }
 
-impl Transports for Taped<Box<dyn Transports>> {
+impl Transports for Logged<Box<dyn Transports>> {
     fn timer(&self) -> Rc<dyn Timer> {
-        Rc::new(Taped::new(self.tape.clone(), self.live.as_ref().map(|live| live.timer())))
+        Rc::new(Logged::new(self.tape.clone(), self.live.as_ref().map(|live| live.timer())))
     }
 
-    fn usb(&self, serial: Option<&str>) -> Result<(Usb, String), BenchError> {
-        self.open("FT232H", |live| live.usb(serial)).map(|(usb, serial)| (Usb(usb), serial))
+    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
+        self.open("FT232H", |live| live.usb(serial)).map(|(usb, serial)| (MpsseDevice(usb), serial))
     }
 
     fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
@@ -123,12 +123,12 @@ impl Transports for Taped<Box<dyn Transports>> {
         self.open("camera", |live| live.camera(spec)).map(|(camera, identity)| (camera as _, identity))
     }
 
-    fn port(&self, role: Role, address: &Address, baud: u32) -> Result<Box<dyn Port>, BenchError> {
+    fn port(&self, role: ScpiRole, address: &InstrumentAddress, baud: u32) -> Result<Box<dyn ScpiPort>, BenchError> {
         Ok(self.open(&role.to_string(), |live| Ok((live.port(role, address, baud)?, address.to_string())))?.0)
     }
 }
 
-impl Timer for Taped<Rc<dyn Timer>> {
+impl Timer for Logged<Rc<dyn Timer>> {
     fn now(&self) -> Duration {
         self.tape.now(|| self.live.as_ref().expect(LIVE).now())
     }
@@ -138,7 +138,7 @@ impl Timer for Taped<Rc<dyn Timer>> {
     }
 }
 
-impl MpsseCmdExecutor for Taped<Usb> {
+impl MpsseCmdExecutor for Logged<MpsseDevice> {
     type Error = TimeoutError;
 
     fn init(&mut self, settings: &MpsseSettings) -> Result<(), TimeoutError> {
@@ -159,7 +159,7 @@ impl MpsseCmdExecutor for Taped<Usb> {
     }
 }
 
-impl SampleSource for Taped<Box<dyn SampleSource>> {
+impl SampleSource for Logged<Box<dyn SampleSource>> {
     fn start(&mut self, samples: usize) -> Result<(), AnalyserError> {
         self.call(format!("start {samples}"), |live| live.start(samples))
     }
@@ -177,7 +177,7 @@ impl SampleSource for Taped<Box<dyn SampleSource>> {
     }
 }
 
-impl Port for Taped<Box<dyn Port>> {
+impl ScpiPort for Logged<Box<dyn ScpiPort>> {
     fn set_up(&mut self, baud: u32, handshake: Handshake) -> io::Result<()> {
         self.call(format!("set up {baud} {handshake:?}"), |live| live.set_up(baud, handshake))
     }
@@ -192,8 +192,8 @@ impl Port for Taped<Box<dyn Port>> {
     }
 }
 
-impl Camera for Taped<Box<dyn Camera>> {
-    fn format(&mut self) -> Result<Format, CameraError> {
+impl Camera for Logged<Box<dyn Camera>> {
+    fn format(&mut self) -> Result<VideoFormat, CameraError> {
         let format = self.call("format", |live| live.format())?;
         if format.is_sound() { Ok(format) } else { Err(CameraError::NotVideo("the recording's format is damaged")) }
     }
@@ -202,7 +202,7 @@ impl Camera for Taped<Box<dyn Camera>> {
         self.call("skip", |live| live.skip())
     }
 
-    fn next(&mut self, wait: Duration) -> Result<Option<Glimpse>, CameraError> {
+    fn next(&mut self, wait: Duration) -> Result<Option<FrameSummary>, CameraError> {
         self.call("next", |live| live.next(wait))
     }
 
@@ -210,11 +210,11 @@ impl Camera for Taped<Box<dyn Camera>> {
         self.call(format!("refer {number}"), |live| live.refer(number))
     }
 
-    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<Rect>, CameraError> {
+    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError> {
         self.call(format!("compare {dark} {lit}"), |live| live.lit_part(dark, lit))
     }
 
-    fn picture(&mut self, number: usize, rect: Rect) -> Result<Picture, CameraError> {
+    fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, CameraError> {
         let call = format!("picture {number} {}x{}+{}+{}", rect.width, rect.height, rect.left, rect.top);
         let (coding, Bytes(bytes)) = self.call(call, |live| {
             live.picture(number, rect).map(|picture| (picture.coding(), Bytes(picture.bytes().to_vec())))

@@ -1,7 +1,7 @@
 //! VISA resource names, and opening what they name.
 
 use super::{
-    Port, ScpiError, TIME_LIMIT,
+    ScpiPort, ScpiError, TIME_LIMIT,
     port::{Serial, Tcp, Usbtmc, connect},
     vxi11::{PORT_MAPPER, Vxi11, core_port},
 };
@@ -17,7 +17,7 @@ use std::{
 const USBTMC_CLASS: &str = "/sys/class/usbmisc";
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Address {
+pub enum InstrumentAddress {
     Tcp {
         host: String,
         port: u16,
@@ -38,7 +38,7 @@ pub enum Address {
     UsbPath(PathBuf),
 }
 
-read_from_text!(Address: "host:5025, /dev/ttyUSB0, or a VISA name such as TCPIP::host::INSTR or USB::0x2A8D::0x1301::SERIAL::INSTR");
+read_from_text!(InstrumentAddress: "host:5025, /dev/ttyUSB0, or a VISA name such as TCPIP::host::INSTR or USB::0x2A8D::0x1301::SERIAL::INSTR");
 
 #[derive(Debug, thiserror::Error)]
 pub enum BadAddress {
@@ -70,7 +70,7 @@ fn host(text: &str) -> Option<(String, &str)> {
     (!host.is_empty() && !host.contains(|c: char| c.is_whitespace() || c == '/')).then(|| (host.to_owned(), rest))
 }
 
-impl FromStr for Address {
+impl FromStr for InstrumentAddress {
     type Err = BadAddress;
 
     fn from_str(text: &str) -> Result<Self, BadAddress> {
@@ -82,7 +82,7 @@ impl FromStr for Address {
     }
 }
 
-impl Address {
+impl InstrumentAddress {
     fn parse(text: &str) -> Option<Self> {
         let without = |class: &str| {
             text.rsplit_once("::").filter(|(_, own)| own.eq_ignore_ascii_case(class)).map(|(body, _)| body)
@@ -145,8 +145,8 @@ impl Address {
         }
     }
 
-    pub(crate) fn open(&self, baud: u32) -> Result<Box<dyn Port>, ScpiError> {
-        let open = || -> io::Result<Box<dyn Port>> {
+    pub(crate) fn open(&self, baud: u32) -> Result<Box<dyn ScpiPort>, ScpiError> {
+        let open = || -> io::Result<Box<dyn ScpiPort>> {
             Ok(match self {
                 Self::Tcp { host, port } => Box::new(Tcp(connect(host, *port, TIME_LIMIT)?)),
                 Self::Vxi11 { host, port, device } => {
@@ -176,7 +176,7 @@ impl Address {
     }
 }
 
-impl fmt::Display for Address {
+impl fmt::Display for InstrumentAddress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Tcp { host, port } => write!(f, "TCPIP::{host}::{port}::SOCKET"),
@@ -190,18 +190,18 @@ impl fmt::Display for Address {
 }
 
 /// Each instrument that Linux's usbtmc driver holds, with its device file.
-pub fn usb_instruments() -> Vec<(Address, PathBuf)> {
+pub fn usb_instruments() -> Vec<(InstrumentAddress, PathBuf)> {
     instruments_under(Path::new(USBTMC_CLASS))
 }
 
-fn instruments_under(class: &Path) -> Vec<(Address, PathBuf)> {
+fn instruments_under(class: &Path) -> Vec<(InstrumentAddress, PathBuf)> {
     let describe = |entry: fs::DirEntry| {
         let name = entry.file_name().into_string().ok().filter(|name| name.starts_with("usbtmc"))?;
         // `device` links to the interface, whose parent is the USB device.
         let read =
             |file: &str| Some(fs::read_to_string(entry.path().join("device/..").join(file)).ok()?.trim().to_owned());
         let id = |file: &str| u16::from_str_radix(&read(file)?, 16).ok();
-        let address = Address::Usb { vendor: id("idVendor")?, product: id("idProduct")?, serial: read("serial")? };
+        let address = InstrumentAddress::Usb { vendor: id("idVendor")?, product: id("idProduct")?, serial: read("serial")? };
         Some((address, Path::new("/dev").join(name)))
     };
     fs::read_dir(class).into_iter().flatten().flatten().filter_map(describe).collect()
@@ -235,7 +235,7 @@ mod tests {
     #[case("localhost:99999", None)]
     #[case("TCPIP::::INSTR", None)]
     fn an_address_is_read_as_people_type_it(#[case] typed: &str, #[case] read: Option<&str>) {
-        assert_eq!(typed.parse::<Address>().ok().map(|address| address.to_string()).as_deref(), read);
+        assert_eq!(typed.parse::<InstrumentAddress>().ok().map(|address| address.to_string()).as_deref(), read);
     }
 
     #[rstest]
@@ -243,7 +243,7 @@ mod tests {
     #[case("TCPIP0::localhost::hislip0::INSTR", "HiSLIP")]
     #[case("TCPIP::localhost::HiSLIP0,4880", "HiSLIP")]
     fn what_is_not_spoken_is_refused_by_name_with_the_way_round(#[case] typed: &str, #[case] name: &str) {
-        let refusal = typed.parse::<Address>().unwrap_err().to_string();
+        let refusal = typed.parse::<InstrumentAddress>().unwrap_err().to_string();
         assert!(refusal.contains(name) && refusal.contains("TCPIP::host::"), "{refusal}");
     }
 

@@ -1,15 +1,15 @@
 //! A SCPI multimeter, driven by its profile.
 
-use super::{Profile, Scpi, ScpiError, line::duration, profile::Speed};
+use super::{MeterProfile, Scpi, ScpiError, line::duration, profile::Speed};
 use crate::{BenchError, Meter};
 use dotbench_model::{display::spec, units::Amps};
-use dotbench_analysis::reading::{Integration, Range, Reading};
+use dotbench_analysis::reading::{Integration, MeterRange, MeterReading};
 use std::time::Duration;
 
 pub(crate) struct ScpiMeter {
     line: Scpi,
-    profile: Profile,
-    ranges: Vec<Range>,
+    profile: MeterProfile,
+    ranges: Vec<MeterRange>,
     /// `None` while a change is under way, or after one has failed.
     range: Option<usize>,
     integration: Integration,
@@ -17,13 +17,13 @@ pub(crate) struct ScpiMeter {
 
 impl ScpiMeter {
     /// The high range is the lowest that holds the peaks of a mean of `most`.
-    pub(crate) fn open(mut line: Scpi, profile: Option<Profile>, most: Amps) -> Result<Self, BenchError> {
+    pub(crate) fn open(mut line: Scpi, profile: Option<MeterProfile>, most: Amps) -> Result<Self, BenchError> {
         let profile = profile.ok_or_else(|| line.error(ScpiError::NoProfile(line.identity().to_owned())))?;
         let holding = |amps: Amps| profile.ranges.iter().position(|range| range.up_to >= amps);
-        let high = holding(most * spec::PEAK_OVER_MEAN).or_else(|| holding(most));
+        let high = holding(most * spec::PEAK_TO_MEAN_CURRENT_RATIO).or_else(|| holding(most));
         let high = high.ok_or_else(|| line.error(ScpiError::NoRange(most)))?;
         let ranges =
-            profile.ranges[..=high].iter().map(|range| Range { up_to: range.up_to, shunt: range.shunt }).collect();
+            profile.ranges[..=high].iter().map(|range| MeterRange { full_scale: range.up_to, shunt: range.shunt }).collect();
         let usual = Vec::from_iter((!profile.remote.is_empty()).then(|| "SYST:LOC".to_owned()));
         line.take_over(&profile.remote, profile.local.as_ref().unwrap_or(&usual))?;
         let setup = profile.setup.clone();
@@ -60,7 +60,7 @@ impl ScpiMeter {
 }
 
 impl Meter for ScpiMeter {
-    fn ranges(&self) -> &[Range] {
+    fn ranges(&self) -> &[MeterRange] {
         &self.ranges
     }
 
@@ -76,7 +76,7 @@ impl Meter for ScpiMeter {
         Ok(())
     }
 
-    fn read(&mut self, integration: Integration) -> Result<Reading, BenchError> {
+    fn read(&mut self, integration: Integration) -> Result<MeterReading, BenchError> {
         let range = self.range.unwrap_or(self.ranges.len() - 1);
         self.select(range)?;
         if self.integration != integration {
@@ -94,7 +94,7 @@ impl Meter for ScpiMeter {
         let value = self.line.ask_number(&self.profile.read, 2 * aperture)?;
         // Half, to allow for a 60 Hz line and for a profile whose time is rounded.
         if !self.profile.free_running && self.line.timer.now() - asked < aperture / 2 {
-            return Err(self.line.error(ScpiError::Stale));
+            return Err(self.line.error(ScpiError::StaleReading));
         }
         let spec = &self.profile.ranges[range];
         // A Siglent ranges up by itself, and gives the true value where others give an overload.
@@ -108,7 +108,7 @@ impl Meter for ScpiMeter {
         }
         let amps = Amps(if overload { spec.up_to.0.copysign(value) } else { value });
         let uncertainty = amps.abs() * spec.of_reading.0 + spec.up_to * spec.of_range.0;
-        Ok(Reading { amps, overload, uncertainty, aperture })
+        Ok(MeterReading { amps, overload, uncertainty, aperture })
     }
 
     fn check(&mut self) -> Result<(), BenchError> {

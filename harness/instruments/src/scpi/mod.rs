@@ -11,18 +11,18 @@ mod supply;
 mod supply_profile;
 mod vxi11;
 
-pub use address::{Address, usb_instruments};
+pub use address::{InstrumentAddress, usb_instruments};
 pub use line::Handshake;
 pub(super) use meter::ScpiMeter;
-pub use port::Port;
-pub use profile::Profile;
+pub use port::ScpiPort;
+pub use profile::MeterProfile;
 pub(super) use search::connect;
-pub use shelf::{Dialect, ProfileRegistry};
+pub use shelf::{InstrumentProfile, ProfileRegistry};
 pub(super) use supply::ScpiSupply;
 pub use supply_profile::SupplyProfile;
 
 use super::{BenchError, Timer, Transports};
-use dotbench_input::text::shortened;
+use dotbench_input::text::truncated;
 use dotbench_model::units::{Amps, Volts};
 use line::{End, Line};
 use std::{fmt, io, rc::Rc, time::Duration};
@@ -34,12 +34,12 @@ const LONGEST_REPLY: usize = 4096;
 const QUIET: Duration = Duration::from_millis(60);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum ScpiRole {
     Meter,
     Supply,
 }
 
-impl fmt::Display for Role {
+impl fmt::Display for ScpiRole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if *self == Self::Meter { "meter" } else { "supply" })
     }
@@ -49,11 +49,11 @@ impl fmt::Display for Role {
 #[derive(Debug, thiserror::Error)]
 pub enum ScpiError {
     #[error("at {address} cannot be reached: {cause}\n{}", address.remedy())]
-    Unreachable { address: Address, cause: io::Error },
+    Unreachable { address: InstrumentAddress, cause: io::Error },
     #[error("dropped the connection: {0}\ncheck its cable and its power")]
     Dropped(io::Error),
     #[error("did not answer `{0}` in time\ncheck that it is on and set to SCPI, and for a serial port its baud rate")]
-    Silent(String),
+    NoReply(String),
     #[error(
         "answered `{command}` with {reply:?}, which makes no sense\ncheck its cable, its baud rate and its profile"
     )]
@@ -67,7 +67,7 @@ pub enum ScpiError {
     #[error("reports the error {0:?}\ncheck that its profile suits the model")]
     Refused(String),
     #[error("gave a stale reading\ntake it out of hold, and check that its profile triggers a new reading each time")]
-    Stale,
+    StaleReading,
     #[error(
         "is {0:?}, which no shipped profile covers\nname one with `profile:` in the fixture, or write one: see `dotbench manual fixtures`"
     )]
@@ -102,8 +102,8 @@ fn said(mut bytes: &[u8]) -> &[u8] {
 
 /// A conversation with one instrument.
 pub(super) struct Scpi {
-    port: Box<dyn Port>,
-    role: Role,
+    port: Box<dyn ScpiPort>,
+    role: ScpiRole,
     timer: Rc<dyn Timer>,
     identity: String,
     serial: bool,
@@ -123,13 +123,13 @@ impl Drop for Scpi {
 }
 
 impl Scpi {
-    fn open(transports: &dyn Transports, role: Role, address: &Address, baud: u32) -> Result<Self, BenchError> {
+    fn open(transports: &dyn Transports, role: ScpiRole, address: &InstrumentAddress, baud: u32) -> Result<Self, BenchError> {
         Ok(Self {
             port: transports.port(role, address, baud)?,
             role,
             timer: transports.timer(),
             identity: String::new(),
-            serial: matches!(address, Address::Serial(_)),
+            serial: matches!(address, InstrumentAddress::Serial(_)),
             line: Line::default(),
             end: End::Lf,
             busy_since: None,
@@ -167,7 +167,7 @@ impl Scpi {
     fn identify(&mut self, limit: Duration) -> Result<Option<String>, BenchError> {
         self.discard(Duration::ZERO)?;
         match self.query("*IDN?", limit, self.serial) {
-            Err(BenchError::Scpi(_, ScpiError::Silent(_))) => Ok(None),
+            Err(BenchError::Scpi(_, ScpiError::NoReply(_))) => Ok(None),
             Err(BenchError::Scpi(_, ScpiError::Unasked | ScpiError::Endless)) if self.serial => Ok(None),
             reply => reply.map(Some),
         }
@@ -182,7 +182,7 @@ impl Scpi {
     }
 
     fn garbled(&self, command: &str, reply: &str) -> BenchError {
-        self.error(ScpiError::Garbled { command: command.to_owned(), reply: shortened(reply, 60).into_owned() })
+        self.error(ScpiError::Garbled { command: command.to_owned(), reply: truncated(reply, 60).into_owned() })
     }
 
     fn send(&mut self, command: &str) -> Result<(), BenchError> {
@@ -224,7 +224,7 @@ impl Scpi {
             if left.is_zero() && may_trail_off && !said(&reply).is_empty() {
                 break said(&reply).len();
             } else if left.is_zero() {
-                return Err(self.error(ScpiError::Silent(command.to_owned())));
+                return Err(self.error(ScpiError::NoReply(command.to_owned())));
             }
             let count = self.receive(&mut buffer, left)?;
             reply.extend(&buffer[..count]);

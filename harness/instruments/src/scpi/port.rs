@@ -13,7 +13,7 @@ use std::{
 
 const LONGEST_HOLD_OFF: Duration = Duration::from_secs(1);
 
-pub trait Port {
+pub trait ScpiPort {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
     /// Gives 0 if nothing came, which may be sooner than `wait`. A closed port is an error.
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize>;
@@ -48,7 +48,7 @@ pub(super) fn connect(host: &str, port: u16, limit: Duration) -> io::Result<TcpS
     Ok(stream)
 }
 
-impl Port for Tcp {
+impl ScpiPort for Tcp {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.0.set_nonblocking(false)?;
         self.0.write_all(bytes)
@@ -78,7 +78,7 @@ impl Serial {
     }
 }
 
-impl Port for Serial {
+impl ScpiPort for Serial {
     fn set_up(&mut self, baud: u32, handshake: Handshake) -> io::Result<()> {
         self.heeds_dsr = handshake == Handshake::DtrDsr;
         self.port.set_baud_rate(baud)?;
@@ -120,7 +120,7 @@ impl Usbtmc {
     }
 }
 
-impl Port for Usbtmc {
+impl ScpiPort for Usbtmc {
     /// The driver gives up on a write after 5 s.
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.0.write_all(bytes)

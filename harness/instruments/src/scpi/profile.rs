@@ -2,9 +2,9 @@
 
 use super::{
     line::{Line, check_pauses},
-    shelf::{Dialect, Wiring, is_model, ProfileRegistry},
+    shelf::{InstrumentProfile, Wiring, is_model, ProfileRegistry},
 };
-use dotbench_input::{Document, InputError, Key::Name, Source};
+use dotbench_input::{Document, InputError, PathSegment::Name, Source};
 use dotbench_model::units::{Amps, Ohms, Seconds, Share};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -15,7 +15,7 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "dotbench meter profile")]
-pub struct Profile {
+pub struct MeterProfile {
     /// The manual or driver that the commands and figures were checked against.
     #[expect(dead_code, reason = "for the file's readers")]
     checked_against: Option<String>,
@@ -79,14 +79,14 @@ pub(super) struct RangeSpec {
     pub(super) of_range: Share,
 }
 
-impl Dialect for Profile {
+impl InstrumentProfile for MeterProfile {
     fn read(source: Source) -> Result<Self, InputError> {
         let document = Document::parse(source)?;
         let profile: Self = document.read()?;
         let refuse =
-            |key, problem: &str, remedy: &str| Err(document.blame(&[Name(key)], InputError::new(problem, remedy)));
-        profile.line.check().map_err(|error| document.blame(&[Name("line")], error))?;
-        check_pauses(&[profile.settle]).map_err(|error| document.blame(&[Name("settle")], error))?;
+            |key, problem: &str, remedy: &str| Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)));
+        profile.line.check().map_err(|error| document.locate_error(&[Name("line")], error))?;
+        check_pauses(&[profile.settle]).map_err(|error| document.locate_error(&[Name("settle")], error))?;
         if profile.ranges.is_empty() || !profile.ranges.is_sorted_by(|low, high| low.up_to < high.up_to) {
             return refuse("ranges", "the ranges are missing, or out of order", "list them lowest first");
         }

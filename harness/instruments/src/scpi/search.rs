@@ -1,7 +1,7 @@
 //! Finds out what is at an address. It sends nothing but the identity query.
 
 use super::{
-    Address, Dialect, ProfileRegistry, Role, Scpi, ScpiError, TIME_LIMIT,
+    InstrumentAddress, InstrumentProfile, ProfileRegistry, ScpiRole, Scpi, ScpiError, TIME_LIMIT,
     line::{End, Line},
 };
 use crate::{BenchError, Transports};
@@ -13,12 +13,12 @@ const ENDS: [End; 4] = [End::Lf, End::Crlf, End::Cr, End::None];
 const BRIEF: Duration = Duration::from_millis(160);
 
 /// A reply at the wrong rate is seldom plain text, and never a known one.
-fn is_identity<T: Dialect>(profiles: &ProfileRegistry, reply: &str) -> bool {
+fn is_identity<T: InstrumentProfile>(profiles: &ProfileRegistry, reply: &str) -> bool {
     reply.is_ascii() && (reply.matches(',').count() >= 2 || profiles.for_identity::<T>(reply).is_some())
 }
 
 /// Gives the rate and the identity, or `None` if nothing answers.
-fn search<T: Dialect>(profiles: &ProfileRegistry, scpi: &mut Scpi, first: u32) -> Result<Option<(u32, String)>, BenchError> {
+fn search<T: InstrumentProfile>(profiles: &ProfileRegistry, scpi: &mut Scpi, first: u32) -> Result<Option<(u32, String)>, BenchError> {
     for baud in std::iter::once(first).chain(USUAL_BAUDS.into_iter().filter(|baud| *baud != first)) {
         // Twice each, since the first may only end what an earlier try left in the instrument.
         for end in ENDS.into_iter().flat_map(|end| [end; 2]) {
@@ -34,11 +34,11 @@ fn search<T: Dialect>(profiles: &ProfileRegistry, scpi: &mut Scpi, first: u32) -
 }
 
 /// Also gives the profile that was named, or else the one for the instrument's identity.
-pub(crate) fn connect<T: Dialect>(
+pub(crate) fn connect<T: InstrumentProfile>(
     transports: &dyn Transports,
     profiles: &ProfileRegistry,
-    role: Role,
-    (address, baud): (&Address, Option<u32>),
+    role: ScpiRole,
+    (address, baud): (&InstrumentAddress, Option<u32>),
     named: Option<&T>,
 ) -> Result<(Scpi, Option<T>), BenchError> {
     let wiring = named.map(T::wiring);
@@ -68,7 +68,7 @@ pub(crate) fn connect<T: Dialect>(
         );
         (baud, reply) = (found, Some(identity));
     }
-    let identity = reply.ok_or_else(|| scpi.error(ScpiError::Silent("*IDN?".to_owned())))?;
+    let identity = reply.ok_or_else(|| scpi.error(ScpiError::NoReply("*IDN?".to_owned())))?;
     if !will_do(&identity) || identity.contains(char::is_control) {
         return Err(scpi.garbled("*IDN?", &identity));
     }

@@ -1,12 +1,12 @@
 //! The profiles that ship with dotbench, by name and by identity.
 
-use super::{Profile, SupplyProfile, line::Line};
-use dotbench_input::{InputError, Source, nearest};
+use super::{MeterProfile, SupplyProfile, line::Line};
+use dotbench_input::{InputError, Source, suggest_name};
 use include_dir::Dir;
 use std::sync::OnceLock;
 
 /// What the profiles of meters and of supplies have in common.
-pub trait Dialect: Clone + 'static {
+pub trait InstrumentProfile: Clone + 'static {
     fn read(source: Source) -> Result<Self, InputError>;
     /// Returns the shipped profiles of this kind, each with its name.
     fn shipped(registry: &ProfileRegistry) -> &[(String, Self)];
@@ -19,7 +19,7 @@ pub trait Dialect: Clone + 'static {
 pub struct ProfileRegistry {
     meter_files: &'static Dir<'static>,
     supply_files: &'static Dir<'static>,
-    meters: OnceLock<Vec<(String, Profile)>>,
+    meters: OnceLock<Vec<(String, MeterProfile)>>,
     supplies: OnceLock<Vec<(String, SupplyProfile)>>,
 }
 
@@ -29,7 +29,7 @@ impl ProfileRegistry {
         Self { meter_files, supply_files, meters: OnceLock::new(), supplies: OnceLock::new() }
     }
 
-    pub(super) fn meters(&self) -> &[(String, Profile)] {
+    pub(super) fn meters(&self) -> &[(String, MeterProfile)] {
         self.meters.get_or_init(|| load(self.meter_files))
     }
 
@@ -43,16 +43,16 @@ impl ProfileRegistry {
     }
 
     /// Returns the shipped profile with this name.
-    pub fn named<T: Dialect>(&self, name: &str) -> Result<T, InputError> {
+    pub fn named<T: InstrumentProfile>(&self, name: &str) -> Result<T, InputError> {
         let found = T::shipped(self).iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
         found.map(|(_, profile)| profile.clone()).ok_or_else(|| {
             let names: Vec<_> = T::shipped(self).iter().map(|(name, _)| name).collect();
-            InputError::new(format!("`{name}` is neither a shipped profile nor a file"), nearest(name, &names))
+            InputError::new(format!("`{name}` is neither a shipped profile nor a file"), suggest_name(name, &names))
         })
     }
 
     /// Returns the shipped profile that covers an instrument's reply to `*IDN?`, with its name.
-    pub fn for_identity<T: Dialect>(&self, identity: &str) -> Option<&(String, T)> {
+    pub fn for_identity<T: InstrumentProfile>(&self, identity: &str) -> Option<&(String, T)> {
         T::shipped(self).iter().find(|(_, profile)| profile.covers(identity))
     }
 }
@@ -63,7 +63,7 @@ pub struct Wiring {
     pub(super) line: Line,
 }
 
-fn load<T: Dialect>(files: &Dir<'_>) -> Vec<(String, T)> {
+fn load<T: InstrumentProfile>(files: &Dir<'_>) -> Vec<(String, T)> {
     let read = |file: &include_dir::File<'_>| {
         let name = file.path().with_extension("").display().to_string();
         let profile = T::read(Source::new(&name, &String::from_utf8_lossy(file.contents())));

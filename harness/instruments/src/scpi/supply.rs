@@ -1,7 +1,7 @@
 //! One output of a programmable supply, driven by its profile.
 
 use super::{Scpi, ScpiError, SupplyProfile};
-use crate::{BenchError, Sense, Supply, fixture::SupplySpec};
+use crate::{BenchError, SenseMode, Supply, fixture::SupplySpec};
 use dotbench_model::{display::spec, units::{Amps, Volts}};
 use std::time::Duration;
 
@@ -117,9 +117,9 @@ impl ScpiSupply {
         }
     }
 
-    fn set_sensing(&mut self, wanted: Sense) -> Result<(), BenchError> {
+    fn set_sensing(&mut self, wanted: SenseMode) -> Result<(), BenchError> {
         let Some(sense) = self.profile.sense.clone() else { return Ok(()) };
-        if wanted == Sense::Local {
+        if wanted == SenseMode::Local {
             return sense.local.map_or(Ok(()), |command| self.send(&command).and_then(|()| self.check()));
         }
         self.senses = match sense.remote.as_ref().zip(sense.ask.as_ref()) {
@@ -155,7 +155,7 @@ impl ScpiSupply {
 
 impl Supply for ScpiSupply {
     fn set(&mut self, volts: Volts) -> Result<(), BenchError> {
-        assert!(spec::SUPPLY_VOLTS.contains(&volts.0), "{volts} would harm the display");
+        assert!(spec::SUPPLY_RANGE_VOLTS.contains(&volts.0), "{volts} would harm the display");
         let SupplyProfile { set_volts, ask_volts, output_on, measure, .. } = self.profile.clone();
         // Upwards, since the least voltage is what allows for the meter's drop.
         let coarse = format!("{:.2}", (volts.0 * 100.0 - 1e-6).ceil() / 100.0);

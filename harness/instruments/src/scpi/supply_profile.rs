@@ -2,9 +2,9 @@
 
 use super::{
     line::Line,
-    shelf::{Dialect, Wiring, is_model, ProfileRegistry},
+    shelf::{InstrumentProfile, Wiring, is_model, ProfileRegistry},
 };
-use dotbench_input::{Document, InputError, Key::Name, Source};
+use dotbench_input::{Document, InputError, PathSegment::Name, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -105,11 +105,11 @@ impl SupplyProfile {
     }
 }
 
-impl Dialect for SupplyProfile {
+impl InstrumentProfile for SupplyProfile {
     fn read(source: Source) -> Result<Self, InputError> {
         let document = Document::parse(source)?;
         let profile: Self = document.read()?;
-        profile.line.check().map_err(|error| document.blame(&[Name("line")], error))?;
+        profile.line.check().map_err(|error| document.locate_error(&[Name("line")], error))?;
         let unread = profile.sense.as_ref().is_some_and(|sense| {
             sense.remote.is_some() != sense.ask.is_some()
                 || sense.ask.is_some() == (sense.replies.is_empty() && sense.bit.is_none())
@@ -141,7 +141,7 @@ impl Dialect for SupplyProfile {
             ),
         ];
         match flaws.into_iter().find(|flaw| flaw.0) {
-            Some((_, key, problem, remedy)) => Err(document.blame(&[Name(key)], InputError::new(problem, remedy))),
+            Some((_, key, problem, remedy)) => Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy))),
             None => Ok(profile),
         }
     }

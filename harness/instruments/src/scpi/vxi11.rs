@@ -1,6 +1,6 @@
 //! A VXI-11 client: the port mapper's one call, and four of the core channel's, over ONC RPC (RFC 5531).
 
-use super::{Port, port::connect};
+use super::{ScpiPort, port::connect};
 use std::{
     io::{self, ErrorKind, Read, Write},
     net::TcpStream,
@@ -160,7 +160,7 @@ impl Vxi11 {
     }
 }
 
-impl Port for Vxi11 {
+impl ScpiPort for Vxi11 {
     fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         let deadline = Instant::now() + self.limit;
         while !bytes.is_empty() {

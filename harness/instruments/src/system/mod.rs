@@ -19,7 +19,7 @@ pub struct Advice {
     pub camera_programs: &'static str,
     pub camera_controls: &'static str,
     /// The address of a first serial port.
-    pub a_port: &'static str,
+    pub example_serial_address: &'static str,
 }
 
 /// A camera's control that cannot be fixed, and why.

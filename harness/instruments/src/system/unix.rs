@@ -23,7 +23,7 @@ pub const ADVICE: Advice = Advice {
     sigrok: "on Debian, `apt install sigrok-cli sigrok-firmware-fx2lafw`",
     camera_programs: "on Debian, a `device` needs `apt install ffmpeg v4l-utils`",
     camera_controls: "check `camera.device`, and that you are in the video group",
-    a_port: "ASRL/dev/ttyUSB0::INSTR",
+    example_serial_address: "ASRL/dev/ttyUSB0::INSTR",
 };
 
 /// Whether serial ports are COM1 and up, with no driver for USBTMC; or else both are device files.
@@ -78,34 +78,34 @@ mod program {
         signal_hook::flag::register(SIGXFSZ, Arc::default()).map(drop)
     }
 
-    pub fn with_a_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    pub fn run_with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         work()
     }
 
-    pub fn input_is_a_device() -> bool {
+    pub fn stdin_is_device() -> bool {
         rustix::fs::fstat(io::stdin())
             .is_ok_and(|stat| rustix::fs::FileType::from_raw_mode(stat.st_mode).is_char_device())
     }
 
     /// Drops what was typed at the terminal and not yet entered.
-    pub fn discard_typing() {
+    pub fn discard_pending_input() {
         if rustix::termios::tcgetpgrp(io::stdin()).is_ok_and(|group| group == rustix::process::getpgrp()) {
             rustix::termios::tcflush(io::stdin(), rustix::termios::QueueSelector::IFlush).ok();
         }
     }
 
     /// Such as /dev/stdout, which may lead to a log that has to keep what it holds.
-    pub fn is_stream(path: &Path) -> bool {
+    pub fn is_stream_path(path: &Path) -> bool {
         ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|stream| path.starts_with(stream))
     }
 
     /// For a file that is to take a path's place.
-    pub fn permissions_for(path: &Path) -> Option<Permissions> {
+    pub fn replacement_permissions(path: &Path) -> Option<Permissions> {
         Some(path.metadata().map_or(Permissions::from_mode(0o666), |old| old.permissions()))
     }
 
     /// A file whose lock stands for a store's, and does not hinder SQLite.
-    pub fn lockable(store: &Path) -> io::Result<File> {
+    pub fn open_store_lock_file(store: &Path) -> io::Result<File> {
         File::open(store)
     }
 

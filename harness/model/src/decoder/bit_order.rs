@@ -4,7 +4,7 @@
 use crate::display::{Family, Word};
 
 /// Any family's words will do, so that the wrong addresses do not hide another mistake.
-pub fn in_any_family(byte: u8) -> Option<Word> {
+pub fn decode_for_any_family(byte: u8) -> Option<Word> {
     Word::decode(byte, Family::Scd558xA).or(Word::decode(byte, Family::Scd5510xA))
 }
 
@@ -19,7 +19,7 @@ struct Sense {
 
 impl Sense {
     fn take(&mut self, byte: u8) {
-        match in_any_family(byte) {
+        match decode_for_any_family(byte) {
             Some(Word::Row { row, .. }) => {
                 self.rows = self.rows.filter(|rows| rows >> row & 1 == 0).map(|rows| rows | 1 << row);
                 self.digits += u64::from(self.rows == Some(0x1F));

@@ -1,6 +1,6 @@
 //! Edges into words, with every switching time checked on the way.
 
-use super::{Change, DATA, LOAD, RST, SDCLK, Timebase, problem::{Kind, Problems}, timing::{HAIR, Rule}};
+use super::{LineLevels, DATA, LOAD, RST, SDCLK, Timebase, problem::{Kind, Problems}, timing::{HAIR, Rule}};
 use crate::display::{Part, spec};
 
 /// The time of an edge that the waveform does not show. Any time since then meets any limit.
@@ -88,7 +88,7 @@ impl Bus {
     }
 
     #[inline]
-    pub(super) fn step(&mut self, before: Change, now: Change, problems: &mut Problems) -> Option<Event> {
+    pub(super) fn step(&mut self, before: LineLevels, now: LineLevels, problems: &mut Problems) -> Option<Event> {
         let (moved, at) = (now.moved_since(before), now.at);
         let mut event = None;
         if now.unknown != before.unknown {
@@ -117,7 +117,7 @@ impl Bus {
     }
 
     #[inline]
-    fn take_bit(&mut self, now: Change, problems: &mut Problems) {
+    fn take_bit(&mut self, now: LineLevels, problems: &mut Problems) {
         let Some(window) = &mut self.window else { return };
         window.bits = window.bits >> 1 | u8::from(now.high & DATA != 0) << 7;
         window.spoilt |= now.unknown & DATA != 0;
@@ -139,7 +139,7 @@ impl Bus {
     fn check_duty(&self, at: i64, problems: &mut Problems) {
         let (high, period) = (self.fell.saturating_sub(self.rose) as f64, at.saturating_sub(self.rose) as f64);
         // An odd period in ticks cannot be halved, even in a simulation.
-        let slack = self.timebase.doubt.max(0.5) + HAIR;
+        let slack = self.timebase.uncertainty_ticks.max(0.5) + HAIR;
         if self.fell >= self.rose
             && (high + slack < spec::SDCLK_DUTY.start() * period || high - slack > spec::SDCLK_DUTY.end() * period)
         {
@@ -147,7 +147,7 @@ impl Bus {
         }
     }
 
-    fn open(&mut self, now: Change, clock: bool, problems: &mut Problems) {
+    fn open(&mut self, now: LineLevels, clock: bool, problems: &mut Problems) {
         if !is_low(now, RST) {
             self.check(Rule::BetweenLoads, self.load_rose, now.at, problems);
         }
@@ -160,9 +160,9 @@ impl Bus {
     }
 
     /// A clock in the same tick as an edge of LOAD counts if the word needs it.
-    fn close(&mut self, now: Change, clock: bool, in_reset: bool, problems: &mut Problems) -> Option<Event> {
+    fn close(&mut self, now: LineLevels, clock: bool, in_reset: bool, problems: &mut Problems) -> Option<Event> {
         let (at, opened) = (now.at, self.window?);
-        let exact = self.timebase.doubt == 0.0;
+        let exact = self.timebase.uncertainty_ticks == 0.0;
         if clock && (opened.clocks < 8 || exact) {
             self.take_bit(now, problems);
         }
@@ -208,7 +208,7 @@ impl Bus {
     }
 
     #[cold]
-    fn reset_moved(&mut self, now: Change, problems: &mut Problems) -> Option<Event> {
+    fn reset_moved(&mut self, now: LineLevels, problems: &mut Problems) -> Option<Event> {
         self.decoded = false;
         if is_low(now, RST) {
             self.reset_fell = now.at;
@@ -221,7 +221,7 @@ impl Bus {
     }
 
     #[cold]
-    fn levels_lost_or_found(&mut self, before: Change, now: Change, problems: &mut Problems) -> Option<Event> {
+    fn levels_lost_or_found(&mut self, before: LineLevels, now: LineLevels, problems: &mut Problems) -> Option<Event> {
         let (lost, found) = (now.unknown & !before.unknown, before.unknown & !now.unknown);
         if let Some(window) = &mut self.window {
             window.spoilt |= lost & SDCLK != 0;
@@ -246,6 +246,6 @@ impl Bus {
     }
 }
 
-fn is_low(levels: Change, line: u32) -> bool {
+fn is_low(levels: LineLevels, line: u32) -> bool {
     (levels.high | levels.unknown) & line == 0
 }

@@ -9,7 +9,7 @@ const PAUSE_WORDS: i64 = 10;
 
 /// What happens on the way through a waveform.
 #[derive(Debug, Clone, Copy)]
-pub enum Seen<'a> {
+pub enum DecoderEvent<'a> {
     /// With the module that it went to.
     Word(u8, usize),
     Reset,
@@ -39,7 +39,7 @@ impl Meaning {
             part,
             models: vec![Model::new(part); modules],
             mistakes: vec![Mistakes::default(); modules],
-            brief: timebase.ticks(spec::BRIEF.as_secs_f64()),
+            brief: timebase.ticks(spec::MAX_TRANSIENT_DURATION.as_secs_f64()),
             pause: timebase.ticks(PAUSE_SECONDS),
             last_word: (0, 0),
             unseen: None,
@@ -53,10 +53,10 @@ impl Meaning {
         self.lit_since
     }
 
-    fn show(&mut self, see: &mut impl FnMut(i64, Seen<'_>)) {
+    fn show(&mut self, see: &mut impl FnMut(i64, DecoderEvent<'_>)) {
         self.written.fill(0);
         if let Some(at) = self.unseen.take() {
-            see(at, Seen::Frame(&self.models));
+            see(at, DecoderEvent::Frame(&self.models));
         }
     }
 
@@ -82,7 +82,7 @@ impl Meaning {
         at: i64,
         events: &[(usize, Event)],
         problems: &mut Problems,
-        see: &mut impl FnMut(i64, Seen<'_>),
+        see: &mut impl FnMut(i64, DecoderEvent<'_>),
     ) {
         if events.iter().any(|(module, event)| self.ends_a_frame(*module, *event)) {
             self.show(see);
@@ -96,7 +96,7 @@ impl Meaning {
                     commanded |= cell.is_none();
                     self.written[module] |= cell.unwrap_or(0);
                     self.last_word = (began, at);
-                    see(at, Seen::Word(byte, module));
+                    see(at, DecoderEvent::Word(byte, module));
                     self.mistakes[module].word(at, byte, self.part, &self.models[module], problems);
                     self.models[module].write(byte);
                     if !matches!(Word::decode(byte, self.part.family()), Some(Word::Address(_))) {
@@ -105,7 +105,7 @@ impl Meaning {
                 }
                 Event::Reset => {
                     if !std::mem::replace(&mut commanded, true) {
-                        see(at, Seen::Reset);
+                        see(at, DecoderEvent::Reset);
                     }
                     self.models[module].reset();
                     self.unseen = Some(at);
@@ -121,7 +121,7 @@ impl Meaning {
     }
 
     /// Gives the words that the modules took, and their states.
-    pub(super) fn finish(mut self, problems: &mut Problems, see: &mut impl FnMut(i64, Seen<'_>)) -> (u64, Vec<Model>) {
+    pub(super) fn finish(mut self, problems: &mut Problems, see: &mut impl FnMut(i64, DecoderEvent<'_>)) -> (u64, Vec<Model>) {
         self.show(see);
         let finish = |(module, mistakes): (usize, Mistakes)| {
             problems.concern(module);

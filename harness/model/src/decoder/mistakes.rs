@@ -14,7 +14,7 @@ pub(super) struct Mistakes {
 }
 
 fn undefined(part: Part, byte: u8) -> Kind {
-    let own = byte & 0xF0 == part.table().first_address;
+    let own = byte & 0xF0 == part.spec().first_address;
     let foreign = Family::ALL.iter().any(|family| Word::decode(byte, *family).is_some());
     if foreign && !own { Kind::WrongAddress(byte) } else { Kind::UndefinedWord(byte) }
 }

@@ -10,8 +10,8 @@ mod problem;
 mod tests;
 mod timing;
 
-pub use meaning::Seen;
-pub use oscillator::SHORTEST_PULSE;
+pub use meaning::DecoderEvent;
+pub use oscillator::MIN_CLOCK_PULSE_SECONDS;
 pub use problem::{Problem, Severity};
 pub use timing::Timebase;
 
@@ -34,14 +34,14 @@ pub fn load_of(module: usize) -> u32 {
 
 /// The level of every line from one tick on, a bit each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Change {
+pub struct LineLevels {
     pub at: i64,
     pub high: u32,
     /// Undriven, undefined, or not captured. Such a line's bit in `high` is clear.
     pub unknown: u32,
 }
 
-impl Change {
+impl LineLevels {
     pub const UNKNOWN: Self = Self { at: 0, high: 0, unknown: u32::MAX };
 
     /// As a module sees it, with its own line for LOAD.
@@ -59,7 +59,7 @@ impl Change {
 /// Follows a waveform as a display would, or each of a cascade, in constant memory.
 #[derive(Debug, Clone)]
 pub struct Decoder {
-    levels: Change,
+    levels: LineLevels,
     buses: Vec<Bus>,
     meaning: Meaning,
     oscillator: Oscillator,
@@ -68,8 +68,8 @@ pub struct Decoder {
 
 /// What a whole waveform came to.
 #[derive(Debug, Clone)]
-pub struct Decoded {
-    pub words: u64,
+pub struct DecodedWaveform {
+    pub word_count: u64,
     /// For each module.
     pub models: Vec<Model>,
     pub clock_hz: Option<f64>,
@@ -84,7 +84,7 @@ impl Decoder {
 
     pub fn cascade(part: Part, modules: usize, timebase: Timebase) -> Self {
         Self {
-            levels: Change::UNKNOWN,
+            levels: LineLevels::UNKNOWN,
             buses: vec![Bus::new(part, timebase); modules],
             meaning: Meaning::new(part, modules, timebase),
             oscillator: Oscillator::new(timebase),
@@ -94,7 +94,7 @@ impl Decoder {
 
     /// `see` hears of each word and each frame, with its tick.
     #[inline]
-    pub fn step(&mut self, now: Change, see: &mut impl FnMut(i64, Seen<'_>)) {
+    pub fn step(&mut self, now: LineLevels, see: &mut impl FnMut(i64, DecoderEvent<'_>)) {
         let before = std::mem::replace(&mut self.levels, now);
         if ((now.high ^ before.high) | (now.unknown ^ before.unknown)) & CLK_IO != 0 {
             self.oscillator.step(before, now, self.meaning.lit_since(), &mut self.problems);
@@ -116,7 +116,7 @@ impl Decoder {
         }
     }
 
-    fn take(&mut self, at: i64, events: &[(usize, Event)], see: &mut impl FnMut(i64, Seen<'_>)) {
+    fn take(&mut self, at: i64, events: &[(usize, Event)], see: &mut impl FnMut(i64, DecoderEvent<'_>)) {
         let lit = self.meaning.lit_since();
         self.meaning.take(at, events, &mut self.problems, see);
         if self.meaning.lit_since() != lit {
@@ -124,9 +124,9 @@ impl Decoder {
         }
     }
 
-    pub fn finish(mut self, end: i64, see: &mut impl FnMut(i64, Seen<'_>)) -> Decoded {
+    pub fn finish(mut self, end: i64, see: &mut impl FnMut(i64, DecoderEvent<'_>)) -> DecodedWaveform {
         let clock_hz = self.oscillator.finish(end, self.meaning.lit_since(), &mut self.problems);
         let (words, models) = self.meaning.finish(&mut self.problems, see);
-        Decoded { words, models, clock_hz, problems: self.problems.listed() }
+        DecodedWaveform { word_count: words, models, clock_hz, problems: self.problems.listed() }
     }
 }

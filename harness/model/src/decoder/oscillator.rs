@@ -1,10 +1,10 @@
 //! CLK I/O over a whole waveform, in which it may stop and start.
 
-use super::{CLK_IO, Change, Timebase, problem::{Kind, Problems}};
+use super::{CLK_IO, LineLevels, Timebase, problem::{Kind, Problems}};
 use crate::display::spec;
 
 /// CLK I/O may take 500 ns to rise, and an analyser can chatter on so slow an edge.
-pub const SHORTEST_PULSE: f64 = 250e-9;
+pub const MIN_CLOCK_PULSE_SECONDS: f64 = 250e-9;
 /// Fewer periods than this are a clock starting or stopping, not a frequency.
 const FEWEST_PERIODS: u64 = 3;
 
@@ -18,13 +18,13 @@ struct Stretch {
 
 impl Stretch {
     fn hertz(self, timebase: Timebase, error_ticks: f64) -> f64 {
-        self.periods as f64 / (((self.last - self.first) as f64 + error_ticks) * timebase.tick)
+        self.periods as f64 / (((self.last - self.first) as f64 + error_ticks) * timebase.tick_seconds)
     }
 
     /// Whether one more edge keeps to its pace.
     fn takes(self, at: i64, timebase: Timebase) -> bool {
         let mean = (self.last - self.first) as f64 / self.periods as f64;
-        self.periods == 0 || ((at - self.last) as f64 - mean).abs() <= mean / 4.0 + timebase.doubt
+        self.periods == 0 || ((at - self.last) as f64 - mean).abs() <= mean / 4.0 + timebase.uncertainty_ticks
     }
 }
 
@@ -47,10 +47,10 @@ impl Oscillator {
         Self { timebase, since: None, settled: None, stretch: None, raw: None, total: Stretch::default() }
     }
 
-    pub(super) fn step(&mut self, before: Change, now: Change, lit_since: Option<i64>, problems: &mut Problems) {
+    pub(super) fn step(&mut self, before: LineLevels, now: LineLevels, lit_since: Option<i64>, problems: &mut Problems) {
         self.require(now.at, lit_since, problems);
         let high = before.high & CLK_IO != 0;
-        if let Some(since) = self.since.filter(|since| self.timebase.seconds(now.at - since) >= SHORTEST_PULSE)
+        if let Some(since) = self.since.filter(|since| self.timebase.seconds(now.at - since) >= MIN_CLOCK_PULSE_SECONDS)
             && self.settled.replace(high) == Some(false)
             && high
         {
@@ -65,7 +65,7 @@ impl Oscillator {
 
     /// Dots that were lit from `lit_since` until now needed a clock, for every row to get its turn.
     pub(super) fn require(&self, at: i64, lit_since: Option<i64>, problems: &mut Problems) {
-        let row_seconds = spec::CLOCKS_PER_FRAME / 5.0 / spec::CLOCK_HZ.start();
+        let row_seconds = spec::CLOCKS_PER_FRAME / 5.0 / spec::CLOCK_RANGE_HZ.start();
         let still = self.since.zip(lit_since).map(|(level, lit)| level.max(lit));
         if let Some(still) = still.filter(|still| self.timebase.seconds(at - still) > row_seconds) {
             problems.note(Kind::ClockStopped, still);
@@ -92,8 +92,8 @@ impl Oscillator {
         self.total.last += stretch.last - stretch.first;
         self.total.periods += stretch.periods;
         let [slowest, hertz, fastest] =
-            [1.0, 0.0, -1.0].map(|side| stretch.hertz(self.timebase, side * self.timebase.doubt));
-        let (least, most) = (spec::CLOCK_HZ.start() - 1e-3, spec::CLOCK_HZ.end() + 1e-3);
+            [1.0, 0.0, -1.0].map(|side| stretch.hertz(self.timebase, side * self.timebase.uncertainty_ticks));
+        let (least, most) = (spec::CLOCK_RANGE_HZ.start() - 1e-3, spec::CLOCK_RANGE_HZ.end() + 1e-3);
         if slowest > most || (0.0..least).contains(&fastest) {
             problems.note(Kind::Oscillator(hertz), stretch.first);
         } else if slowest < least || !(0.0..most).contains(&fastest) {

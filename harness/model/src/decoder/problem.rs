@@ -125,7 +125,7 @@ impl Kind {
             Self::Broken(rule, ticks) => problem(rule.wording().0, Error, &time(rule, ticks), rule.wording().2),
             Self::Unresolved(rule, ticks) => {
                 let message =
-                    format!("{}; samples {} apart cannot tell", time(rule, ticks), Seconds(timebase.resolution()));
+                    format!("{}; samples {} apart cannot tell", time(rule, ticks), Seconds(timebase.uncertainty_seconds()));
                 problem(
                     &format!("{}-unresolved", rule.wording().0),
                     Warning,
@@ -183,7 +183,7 @@ impl Kind {
                 "wrong-address",
                 Error,
                 &format!("{word:02X} addresses a digit of another family, not of the {part}"),
-                &format!("its digits are {}", part.addresses()),
+                &format!("its digits are {}", part.address_range_text()),
             ),
             Self::TopBitFirst => problem(
                 "msb-first",
@@ -200,7 +200,7 @@ impl Kind {
             Self::Rating => problem(
                 "dot-rating",
                 Error,
-                &format!("a frame is held that is over the rating of {} dots at 100%", part.table().most_dots),
+                &format!("a frame is held that is over the rating of {} dots at 100%", part.spec().max_lit_dots),
                 "set a brightness of 53% or less first, or light fewer dots",
             ),
             Self::Oscillator(hertz) => problem(

@@ -1,6 +1,6 @@
 //! Each switching time, just inside and just outside its limit.
 
-use super::{CLK_IO, Change, DATA, Decoded, Decoder, LOAD, RST, SDCLK, Timebase};
+use super::{CLK_IO, LineLevels, DATA, DecodedWaveform, Decoder, LOAD, RST, SDCLK, Timebase};
 use rstest::rstest;
 use std::collections::BTreeMap;
 
@@ -21,7 +21,7 @@ const EASY: Times =
 const FAST: Times = Times { period: 200, high: 100, data_setup: 100, ..EASY };
 
 /// A reset and two rows, each edge moved to the next multiple of `sample` nanoseconds if that is given.
-fn decoded(part: &str, times: Times, sample: Option<i64>) -> Decoded {
+fn decoded(part: &str, times: Times, sample: Option<i64>) -> DecodedWaveform {
     let mut edges = vec![(0, LOAD | RST, true), (1000, RST, false), (1000 + times.reset, RST, true)];
     let mut start = 5000;
     for word in [0x0A, 0x2A] {
@@ -40,13 +40,13 @@ fn decoded(part: &str, times: Times, sample: Option<i64>) -> Decoded {
         high = if level { high | line } else { high & !line };
         levels.insert((at + tick - 1) / tick, high);
     }
-    let timebase = Timebase { tick: tick as f64 * 1e-9, doubt: sample.map_or(0.0, |_| 1.0) };
+    let timebase = Timebase { tick_seconds: tick as f64 * 1e-9, uncertainty_ticks: sample.map_or(0.0, |_| 1.0) };
     let mut decoder = Decoder::new(part.parse().unwrap(), timebase);
-    levels.into_iter().for_each(|(at, high)| decoder.step(Change { at, high, unknown: CLK_IO }, &mut |_, _| ()));
+    levels.into_iter().for_each(|(at, high)| decoder.step(LineLevels { at, high, unknown: CLK_IO }, &mut |_, _| ()));
     decoder.finish(start / tick, &mut |_, _| ())
 }
 
-fn kinds(decoded: Decoded) -> Vec<String> {
+fn kinds(decoded: DecodedWaveform) -> Vec<String> {
     decoded.problems.into_iter().map(|problem| problem.kind).filter(|kind| kind != "sdclk-duty").collect()
 }
 
@@ -72,7 +72,7 @@ fn a_time_at_its_limit_passes_and_a_nanosecond_less_fails(
     #[case] times: fn(i64) -> Times,
 ) {
     let inside = decoded(part, times(least), None);
-    assert_eq!((inside.words, kinds(inside)), (2, Vec::new()));
+    assert_eq!((inside.word_count, kinds(inside)), (2, Vec::new()));
     assert_eq!(kinds(decoded(part, times(least - 1), None)), [rule]);
 }
 
@@ -89,7 +89,7 @@ fn a_time_is_a_violation_only_if_the_sample_rate_proves_it(#[case] between: i64,
 fn no_sample_rate_makes_an_error_of_legal_times(#[values(2, 10, 21, 42, 50, 63, 83, 99)] sample: i64) {
     let tight = Times { reset: 600, load_setup: 50, data_setup: 50, load_hold: 150, between: 600, ..FAST };
     let decoded = decoded("SCD55100A", tight, Some(sample));
-    assert_eq!(decoded.words, 2);
+    assert_eq!(decoded.word_count, 2);
     assert!(kinds(decoded).iter().all(|kind| kind.ends_with("-unresolved")));
 }
 
@@ -99,10 +99,10 @@ fn no_sample_rate_makes_an_error_of_legal_times(#[values(2, 10, 21, 42, 50, 63, 
 #[case(346.9e3, &[])]
 #[case(347.1e3, &["oscillator"])]
 fn the_oscillator_is_held_to_its_range(#[case] hertz: f64, #[case] found: &[&str]) {
-    let mut decoder = Decoder::new("SCD5580A".parse().unwrap(), Timebase { tick: 1e-12, doubt: 0.0 });
+    let mut decoder = Decoder::new("SCD5580A".parse().unwrap(), Timebase { tick_seconds: 1e-12, uncertainty_ticks: 0.0 });
     let time = |edge: u32| (f64::from(edge) * 0.5e12 / hertz) as i64;
     for edge in 0..100 {
-        decoder.step(Change { at: time(edge), high: edge % 2 * CLK_IO, unknown: !CLK_IO }, &mut |_, _| ());
+        decoder.step(LineLevels { at: time(edge), high: edge % 2 * CLK_IO, unknown: !CLK_IO }, &mut |_, _| ());
     }
     let decoded = decoder.finish(time(100), &mut |_, _| ());
     assert!((decoded.clock_hz.unwrap() - hertz).abs() < 1.0);

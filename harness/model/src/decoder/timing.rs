@@ -6,9 +6,9 @@ use crate::display::{Part, spec};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Timebase {
     /// Seconds in one tick.
-    pub tick: f64,
+    pub tick_seconds: f64,
     /// A time between two edges is off by less than so many ticks: a sample, or none in a simulation.
-    pub doubt: f64,
+    pub uncertainty_ticks: f64,
 }
 
 /// Absorbs the rounding in a conversion to ticks.
@@ -17,30 +17,30 @@ pub(super) const HAIR: f64 = 1e-6;
 impl Timebase {
     /// One whose ticks are samples.
     pub fn sampled(rate: crate::units::Hertz) -> Self {
-        Self { tick: 1.0 / rate.0, doubt: 1.0 }
+        Self { tick_seconds: 1.0 / rate.0, uncertainty_ticks: 1.0 }
     }
 
     /// The doubt, in seconds.
-    pub fn resolution(self) -> f64 {
-        self.doubt * self.tick
+    pub fn uncertainty_seconds(self) -> f64 {
+        self.uncertainty_ticks * self.tick_seconds
     }
 
     pub fn seconds(self, ticks: i64) -> f64 {
-        ticks as f64 * self.tick
+        ticks as f64 * self.tick_seconds
     }
 
     pub(super) fn ticks(self, seconds: f64) -> i64 {
-        (seconds / self.tick - HAIR).ceil() as i64
+        (seconds / self.tick_seconds - HAIR).ceil() as i64
     }
 
     /// The least time, in ticks, that is proved to meet a limit.
     pub(super) fn surely(self, nanoseconds: u32) -> i64 {
-        self.ticks(f64::from(nanoseconds) * 1e-9 + self.resolution())
+        self.ticks(f64::from(nanoseconds) * 1e-9 + self.uncertainty_seconds())
     }
 
     pub(super) fn proves_under(self, ticks: i64, nanoseconds: u32) -> bool {
-        let limit = f64::from(nanoseconds) * 1e-9 / self.tick;
-        if self.doubt == 0.0 { (ticks as f64) < limit - HAIR } else { ticks as f64 + self.doubt <= limit + HAIR }
+        let limit = f64::from(nanoseconds) * 1e-9 / self.tick_seconds;
+        if self.uncertainty_ticks == 0.0 { (ticks as f64) < limit - HAIR } else { ticks as f64 + self.uncertainty_ticks <= limit + HAIR }
     }
 }
 
@@ -73,14 +73,14 @@ impl Rule {
 
     pub(super) fn least_ns(self, part: Part) -> u32 {
         match self {
-            Self::ResetWidth => spec::RESET_NS,
-            Self::LoadSetup | Self::DataSetup => part.table().setup_ns,
-            Self::SdclkPeriod => spec::SDCLK_PERIOD_NS,
-            Self::SdclkWidth => spec::SDCLK_WIDTH_NS,
+            Self::ResetWidth => spec::MIN_RESET_PULSE_NS,
+            Self::LoadSetup | Self::DataSetup => part.spec().setup_ns,
+            Self::SdclkPeriod => spec::MIN_SDCLK_PERIOD_NS,
+            Self::SdclkWidth => spec::MIN_SDCLK_WIDTH_NS,
             Self::LoadHold => 0,
-            Self::DataHold => part.table().hold_ns,
-            Self::WriteTime => spec::WRITE_NS,
-            Self::BetweenLoads => spec::BETWEEN_LOADS_NS,
+            Self::DataHold => part.spec().hold_ns,
+            Self::WriteTime => spec::MIN_WRITE_TIME_NS,
+            Self::BetweenLoads => spec::MIN_BETWEEN_LOADS_NS,
         }
     }
 

@@ -49,7 +49,7 @@ impl Glyph {
         self.0[row] & (0x10 >> column) != 0
     }
 
-    pub fn light(&mut self, row: usize, column: usize) {
+    pub fn set_lit(&mut self, row: usize, column: usize) {
         self.0[row] |= 0x10 >> column;
     }
 }
@@ -88,7 +88,7 @@ impl Frame {
     }
 
     /// The frame with blank digits added to make `digits`, or `None` if it is wider than that.
-    pub fn padded(mut self, digits: usize) -> Option<Self> {
+    pub fn padded_to(mut self, digits: usize) -> Option<Self> {
         (self.0.len() <= digits).then(|| {
             self.0.resize(digits, Glyph::BLANK);
             self
@@ -144,7 +144,7 @@ impl FromStr for Frame {
                 if dots.len() != 5 || dots.contains(|dot| dot != '#' && dot != '.') {
                     return Err(PictureError::Digit(dots.to_owned()));
                 }
-                dots.match_indices('#').for_each(|(column, _)| glyph.light(row, column));
+                dots.match_indices('#').for_each(|(column, _)| glyph.set_lit(row, column));
             }
         }
         Ok(frame)

@@ -59,7 +59,7 @@ impl Model {
     fn set_control(&mut self, control: Option<Control>) {
         self.control = control;
         self.most_lit = match control {
-            Some(Control::Brightness(level)) => self.part.most_lit(level.fifteenths()),
+            Some(Control::Brightness(level)) => self.part.max_lit_dots_at(level.fifteenths()),
             _ => u32::MAX,
         };
     }
@@ -102,7 +102,7 @@ impl Model {
     }
 
     /// Each row of each digit, as far as it is known.
-    pub fn rows(&self) -> &[[Option<u8>; 5]] {
+    pub fn known_rows(&self) -> &[[Option<u8>; 5]] {
         &self.ram
     }
 
@@ -129,14 +129,14 @@ impl Model {
     pub fn current(&self) -> Option<Amps> {
         let control = self.control?;
         if control == Control::PowerDown {
-            return Some(self.part.table().typical_asleep);
+            return Some(self.part.spec().typical_power_down_current);
         }
         let lit = match control {
             Control::LampTest => 25 * self.ram.len() as u32,
             _ => self.ram.as_flattened().iter().all(Option::is_some).then_some(self.lit)?,
         };
         let dots = f64::from(lit * control.fifteenths()) / 15.0;
-        Some(Amps(spec::BLANK_CURRENT.0 + dots * spec::DOT_CURRENT.0))
+        Some(Amps(spec::TYPICAL_BLANK_CURRENT.0 + dots * spec::TYPICAL_DOT_CURRENT.0))
     }
 
     /// The typical frequency on CLK I/O with CLKSEL high: zero in power down.

@@ -5,13 +5,13 @@ use crate::units::{Amps, Hertz};
 
 /// A word and where it goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Write {
+pub struct WordWrite {
     /// `None` loads every module at once.
     pub module: Option<u8>,
     pub word: Word,
 }
 
-impl Write {
+impl WordWrite {
     /// Rows and addresses go to `module`. The other words go to every module, so that a cascade's
     /// clock master never sleeps while the rest are lit.
     pub fn new(module: u8, word: Word) -> Self {
@@ -23,7 +23,7 @@ impl Write {
         Self::new(0, Word::Control(control))
     }
 
-    pub fn reaches(self, module: usize) -> bool {
+    pub fn targets_module(self, module: usize) -> bool {
         self.module.is_none_or(|only| usize::from(only) == module)
     }
 
@@ -56,16 +56,16 @@ impl Write {
 
 /// What a panel shows, and what it typically draws and puts out meanwhile.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Shown {
+pub struct PanelState {
     pub frame: Frame,
     pub control: Control,
     pub current: Amps,
     pub clock: Hertz,
 }
 
-impl Shown {
+impl PanelState {
     /// Lit dots times brightness: how many dots at 100 % would draw the same.
-    pub fn load(&self) -> f64 {
+    pub fn equivalent_dots(&self) -> f64 {
         f64::from(self.frame.lit() * self.control.fifteenths()) / 15.0
     }
 }
@@ -103,7 +103,7 @@ impl Panel {
     }
 
     #[inline(always)]
-    pub fn apply(&mut self, write: Write) {
+    pub fn apply(&mut self, write: WordWrite) {
         match write.module {
             Some(only) => self.modules[usize::from(only)].apply(write.word),
             None => self.modules.iter_mut().for_each(|module| module.apply(write.word)),
@@ -121,21 +121,21 @@ impl Panel {
     }
 
     /// The datasheet's most current, for all the modules.
-    pub fn most_current(&self) -> Amps {
-        self.part.table().most_current * self.modules() as f64
+    pub fn max_current(&self) -> Amps {
+        self.part.spec().max_current * self.modules() as f64
     }
 
     /// What it typically draws with as many dots lit as it is rated for.
     pub fn rated_current(&self) -> Amps {
-        super::spec::DOT_CURRENT * f64::from(self.part.table().most_dots) * self.modules() as f64
+        super::spec::TYPICAL_DOT_CURRENT * f64::from(self.part.spec().max_lit_dots) * self.modules() as f64
     }
 
     pub fn current(&self) -> Amps {
         self.modules.iter().map(|module| module.current().expect(KNOWN)).sum()
     }
 
-    pub fn shown(&self) -> Shown {
-        Shown {
+    pub fn state(&self) -> PanelState {
+        PanelState {
             frame: self.joined(Model::frame),
             control: self.control(),
             current: self.current(),
@@ -148,19 +148,19 @@ impl Panel {
     }
 
     /// The lit dots of the first module that is over its rating.
-    pub fn overload(&self) -> Option<u32> {
+    pub fn overloaded_dot_count(&self) -> Option<u32> {
         let module = self.modules.iter().find(|module| module.is_overloaded())?;
         module.frame().map(|frame| frame.lit())
     }
 
     /// Words that bring a panel in any state to this one. They dim it first, so that no mixture of
     /// the old frame and the new is over the rating.
-    pub fn restoration(&self) -> Vec<Write> {
-        let mut writes = vec![Write::control(Control::DIMMEST)];
-        writes.extend(Write::frame(self.part, &self.joined(Model::ram)));
-        let address = |(at, module): (u8, &Model)| Write::new(at, Word::Address(module.address().expect(KNOWN)));
+    pub fn writes_to_restore(&self) -> Vec<WordWrite> {
+        let mut writes = vec![WordWrite::control(Control::DIMMEST)];
+        writes.extend(WordWrite::frame(self.part, &self.joined(Model::ram)));
+        let address = |(at, module): (u8, &Model)| WordWrite::new(at, Word::Address(module.address().expect(KNOWN)));
         writes.extend((0..).zip(&self.modules).map(address));
-        writes.push(Write::control(self.control()));
+        writes.push(WordWrite::control(self.control()));
         writes
     }
 }

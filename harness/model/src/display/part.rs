@@ -16,7 +16,7 @@ pub enum Family {
 }
 
 /// One family's figures.
-pub struct Table {
+pub struct FamilySpec {
     /// `x` stands for the colour's digit.
     pub name: &'static str,
     pub digits: usize,
@@ -27,52 +27,52 @@ pub struct Table {
     /// Switching Specifications: data hold.
     pub hold_ns: u32,
     /// Maximum Ratings: LEDs on at 100 % brightness.
-    pub most_dots: u32,
+    pub max_lit_dots: u32,
     /// Electrical Characteristics: `#` in every digit at 100 %.
-    pub most_current: Amps,
+    pub max_current: Amps,
     /// Electrical Characteristics. The SCDV554x states none, so it is assumed to match the SCD558xA.
-    pub typical_asleep: Amps,
+    pub typical_power_down_current: Amps,
     /// Electrical Characteristics. Only the SCDV554x states one.
-    pub most_asleep: Option<Amps>,
+    pub max_power_down_current: Option<Amps>,
 }
 
 impl Family {
     pub const ALL: [Self; 3] = [Self::Scdv554x, Self::Scd558xA, Self::Scd5510xA];
 
-    pub const fn table(self) -> &'static Table {
+    pub const fn spec(self) -> &'static FamilySpec {
         match self {
-            Self::Scdv554x => &Table {
+            Self::Scdv554x => &FamilySpec {
                 name: "SCDV554x",
                 digits: 4,
                 first_address: 0xA0,
                 setup_ns: 50,
                 hold_ns: 25,
-                most_dots: 64,
-                most_current: Amps(0.140),
-                typical_asleep: Amps(5e-6),
-                most_asleep: Some(Amps(50e-6)),
+                max_lit_dots: 64,
+                max_current: Amps(0.140),
+                typical_power_down_current: Amps(5e-6),
+                max_power_down_current: Some(Amps(50e-6)),
             },
-            Self::Scd558xA => &Table {
+            Self::Scd558xA => &FamilySpec {
                 name: "SCD558xA",
                 digits: 8,
                 first_address: 0xA0,
                 setup_ns: 40,
                 hold_ns: 20,
-                most_dots: 128,
-                most_current: Amps(0.240),
-                typical_asleep: Amps(5e-6),
-                most_asleep: None,
+                max_lit_dots: 128,
+                max_current: Amps(0.240),
+                typical_power_down_current: Amps(5e-6),
+                max_power_down_current: None,
             },
-            Self::Scd5510xA => &Table {
+            Self::Scd5510xA => &FamilySpec {
                 name: "SCD5510xA",
                 digits: 10,
                 first_address: 0xB0,
                 setup_ns: 50,
                 hold_ns: 25,
-                most_dots: 160,
-                most_current: Amps(0.365),
-                typical_asleep: Amps(50e-6),
-                most_asleep: None,
+                max_lit_dots: 160,
+                max_current: Amps(0.365),
+                typical_power_down_current: Amps(50e-6),
+                max_power_down_current: None,
             },
         }
     }
@@ -80,7 +80,7 @@ impl Family {
 
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.table().name)
+        f.pad(self.spec().name)
     }
 }
 
@@ -121,7 +121,7 @@ impl Colour {
 
 impl Colour {
     /// Near the dominant wavelength, for drawings.
-    pub fn css(self) -> &'static str {
+    pub fn css_colour(self) -> &'static str {
         ["#ff3b30", "#ffd60a", "#ff5e2b", "#8fe03a", "#b4e832"][self as usize]
     }
 }
@@ -163,7 +163,7 @@ impl Part {
 
     /// How many digits it has.
     pub fn digits(self) -> usize {
-        self.table().digits
+        self.spec().digits
     }
 
     /// Whether its digits are stacked top to bottom.
@@ -171,31 +171,31 @@ impl Part {
         self.family == Family::Scdv554x
     }
 
-    pub fn table(self) -> &'static Table {
-        self.family.table()
+    pub fn spec(self) -> &'static FamilySpec {
+        self.family.spec()
     }
 
     /// The words that address its digits: `A0 to A7`.
-    pub fn addresses(self) -> String {
-        let first = self.table().first_address;
+    pub fn address_range_text(self) -> String {
+        let first = self.spec().first_address;
         format!("{first:02X} to {:02X}", first + self.digits() as u8 - 1)
     }
 
     /// What to say of a word that it does not take, and the remedy.
     pub fn undefined(self, word: u8) -> (String, String) {
-        let remedy = format!("it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF", self.addresses());
+        let remedy = format!("it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF", self.address_range_text());
         (format!("the word {word:02X} is undefined for the {self}"), remedy)
     }
 
     /// The most dots that the rating, which is stated at 100 %, allows at a brightness.
-    pub fn most_lit(self, fifteenths: u32) -> u32 {
-        self.table().most_dots * 15 / fifteenths
+    pub fn max_lit_dots_at(self, fifteenths: u32) -> u32 {
+        self.spec().max_lit_dots * 15 / fifteenths
     }
 }
 
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.table().name.replace('x', &(self.colour as u8).to_string()))
+        f.pad(&self.spec().name.replace('x', &(self.colour as u8).to_string()))
     }
 }
 

@@ -8,13 +8,13 @@ use std::{fmt, str::FromStr};
 pub struct Rotation(u8);
 
 impl Rotation {
-    pub const TURNED: [Self; 3] = [Self(1), Self(2), Self(3)];
+    pub const ALL_ROTATED: [Self; 3] = [Self(1), Self(2), Self(3)];
 
     /// What a viewer sees, with the digits in reading order: from the left, or from the top.
-    pub fn view(self, mut frame: Frame, part: Part) -> Frame {
+    pub fn as_viewed(self, mut frame: Frame, part: Part) -> Frame {
         let turned = |glyph: Glyph| {
             let mut turned = Glyph::BLANK;
-            (0..25).filter(|dot| glyph.is_lit(dot / 5, dot % 5)).for_each(|dot| turned.light(dot % 5, 4 - dot / 5));
+            (0..25).filter(|dot| glyph.is_lit(dot / 5, dot % 5)).for_each(|dot| turned.set_lit(dot % 5, 4 - dot / 5));
             turned
         };
         for _ in 0..self.0 {

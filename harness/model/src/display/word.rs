@@ -121,7 +121,7 @@ pub enum Word {
 impl Word {
     /// `None` for a word that the family's datasheet leaves undefined.
     pub fn decode(byte: u8, family: Family) -> Option<Self> {
-        let table = family.table();
+        let table = family.spec();
         let digit = byte.wrapping_sub(table.first_address);
         match byte {
             0x00..=0x9F => Some(Self::Row { row: byte >> 5, columns: byte & 0x1F }),
@@ -136,7 +136,7 @@ impl Word {
     pub fn encode(self, family: Family) -> u8 {
         match self {
             Self::Row { row, columns } => row << 5 | columns,
-            Self::Address(digit) => family.table().first_address + digit,
+            Self::Address(digit) => family.spec().first_address + digit,
             Self::Clear => 0xC0,
             Self::Control(Control::Brightness(level)) => 0xF0 | level.0,
             Self::Control(Control::LampTest) => 0xF8,

@@ -2,9 +2,9 @@
 
 use super::figures::{FIGURES, Figure, shown, typical_current};
 use dotbench_model::{display::{Part, spec}, units::median};
-use dotbench_analysis::{Limits, outcome::{Characterisation, Dots}, render::between};
+use dotbench_analysis::{Limits, outcome::{Characterisation, DotMaps}, render::range_text};
 use dotbench_report::html::{Axis, Plot, heat_map};
-use crate::store::Record;
+use crate::store::TestRecord;
 use maud::{Markup, html};
 use serde::Serialize;
 
@@ -18,17 +18,17 @@ pub(super) struct Characterised {
     pub(super) serial: String,
     /// Or why there are none.
     pub(super) figures: Result<Characterisation, String>,
-    dots: Dots,
+    dots: DotMaps,
 }
 
 impl Characterised {
     /// `None` for a record with no verdict.
-    pub(super) fn of(record: Record) -> Option<Self> {
+    pub(super) fn of(record: TestRecord) -> Option<Self> {
         let lack = match record.passed()? {
             true => "its dots draw too little to be measured".to_owned(),
-            false => format!("it failed the datasheet's limits: {}", record.cause()),
+            false => format!("it failed the datasheet's limits: {}", record.failure_summary()),
         };
-        let Record { test, outcome } = record;
+        let TestRecord { test, outcome } = record;
         Some(Self {
             serial: test.serial,
             figures: outcome.characterisation.map(|figures| *figures).ok_or(lack),
@@ -57,7 +57,7 @@ pub(super) struct Summary {
 
 impl Summary {
     pub(super) fn of(units: &[Characterised], part: Part) -> Option<Self> {
-        let limits = Limits::of(part);
+        let limits = Limits::default_for(part);
         let row = |figure: &Figure| {
             let values = || units.iter().filter_map(|unit| (figure.measured)(unit.figures.as_ref().ok()?));
             let (assumed_min, assumed_max) = (figure.assumed)(&limits);
@@ -81,7 +81,7 @@ impl Summary {
             let shown = |value| shown(value, row.unit);
             let assumed = match (row.assumed_min, row.assumed_max) {
                 (Some(min), Some(max)) if min == max => shown(min),
-                (min, max) => between(min.map(shown), max.map(shown)),
+                (min, max) => range_text(min.map(shown), max.map(shown)),
             };
             [row.name.to_owned(), shown(row.least), shown(row.median), shown(row.most), assumed]
         })
@@ -104,7 +104,7 @@ fn curves(
     let right = all().map(|point| point.0).fold(1.0, f64::max);
     let top = all().map(|point| point.1).fold(model(right), f64::max) * 1.1;
     let plot =
-        Plot { across: Axis::linear(0.0, right, unit, across), up: Axis::linear(0.0, top, "A", ""), height: 220.0 };
+        Plot { x_axis: Axis::linear(0.0, right, unit, across), y_axis: Axis::linear(0.0, top, "A", ""), height: 220.0 };
     let marks = html! {
         (plot.line("guide", (0.0, model(0.0)), (right, model(right))))
         @for (serial, points) in &curves {
@@ -129,8 +129,8 @@ pub(super) fn section(summary: &Summary, units: &[Characterised], part: Part) ->
         }
         .pair {
             (curves("With # everywhere.", brightness, units, lit, |percent| typical_current(part, percent)))
-            (curves("Blank.", brightness, units, blank, |_| spec::BLANK_CURRENT.0))
-            (curves("One dot at 53%.", ("", "dots lit in its row"), units, loads, |_| spec::DOT_CURRENT.0 * 8.0 / 15.0))
+            (curves("Blank.", brightness, units, blank, |_| spec::TYPICAL_BLANK_CURRENT.0))
+            (curves("One dot at 53%.", ("", "dots lit in its row"), units, loads, |_| spec::TYPICAL_DOT_CURRENT.0 * 8.0 / 15.0))
         }
         @for unit in units.iter().take(MOST_DRAWN) {
             @for (what, dots) in [("current", &unit.dots.current), ("light", &unit.dots.light)] {

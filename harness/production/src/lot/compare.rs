@@ -1,7 +1,7 @@
 //! Whether a lot is like another. As JSON, this is a public format.
 
 use super::{
-    Units,
+    LotResults,
     measurement::{Key, Measurement},
     statistics::{Interval, MISS, Moments, fences, proportion},
 };
@@ -63,20 +63,20 @@ fn moments(measurement: &Measurement) -> Option<Moments> {
 }
 
 /// Newcombe's way to join the intervals of two shares.
-fn yields(lot: &Units, reference: &Units) -> Option<Difference> {
-    let first_pass = |units: &Units| proportion(units.passed(|unit| unit.first), units.judged);
+fn yields(lot: &LotResults, reference: &LotResults) -> Option<Difference> {
+    let first_pass = |units: &LotResults| proportion(units.passed(|unit| unit.first), units.judged);
     let ((a, own), (b, other)) = (first_pass(lot)?, first_pass(reference)?);
     let (low, high) = (a - b - (a - own.low).hypot(other.high - b), a - b + (own.high - a).hypot(b - other.low));
     Some(Difference::new(a, b, Some(Interval { low, high })))
 }
 
-fn tests(units: &Units) -> std::collections::BTreeSet<(String, usize)> {
-    units.tests.iter().map(|test| (test.method.content(), test.modules)).collect()
+fn tests(units: &LotResults) -> std::collections::BTreeSet<(String, usize)> {
+    units.tests.iter().map(|test| (test.method.fingerprint(), test.modules)).collect()
 }
 
-pub fn compare(lot: &Units, reference: &Units) -> Result<Comparison, InputError> {
-    if lot.lot.contents() != reference.lot.contents() {
-        let problem = format!("{} units cannot be compared with {} ones", lot.lot.contents(), reference.lot.contents());
+pub fn compare(lot: &LotResults, reference: &LotResults) -> Result<Comparison, InputError> {
+    if lot.lot.describe_units() != reference.lot.describe_units() {
+        let problem = format!("{} units cannot be compared with {} ones", lot.lot.describe_units(), reference.lot.describe_units());
         return Err(InputError::new(problem, "give a reference lot of the same kind"));
     }
     let pairs: Vec<_> =

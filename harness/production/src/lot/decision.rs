@@ -4,8 +4,8 @@ use super::{
     Plan,
     history::{Attempt, History},
 };
-use dotbench_analysis::{outcome::{Verdict, spelt}, render::percent};
-use dotbench_input::text::counted;
+use dotbench_analysis::{outcome::{Verdict, spelt}, render::percent_text};
+use dotbench_input::text::count_with_noun;
 use serde::Serialize;
 use statrs::distribution::{Binomial, DiscreteCDF};
 use std::collections::{BTreeMap, BTreeSet};
@@ -53,8 +53,8 @@ fn contradiction(plan: &Plan, failed: usize, tested: usize) -> Option<String> {
     (chance <= CONTRADICTION * 1.000_001).then(|| {
         format!(
             "{failed} of the {} beyond the sample failed, which a lot that is {} defective does at most once in {} times",
-            counted(tested, "unit"),
-            percent(plan.quality()),
+            count_with_noun(tested, "unit"),
+            percent_text(plan.quality()),
             CONTRADICTION.recip()
         )
     })
@@ -99,8 +99,8 @@ impl Sample {
     pub(super) fn reason(&self, plan: &Plan) -> String {
         let found = format!(
             "{} among {} of the sample",
-            counted(self.defects as usize, "defect"),
-            counted(self.tested as usize, "unit")
+            count_with_noun(self.defects as usize, "defect"),
+            count_with_noun(self.tested as usize, "unit")
         );
         match self.more {
             0 => format!("{found}; the plan accepts {} and rejects {}", plan.accept, plan.reject),

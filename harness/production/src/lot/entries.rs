@@ -1,11 +1,11 @@
 //! Opening, voiding and closing a lot: what each entry holds, and when it is refused.
 
 use dotbench_engine::scenario::BuiltinScenarios;
-use super::{Decision, Method, Plan, Ruling, Units};
+use super::{Decision, TestMethod, Plan, Ruling, LotResults};
 use dotbench_model::display::Part;
 use dotbench_input::{InputError, Source};
 use dotbench_engine::scenario::Scenario;
-use crate::store::{Closing, Ledger, Terms, Void, digest};
+use crate::store::{LotClosing, LotLog, LotOpening, Void, sha256_hex};
 use chrono::Utc;
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -17,13 +17,13 @@ pub fn terms(
     limits: Option<Source>,
     notes: BTreeMap<String, String>,
     builtins: BuiltinScenarios,
-) -> Result<Terms, InputError> {
-    let content = Method::new(scenario, limits.as_ref(), part, builtins)?.content();
-    let digest = digest(&format!("{part} {} {content}", plan.summary()));
-    Ok(Terms { part: part.to_string(), plan: json!(plan), scenario: scenario.pack(), limits, notes, digest })
+) -> Result<LotOpening, InputError> {
+    let content = TestMethod::new(scenario, limits.as_ref(), part, builtins)?.fingerprint();
+    let digest = sha256_hex(&format!("{part} {} {content}", plan.summary()));
+    Ok(LotOpening { part: part.to_string(), plan: json!(plan), scenario: scenario.pack(), limits, notes, digest })
 }
 
-pub fn refuse_closed(lot: &str, ledger: &Ledger) -> Result<(), InputError> {
+pub fn refuse_closed(lot: &str, ledger: &LotLog) -> Result<(), InputError> {
     ledger.closing.as_ref().map_or(Ok(()), |closing| {
         let problem = format!("lot `{lot}` was closed by {} on {}", closing.operator, closing.time.date_naive());
         Err(InputError::new(problem, "its decision stands; test the units again as a new lot"))
@@ -36,13 +36,13 @@ pub enum Wrong {
     Record(String),
 }
 
-pub fn void(units: &Units, wrong: Wrong, reason: String, operator: String) -> Result<Void, InputError> {
+pub fn void(units: &LotResults, wrong: Wrong, reason: String, operator: String) -> Result<Void, InputError> {
     let lot = &units.lot.name;
     refuse_closed(lot, &units.ledger)?;
     let attempts = units.history.attempts.iter();
     let (tests, what, record): (Vec<_>, _, _) = match wrong {
         Wrong::Serial(serial) => {
-            let unit = units.index.get(&units.ledger.spellings.unit(&serial));
+            let unit = units.index.get(&units.ledger.serial_aliases.unit_key(&serial));
             (attempts.filter(|attempt| Some(&attempt.unit) == unit).collect(), format!("serial `{serial}`"), None)
         }
         Wrong::Record(id) => {
@@ -68,11 +68,11 @@ pub fn void(units: &Units, wrong: Wrong, reason: String, operator: String) -> Re
 }
 
 pub fn closing(
-    units: &Units,
+    units: &LotResults,
     plan: Option<Plan>,
     allow_mixed: bool,
     operator: String,
-) -> Result<Closing, InputError> {
+) -> Result<LotClosing, InputError> {
     let lot = &units.lot.name;
     refuse_closed(lot, &units.ledger)?;
     let Ruling { decision: Some(decision), reason: Some(reason), plan: Some(plan), .. } =
@@ -89,7 +89,7 @@ pub fn closing(
             "close it once it is accepted or rejected",
         ));
     }
-    Ok(Closing {
+    Ok(LotClosing {
         accepted: decision == Decision::Accept,
         reason,
         operator,

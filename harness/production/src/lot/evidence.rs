@@ -1,8 +1,8 @@
 //! What a report says of how a lot was tested, beside its figures. As JSON, this is a public format.
 
-use super::{Decision, Method, Units, text::some_of};
-use crate::store::{Documents, Drift, Record, Void};
-use dotbench_input::text::counted;
+use super::{Decision, TestMethod, LotResults, text::some_of};
+use crate::store::{DocumentDigests, ReferenceDrift, TestRecord, Void};
+use dotbench_input::text::count_with_noun;
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,10 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Debug, Serialize)]
 pub(super) struct Trial {
     #[serde(flatten)]
-    pub(super) method: Method,
+    pub(super) method: TestMethod,
     pub(super) fixture: String,
     pub(super) modules: usize,
-    pub(super) documents: Documents,
+    pub(super) documents: DocumentDigests,
     pub(super) units: usize,
     #[serde(skip)]
     pub(super) tested: BTreeSet<usize>,
@@ -25,8 +25,8 @@ pub(super) struct Trial {
 pub(super) struct Reference {
     pub(super) tests: usize,
     pub(super) failed: usize,
-    pub(super) first: Record,
-    pub(super) last: Record,
+    pub(super) first: TestRecord,
+    pub(super) last: TestRecord,
 }
 
 #[derive(Debug, Serialize)]
@@ -34,7 +34,7 @@ struct Drifted<'a> {
     serial: &'a str,
     tests: usize,
     failed: usize,
-    drift: Drift,
+    drift: ReferenceDrift,
 }
 
 #[derive(Debug, Serialize)]
@@ -88,7 +88,7 @@ pub(super) struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
-    pub(super) fn of(units: &'a Units) -> Self {
+    pub(super) fn of(units: &'a LotResults) -> Self {
         let closed = units.ledger.closing.as_ref().map(|closing| Closed {
             decision: if closing.accepted { Decision::Accept } else { Decision::Reject },
             reason: &closing.reason,
@@ -101,7 +101,7 @@ impl<'a> Evidence<'a> {
             serial: &first.test.serial,
             tests: *tests,
             failed: *failed,
-            drift: Drift::between(first, last),
+            drift: ReferenceDrift::between(first, last),
         };
         let stations = units.stations.iter();
         Self {
@@ -128,14 +128,14 @@ impl<'a> Evidence<'a> {
         let mut facts = Vec::new();
         for Trial { method, fixture, modules, documents, units, .. } in self.tests {
             facts.extend([
-                ("Scenario", format!("{}, on {}; {}", method.scenario, counted(*units, "unit"), documents.scenario)),
+                ("Scenario", format!("{}, on {}; {}", method.scenario, count_with_noun(*units, "unit"), documents.scenario)),
                 ("Limits", format!("{}; {}", method.limits_text(), documents.limits)),
-                ("Fixture", format!("{fixture}, {}; {}", counted(*modules, "module"), documents.fixture)),
+                ("Fixture", format!("{fixture}, {}; {}", count_with_noun(*modules, "module"), documents.fixture)),
             ]);
         }
         for Contributor { station, records, last_sync } in &self.stations {
             let synced = last_sync.map(|time| format!(", last synced {time}")).unwrap_or_default();
-            facts.push(("Station", format!("{station}, {}{synced}", counted(*records, "record"))));
+            facts.push(("Station", format!("{station}, {}{synced}", count_with_noun(*records, "record"))));
         }
         facts.extend(
             self.errors
@@ -144,7 +144,7 @@ impl<'a> Evidence<'a> {
         );
         for Drifted { serial, tests, failed, drift } in &self.references {
             let drift = if *tests > 1 { format!("; drift from first to last: {drift}") } else { String::new() };
-            facts.push(("Reference", format!("{serial}, {}, {failed} failed{drift}", counted(*tests, "test"))));
+            facts.push(("Reference", format!("{serial}, {}, {failed} failed{drift}", count_with_noun(*tests, "test"))));
         }
         if !self.failed_elsewhere.is_empty() {
             let serials =
@@ -161,7 +161,7 @@ impl<'a> Evidence<'a> {
                 format!(
                     "as {decision}, by {operator} at {:.16} UTC, on {}",
                     time.to_string(),
-                    counted(records.len(), "record")
+                    count_with_noun(records.len(), "record")
                 ),
             ));
             let serials = some_of(late.iter().map(|late| format!("{} ({})", late.serial, late.verdict)));

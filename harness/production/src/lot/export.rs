@@ -2,8 +2,8 @@
 
 use super::stdf::Stdf;
 use dotbench_analysis::outcome::Check;
-use crate::store::{Archive, Lot, Of, Record, Role, StoreError, Void};
-use dotbench_input::text::json;
+use crate::store::{Store, Lot, RecordFilter, TestRecord, Role, StoreError, Void};
+use dotbench_input::text::to_json;
 use std::io::{self, Write};
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -37,7 +37,7 @@ fn cell(value: Option<impl ToString>) -> String {
 }
 
 /// A check, with the name of its scenario. A record with no check still has a row.
-type Row<'a> = (&'a Record, Option<(&'a str, &'a Check)>);
+type Row<'a> = (&'a TestRecord, Option<(&'a str, &'a Check)>);
 type Column = (&'static str, fn(Row<'_>) -> String);
 
 const COLUMNS: [Column; 30] = [
@@ -59,7 +59,7 @@ const COLUMNS: [Column; 30] = [
     ("min", |(_, check)| cell(check.and_then(|(_, check)| check.min))),
     ("max", |(_, check)| cell(check.and_then(|(_, check)| check.max))),
     ("verdict", |(record, check)| {
-        check.map_or(record.outcome.verdict, |(_, check)| record.outcome.verdict_on(check)).to_string()
+        check.map_or(record.outcome.verdict, |(_, check)| record.outcome.reported_verdict(check)).to_string()
     }),
     ("source", |(_, check)| cell(check.map(|(_, check)| check.source))),
     ("predicted", |(_, check)| cell(check.and_then(|(_, check)| check.predicted))),
@@ -68,7 +68,7 @@ const COLUMNS: [Column; 30] = [
     ("remark", |(_, check)| {
         cell(check.and_then(|(_, check)| check.note.as_deref().or(check.actual.as_deref()).map(text)))
     }),
-    ("cause", |(record, _)| text(&record.cause())),
+    ("cause", |(record, _)| text(&record.failure_summary())),
     ("notes", |(record, _)| {
         text(&record.test.notes.iter().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" | "))
     }),
@@ -87,7 +87,7 @@ struct Exported<'a, Flat> {
     voided: Option<&'a Void>,
 }
 
-fn write_rows(csv: &mut csv::Writer<impl Write>, record: &Record, void: Option<&Void>) -> io::Result<()> {
+fn write_rows(csv: &mut csv::Writer<impl Write>, record: &TestRecord, void: Option<&Void>) -> io::Result<()> {
     let scenarios = record.outcome.scenarios.iter();
     let checks = scenarios.flat_map(|scenario| scenario.checks.iter().map(|check| Some((&*scenario.name, check))));
     let mut checks = checks.chain(record.outcome.checks().next().is_none().then_some(None));
@@ -98,15 +98,15 @@ fn write_rows(csv: &mut csv::Writer<impl Write>, record: &Record, void: Option<&
 
 /// Gives how many records were written.
 pub fn export(
-    archive: &mut Archive,
+    archive: &mut Store,
     lot: &Lot,
     format: Format,
     out: &mut dyn Write,
 ) -> Result<usize, ExportError> {
-    let (mut count, ledger) = (0, archive.ledger(&lot.name)?);
-    let mut each = |write: &mut dyn FnMut(&Record, Option<&Void>) -> io::Result<()>| {
-        archive.each(Of::Lot(&lot.name), |record| {
-            match (format, record.test.role, ledger.void_of(&record.test.id, &record.test.serial)) {
+    let (mut count, ledger) = (0, archive.lot_log(&lot.name)?);
+    let mut each = |write: &mut dyn FnMut(&TestRecord, Option<&Void>) -> io::Result<()>| {
+        archive.for_each_record(RecordFilter::Lot(&lot.name), |record| {
+            match (format, record.test.role, ledger.find_void(&record.test.id, &record.test.serial)) {
                 // A yield tool would count it.
                 (Format::Stdf, Role::Characterisation | Role::Reference, _) | (Format::Stdf, _, Some(_)) => Ok(()),
                 (.., void) => write(&record, void).map(|()| count += 1).map_err(ExportError::Output),
@@ -123,10 +123,10 @@ pub fn export(
             csv.flush()?;
         }
         Format::Json => {
-            each(&mut |record, voided| writeln!(out, "{}", json(&Exported { record: record.flat(), voided })))?
+            each(&mut |record, voided| writeln!(out, "{}", to_json(&Exported { record: record.flattened(), voided })))?
         }
         Format::Stdf => {
-            let mut stdf = Stdf::new(lot, &ledger.spellings, out);
+            let mut stdf = Stdf::new(lot, &ledger.serial_aliases, out);
             each(&mut |record, _| stdf.write(record))?;
             stdf.finish()?;
         }

@@ -1,7 +1,7 @@
 //! The figures that characterised units give, each with what dotbench assumes and how it is learned.
 
-use dotbench_model::{display::{Part, spec}, units::{Amps, Quantity, engineering, trimmed}};
-use dotbench_analysis::{Limits, Window, outcome::Characterisation};
+use dotbench_model::{display::{Part, spec}, units::{Amps, Quantity, format_engineering, format_decimal}};
+use dotbench_analysis::{Limits, LimitWindow, outcome::Characterisation};
 
 /// How a limit comes of the units' figures. Each `prior` is the standard deviation between good units
 /// that is assumed until there are enough of them to speak for themselves.
@@ -11,11 +11,11 @@ pub(super) enum Rule {
     Below {
         prior: f64,
         share: f64,
-        window: fn(&Limits) -> Window<Amps>,
+        window: fn(&Limits) -> LimitWindow<Amps>,
     },
     /// Both limits on a current that varies by factors.
     Around {
-        window: fn(&Limits) -> Window<Amps>,
+        window: fn(&Limits) -> LimitWindow<Amps>,
     },
     /// An allowance. Beyond `cautious` it starts to hide a wrong brightness, so it goes there only as
     /// far as the units themselves do.
@@ -53,7 +53,7 @@ pub(super) struct Figure {
     pub(super) rule: Rule,
 }
 
-fn ends<Q: Quantity>(window: Window<Q>) -> (Option<f64>, Option<f64>) {
+fn ends<Q: Quantity>(window: LimitWindow<Q>) -> (Option<f64>, Option<f64>) {
     (window.min.map(|min| min.value.number()), window.max.map(|max| max.value.number()))
 }
 
@@ -75,7 +75,7 @@ macro_rules! allowance {
             key: stringify!($key),
             unit: $unit,
             measured: |unit| Some(unit.$key),
-            assumed: |limits| (None, Some(limits.allowed.$key)),
+            assumed: |limits| (None, Some(limits.allowances.$key)),
             rule: Rule::Allow { prior: $prior, cautious: $cautious },
         }
     };
@@ -116,14 +116,14 @@ pub(super) const FIGURES: [Figure; 23] = [
         key: "weak_dot",
         unit: "%",
         measured: |unit| Some(unit.weak_dot),
-        assumed: |limits| (Some(limits.allowed.weak_dot), None),
+        assumed: |limits| (Some(limits.allowances.weak_dot), None),
         rule: Rule::Weak,
     },
     Figure {
         key: "shorted_dot",
         unit: "%",
         measured: |unit| Some(unit.shorted_dot),
-        assumed: |limits| (None, Some(limits.allowed.shorted_dot)),
+        assumed: |limits| (None, Some(limits.allowances.shorted_dot)),
         rule: Rule::Shorted,
     },
     allowance!(tolerance, "%", 0.004, 0.035),
@@ -142,7 +142,7 @@ pub(super) const FIGURES: [Figure; 23] = [
         key: "light_ratio",
         unit: "",
         measured: |unit| Some(unit.light?.ratio),
-        assumed: |_| (None, Some(spec::MATCHING)),
+        assumed: |_| (None, Some(spec::MAX_DOT_INTENSITY_RATIO)),
         rule: Rule::Never,
     },
     Figure {
@@ -163,21 +163,21 @@ pub(super) const FIGURES: [Figure; 23] = [
         key: "noise",
         unit: "A",
         measured: |unit| Some(unit.noise),
-        assumed: |_| (None, Some(spec::DOT_CURRENT.0 * dotbench_engine::powered_display::MOST_SCATTER)),
+        assumed: |_| (None, Some(spec::TYPICAL_DOT_CURRENT.0 * dotbench_engine::powered_display::MOST_SCATTER)),
         rule: Rule::Never,
     },
 ];
 
 /// What the model takes one module to draw at a brightness, in per cent, with `#` everywhere.
 pub(super) fn typical_current(part: Part, brightness: f64) -> f64 {
-    (spec::BLANK_CURRENT + spec::DOT_CURRENT * f64::from(part.table().most_dots) * brightness / 100.0).0
+    (spec::TYPICAL_BLANK_CURRENT + spec::TYPICAL_DOT_CURRENT * f64::from(part.spec().max_lit_dots) * brightness / 100.0).0
 }
 
 /// As reports show it, and as a limits file takes it.
 pub(super) fn shown(value: f64, unit: &str) -> String {
     match unit {
-        "%" => format!("{}%", trimmed(100.0 * value, 1)),
-        "" => trimmed(value, 2),
-        _ => engineering(value, unit),
+        "%" => format!("{}%", format_decimal(100.0 * value, 1)),
+        "" => format_decimal(value, 2),
+        _ => format_engineering(value, unit),
     }
 }

@@ -1,11 +1,11 @@
 //! Whether the bench can be trusted, from units that were tested again and again. As JSON, this is a public format.
 
 use super::{anova::components, measurement::Key, text::title};
-use dotbench_analysis::{outcome::{Source, spelt}, render::percent};
-use dotbench_report::html::page;
-use crate::store::{Archive, Lot, Of, Role, StoreError};
-use dotbench_input::text::{counted, table};
-use dotbench_model::units::{engineering, median};
+use dotbench_analysis::{outcome::{Source, spelt}, render::percent_text};
+use dotbench_report::html::report_page;
+use crate::store::{Store, Lot, RecordFilter, Role, StoreError};
+use dotbench_input::text::{count_with_noun, format_table};
+use dotbench_model::units::{format_engineering, median};
 use maud::html;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -113,14 +113,14 @@ impl Repeats {
 }
 
 impl Gauge {
-    pub fn read(archive: &mut Archive, name: &str) -> Result<Self, StoreError> {
+    pub fn read(archive: &mut Store, name: &str) -> Result<Self, StoreError> {
         let lot = archive.lot(name)?;
-        let (ledger, mut found) = (archive.ledger(&lot.name)?, BTreeMap::<_, (Key, Repeats)>::new());
-        archive.each(Of::Lot(&lot.name), |record| {
+        let (ledger, mut found) = (archive.lot_log(&lot.name)?, BTreeMap::<_, (Key, Repeats)>::new());
+        archive.for_each_record(RecordFilter::Lot(&lot.name), |record| {
             let test = &record.test;
             let counts = record.passed().is_some()
                 && test.role != Role::Characterisation
-                && ledger.void_of(&test.id, &test.serial).is_none();
+                && ledger.find_void(&test.id, &test.serial).is_none();
             for scenario in record.outcome.scenarios.iter().filter(|_| counts) {
                 for (check, value) in scenario
                     .checks
@@ -132,7 +132,7 @@ impl Gauge {
                     let (_, repeats) =
                         found.entry(place).or_insert_with(|| (Key::of(&scenario.name, check), Repeats::default()));
                     let units = repeats.values.entry((test.operator.clone(), test.station.clone())).or_default();
-                    units.entry(ledger.spellings.unit(&test.serial)).or_default().push(value);
+                    units.entry(ledger.serial_aliases.unit_key(&test.serial)).or_default().push(value);
                     repeats.unit = check.unit.clone().unwrap_or_default();
                     repeats.mins.extend(check.min);
                     repeats.maxes.extend(check.max);
@@ -150,7 +150,7 @@ impl Gauge {
             }
             _ => format!(
                 "the bench is {verdict} on {}, at worst; the data cannot tell for {}",
-                counted(count(verdict), "measurement"),
+                count_with_noun(count(verdict), "measurement"),
                 count(Trust::CannotTell)
             ),
         };
@@ -160,7 +160,7 @@ impl Gauge {
     fn rows(&self) -> impl Iterator<Item = [String; 7]> {
         self.measurements.iter().map(|studied| {
             let shown = |deviation: Option<f64>| {
-                deviation.map_or("-".to_owned(), |deviation| engineering(deviation, &studied.unit))
+                deviation.map_or("-".to_owned(), |deviation| format_engineering(deviation, &studied.unit))
             };
             [
                 studied.key.to_string(),
@@ -168,7 +168,7 @@ impl Gauge {
                 shown(Some(studied.repeatability)),
                 shown(studied.reproducibility),
                 shown(studied.parts),
-                studied.share_of_limits.map_or("-".to_owned(), percent),
+                studied.share_of_limits.map_or("-".to_owned(), percent_text),
                 studied.lack.map_or(studied.verdict.to_string(), |lack| format!("cannot tell: {lack}")),
             ]
         })
@@ -180,7 +180,7 @@ impl Gauge {
         let rows = if self.measurements.is_empty() {
             String::new()
         } else {
-            format!("{}{}\n", table(COLUMNS, self.rows()), Self::LEGEND)
+            format!("{}{}\n", format_table(COLUMNS, self.rows()), Self::LEGEND)
         };
         format!("{}\n{rows}\nGauge: {}.\n", title(&self.lot), self.reason)
     }
@@ -196,6 +196,6 @@ impl Gauge {
             }
             p.quiet { (Self::LEGEND) }
         };
-        page(&title, self.lot.simulated, &body)
+        report_page(&title, self.lot.simulated, &body)
     }
 }

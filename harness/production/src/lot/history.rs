@@ -1,6 +1,6 @@
 //! The order in which a lot's tests were started, and which units it puts in the sample. No clock is read.
 
-use crate::store::Start;
+use crate::store::TestStart;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// Beyond so many ways to share a sample between files, every file's worst is taken at once. That is
@@ -31,9 +31,9 @@ pub(super) struct History {
 impl History {
     /// A server has no starts for records of format 1 until their file is synced again. Till then each
     /// station counts as a file, in the order of `attempts`.
-    pub(super) fn new(attempts: Vec<Attempt>, starts: &[Start]) -> Self {
+    pub(super) fn new(attempts: Vec<Attempt>, starts: &[TestStart]) -> Self {
         let index: HashMap<&str, usize> = attempts.iter().enumerate().map(|(at, attempt)| (&*attempt.id, at)).collect();
-        let follows: HashMap<&str, &str> = starts.iter().map(|start| (&*start.id, &*start.follows)).collect();
+        let follows: HashMap<&str, &str> = starts.iter().map(|start| (&*start.id, &*start.previous_id)).collect();
         let followed: HashSet<&str> = follows.values().copied().collect();
         let lasts: BTreeSet<&str> = follows.keys().copied().filter(|id| !followed.contains(id)).collect();
         let file = |last: &str| {

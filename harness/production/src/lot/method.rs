@@ -2,10 +2,10 @@
 
 use super::figures::{FIGURES, shown};
 use dotbench_model::display::Part;
-use dotbench_input::{InputError, Source, without_layout, text::json};
+use dotbench_input::{InputError, Source, without_layout, text::to_json};
 use dotbench_analysis::{Limits, read_limits};
 use dotbench_engine::scenario::{BuiltinScenarios, Scenario};
-use crate::store::{Terms, digest};
+use crate::store::{LotOpening, sha256_hex};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::{collections::BTreeMap, fmt, path::Path};
@@ -19,7 +19,7 @@ pub(super) struct ChangedLimit {
 }
 
 #[derive(Debug, Clone, Serialize)]
-pub struct Method {
+pub struct TestMethod {
     /// Its name.
     pub(super) scenario: String,
     #[serde(skip)]
@@ -34,7 +34,7 @@ fn steps(sources: impl Iterator<Item = Source>, builtins: BuiltinScenarios) -> S
         let text = builtins.builtin_source(&source.name).unwrap_or(source).text;
         without_layout(&text).unwrap_or(text)
     };
-    digest(&json(&sources.map(plain).collect::<Vec<_>>()))
+    sha256_hex(&to_json(&sources.map(plain).collect::<Vec<_>>()))
 }
 
 /// Each number in stored limits, by its name. Where it comes from is no part of a test.
@@ -59,7 +59,7 @@ fn numbers(name: &str, value: &Value, found: &mut BTreeMap<String, Value>) {
 fn changed(limits: &Value, part: Part) -> Vec<ChangedLimit> {
     let (mut own, mut defaults) = (BTreeMap::new(), BTreeMap::new());
     numbers("", limits, &mut own);
-    numbers("", &json!(Limits::of(part)), &mut defaults);
+    numbers("", &json!(Limits::default_for(part)), &mut defaults);
     let limit = |(name, value): (String, Value)| {
         let default = defaults.get(&name).cloned().unwrap_or_default();
         let is_default = value.as_f64().zip(default.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-9 * b.abs());
@@ -68,9 +68,9 @@ fn changed(limits: &Value, part: Part) -> Vec<ChangedLimit> {
     own.into_iter().filter_map(limit).collect()
 }
 
-impl Method {
+impl TestMethod {
     pub fn new(scenario: &Scenario, limits: Option<&Source>, part: Part, builtins: BuiltinScenarios) -> Result<Self, InputError> {
-        let limits = limits.map_or(Ok(Limits::of(part)), |source| read_limits(source.clone(), Some(part), false))?;
+        let limits = limits.map_or(Ok(Limits::default_for(part)), |source| read_limits(source.clone(), Some(part), false))?;
         Ok(Self {
             scenario: scenario.name.clone(),
             steps: steps(scenario.sources().cloned(), builtins),
@@ -78,7 +78,7 @@ impl Method {
         })
     }
 
-    pub fn of_terms(terms: &Terms, builtins: BuiltinScenarios) -> Result<Self, InputError> {
+    pub fn from_terms(terms: &LotOpening, builtins: BuiltinScenarios) -> Result<Self, InputError> {
         let unknown =
             |_| InputError::new(format!("the lot is of an unknown part, {}", terms.part), "use a newer dotbench");
         Self::new(&Scenario::unpack(&terms.scenario)?, terms.limits.as_ref(), terms.part.parse().map_err(unknown)?, builtins)
@@ -95,7 +95,7 @@ impl Method {
     }
 
     /// Equal for the same test.
-    pub fn content(&self) -> String {
+    pub fn fingerprint(&self) -> String {
         let limit = |limit: &ChangedLimit| format!(" {}={:.9e}", limit.name, limit.value.as_f64().unwrap_or_default());
         self.steps.clone() + &self.changed_limits.iter().map(limit).collect::<String>()
     }
@@ -115,7 +115,7 @@ impl Method {
     }
 }
 
-impl fmt::Display for Method {
+impl fmt::Display for TestMethod {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}` ({:.8}) with {}", self.scenario, self.steps, self.limits_text())
     }

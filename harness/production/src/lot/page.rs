@@ -1,15 +1,15 @@
 //! The report on a lot, as one printable page.
 
 use super::{
-    Report, Units, characterised,
+    Report, LotResults, characterised,
     measurement::{Measurement, Summary},
     plan_text,
     statistics::fences,
     text::{COLUMNS, facts, rows, some_of},
 };
-use dotbench_report::html::{Axis, Dot, Plot, badge, display, page};
-use dotbench_analysis::render::percent;
-use dotbench_model::units::{engineering, median};
+use dotbench_report::html::{Axis, DotStyle, Plot, badge, display_svg, report_page};
+use dotbench_analysis::render::percent_text;
+use dotbench_model::units::{format_engineering, median};
 use maud::{Markup, html};
 
 const BINS: usize = 40;
@@ -19,7 +19,7 @@ const MOST_POINTS: usize = 100;
 const MOST_CHARTS: usize = 40;
 const FAR: f64 = f64::INFINITY;
 
-pub fn report_html(report: &Report<'_>, units: &Units) -> String {
+pub fn report_html(report: &Report<'_>, units: &LotResults) -> String {
     let title = format!("Lot {}, {}", report.lot.name, report.lot.part);
     let varying =
         units.measurements.iter().zip(&report.measurements).filter(|(_, summary)| summary.std_dev > Some(0.0));
@@ -52,7 +52,7 @@ pub fn report_html(report: &Report<'_>, units: &Units) -> String {
             table { @for (key, values) in &report.conditions { tr { th { (key) } td { (some_of(values.iter())) } } } }
         }
     };
-    page(&title, report.lot.simulated, &body)
+    report_page(&title, report.lot.simulated, &body)
 }
 
 fn pareto(report: &Report<'_>) -> Markup {
@@ -66,7 +66,7 @@ fn pareto(report: &Report<'_>) -> Markup {
             tr { th { "Cause" } th { "Units" } th { "Cumulative" } th {} }
             @for (cause, sum) in running {
                 tr {
-                    td { (cause.kind) } td { (cause.units) } td { (percent(sum as f64 / total as f64)) }
+                    td { (cause.kind) } td { (cause.units) } td { (percent_text(sum as f64 / total as f64)) }
                     td { svg width="300" height="12" { rect.bar width=(300 * cause.units / report.causes[0].units) height="12" {} } }
                 }
             }
@@ -74,16 +74,16 @@ fn pareto(report: &Report<'_>) -> Markup {
     }
 }
 
-fn map(units: &Units) -> Markup {
+fn map(units: &LotResults) -> Markup {
     let most = units.dots.as_flattened().as_flattened().iter().copied().max().unwrap_or(0);
     let dot = |digit: usize, row: usize, column: usize| match units.dots[digit][row][column] {
-        0 => Dot::Lit(0.0),
-        count => Dot::Lit(0.3 + 0.7 * count as f64 / most as f64),
+        0 => DotStyle::Lit(0.0),
+        count => DotStyle::Lit(0.3 + 0.7 * count as f64 / most as f64),
     };
     html! {
         @if let Some(part) = units.part().filter(|_| most > 0) {
             figure {
-                (display(part, units.dots.len(), "Where dots fail", &dot))
+                (display_svg(part, units.dots.len(), "Where dots fail", &dot))
                 figcaption { "Where dots fail. The brightest failed on " (most) " of the units." }
             }
         }
@@ -117,10 +117,10 @@ impl Scaled {
         let mut counts = [0.0; BINS];
         self.values
             .iter()
-            .for_each(|value| counts[((self.axis.share(*value) * BINS as f64) as usize).min(BINS - 1)] += 1.0);
+            .for_each(|value| counts[((self.axis.fraction_of(*value) * BINS as f64) as usize).min(BINS - 1)] += 1.0);
         let up = Axis::linear(0.0, counts.into_iter().fold(4.0, f64::max), "", "units");
-        let plot = Plot { across: self.axis.clone(), up, height: 170.0 };
-        let edge = |bin: usize| self.axis.at(bin as f64 / BINS as f64);
+        let plot = Plot { x_axis: self.axis.clone(), y_axis: up, height: 170.0 };
+        let edge = |bin: usize| self.axis.value_at(bin as f64 / BINS as f64);
         let marks = html! {
             @for (bin, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0.0) { (plot.bar(edge(bin), edge(bin + 1), count)) }
             @for &limit in &self.limits { (plot.line("limit", (limit, -FAR), (limit, FAR))) }
@@ -131,7 +131,7 @@ impl Scaled {
     fn drift(&self) -> Markup {
         let (count, each) = (self.values.len(), self.values.len().div_ceil(MOST_POINTS));
         let across = Axis::linear(0.0, (count as f64).max(4.0), "", "units, in the order of testing");
-        let plot = Plot { across, up: self.axis.clone().untitled(), height: 170.0 };
+        let plot = Plot { x_axis: across, y_axis: self.axis.clone().untitled(), height: 170.0 };
         let medians = self.values.chunks(each).filter_map(|values| median(values.iter().copied()));
         let marks = html! {
             @for &limit in &self.limits { (plot.line("limit", (-FAR, limit), (FAR, limit))) }
@@ -149,7 +149,7 @@ fn charts(measurement: &Measurement, summary: &Summary) -> Markup {
     let outliers = summary
         .outliers
         .iter()
-        .map(|outlier| format!("{} ({})", outlier.serial, engineering(outlier.value, &summary.unit)));
+        .map(|outlier| format!("{} ({})", outlier.serial, format_engineering(outlier.value, &summary.unit)));
     html! {
         h3 { (summary.key.in_full()) }
         .pair { (scaled.histogram()) (scaled.drift()) }

@@ -1,6 +1,6 @@
 //! Single sampling plans: how many units to test, and how many of them may fail.
 
-use dotbench_input::{InputError, text::listed};
+use dotbench_input::{InputError, text::join_list};
 use dotbench_model::units::Share;
 use serde::{Deserialize, Serialize};
 use statrs::{
@@ -50,7 +50,7 @@ impl FromStr for Aql {
     fn from_str(text: &str) -> Result<Self, String> {
         let percent = text.trim().trim_end_matches('%').trim().parse::<f64>().ok();
         let column = AQLS.iter().position(|aql| Some(*aql) == percent);
-        column.map(Self).ok_or_else(|| format!("Z1.4 has no such AQL\nuse {}, in per cent", listed(AQLS, "or")))
+        column.map(Self).ok_or_else(|| format!("Z1.4 has no such AQL\nuse {}, in per cent", join_list(AQLS, "or")))
     }
 }
 
@@ -171,7 +171,7 @@ impl Plan {
             return Err(InputError::new(format!("no sample can show {share}"), "use 0.0001% to 99.9999%"));
         }
         let sample = ((-confidence.0).ln_1p() / (-rate.0).ln_1p() - 1e-9).ceil().max(1.0) as u64;
-        let [rate_text, confidence_text] = [rate, confidence].map(|share| dotbench_analysis::render::percent(share.0));
+        let [rate_text, confidence_text] = [rate, confidence].map(|share| dotbench_analysis::render::percent_text(share.0));
         let method = format!("{ZERO_ACCEPTANCE}, for under {rate_text} defective with {confidence_text} confidence");
         Ok(Self::new(method, size, sample, 0, None, Some(rate.0)))
     }

@@ -1,13 +1,13 @@
 //! What a lot comes to. As JSON, this is a public format.
 
 use super::{
-    Plan, Ruling, Units, characterised,
+    Plan, Ruling, LotResults, characterised,
     evidence::Evidence,
     measurement::Summary,
     statistics::{Interval, proportion},
 };
-use dotbench_model::display::spec::CATEGORY_MATCHING;
-use dotbench_input::{InputError, text::counted};
+use dotbench_model::display::spec::MAX_CATEGORY_INTENSITY_RATIO;
+use dotbench_input::{InputError, text::count_with_noun};
 use dotbench_analysis::outcome::CheckName;
 use crate::store::Lot;
 use chrono::{DateTime, Utc};
@@ -31,13 +31,13 @@ pub(super) struct Intensity {
 
 impl Intensity {
     /// On the bench where it is widest.
-    fn of(units: &Units) -> Option<Self> {
+    fn of(units: &LotResults) -> Option<Self> {
         let bench = |levels: &Vec<f64>| {
             let [least, most] = [f64::min, f64::max].map(|pick| levels.iter().copied().reduce(pick));
             Some(Self {
                 units: levels.len(),
                 spread: most? / least.filter(|least| *least > 0.0 && levels.len() > 1)?,
-                limit: CATEGORY_MATCHING,
+                limit: MAX_CATEGORY_INTENSITY_RATIO,
             })
         };
         units.levels.values().filter_map(bench).max_by(|a, b| a.spread.total_cmp(&b.spread))
@@ -78,20 +78,20 @@ pub struct Report<'a> {
     pub(super) last_test: Option<DateTime<Utc>>,
 }
 
-fn not_tested(units: &Units, size: Option<usize>) -> Vec<String> {
+fn not_tested(units: &LotResults, size: Option<usize>) -> Vec<String> {
     let rest = size.and_then(|size| size.checked_sub(units.judged)).filter(|rest| *rest > 0);
     let mut gaps = Vec::from_iter(
-        rest.map(|rest| format!("{} of the lot, which only the sample speaks for", counted(rest, "unit"))),
+        rest.map(|rest| format!("{} of the lot, which only the sample speaks for", count_with_noun(rest, "unit"))),
     );
     let skipped = units.skipped.iter();
     gaps.extend(
-        skipped.map(|((name, note), count)| format!("`{name}`, on {} that passed: {note}", counted(*count, "unit"))),
+        skipped.map(|((name, note), count)| format!("`{name}`, on {} that passed: {note}", count_with_noun(*count, "unit"))),
     );
     let unseen = units.passed(|unit| unit.first) - units.looked_at;
     gaps.extend((unseen > 0).then(|| {
         format!(
             "dots that give no light, are in the wrong place or the wrong colour: nobody looked at {} that passed",
-            counted(unseen, "unit")
+            count_with_noun(unseen, "unit")
         )
     }));
     let scanned = units
@@ -106,8 +106,8 @@ fn not_tested(units: &Units, size: Option<usize>) -> Vec<String> {
     gaps
 }
 
-fn warnings(units: &Units) -> Vec<String> {
-    let methods: BTreeSet<_> = units.tests.iter().map(|test| test.method.content()).collect();
+fn warnings(units: &LotResults) -> Vec<String> {
+    let methods: BTreeSet<_> = units.tests.iter().map(|test| test.method.fingerprint()).collect();
     let references = units.references.values().filter(|reference| reference.failed > 0);
     let mut warnings: Vec<_> = references
         .map(|reference| format!("the reference unit {} failed, so the bench is in doubt", reference.first.test.serial))
@@ -118,14 +118,14 @@ fn warnings(units: &Units) -> Vec<String> {
     );
     warnings.extend(
         (!units.late.is_empty())
-            .then(|| format!("{} came after the lot was closed", counted(units.late.len(), "record"))),
+            .then(|| format!("{} came after the lot was closed", count_with_noun(units.late.len(), "record"))),
     );
     warnings
 }
 
 impl<'a> Report<'a> {
     /// `plan` is for a lot that has none of its own.
-    pub fn new(units: &'a Units, plan: Option<Plan>, allow_mixed: bool) -> Result<Self, InputError> {
+    pub fn new(units: &'a LotResults, plan: Option<Plan>, allow_mixed: bool) -> Result<Self, InputError> {
         let ruling = Ruling::new(units, plan, allow_mixed)?;
         let size = ruling.plan.as_ref().and_then(|plan| plan.size).map(|size| size as usize);
         let serials =

@@ -1,12 +1,12 @@
 //! A lot's decision: what its sample says, unless other evidence withholds that.
 
 use super::{
-    Decision, Plan, Units,
+    Decision, Plan, LotResults,
     decision::{Count, Sample, count},
-    method::Method,
+    method::TestMethod,
     text::some_of,
 };
-use dotbench_input::{InputError, text::counted};
+use dotbench_input::{InputError, text::count_with_noun};
 use dotbench_analysis::outcome::spelt;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -46,7 +46,7 @@ pub struct Ruling {
 }
 
 /// The plan that a lot was opened or closed with, and else the one that was asked for.
-fn plan_for(units: &Units, asked: Option<Plan>, allow_mixed: bool) -> Result<Option<Plan>, InputError> {
+fn plan_for(units: &LotResults, asked: Option<Plan>, allow_mixed: bool) -> Result<Option<Plan>, InputError> {
     let (ledger, name) = (&units.ledger, &units.lot.name);
     let stored = match &ledger.closing {
         Some(closing) => vec![Plan::stored(&closing.plan)?],
@@ -63,7 +63,7 @@ fn plan_for(units: &Units, asked: Option<Plan>, allow_mixed: bool) -> Result<Opt
             "leave the plan's flags out",
         )),
         _ => {
-            let way = |(plan, terms): (&Plan, _)| Ok(format!("{} and {}", plan.summary(), Method::of_terms(terms, units.builtins)?));
+            let way = |(plan, terms): (&Plan, _)| Ok(format!("{} and {}", plan.summary(), TestMethod::from_terms(terms, units.builtins)?));
             let ways = stored.iter().zip(&ledger.openings).map(way).collect::<Result<Vec<_>, InputError>>()?;
             Err(InputError::new(
                 format!("lot `{name}` was opened differently in two stores: with {}", ways.join("; and with ")),
@@ -74,17 +74,17 @@ fn plan_for(units: &Units, asked: Option<Plan>, allow_mixed: bool) -> Result<Opt
 }
 
 /// Every unit with a verdict has to have had one and the same test: the lot's own, if it was opened.
-fn mixture(units: &Units) -> Result<Option<Withheld>, InputError> {
+fn mixture(units: &LotResults) -> Result<Option<Withheld>, InputError> {
     let mut methods = BTreeMap::<_, (String, BTreeSet<usize>)>::new();
     for test in &units.tests {
-        let title = || format!("{}, {}", test.method, counted(test.modules, "module"));
+        let title = || format!("{}, {}", test.method, count_with_noun(test.modules, "module"));
         methods
-            .entry((test.method.content(), test.modules))
+            .entry((test.method.fingerprint(), test.modules))
             .or_insert_with(|| (title(), BTreeSet::new()))
             .1
             .extend(&test.tested);
     }
-    let opened = units.ledger.openings.first().map(|terms| Method::of_terms(terms, units.builtins)).transpose()?;
+    let opened = units.ledger.openings.first().map(|terms| TestMethod::from_terms(terms, units.builtins)).transpose()?;
     let on_all: Vec<_> = methods
         .iter()
         .filter(|(_, (_, tested))| tested.len() == units.judged)
@@ -92,21 +92,21 @@ fn mixture(units: &Units) -> Result<Option<Withheld>, InputError> {
         .collect();
     let (kind, problem) = match (on_all.first(), &opened) {
         (None, _) => (Doubt::Mixed, "its units had different tests".to_owned()),
-        (_, Some(opened)) if !on_all.contains(&&opened.content()) => {
+        (_, Some(opened)) if !on_all.contains(&&opened.fingerprint()) => {
             (Doubt::NotAsOpened, format!("it was opened with {opened}, and its units had another test"))
         }
         _ => return Ok(None),
     };
     let named = |(title, tested): &(String, BTreeSet<usize>)| {
         let serials = some_of(tested.iter().map(|unit| &units.all[*unit].serial));
-        format!("{title}, on {} ({serials})", counted(tested.len(), "unit"))
+        format!("{title}, on {} ({serials})", count_with_noun(tested.len(), "unit"))
     };
     let tests = methods.values().map(named).collect::<Vec<_>>().join("; ");
     Ok(Some(Withheld { kind, message: format!("{problem}: {tests}. Give all of them one test, or use --allow-mixed") }))
 }
 
 /// A void speaks for the failures that its author could see.
-fn unseen_failures(units: &Units) -> Option<Withheld> {
+fn unseen_failures(units: &LotResults) -> Option<Withheld> {
     let seen: BTreeSet<&String> = units.ledger.voids.iter().flat_map(|void| &void.tests).collect();
     let failures = units.history.attempts.iter().filter(|attempt| attempt.voided && attempt.passed == Some(false));
     let serials: BTreeSet<_> =
@@ -121,7 +121,7 @@ fn unseen_failures(units: &Units) -> Option<Withheld> {
 }
 
 impl Ruling {
-    pub(super) fn new(units: &Units, asked: Option<Plan>, allow_mixed: bool) -> Result<Self, InputError> {
+    pub(super) fn new(units: &LotResults, asked: Option<Plan>, allow_mixed: bool) -> Result<Self, InputError> {
         let Some(plan) = plan_for(units, asked, allow_mixed)? else { return Ok(Self::default()) };
         let (closing, serials) = (units.ledger.closing.as_ref(), units.counted().count());
         if let Some(size) = plan.size.filter(|size| *size < serials as u64) {
@@ -163,9 +163,9 @@ impl Ruling {
             units
                 .skipped_checks
                 .iter()
-                .map(|(name, count)| format!("`{name}` was skipped on {}", counted(*count, "unit"))),
+                .map(|(name, count)| format!("`{name}` was skipped on {}", count_with_noun(*count, "unit"))),
         );
-        let voids = counted(units.ledger.voids.len(), "void");
+        let voids = count_with_noun(units.ledger.voids.len(), "void");
         reasons.extend(
             decision_without_voids
                 .filter(|other| *other != decision)
@@ -174,7 +174,7 @@ impl Ruling {
         reasons.extend(was_rejected.then(|| "it was closed as rejected".to_owned()));
         reasons.extend(
             (!units.late.is_empty())
-                .then(|| format!("{} came after it was closed", counted(units.late.len(), "record"))),
+                .then(|| format!("{} came after it was closed", count_with_noun(units.late.len(), "record"))),
         );
         let defect = |unit: usize| {
             let (kinds, cause) = units.all[unit].failure.clone().unwrap_or_default();

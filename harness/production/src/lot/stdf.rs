@@ -1,7 +1,7 @@
 //! A lot as STDF V4: a part for each record, and a parametric test for each check that a bench made.
 
 use dotbench_analysis::outcome::{Check, Source, Verdict};
-use crate::store::{Lot, Record, Spellings};
+use crate::store::{Lot, TestRecord, SerialAliases};
 use chrono::{DateTime, Utc};
 use rust_stdf::{ByteOrder, DTR, FAR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR, stdf_file::StdfWriter};
 use std::{
@@ -37,7 +37,7 @@ const NO_PART_VERDICT: u8 = 0x10;
 pub(super) struct Stdf<'a, W: Write> {
     lot: &'a Lot,
     writer: StdfWriter<W>,
-    spellings: &'a Spellings,
+    spellings: &'a SerialAliases,
     /// The summaries so far, by their numbers.
     tests: BTreeMap<u32, TSR>,
     soft_bins: BTreeMap<u16, SBR>,
@@ -73,7 +73,7 @@ fn failure(error: StdfError) -> io::Error {
 }
 
 impl<'a, W: Write> Stdf<'a, W> {
-    pub(super) fn new(lot: &'a Lot, spellings: &'a Spellings, out: W) -> Self {
+    pub(super) fn new(lot: &'a Lot, spellings: &'a SerialAliases, out: W) -> Self {
         let writer = StdfWriter::new(out, ByteOrder::LittleEndian);
         Self {
             lot,
@@ -90,9 +90,9 @@ impl<'a, W: Write> Stdf<'a, W> {
     }
 
     /// The header has room for one station and one operator: those of the first record.
-    fn begin(&mut self, first: Option<&Record>) -> Result<(), StdfError> {
+    fn begin(&mut self, first: Option<&TestRecord>) -> Result<(), StdfError> {
         let field =
-            |pick: fn(&Record) -> Option<&String>| first.and_then(pick).map(|text| ascii(text)).unwrap_or_default();
+            |pick: fn(&TestRecord) -> Option<&String>| first.and_then(pick).map(|text| ascii(text)).unwrap_or_default();
         let start = first.map_or(0, |record| seconds(record.test.started));
         self.writer.write_record(&FAR { cpu_type: 2, stdf_ver: 4 })?;
         self.writer.write_record(&MIR {
@@ -158,7 +158,7 @@ impl<'a, W: Write> Stdf<'a, W> {
         })
     }
 
-    fn part(&mut self, record: &Record) -> Result<(), StdfError> {
+    fn part(&mut self, record: &TestRecord) -> Result<(), StdfError> {
         if self.last_time.replace(seconds(record.test.finished.unwrap_or(record.test.started))).is_none() {
             self.begin(Some(record))?;
         }
@@ -171,7 +171,7 @@ impl<'a, W: Write> Stdf<'a, W> {
         self.writer.write_record(&PIR { head_num: 1, site_num: 1 })?;
         let mut num_test = 0u16;
         for check in outcome.checks().filter(|check| check.source != Source::Model) {
-            self.test(check, outcome.verdict_on(check))?;
+            self.test(check, outcome.reported_verdict(check))?;
             num_test = num_test.saturating_add(u16::from(check.verdict != Verdict::Skipped));
         }
         let (bin, flags) = match record.passed() {
@@ -194,7 +194,7 @@ impl<'a, W: Write> Stdf<'a, W> {
             sbin_nam: name.to_owned(),
         };
         self.soft_bins.entry(soft_bin).or_insert_with(summary).sbin_cnt += 1;
-        let unit = self.spellings.unit(&test.serial);
+        let unit = self.spellings.unit_key(&test.serial);
         let (earlier, judged) = (self.serials.get(&unit).copied(), record.passed().is_some());
         self.serials.insert(unit, judged || earlier == Some(true));
         // A bench error does not take the place of a verdict.
@@ -210,7 +210,7 @@ impl<'a, W: Write> Stdf<'a, W> {
             soft_bin,
             test_t: (outcome.bench_seconds * 1e3).round() as u32,
             part_id: ascii(&record.test.serial),
-            part_txt: ascii(&record.cause()),
+            part_txt: ascii(&record.failure_summary()),
             ..PRR::new()
         })
     }
@@ -243,7 +243,7 @@ impl<'a, W: Write> Stdf<'a, W> {
         self.writer.write_record(&MRR { finish_t: self.last_time.unwrap_or(0), ..MRR::new() })
     }
 
-    pub(super) fn write(&mut self, record: &Record) -> io::Result<()> {
+    pub(super) fn write(&mut self, record: &TestRecord) -> io::Result<()> {
         self.part(record).map_err(failure)
     }
 

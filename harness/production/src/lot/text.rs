@@ -1,16 +1,16 @@
 //! Plans, reports and comparisons in words.
 
 use super::{
-    Decision, Plan, Report, Ruling, Units, characterised,
+    Decision, Plan, Report, Ruling, LotResults, characterised,
     compare::{Comparison, Difference},
     measurement::{Key, Summary},
     report::Intensity,
     statistics::Interval,
 };
-use dotbench_analysis::{outcome::Verdict, render::{between, paint, percent}};
+use dotbench_analysis::{outcome::Verdict, render::{range_text, in_verdict_colour, percent_text}};
 use crate::store::Lot;
-use dotbench_input::text::{counted, printable, table};
-use dotbench_model::units::{engineering, trimmed};
+use dotbench_input::text::{count_with_noun, printable, format_table};
+use dotbench_model::units::{format_engineering, format_decimal};
 
 /// Beyond this, serials are counted. The JSON has them all.
 const MOST_LISTED: usize = 20;
@@ -40,17 +40,17 @@ pub fn plan_text(plan: &Plan) -> String {
         "{method}\n  Test {which}. Accept with at most {} defective; reject with {reject}.\n  \
          A good lot, {} defective, is rejected {} of the time.\n  A bad lot, {} defective, is accepted {} of the time.\n{risks}",
         accept,
-        percent(good.defect_rate),
-        percent(good.probability),
-        percent(bad.defect_rate),
-        percent(bad.probability),
+        percent_text(good.defect_rate),
+        percent_text(good.probability),
+        percent_text(bad.defect_rate),
+        percent_text(bad.probability),
     )
 }
 
 /// Its scenario is named unless it is the lot's `usual` one.
 fn cells(summary: &Summary, usual: &str) -> [String; 7] {
-    let quantity = |value: f64| engineering(value, &summary.unit);
-    let limits = between(summary.min.map(quantity), summary.max.map(quantity));
+    let quantity = |value: f64| format_engineering(value, &summary.unit);
+    let limits = range_text(summary.min.map(quantity), summary.max.map(quantity));
     let or_dash = |text: Option<String>| text.unwrap_or("-".to_owned());
     [
         if summary.key.scenario == usual { summary.key.to_string() } else { summary.key.in_full() },
@@ -73,7 +73,7 @@ pub(super) fn rows(report: &Report<'_>) -> impl Iterator<Item = [String; 7]> {
 /// Each with its title.
 pub(super) fn facts(report: &Report<'_>) -> Vec<(&'static str, String)> {
     let share = |share: Option<f64>, interval: Option<Interval>| {
-        Some(format!("{} (95% interval {} to {})", percent(share?), percent(interval?.low), percent(interval?.high)))
+        Some(format!("{} (95% interval {} to {})", percent_text(share?), percent_text(interval?.low), percent_text(interval?.high)))
     };
     let serials = |serials: &[String]| (!serials.is_empty()).then(|| some_of(serials.iter()));
     let outliers = report.measurements.iter().flat_map(|summary| &summary.outliers).map(|outlier| &outlier.serial);
@@ -83,7 +83,7 @@ pub(super) fn facts(report: &Report<'_>) -> Vec<(&'static str, String)> {
         .first_test
         .zip(report.last_test)
         .map(|times| <[_; 2]>::from(times).map(|time| time.to_string()[..16].to_owned()));
-    let (retests, errors) = (counted(report.retests, "retest"), counted(report.bench_errors, "bench error"));
+    let (retests, errors) = (count_with_noun(report.retests, "retest"), count_with_noun(report.bench_errors, "bench error"));
     let facts = [
         ("Units", Some(format!("{} with a verdict; {retests}; {errors}", report.units))),
         ("First-pass yield", share(report.first_pass_yield, report.first_pass_interval)),
@@ -122,10 +122,10 @@ pub(super) fn facts(report: &Report<'_>) -> Vec<(&'static str, String)> {
 }
 
 /// How far a lot has come, in a line; and its decision, once it has one or that is withheld.
-pub fn progress(units: &Units) -> (String, Option<Decision>) {
+pub fn lot_progress(units: &LotResults) -> (String, Option<Decision>) {
     match Ruling::new(units, None, false) {
         Ok(Ruling { plan: Some(plan), sample: Some(sample), decision, .. }) => {
-            let defects = counted(sample.defects as usize, "defect");
+            let defects = count_with_noun(sample.defects as usize, "defect");
             let pending =
                 if sample.pending > 0 { format!("; {} with no verdict", sample.pending) } else { String::new() };
             (
@@ -135,7 +135,7 @@ pub fn progress(units: &Units) -> (String, Option<Decision>) {
         }
         Ok(_) => {
             let failed = units.counted().filter(|unit| unit.failure.is_some()).count();
-            (format!("{}, {failed} failed; the lot has no plan", counted(units.judged, "unit")), None)
+            (format!("{}, {failed} failed; the lot has no plan", count_with_noun(units.judged, "unit")), None)
         }
         Err(error) => (error.to_string(), None),
     }
@@ -143,7 +143,7 @@ pub fn progress(units: &Units) -> (String, Option<Decision>) {
 
 pub fn decision_line(decision: Decision, simulated: bool, reason: &str) -> String {
     let (word, simulated) = (decision.to_string().to_uppercase(), if simulated { " (simulated)" } else { "" });
-    format!("\n{}{simulated}: {}.\n", paint(decision.verdict(), word), printable(reason))
+    format!("\n{}{simulated}: {}.\n", in_verdict_colour(decision.verdict(), word), printable(reason))
 }
 
 pub fn report_text(report: &Report<'_>) -> String {
@@ -152,15 +152,15 @@ pub fn report_text(report: &Report<'_>) -> String {
     if !report.causes.is_empty() {
         text += &format!(
             "\n{}",
-            table(["Cause", "Units"], report.causes.iter().map(|cause| [cause.kind.clone(), cause.units.to_string()]))
+            format_table(["Cause", "Units"], report.causes.iter().map(|cause| [cause.kind.clone(), cause.units.to_string()]))
         );
     }
     if !report.measurements.is_empty() {
-        text += &format!("\n{}", table(COLUMNS, rows(report)));
+        text += &format!("\n{}", format_table(COLUMNS, rows(report)));
     }
     if let Some(summary) = &report.characterisation {
         text += &format!("\nCharacterised, outside every count: {}\n", printable(&some_of(summary.serials.iter())));
-        text += &table(characterised::COLUMNS, summary.rows());
+        text += &format_table(characterised::COLUMNS, summary.rows());
     }
     text += "\nNot tested\n";
     text.extend(report.not_tested.iter().map(|gap| format!("  {}\n", printable(gap))));
@@ -169,7 +169,7 @@ pub fn report_text(report: &Report<'_>) -> String {
         report
             .warnings
             .iter()
-            .map(|warning| format!("\n{}: {}\n", paint(Verdict::Error, "warning"), printable(warning))),
+            .map(|warning| format!("\n{}: {}\n", in_verdict_colour(Verdict::Error, "warning"), printable(warning))),
     );
     text + &match report.ruling.decision.zip(report.ruling.reason.as_ref()) {
         Some((decision, reason)) => decision_line(decision, report.lot.simulated, reason),
@@ -194,12 +194,12 @@ pub fn comparison_text(comparison: &Comparison) -> String {
     let yields = comparison
         .first_pass_yield
         .iter()
-        .map(|yields| row("first-pass yield".to_owned(), yields, &|share| format!("{}%", trimmed(100.0 * share, 2))));
+        .map(|yields| row("first-pass yield".to_owned(), yields, &|share| format!("{}%", format_decimal(100.0 * share, 2))));
     let means = comparison
         .measurements
         .iter()
-        .map(|one| row(one.key.to_string(), &one.means, &|value| engineering(value, &one.unit)));
-    let rows = table(["Measurement", "Lot", "Reference", "Difference", "95% interval", ""], yields.chain(means));
+        .map(|one| row(one.key.to_string(), &one.means, &|value| format_engineering(value, &one.unit)));
+    let rows = format_table(["Measurement", "Lot", "Reference", "Difference", "95% interval", ""], yields.chain(means));
     let count = |differs: &[Option<bool>]| {
         comparison.measurements.iter().filter(|one| differs.contains(&one.means.differs)).count()
     };
@@ -218,7 +218,7 @@ pub fn comparison_text(comparison: &Comparison) -> String {
     }
     text + &format!(
         "\nOf {} that could be compared, {} shown to differ.\n",
-        counted(count(&[Some(true), Some(false)]), "measurement"),
+        count_with_noun(count(&[Some(true), Some(false)]), "measurement"),
         count(&[Some(true)])
     )
 }

@@ -2,15 +2,15 @@
 
 use dotbench_engine::scenario::BuiltinScenarios;
 use super::{
-    Method,
+    TestMethod,
     characterised::Characterised,
     evidence::{Elsewhere, Late, Reference, Trial},
     history::{Attempt, History},
     measurement::{Key, Measurement, Point},
 };
 use dotbench_model::display::Part;
-use dotbench_analysis::outcome::{CheckName, ErrorKind, POWER_UP, Source, Verdict};
-use crate::store::{Archive, Documents, Ledger, Lot, Of, Record, Role, StoreError, meant};
+use dotbench_analysis::outcome::{CheckName, ErrorKind, POWER_UP_SCENARIO, Source, Verdict};
+use crate::store::{Store, DocumentDigests, LotLog, Lot, RecordFilter, TestRecord, Role, StoreError, normalise_serial};
 use chrono::{DateTime, Utc};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -31,14 +31,14 @@ pub(super) struct Unit {
 }
 
 /// A trial's documents and modules; and the names of its scenario and fixture, with its units.
-type Trials = BTreeMap<(Documents, usize), (String, String, BTreeSet<usize>)>;
+type Trials = BTreeMap<(DocumentDigests, usize), (String, String, BTreeSet<usize>)>;
 
 /// Measurements and gaps come from each unit's first verdict, and causes from its first failure.
 #[derive(Debug, Default)]
-pub struct Units {
+pub struct LotResults {
     pub(super) lot: Lot,
     pub(super) builtins: BuiltinScenarios,
-    pub(super) ledger: Ledger,
+    pub(super) ledger: LotLog,
     pub(super) history: History,
     /// Voided ones too.
     pub(super) all: Vec<Unit>,
@@ -78,14 +78,14 @@ pub struct Units {
     pub(super) period: Option<(DateTime<Utc>, DateTime<Utc>)>,
 }
 
-impl Units {
-    pub fn read(archive: &mut Archive, name: &str, builtins: BuiltinScenarios) -> Result<Self, StoreError> {
+impl LotResults {
+    pub fn read(archive: &mut Store, name: &str, builtins: BuiltinScenarios) -> Result<Self, StoreError> {
         let lot = archive.lot(name)?;
-        let (ledger, starts) = (archive.ledger(&lot.name)?, archive.starts(&lot)?);
+        let (ledger, starts) = (archive.lot_log(&lot.name)?, archive.test_starts(&lot)?);
         let rests_on = ledger.closing.as_ref().map(|closing| closing.records.iter().collect::<HashSet<_>>());
         let (mut units, mut attempts, mut trials) =
             (Self { lot: lot.clone(), builtins, ..Self::default() }, Vec::new(), Trials::new());
-        archive.each(Of::Lot(&lot.name), |record| {
+        archive.for_each_record(RecordFilter::Lot(&lot.name), |record| {
             let test = &record.test;
             units.records.push(test.id.clone());
             units.stations.entry(test.station.clone()).or_default().0 += 1;
@@ -112,7 +112,7 @@ impl Units {
 
         let ended: HashSet<&String> = units.records.iter().collect();
         let mut under_way: Vec<_> =
-            starts.iter().filter(|start| start.is_of_unit && !ended.contains(&start.id)).collect();
+            starts.iter().filter(|start| start.counts_in_lot && !ended.contains(&start.id)).collect();
         under_way.sort_by_key(|start| &start.id);
         attempts.extend(under_way.into_iter().map(|start| units.attempt(&ledger, &start.id, &start.serial)));
         (units.history, units.ledger) = (History::new(attempts, &starts), ledger);
@@ -124,7 +124,7 @@ impl Units {
     fn join_silent_clocks(&mut self) {
         let clock = |at_power_up: bool| {
             let is_running = |one: &Measurement| one.key.name == CheckName::Clock && one.points[0].min > Some(0.0);
-            self.measurements.iter().position(|one| is_running(one) && (one.key.scenario == POWER_UP) == at_power_up)
+            self.measurements.iter().position(|one| is_running(one) && (one.key.scenario == POWER_UP_SCENARIO) == at_power_up)
         };
         let (Some(silent), Some(read)) = (clock(true), clock(false)) else { return };
         let points = std::mem::take(&mut self.measurements[silent].points);
@@ -135,21 +135,21 @@ impl Units {
     }
 
     /// Adds what the store has beside the lot's own records.
-    fn add_context(&mut self, archive: &mut Archive, trials: Trials) -> Result<(), StoreError> {
+    fn add_context(&mut self, archive: &mut Store, trials: Trials) -> Result<(), StoreError> {
         for ((documents, modules), (scenario, fixture, tested)) in trials {
             let stored = [
                 (&*documents.scenario, archive.document(&documents.scenario)?),
                 (&*documents.limits, archive.document(&documents.limits)?),
             ];
-            let method = Method::stored(scenario, stored, self.part(), self.builtins);
+            let method = TestMethod::stored(scenario, stored, self.part(), self.builtins);
             self.tests.push(Trial { method, fixture, modules, documents, units: tested.len(), tested });
         }
-        for [station, time] in archive.syncs(&self.lot)? {
+        for [station, time] in archive.last_syncs(&self.lot)? {
             self.stations.entry(station).or_default().1 = Some(time);
         }
-        let failures = archive.failures_beside(&self.lot)?.into_iter();
+        let failures = archive.failures_in_other_lots(&self.lot)?.into_iter();
         let failures: BTreeSet<_> = failures
-            .filter_map(|[serial, lot]| Some((*self.index.get(&self.ledger.spellings.unit(&serial))?, lot)))
+            .filter_map(|[serial, lot]| Some((*self.index.get(&self.ledger.serial_aliases.unit_key(&serial))?, lot)))
             .collect();
         let failures = failures.into_iter().filter(|(unit, _)| self.all[*unit].counts);
         self.failed_elsewhere =
@@ -171,33 +171,33 @@ impl Units {
     }
 
     /// A test with no verdict, of a unit that is made if need be.
-    fn attempt(&mut self, ledger: &Ledger, id: &str, serial: &str) -> Attempt {
-        let unit = *self.index.entry(ledger.spellings.unit(serial)).or_insert_with(|| {
+    fn attempt(&mut self, ledger: &LotLog, id: &str, serial: &str) -> Attempt {
+        let unit = *self.index.entry(ledger.serial_aliases.unit_key(serial)).or_insert_with(|| {
             self.all.push(Unit { serial: serial.to_owned(), ..Unit::default() });
             self.all.len() - 1
         });
-        let voided = ledger.void_of(id, serial).is_some();
+        let voided = ledger.find_void(id, serial).is_some();
         self.all[unit].counts |= !voided;
         Attempt { id: id.to_owned(), unit, passed: None, voided, station: String::new() }
     }
 
-    fn add_reference(&mut self, record: Record) {
+    fn add_reference(&mut self, record: TestRecord) {
         let Some(passed) = record.passed() else { return };
         let new = || Reference { tests: 0, failed: 0, first: record.clone(), last: record.clone() };
-        let reference = self.references.entry(meant(&record.test.serial)).or_insert_with(new);
+        let reference = self.references.entry(normalise_serial(&record.test.serial)).or_insert_with(new);
         (reference.tests, reference.failed, reference.last) =
             (reference.tests + 1, reference.failed + usize::from(!passed), record);
     }
 
-    fn add_characterised(&mut self, record: Record) {
+    fn add_characterised(&mut self, record: TestRecord) {
         if let Some(unit) = Characterised::of(record) {
             self.characterised.retain(|earlier| earlier.serial != unit.serial);
             self.characterised.push(unit);
         }
     }
 
-    fn add(&mut self, unit: usize, record: Record, trials: &mut Trials) {
-        let (Record { test, outcome }, started) = (&record, record.test.started);
+    fn add(&mut self, unit: usize, record: TestRecord, trials: &mut Trials) {
+        let (TestRecord { test, outcome }, started) = (&record, record.test.started);
         self.period = Some(self.period.map_or((started, started), |(from, to)| (from.min(started), to.max(started))));
         let Some(passed) = record.passed() else {
             let kind = outcome.error_kind.unwrap_or(ErrorKind::Bench);
@@ -227,12 +227,12 @@ impl Units {
         }
     }
 
-    fn add_conditions(&mut self, Record { test, outcome }: &Record) {
+    fn add_conditions(&mut self, TestRecord { test, outcome }: &TestRecord) {
         let named =
             [("station", Some(&test.station)), ("operator", test.operator.as_ref()), ("dotbench", Some(&test.version))];
         let named = named.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?)));
         let instruments = outcome.instruments.iter().map(|(role, identity)| (role.clone(), identity));
-        let poses = |key: &str| STATED.iter().any(|stated| meant(key).eq_ignore_ascii_case(stated));
+        let poses = |key: &str| STATED.iter().any(|stated| normalise_serial(key).eq_ignore_ascii_case(stated));
         let notes = test
             .notes
             .iter()
@@ -242,7 +242,7 @@ impl Units {
         }
     }
 
-    fn add_measurements(&mut self, unit: usize, record: &Record) {
+    fn add_measurements(&mut self, unit: usize, record: &TestRecord) {
         for scenario in &record.outcome.scenarios {
             for check in scenario.checks.iter().filter(|check| check.source == Source::Measured) {
                 let Some(value) = check.value else { continue };
@@ -260,7 +260,7 @@ impl Units {
         }
     }
 
-    fn add_gaps(&mut self, record: &Record) {
+    fn add_gaps(&mut self, record: &TestRecord) {
         let skipped = record.outcome.checks().filter(|check| check.verdict == Verdict::Skipped);
         let skipped: BTreeSet<_> =
             skipped.map(|check| (check.name.to_string(), check.note.clone().unwrap_or_default())).collect();
@@ -273,12 +273,12 @@ impl Units {
         self.looked_at += usize::from(looked);
     }
 
-    fn add_failure(&mut self, unit: usize, record: &Record) {
+    fn add_failure(&mut self, unit: usize, record: &TestRecord) {
         let findings = &record.outcome.findings;
         let mut kinds: BTreeSet<&str> = findings.iter().map(|finding| finding.kind.as_str()).collect();
         kinds.extend(findings.is_empty().then_some("unnamed"));
         kinds.iter().for_each(|kind| *self.causes.entry((*kind).to_owned()).or_default() += 1);
-        self.all[unit].failure = Some((kinds.into_iter().map(str::to_owned).collect(), record.cause()));
+        self.all[unit].failure = Some((kinds.into_iter().map(str::to_owned).collect(), record.failure_summary()));
         let Some(digits) = self.part().map(Part::digits) else { return };
         self.dots.resize(self.dots.len().max(digits * record.outcome.modules.min(16)), [[0; 5]; 5]);
         for (at, count) in self.dots.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {

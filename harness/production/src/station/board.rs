@@ -1,8 +1,8 @@
 //! What the operator is shown. It lives in the station, so a page that reloads loses nothing.
 
-use dotbench_model::display::{Part, Shown};
+use dotbench_model::display::{Part, PanelState};
 use dotbench_analysis::outcome::{Check, DotMap, Finding, Photograph, Source, Verdict};
-use crate::store::{Lot, Record, Role, meant};
+use crate::store::{Lot, TestRecord, Role, normalise_serial};
 use serde::Serialize;
 use std::{collections::VecDeque, sync::Arc};
 
@@ -65,7 +65,7 @@ impl Tally {
     pub fn yield_text(self) -> String {
         match self.passed + self.failed {
             0 => "-".to_owned(),
-            units => dotbench_analysis::render::percent(self.passed as f64 / units as f64),
+            units => dotbench_analysis::render::percent_text(self.passed as f64 / units as f64),
         }
     }
 }
@@ -91,7 +91,7 @@ pub(super) struct Board {
     pub(super) phase: Phase,
     /// The unit under test.
     pub(super) serial: String,
-    pub(super) shown: Option<Shown>,
+    pub(super) shown: Option<PanelState>,
     /// Why the last input was not taken.
     pub(super) notice: Option<String>,
     /// Why the last label was not, until a unit is tested.
@@ -104,7 +104,7 @@ pub(super) struct Board {
 }
 
 impl Board {
-    pub(super) fn count(&mut self, record: &Record) {
+    pub(super) fn count(&mut self, record: &TestRecord) {
         self.stored += 1;
         let counts = record.test.role != Role::Reference && record.outcome.verdict != Verdict::Aborted;
         *match record.passed() {
@@ -118,8 +118,8 @@ impl Board {
             serial: record.test.serial.clone(),
             verdict: record.outcome.verdict,
             retest: record.test.retest,
-            rests_on_assumption: record.outcome.rests_on_assumption(),
-            cause: record.cause(),
+            rests_on_assumption: record.outcome.fails_only_assumed_limits(),
+            cause: record.failure_summary(),
             remedy: record.outcome.remedy.clone(),
             findings: record.outcome.findings.clone(),
             photograph: record.outcome.photograph.clone().map(Arc::from),
@@ -135,14 +135,14 @@ pub(super) struct Streak(VecDeque<(String, Vec<String>)>);
 
 impl Streak {
     /// Gives a warning while the streak lasts.
-    pub(super) fn follow(&mut self, record: &Record) -> Option<String> {
+    pub(super) fn follow(&mut self, record: &TestRecord) -> Option<String> {
         let causes: Vec<String> = match record.passed() {
             Some(_) => record.outcome.findings.iter().map(Finding::spelt).collect(),
             None if record.outcome.had_no_contact() => vec!["no contact".to_owned()],
             None => return None,
         };
-        self.0.retain(|(serial, _)| *serial != meant(&record.test.serial));
-        self.0.push_front((meant(&record.test.serial), causes));
+        self.0.retain(|(serial, _)| *serial != normalise_serial(&record.test.serial));
+        self.0.push_front((normalise_serial(&record.test.serial), causes));
         self.0.truncate(STREAK);
         let shared = self.0[0]
             .1

@@ -8,7 +8,7 @@ use dotbench_instruments::Interrupt;
 use dotbench_model::display::Panel;
 use dotbench_analysis::render::question_text;
 use dotbench_engine::run::{Answer, Operator, Progress, Question};
-use dotbench_input::text::{printable, shortened};
+use dotbench_input::text::{printable, truncated};
 use std::{
     io::{self, IsTerminal},
     sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender},
@@ -101,7 +101,7 @@ impl<'a> Desk<'a> {
                 Input::Line(line, turn) => (Request::Line(line), turn),
                 Input::Page(request, turn) => {
                     // What was typed at the terminal and never entered would start the next scan there.
-                    dotbench_instruments::system::discard_typing();
+                    dotbench_instruments::system::discard_pending_input();
                     (request, Some(turn))
                 }
                 Input::End => break,
@@ -123,7 +123,7 @@ impl<'a> Desk<'a> {
     /// `None` at the end of the input, and after a signal.
     pub(super) fn await_request(&mut self, interrupt: &Interrupt) -> Option<Request> {
         while interrupt.signal().is_none() {
-            match self.request(Interrupt::POLL) {
+            match self.request(Interrupt::POLL_INTERVAL) {
                 Err(RecvTimeoutError::Timeout) => {}
                 request => return request.ok(),
             }
@@ -133,7 +133,7 @@ impl<'a> Desk<'a> {
 }
 
 pub(super) fn too_early(line: &str) -> String {
-    format!("\"{}\" came while the station was busy, and was not taken. Send it again.", shortened(line, 40))
+    format!("\"{}\" came while the station was busy, and was not taken. Send it again.", truncated(line, 40))
 }
 
 impl Operator for Desk<'_> {
@@ -144,7 +144,7 @@ impl Operator for Desk<'_> {
     }
 
     fn showing(&mut self, panel: &Panel) {
-        self.change(|board| board.shown = Some(panel.shown()));
+        self.change(|board| board.shown = Some(panel.state()));
     }
 
     fn ask(&mut self, question: &Question<'_>) -> bool {
@@ -171,7 +171,7 @@ impl Operator for Desk<'_> {
             }
             None if line.is_empty() => Answer::NotYet,
             None => {
-                self.refuse(format!("\"{}\" is no answer, and was not taken. Type y or n.", shortened(&line, 40)));
+                self.refuse(format!("\"{}\" is no answer, and was not taken. Type y or n.", truncated(&line, 40)));
                 Answer::NotYet
             }
         }

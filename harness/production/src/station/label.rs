@@ -2,8 +2,8 @@
 
 use dotbench_model::display::Part;
 use dotbench_engine::run::Answer;
-use crate::store::Fields;
-use dotbench_input::text::shortened;
+use crate::store::LabelFields;
+use dotbench_input::text::truncated;
 use regex::Regex;
 use std::collections::BTreeMap;
 
@@ -61,7 +61,7 @@ impl Pattern {
 }
 
 /// A lot's, a station's or an operator's.
-pub fn name(text: &str) -> Result<String, String> {
+pub fn parse_name(text: &str) -> Result<String, String> {
     match text.trim() {
         name if (1..=LONGEST_NAME).contains(&name.chars().count()) && !name.contains(char::is_control) => {
             Ok(name.to_owned())
@@ -78,7 +78,7 @@ pub(super) struct Label {
 }
 
 /// A maker's number may have more around it, such as a grade. A buyer's counts only if it is one of ours.
-fn other_part(fields: &Fields, part: Part) -> Option<&String> {
+fn other_part(fields: &LabelFields, part: Part) -> Option<&String> {
     let is = |number: &str, part: Part| number.to_uppercase().replace([' ', '-'], "").contains(&part.to_string());
     match (&fields.part, &fields.buyers_part) {
         (Some(number), _) => Some(number).filter(|number| !is(number, part)),
@@ -88,8 +88,8 @@ fn other_part(fields: &Fields, part: Part) -> Option<&String> {
 
 impl Label {
     pub(super) fn read(scan: &str, pattern: Option<&Pattern>, part: Part) -> Result<Self, WrongLabel> {
-        let shown = |text| shortened(text, 40).into_owned();
-        let fields = Fields::of(scan).unwrap_or_else(|| Fields { serial: Some(scan.to_owned()), ..Fields::default() });
+        let shown = |text| truncated(text, 40).into_owned();
+        let fields = LabelFields::of(scan).unwrap_or_else(|| LabelFields { serial: Some(scan.to_owned()), ..LabelFields::default() });
         if let Some(number) = other_part(&fields, part) {
             return Err(WrongLabel::OtherPart(shown(number), part));
         }

@@ -11,18 +11,18 @@ mod standing;
 mod typed;
 
 pub use board::{Standing, Tally};
-pub use cautions::like_named;
+pub use cautions::similar_lot_name_warning;
 pub use desk::Console;
-pub use label::{Pattern, name};
+pub use label::{Pattern, parse_name};
 pub use page::Listener;
 pub use shift::{Assignment, Shift};
 pub use socket::Socket;
 
 use dotbench_instruments::{BenchError, Interrupt};
-use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome, Verdict}, render::paint};
+use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome, Verdict}, render::in_verdict_colour};
 use dotbench_engine::run::Answer;
-use crate::store::{Documents, Drift, Lot, Record, Role, StoreError, Test, Void, Writer, meant};
-use dotbench_input::text::{counted, json, printable};
+use crate::store::{DocumentDigests, ReferenceDrift, Lot, TestRecord, Role, StoreError, TestInfo, Void, Writer, normalise_serial};
+use dotbench_input::text::{count_with_noun, to_json, printable};
 use board::{Board, Phase, Streak};
 use chrono::Utc;
 use desk::{Desk, Request, WRONG_LABEL};
@@ -34,24 +34,24 @@ pub struct Station<'a> {
     assignment: Assignment,
     socket: Socket,
     store: Writer,
-    documents: Documents,
+    documents: DocumentDigests,
     desk: Desk<'a>,
     interrupt: &'a Interrupt,
     streak: Streak,
     /// What the store had to say of the last unit.
     cautions: Vec<String>,
     /// The last tests, if they were of one unit and it made no contact.
-    unseated: Vec<Test>,
+    unseated: Vec<TestInfo>,
     /// Of the last test.
     last: Option<Verdict>,
 }
 
-fn keep(store: &mut Writer, assignment: &Assignment, socket: &Socket) -> Result<Documents, StoreError> {
-    let (scenario, limits) = (json(&assignment.scenario), json(&assignment.job.limits));
-    store.keep(&Documents { scenario, fixture: json(&socket.fixture.sources), limits })
+fn keep(store: &mut Writer, assignment: &Assignment, socket: &Socket) -> Result<DocumentDigests, StoreError> {
+    let (scenario, limits) = (to_json(&assignment.scenario), to_json(&assignment.job.limits));
+    store.keep(&DocumentDigests { scenario, fixture: to_json(&socket.fixture.sources), limits })
 }
 
-fn mislabelled(test: &Test) -> Void {
+fn mislabelled(test: &TestInfo) -> Void {
     Void {
         serial: test.serial.clone(),
         record: Some(test.id.clone()),
@@ -156,12 +156,12 @@ impl<'a> Station<'a> {
     /// Tests units until the input ends or a signal comes. `show` gets each record once it is stored.
     pub fn work<E: From<StoreError>>(
         &mut self,
-        show: &mut dyn FnMut(&Record) -> Result<(), E>,
+        show: &mut dyn FnMut(&TestRecord) -> Result<(), E>,
     ) -> Result<(), E> {
         while let Some(request) = self.desk.await_request(self.interrupt) {
             match request {
                 Request::Line(line) => self.take(&line)?.map_or(Ok(()), |record| self.conclude(&record, show))?,
-                Request::Operator(typed) => match name(label::trimmed(&typed)) {
+                Request::Operator(typed) => match parse_name(label::trimmed(&typed)) {
                     Ok(operator) => {
                         self.desk.change(|board| board.operator = Some(operator));
                         self.desk.enter(Phase::Waiting);
@@ -175,7 +175,7 @@ impl<'a> Station<'a> {
     }
 
     fn change_lot(&mut self, typed: &str) -> Result<(), StoreError> {
-        let changed = name(label::trimmed(typed)).and_then(|lot| (self.shift.assign)(&lot)).and_then(|assignment| {
+        let changed = parse_name(label::trimmed(typed)).and_then(|lot| (self.shift.assign)(&lot)).and_then(|assignment| {
             self.store
                 .change_lot(&assignment.lot, assignment.keeps_terms)
                 .map(|()| assignment)
@@ -201,7 +201,7 @@ impl<'a> Station<'a> {
     }
 
     /// A label, or the answer to whether the last unit is dead. Gives the record that comes of it.
-    fn take(&mut self, line: &str) -> Result<Option<Record>, StoreError> {
+    fn take(&mut self, line: &str) -> Result<Option<TestRecord>, StoreError> {
         let deciding = matches!(self.desk.board.borrow().phase, Phase::Deciding { .. });
         let is_wrong_label = line.eq_ignore_ascii_case(WRONG_LABEL);
         match (Answer::typed(line), self.unseated.last().filter(|_| deciding)) {
@@ -241,7 +241,7 @@ impl<'a> Station<'a> {
             return Ok(Label::read(&self.store.next_number(&format!("{:.100}-", self.shift.station))?, None, part));
         }
         // Neither a reference nor a unit that was numbered here is labelled like the lot.
-        let numbered = self.shift.numbers && meant(line).starts_with(&meant(&format!("{}-", self.shift.station)));
+        let numbered = self.shift.numbers && normalise_serial(line).starts_with(&normalise_serial(&format!("{}-", self.shift.station)));
         Ok(Label::read(
             line,
             self.shift.pattern.as_ref().filter(|_| !numbered && self.role_of(line) != Role::Reference),
@@ -250,7 +250,7 @@ impl<'a> Station<'a> {
     }
 
     fn role_of(&self, serial: &str) -> Role {
-        if self.shift.references.contains(&meant(serial)) { Role::Reference } else { self.shift.role }
+        if self.shift.references.contains(&normalise_serial(serial)) { Role::Reference } else { self.shift.role }
     }
 
     /// Comes to an outcome and stores it, unless the unit has had its retests. Until then the store holds
@@ -259,15 +259,15 @@ impl<'a> Station<'a> {
         &mut self,
         label: &Label,
         test: impl FnOnce(&mut Self, usize) -> Outcome,
-    ) -> Result<Option<Record>, StoreError> {
+    ) -> Result<Option<TestRecord>, StoreError> {
         let Label { scan, serial, notes } = label;
         let role = self.role_of(serial).max(self.role_of(scan));
         let past = self.store.past([serial, scan], role)?;
         if let Some(most) = self.shift.max_retests.filter(|most| role == Role::Unit && past.verdicts > *most) {
             self.desk.turn_away(format!(
                 "{serial} has {} already, and the station allows {}. Put it aside.",
-                counted(past.verdicts, "verdict"),
-                counted(most, "retest")
+                count_with_noun(past.verdicts, "verdict"),
+                count_with_noun(most, "retest")
             ));
             return Ok(None);
         }
@@ -278,8 +278,8 @@ impl<'a> Station<'a> {
         if self.socket.kind() == BenchKind::Real {
             self.desk.console.tell(&format!("Testing {}: hands off.\n", printable(serial)));
         }
-        let mut record = Record {
-            test: Test {
+        let mut record = TestRecord {
+            test: TestInfo {
                 serial: serial.clone(),
                 label: scan.clone(),
                 lot: self.assignment.lot.clone(),
@@ -313,7 +313,7 @@ impl<'a> Station<'a> {
     }
 
     /// Of a reference unit, since its first test as one.
-    fn drift(&mut self, record: &Record) -> Result<Option<String>, StoreError> {
+    fn drift(&mut self, record: &TestRecord) -> Result<Option<String>, StoreError> {
         if record.test.role != Role::Reference || record.passed().is_none() {
             return Ok(None);
         }
@@ -323,15 +323,15 @@ impl<'a> Station<'a> {
                 "Drift of {} since {}: {}.",
                 record.test.serial,
                 first.test.started.date_naive(),
-                Drift::between(&first, record)
+                ReferenceDrift::between(&first, record)
             )
         }))
     }
 
     fn conclude<E: From<StoreError>>(
         &mut self,
-        record: &Record,
-        show: &mut dyn FnMut(&Record) -> Result<(), E>,
+        record: &TestRecord,
+        show: &mut dyn FnMut(&TestRecord) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut warnings = std::mem::take(&mut self.cautions);
         warnings.extend(self.streak.follow(record));
@@ -351,7 +351,7 @@ impl<'a> Station<'a> {
             ));
         }
         let serial = &record.test.serial;
-        self.unseated.retain(|test| record.outcome.had_no_contact() && meant(&test.serial) == meant(serial));
+        self.unseated.retain(|test| record.outcome.had_no_contact() && normalise_serial(&test.serial) == normalise_serial(serial));
         self.unseated.extend(record.outcome.had_no_contact().then(|| record.test.clone()));
         let question = (self.unseated.len() > 1 && !self.shift.unattended)
             .then(|| format!("Reseating did not help. Record {serial} as dead?"));
@@ -370,7 +370,7 @@ impl<'a> Station<'a> {
 
 fn warn(desk: &Desk<'_>, warnings: Vec<String>) {
     for warning in &warnings {
-        desk.console.tell(&format!("{}: {}\n", paint(Verdict::Error, "warning"), printable(warning)));
+        desk.console.tell(&format!("{}: {}\n", in_verdict_colour(Verdict::Error, "warning"), printable(warning)));
     }
     desk.change(|board| board.warnings = warnings);
 }

@@ -1,6 +1,6 @@
 //! Standard input as lines: from a scanner, a keyboard, or a list that was saved in any way.
 
-use dotbench_input::{encoding_with_warning, text::printable};
+use dotbench_input::{detect_encoding_and_warn, text::printable};
 use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 
 /// Bytes of a line beyond this are dropped, and it is then too long for a serial number.
@@ -47,7 +47,7 @@ pub(super) fn each_entry(mut entry: impl FnMut(String) -> bool) {
         return each_line(input, entry);
     }
     let start = input.fill_buf().ok().filter(|start| start.len() > 3);
-    let encoding = start.map(|start| encoding_with_warning("the list of serial numbers", start));
+    let encoding = start.map(|start| detect_encoding_and_warn("the list of serial numbers", start));
     let text: Box<dyn Read> = match encoding.filter(|encoding| *encoding != encoding_rs::UTF_8) {
         None => Box::new(input),
         other => Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(other).build(input)),

@@ -1,6 +1,6 @@
 //! How a unit's measurements moved between two of its tests.
 
-use super::Record;
+use super::TestRecord;
 use dotbench_analysis::outcome::{Check, CheckName, Source};
 use serde::Serialize;
 
@@ -16,10 +16,10 @@ struct Moved {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Drift(Vec<Moved>);
+pub struct ReferenceDrift(Vec<Moved>);
 
-impl Drift {
-    pub fn between(first: &Record, last: &Record) -> Self {
+impl ReferenceDrift {
+    pub fn between(first: &TestRecord, last: &TestRecord) -> Self {
         let moved = |check: &Check| {
             let before = first.outcome.checks().find(|other| (other.step, &other.name) == (check.step, &check.name))?;
             Some(Moved {
@@ -36,7 +36,7 @@ impl Drift {
 }
 
 /// Those with a limit of their own, if there are any: the rest follow from them.
-impl std::fmt::Display for Drift {
+impl std::fmt::Display for ReferenceDrift {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let limited = self.0.iter().any(|moved| moved.limit.is_some());
         let shown = self.0.iter().filter(|moved| moved.first != 0.0 && (moved.limit.is_some() || !limited));

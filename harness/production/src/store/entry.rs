@@ -1,6 +1,6 @@
 //! What people decide of a lot: its opening, voids and closing. As JSON this is the stored format.
 
-use super::Spellings;
+use super::SerialAliases;
 use dotbench_input::Source;
 use dotbench_engine::scenario::Packed;
 use chrono::{DateTime, Utc};
@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 /// What a lot is to be tested with.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Terms {
+pub struct LotOpening {
     pub part: String,
     pub plan: Value,
     pub scenario: Packed,
@@ -33,7 +33,7 @@ pub struct Void {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Closing {
+pub struct LotClosing {
     pub accepted: bool,
     pub reason: String,
     pub operator: String,
@@ -46,13 +46,13 @@ pub struct Closing {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Entry {
-    Open(Terms),
+pub enum LotLogEntry {
+    Open(LotOpening),
     Void(Void),
-    Close(Closing),
+    Close(LotClosing),
 }
 
-impl Entry {
+impl LotLogEntry {
     pub(super) fn kind(&self) -> &'static str {
         match self {
             Self::Open(_) => "open",
@@ -64,33 +64,33 @@ impl Entry {
 
 /// All of a lot's entries. A server may have them from several files.
 #[derive(Debug, Default)]
-pub struct Ledger {
+pub struct LotLog {
     /// Each differs from the others, so more than one is an error.
-    pub openings: Vec<Terms>,
+    pub openings: Vec<LotOpening>,
     pub voids: Vec<Void>,
-    pub spellings: Spellings,
+    pub serial_aliases: SerialAliases,
     /// The unit of each void.
     voided: Vec<String>,
     /// Of several, a rejection, and else the one that rests on the most records.
-    pub closing: Option<Closing>,
+    pub closing: Option<LotClosing>,
 }
 
-impl Ledger {
-    pub(super) fn new(spellings: Spellings) -> Self {
-        Self { spellings, ..Self::default() }
+impl LotLog {
+    pub(super) fn new(spellings: SerialAliases) -> Self {
+        Self { serial_aliases: spellings, ..Self::default() }
     }
 
-    pub(super) fn add(&mut self, entry: Entry) {
-        let weight = |closing: &Closing| (!closing.accepted, closing.records.len());
+    pub(super) fn add(&mut self, entry: LotLogEntry) {
+        let weight = |closing: &LotClosing| (!closing.accepted, closing.records.len());
         match entry {
-            Entry::Open(terms) if self.openings.iter().all(|held| held.digest != terms.digest) => {
+            LotLogEntry::Open(terms) if self.openings.iter().all(|held| held.digest != terms.digest) => {
                 self.openings.push(terms)
             }
-            Entry::Close(closing) if Some(weight(&closing)) > self.closing.as_ref().map(weight) => {
+            LotLogEntry::Close(closing) if Some(weight(&closing)) > self.closing.as_ref().map(weight) => {
                 self.closing = Some(closing)
             }
-            Entry::Void(void) => {
-                self.voided.push(self.spellings.unit(&void.serial));
+            LotLogEntry::Void(void) => {
+                self.voided.push(self.serial_aliases.unit_key(&void.serial));
                 self.voids.push(void);
             }
             _ => {}
@@ -98,8 +98,8 @@ impl Ledger {
     }
 
     /// What takes a test out of every count, if anything does.
-    pub fn void_of(&self, id: &str, serial: &str) -> Option<&Void> {
-        let unit = self.voids.first().map(|_| self.spellings.unit(serial))?;
+    pub fn find_void(&self, id: &str, serial: &str) -> Option<&Void> {
+        let unit = self.voids.first().map(|_| self.serial_aliases.unit_key(serial))?;
         let covers =
             |(void, voided): &(&Void, &String)| void.record.as_ref().map_or(**voided == unit, |record| record == id);
         self.voids.iter().zip(&self.voided).find(covers).map(|(void, _)| void)

@@ -7,7 +7,7 @@ const DISK: &str = "check that its disk has room, and that the file and its fold
 
 /// Each message is a line on what happened and a line on what to do.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Trouble {
+pub(super) enum StoreErrorKind {
     #[error("there is no such store\ncheck its name; `dotbench station` makes a file, and `lot sync` fills a server")]
     Missing,
     #[error("this is no dotbench store, and was left untouched\ngive another name")]
@@ -60,17 +60,17 @@ fn causes(error: &postgres::Error) -> String {
 #[derive(Debug)]
 pub struct StoreError {
     store: String,
-    trouble: Box<Trouble>,
+    trouble: Box<StoreErrorKind>,
 }
 
 impl StoreError {
-    pub(super) fn of(store: impl fmt::Display) -> impl FnOnce(Trouble) -> Self {
+    pub(super) fn of(store: impl fmt::Display) -> impl FnOnce(StoreErrorKind) -> Self {
         move |trouble| Self { store: store.to_string(), trouble: Box::new(trouble) }
     }
 
     /// Whether it is for the user to give something else, and no disk or server is at fault.
     pub fn is_bad_input(&self) -> bool {
-        use Trouble::{Io, Postgres, ReadOnly, Record, Silent, Sqlite};
+        use StoreErrorKind::{Io, Postgres, ReadOnly, Record, Silent, Sqlite};
         !matches!(*self.trouble, ReadOnly | Sqlite(_) | Io(_) | Record(_) | Postgres(_) | Silent)
     }
 }

@@ -1,9 +1,9 @@
 //! A store in one SQLite file: opening, migrating and reading it.
 
 use super::{
-    Trouble,
+    StoreErrorKind,
     database::{Database, Visit},
-    meant,
+    normalise_serial,
 };
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior, functions::FunctionFlags, params_from_iter};
 use std::{path::Path, time::Duration};
@@ -18,20 +18,20 @@ const PATIENCE: Duration = Duration::from_secs(10);
 pub(super) struct StoreFile(pub(super) Connection);
 
 /// The format of a store, which is 0 for an empty file.
-fn format(connection: &Connection, known: usize) -> Result<usize, Trouble> {
+fn format(connection: &Connection, known: usize) -> Result<usize, StoreErrorKind> {
     let query = "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
     match connection.query_row(query, [], |row| <(i64, i64, i64)>::try_from(row)) {
         Ok((0, 0, 0)) => Ok(0),
-        Ok((APPLICATION, format, _)) if format > known as i64 => Err(Trouble::Newer(format)),
+        Ok((APPLICATION, format, _)) if format > known as i64 => Err(StoreErrorKind::Newer(format)),
         Ok((APPLICATION, format @ 1.., _)) => Ok(format as usize),
         Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
-        _ => Err(Trouble::Foreign),
+        _ => Err(StoreErrorKind::Foreign),
     }
 }
 
-fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), Trouble> {
+fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), StoreErrorKind> {
     connection
-        .create_scalar_function("meant", 1, FunctionFlags::SQLITE_UTF8, |call| Ok(meant(&call.get::<String>(0)?)))?;
+        .create_scalar_function("meant", 1, FunctionFlags::SQLITE_UTF8, |call| Ok(normalise_serial(&call.get::<String>(0)?)))?;
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     // Read again, now that no other station can be doing the same.
     for migration in &migrations[format(&transaction, migrations.len())?..] {
@@ -44,36 +44,36 @@ fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), Troub
 
 impl StoreFile {
     /// A file that is opened for `writing` is made if need be.
-    pub(super) fn open(path: &Path, writing: bool) -> Result<Self, Trouble> {
+    pub(super) fn open(path: &Path, writing: bool) -> Result<Self, StoreErrorKind> {
         if super::url::in_name(path).is_some() {
-            return Err(Trouble::NotAFile);
+            return Err(StoreErrorKind::NotAFile);
         }
         // To SQLite, `:memory:` and an empty name are stores that are lost at the end.
         let path = Path::new(".").join(path);
         match path.metadata() {
-            Ok(file) if !file.is_file() => return Err(Trouble::Foreign),
-            Ok(file) if writing && file.permissions().readonly() => return Err(Trouble::ReadOnly),
-            Err(_) if !writing => return Err(Trouble::Missing),
+            Ok(file) if !file.is_file() => return Err(StoreErrorKind::Foreign),
+            Ok(file) if writing && file.permissions().readonly() => return Err(StoreErrorKind::ReadOnly),
+            Err(_) if !writing => return Err(StoreErrorKind::Missing),
             _ => {}
         }
         let create = if writing { OpenFlags::SQLITE_OPEN_CREATE } else { OpenFlags::empty() };
         let mut connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_WRITE | create)?;
         connection.busy_timeout(PATIENCE)?;
         let found = match format(&connection, MIGRATIONS.len()) {
-            Err(Trouble::Sqlite(error)) if !writing => {
+            Err(StoreErrorKind::Sqlite(error)) if !writing => {
                 connection = archived(&path).ok_or(error)?;
                 format(&connection, MIGRATIONS.len())?
             }
             found => found?,
         };
         if found == 0 && !writing {
-            return Err(Trouble::Missing);
+            return Err(StoreErrorKind::Missing);
         }
         connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
         if found < MIGRATIONS.len() {
             match migrate(&mut connection, MIGRATIONS) {
                 // A file that cannot be written is read through tables that last as long as the connection.
-                Err(Trouble::Sqlite(_)) if !writing => {
+                Err(StoreErrorKind::Sqlite(_)) if !writing => {
                     let added = MIGRATIONS[found..].concat();
                     connection.execute_batch(
                         &added
@@ -113,7 +113,7 @@ fn archived(path: &Path) -> Option<Connection> {
 }
 
 impl Database for StoreFile {
-    fn rows(&mut self, query: &str, parameters: &[&str], visit: Visit<'_>) -> Result<(), Trouble> {
+    fn rows(&mut self, query: &str, parameters: &[&str], visit: Visit<'_>) -> Result<(), StoreErrorKind> {
         let mut statement = self.0.prepare_cached(query)?;
         let (columns, mut rows) = (statement.column_count(), statement.query(params_from_iter(parameters))?);
         while let Some(row) = rows.next()? {
@@ -125,7 +125,7 @@ impl Database for StoreFile {
         Ok(())
     }
 
-    fn begin(&mut self, writing: bool) -> Result<(), Trouble> {
+    fn begin(&mut self, writing: bool) -> Result<(), StoreErrorKind> {
         Ok(self.0.execute_batch(if writing { "BEGIN IMMEDIATE" } else { "BEGIN" })?)
     }
 }

@@ -15,18 +15,18 @@ mod tls;
 mod url;
 mod writer;
 
-pub use archive::{Archive, Of, Start};
-pub use drift::Drift;
-pub use entry::{Closing, Entry, Ledger, Terms, Void};
+pub use archive::{Store, RecordFilter, TestStart};
+pub use drift::ReferenceDrift;
+pub use entry::{LotClosing, LotLogEntry, LotLog, LotOpening, Void};
 pub use error::StoreError;
-pub use record::{Documents, Record, Role, Test};
-pub use serial::{Spellings, meant};
-pub use structured::Fields;
-pub use sync::sync;
-pub use url::without_passwords;
+pub use record::{DocumentDigests, TestRecord, Role, TestInfo};
+pub use serial::{SerialAliases, normalise_serial};
+pub use structured::LabelFields;
+pub use sync::sync_to_server;
+pub use url::redact_passwords;
 pub use writer::{Past, Writer};
 
-use error::Trouble;
+use error::StoreErrorKind;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -40,15 +40,15 @@ pub struct Lot {
 }
 
 impl Lot {
-    pub fn contents(&self) -> String {
+    pub fn describe_units(&self) -> String {
         format!("{} {}", if self.simulated { "simulated" } else { "real" }, self.part)
     }
 
     /// Refuses a store whose lot of this name has other contents.
-    fn admitted_by(&self, store: &mut dyn database::Database) -> Result<(), Trouble> {
+    fn admitted_by(&self, store: &mut dyn database::Database) -> Result<(), StoreErrorKind> {
         match database::lots(store)?.iter().find(|held| held.name == self.name && *held != self) {
             Some(held) => {
-                Err(Trouble::Mixed { lot: self.name.clone(), held: held.contents(), offered: self.contents() })
+                Err(StoreErrorKind::Mixed { lot: self.name.clone(), held: held.describe_units(), offered: self.describe_units() })
             }
             None => Ok(()),
         }
@@ -56,6 +56,6 @@ impl Lot {
 }
 
 /// SHA-256, in hexadecimal.
-pub fn digest(content: &str) -> String {
+pub fn sha256_hex(content: &str) -> String {
     Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
 }

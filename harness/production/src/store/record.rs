@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 /// What a test was run with. A record holds the SHA-256 of each.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Documents {
+pub struct DocumentDigests {
     pub scenario: String,
     pub fixture: String,
     pub limits: String,
@@ -21,7 +21,7 @@ spelt!(
 
 /// What was tested, by whom, where and when.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Test {
+pub struct TestInfo {
     pub serial: String,
     /// The whole scan. A record of format 1 has none until it is read.
     #[serde(default)]
@@ -42,18 +42,18 @@ pub struct Test {
     pub unattended: bool,
     pub notes: BTreeMap<String, String>,
     pub version: String,
-    pub documents: Documents,
+    pub documents: DocumentDigests,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Record {
-    pub test: Test,
+pub struct TestRecord {
+    pub test: TestInfo,
     pub outcome: Outcome,
 }
 
-impl Record {
-    pub(super) fn read(json: &str) -> Result<Self, super::Trouble> {
-        let mut record: Self = serde_json::from_str(json).map_err(super::Trouble::Record)?;
+impl TestRecord {
+    pub(super) fn read(json: &str) -> Result<Self, super::StoreErrorKind> {
+        let mut record: Self = serde_json::from_str(json).map_err(super::StoreErrorKind::Record)?;
         if record.test.label.is_empty() {
             record.test.label.clone_from(&record.test.serial);
         }
@@ -66,11 +66,11 @@ impl Record {
     }
 
     /// As users see it: the fields of a run, and those of the test beside them.
-    pub fn flat(&self) -> impl Serialize {
+    pub fn flattened(&self) -> impl Serialize {
         #[derive(Serialize)]
         struct Flat<'a> {
             #[serde(flatten)]
-            test: &'a Test,
+            test: &'a TestInfo,
             #[serde(flatten)]
             outcome: &'a Outcome,
         }
@@ -78,7 +78,7 @@ impl Record {
     }
 
     /// Why it did not pass, in a line.
-    pub fn cause(&self) -> String {
+    pub fn failure_summary(&self) -> String {
         let findings = self.outcome.findings.iter().map(|finding| finding.message.as_str());
         self.outcome.error.clone().unwrap_or_else(|| findings.collect::<Vec<_>>().join("; "))
     }

@@ -1,7 +1,7 @@
 //! A store in the schema `dotbench` of a PostgreSQL database: connecting, migrating and reading.
 
 use super::{
-    Trouble,
+    StoreErrorKind,
     database::{Database, Visit, all},
     url::{TIME_LIMIT, Url},
 };
@@ -17,16 +17,16 @@ pub(super) struct Server {
 }
 
 /// The format of a store, which is 0 where there is none.
-fn format(client: &mut impl GenericClient) -> Result<usize, Trouble> {
+fn format(client: &mut impl GenericClient) -> Result<usize, StoreErrorKind> {
     let exists = "SELECT 1 FROM pg_tables WHERE schemaname = 'dotbench' AND tablename = 'format'";
     if client.query_opt(exists, &[])?.is_none() {
         return Ok(0);
     }
     let format: i64 = client.query_one("SELECT version FROM dotbench.format", &[])?.try_get(0)?;
-    usize::try_from(format).ok().filter(|format| *format <= MIGRATIONS.len()).ok_or(Trouble::Newer(format))
+    usize::try_from(format).ok().filter(|format| *format <= MIGRATIONS.len()).ok_or(StoreErrorKind::Newer(format))
 }
 
-fn migrate(client: &mut Client) -> Result<(), Trouble> {
+fn migrate(client: &mut Client) -> Result<(), StoreErrorKind> {
     let mut transaction = client.transaction()?;
     // Several stations may find the same empty database.
     transaction.batch_execute("SELECT pg_advisory_xact_lock(hashtext('dotbench'))")?;
@@ -43,12 +43,12 @@ fn migrate(client: &mut Client) -> Result<(), Trouble> {
 
 impl Server {
     /// A store that is opened for `writing` is made or migrated if need be. A reader may lack the right to.
-    pub(super) fn open(url: &Url, writing: bool) -> Result<Self, Trouble> {
+    pub(super) fn open(url: &Url, writing: bool) -> Result<Self, StoreErrorKind> {
         // The crate's own time limit ends when the socket opens.
         let (config, tls) = (url.config.clone(), url.trust.connector()?);
-        let mut client = run_with_timeout(TIME_LIMIT, move || Ok(config.connect(tls))).map_err(|_| Trouble::Silent)??;
+        let mut client = run_with_timeout(TIME_LIMIT, move || Ok(config.connect(tls))).map_err(|_| StoreErrorKind::Silent)??;
         let format = match format(&mut client)? {
-            0 if !writing => return Err(Trouble::Missing),
+            0 if !writing => return Err(StoreErrorKind::Missing),
             found if writing && found < MIGRATIONS.len() => migrate(&mut client).map(|()| MIGRATIONS.len())?,
             found => found,
         };
@@ -58,7 +58,7 @@ impl Server {
 }
 
 impl Database for Server {
-    fn rows(&mut self, query: &str, parameters: &[&str], visit: Visit<'_>) -> Result<(), Trouble> {
+    fn rows(&mut self, query: &str, parameters: &[&str], visit: Visit<'_>) -> Result<(), StoreErrorKind> {
         let mut rows = self.client.query_raw(query, parameters)?;
         while let Some(row) = rows.next()? {
             let cells = (0..row.len()).map(|at| row.try_get(at)).collect::<Result<Vec<&str>, _>>()?;
@@ -69,7 +69,7 @@ impl Database for Server {
         Ok(())
     }
 
-    fn begin(&mut self, writing: bool) -> Result<(), Trouble> {
+    fn begin(&mut self, writing: bool) -> Result<(), StoreErrorKind> {
         if writing {
             // Before the snapshot is taken. It is held until the connection ends.
             self.client.batch_execute("SELECT pg_advisory_lock(hashtext('dotbench entries'))")?;
@@ -81,7 +81,7 @@ impl Database for Server {
         self.format == MIGRATIONS.len()
     }
 
-    fn syncs(&mut self, lot: &str) -> Result<Vec<[String; 2]>, Trouble> {
+    fn syncs(&mut self, lot: &str) -> Result<Vec<[String; 2]>, StoreErrorKind> {
         let query = r#"SELECT station, to_char(time AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') FROM syncs WHERE lot = $1"#;
         if self.is_current() { all(self, query, &[lot]) } else { Ok(Vec::new()) }
     }

@@ -6,7 +6,7 @@ const RECORD: char = '\u{1E}';
 const GS1: [&str; 5] = ["]C1", "]e0", "]d2", "]Q3", "]J1"];
 
 #[derive(Debug, Default, PartialEq)]
-pub struct Fields {
+pub struct LabelFields {
     pub serial: Option<String>,
     /// The maker's number.
     pub part: Option<String>,
@@ -27,7 +27,7 @@ fn has_check_digit(digits: &str) -> bool {
 }
 
 /// `None` unless all of it is application identifiers with their data.
-fn gs1(mut rest: &str, fields: &mut Fields) -> Option<()> {
+fn gs1(mut rest: &str, fields: &mut LabelFields) -> Option<()> {
     while !rest.is_empty() {
         let prefix: u8 =
             rest.get(..2).filter(|prefix| prefix.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()?;
@@ -57,7 +57,7 @@ fn gs1(mut rest: &str, fields: &mut Fields) -> Option<()> {
 }
 
 /// Format 06 has ASC MH10 data identifiers, and 05 has GS1's.
-fn envelope(records: &str, fields: &mut Fields) -> Option<()> {
+fn envelope(records: &str, fields: &mut LabelFields) -> Option<()> {
     for (format, data) in records.split(RECORD).filter_map(|record| record.split_once(GROUP)) {
         if format == "05" {
             gs1(data, fields)?;
@@ -77,7 +77,7 @@ fn envelope(records: &str, fields: &mut Fields) -> Option<()> {
     Some(())
 }
 
-impl Fields {
+impl LabelFields {
     /// `None` for a plain label. A GS1 one needs a serial number to count as one.
     pub fn of(scan: &str) -> Option<Self> {
         if !scan.starts_with([']', '[', '>']) {
@@ -104,7 +104,7 @@ impl Fields {
 
 #[cfg(test)]
 mod tests {
-    use super::Fields;
+    use super::LabelFields;
     use rstest::rstest;
 
     #[rstest]
@@ -122,6 +122,6 @@ mod tests {
     #[case("]d2SN1", None)]
     #[case("]é", None)]
     fn a_serial_is_picked_only_from_a_label_that_parses_whole(#[case] scan: &str, #[case] serial: Option<&str>) {
-        assert_eq!(Fields::of(scan).and_then(|fields| fields.serial).as_deref(), serial);
+        assert_eq!(LabelFields::of(scan).and_then(|fields| fields.serial).as_deref(), serial);
     }
 }

@@ -2,7 +2,7 @@
 //! nothing is noted in the station's file, so a server that was restored is filled again.
 
 use super::{
-    Lot, StoreError, Trouble,
+    Lot, StoreError, StoreErrorKind,
     database::{self, Database, all},
     file::StoreFile,
     server::Server,
@@ -18,14 +18,14 @@ const BATCH: i64 = 200;
 const BETWEEN_TRIES: Duration = Duration::from_millis(250);
 
 #[derive(Debug, Default)]
-pub struct Synced {
-    pub copied: usize,
+pub struct SyncSummary {
+    pub records_copied: usize,
     /// Those that were copied, and those that the server had.
-    pub records: usize,
+    pub records_seen: usize,
     /// Lots that the server holds with other contents, which were left out, or with another opening.
-    pub refused: Vec<StoreError>,
+    pub refused_lots: Vec<StoreError>,
     /// Lots that were closed on the server before these records came.
-    pub late: Vec<String>,
+    pub late_lots: Vec<String>,
 }
 
 struct Copier<'a> {
@@ -35,7 +35,7 @@ struct Copier<'a> {
     patience: Duration,
 }
 
-impl Trouble {
+impl StoreErrorKind {
     /// A lost connection, a server that starts or stops, or a deadlock.
     fn may_pass(&self) -> bool {
         let Self::Postgres(error) = self else { return matches!(self, Self::Silent) };
@@ -52,8 +52,8 @@ impl Copier<'_> {
     /// Tries again on a new connection, for as long as the trouble may pass.
     fn patiently<T>(
         &mut self,
-        mut work: impl FnMut(&mut StoreFile, &mut Server) -> Result<T, Trouble>,
-    ) -> Result<T, Trouble> {
+        mut work: impl FnMut(&mut StoreFile, &mut Server) -> Result<T, StoreErrorKind>,
+    ) -> Result<T, StoreErrorKind> {
         let mut since = None;
         loop {
             let server = self.server.take().map_or_else(|| Server::open(self.url, true), Ok);
@@ -79,7 +79,7 @@ impl Copier<'_> {
 }
 
 /// An opening does not say whether a lot is simulated: its first test does.
-fn claim(file: &mut StoreFile, server: &mut Server, lot: &Lot) -> Result<(), Trouble> {
+fn claim(file: &mut StoreFile, server: &mut Server, lot: &Lot) -> Result<(), StoreErrorKind> {
     server.client.execute(
         "INSERT INTO lots VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
         &[&lot.name, &lot.part, &lot.simulated],
@@ -104,7 +104,7 @@ fn copy_table<const N: usize>(
     server: &mut Server,
     (table, columns): (&str, [&str; N]),
     lot: &str,
-) -> Result<(), Trouble> {
+) -> Result<(), StoreErrorKind> {
     let rows =
         all::<N>(file, &format!("SELECT {} FROM {table} WHERE lot = $1 ORDER BY id", columns.join(", ")), &[lot])?;
     let cells: [Vec<&str>; N] = std::array::from_fn(|at| rows.iter().map(|row| row[at].as_str()).collect());
@@ -113,14 +113,14 @@ fn copy_table<const N: usize>(
     Ok(server.client.execute(&insert, &cells.each_ref().map(|cells| cells as _)).map(drop)?)
 }
 
-fn note_sync(file: &mut StoreFile, server: &mut Server, lot: &str) -> Result<(), Trouble> {
+fn note_sync(file: &mut StoreFile, server: &mut Server, lot: &str) -> Result<(), StoreErrorKind> {
     let note = "INSERT INTO syncs VALUES ($1, $2, now()) ON CONFLICT (lot, station) DO UPDATE SET time = now()";
     let stations = all(file, "SELECT DISTINCT station FROM starts WHERE lot = $1", &[lot])?;
     stations.iter().try_for_each(|[station]| all::<0>(server, note, &[lot, station]).map(drop))
 }
 
 /// Copies what the server lacks of these records, each given by its sequence and id.
-fn copy_records(file: &mut StoreFile, server: &mut Server, batch: &[(i64, String)]) -> Result<usize, Trouble> {
+fn copy_records(file: &mut StoreFile, server: &mut Server, batch: &[(i64, String)]) -> Result<usize, StoreErrorKind> {
     let ids: Vec<&str> = batch.iter().map(|(_, id)| id.as_str()).collect();
     let held: Vec<String> = server
         .client
@@ -142,7 +142,7 @@ fn copy_records(file: &mut StoreFile, server: &mut Server, batch: &[(i64, String
     Ok(server.client.execute(insert, &[&sequences, id, lot, serial, verdict, record])? as usize)
 }
 
-fn copy_documents(file: &mut StoreFile, server: &mut Server) -> Result<(), Trouble> {
+fn copy_documents(file: &mut StoreFile, server: &mut Server) -> Result<(), StoreErrorKind> {
     let mut documents = file.0.prepare("SELECT hash, content FROM documents")?;
     for document in documents.query_map([], |row| <(String, String)>::try_from(row))? {
         let (hash, content) = document?;
@@ -155,12 +155,12 @@ fn copy_documents(file: &mut StoreFile, server: &mut Server) -> Result<(), Troub
 fn copy_lot(
     copier: &mut Copier<'_>,
     lot: &Lot,
-    synced: &mut Synced,
+    synced: &mut SyncSummary,
     progress: &mut dyn FnMut(usize),
-) -> Result<(), Trouble> {
+) -> Result<(), StoreErrorKind> {
     const STARTS: (&str, [&str; 7]) = ("starts", ["id", "lot", "follows", "serial", "role", "station", "label"]);
     const ENTRIES: (&str, [&str; 4]) = ("entries", ["id", "lot", "kind", "entry"]);
-    let (name, copied_before) = (&*lot.name, synced.copied);
+    let (name, copied_before) = (&*lot.name, synced.records_copied);
     copier.patiently(|file, server| claim(file, server, lot))?;
     copier.patiently(|file, server| copy_table(file, server, STARTS, name))?;
     let next = "SELECT sequence, id FROM records WHERE lot = ?1 AND sequence > ?2 ORDER BY sequence LIMIT ?3";
@@ -171,34 +171,34 @@ fn copy_lot(
             .collect::<Result<Vec<(i64, String)>, _>>()?;
         let Some((end, _)) = batch.last() else { break };
         after = *end;
-        synced.copied += copier.patiently(|file, server| copy_records(file, server, &batch))?;
-        synced.records += batch.len();
-        progress(synced.records);
+        synced.records_copied += copier.patiently(|file, server| copy_records(file, server, &batch))?;
+        synced.records_seen += batch.len();
+        progress(synced.records_seen);
     }
     let was_closed = copier.patiently(|_, server| database::ledger(server, name))?.closing.is_some();
-    synced.late.extend((was_closed && synced.copied > copied_before).then(|| name.to_owned()));
+    synced.late_lots.extend((was_closed && synced.records_copied > copied_before).then(|| name.to_owned()));
     let ledger = copier.patiently(|file, server| {
         copy_table(file, server, ENTRIES, name)?;
         note_sync(file, server, name)?;
         database::ledger(server, name)
     })?;
-    if ledger.openings.len() > 1 { Err(Trouble::OpenedTwice(name.to_owned())) } else { Ok(()) }
+    if ledger.openings.len() > 1 { Err(StoreErrorKind::OpenedTwice(name.to_owned())) } else { Ok(()) }
 }
 
-fn copy_all(copier: &mut Copier<'_>, progress: &mut dyn FnMut(usize, usize)) -> Result<Synced, Trouble> {
+fn copy_all(copier: &mut Copier<'_>, progress: &mut dyn FnMut(usize, usize)) -> Result<SyncSummary, StoreErrorKind> {
     // What is stored from here on is for the next sync, since its documents may be too.
     copier.file.begin(false)?;
     let total: i64 = copier.file.0.query_row("SELECT count(*) FROM records", [], |row| row.get(0))?;
     copier.patiently(copy_documents)?;
-    let mut synced = Synced::default();
+    let mut synced = SyncSummary::default();
     for lot in database::lots(&mut copier.file)? {
         let file = &mut copier.file;
         if !database::is_used(file, &lot.name)? && database::ledger(file, &lot.name)?.openings.is_empty() {
             continue;
         }
         match copy_lot(copier, &lot, &mut synced, &mut |done| progress(done, total as usize)) {
-            Err(refusal @ (Trouble::Mixed { .. } | Trouble::OpenedTwice(_))) => {
-                synced.refused.push(StoreError::of(&copier.url.name)(refusal))
+            Err(refusal @ (StoreErrorKind::Mixed { .. } | StoreErrorKind::OpenedTwice(_))) => {
+                synced.refused_lots.push(StoreError::of(&copier.url.name)(refusal))
             }
             copied => copied?,
         }
@@ -207,15 +207,15 @@ fn copy_all(copier: &mut Copier<'_>, progress: &mut dyn FnMut(usize, usize)) -> 
 }
 
 /// `patience` is how long to wait for a server that is away. `progress` hears what is done, of how much.
-pub fn sync(
+pub fn sync_to_server(
     path: &Path,
     url: &str,
     patience: Duration,
     progress: &mut dyn FnMut(usize, usize),
-) -> Result<Synced, StoreError> {
-    let (url, name) = (Url::parse(url)?, super::without_passwords(&path.display().to_string()));
+) -> Result<SyncSummary, StoreError> {
+    let (url, name) = (Url::parse(url)?, super::redact_passwords(&path.display().to_string()));
     let file = StoreFile::open(path, false).map_err(StoreError::of(&name))?;
     copy_all(&mut Copier { file, url: &url, server: None, patience }, progress).map_err(|trouble| {
-        StoreError::of(if matches!(trouble, Trouble::Sqlite(_)) { &name } else { &url.name })(trouble)
+        StoreError::of(if matches!(trouble, StoreErrorKind::Sqlite(_)) { &name } else { &url.name })(trouble)
     })
 }

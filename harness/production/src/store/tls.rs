@@ -1,6 +1,6 @@
 //! TLS to a PostgreSQL server.
 
-use super::Trouble;
+use super::StoreErrorKind;
 use rustls::{
     ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme,
     client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier},
@@ -19,7 +19,7 @@ pub(super) enum Trust {
 }
 
 impl Trust {
-    pub(super) fn connector(&self) -> Result<MakeRustlsConnect, Trouble> {
+    pub(super) fn connector(&self) -> Result<MakeRustlsConnect, StoreErrorKind> {
         #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds in seconds with any C compiler")]
         let provider = Arc::new(crypto::ring::default_provider());
         let unchecked = Arc::new(Unchecked(provider.signature_verification_algorithms));
@@ -37,7 +37,7 @@ impl Trust {
         };
         let mut roots = RootCertStore::empty();
         match roots.add_parsable_certificates(certificates) {
-            (0, _) => Err(Trouble::NoRoots(place.to_owned())),
+            (0, _) => Err(StoreErrorKind::NoRoots(place.to_owned())),
             _ => Ok(MakeRustlsConnect::new(builder.with_root_certificates(roots).with_no_client_auth())),
         }
     }

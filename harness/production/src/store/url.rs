@@ -1,6 +1,6 @@
 //! A PostgreSQL URL, whose password must reach no message.
 
-use super::{StoreError, Trouble, tls::Trust};
+use super::{StoreError, StoreErrorKind, tls::Trust};
 use postgres::{Config, config::SslMode};
 use std::{path::Path, time::Duration};
 
@@ -13,7 +13,7 @@ pub(super) fn in_name(name: &Path) -> Option<&str> {
 }
 
 /// Text with everything left out that might be a URL's user or password.
-pub fn without_passwords(text: &str) -> String {
+pub fn redact_passwords(text: &str) -> String {
     let line = |line: &str| {
         let line = line.split_once("password=").map_or(line.to_owned(), |(kept, _)| format!("{kept}password=…"));
         match (line.find(":/").or(line.find("postgres:").map(|at| at + 8)), line.rfind('@')) {
@@ -33,8 +33,8 @@ pub(super) struct Url {
 
 impl Url {
     pub(super) fn parse(text: &str) -> Result<Self, StoreError> {
-        let name = without_passwords(text);
-        let (config, trust) = read(text.trim()).ok_or(Trouble::BadUrl).map_err(StoreError::of(&name))?;
+        let name = redact_passwords(text);
+        let (config, trust) = read(text.trim()).ok_or(StoreErrorKind::BadUrl).map_err(StoreError::of(&name))?;
         Ok(Self { name, config, trust })
     }
 }

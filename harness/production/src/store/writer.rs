@@ -1,13 +1,13 @@
 //! A station's hold on its store. What a call has written is on the disk when it returns.
 
 use super::{
-    Documents, Entry, Lot, Record, Role, StoreError, Trouble, Void,
+    DocumentDigests, LotLogEntry, Lot, TestRecord, Role, StoreError, StoreErrorKind, Void,
     database::{self, Database, all},
-    digest,
+    sha256_hex,
     file::StoreFile,
-    meant,
+    normalise_serial,
 };
-use dotbench_input::text::json;
+use dotbench_input::text::to_json;
 use rusqlite::{Connection, params};
 use std::{fs::File, path::Path};
 
@@ -48,8 +48,8 @@ fn insert(connection: &Connection, [id, lot, serial, verdict, json]: [&str; 5]) 
 
 impl Writer {
     pub fn open(path: &Path, lot: Lot, keeps_terms: bool) -> Result<Self, StoreError> {
-        let name = super::url::without_passwords(&path.display().to_string());
-        let open = || Ok((StoreFile::open(path, true)?, dotbench_instruments::system::lockable(path)?));
+        let name = super::url::redact_passwords(&path.display().to_string());
+        let open = || Ok((StoreFile::open(path, true)?, dotbench_instruments::system::open_store_lock_file(path)?));
         let (file, presence) = open().map_err(StoreError::of(&name))?;
         let mut writer = Self { name, lot, keeps_terms, file, presence };
         writer.transact(Self::claim)?;
@@ -66,17 +66,17 @@ impl Writer {
     }
 
     /// A lot that was not opened, and has no test in it yet, may still change its part.
-    fn claim(&mut self) -> Result<(), Trouble> {
+    fn claim(&mut self) -> Result<(), StoreErrorKind> {
         let Self { lot, file, .. } = self;
         let query =
             "SELECT kind, coalesce(entry ->> 'part', '') FROM entries WHERE lot = $1 AND kind <> 'void' ORDER BY kind";
         for [kind, part] in all(file, query, &[&lot.name])? {
             match kind.as_str() {
-                "close" => return Err(Trouble::Closed(lot.name.clone())),
+                "close" => return Err(StoreErrorKind::Closed(lot.name.clone())),
                 _ if part != lot.part => {
-                    return Err(Trouble::Mixed { lot: lot.name.clone(), held: part, offered: lot.part.clone() });
+                    return Err(StoreErrorKind::Mixed { lot: lot.name.clone(), held: part, offered: lot.part.clone() });
                 }
-                _ if !self.keeps_terms => return Err(Trouble::OpenedMeanwhile(lot.name.clone())),
+                _ if !self.keeps_terms => return Err(StoreErrorKind::OpenedMeanwhile(lot.name.clone())),
                 _ => {}
             }
         }
@@ -87,7 +87,7 @@ impl Writer {
         Ok(file.0.execute(put, params![lot.name, lot.part, lot.simulated]).map(drop)?)
     }
 
-    fn transact<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Trouble>) -> Result<T, StoreError> {
+    fn transact<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, StoreErrorKind>) -> Result<T, StoreError> {
         let done = self.file.begin(true).and_then(|()| {
             let result = work(self)?;
             self.file.0.execute_batch("COMMIT")?;
@@ -100,7 +100,7 @@ impl Writer {
         done.map_err(StoreError::of(&self.name))
     }
 
-    fn ask<T>(&mut self, question: impl FnOnce(&mut StoreFile, &Lot) -> Result<T, Trouble>) -> Result<T, StoreError> {
+    fn ask<T>(&mut self, question: impl FnOnce(&mut StoreFile, &Lot) -> Result<T, StoreErrorKind>) -> Result<T, StoreError> {
         question(&mut self.file, &self.lot).map_err(StoreError::of(&self.name))
     }
 
@@ -132,7 +132,7 @@ impl Writer {
             let (ledger, tests) = (database::ledger(file, &lot.name)?, all(file, query, &[&lot.name])?);
             Ok(tests
                 .into_iter()
-                .filter(|[id, serial]| ledger.void_of(id, serial).is_none())
+                .filter(|[id, serial]| ledger.find_void(id, serial).is_none())
                 .map(|[_, serial]| serial)
                 .collect())
         })
@@ -144,23 +144,23 @@ impl Writer {
         let query = "SELECT unit, lot, id, coalesce((SELECT verdict FROM records WHERE id = starts.id), '') FROM starts
             WHERE unit > $1 AND unit < $1 || ':' AND substr(unit, length($1) + 1) GLOB '[0-9][0-9][0-9][0-9][0-9][0-9][0-9]'
             ORDER BY unit DESC, rowid DESC LIMIT 1";
-        let last = self.ask(|file, _| all(file, query, &[&meant(prefix)]))?.pop();
+        let last = self.ask(|file, _| all(file, query, &[&normalise_serial(prefix)]))?.pop();
         let Some([unit, lot, id, verdict]) = last else { return Ok(format!("{prefix}{:07}", 1)) };
-        let voided = self.ask(|file, _| database::ledger(file, &lot))?.void_of(&id, &unit).is_some();
+        let voided = self.ask(|file, _| database::ledger(file, &lot))?.find_void(&id, &unit).is_some();
         let is_open = lot == self.lot.name && ["error", "aborted"].contains(&&*verdict) && !voided;
         let again = is_open && self.past([&unit, &unit], Role::Unit)?.verdicts == 0;
         Ok(format!("{prefix}{:07}", unit[unit.len() - 7..].parse().unwrap_or(0) + u32::from(!again)))
     }
 
     /// Stores each content once, and gives the hashes.
-    pub fn keep(&mut self, contents: &Documents) -> Result<Documents, StoreError> {
+    pub fn keep(&mut self, contents: &DocumentDigests) -> Result<DocumentDigests, StoreError> {
         self.transact(|Self { file, .. }| {
             let keep = |content: &str| {
-                let hash = digest(content);
+                let hash = sha256_hex(content);
                 file.0.execute("INSERT OR IGNORE INTO documents VALUES (?1, ?2)", [&hash, content]).map(|_| hash)
             };
-            let Documents { scenario, fixture, limits } = contents;
-            Ok(Documents { scenario: keep(scenario)?, fixture: keep(fixture)?, limits: keep(limits)? })
+            let DocumentDigests { scenario, fixture, limits } = contents;
+            Ok(DocumentDigests { scenario: keep(scenario)?, fixture: keep(fixture)?, limits: keep(limits)? })
         })
     }
 
@@ -172,57 +172,57 @@ impl Writer {
         let query = format!("SELECT lot, verdict, {ROLE}, id FROM records WHERE {OF_UNIT}");
         self.ask(|file, own| {
             let (tests, ledger) =
-                (all::<4>(file, &query, &[serial, &meant(serial), &meant(label)])?, database::ledger(file, &own.name)?);
+                (all::<4>(file, &query, &[serial, &normalise_serial(serial), &normalise_serial(label)])?, database::ledger(file, &own.name)?);
             let failed = |other: &Lot| tests.iter().any(|[lot, verdict, ..]| *lot == other.name && verdict == "fail");
-            let others = database::lots(file)?.into_iter().filter(|lot| lot != own && lot.contents() == own.contents());
+            let others = database::lots(file)?.into_iter().filter(|lot| lot != own && lot.describe_units() == own.describe_units());
             let judges = |[lot, verdict, was, _]: &&[String; 4]| {
                 *lot == own.name && was == role.as_str() && ["pass", "fail"].contains(&&**verdict)
             };
             Ok(Past {
                 tests: tests.len(),
-                verdicts: tests.iter().filter(judges).filter(|[.., id]| ledger.void_of(id, "").is_none()).count(),
+                verdicts: tests.iter().filter(judges).filter(|[.., id]| ledger.find_void(id, "").is_none()).count(),
                 failed_in: others.filter(failed).map(|lot| lot.name).collect(),
-                voided: ledger.void_of("", serial).map(|void| void.reason.clone()),
+                voided: ledger.find_void("", serial).map(|void| void.reason.clone()),
             })
         })
     }
 
     /// The first test that a unit passed as a reference, in any lot of this kind.
-    pub fn first_as_reference(&mut self, serial: &str) -> Result<Option<Record>, StoreError> {
+    pub fn first_as_reference(&mut self, serial: &str) -> Result<Option<TestRecord>, StoreError> {
         let query = format!(
             "SELECT record FROM records WHERE {OF_UNIT} AND verdict = 'pass' AND {ROLE} = 'reference'
             AND lot IN (SELECT name FROM lots WHERE (part, simulated) = (SELECT part, simulated FROM lots WHERE name = $4))
             ORDER BY sequence LIMIT 1"
         );
         self.ask(|file, lot| {
-            let found = all(file, &query, &[serial, &meant(serial), "", &lot.name])?;
-            found.first().map(|[record]| Record::read(record)).transpose()
+            let found = all(file, &query, &[serial, &normalise_serial(serial), "", &lot.name])?;
+            found.first().map(|[record]| TestRecord::read(record)).transpose()
         })
     }
 
     /// Notes that a test begins. `aborted` is its record if it never ends.
-    pub fn begin(&mut self, aborted: &Record) -> Result<(), StoreError> {
+    pub fn begin(&mut self, aborted: &TestRecord) -> Result<(), StoreError> {
         self.transact(|writer| {
             let (id, serial) = (&*aborted.test.id, &*aborted.test.serial);
             writer.claim()?;
-            let row = [id, &writer.lot.name, serial, &json(aborted)];
+            let row = [id, &writer.lot.name, serial, &to_json(aborted)];
             all::<0>(&mut writer.file, "INSERT INTO under_way VALUES ($1, $2, $3, $4)", &row)?;
-            all::<0>(&mut writer.file, "UPDATE starts SET unit = $1 WHERE id = $2", &[&meant(serial), id]).map(drop)
+            all::<0>(&mut writer.file, "UPDATE starts SET unit = $1 WHERE id = $2", &[&normalise_serial(serial), id]).map(drop)
         })
     }
 
     /// A `void` of it is written in the same transaction.
-    pub fn finish(&mut self, record: &Record, void: Option<Void>) -> Result<(), StoreError> {
+    pub fn finish(&mut self, record: &TestRecord, void: Option<Void>) -> Result<(), StoreError> {
         let (test, verdict) = (&record.test, record.outcome.verdict.to_string());
         self.transact(|Self { file, lot, .. }| {
-            insert(&file.0, [&test.id, &lot.name, &test.serial, &verdict, &json(record)])?;
-            void.map_or(Ok(()), |void| database::append(file, &lot.name, &Entry::Void(void)))
+            insert(&file.0, [&test.id, &lot.name, &test.serial, &verdict, &to_json(record)])?;
+            void.map_or(Ok(()), |void| database::append(file, &lot.name, &LotLogEntry::Void(void)))
         })
     }
 
     pub fn void(&mut self, voids: Vec<Void>) -> Result<(), StoreError> {
         self.transact(|Self { file, lot, .. }| {
-            voids.into_iter().try_for_each(|void| database::append(file, &lot.name, &Entry::Void(void)))
+            voids.into_iter().try_for_each(|void| database::append(file, &lot.name, &LotLogEntry::Void(void)))
         })
     }
 }

@@ -4,7 +4,7 @@ mod display;
 mod plot;
 mod run;
 
-pub use display::{Dot, display, faults, heat_map, photograph};
+pub use display::{DotStyle, display_svg, fault_map_svg, heat_map, photograph_svg};
 pub use plot::{Axis, Plot};
 pub use run::run_html;
 
@@ -13,7 +13,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 const STYLE: &str = include_str!("report.css");
 
 /// What every page has around its own head and body.
-pub fn document(head: &Markup, body: &Markup) -> String {
+pub fn html_document(head: &Markup, body: &Markup) -> String {
     let document = html! {
         (DOCTYPE)
         html lang="en" {
@@ -28,7 +28,7 @@ pub fn document(head: &Markup, body: &Markup) -> String {
     document.into_string()
 }
 
-pub fn page(title: &str, simulated: bool, body: &Markup) -> String {
+pub fn report_page(title: &str, simulated: bool, body: &Markup) -> String {
     let head = html! {
         meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'";
         title { (title) }
@@ -39,7 +39,7 @@ pub fn page(title: &str, simulated: bool, body: &Markup) -> String {
         (body)
         footer { "dotbench " (env!("CARGO_PKG_VERSION")) }
     };
-    document(&head, &body)
+    html_document(&head, &body)
 }
 
 /// A verdict or a decision, in words and in its colour.

@@ -1,6 +1,6 @@
 //! Axes for the reports' charts.
 
-use dotbench_model::units::engineering;
+use dotbench_model::units::format_engineering;
 use maud::{Markup, html};
 
 const WIDTH: f64 = 480.0;
@@ -41,12 +41,12 @@ impl Axis {
     }
 
     /// The value at a share of a linear axis.
-    pub fn at(&self, share: f64) -> f64 {
+    pub fn value_at(&self, share: f64) -> f64 {
         self.from + share * (self.to - self.from)
     }
 
     /// A value outside the axis is held to its end.
-    pub fn share(&self, value: f64) -> f64 {
+    pub fn fraction_of(&self, value: f64) -> f64 {
         let scaled = |value: f64| if self.logarithmic { value.ln() } else { value };
         (scaled(value.clamp(self.from, self.to)) - scaled(self.from)) / (scaled(self.to) - scaled(self.from))
     }
@@ -70,8 +70,8 @@ impl Axis {
 }
 
 pub struct Plot {
-    pub across: Axis,
-    pub up: Axis,
+    pub x_axis: Axis,
+    pub y_axis: Axis,
     pub height: f64,
 }
 
@@ -81,11 +81,11 @@ fn rounded(place: f64) -> f64 {
 
 impl Plot {
     fn x(&self, value: f64) -> f64 {
-        rounded(LEFT + self.across.share(value) * (WIDTH - LEFT - RIGHT))
+        rounded(LEFT + self.x_axis.fraction_of(value) * (WIDTH - LEFT - RIGHT))
     }
 
     fn y(&self, value: f64) -> f64 {
-        rounded(self.height - BOTTOM - self.up.share(value) * (self.height - TOP - BOTTOM))
+        rounded(self.height - BOTTOM - self.y_axis.fraction_of(value) * (self.height - TOP - BOTTOM))
     }
 
     /// Ends at an infinity reach the edge.
@@ -114,16 +114,16 @@ impl Plot {
         html! {
             figure {
                 svg role="img" aria-label=(caption) width=(WIDTH) viewBox={ "0 0 " (WIDTH) " " (self.height) } {
-                    @for tick in self.across.ticks() {
+                    @for tick in self.x_axis.ticks() {
                         (self.line("grid", (tick, -FAR), (tick, FAR)))
-                        text x=(self.x(tick)) y=(self.height - BOTTOM + 15.0) text-anchor="middle" { (engineering(tick, &self.across.unit)) }
+                        text x=(self.x(tick)) y=(self.height - BOTTOM + 15.0) text-anchor="middle" { (format_engineering(tick, &self.x_axis.unit)) }
                     }
-                    @for tick in self.up.ticks() {
+                    @for tick in self.y_axis.ticks() {
                         (self.line("grid", (-FAR, tick), (FAR, tick)))
-                        text x=(LEFT - 5.0) y=(self.y(tick) + 4.0) text-anchor="end" { (engineering(tick, &self.up.unit)) }
+                        text x=(LEFT - 5.0) y=(self.y(tick) + 4.0) text-anchor="end" { (format_engineering(tick, &self.y_axis.unit)) }
                     }
-                    text x=((LEFT + WIDTH - RIGHT) / 2.0) y=(self.height - 5.0) text-anchor="middle" { (self.across.title) }
-                    text transform={ "translate(10 " ((self.height - BOTTOM) / 2.0) ") rotate(-90)" } text-anchor="middle" { (self.up.title) }
+                    text x=((LEFT + WIDTH - RIGHT) / 2.0) y=(self.height - 5.0) text-anchor="middle" { (self.x_axis.title) }
+                    text transform={ "translate(10 " ((self.height - BOTTOM) / 2.0) ") rotate(-90)" } text-anchor="middle" { (self.y_axis.title) }
                     (marks)
                 }
                 figcaption { (caption) }

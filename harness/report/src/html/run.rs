@@ -1,6 +1,6 @@
 //! The report on a run.
 
-use super::{badge, display::{Dot, display, faults, heat_map, photograph}, page, plot::{Axis, Plot}};
+use super::{badge, display::{DotStyle, display_svg, fault_map_svg, heat_map, photograph_svg}, report_page, plot::{Axis, Plot}};
 use dotbench_model::{display::Part, units::Seconds};
 use dotbench_analysis::{outcome::{BenchKind, Check, Outcome, ScenarioOutcome, Source}, render::wording::{effort, frames, limits_text, predicted_text, remark, summary, title, value_text}};
 use maud::{Markup, html};
@@ -8,7 +8,7 @@ use maud::{Markup, html};
 pub fn run_html(outcomes: &[Outcome]) -> String {
     let (verdict, sentence) = summary(outcomes);
     let mut failures = outcomes.iter().filter(|outcome| outcome.verdict == verdict);
-    let assumed = failures.all(Outcome::rests_on_assumption);
+    let assumed = failures.all(Outcome::fails_only_assumed_limits);
     let body = html! {
         h1 { (badge(&verdict)) @if assumed { " only on an assumed limit" } }
         p { (sentence) }
@@ -16,7 +16,7 @@ pub fn run_html(outcomes: &[Outcome]) -> String {
             @if let Ok(part) = outcome.part.parse() { (section(outcome, part)) }
         }
     };
-    page(&format!("dotbench: {verdict}"), outcomes.iter().any(Outcome::is_simulated), &body)
+    report_page(&format!("dotbench: {verdict}"), outcomes.iter().any(Outcome::is_simulated), &body)
 }
 
 fn section(outcome: &Outcome, part: Part) -> Markup {
@@ -32,7 +32,7 @@ fn section(outcome: &Outcome, part: Part) -> Markup {
         @if !outcome.findings.is_empty() {
             h3 { "Findings" }
             ul { @for finding in &outcome.findings { li { b { (finding.kind) } ": " (finding.message) } } }
-            @if let Some(drawing) = faults(part, outcome.modules, &outcome.findings) {
+            @if let Some(drawing) = fault_map_svg(part, outcome.modules, &outcome.findings) {
                 figure {
                     (drawing)
                     figcaption { "Faulty dots are crossed. Digits, rows and columns count from 0, at the top left." }
@@ -40,7 +40,7 @@ fn section(outcome: &Outcome, part: Part) -> Markup {
             }
         }
         @if let Some(taken) = &outcome.photograph {
-            figure { (photograph(taken)) figcaption { "Every dot lit, as the camera saw it. Faulty dots are ringed." } }
+            figure { (photograph_svg(taken)) figcaption { "Every dot lit, as the camera saw it. Faulty dots are ringed." } }
         }
         @if let Some(light) = &outcome.dots.light { (heat_map(part, light, "The light of each dot")) }
         (currents(outcome))
@@ -54,8 +54,8 @@ fn currents(outcome: &Outcome) -> Markup {
         outcome.checks().filter(measured).filter_map(|check| Some((check, check.predicted?, check.value?))).collect();
     let top = if points.iter().any(|(_, predicted, value)| predicted.max(*value) > 1.0) { 1 } else { 0 };
     let plot = Plot {
-        across: Axis::decades(-6, top, "A", "predicted"),
-        up: Axis::decades(-6, top, "A", "measured"),
+        x_axis: Axis::decades(-6, top, "A", "predicted"),
+        y_axis: Axis::decades(-6, top, "A", "measured"),
         height: 320.0,
     };
     let marks = html! {
@@ -87,14 +87,14 @@ fn steps(scenario: &ScenarioOutcome, part: Part) -> Markup {
         }
         @for (check, [expected, actual]) in scenario.checks.iter().filter_map(|check| Some((check, frames(check)?))) {
             @let dot = |digit: usize, row, column| match [&expected, &actual].map(|frame| frame.digits()[digit].is_lit(row, column)) {
-                [expected, actual] if expected == actual => Dot::Lit(expected.into()),
-                _ => Dot::Faulty,
+                [expected, actual] if expected == actual => DotStyle::Lit(expected.into()),
+                _ => DotStyle::Faulty,
             };
-            figure { (display(part, expected.digits().len(), "The difference", &dot)) figcaption { "Step " (check.step) ": the dots that differ are crossed." } }
+            figure { (display_svg(part, expected.digits().len(), "The difference", &dot)) figcaption { "Step " (check.step) ": the dots that differ are crossed." } }
         }
         @if let Some(frame) = scenario.frame.as_ref().filter(|frame| frame.lit() > 0) {
-            @let lit = |digit: usize, row, column| Dot::Lit(frame.digits()[digit].is_lit(row, column).into());
-            figure { (display(part, frame.digits().len(), &frame.text(), &lit)) figcaption { "The model's last frame." } }
+            @let lit = |digit: usize, row, column| DotStyle::Lit(frame.digits()[digit].is_lit(row, column).into());
+            figure { (display_svg(part, frame.digits().len(), &frame.text(), &lit)) figcaption { "The model's last frame." } }
         }
     }
 }

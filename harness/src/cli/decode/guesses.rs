@@ -2,10 +2,10 @@
 
 use super::Args;
 use dotbench_capture::{channels::{Assignment, choose}, file::{Capture, Options}, decoding::Decoding};
-use crate::cli::Failure;
-use dotbench_input::{InputError, text::{listed, printable}};
+use crate::cli::CommandError;
+use dotbench_input::{InputError, text::{join_list, printable}};
 use dotbench_capture::decoding::DecodeVerdict;
-use dotbench_model::units::{Seconds, engineering};
+use dotbench_model::units::{Seconds, format_engineering};
 use std::ops::RangeInclusive;
 
 /// In seconds. A unit is ruled out if it would make the clock faster than any host's, or slower than a hand's.
@@ -16,13 +16,13 @@ fn spelt(unit: f64) -> String {
     let text = if unit < 1e-9 {
         format!("{}ps", (unit * 1e12).round())
     } else {
-        engineering(unit, "s").replace(' ', "").replace('µ', "u")
+        format_engineering(unit, "s").replace(' ', "").replace('µ', "u")
     };
     text.strip_prefix('1').filter(|rest| rest.starts_with(char::is_alphabetic)).unwrap_or(&text).to_owned()
 }
 
 /// Reopens a capture that states no unit for its times in one that does as well as any other. Gives a note.
-pub(super) fn settle_unit(args: &Args, capture: &mut Capture) -> Result<Option<String>, Failure> {
+pub(super) fn settle_unit(args: &Args, capture: &mut Capture) -> Result<Option<String>, CommandError> {
     let guesses = capture.guessed_units().to_vec();
     let Some(first) = guesses.first() else { return Ok(None) };
     let with = |unit: f64| Options { time_unit: Some(Seconds(unit)), ..args.options() };
@@ -37,7 +37,7 @@ pub(super) fn settle_unit(args: &Args, capture: &mut Capture) -> Result<Option<S
     for unit in units.iter().filter(|_| units.len() > 1) {
         capture.reopen(with(*unit))?;
         let decoding = choose(capture, &args.channels)
-            .map_err(Failure::from)
+            .map_err(CommandError::from)
             .and_then(|found| args.judge(capture, &found.choices, false));
         verdicts.push(decoding.ok().map(|decoding| decoding.verdict));
     }
@@ -46,7 +46,7 @@ pub(super) fn settle_unit(args: &Args, capture: &mut Capture) -> Result<Option<S
             .iter()
             .map(|unit| format!("`--time-unit {}`", spelt(*unit)));
         let problem = "the file states no unit for its times, and the verdict depends on it";
-        return Err(InputError::new(problem, format!("add {}", listed(flags, "or"))).in_file(capture.name()).into());
+        return Err(InputError::new(problem, format!("add {}", join_list(flags, "or"))).in_file(capture.name()).into());
     };
     capture.reopen(with(*unit))?;
     let others = if units.len() > 1 { "any likely unit gives this verdict" } else { "no other is likely" };
@@ -62,7 +62,7 @@ pub(super) fn settle_lines(
     capture: &Capture,
     found: &Assignment,
     taken: &Decoding,
-) -> Result<Vec<String>, Failure> {
+) -> Result<Vec<String>, CommandError> {
     let mut notes = Vec::new();
     for doubt in found.doubts.iter().filter(|doubt| taken.verdict != DecodeVerdict::Pass || doubt.could_spoil_a_pass()) {
         let other = args.judge(capture, &doubt.choices, false)?;

@@ -1,7 +1,7 @@
 //! `--words` and `--frames`: what happens on the way through a capture.
 
 use super::super::output::json_line;
-use dotbench_model::{decoder::Seen, display::Word};
+use dotbench_model::{decoder::DecoderEvent, display::Word};
 use dotbench_capture::decoding::{Mounting, State};
 use dotbench_report::state_text;
 use serde_json::json;
@@ -16,15 +16,15 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    pub(super) fn entry(&mut self, at: f64, seen: Seen<'_>) -> Option<String> {
+    pub(super) fn entry(&mut self, at: f64, seen: DecoderEvent<'_>) -> Option<String> {
         let Mounting { part, modules, .. } = self.mounting;
         let (word, module, meaning) = match seen {
-            Seen::Word(byte, module) if self.words => {
+            DecoderEvent::Word(byte, module) if self.words => {
                 let meaning = Word::decode(byte, part.family()).map_or("undefined".to_owned(), |word| word.to_string());
                 (Some(byte), (modules > 1).then_some(module), meaning)
             }
-            Seen::Reset if self.words => (None, None, "reset".to_owned()),
-            Seen::Frame(models) if self.frames => {
+            DecoderEvent::Reset if self.words => (None, None, "reset".to_owned()),
+            DecoderEvent::Frame(models) if self.frames => {
                 self.shown = Some(self.mounting.state(models)).filter(|state| *state != self.shown)?;
                 return Some(match self.json {
                     true => json_line(&json!({ "at": at, "shows": self.shown })),

@@ -6,11 +6,11 @@ mod listing;
 
 use crate::builtin::SCENARIOS;
 use super::{
-    Ending, Failure, exit_code,
-    output::{json_line, keep_apart, print, write_file},
-    parsed,
+    CommandResult, CommandError, exit_code,
+    output::{json_line, refuse_overwriting_inputs, print, write_file},
+    parse_argument,
 };
-use dotbench_model::{decoder::Seen, display::{Part, Rotation}, units::{Hertz, Seconds, Volts}};
+use dotbench_model::{decoder::DecoderEvent, display::{Part, Rotation}, units::{Hertz, Seconds, Volts}};
 use dotbench_capture::{channels::{Choice, choose}, file::{Capture, Options, unit}, follow::{follow, modules}, against::Against, verdict::decoding, decoding::{Decoding, Mounting, State}};
 use dotbench_input::InputError;
 use dotbench_report::{decode_junit, decode_text, refusal_junit};
@@ -31,22 +31,22 @@ pub(super) struct Args {
     /// A sigrok .sr, a VCD, an FST, or a CSV of levels or volts; any of them may be gzipped
     capture: PathBuf,
     /// The part number, such as SCD5583A
-    #[arg(long, value_parser = parsed::<Part>)]
+    #[arg(long, value_parser = parse_argument::<Part>)]
     part: Part,
     /// Which channel is which, of sdclk, data, load, reset and clk_io: also load=D3+D5 for a cascade, and reset=none
     #[arg(long, value_name = "LINE=CHANNEL", value_delimiter = ',')]
     channels: Vec<String>,
     /// The rate at which it was sampled, if the file does not say
-    #[arg(long, value_name = "RATE", value_parser = parsed::<Hertz>)]
+    #[arg(long, value_name = "RATE", value_parser = parse_argument::<Hertz>)]
     samplerate: Option<Hertz>,
     /// What its times count, such as ns or 10ns, if the file does not say
     #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text).map(Seconds).ok_or("use s, ms, us, ns or ps, or a time such as 10ns"))]
     time_unit: Option<Seconds>,
     /// The volts that part low from high, such as 2.5V. Else halfway between each channel's levels
-    #[arg(long, value_name = "VOLTS", value_parser = parsed::<Volts>)]
+    #[arg(long, value_name = "VOLTS", value_parser = parse_argument::<Volts>)]
     threshold: Option<Volts>,
     /// Read a display that is mounted turned clockwise by 90, 180 or 270 degrees
-    #[arg(long, value_name = "DEGREES", value_parser = parsed::<Rotation>)]
+    #[arg(long, value_name = "DEGREES", value_parser = parse_argument::<Rotation>)]
     rotate: Option<Rotation>,
     /// Pass only if the capture shows this scenario's expected states, in order
     #[arg(long, value_name = "SCENARIO")]
@@ -69,9 +69,9 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let inputs: Vec<&Path> = self.against.as_deref().into_iter().chain([self.capture.as_path()]).collect();
-        keep_apart(self.junit.as_deref(), &inputs)?;
+        refuse_overwriting_inputs(self.junit.as_deref(), &inputs)?;
         let decoded = self.decode();
         let written = self.junit.as_deref().map_or(Ok(()), |path| match &decoded {
             Ok(decoding) => write_file(path, &decode_junit(decoding)),
@@ -99,7 +99,7 @@ impl Args {
         Against::new(program.name, states, mounting).ok_or_else(nothing).map(Some)
     }
 
-    fn decode(&self) -> Result<Decoding, Failure> {
+    fn decode(&self) -> Result<Decoding, CommandError> {
         if let Some(path) = &self.against {
             self.scenario.set(SCENARIOS.load(path)?).ok();
         }
@@ -117,7 +117,7 @@ impl Args {
     }
 
     /// One pass over the capture. With `lists`, it prints what `--words` and `--frames` ask for.
-    fn judge(&self, capture: &Capture, choices: &[Choice], lists: bool) -> Result<Decoding, Failure> {
+    fn judge(&self, capture: &Capture, choices: &[Choice], lists: bool) -> Result<Decoding, CommandError> {
         let mounting =
             Mounting { part: self.part, modules: modules(choices), rotation: self.rotate.unwrap_or_default() };
         let (mut against, timebase) = (self.against(mounting)?, capture.timebase());
@@ -127,7 +127,7 @@ impl Args {
         let (mut text, mut printed) = (String::new(), Ok(()));
         let decoded = follow(capture, self.part, choices, |at, seen| {
             let at = timebase.seconds(at);
-            if let (Seen::Frame(models), Some(against)) = (seen, &mut against) {
+            if let (DecoderEvent::Frame(models), Some(against)) = (seen, &mut against) {
                 against.see(at, models);
             }
             if let Some(listing) = &mut listing {

@@ -2,9 +2,9 @@
 
 use crate::builtin::SCENARIOS;
 use super::{StoreArgs, plan::PlanArgs};
-use crate::cli::{Ending, exit_code, names::name, output::print};
-use dotbench_production::{lot::{Decision, Units, closing, decision_line}, store::Entry};
-use dotbench_input::text::{counted, printable};
+use crate::cli::{CommandResult, exit_code, names::parse_name, output::print};
+use dotbench_production::{lot::{Decision, LotResults, closing, decision_line}, store::LotLogEntry};
+use dotbench_input::text::{count_with_noun, printable};
 
 /// Store a lot's decision, after which it takes no more units. Exits with 0 if accepted, 1 if rejected
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub(super) struct Args {
     #[command(flatten)]
     store: StoreArgs,
     /// Who decides
-    #[arg(long, value_name = "NAME", value_parser = name)]
+    #[arg(long, value_name = "NAME", value_parser = parse_name)]
     operator: String,
     #[command(flatten)]
     plan: PlanArgs,
@@ -25,14 +25,14 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let (plan, (mut archive, lot)) = (self.plan.plan()?, self.store.hold(&self.lot)?);
-        let closing = closing(&Units::read(&mut archive, &lot.name, SCENARIOS)?, plan, self.allow_mixed, self.operator)?;
+        let closing = closing(&LotResults::read(&mut archive, &lot.name, SCENARIOS)?, plan, self.allow_mixed, self.operator)?;
         let decision = if closing.accepted { Decision::Accept } else { Decision::Reject };
         let said =
-            format!("Lot {} is closed, on {}.\n", printable(&lot.name), counted(closing.records.len(), "record"))
+            format!("Lot {} is closed, on {}.\n", printable(&lot.name), count_with_noun(closing.records.len(), "record"))
                 + &decision_line(decision, lot.simulated, &closing.reason);
-        archive.append(&lot.name, &Entry::Close(closing))?;
+        archive.append(&lot.name, &LotLogEntry::Close(closing))?;
         print(said).map(|()| exit_code(decision.verdict(), None))
     }
 }

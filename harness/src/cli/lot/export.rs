@@ -1,9 +1,9 @@
 //! `dotbench lot export`.
 
 use super::StoreArgs;
-use crate::cli::{Ending, output::{tell, unwritable, write_with}};
+use crate::cli::{CommandResult, output::{print_stderr, write_error_for, write_file_with}};
 use dotbench_production::lot::{ExportError, Format, export};
-use dotbench_input::text::{counted, printable};
+use dotbench_input::text::{count_with_noun, printable};
 use std::path::PathBuf;
 
 /// Write every record of a lot for a spreadsheet, a script or a yield tool
@@ -23,18 +23,18 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let mut archive = self.store.open(Some(&self.output))?;
         let lot = archive.lot(&self.lot)?;
-        let records = write_with(&self.output, |file| {
+        let records = write_file_with(&self.output, |file| {
             export(&mut archive, &lot, self.format, file).map_err(|error| match error {
                 ExportError::Store(error) => error.into(),
-                ExportError::Output(error) => unwritable(&self.output)(error),
+                ExportError::Output(error) => write_error_for(&self.output)(error),
             })
         })?;
-        tell(format_args!(
+        print_stderr(format_args!(
             "wrote {} to {}\n",
-            counted(records, "record"),
+            count_with_noun(records, "record"),
             printable(&self.output.display().to_string())
         ));
         Ok(0)

@@ -2,8 +2,8 @@
 
 use crate::builtin::SCENARIOS;
 use super::StoreArgs;
-use crate::cli::{Ending, output::{print, warn, write_file}};
-use dotbench_production::lot::{Units, learn};
+use crate::cli::{CommandResult, output::{print, print_warning, write_file}};
+use dotbench_production::lot::{LotResults, learn};
 use std::path::PathBuf;
 
 /// Learn limits from characterised units, or from a good lot, into a file for --limits
@@ -20,9 +20,9 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
-        let (limits, warnings) = learn(&Units::read(&mut self.store.open(self.output.as_deref())?, &self.lot, SCENARIOS)?)?;
-        warnings.iter().for_each(|warning| warn(warning));
+    pub(super) fn run(self) -> CommandResult {
+        let (limits, warnings) = learn(&LotResults::read(&mut self.store.open(self.output.as_deref())?, &self.lot, SCENARIOS)?)?;
+        warnings.iter().for_each(|warning| print_warning(warning));
         self.output.map_or_else(|| print(&limits), |path| write_file(&path, &limits)).map(|()| 0)
     }
 }

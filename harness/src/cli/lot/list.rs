@@ -1,10 +1,10 @@
 //! `dotbench lot list`.
 
 use super::StoreArgs;
-use crate::cli::{Ending, Failure, output::{print, print_json}};
-use dotbench_input::{InputError, text::table};
-use dotbench_analysis::render::shouted;
-use dotbench_production::store::{Archive, Record, Role};
+use crate::cli::{CommandResult, CommandError, output::{print, print_json}};
+use dotbench_input::{InputError, text::format_table};
+use dotbench_analysis::render::station_verdict_text;
+use dotbench_production::store::{Store, TestRecord, Role};
 use serde_json::json;
 
 /// List the lots, or the history of one serial number
@@ -27,7 +27,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let mut archive = self.store.open(None)?;
         match (&self.serial, &self.document) {
             (Some(serial), _) => self.history(&mut archive, serial.trim()),
@@ -45,7 +45,7 @@ impl Args {
         .map(|()| 0)
     }
 
-    fn lots(&self, archive: &mut Archive) -> Result<(), Failure> {
+    fn lots(&self, archive: &mut Store) -> Result<(), CommandError> {
         let mut rows = Vec::new();
         for lot in archive.lots()? {
             let (serials, records) = archive.counts(&lot)?;
@@ -54,16 +54,16 @@ impl Args {
                     &json!({ "lot": lot.name, "part": lot.part, "simulated": lot.simulated, "serials": serials, "records": records }),
                 )?;
             }
-            rows.push([lot.name.clone(), lot.contents(), serials.to_string(), records.to_string()]);
+            rows.push([lot.name.clone(), lot.describe_units(), serials.to_string(), records.to_string()]);
         }
-        if self.json { Ok(()) } else { print(table(["Lot", "Units", "Serials", "Records"], rows)) }
+        if self.json { Ok(()) } else { print(format_table(["Lot", "Units", "Serials", "Records"], rows)) }
     }
 
-    fn history(&self, archive: &mut Archive, serial: &str) -> Result<(), Failure> {
-        let (records, mut rows) = (archive.history(serial)?, Vec::new());
+    fn history(&self, archive: &mut Store, serial: &str) -> Result<(), CommandError> {
+        let (records, mut rows) = (archive.unit_history(serial)?, Vec::new());
         records.iter().try_for_each(|record| {
-            let Record { test, outcome } = record;
-            let verdict = shouted(outcome.verdict)
+            let TestRecord { test, outcome } = record;
+            let verdict = station_verdict_text(outcome.verdict)
                 + if outcome.bench == dotbench_analysis::outcome::BenchKind::Virtual { " (simulated)" } else { "" };
             let verdict = if test.role == Role::Unit { verdict } else { format!("{verdict}, {}", test.role) };
             rows.push([
@@ -71,9 +71,9 @@ impl Args {
                 test.lot.clone(),
                 test.station.clone(),
                 verdict,
-                record.cause(),
+                record.failure_summary(),
             ]);
-            if self.json { print_json(&record.flat()) } else { Ok(()) }
+            if self.json { print_json(&record.flattened()) } else { Ok(()) }
         })?;
         match (rows.is_empty(), self.json) {
             (true, _) => Err(InputError::new(
@@ -82,7 +82,7 @@ impl Args {
             )
             .into()),
             (_, true) => Ok(()),
-            _ => print(table(["Started, UTC", "Lot", "Station", "Verdict", "Cause"], rows)),
+            _ => print(format_table(["Started, UTC", "Lot", "Station", "Verdict", "Cause"], rows)),
         }
     }
 }

@@ -12,8 +12,8 @@ mod report;
 mod sync;
 mod void;
 
-use super::{Ending, Failure, output::keep_apart};
-use dotbench_production::store::{Archive, Lot};
+use super::{CommandResult, CommandError, output::refuse_overwriting_inputs};
+use dotbench_production::store::{Store, Lot};
 use std::path::{Path, PathBuf};
 
 /// Qualify a batch: plan a sample, decide, compare, export
@@ -48,21 +48,21 @@ struct StoreArgs {
 
 impl StoreArgs {
     /// `output` is a file that the command will write, which must not be the store.
-    fn open(&self, output: Option<&Path>) -> Result<Archive, Failure> {
+    fn open(&self, output: Option<&Path>) -> Result<Store, CommandError> {
         let log = PathBuf::from(format!("{}-wal", self.store.display()));
-        keep_apart(output, &[&self.store, &log])?;
-        Ok(Archive::open(&self.store)?)
+        refuse_overwriting_inputs(output, &[&self.store, &log])?;
+        Ok(Store::open(&self.store)?)
     }
 
     /// To add an entry to a lot that is there. A wrong name makes no store.
-    fn hold(&self, lot: &str) -> Result<(Archive, Lot), Failure> {
+    fn hold(&self, lot: &str) -> Result<(Store, Lot), CommandError> {
         let lot = self.open(None)?.lot(lot)?;
-        Ok((Archive::hold(&self.store)?, lot))
+        Ok((Store::open_for_append(&self.store)?, lot))
     }
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         match self.command {
             Command::Plan(args) => args.run(),
             Command::Open(args) => args.run(),

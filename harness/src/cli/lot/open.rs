@@ -3,12 +3,12 @@
 use crate::builtin::SCENARIOS;
 use crate::builtin::PROFILES;
 use super::{StoreArgs, plan::PlanArgs};
-use crate::{api::{Bench, Scenario}, cli::{Ending, Failure, names::{name, notes}, output::{print, warn}, parsed}};
+use crate::{api::{Bench, Scenario}, cli::{CommandResult, CommandError, names::{parse_name, parse_notes}, output::{print, print_warning}, parse_argument}};
 use dotbench_model::display::Part;
 use dotbench_input::{InputError, Source, text::printable};
-use dotbench_production::{lot::{Method, plan_text, refuse_closed, terms}, station::like_named, store::{Archive, Entry}};
+use dotbench_production::{lot::{TestMethod, plan_text, refuse_closed, terms}, station::similar_lot_name_warning, store::{Store, LotLogEntry}};
 use dotbench_engine::run::require_fit;
-use dotbench_simulator::{MOST_MODULES, VirtualBench};
+use dotbench_simulator::{MAX_CASCADE_MODULES, VirtualBench};
 use std::path::PathBuf;
 
 /// Fix a lot's part, plan, scenario and limits before it is tested
@@ -16,12 +16,12 @@ use std::path::PathBuf;
 #[command(after_help = "Example:\n  dotbench lot open L42 --store units.db --part SCD5583A --size 1000 --aql 1.0")]
 pub(super) struct Args {
     /// The lot's name
-    #[arg(value_parser = name)]
+    #[arg(value_parser = parse_name)]
     lot: String,
     #[command(flatten)]
     store: StoreArgs,
     /// The part number, such as SCD5583A
-    #[arg(long, value_parser = parsed::<Part>)]
+    #[arg(long, value_parser = parse_argument::<Part>)]
     part: Part,
     #[command(flatten)]
     plan: PlanArgs,
@@ -38,7 +38,7 @@ pub(super) struct Args {
 
 impl Args {
     /// An opening is for good, so some bench has to be able to run it.
-    fn require_runnable(&self, scenario: &Scenario) -> Result<(), Failure> {
+    fn require_runnable(&self, scenario: &Scenario) -> Result<(), CommandError> {
         let on = |modules: usize| {
             let job = Bench::open("virtual", self.part)?
                 .with_modules(modules)?
@@ -48,21 +48,21 @@ impl Args {
                 .map_err(|error| error.in_file(self.scenario.display()))?)
         };
         on(1).or_else(
-            |refusal| if (2..=MOST_MODULES).any(|modules| on(modules).is_ok()) { Ok(()) } else { Err(refusal) },
+            |refusal| if (2..=MAX_CASCADE_MODULES).any(|modules| on(modules).is_ok()) { Ok(()) } else { Err(refusal) },
         )
     }
 
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let (lot, plan, scenario) = (&self.lot, self.plan.required()?, Scenario::load(&self.scenario)?);
         self.require_runnable(&scenario)?;
         let limits = self.limits.as_deref().map(Source::read).transpose()?;
-        let terms = terms(self.part, &plan, &scenario.0, limits, notes(&self.note)?, SCENARIOS)?;
-        let said = format!("Lot {lot}, {}, is open, with {}.", self.part, Method::of_terms(&terms, SCENARIOS)?);
+        let terms = terms(self.part, &plan, &scenario.0, limits, parse_notes(&self.note)?, SCENARIOS)?;
+        let said = format!("Lot {lot}, {}, is open, with {}.", self.part, TestMethod::from_terms(&terms, SCENARIOS)?);
 
-        let mut archive = Archive::hold(&self.store.store)?;
-        let ledger = archive.ledger(lot)?;
+        let mut archive = Store::open_for_append(&self.store.store)?;
+        let ledger = archive.lot_log(lot)?;
         refuse_closed(lot, &ledger)?;
-        like_named(lot, &archive.lots()?).inspect(|warning| warn(warning));
+        similar_lot_name_warning(lot, &archive.lots()?).inspect(|warning| print_warning(warning));
         let refuse =
             |problem: &str, remedy: &str| Err(InputError::new(format!("lot `{lot}` {problem}"), remedy).into());
         match ledger.openings.first() {
@@ -73,10 +73,10 @@ impl Args {
                     "`dotbench lot report` shows its plan; give these terms a new lot",
                 );
             }
-            None if archive.is_used(lot)? => {
+            None if archive.has_tests(lot)? => {
                 return refuse("has been tested already", "give its plan to `lot report`, or open a new lot");
             }
-            None => archive.append(lot, &Entry::Open(terms))?,
+            None => archive.append(lot, &LotLogEntry::Open(terms))?,
         }
         print(format!("{}\n{}", printable(&said), plan_text(&plan))).map(|()| 0)
     }

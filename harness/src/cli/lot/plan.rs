@@ -1,6 +1,6 @@
 //! `dotbench lot plan`, and the arguments for a plan, which other commands take too.
 
-use crate::cli::{Ending, output::{print, print_json}, parsed};
+use crate::cli::{CommandResult, output::{print, print_json}, parse_argument};
 use dotbench_input::InputError;
 use dotbench_production::lot::{Aql, Inspection, Level, Plan, plan_text};
 use dotbench_model::units::Share;
@@ -11,7 +11,7 @@ pub(super) struct PlanArgs {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     size: Option<u64>,
     /// For a plan by ANSI/ASQ Z1.4: the acceptance quality limit in per cent, such as 1.0
-    #[arg(long, requires = "size", value_parser = parsed::<Aql>)]
+    #[arg(long, requires = "size", value_parser = parse_argument::<Aql>)]
     aql: Option<Aql>,
     /// Its inspection level [default: II]
     #[arg(long, requires = "aql", ignore_case = true)]
@@ -20,10 +20,10 @@ pub(super) struct PlanArgs {
     #[arg(long, requires = "aql", ignore_case = true)]
     inspection: Option<Inspection>,
     /// For a zero-acceptance plan: the share of defective units to rule out, such as 5%
-    #[arg(long, value_name = "SHARE", conflicts_with_all = ["aql", "level", "inspection"], value_parser = parsed::<Share>)]
+    #[arg(long, value_name = "SHARE", conflicts_with_all = ["aql", "level", "inspection"], value_parser = parse_argument::<Share>)]
     defect_rate: Option<Share>,
     /// Its confidence [default: 95%]
-    #[arg(long, value_name = "SHARE", requires = "defect_rate", conflicts_with = "aql", value_parser = parsed::<Share>)]
+    #[arg(long, value_name = "SHARE", requires = "defect_rate", conflicts_with = "aql", value_parser = parse_argument::<Share>)]
     confidence: Option<Share>,
 }
 
@@ -67,7 +67,7 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let plan = self.plan.required()?;
         if self.json { print_json(&plan) } else { print(plan_text(&plan)) }.map(|()| 0)
     }

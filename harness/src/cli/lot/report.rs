@@ -2,8 +2,8 @@
 
 use crate::builtin::SCENARIOS;
 use super::{StoreArgs, plan::PlanArgs};
-use crate::cli::{Ending, exit_code, output::{print, print_json, write_file}};
-use dotbench_production::lot::{Report, Units, report_html, report_text};
+use crate::cli::{CommandResult, exit_code, output::{print, print_json, write_file}};
+use dotbench_production::lot::{Report, LotResults, report_html, report_text};
 use std::path::PathBuf;
 
 /// Decide on a lot, with the evidence. Exits with 0 to accept, 1 to reject, 3 while incomplete
@@ -28,9 +28,9 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let plan = self.plan.plan()?;
-        let units = Units::read(&mut self.store.open(self.html.as_deref())?, &self.lot, SCENARIOS)?;
+        let units = LotResults::read(&mut self.store.open(self.html.as_deref())?, &self.lot, SCENARIOS)?;
         let report = Report::new(&units, plan, self.allow_mixed)?;
         self.html.iter().try_for_each(|path| write_file(path, &report_html(&report, &units)))?;
         if self.json { print_json(&report) } else { print(report_text(&report)) }?;

@@ -1,8 +1,8 @@
 //! `dotbench lot sync`.
 
-use crate::cli::{BAD_INPUT, Ending, output::{complain, print, print_json, warn}, parsed, terminal::Gauge};
-use dotbench_production::store::sync;
-use dotbench_input::text::counted;
+use crate::cli::{EXIT_BAD_INPUT, CommandResult, output::{print_error, print, print_json, print_warning}, parse_argument, terminal::ProgressDisplay};
+use dotbench_production::store::sync_to_server;
+use dotbench_input::text::count_with_noun;
 use dotbench_model::units::Seconds;
 use std::{path::PathBuf, time::Duration};
 
@@ -19,7 +19,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "URL")]
     to: String,
     /// How long to go on trying while the server is away
-    #[arg(long, value_name = "TIME", default_value = "15s", value_parser = parsed::<Seconds>)]
+    #[arg(long, value_name = "TIME", default_value = "15s", value_parser = parse_argument::<Seconds>)]
     patience: Seconds,
     /// Print the counts as JSON
     #[arg(long)]
@@ -27,28 +27,28 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let (patience, mut gauge) =
-            (Duration::try_from_secs_f64(self.patience.0).unwrap_or(Duration::MAX), Gauge::new());
-        let synced = sync(&self.store, &self.to, patience, &mut |done, total| {
+            (Duration::try_from_secs_f64(self.patience.0).unwrap_or(Duration::MAX), ProgressDisplay::new());
+        let synced = sync_to_server(&self.store, &self.to, patience, &mut |done, total| {
             gauge.show(done, total, false, || "records".to_owned())
         })?;
         drop(gauge);
-        synced.refused.iter().for_each(|error| complain(error));
+        synced.refused_lots.iter().for_each(|error| print_error(error));
         synced
-            .late
+            .late_lots
             .iter()
-            .for_each(|lot| warn(&format!("lot `{lot}` was closed before these records came. Its report flags them")));
+            .for_each(|lot| print_warning(&format!("lot `{lot}` was closed before these records came. Its report flags them")));
         match self.json {
             true => print_json(
-                &serde_json::json!({ "copied": synced.copied, "records": synced.records, "lots_refused": synced.refused.len() }),
+                &serde_json::json!({ "copied": synced.records_copied, "records": synced.records_seen, "lots_refused": synced.refused_lots.len() }),
             ),
             false => print(format!(
                 "copied {}; the server has {} from this store\n",
-                counted(synced.copied, "record"),
-                synced.records
+                count_with_noun(synced.records_copied, "record"),
+                synced.records_seen
             )),
         }?;
-        Ok(if synced.refused.is_empty() { 0 } else { BAD_INPUT })
+        Ok(if synced.refused_lots.is_empty() { 0 } else { EXIT_BAD_INPUT })
     }
 }

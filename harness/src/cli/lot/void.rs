@@ -2,9 +2,9 @@
 
 use crate::builtin::SCENARIOS;
 use super::StoreArgs;
-use crate::cli::{Ending, names::name, output::print};
-use dotbench_production::{lot::{Units, Wrong, void}, store::Entry};
-use dotbench_input::text::{counted, printable};
+use crate::cli::{CommandResult, names::parse_name, output::print};
+use dotbench_production::{lot::{LotResults, Wrong, void}, store::LotLogEntry};
+use dotbench_input::text::{count_with_noun, printable};
 
 /// Take a mis-scan or a bad test out of a lot's counts. Nothing is deleted, and every report lists it
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "TEXT", value_parser = reason)]
     reason: String,
     /// Who says so
-    #[arg(long, value_name = "NAME", value_parser = name)]
+    #[arg(long, value_name = "NAME", value_parser = parse_name)]
     operator: String,
 }
 
@@ -35,13 +35,13 @@ fn reason(text: &str) -> Result<String, &'static str> {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Ending {
+    pub(super) fn run(self) -> CommandResult {
         let (mut archive, lot) = self.store.hold(&self.lot)?;
         let wrong =
             self.serial.map_or_else(|| Wrong::Record(self.record.unwrap_or_default().trim().to_owned()), Wrong::Serial);
-        let void = void(&Units::read(&mut archive, &lot.name, SCENARIOS)?, wrong, self.reason, self.operator)?;
-        let said = format!("Voided {} of {}.", counted(void.tests.len(), "test"), void.serial);
-        archive.append(&lot.name, &Entry::Void(void))?;
+        let void = void(&LotResults::read(&mut archive, &lot.name, SCENARIOS)?, wrong, self.reason, self.operator)?;
+        let said = format!("Voided {} of {}.", count_with_noun(void.tests.len(), "test"), void.serial);
+        archive.append(&lot.name, &LotLogEntry::Void(void))?;
         print(format!("{}\n", printable(&said))).map(|()| 0)
     }
 }

@@ -8,8 +8,8 @@ mod top;
 
 pub use time::unit;
 
-use super::{Batch, Bytes, Change, Channel, Format, Header, LAST_TICK, Options, damaged, lines::Lines, unpicked, volts::{Histogram, Thresholds}};
-use dotbench_input::{InputError, text::shortened};
+use super::{Batch, Bytes, LineLevels, Channel, Format, Header, LAST_TICK, Options, damaged, lines::Lines, unpicked, volts::{Histogram, Thresholds}};
+use dotbench_input::{InputError, text::truncated};
 use cells::{cells, level, next_row, number, packed};
 use columns::Kind;
 use time::{Time, Timing};
@@ -61,7 +61,7 @@ pub(super) fn open(bytes: &Bytes, options: Options) -> Result<Header, InputError
 }
 
 fn faulty(cell: &str, what: &str, remedy: &str) -> InputError {
-    InputError::new(format!("`{}` is not {what}", shortened(cell, 20)), remedy)
+    InputError::new(format!("`{}` is not {what}", truncated(cell, 20)), remedy)
 }
 
 impl Csv {
@@ -136,9 +136,9 @@ impl Format for Csv {
         for (line, signal) in (0..).zip(picked) {
             signal.inspect(|signal| lines_of[signal / BITS].push((signal % BITS, 1u32 << line)));
         }
-        let (unknown, mut pending) = (unpicked(picked), None::<Change>);
+        let (unknown, mut pending) = (unpicked(picked), None::<LineLevels>);
         let end = self.rows(bytes, &mut |at, text| {
-            let (mut now, mut cells) = (Change { at, high: 0, unknown }, cells(text, self.delimiter));
+            let (mut now, mut cells) = (LineLevels { at, high: 0, unknown }, cells(text, self.delimiter));
             for (column, lines) in lines_of.iter().enumerate() {
                 let cell = cells.next().filter(|cell| !cell.is_empty() || lines.is_empty());
                 let cell =

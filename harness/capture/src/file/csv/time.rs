@@ -250,7 +250,7 @@ impl Timing {
         let doubt = if (doubt % 1000.0 + 1e-3) % 1000.0 < 2e-3 { doubt.round() } else { doubt + 1000.0 };
         Ok(Self {
             time: Time::Column { column, origin, scale, in_seconds },
-            timebase: Timebase { tick: PICOSECOND, doubt },
+            timebase: Timebase { tick_seconds: PICOSECOND, uncertainty_ticks: doubt },
             guesses,
         })
     }

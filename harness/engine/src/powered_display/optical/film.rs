@@ -1,8 +1,8 @@
 //! Shows patterns to the camera, and takes its pictures as they come.
 
-use dotbench_instruments::{Interrupt, camera::{CameraError, Glimpse}};
-use dotbench_model::display::{Control, Frame, Glyph, Write, spec};
-use dotbench_analysis::{reading::Integration, vision::{Blind, Picture, Rect, Sight}};
+use dotbench_instruments::{Interrupt, camera::{CameraError, FrameSummary}};
+use dotbench_model::display::{Control, Frame, Glyph, WordWrite, spec};
+use dotbench_analysis::{reading::Integration, vision::{CameraFault, Picture, PixelRect, OpticalMeasurement}};
 use crate::powered_display::{Rig, Stop};
 use std::time::Duration;
 
@@ -45,7 +45,7 @@ pub(super) fn frame(dots: impl IntoIterator<Item = bool>) -> Frame {
 
 pub(super) struct Film<'r, 'a> {
     pub(super) rig: &'r mut Rig<'a>,
-    pub(super) view: Rect,
+    pub(super) view: PixelRect,
     pub(super) period: Duration,
     exposure: Duration,
 }
@@ -87,7 +87,7 @@ impl<'r, 'a> Film<'r, 'a> {
 
     /// Gives the time at which it shows.
     pub(super) fn show(&mut self, frame: &Frame, control: Control) -> Result<Duration, Stop> {
-        self.rig.write(Write::state(self.rig.panel().part(), frame, control))?;
+        self.rig.write(WordWrite::state(self.rig.panel().part(), frame, control))?;
         self.rig.wait(Duration::ZERO)?;
         Ok(self.rig.now())
     }
@@ -102,7 +102,7 @@ impl<'r, 'a> Film<'r, 'a> {
         }
         let mut read = |frame, control, integration| {
             let (since, amps) = (self.show(frame, control)?, self.rig.current(integration)?.amps);
-            if amps > self.rig.panel().most_current() { Err(Stop::from(Blind::Overdrawn)) } else { Ok((amps, since)) }
+            if amps > self.rig.panel().max_current() { Err(Stop::from(CameraFault::Overdrawn)) } else { Ok((amps, since)) }
         };
         let [(high, _), (low, _)] = [read(&solid, levels.high, integration)?, read(&solid, levels.low, integration)?];
         let [(under_low, since), (under_high, _)] =
@@ -111,37 +111,37 @@ impl<'r, 'a> Film<'r, 'a> {
     }
 
     /// The next picture, if one comes before the deadline.
-    pub(super) fn next_before(&mut self, deadline: Duration) -> Result<Option<Glimpse>, Stop> {
+    pub(super) fn next_before(&mut self, deadline: Duration) -> Result<Option<FrameSummary>, Stop> {
         while let Some(left) = deadline.checked_sub(self.rig.now()).filter(|left| !left.is_zero()) {
             self.rig.wait(Duration::ZERO)?;
-            if let Some(glimpse) = self.rig.camera().next(left.min(Interrupt::POLL))? {
+            if let Some(glimpse) = self.rig.camera().next(left.min(Interrupt::POLL_INTERVAL))? {
                 return Ok(Some(glimpse));
             }
         }
         Ok(None)
     }
 
-    pub(super) fn next(&mut self) -> Result<Glimpse, Stop> {
-        self.next_before(self.rig.now() + SILENCE)?.ok_or(CameraError::Silent.into())
+    pub(super) fn next(&mut self) -> Result<FrameSummary, Stop> {
+        self.next_before(self.rig.now() + SILENCE)?.ok_or(CameraError::NoPicture.into())
     }
 
     /// Lets every picture go by that could be older than the present state, and gives the next.
-    pub(super) fn outwait(&mut self) -> Result<Glimpse, Stop> {
+    pub(super) fn outwait(&mut self) -> Result<FrameSummary, Stop> {
         self.rig.wait(self.patience())?;
         self.rig.camera().skip()?;
         self.next()
     }
 
-    pub(super) fn picture(&mut self, number: usize, rect: Rect) -> Result<Picture, Stop> {
+    pub(super) fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, Stop> {
         self.rig.pictures += 1;
         Ok(self.rig.camera().picture(number, rect)?)
     }
 
     /// Adds what the pictures themselves cannot tell. `pictures` are those of every dot lit.
-    pub(super) fn doubted(&self, sight: Sight, pictures: usize) -> Sight {
+    pub(super) fn doubted(&self, sight: OpticalMeasurement, pictures: usize) -> OpticalMeasurement {
         let strobes =
             self.exposure.min(self.period).as_secs_f64() * self.rig.probe.multiplex_clock().0 / spec::CLOCKS_PER_FRAME;
-        Sight {
+        OpticalMeasurement {
             ripple: 1.0 / strobes / (pictures as f64).sqrt(),
             assumes_steps: self.rig.fixture().file.meter.is_none(),
             ..sight

@@ -8,18 +8,18 @@ mod quick;
 mod readback;
 mod thorough;
 
-pub use readback::read_back;
+pub use readback::read_shown_frame;
 
 use super::{Rig, Stop};
 use dotbench_instruments::BenchError;
-use dotbench_model::display::{Control, Write};
-use dotbench_analysis::vision::{Blind, Photometer, Picture, Sight};
+use dotbench_model::display::{Control, WordWrite};
+use dotbench_analysis::vision::{CameraFault, Photometer, Picture, OpticalMeasurement};
 use film::{Film, LEVELS, Levels};
 use quick::Attempt;
 
 /// What was seen of a display, and the means to see more of it.
-pub struct View {
-    pub sight: Sight,
+pub struct OpticalScan {
+    pub measurement: OpticalMeasurement,
     pub photometer: Photometer,
     /// Of every dot lit.
     pub picture: Picture,
@@ -27,22 +27,22 @@ pub struct View {
 }
 
 /// Whether a sight will do as it is. The second argument says that no more pictures will be added to it.
-pub type Suffices<'a> = &'a dyn Fn(&Sight, bool) -> bool;
+pub type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;
 
 /// Finds the dots and measures them, in any state, and leaves the display in another. It goes the quick
 /// way first, which only a sound display can pass.
-pub fn look(rig: &mut Rig<'_>, suffices: Option<Suffices<'_>>) -> Result<View, Stop> {
+pub fn measure_dots(rig: &mut Rig<'_>, suffices: Option<AcceptMeasurement<'_>>) -> Result<OpticalScan, Stop> {
     let mut film = Film::new(rig)?;
     for levels in LEVELS {
         match at_levels(&mut film, levels, suffices) {
-            Err(Stop::Bench(BenchError::Blind(Blind::TooBright))) => {}
+            Err(Stop::Bench(BenchError::CameraFault(CameraFault::TooBright))) => {}
             other => return other,
         }
     }
-    Err(Blind::TooBright.into())
+    Err(CameraFault::TooBright.into())
 }
 
-fn at_levels(film: &mut Film<'_, '_>, levels: Levels, suffices: Option<Suffices<'_>>) -> Result<View, Stop> {
+fn at_levels(film: &mut Film<'_, '_>, levels: Levels, suffices: Option<AcceptMeasurement<'_>>) -> Result<OpticalScan, Stop> {
     let mut attempt = Attempt::Unsteady;
     for (one_in, suffices) in (1..=2).zip(suffices.into_iter().cycle()) {
         if matches!(attempt, Attempt::Unsteady) {
@@ -56,13 +56,13 @@ fn at_levels(film: &mut Film<'_, '_>, levels: Levels, suffices: Option<Suffices<
 }
 
 /// After a [`snapshot`], checks what can be without a digit's address: that dots are seen, and in focus.
-pub fn glance(rig: &mut Rig<'_>) -> Result<(), Stop> {
+pub fn check_focus(rig: &mut Rig<'_>) -> Result<(), Stop> {
     thorough::glance(&mut Film::new(rig)?)
 }
 
 /// The whole picture of a lamp test, which any part takes, whatever the camera makes of it.
-pub fn snapshot(rig: &mut Rig<'_>) -> Result<Picture, Stop> {
-    rig.write([Write::control(Control::LampTest)])?;
+pub fn photograph_lamp_test(rig: &mut Rig<'_>) -> Result<Picture, Stop> {
+    rig.write([WordWrite::control(Control::LampTest)])?;
     let mut film = Film::new(rig)?;
     let last = film.outwait()?;
     film.picture(last.number, film.view)

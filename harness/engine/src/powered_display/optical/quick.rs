@@ -4,12 +4,12 @@
 //! and up. The picture at its dip was exposed wholly within the landmark, and the rest are counted from that.
 
 use super::{
-    Suffices, View,
+    AcceptMeasurement, OpticalScan,
     film::{Film, Levels, dots},
 };
-use dotbench_instruments::camera::Glimpse;
+use dotbench_instruments::camera::FrameSummary;
 use dotbench_model::display::{Frame, Glyph};
-use dotbench_analysis::{reading::Integration, vision::{Blind, Exposures, Layout, Photometer, Rise, Spots}};
+use dotbench_analysis::{reading::Integration, vision::{CameraFault, Exposures, DotLayout, Photometer, Rise, Spots}};
 use crate::powered_display::Stop;
 use std::{ops::Range, time::Duration};
 
@@ -29,7 +29,7 @@ const JITTER: f64 = 0.7;
 const RECENT: usize = 28;
 
 pub(super) enum Attempt {
-    Seen(Box<View>),
+    Seen(Box<OpticalScan>),
     /// The pictures show every dot lit by now, but they will not do.
     InDoubt,
     /// They came too unevenly to be told apart.
@@ -45,7 +45,7 @@ struct Turns {
 }
 
 /// From the last picture back. The landmark was held for at most `held` periods.
-fn turns(glimpses: &[Glimpse], held: usize) -> Option<Turns> {
+fn turns(glimpses: &[FrameSummary], held: usize) -> Option<Turns> {
     let glimpses = &glimpses[glimpses.len().saturating_sub(RECENT)..];
     let (top, base) = (glimpses.last()?.contrast, glimpses.iter().map(|glimpse| glimpse.contrast).reduce(f64::min)?);
     let shares: Vec<f64> = glimpses.iter().map(|glimpse| (glimpse.contrast - base) / (top - base)).collect();
@@ -82,7 +82,7 @@ struct Take<'f, 'r, 'a> {
     levels: Levels,
     landmark: Frame,
     ratio: f64,
-    glimpses: Vec<Glimpse>,
+    glimpses: Vec<FrameSummary>,
 }
 
 impl Take<'_, '_, '_> {
@@ -120,7 +120,7 @@ impl Take<'_, '_, '_> {
         let Ok(spots) = Spots::find(&Rise::new(&dark, &high), film.view, panel.part().digits()) else {
             return Ok(None);
         };
-        let mut layouts = Layout::guesses(panel.part(), panel.modules(), &spots, film.view).peekable();
+        let mut layouts = DotLayout::guesses(panel.part(), panel.modules(), &spots, film.view).peekable();
         let Some(landmark) = layouts.peek().map(|_| film.picture(turns.landmark, rect)).transpose()? else {
             return Ok(None);
         };
@@ -140,7 +140,7 @@ impl Take<'_, '_, '_> {
     fn measure(
         &mut self,
         (mut photometer, mut exposures): (Photometer, Exposures),
-        suffices: Suffices<'_>,
+        suffices: AcceptMeasurement<'_>,
     ) -> Result<Attempt, Stop> {
         for count in ROUNDS {
             while exposures.high.len() < count {
@@ -148,12 +148,12 @@ impl Take<'_, '_, '_> {
                 exposures.high.push(self.film.picture(next.number, photometer.rect)?);
             }
             let sight = match photometer.measure(&exposures) {
-                Err(Blind::Unresponsive) => break,
+                Err(CameraFault::Unresponsive) => break,
                 measured => self.film.doubted(measured?, count),
             };
             if suffices(&sight, ROUNDS.ends_with(&[count])) {
                 let picture = exposures.high.swap_remove(0);
-                return Ok(Attempt::Seen(Box::new(View { sight, photometer, picture, levels: self.levels })));
+                return Ok(Attempt::Seen(Box::new(OpticalScan { measurement: sight, photometer, picture, levels: self.levels })));
             }
         }
         Ok(Attempt::InDoubt)
@@ -165,7 +165,7 @@ pub(super) fn look(
     film: &mut Film<'_, '_>,
     levels: Levels,
     one_in: u32,
-    suffices: Suffices<'_>,
+    suffices: AcceptMeasurement<'_>,
 ) -> Result<Attempt, Stop> {
     let (landmark, (ratio, dark_since), period) =
         (film.landmark(), film.ratio(levels, Integration::Normal)?, film.period);

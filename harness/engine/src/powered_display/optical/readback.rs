@@ -2,12 +2,12 @@
 //! from just before the landmark's first.
 
 use super::{
-    View,
+    OpticalScan,
     film::{Film, dots, frame},
 };
-use dotbench_model::display::{Control, Frame, Write};
+use dotbench_model::display::{Control, Frame, WordWrite};
 use crate::powered_display::{Rig, Stop};
-use dotbench_analysis::vision::Blind;
+use dotbench_analysis::vision::CameraFault;
 
 /// The frame is held for so many pictures, and as many periods.
 const HELD: u32 = 6;
@@ -18,11 +18,11 @@ const SHOWS: f64 = 0.9;
 const MOST_ALIKE: f64 = 0.75;
 
 /// Leaves the display in another state.
-pub fn read_back(rig: &mut Rig<'_>, view: &View) -> Result<Frame, Stop> {
-    let (photometer, shown, live) = (&view.photometer, rig.panel().shown(), view.photometer.live());
+pub fn read_shown_frame(rig: &mut Rig<'_>, view: &OpticalScan) -> Result<Frame, Stop> {
+    let (photometer, shown, live) = (&view.photometer, rig.panel().state(), view.photometer.live());
     // The camera was set up for one brightness, and this word leaves the RAM alone.
     let control = if matches!(shown.control, Control::Brightness(_)) { view.levels.high } else { shown.control };
-    rig.write((control != shown.control).then(|| Write::control(control)))?;
+    rig.write((control != shown.control).then(|| WordWrite::control(control)))?;
     rig.wait(std::time::Duration::ZERO)?;
     let brightness = (f64::from(control.fifteenths()) / f64::from(view.levels.high.fifteenths())).max(1.0).sqrt();
 
@@ -49,5 +49,5 @@ pub fn read_back(rig: &mut Rig<'_>, view: &View) -> Result<Frame, Stop> {
             return Ok(frame(photometer.dots(&film.picture(number - MIXED - 1, photometer.rect)?, brightness)));
         }
     }
-    Err(if film.next()?.frozen { Blind::Frozen } else { Blind::Confused }.into())
+    Err(if film.next()?.frozen { CameraFault::Frozen } else { CameraFault::Confused }.into())
 }

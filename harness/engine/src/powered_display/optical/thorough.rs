@@ -2,12 +2,12 @@
 //! is held until the camera has shown that change.
 
 use super::{
-    View,
+    OpticalScan,
     film::{Film, Levels, dots, frame},
 };
-use dotbench_instruments::camera::Glimpse;
-use dotbench_model::{display::{Control, Frame, Glyph, Write}, units::median};
-use dotbench_analysis::{reading::Integration, vision::{Blind, Exposures, Layout, Photometer, Picture, Point, Rect, Rise, Sight, Spots}};
+use dotbench_instruments::camera::FrameSummary;
+use dotbench_model::{display::{Control, Frame, Glyph, WordWrite}, units::median};
+use dotbench_analysis::{reading::Integration, vision::{CameraFault, Exposures, DotLayout, Photometer, Picture, Point, PixelRect, Rise, OpticalMeasurement, Spots}};
 use crate::powered_display::Stop;
 
 /// So many pictures of a steady state show how much they differ by themselves.
@@ -29,12 +29,12 @@ const MOST_STRAYS: f64 = 0.2;
 struct Stills<'f, 'r, 'a> {
     film: &'f mut Film<'r, 'a>,
     noise: f64,
-    last: Glimpse,
+    last: FrameSummary,
 }
 
 impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
     /// From a state that the pictures show already.
-    fn new(film: &'f mut Film<'r, 'a>, first: Glimpse) -> Result<Self, Stop> {
+    fn new(film: &'f mut Film<'r, 'a>, first: FrameSummary) -> Result<Self, Stop> {
         film.rig.camera().refer(first.number)?;
         let (mut most, mut last) = (0.0f64, first);
         for _ in 0..STEADY {
@@ -45,7 +45,7 @@ impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
     }
 
     /// Gives the number of the last picture of the old state, and that of the first of the new.
-    fn change_to(&mut self, words: Vec<Write>) -> Result<(usize, usize), Stop> {
+    fn change_to(&mut self, words: Vec<WordWrite>) -> Result<(usize, usize), Stop> {
         let before = self.last.number;
         self.film.rig.camera().refer(before)?;
         self.film.rig.write(words)?;
@@ -54,13 +54,13 @@ impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
             self.last = self.film.next()?;
             changed = if self.last.change > self.noise { changed + 1 } else { 0 };
             if changed == 0 && self.film.rig.now() > deadline {
-                let Glimpse { frozen, dazzled, .. } = self.last;
+                let FrameSummary { frozen, dazzled, .. } = self.last;
                 return Err(if dazzled {
-                    Blind::TooBright
+                    CameraFault::TooBright
                 } else if frozen {
-                    Blind::Frozen
+                    CameraFault::Frozen
                 } else {
-                    Blind::Covered
+                    CameraFault::NoLight
                 }
                 .into());
             }
@@ -70,18 +70,18 @@ impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
 
     /// Asleep, not even a dot that is stuck on gives light.
     fn go_dark(&mut self) -> Result<(usize, usize), Stop> {
-        self.change_to(vec![Write::control(Control::PowerDown)])
+        self.change_to(vec![WordWrite::control(Control::PowerDown)])
     }
 
     /// From a state that is lit. Gives a picture of that and a dark one, of the part in which they differ.
     fn find_light(&mut self) -> Result<[Picture; 2], Stop> {
         let (lit, dark) = self.go_dark()?;
-        let rect = self.film.rig.camera().lit_part(dark, lit)?.ok_or(Blind::Covered)?;
+        let rect = self.film.rig.camera().lit_part(dark, lit)?.ok_or(CameraFault::NoLight)?;
         Ok([self.film.picture(lit, rect)?, self.film.picture(dark, rect)?])
     }
 
-    fn take(&mut self, frame: &Frame, control: Control, rect: Rect, count: usize) -> Result<Vec<Picture>, Stop> {
-        let (_, first) = self.change_to(Write::state(self.film.rig.panel().part(), frame, control))?;
+    fn take(&mut self, frame: &Frame, control: Control, rect: PixelRect, count: usize) -> Result<Vec<Picture>, Stop> {
+        let (_, first) = self.change_to(WordWrite::state(self.film.rig.panel().part(), frame, control))?;
         let mut pictures = vec![self.film.picture(first, rect)?];
         while pictures.len() < count {
             self.last = self.film.next()?;
@@ -118,7 +118,7 @@ pub(super) fn glance(film: &mut Film<'_, '_>) -> Result<(), Stop> {
 }
 
 /// `is_lit` says that the pictures show every dot lit already.
-pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Result<View, Stop> {
+pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Result<OpticalScan, Stop> {
     let (solid, blank, panel, view) =
         (film.filled(Glyph::SOLID), film.filled(Glyph::BLANK), film.rig.panel().clone(), film.view);
     let first = if is_lit {
@@ -134,7 +134,7 @@ pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Res
     let lit = [vec![lit], stills.take(&solid, levels.high, rect, STEADY)?].concat();
     let rise = Rise::new(&dark, &lit);
     if rise.is_clipped() {
-        return Err(Blind::TooBright.into());
+        return Err(CameraFault::TooBright.into());
     }
     let spots = Spots::find(&rise, view, panel.part().digits())?;
 
@@ -148,14 +148,14 @@ pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Res
         lit: rise,
     };
     let addressed: Vec<_> = spots.centres.iter().filter_map(|spot| Some((answers.address(*spot)?, *spot))).collect();
-    let layout = Layout::new(panel.part(), panel.modules(), &addressed, &spots, view)?;
+    let layout = DotLayout::new(panel.part(), panel.modules(), &addressed, &spots, view)?;
     let those = |holds: &dyn Fn(usize, Point) -> bool| {
-        (0..count).filter(|address| holds(*address, layout.lit_by(*address))).collect::<Vec<_>>()
+        (0..count).filter(|address| holds(*address, layout.position_lit_by(*address))).collect::<Vec<_>>()
     };
     let stuck_on = those(&|_, point| answers.is_stuck_on(point));
     let strays = those(&|address, point| answers.address(point).is_some_and(|other| other != address));
     if strays.len() as f64 > MOST_STRAYS * count as f64 {
-        return Err(Blind::Confused.into());
+        return Err(CameraFault::Confused.into());
     }
 
     let (rect, landmark) = (layout.extent(view), stills.film.landmark());
@@ -167,6 +167,6 @@ pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Res
     let mut photometer = Photometer::new(layout, &spots, view, &dark, &high)?;
     let mut exposures =
         Exposures { dark, low, high, ratio: film.ratio(levels, Integration::Long)?.0, duty: levels.duty(), some };
-    let sight = Sight { stuck_on, strays, ..film.doubted(photometer.measure(&exposures)?, PICTURES[2]) };
-    Ok(View { sight, photometer, picture: exposures.high.swap_remove(0), levels })
+    let sight = OpticalMeasurement { stuck_on, strays, ..film.doubted(photometer.measure(&exposures)?, PICTURES[2]) };
+    Ok(OpticalScan { measurement: sight, photometer, picture: exposures.high.swap_remove(0), levels })
 }

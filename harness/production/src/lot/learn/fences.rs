@@ -2,9 +2,9 @@
 
 use super::Learned;
 use dotbench_input::InputError;
-use crate::lot::{Units, measurement::Point, statistics::{FEWEST_FOR_FENCES, fences}, text::some_of};
-use dotbench_analysis::render::percent;
-use dotbench_model::units::trimmed;
+use crate::lot::{LotResults, measurement::Point, statistics::{FEWEST_FOR_FENCES, fences}, text::some_of};
+use dotbench_analysis::render::percent_text;
+use dotbench_model::units::format_decimal;
 
 /// Under this yield, the units that pass may be only the better part of what is good.
 const POOR_YIELD: f64 = 0.9;
@@ -28,7 +28,7 @@ const LEARNABLE: [Learnable; 4] = [
 
 impl Learnable {
     /// Each good unit's first reading, for one module and in this key's unit.
-    fn points(&self, units: &Units) -> Vec<Point> {
+    fn points(&self, units: &LotResults) -> Vec<Point> {
         let (mut points, mut seen) = (Vec::new(), vec![false; units.all.len()]);
         for measurement in &units.measurements {
             let Some((_, modules)) = measurement.limit.as_ref().filter(|(key, _)| key == self.key) else { continue };
@@ -48,13 +48,13 @@ impl Learnable {
     }
 
     /// No limit gets wider than those that the units were held to, which are within the datasheet's.
-    fn lines(&self, units: &Units) -> Option<String> {
+    fn lines(&self, units: &LotResults) -> Option<String> {
         let points = self.points(units);
         let fences = fences(points.iter().map(|point| point.value).collect())?;
         let median = fences.low.midpoint(fences.high);
         let side = |name: &str, learned: f64, held: f64| {
             let remark = if held == learned { "" } else { " # the lot is too wide to tighten this" };
-            format!("  {name}: {} {}{remark}\n", trimmed(held, 3), self.unit)
+            format!("  {name}: {} {}{remark}\n", format_decimal(held, 3), self.unit)
         };
         let (low, high) = (fences.low.min(median - self.margin), fences.high.max(median + self.margin));
         let min = side("min", low, points.iter().filter_map(|point| point.min).fold(low.max(0.0), f64::max));
@@ -63,7 +63,7 @@ impl Learnable {
     }
 }
 
-pub(super) fn learn(units: &Units) -> Result<Learned, InputError> {
+pub(super) fn learn(units: &LotResults) -> Result<Learned, InputError> {
     let failed: Vec<_> = units.all.iter().filter(|unit| unit.failure.is_some()).map(|unit| &unit.serial).collect();
     let good = units.judged - failed.len();
     let lines: String = LEARNABLE.iter().filter_map(|learnable| learnable.lines(units)).collect();
@@ -83,7 +83,7 @@ pub(super) fn learn(units: &Units) -> Result<Learned, InputError> {
         (!failed.is_empty()).then(|| format!("left out, since they failed a test: {}", some_of(failed.iter()))),
         (share < POOR_YIELD).then(|| format!(
             "the yield is poor: only {} of the units never failed. If the rest are good, these limits are too tight: use `dotbench characterise`",
-            percent(share)
+            percent_text(share)
         )),
     ];
     let method = "the median ± 6 × the interquartile range / 1.35".to_owned();

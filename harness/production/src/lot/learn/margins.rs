@@ -2,8 +2,8 @@
 
 use super::Learned;
 use dotbench_model::{display::Part, units::median};
-use dotbench_input::{InputError, text::counted};
-use dotbench_analysis::{Allowances, Limits, allowed_range, outcome::Characterisation};
+use dotbench_input::{InputError, text::count_with_noun};
+use dotbench_analysis::{Allowances, Limits, allowance_range, outcome::Characterisation};
 use crate::lot::{characterised::Characterised, figures::{FIGURES, Figure, Rule, shown}, statistics::{Interval, prediction}};
 
 const FEWEST: usize = 5;
@@ -51,7 +51,7 @@ fn window(figure: &Figure, values: &[f64], datasheet: &Limits) -> Option<Interva
 }
 
 fn allowance(figure: &Figure, values: &[f64]) -> Option<f64> {
-    let (Rule::Allow { prior, cautious }, range) = (figure.rule, allowed_range(figure.key)?) else { return None };
+    let (Rule::Allow { prior, cautious }, range) = (figure.rule, allowance_range(figure.key)?) else { return None };
     let most = values.iter().fold(cautious, |most, value| most.max(value * HEADROOM));
     Some(prediction(values, prior).high.min(most).clamp(*range.start(), *range.end()))
 }
@@ -60,10 +60,10 @@ fn allowance(figure: &Figure, values: &[f64]) -> Option<f64> {
 fn flaw(unit: &Characterisation) -> Option<String> {
     let beyond = |figure: &Figure| {
         let value = (figure.measured)(unit).filter(|_| matches!(figure.rule, Rule::Allow { .. }))?;
-        (value > *allowed_range(figure.key)?.end())
+        (value > *allowance_range(figure.key)?.end())
             .then(|| format!("its {} of {} is beyond what any limits allow", figure.key, shown(value, figure.unit)))
     };
-    unit.fault().or_else(|| FIGURES.iter().find_map(beyond))
+    unit.describe_faulty_dots().or_else(|| FIGURES.iter().find_map(beyond))
 }
 
 /// A unit whose current or light fails the limits that the rest give. Those that are further out than it are
@@ -102,7 +102,7 @@ fn line(figure: &Figure, units: &[Unit<'_>], datasheet: &Limits) -> Option<Strin
         }
         Rule::Allow { .. } => shown(allowance(figure, &values)?),
         Rule::Mean => shown(mean.max(0.0)),
-        Rule::Bench => shown(allowed_range(figure.key).map(|range| mean.clamp(*range.start(), *range.end()))?),
+        Rule::Bench => shown(allowance_range(figure.key).map(|range| mean.clamp(*range.start(), *range.end()))?),
         Rule::Dark => format!("{{ min: {} }}", shown(by_factors(&values).low * DARK)),
         Rule::Weak => shown(dot_limits()?.0),
         Rule::Shorted => shown(dot_limits()?.1),
@@ -114,7 +114,7 @@ fn line(figure: &Figure, units: &[Unit<'_>], datasheet: &Limits) -> Option<Strin
 }
 
 pub(super) fn learn(lot: &str, part: Part, all: &[Characterised]) -> Result<Learned, InputError> {
-    let (datasheet, mut units, mut left_out) = (Limits::of_datasheet(part), Vec::new(), Vec::new());
+    let (datasheet, mut units, mut left_out) = (Limits::datasheet_only(part), Vec::new(), Vec::new());
     for Characterised { serial, figures, .. } in all {
         match figures.as_ref().map_err(String::clone).and_then(|unit| flaw(unit).map_or(Ok(unit), Err)) {
             Ok(unit) => units.push((serial.as_str(), unit)),
@@ -124,7 +124,7 @@ pub(super) fn learn(lot: &str, part: Part, all: &[Characterised]) -> Result<Lear
     while let Some((at, reason)) = outlier(&units, &datasheet) {
         left_out.push(format!("{} is left out: {reason}", units.remove(at).0));
     }
-    let count = counted(units.len(), "characterised unit");
+    let count = count_with_noun(units.len(), "characterised unit");
     if units.len() < FEWEST {
         let reasons: String = left_out.iter().map(|reason| format!("; {reason}")).collect();
         return Err(InputError::new(

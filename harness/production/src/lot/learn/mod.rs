@@ -3,7 +3,7 @@
 mod fences;
 mod margins;
 
-use super::Units;
+use super::LotResults;
 use dotbench_input::{InputError, text::printable};
 
 struct Learned {
@@ -14,7 +14,7 @@ struct Learned {
 }
 
 /// The text of a limits file, and what its user should be told. The file repeats that.
-pub fn learn(units: &Units) -> Result<(String, Vec<String>), InputError> {
+pub fn learn(units: &LotResults) -> Result<(String, Vec<String>), InputError> {
     let lot = &units.lot;
     let Learned { method, lines, warnings } = match units.part().filter(|_| !units.characterised.is_empty()) {
         Some(part) => margins::learn(&lot.name, part, &units.characterised).or_else(|too_few| {

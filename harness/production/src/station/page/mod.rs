@@ -9,7 +9,7 @@ use super::{
 };
 use dotbench_instruments::Interrupt;
 use dotbench_input::InputError;
-use crate::store::Archive;
+use crate::store::Store;
 use axum::{
     Json, Router,
     extract::{DefaultBodyLimit, Query, State},
@@ -213,10 +213,10 @@ async fn history(
     Query(Sought { serial }): Query<Sought>,
 ) -> Result<Json<Value>, (StatusCode, String)> {
     let read = tokio::task::spawn_blocking(move || {
-        let records = Archive::open(&shared.store)
-            .and_then(|mut archive| archive.history(&serial))
+        let records = Store::open(&shared.store)
+            .and_then(|mut archive| archive.unit_history(&serial))
             .map_err(|error| error.to_string())?;
-        let tests: Vec<_> = records.iter().map(|record| record.flat()).collect();
+        let tests: Vec<_> = records.iter().map(|record| record.flattened()).collect();
         Ok(Json(json!({ "tests": tests, "html": view::history(&serial, &records).into_string() })))
     });
     read.await

@@ -1,8 +1,8 @@
 //! The board as HTML.
 
-use dotbench_analysis::{outcome::Verdict, render::{ASSUMED, limits_text, shouted, value_text}};
-use dotbench_report::html::{Dot, display, document, faults, heat_map, photograph};
-use crate::{station::board::{Board, Phase, Tested}, store::{Record, Role}};
+use dotbench_analysis::{outcome::Verdict, render::{ASSUMED_LIMIT_NOTE, limits_text, station_verdict_text, value_text}};
+use dotbench_report::html::{DotStyle, display_svg, html_document, fault_map_svg, heat_map, photograph_svg};
+use crate::{station::board::{Board, Phase, Tested}, store::{TestRecord, Role}};
 use maud::{Markup, html};
 
 pub(super) fn title(state: &Board) -> String {
@@ -45,7 +45,7 @@ pub(super) fn page(state: &Board) -> String {
             button data-mode="history" { "History" }
         }
     };
-    document(&head, &body)
+    html_document(&head, &body)
 }
 
 fn sign(verdict: Verdict) -> Markup {
@@ -62,15 +62,15 @@ fn sign(verdict: Verdict) -> Markup {
 fn expected(board: &Board, lamp_test: bool) -> Markup {
     let dot = |digit: usize, row, column| match &board.shown {
         Some(shown) if shown.frame.digits()[digit].is_lit(row, column) => {
-            Dot::Lit(0.4 + 0.006 * shown.control.percent())
+            DotStyle::Lit(0.4 + 0.006 * shown.control.percent())
         }
-        _ => Dot::Lit(0.0),
+        _ => DotStyle::Lit(0.0),
     };
     let digits = board.part.digits() * board.modules;
     html! {
         .drawings {
-            (display(board.part, digits, "What the display should show", &dot))
-            @if lamp_test { (display(board.part, digits, "Every dot lit", &|_, _, _| Dot::Lit(0.72))) }
+            (display_svg(board.part, digits, "What the display should show", &dot))
+            @if lamp_test { (display_svg(board.part, digits, "Every dot lit", &|_, _, _| DotStyle::Lit(0.72))) }
         }
     }
 }
@@ -93,8 +93,8 @@ fn verdict(board: &Board, last: &Tested) -> Markup {
     html! {
         section class={ "stage " (last.verdict) } {
             .words {
-                p #verdict { (sign(last.verdict)) (shouted(last.verdict)) }
-                @if last.rests_on_assumption { p #assumed.cause { "It fails " (ASSUMED) "." } }
+                p #verdict { (sign(last.verdict)) (station_verdict_text(last.verdict)) }
+                @if last.rests_on_assumption { p #assumed.cause { "It fails " (ASSUMED_LIMIT_NOTE) "." } }
                 p { bdi #unit { (last.serial) } @if last.retest { span.tag { "retest" } } }
                 @if last.findings.is_empty() && !last.cause.is_empty() { p.cause { (last.cause) } }
                 @for finding in last.findings.iter().take(4) { p.cause { (finding.message) } }
@@ -105,11 +105,11 @@ fn verdict(board: &Board, last: &Tested) -> Markup {
                     _ => p.next { "Swap the unit, and scan the next." },
                 }
             }
-            @let faults = faults(board.part, board.modules, &last.findings);
+            @let faults = fault_map_svg(board.part, board.modules, &last.findings);
             @if faults.is_some() || last.photograph.is_some() {
                 .drawings {
                     @if let Some(drawing) = faults { (drawing) }
-                    @if let Some(taken) = &last.photograph { (photograph(taken)) }
+                    @if let Some(taken) = &last.photograph { (photograph_svg(taken)) }
                     @if let Some(light) = &last.light { (heat_map(board.part, light, "The light")) }
                 }
             }
@@ -166,19 +166,19 @@ fn measurements(last: &Tested) -> Markup {
 }
 
 /// Newest first.
-pub(super) fn history(serial: &str, records: &[Record]) -> Markup {
+pub(super) fn history(serial: &str, records: &[TestRecord]) -> Markup {
     html! {
         h2 { "History of " bdi { (serial) } }
         @if records.is_empty() { p { "This station's store has no test of it." } }
         table {
             @for record in records.iter().rev() {
-                @let Record { test, outcome } = record;
+                @let TestRecord { test, outcome } = record;
                 tr {
                     td { (format!("{:.16} UTC", test.started.to_string())) }
                     td { "Lot " bdi { (test.lot) } }
                     td { bdi { (test.station) } " " bdi { (test.operator.as_deref().unwrap_or_default()) } }
-                    td { b class=(outcome.verdict) { (shouted(outcome.verdict)) } @if test.role != Role::Unit { span.tag { (test.role) } } }
-                    td { (record.cause()) }
+                    td { b class=(outcome.verdict) { (station_verdict_text(outcome.verdict)) } @if test.role != Role::Unit { span.tag { (test.role) } } }
+                    td { (record.failure_summary()) }
                 }
             }
         }
@@ -217,7 +217,7 @@ pub(super) fn board(board: &Board) -> Markup {
             ol #recent {
                 @for unit in &board.recent {
                     li title=(unit.cause) {
-                        b class=(unit.verdict) { (sign(unit.verdict)) (shouted(unit.verdict)) }
+                        b class=(unit.verdict) { (sign(unit.verdict)) (station_verdict_text(unit.verdict)) }
                         bdi { (unit.serial) }
                         @if unit.retest { span.tag { "retest" } }
                     }
