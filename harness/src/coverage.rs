@@ -4,7 +4,7 @@
 
 use crate::builtin::PROFILES;
 use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict, coverage::{CoverageReport, FaultKindTally, FaultTally}};
-use dotbench_engine::run::{self, Job, Nobody, Watch};
+use dotbench_engine::run::Job;
 use dotbench_simulator::{UnitVariation, DisplayFault, SimulationSetup, VirtualBench};
 use rand::{SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
@@ -110,8 +110,7 @@ pub(crate) fn measure(job: &Job, trial: Trial, progress: &(dyn Fn(usize) + Sync)
     let (fixture, total) = (VirtualBench::fixture(1, trial.camera, &PROFILES), setups.len());
     let run = |setup: SimulationSetup| {
         let bench = VirtualBench::new(setup.clone());
-        let mut outcome = run::on_fixture(job, BenchKind::Virtual, &fixture, &bench, &mut Watch::by(&mut Nobody));
-        bench.add_observations(&mut outcome);
+        let outcome = crate::api::virtual_bench(&fixture, &bench).build().run_unattended(job);
         let tried = Tried::new(&setup.display_faults, &outcome);
         progress(total);
         (setup, tried)

@@ -1,9 +1,10 @@
 //! Checks a bench piece by piece. It sends only words that every part takes.
 
+use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, Transports, WireFault, ft232h::actual_sdclk, open};
 use dotbench_model::display::{Glyph, Panel, Part, WordWrite, spec};
 use dotbench_analysis::{Limits, light::LightAssessment, outcome::Verdict, reading::Integration, vision::Picture};
-use crate::powered_display::{CLOCK_CAPTURE, ClockInput, Rig, Stop, bus_channels, excess_drop, nothing, optical, watched};
+use crate::powered_display::{CLOCK_CAPTURE, ClockInput, PoweredDisplay, Stop, bus_channels, excess_drop, nothing, optical, watched};
 use dotbench_input::text::join_list;
 use serde::Serialize;
 use spec::TYPICAL_DOT_CURRENT;
@@ -48,7 +49,7 @@ struct Doctor<'a> {
 
 fn trouble(stop: impl Into<Stop>) -> Trouble {
     match stop.into() {
-        Stop::Bench(error) => error.to_string(),
+        Stop::Bench(error) => two_lines(&error),
         Stop::Short(amps) => {
             format!("the socket draws {amps} or more\nlook for a short, and try another display")
         }
@@ -96,7 +97,7 @@ impl Doctor<'_> {
     fn open(&mut self, fixture: &Fixture, transports: &dyn Transports, part: Part) -> Option<Instruments> {
         let most = Panel::new(part, fixture.module_count()).max_current();
         let (link, supply) = open::link_and_supply(fixture, transports, most);
-        self.note("FT232H", link.as_ref().map(|(_, serial)| format!("opens: {serial}")).map_err(BenchError::to_string));
+        self.note("FT232H", link.as_ref().map(|(_, serial)| format!("opens: {serial}")).map_err(|error| two_lines(error)));
         let meter = open::meter(fixture, transports, most);
         self.instrument(
             "meter",
@@ -126,7 +127,7 @@ impl Doctor<'_> {
 
     fn instrument(&mut self, name: &'static str, opened: Result<Option<String>, &BenchError>) {
         match opened.transpose() {
-            Some(result) => drop(self.note(name, result.map_err(BenchError::to_string))),
+            Some(result) => drop(self.note(name, result.map_err(|error| two_lines(error)))),
             None => self.skip(name, "the fixture has none"),
         }
     }
@@ -134,23 +135,23 @@ impl Doctor<'_> {
     fn socket(&mut self, bench: &mut Instruments, part: Part, interrupt: &Interrupt) {
         let panel = Panel::new(part, bench.fixture.module_count());
         let excess = excess_drop(bench, panel.rated_current(), spec::NOMINAL_SUPPLY);
-        let powered = Rig::power_up(bench, panel, interrupt).and_then(|mut rig| {
+        let powered = PoweredDisplay::power_up(bench, panel, interrupt).and_then(|mut rig| {
             self.powered(&mut rig, excess.as_deref());
             rig.power_down()
         });
         if let Err(error) = powered {
-            self.note("power", Err(error.to_string()));
+            self.note("power", Err(two_lines(&error)));
         } else if bench.fixture.pins().power.is_none() || bench.meter.is_none() {
             self.skip("current off", "it takes a `power` pin and a meter");
         } else if bench.fixture.has_sense_leads() {
             self.skip("current off", "a supply with sense leads must not be on behind the open switch");
         } else {
-            self.note("current off", current_off(bench).unwrap_or_else(|error| Err(error.to_string())));
+            self.note("current off", current_off(bench).unwrap_or_else(|error| Err(two_lines(&error))));
         }
     }
 
     /// Stops at the first trouble: what follows would only repeat it, or be unsafe.
-    fn powered(&mut self, rig: &mut Rig<'_>, excess: Option<&str>) {
+    fn powered(&mut self, rig: &mut PoweredDisplay<'_>, excess: Option<&str>) {
         let file = rig.fixture().file.clone();
         let (meter, analyser, wired) =
             (file.meter.is_some(), file.analyser.is_some(), !watched(rig.fixture()).is_empty());
@@ -197,7 +198,7 @@ impl Doctor<'_> {
         }
     }
 
-    fn view(&mut self, rig: &mut Rig<'_>) -> Result<String, Trouble> {
+    fn view(&mut self, rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
         self.picture = Some(optical::photograph_lamp_test(rig).map_err(trouble)?);
         let view = if self.knows_part {
             optical::measure_dots(rig, None)
@@ -209,7 +210,7 @@ impl Doctor<'_> {
         let (view, panel) = (view.map_err(trouble)?, rig.panel());
         let lighting = LightAssessment::assess(&view.measurement, panel, &Limits::default_for(panel.part()), true);
         if let Some(blind) = lighting.camera_fault(&view.measurement) {
-            return Err(blind.to_string());
+            return Err(two_lines(&blind));
         }
         match lighting.findings.first() {
             Some(finding) => Err(format!(
@@ -225,9 +226,9 @@ impl Doctor<'_> {
     }
 }
 
-type Examination<'a> = &'a dyn Fn(&mut Rig<'_>) -> Result<String, Trouble>;
+type Examination<'a> = &'a dyn Fn(&mut PoweredDisplay<'_>) -> Result<String, Trouble>;
 
-fn contact(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+fn contact(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     match rig.prove_contact() {
         // Crossed wires can starve the socket, and are the better thing to name.
         Err(Stop::Bench(BenchError::NoContact)) => wires(rig).and(Err(trouble(BenchError::NoContact))),
@@ -235,7 +236,7 @@ fn contact(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     }
 }
 
-fn wires(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+fn wires(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     match &rig.check_wires().map_err(trouble)?[..] {
         [] => Ok(format!("{} each move alone", join_list(watched(rig.fixture()).iter().map(|(name, _)| name), "and"))),
         [noise @ WireFault::Noise(_)] => {
@@ -248,14 +249,14 @@ fn wires(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     }
 }
 
-fn traffic(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+fn traffic(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     match rig.check_traffic().map_err(trouble)? {
         0 => Err("the analyser saw none of the words that were sent\ncheck the probes, and give the FT232H a USB port of its own".to_owned()),
         words => Ok(format!("{words} words at {} arrive as sent", actual_sdclk(rig.fixture().sdclk()))),
     }
 }
 
-fn clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+fn clock(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     let reading = rig.clock(CLOCK_CAPTURE).map_err(trouble)?;
     match reading.duty_cycle {
         None => Err("CLK I/O is silent\ncheck its probe and channel, and that the CLKSEL wire is whole and high; else try another display".to_owned()),
@@ -266,8 +267,8 @@ fn clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
     }
 }
 
-fn clksel(rig: &mut Rig<'_>) -> Result<String, Trouble> {
-    let draws = |rig: &mut Rig<'_>| match rig.fixture().file.meter.is_some() {
+fn clksel(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
+    let draws = |rig: &mut PoweredDisplay<'_>| match rig.fixture().file.meter.is_some() {
         true => {
             rig.current(Integration::Normal).map(|sample| sample.amps >= nothing(sample.uncertainty)).map_err(trouble)
         }
@@ -287,7 +288,7 @@ fn clksel(rig: &mut Rig<'_>) -> Result<String, Trouble> {
 }
 
 /// `excess` is why the meter would take too much with every digit lit.
-fn current_on(rig: &mut Rig<'_>, excess: Option<&str>) -> Result<String, Trouble> {
+fn current_on(rig: &mut PoweredDisplay<'_>, excess: Option<&str>) -> Result<String, Trouble> {
     let blank = rig.current(Integration::Normal).map_err(trouble)?.amps;
     let (mut rises, modules) = (Vec::new(), rig.panel().modules());
     // After a reset every module is at digit 0, so rows alone light it, whatever the part.
@@ -314,13 +315,13 @@ fn current_on(rig: &mut Rig<'_>, excess: Option<&str>) -> Result<String, Trouble
     Ok(format!("{} blank, and {} more with one digit lit", blank, rises[0]))
 }
 
-fn noise(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+fn noise(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     let scatter = rig.check_noise(NOISE_READINGS).map_err(trouble)?;
     rig.reset();
     Ok(format!("{NOISE_READINGS} readings lie within {}; one dot is {}", scatter, TYPICAL_DOT_CURRENT))
 }
 
-fn external_clock(rig: &mut Rig<'_>) -> Result<String, Trouble> {
+fn external_clock(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     // The display is blank, and has just been seen to let go of CLK I/O.
     rig.restart();
     rig.set_clock_input(ClockInput::Released);
@@ -344,4 +345,9 @@ fn current_off(bench: &mut Instruments) -> Result<Result<String, Trouble>, Bench
         )),
         _ => Ok("none flows with the power off".to_owned()),
     })
+}
+
+pub fn two_lines(error: &dyn miette::Diagnostic) -> String {
+    let ProblemAndRemedy { problem, remedy } = ProblemAndRemedy::of(error);
+    format!("{problem}\n{}", remedy.unwrap_or_default())
 }

@@ -1,5 +1,6 @@
 //! Bad input: what is wrong, where, and what to do.
 
+use crate::ProblemAndRemedy;
 use crate::text::{join_list, printable, truncated};
 use std::{fmt, io};
 
@@ -30,6 +31,21 @@ impl InputError {
         let text = error.to_string();
         let (problem, remedy) = text.rsplit_once('\n').unwrap_or((&text, ""));
         Self::new(problem, remedy)
+    }
+
+    /// Takes the problem and the remedy from a typed error.
+    pub fn from_diagnostic(error: &dyn miette::Diagnostic) -> Self {
+        let ProblemAndRemedy { problem, remedy } = ProblemAndRemedy::of(error);
+        Self::new(problem, remedy.unwrap_or_default())
+    }
+
+    /// Returns the problem, with the file's name if there is one, and the remedy.
+    pub fn problem_and_remedy(&self) -> ProblemAndRemedy {
+        let problem = match &self.file {
+            Some(file) => format!("{}: {}", printable(file), self.problem),
+            None => self.problem.clone(),
+        };
+        ProblemAndRemedy { problem, remedy: Some(self.remedy.clone()).filter(|remedy| !remedy.is_empty()) }
     }
 
     pub fn unreadable(error: io::Error) -> Self {

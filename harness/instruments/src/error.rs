@@ -1,5 +1,6 @@
 //! The ways in which a bench fails. None says anything about the display.
 
+use dotbench_input::ProblemAndRemedy;
 use super::{
     analyser::AnalyserError,
     camera::CameraError,
@@ -10,56 +11,57 @@ use super::{
 use dotbench_model::units::{Amps, Hertz};
 use dotbench_analysis::vision::CameraFault;
 
-/// Each message is a line on what happened and a line on what to do.
-#[derive(Debug, thiserror::Error)]
+/// A failure of the bench. Its `Display` states the problem, and its help gives the remedy.
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum BenchError {
     #[error(transparent)]
+    #[diagnostic(transparent)]
     Usb(#[from] UsbError),
     #[error(transparent)]
+    #[diagnostic(transparent)]
     Analyser(#[from] AnalyserError),
     #[error(transparent)]
+    #[diagnostic(transparent)]
     Camera(#[from] CameraError),
     #[error(transparent)]
+    #[diagnostic(transparent)]
     CameraFault(#[from] CameraFault),
     #[error("the {0} {1}")]
+    #[diagnostic(forward(1))]
     Scpi(ScpiRole, ScpiError),
     #[error(transparent)]
+    #[diagnostic(transparent)]
     Lock(#[from] LockError),
-    #[error(
-        "no contact: the display shows no sign of life\n\
-         reseat it, the right way round, and check the supply, the power switch and the meter's fuse"
-    )]
+    #[error("no contact: the display shows no sign of life")]
+    #[diagnostic(help("reseat it, the right way round, and check the supply, the power switch and the meter's fuse"))]
     NoContact,
-    #[error(
-        "the display's clock runs, but the meter sees no current\n\
-         check the meter's fuse, that its leads are in the current jacks, and that nothing bypasses it"
-    )]
+    #[error("the display's clock runs, but the meter sees no current")]
+    #[diagnostic(help("check the meter's fuse, that its leads are in the current jacks, and that nothing bypasses it"))]
     MeterBypassed,
-    #[error("the meter reads {0}, a negative current\nswap its leads")]
+    #[error("the meter reads {0}, a negative current")]
+    #[diagnostic(help("swap its leads"))]
     MeterReversed(Amps),
-    #[error(
-        "CLK I/O carries {seen}, not the fixture's external clock of {wanted}\n\
-         check the clock source, its enable line, and `external_clock` in the fixture"
-    )]
+    #[error("CLK I/O carries {seen}, not the fixture's external clock of {wanted}")]
+    #[diagnostic(help("check the clock source, its enable line, and `external_clock` in the fixture"))]
     WrongExternalClock { seen: Hertz, wanted: Hertz },
-    #[error("{0}\nmend the wire, or the analyser's probe on it; `dotbench doctor` checks them again")]
+    #[error("{0}")]
+    #[diagnostic(help("mend the wire, or the analyser's probe on it; `dotbench doctor` checks them again"))]
     Wiring(WireFault),
-    #[error(
-        "the meter's readings of a steady current scatter by {0}, which hides a dot\n\
-         shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"
-    )]
+    #[error("the meter's readings of a steady current scatter by {0}, which hides a dot")]
+    #[diagnostic(help("shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"))]
     NoisyMeter(Amps),
-    #[error(
-        "the supply's current limit of {0} would starve a good display\nraise `current_limit` in the fixture, or leave it out"
-    )]
+    #[error("the supply's current limit of {0} would starve a good display")]
+    #[diagnostic(help("raise `current_limit` in the fixture, or leave it out"))]
     CurrentLimitTooLow(Amps),
-    #[error("interrupted by {}\n", signal_name(*.0))]
+    #[error("interrupted by {}", signal_name(*.0))]
     Interrupted(i32),
-    #[error("the operator stopped the test\ntest the unit again")]
+    #[error("the operator stopped the test")]
+    #[diagnostic(help("test the unit again"))]
     StoppedByOperator,
     /// The words of an error on a tape.
-    #[error("{0}")]
-    Replayed(String),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Replayed(ProblemAndRemedy),
 }
 
 /// POSIX fixes these three numbers.

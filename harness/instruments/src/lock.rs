@@ -6,11 +6,13 @@ use std::{
     path::PathBuf,
 };
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum LockError {
-    #[error("another dotbench is using {0}\nwait for it to finish, or stop it")]
+    #[error("another dotbench is using {0}")]
+    #[diagnostic(help("wait for it to finish, or stop it"))]
     Busy(String),
-    #[error("cannot lock {0}: {1}\nmake its folder writable")]
+    #[error("cannot lock {0}: {1}")]
+    #[diagnostic(help("make its folder writable"))]
     Io(PathBuf, io::Error),
 }
 

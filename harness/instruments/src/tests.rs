@@ -87,7 +87,7 @@ fn open(address: &str) -> Result<Box<dyn Meter>, String> {
         &HardwareTransports::new(WhenBusy::Refuse),
         Amps(0.24),
     );
-    opened.map(|meter| meter.unwrap().0).map_err(|error| error.to_string())
+    opened.map(|meter| meter.unwrap().0).map_err(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line())
 }
 
 #[test]
@@ -186,7 +186,7 @@ fn capture(driver: &str, channels: &str) -> Result<Vec<u16>, String> {
     let fixture =
         fixture(&format!("analyser: {{ driver: '{driver}', samplerate: 2 MHz, channels: {{ {channels} }} }}"));
     let (mut analyser, _) = open::analyser(&fixture, &HardwareTransports::new(WhenBusy::Refuse)).unwrap().unwrap();
-    analyser.capture(Duration::from_millis(8), &mut || Ok(())).map_err(|error| error.to_string())
+    analyser.capture(Duration::from_millis(8), &mut || Ok(())).map_err(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line())
 }
 
 #[rstest]

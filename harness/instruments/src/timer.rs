@@ -13,6 +13,12 @@ use std::{
 pub trait Timer {
     fn now(&self) -> Duration;
     fn sleep(&self, time: Duration);
+
+    /// Returns the time for an event's timestamp. Unlike [`now`](Self::now) it is not recorded, so adding
+    /// an event cannot change how a recording replays. No decision may depend on it.
+    fn timestamp(&self) -> Duration {
+        self.now()
+    }
 }
 
 pub(super) struct WallClock(pub(super) Instant);

@@ -27,6 +27,7 @@ pub use mishap::BenchFault;
 pub use stock::UnitGenerator;
 pub use unit::UnitVariation;
 
+use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports, analyser::SampleSource, camera::{CameraSpec, BufferedCamera}, ft232h::{MpsseDevice, UsbError}, scpi::{InstrumentAddress, ScpiPort, ProfileRegistry, ScpiRole}};
 use dotbench_model::display::Part;
 use dotbench_input::{InputError, suggest_name};
@@ -119,7 +120,7 @@ impl VirtualBench {
         let (observed, sound) = (self.observed(), self.0.borrow().setup.bench_faults.is_empty());
         if let Some(abuse) = observed.abuse.first().filter(|_| sound) {
             let message =
-                format!("the run mistreated the simulated display: {abuse}\nreport this as a bug in dotbench");
+                ProblemAndRemedy::new(format!("the run mistreated the simulated display: {abuse}"), "report this as a bug in dotbench");
             outcome.stop(ErrorKind::Internal, message);
         }
         outcome.simulated = Some(observed);

@@ -1,14 +1,14 @@
 //! One part on the model, the virtual bench or a real one.
 
 use super::{
-    Connection, Error, Scenario, Site,
+    connection::{RecordedSimulation, Recorder, virtual_bench}, Error, Scenario, Site,
     recording::{FORMAT, Header},
 };
 use dotbench_instruments::{HardwareTransports, WhenBusy, recording::CallLog};
 use dotbench_model::display::Part;
 use dotbench_input::{InputError, Source};
 use dotbench_analysis::{Limits, read_limits, outcome::{BenchKind, Outcome}};
-use dotbench_engine::run::{self, Job, Nobody, Watch};
+use dotbench_engine::{BenchBuilder, run::{self, Job}};
 use dotbench_simulator::{UnitVariation, SimulationSetup, VirtualBench};
 use std::path::{Path, PathBuf};
 
@@ -131,7 +131,10 @@ impl Bench {
     /// If a step does not suit the part, which is found before anything is driven.
     pub fn run(&mut self, scenario: &Scenario) -> Result<Outcome, Error> {
         let job = self.prepare(std::slice::from_ref(scenario))?;
-        Ok(Self::execute(self.connect().as_ref(), &job, &mut Watch::by(&mut Nobody)))
+        Ok(match self.connect() {
+ Some(builder) => builder.build().run_unattended(&job),
+ None => run::on_model(&job, None),
+})
     }
 
     /// As the program opens it: the part is as it is told, and a busy instrument is an error.
@@ -164,42 +167,38 @@ impl Bench {
     }
 
     /// `None` for the model.
-    pub(crate) fn connect(&self) -> Option<Connection> {
+    pub(crate) fn connect(&self) -> Option<BenchBuilder> {
         Some(match &self.site {
             Site::Model { .. } => return None,
-            Site::Virtual(fixture) => Connection::simulated(fixture, VirtualBench::new(self.setup.clone())),
-            Site::Real(fixture) => Connection::real(fixture, HardwareTransports::new(self.when_busy)),
-            Site::Replay(from) => Connection::replayed(&from.fixture, CallLog::play(&from.reel), from.simulated.clone()),
+            Site::Virtual(fixture) => virtual_bench(fixture, &VirtualBench::new(self.setup.clone())),
+            Site::Real(fixture) => BenchBuilder::new(BenchKind::Real, fixture.clone(), HardwareTransports::new(self.when_busy)),
+            Site::Replay(from) => { let builder = BenchBuilder::replay(from.fixture.clone(), CallLog::play(&from.reel)); match &from.simulated { Some(observed) => builder.simulation(RecordedSimulation(observed.clone())), None => builder } }
         })
     }
 
     /// The same, through a tape that records a run of these scenarios.
-    pub(crate) fn record(&self, scenarios: &[Scenario], part_assumed: bool) -> Result<Connection, InputError> {
+    pub(crate) fn record(&self, scenarios: &[Scenario], part_assumed: bool) -> Result<(BenchBuilder, Recorder), InputError> {
         let refusal = || {
             InputError::new(
                 "there are no instruments to record",
                 "give `--fixture virtual` or a fixture file, or leave out --record",
             )
         };
-        let connection = self.connect().filter(|_| self.site.recording().is_none()).ok_or_else(refusal)?;
+        let (fixture, simulation, builder) = match &self.site {
+ Site::Virtual(fixture) => { let bench = VirtualBench::new(self.setup.clone()); (fixture, Some(bench.clone()), virtual_bench(fixture, &bench)) }
+ Site::Real(fixture) => (fixture, None, self.connect().ok_or_else(refusal)?),
+ _ => return Err(refusal()),
+};
         let tape = CallLog::record(&Header {
             format: FORMAT,
             dotbench: env!("CARGO_PKG_VERSION").to_owned(),
             part: self.setup.part.to_string(),
             part_assumed,
-            fixture: connection.fixture.sources.clone(),
+            fixture: fixture.sources.clone(),
             scenarios: scenarios.iter().map(|scenario| scenario.0.pack()).collect(),
             limits_file: self.limits_file.clone(),
             limits: serde_json::json!(self.limits),
         });
-        Ok(connection.recorded(tape))
-    }
-
-    /// With no connection, on the model.
-    pub(crate) fn execute(connection: Option<&Connection>, job: &Job, watch: &mut Watch<'_>) -> Outcome {
-        match connection {
-            Some(connection) => connection.run(job, watch),
-            None => run::on_model(job, watch.trace.as_ref()),
-        }
+        Ok((builder.record(tape.clone()), Recorder { call_log: tape, simulation }))
     }
 }

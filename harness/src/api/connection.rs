@@ -1,74 +1,61 @@
-//! The way to one bench's instruments, for one run: real, simulated or played back, and maybe recorded.
+//! Joins the engine's bench builder to the simulator, which the engine does not depend on.
 
-use super::recording::{Ending, TapedOperator};
-use dotbench_instruments::{Fixture, Transports, recording::{CallLog, Logged}};
-use dotbench_analysis::outcome::{BenchKind, SimulatorObservations, Outcome};
-use dotbench_engine::run::{self, Job, Watch};
-use dotbench_simulator::VirtualBench;
+use super::recording::Ending;
+use dotbench_analysis::outcome::{BenchKind, Outcome, SimulatorObservations};
+use dotbench_engine::{BenchBuilder, Simulation};
+use dotbench_instruments::{Fixture, recording::CallLog};
+use dotbench_simulator::{UnitGenerator, VirtualBench};
 
-pub(crate) struct Connection {
-    kind: BenchKind,
-    pub(crate) fixture: Fixture,
-    pub(crate) transports: Box<dyn Transports>,
-    simulation: Option<VirtualBench>,
-    /// What the simulator saw of the run that is played back.
-    observed: Option<SimulatorObservations>,
-    tape: Option<CallLog>,
+/// Starts a connection to a virtual bench with one unit in its socket.
+pub(crate) fn virtual_bench(fixture: &Fixture, bench: &VirtualBench) -> BenchBuilder {
+    BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone()).simulation(OneUnit(bench.clone()))
 }
 
-impl Connection {
-    pub(super) fn real(fixture: &Fixture, transports: impl Transports + 'static) -> Self {
-        let transports = Box::new(transports);
-        Self {
-            kind: BenchKind::Real,
-            fixture: fixture.clone(),
-            transports,
-            simulation: None,
-            observed: None,
-            tape: None,
-        }
+/// Starts a connection to a virtual bench that is given a new unit for each serial number.
+pub(crate) fn virtual_station(fixture: &Fixture, units: UnitGenerator) -> BenchBuilder {
+    let bench = units.new_bench();
+    BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone()).simulation(ManyUnits { bench, units })
+}
+
+struct OneUnit(VirtualBench);
+
+impl Simulation for OneUnit {
+    fn add_observations(&self, outcome: &mut Outcome) {
+        self.0.add_observations(outcome);
+    }
+}
+
+struct ManyUnits {
+    bench: VirtualBench,
+    units: UnitGenerator,
+}
+
+impl Simulation for ManyUnits {
+    fn insert_unit(&self, serial: &str, earlier_tests: usize) {
+        self.units.insert_unit(&self.bench, serial, earlier_tests);
     }
 
-    pub(super) fn simulated(fixture: &Fixture, bench: VirtualBench) -> Self {
-        Self { kind: BenchKind::Virtual, simulation: Some(bench.clone()), ..Self::real(fixture, bench) }
+    fn add_observations(&self, outcome: &mut Outcome) {
+        self.bench.add_observations(outcome);
     }
+}
 
-    pub(super) fn replayed(fixture: &Fixture, tape: CallLog, observed: Option<SimulatorObservations>) -> Self {
-        let transports = Logged::<Box<dyn Transports>>::new(tape.clone(), None);
-        Self { kind: BenchKind::Replay, observed, tape: Some(tape), ..Self::real(fixture, transports) }
+pub(super) struct RecordedSimulation(pub(super) SimulatorObservations);
+
+impl Simulation for RecordedSimulation {
+    fn add_observations(&self, outcome: &mut Outcome) {
+        outcome.simulated = Some(self.0.clone());
     }
+}
 
-    pub(super) fn recorded(self, tape: CallLog) -> Self {
-        Self { transports: Box::new(Logged::new(tape.clone(), Some(self.transports))), tape: Some(tape), ..self }
-    }
+pub(crate) struct Recorder {
+    pub(super) call_log: CallLog,
+    pub(super) simulation: Option<VirtualBench>,
+}
 
-    pub(crate) fn is_simulated(&self) -> bool {
-        self.simulation.is_some() || self.observed.is_some()
-    }
-
-    /// Why a replay could not go on.
-    pub(crate) fn lacking(&self) -> Option<String> {
-        self.tape.as_ref()?.replay_mismatch()
-    }
-
-    pub(super) fn run(&self, job: &Job, watch: &mut Watch<'_>) -> Outcome {
-        let run = |watch: &mut Watch<'_>| run::on_fixture(job, self.kind, &self.fixture, &*self.transports, watch);
-        let mut outcome = match &self.tape {
-            Some(tape) => {
-                let (interrupt, trace) = (watch.interrupt.clone(), watch.trace.clone());
-                run(&mut Watch { operator: &mut TapedOperator(watch.operator, tape), interrupt, trace })
-            }
-            None => run(watch),
-        };
-        outcome.simulated.clone_from(&self.observed);
-        self.simulation.iter().for_each(|bench| bench.add_observations(&mut outcome));
-        self.lacking().into_iter().for_each(|lacking| outcome.overrule(lacking));
-        outcome
-    }
-
-    /// The file of what was recorded.
-    pub(crate) fn recording(self) -> Vec<u8> {
+impl Recorder {
+    pub(crate) fn finish(self) -> Vec<u8> {
         let ending = Ending { simulated: self.simulation.as_ref().map(VirtualBench::observed) };
-        self.tape.map(|tape| tape.finish(serde_json::json!(ending))).unwrap_or_default()
+        self.call_log.finish(serde_json::json!(ending))
     }
 }

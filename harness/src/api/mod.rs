@@ -10,7 +10,7 @@ mod site;
 pub(crate) mod tests;
 
 pub use bench::Bench;
-pub(crate) use connection::Connection;
+pub(crate) use connection::{virtual_bench, virtual_station};
 pub use error::Error;
 pub use scenario::Scenario;
 pub(crate) use site::Site;

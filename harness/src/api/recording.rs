@@ -49,7 +49,7 @@ pub(crate) struct Recording {
     pub(crate) part_assumed: bool,
     pub(super) fixture: Fixture,
     pub(super) limits: Option<Source>,
-    pub(super) simulated: Option<SimulatorObservations>,
+    pub(crate) simulated: Option<SimulatorObservations>,
     pub(super) reel: RecordingBytes,
     scenarios: Vec<Packed>,
 }
@@ -94,36 +94,3 @@ impl Recording {
     }
 }
 
-/// An operator whose answers go through a tape.
-pub(super) struct TapedOperator<'a>(pub(super) &'a mut dyn Operator, pub(super) &'a CallLog);
-
-#[derive(Debug, thiserror::Error)]
-#[error("no answer")]
-struct NoAnswer;
-
-impl ReplayableError for NoAnswer {
-    fn saying(_: String) -> Self {
-        Self
-    }
-}
-
-impl Operator for TapedOperator<'_> {
-    fn progress(&mut self, progress: &Progress<'_>) {
-        self.0.progress(progress);
-    }
-
-    fn showing(&mut self, panel: &Panel) {
-        self.0.showing(panel);
-    }
-
-    fn ask(&mut self, question: &Question<'_>) -> bool {
-        let asked: Result<_, NoAnswer> =
-            self.1.exchange("operator", format!("ask {}", question.text), || Ok(self.0.ask(question)));
-        asked.unwrap_or(false)
-    }
-
-    fn answer(&mut self, wait: Duration) -> Answer {
-        let answer: Result<_, NoAnswer> = self.1.exchange("operator", "answer".to_owned(), || Ok(self.0.answer(wait)));
-        answer.unwrap_or(Answer::Never)
-    }
-}

@@ -6,7 +6,7 @@ use dotbench_instruments::{Fixture, scpi::{InstrumentProfile, MeterProfile}};
 use dotbench_model::display::Part;
 use dotbench_input::Source;
 use dotbench_analysis::{Limits, outcome::{BenchKind, CheckName, ErrorKind, Outcome, Verdict}};
-use dotbench_engine::{run::{Job, Nobody, Watch, on_fixture}, scenario::Target};
+use dotbench_engine::{BenchBuilder, run::Job, scenario::Target};
 use dotbench_simulator::{BenchFault, SimulationSetup, VirtualBench, wiring::{SupplyKind as Feed, BenchWiring}};
 use rstest::rstest;
 
@@ -53,7 +53,7 @@ pub(crate) fn setup(injected: &[&str]) -> SimulationSetup {
 
 fn run_on(fixture: &Fixture, job: &Job, setup: SimulationSetup) -> (Outcome, VirtualBench) {
     let bench = VirtualBench::new(setup);
-    (on_fixture(job, BenchKind::Virtual, fixture, &bench, &mut Watch::by(&mut Nobody)), bench)
+    (BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone()).build().run_unattended(job), bench)
 }
 
 fn run(yaml: &str, injected: &[&str]) -> Outcome {
@@ -209,7 +209,7 @@ fn no_documented_wiring_is_abused_from_plugging_in_to_unplugging(
             run_on(&wiring.fixture(1, false, &PROFILES), &job, SimulationSetup { wiring: Some(wiring), ..setup(mishaps) });
         // As the next run does a moment later, whatever the last one left.
         dotbench_instruments::Timer::sleep(&bench, std::time::Duration::from_millis(100));
-        on_fixture(&job, BenchKind::Virtual, &wiring.fixture(1, false, &PROFILES), &bench, &mut Watch::by(&mut Nobody));
+        BenchBuilder::new(BenchKind::Virtual, wiring.fixture(1, false, &PROFILES).clone(), bench.clone()).build().run_unattended(&job);
         bench.unplug_usb();
         (outcome, bench)
     };

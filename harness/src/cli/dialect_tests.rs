@@ -3,7 +3,7 @@
 use crate::builtin::PROFILES;
 use crate::api::tests::{job, setup};
 use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, HardwareTransports, Interrupt, Timer, Transports, WhenBusy, analyser::SampleSource, camera::CameraSpec, ft232h::MpsseDevice, scpi::{InstrumentAddress, Handshake, ScpiPort, ScpiRole}};
-use dotbench_engine::{doctor::examine, run::{Nobody, Watch, on_fixture}};
+use dotbench_engine::{BenchBuilder, BenchConnection};
 use dotbench_input::Source;
 use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict};
 use dotbench_simulator::{SimulationSetup, VirtualBench, wiring::{SupplyKind as Feed, BenchWiring}};
@@ -176,6 +176,7 @@ impl ScpiPort for Cable {
     }
 }
 
+#[derive(Clone)]
 struct Emulated {
     bench: VirtualBench,
     make: Make,
@@ -238,13 +239,11 @@ impl Emulated {
     }
 
     fn qualify(&self) -> Outcome {
-        on_fixture(
-            &job("steps: [include: builtin:qualification]"),
-            BenchKind::Virtual,
-            &self.fixture,
-            self,
-            &mut Watch::by(&mut Nobody),
-        )
+        self.connect().run_unattended(&job("steps: [include: builtin:qualification]"))
+    }
+
+    fn connect(&self) -> BenchConnection {
+        BenchBuilder::new(BenchKind::Virtual, self.fixture.clone(), self.clone()).build()
     }
 }
 
@@ -265,7 +264,7 @@ impl Emulated {
 fn the_doctor_and_the_qualification_pass(#[case] make: Make, #[case] keys: &str) {
     let emulated = Emulated::new(make, keys);
     let (pieces, _) =
-        examine(&emulated.fixture, &emulated, ("SCDV5540".parse().unwrap(), true), &Interrupt::default(), &mut |_| ());
+        emulated.connect().examine(("SCDV5540".parse().unwrap(), true), &Interrupt::default(), &mut |_| ());
     assert!(pieces.iter().all(|piece| piece.verdict != Verdict::Error), "{pieces:#?}");
     emulated.qualify().assert_passed();
     let observed = emulated.bench.observed();

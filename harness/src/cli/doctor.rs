@@ -8,7 +8,7 @@ use super::{
 };
 use dotbench_instruments::{analyser::SigrokCli, ft232h, scpi::usb_instruments, system};
 use dotbench_model::display::{Family, Part};
-use dotbench_engine::doctor::{Piece, examine};
+use dotbench_engine::doctor::{Piece, two_lines};
 use dotbench_input::{InputError, text::printable};
 use dotbench_analysis::{outcome::{BenchKind, Verdict}, render::in_verdict_colour, vision::encode_jpeg};
 use std::path::PathBuf;
@@ -46,8 +46,9 @@ impl Args {
         let bench = self.bench.open(&site, part, None)?;
         let no_bench =
             || InputError::new("the model has no bench to check", "give `--fixture virtual`, or a fixture file");
-        let connection =
-            if self.record.is_some() { bench.record(&[], !knows_part) } else { bench.connect().ok_or_else(no_bench) }?;
+        let (builder, recorder) = if self.record.is_some() {
+ let (builder, recorder) = bench.record(&[], !knows_part)?; (builder, Some(recorder)) } else { (bench.connect().ok_or_else(no_bench)?, None) };
+ let connection = builder.build();
         refuse_overwriting_inputs(self.record.as_deref().into_iter().chain([&*self.picture]), &[fixture_file(&site, name)])?;
         let (interrupt, mut printed) = (catch_signals()?, Ok(()));
         let mut tell = |piece: &Piece| {
@@ -56,7 +57,7 @@ impl Args {
             }
         };
         let (mut pieces, picture) =
-            examine(&connection.fixture, &*connection.transports, (part, knows_part), &interrupt, &mut tell);
+            connection.examine((part, knows_part), &interrupt, &mut tell);
         let saved = picture.map(|picture| match write_file(&self.picture, &encode_jpeg(&picture, usize::MAX)) {
             Ok(()) => Piece::new(
                 "picture",
@@ -66,15 +67,15 @@ impl Args {
             Err(failure) => Piece::new("picture", Verdict::Error, &failure.to_string().replace("\nhelp: ", "\n")),
         });
         pieces.extend(saved.inspect(&mut tell));
-        pieces.extend(connection.lacking().map(|lacking| Piece::new("replay", Verdict::Error, &lacking)).inspect(tell));
-        let note = match (site.recording().is_some(), connection.is_simulated()) {
+        pieces.extend(connection.replay_mismatch().map(|lacking| Piece::new("replay", Verdict::Error, &two_lines(&lacking))).inspect(tell));
+        let note = match (site.recording().is_some(), site.kind() == BenchKind::Virtual || site.recording().is_some_and(|recording| recording.simulated.is_some())) {
             (true, true) => " (a replay of a simulated bench)",
             (true, false) => " (a replay)",
             (false, true) => " (simulated)",
             (false, false) => "",
         };
         let printed =
-            self.record.as_deref().map_or(Ok(()), |path| write_file(path, &connection.recording())).and(printed);
+            self.record.as_deref().zip(recorder).map_or(Ok(()), |(path, recorder)| write_file(path, &recorder.finish())).and(printed);
         let sound = pieces.iter().all(|piece| piece.verdict != Verdict::Error);
         let (verdict, sentence) = match (interrupt.signal(), sound) {
             (Some(_), _) => (Verdict::Aborted, "interrupted"),
@@ -112,9 +113,9 @@ fn inventory() -> String {
     let sections: [(&str, Result<Vec<String>, String>); 4] = [
         (
             "FTDI chips",
-            ft232h::attached_chips().map(|chips| chips.iter().map(chip).collect()).map_err(|error| error.to_string()),
+            ft232h::attached_chips().map(|chips| chips.iter().map(chip).collect()).map_err(|error| two_lines(&error)),
         ),
-        ("Logic analysers", SigrokCli::scan().map_err(|error| error.to_string())),
+        ("Logic analysers", SigrokCli::scan().map_err(|error| two_lines(&error))),
         ("USB instruments", Ok(usb_instruments().iter().map(|(address, _)| address.to_string()).collect())),
         ("Serial ports", Ok(system::serial_ports())),
     ];

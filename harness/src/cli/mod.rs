@@ -22,6 +22,7 @@ mod station;
 mod task;
 mod terminal;
 
+use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::BenchError;
 use dotbench_input::InputError;
 use dotbench_analysis::outcome::Verdict;
@@ -70,10 +71,10 @@ enum CommandError {
     Input(#[from] InputError),
     #[error(transparent)]
     Store(#[from] StoreError),
-    #[error("{}", InputError::from_lines(.0))]
+    #[error("{}", InputError::from_diagnostic(.0))]
     Bench(#[from] BenchError),
     #[error(
-        "cannot write {what}: {cause}\nhelp: check that its folder exists and is writable, and that the disk has room"
+        "cannot write {what}: {cause}\nhelp: {OUTPUT_REMEDY}"
     )]
     Output { what: String, cause: io::Error },
     /// What reads standard output has gone, and there is nobody to tell.
@@ -81,6 +82,20 @@ enum CommandError {
     StdoutClosed,
     #[error("cannot {0}: {1}")]
     System(&'static str, io::Error),
+}
+
+const OUTPUT_REMEDY: &str = "check that its folder exists and is writable, and that the disk has room";
+
+impl CommandError {
+    /// Returns the problem and the remedy, for a result that has to record this error.
+    fn problem_and_remedy(&self) -> ProblemAndRemedy {
+        match self {
+            Self::Input(error) => error.problem_and_remedy(),
+            Self::Bench(error) => ProblemAndRemedy::of(error),
+            Self::Output { what, cause } => ProblemAndRemedy::new(format!("cannot write {what}: {cause}"), OUTPUT_REMEDY),
+            Self::Store(_) | Self::StdoutClosed | Self::System(..) => ProblemAndRemedy::without_remedy(self.to_string()),
+        }
+    }
 }
 
 impl From<crate::api::Error> for CommandError {

@@ -12,7 +12,7 @@ use dotbench_instruments::BusTrace;
 use dotbench_input::InputError;
 use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome, Verdict}, render::{run_text, verdict_line}};
 use dotbench_report::{brief_text, run_html, run_junit, write_vcd};
-use dotbench_engine::run::{Job, Watch};
+use dotbench_engine::run::{Job, RunContext, on_model};
 use std::path::{Path, PathBuf};
 
 /// Replay scenarios on the model, the virtual bench or a real one
@@ -93,19 +93,22 @@ impl Args {
 
         let interrupt = catch_signals()?;
         let trace = self.vcd.as_ref().map(|_| BusTrace::default());
+        let (mut recorded, recorder) = recorder.unzip();
         let execute = |(job, bench): &(Job, Bench)| {
+            let Some(mut builder) = recorded.take().or_else(|| bench.connect()) else {
+                return on_model(job, trace.as_ref());
+            };
+            if let Some(trace) = &trace {
+                builder = builder.trace(trace.clone());
+            }
             let operator = &mut TerminalOperator::new(real);
-            let connection = recorder.is_none().then(|| bench.connect()).flatten();
-            Bench::execute(
-                recorder.as_ref().or(connection.as_ref()),
-                job,
-                &mut Watch { operator, interrupt: interrupt.clone(), trace: trace.clone() },
-            )
+            let events = &mut operator.progress_sink();
+            builder.build().run(job, RunContext { operator, events, interrupt: &interrupt })
         };
         let mut outcomes: Vec<Outcome> = jobs.iter().map(execute).collect();
 
         let recording =
-            self.record.as_deref().zip(recorder).map_or(Ok(()), |(path, from)| write_file(path, &from.recording()));
+            self.record.as_deref().zip(recorder).map_or(Ok(()), |(path, from)| write_file(path, &from.finish()));
         let waveform = self.vcd.as_deref().zip(trace).map_or(Ok(()), |(path, trace)| {
             let sent = trace.take(outcomes[0].error.is_some());
             write_file_with(path, |file| write_vcd(file, &sent, outcomes[0].modules).map_err(write_error_for(path)))
@@ -130,7 +133,7 @@ impl Args {
 
     /// A report that was written before another failed must not go on saying "pass".
     fn retract(&self, outcomes: &mut [Outcome], failure: &CommandError) {
-        let message = failure.to_string().replace("\nhelp: ", "\n");
+        let message = failure.problem_and_remedy();
         outcomes.iter_mut().for_each(|outcome| outcome.stop(ErrorKind::Output, message.clone()));
         self.write_files(outcomes).ok();
     }

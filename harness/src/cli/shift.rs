@@ -13,7 +13,7 @@ use super::{
 };
 use crate::api::Site;
 use dotbench_input::{InputError, text::{count_with_noun, printable}};
-use dotbench_production::{lot::{Decision, LotResults, lot_progress}, station::{Assignment, Console, Listener, Pattern, Shift, Socket, Standing, Station}, store::{Store, TestRecord, Role, LotOpening, normalise_serial}};
+use dotbench_production::{lot::{Decision, LotResults, lot_progress}, station::{Assignment, Console, Listener, Pattern, Shift, Standing, Station}, store::{Store, TestRecord, Role, LotOpening, normalise_serial}};
 use dotbench_analysis::{outcome::Verdict, render::unit_text};
 use dotbench_engine::run::Progress;
 use dotbench_simulator::UnitGenerator;
@@ -165,6 +165,10 @@ impl ShiftArgs {
             Task::Characterise => (true, Vec::new()),
         };
         let simulated = stock.is_some();
+        let builder = match stock {
+            Some(units) => crate::api::virtual_station(&fixture, units),
+            None => bench.connect().ok_or_else(no_socket)?,
+        };
 
         let machine = gethostname::gethostname().to_string_lossy().into_owned();
         let names = [&self.host[..], std::slice::from_ref(&machine)].concat();
@@ -185,7 +189,7 @@ impl ShiftArgs {
             (catch_signals()?, Terminal((role == Role::Characterisation).then(|| ProgressDisplay::new().into())));
         let mut station = Station::open::<CommandError>(
             (shift, assignment),
-            Socket::new(fixture.clone(), stock),
+            builder.keep_open().build(),
             &self.store,
             &interrupt,
             &console,

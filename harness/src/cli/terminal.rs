@@ -1,8 +1,10 @@
 //! The person at the terminal during a run: progress for them, and questions.
 
+use dotbench_engine::event::{Event, EventKind, EventSink};
+use std::{cell::RefCell, rc::Rc};
 use super::output::print_stderr;
 use dotbench_analysis::render::question_text;
-use dotbench_engine::run::{Answer, Operator, Progress, Question};
+use dotbench_engine::run::{Answer, Operator, Question};
 use dotbench_input::text::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::{
@@ -60,7 +62,7 @@ impl Drop for ProgressDisplay {
 }
 
 pub(super) struct TerminalOperator {
-    gauge: ProgressDisplay,
+    gauge: Rc<RefCell<ProgressDisplay>>,
     /// Steps take real time, and a question has a display behind it.
     real: bool,
     lines: Option<Receiver<String>>,
@@ -68,21 +70,34 @@ pub(super) struct TerminalOperator {
 
 impl TerminalOperator {
     pub(super) fn new(real: bool) -> Self {
-        Self { gauge: ProgressDisplay::new(), real, lines: None }
+        Self { gauge: Rc::new(RefCell::new(ProgressDisplay::new())), real, lines: None }
+    }
+
+    /// Returns a sink that shows a run's progress on the bar that a question clears.
+    pub(super) fn progress_sink(&self) -> ProgressSink {
+        ProgressSink { gauge: self.gauge.clone(), real: self.real }
+    }
+}
+
+pub(super) struct ProgressSink {
+    gauge: Rc<RefCell<ProgressDisplay>>,
+    real: bool,
+}
+
+impl EventSink for ProgressSink {
+    fn emit(&mut self, event: &Event<'_>) {
+        if let EventKind::Progress(progress) = &event.kind {
+            self.gauge.borrow_mut().show(progress.done, progress.total, self.real, || format!("{}: {}", progress.scenario, progress.step));
+        }
     }
 }
 
 impl Operator for TerminalOperator {
-    fn progress(&mut self, progress: &Progress<'_>) {
-        self.gauge
-            .show(progress.done, progress.total, self.real, || format!("{}: {}", progress.scenario, progress.step));
-    }
-
     fn ask(&mut self, question: &Question<'_>) -> bool {
         if !self.real || !io::stdin().is_terminal() {
             return false;
         }
-        self.gauge.clear();
+        self.gauge.borrow_mut().clear();
         let lines = self.lines.get_or_insert_with(|| {
             let (sender, receiver) = mpsc::channel();
             std::thread::spawn(move || {

@@ -14,6 +14,7 @@ pub use finding::{Finding, FindingKind};
 pub use light::{LightSummary, Photograph};
 pub use spelling::spelt;
 
+use dotbench_input::ProblemAndRemedy;
 use dotbench_model::display::{Frame, Part};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -192,15 +193,14 @@ impl Outcome {
         self.scenarios.iter().flat_map(|scenario| &scenario.checks)
     }
 
-    /// Takes the verdict away. `message` is a line on what happened and one on what to do.
-    pub fn stop(&mut self, kind: ErrorKind, message: String) {
+    /// Takes the verdict away.
+    pub fn stop(&mut self, kind: ErrorKind, cause: ProblemAndRemedy) {
         if self.error.is_some() {
             return;
         }
-        let (error, remedy) = message.rsplit_once('\n').unwrap_or((&message, ""));
         self.verdict = if kind == ErrorKind::Interrupted { Verdict::Aborted } else { Verdict::Error };
-        (self.error, self.error_kind) = (Some(error.to_owned()), Some(kind));
-        self.remedy = Some(remedy.to_owned()).filter(|remedy| !remedy.is_empty());
+        (self.error, self.error_kind) = (Some(cause.problem), Some(kind));
+        self.remedy = cause.remedy;
         // A finding blames the display, which a bench in trouble has no right to do.
         if kind != ErrorKind::Output {
             self.findings.clear();
@@ -208,9 +208,9 @@ impl Outcome {
     }
 
     /// Takes the verdict away for a cause that lies behind any error that it has already.
-    pub fn overrule(&mut self, message: String) {
+    pub fn overrule(&mut self, cause: ProblemAndRemedy) {
         self.error = None;
-        self.stop(ErrorKind::Bench, message);
+        self.stop(ErrorKind::Bench, cause);
     }
 
     pub fn is_simulated(&self) -> bool {
@@ -247,13 +247,13 @@ impl Outcome {
         } else {
             let message = match self.bench {
                 BenchKind::Model => {
-                    "nothing was checked\nexpect what the model can tell, such as `text`, or use `--fixture virtual`"
+                    ProblemAndRemedy::new("nothing was checked", "expect what the model can tell, such as `text`, or use `--fixture virtual`")
                 }
                 _ => {
-                    "nothing was measured\nrun a scenario that suits this part and fixture, and expects a `current` or a `clock`"
+                    ProblemAndRemedy::new("nothing was measured", "run a scenario that suits this part and fixture, and expects a `current` or a `clock`")
                 }
             };
-            self.stop(ErrorKind::Untested, message.to_owned());
+            self.stop(ErrorKind::Untested, message);
         }
     }
 }

@@ -27,6 +27,7 @@ pub(super) struct Drive<'a> {
     interrupt: &'a Interrupt,
     volts: Volts,
     log: Vec<HistoryEntry>,
+    started: Duration,
     queued: bool,
     revision: u64,
 }
@@ -34,8 +35,9 @@ pub(super) struct Drive<'a> {
 impl<'a> Drive<'a> {
     pub(super) fn power_up(bench: &'a mut Instruments, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
         interrupt.check()?;
+        let started = bench.timer.timestamp();
         let (power, volts) = (PowerGuard::power_up(bench)?, spec::NOMINAL_SUPPLY);
-        let mut drive = Self { power, panel, interrupt, volts, log: Vec::new(), queued: true, revision: 0 };
+        let mut drive = Self { started, power, panel, interrupt, volts, log: Vec::new(), queued: true, revision: 0 };
         drive.restart();
         Ok(drive)
     }
@@ -62,6 +64,10 @@ impl<'a> Drive<'a> {
 
     pub(super) fn now(&self) -> Duration {
         self.power.instruments.timer.now()
+    }
+
+    pub(super) fn elapsed(&self) -> Duration {
+        self.power.instruments.timer.timestamp().saturating_sub(self.started)
     }
 
     pub(super) fn volts(&self) -> Volts {

@@ -44,7 +44,7 @@ impl<E: Into<BenchError>> From<E> for Stop {
 }
 
 /// Dropping it, even in a panic, turns the display off.
-pub struct Rig<'a> {
+pub struct PoweredDisplay<'a> {
     drive: Drive<'a>,
     ammeter: Ammeter,
     probe: Probe,
@@ -55,7 +55,7 @@ pub struct Rig<'a> {
     landmarks: usize,
 }
 
-impl<'a> Rig<'a> {
+impl<'a> PoweredDisplay<'a> {
     /// Leaves the display as every scenario finds it.
     pub fn power_up(bench: &'a mut Instruments, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
         let drive = Drive::power_up(bench, panel, interrupt)?;
@@ -84,6 +84,10 @@ impl<'a> Rig<'a> {
 
     pub fn now(&self) -> Duration {
         self.drive.now()
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.drive.elapsed()
     }
 
     pub fn volts(&self) -> Volts {

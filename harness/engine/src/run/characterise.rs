@@ -1,5 +1,6 @@
 //! The thorough measurement of a unit that is known to be good. Only the datasheet can fail it.
 
+use crate::event::{Event, EventKind};
 use super::{Progress, clock, current, step::Stage};
 use dotbench_model::{display::{Control, Frame, Glyph, WordWrite}, units::{Amps, Hertz}};
 use dotbench_analysis::{LevelReading, CharacterisationRound, CharacterisationReadings, outcome::{Characterisation, Check, CheckName, DotMap}, reading::Integration};
@@ -49,7 +50,7 @@ fn round(stage: &mut Stage<'_, '_>, done: usize) -> Result<CharacterisationRound
     for module in 0..modules {
         let mut samples = Vec::new();
         for (done, pattern) in ((done * modules + module) * patterns.len()..).zip(&patterns) {
-            stage.operator.progress(&Progress { done, total, scenario: "Characterisation", step });
+            stage.events.emit(&Event { at: stage.rig.elapsed(), kind: EventKind::Progress(Progress { done, total, scenario: "Characterisation", step }) });
             stage.rig.write(pattern.words(stage.rig.panel(), module))?;
             samples.push(stage.read(Integration::Normal)?);
         }

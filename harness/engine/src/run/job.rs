@@ -1,5 +1,6 @@
 //! Everything that one display is put through, and what it comes to when no step runs.
 
+use dotbench_input::ProblemAndRemedy;
 use super::on_model;
 use dotbench_instruments::{BenchError, Fixture};
 use dotbench_model::display::{Panel, Part};
@@ -29,7 +30,7 @@ pub(super) fn stop_for(outcome: &mut Outcome, error: &BenchError) {
         BenchError::Interrupted(_) | BenchError::StoppedByOperator => ErrorKind::Interrupted,
         _ => ErrorKind::Bench,
     };
-    outcome.stop(kind, error.to_string());
+    outcome.stop(kind, ProblemAndRemedy::of(error));
 }
 
 impl Job {
@@ -82,7 +83,7 @@ impl Job {
     /// The outcome when the program is killed, and nothing is known of the steps.
     pub fn cut_short(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = self.begun(kind, Some(fixture));
-        outcome.stop(ErrorKind::Interrupted, "the test was cut short\ntest the unit again".to_owned());
+        outcome.stop(ErrorKind::Interrupted, ProblemAndRemedy::new("the test was cut short", "test the unit again"));
         outcome
     }
 

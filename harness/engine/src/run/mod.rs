@@ -13,5 +13,6 @@ mod step;
 
 pub use job::{Job, require_fit};
 pub use on_model::on_model;
-pub use operator::{Answer, Nobody, Operator, Progress, Question, Watch};
-pub use session::{on_bench, on_fixture};
+pub use operator::{Answer, NoOperator, Operator, Progress, Question, RunContext};
+pub(crate) use operator::RecordedOperator;
+pub(crate) use session::on_bench;

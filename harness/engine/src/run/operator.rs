@@ -1,6 +1,6 @@
 //! Whoever watches a run, and may answer its questions.
 
-use dotbench_instruments::{Interrupt, BusTrace};
+use dotbench_instruments::{Interrupt, recording::{CallLog, ReplayableError}};
 use dotbench_model::display::Panel;
 use crate::scenario::Label;
 use std::time::Duration;
@@ -42,12 +42,6 @@ impl Answer {
 }
 
 pub trait Operator {
-    /// A step is about to run.
-    fn progress(&mut self, _progress: &Progress<'_>) {}
-
-    /// This state is about to be read, or held.
-    fn showing(&mut self, _panel: &Panel) {}
-
     /// Puts a question, and says whether anyone is there to answer it.
     fn ask(&mut self, _question: &Question<'_>) -> bool {
         false
@@ -58,20 +52,42 @@ pub trait Operator {
     }
 }
 
-pub struct Nobody;
+pub struct NoOperator;
 
-impl Operator for Nobody {}
+impl Operator for NoOperator {}
 
-/// Who watches a run on a bench, and what may cut it short.
-pub struct Watch<'a> {
+/// The connections of a run to the world outside the bench.
+pub struct RunContext<'a> {
+    /// Who answers the scenario's questions.
     pub operator: &'a mut dyn Operator,
-    pub interrupt: Interrupt,
-    /// Where to note what is sent, if the waveform is wanted.
-    pub trace: Option<BusTrace>,
+    /// Where progress, measurements and checks are reported as they happen.
+    pub events: &'a mut dyn crate::event::EventSink,
+    /// What may end the run early.
+    pub interrupt: &'a Interrupt,
 }
 
-impl<'a> Watch<'a> {
-    pub fn by(operator: &'a mut dyn Operator) -> Self {
-        Self { operator, interrupt: Interrupt::default(), trace: None }
+/// An operator whose answers go through a tape.
+pub(crate) struct RecordedOperator<'a> { pub(crate) operator: &'a mut dyn Operator, pub(crate) call_log: &'a CallLog }
+
+#[derive(Debug, thiserror::Error)]
+#[error("no answer")]
+struct NoAnswer;
+
+impl ReplayableError for NoAnswer {
+    fn saying(_: String) -> Self {
+        Self
+    }
+}
+
+impl Operator for RecordedOperator<'_> {
+    fn ask(&mut self, question: &Question<'_>) -> bool {
+        let asked: Result<_, NoAnswer> =
+            self.call_log.exchange("operator", format!("ask {}", question.text), || Ok(self.operator.ask(question)));
+        asked.unwrap_or(false)
+    }
+
+    fn answer(&mut self, wait: Duration) -> Answer {
+        let answer: Result<_, NoAnswer> = self.call_log.exchange("operator", "answer".to_owned(), || Ok(self.operator.answer(wait)));
+        answer.unwrap_or(Answer::Never)
     }
 }

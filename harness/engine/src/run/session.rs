@@ -1,7 +1,9 @@
 //! Runs a job on a bench, real or virtual, from power-up to power-down.
 
+use crate::event::{Event, EventKind};
+use dotbench_input::ProblemAndRemedy;
 use super::{
-    Job, Operator, Progress, Watch,
+    Job, Operator, Progress, RunContext,
     current::NOISE_READINGS,
     job::{steps_left, stop_for},
     step::{Carried, Stage, perform},
@@ -9,36 +11,20 @@ use super::{
 use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, Transports, WireFault};
 use dotbench_model::display::spec;
 use dotbench_analysis::{diagnose, outcome::{BenchKind, Check, CheckName, ErrorKind, Outcome, Source, Verdict}};
-use crate::powered_display::{Rig, Stop, excess_drop};
+use crate::powered_display::{PoweredDisplay, Stop, excess_drop};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-
-/// Opens a bench, runs on it, and closes it.
-pub fn on_fixture(
-    job: &Job,
-    kind: BenchKind,
-    fixture: &Fixture,
-    transports: &dyn Transports,
-    watch: &mut Watch<'_>,
-) -> Outcome {
-    match Instruments::open(fixture, transports, job.panel().max_current()) {
-        Ok(bench) => {
-            let mut bench = watch.trace.iter().cloned().fold(bench, Instruments::with_trace);
-            on_bench(job, kind, &mut bench, watch.operator, &watch.interrupt)
-        }
-        Err(error) => job.unopened(kind, fixture, &error),
-    }
-}
 
 pub fn on_bench(
     job: &Job,
     kind: BenchKind,
     bench: &mut Instruments,
-    operator: &mut dyn Operator,
-    interrupt: &Interrupt,
+    context: RunContext<'_>,
 ) -> Outcome {
+    let RunContext { operator, events, interrupt } = context;
     let mut session = Session {
         job,
         operator,
+        events,
         interrupt,
         outcome: Outcome { instruments: bench.identities.clone(), ..job.begun(kind, Some(&bench.fixture)) },
         done: vec![0; job.programs.len()],
@@ -55,11 +41,11 @@ pub fn on_bench(
         match (interrupt.check(), ran) {
             (Err(error), _) | (_, Ok(Err(Stop::Bench(error)))) => stop_for(outcome, &error),
             (_, Ok(Err(Stop::Unanswered))) => {
-                outcome.stop(ErrorKind::Unanswered, "the input ended at a question\nanswer it with y or n".into());
+                outcome.stop(ErrorKind::Unanswered, ProblemAndRemedy::new("the input ended at a question", "answer it with y or n"));
             }
             (_, Err(_)) => {
-                let message = "dotbench panicked\nreport this as a bug, with the message above";
-                outcome.stop(ErrorKind::Internal, message.into());
+                let message = ProblemAndRemedy::new("dotbench panicked", "report this as a bug, with the message above");
+                outcome.stop(ErrorKind::Internal, message);
             }
             (Ok(()), Ok(_)) => {}
         }
@@ -70,6 +56,7 @@ pub fn on_bench(
 struct Session<'a> {
     job: &'a Job,
     operator: &'a mut dyn Operator,
+    events: &'a mut dyn crate::event::EventSink,
     interrupt: &'a Interrupt,
     outcome: Outcome,
     /// How many of each scenario's steps have run.
@@ -89,10 +76,7 @@ impl Session<'_> {
             if let Some(reason) =
                 program.lacks(&bench.fixture).or_else(|| excess_drop(bench, program.heaviest, program.highest_supply()))
             {
-                refusal.get_or_insert(format!(
-                    "`{}` cannot run: {reason}\nadd that to the fixture, or leave the scenario out",
-                    program.name
-                ));
+                refusal.get_or_insert(ProblemAndRemedy::new(format!("`{}` cannot run: {reason}", program.name), "add that to the fixture, or leave the scenario out"));
                 scenario.skip(reason);
             }
         }
@@ -104,7 +88,7 @@ impl Session<'_> {
     }
 
     fn powered(&mut self, bench: &mut Instruments) -> Result<(), Stop> {
-        let mut rig = Rig::power_up(bench, self.job.panel(), self.interrupt)?;
+        let mut rig = PoweredDisplay::power_up(bench, self.job.panel(), self.interrupt)?;
         let ran = self.scenarios(&mut rig);
         let log = rig.take_log();
         let ran = match ran {
@@ -138,7 +122,7 @@ impl Session<'_> {
         }
     }
 
-    fn prove_contact(&mut self, rig: &mut Rig<'_>) -> Result<(), Stop> {
+    fn prove_contact(&mut self, rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
         if rig.prove_contact()? {
             return Ok(());
         }
@@ -149,7 +133,7 @@ impl Session<'_> {
         Err(Stop::Halt)
     }
 
-    fn scenarios(&mut self, rig: &mut Rig<'_>) -> Result<(), Stop> {
+    fn scenarios(&mut self, rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
         self.prove_contact(rig)?;
         let planned: Vec<usize> =
             (0..self.done.len()).filter(|index| self.outcome.scenarios[*index].verdict == Verdict::NotRun).collect();
@@ -170,18 +154,18 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn scenario(&mut self, rig: &mut Rig<'_>, index: usize, total: usize) -> Result<(), Stop> {
+    fn scenario(&mut self, rig: &mut PoweredDisplay<'_>, index: usize, total: usize) -> Result<(), Stop> {
         let (program, scenario) = (&self.job.programs[index], &mut self.outcome.scenarios[index]);
         scenario.notes.extend(rig.set_supply(spec::NOMINAL_SUPPLY, program.heaviest)?);
         self.carried.calibration = None;
         let before: usize = self.done.iter().sum();
         for (at, step) in program.steps.iter().enumerate() {
             self.interrupt.check()?;
-            self.operator.progress(&Progress { done: before + at, total, scenario: &program.name, step: &step.label });
+            self.events.emit(&Event { at: rig.elapsed(), kind: EventKind::Progress(Progress { done: before + at, total, scenario: &program.name, step: &step.label }) });
             tracing::info!(scenario = program.name, step = at + 1, action = step.label.to_string());
             let mut stage = Stage {
                 rig,
-                operator: self.operator,
+                operator: self.operator, events: self.events,
                 limits: &self.job.limits,
                 checks: Vec::new(),
                 failed: self.carried.has_failed,
@@ -200,7 +184,7 @@ impl Session<'_> {
     }
 
     /// Before the display is blamed, the wires and the meter have to show that they are sound.
-    fn rule_out_the_bench(&self, rig: &mut Rig<'_>) -> Result<(), Stop> {
+    fn rule_out_the_bench(&self, rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
         let checks = self.unfit.iter().chain(self.outcome.checks());
         let failed: Vec<_> = checks.filter(|check| check.failed() && check.source != Source::Model).collect();
         if failed.is_empty() {

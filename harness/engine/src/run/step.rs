@@ -1,5 +1,6 @@
 //! One step of a scenario, on a powered display.
 
+use crate::event::{Event, EventKind};
 use super::{
     Operator,
     characterise::characterise,
@@ -7,13 +8,14 @@ use super::{
     light::{Sightings, has_camera},
 };
 use dotbench_analysis::{Calibration, Limits, DotScanResult, outcome::{Characterisation, Check, DotMaps}, reading::{Integration, CurrentSample}};
-use crate::{powered_display::{Rig, Stop}, scenario::{Action, Program}};
+use crate::{powered_display::{PoweredDisplay, Stop}, scenario::{Action, Program}};
 use std::time::Duration;
 
 /// What a step works with.
 pub(super) struct Stage<'s, 'a> {
-    pub(super) rig: &'s mut Rig<'a>,
+    pub(super) rig: &'s mut PoweredDisplay<'a>,
     pub(super) operator: &'s mut dyn Operator,
+    pub(super) events: &'s mut dyn crate::event::EventSink,
     pub(super) limits: &'s Limits,
     /// The step's own, even if it is cut short.
     pub(super) checks: Vec<Check>,
@@ -27,7 +29,7 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn read(&mut self, integration: Integration) -> Result<CurrentSample, Stop> {
-        self.operator.showing(self.rig.panel());
+        self.events.emit(&Event { at: self.rig.elapsed(), kind: EventKind::Showing(self.rig.panel()) });
         self.rig.current(integration)
     }
 }
@@ -60,7 +62,7 @@ pub(super) fn perform(
         Action::Reset => stage.rig.reset(),
         Action::Write(writes) => stage.rig.write(writes.iter().copied())?,
         Action::Wait(time) => {
-            stage.operator.showing(stage.rig.panel());
+            stage.events.emit(&Event { at: stage.rig.elapsed(), kind: EventKind::Showing(stage.rig.panel()) });
             stage.rig.wait(*time)?;
         }
         Action::Sdclk(rate) => stage.rig.set_sdclk(*rate),

@@ -7,6 +7,7 @@ mod sigrok;
 pub use clock::measure_clock;
 pub use sigrok::SigrokCli;
 
+use dotbench_input::ProblemAndRemedy;
 use super::{Analyser, BenchError, Timer};
 use dotbench_model::units::Hertz;
 use std::{io, path::PathBuf, rc::Rc, time::Duration};
@@ -14,25 +15,24 @@ use std::{io, path::PathBuf, rc::Rc, time::Duration};
 /// An fx2lafw device takes up to 3 s to load its firmware on first use.
 const TIME_LIMIT: Duration = Duration::from_secs(6);
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum AnalyserError {
-    #[error("cannot run {0}: {1}\ninstall sigrok-cli; {advice}", advice = crate::system::ADVICE.sigrok)]
+    #[error("cannot run {0}: {1}")]
+    #[diagnostic(help("install sigrok-cli; {advice}", advice = crate::system::ADVICE.sigrok))]
     Start(PathBuf, io::Error),
-    #[error(
-        "sigrok-cli failed: {0}\n\
-         check the analyser's USB cable and firmware package, and the fixture's driver, samplerate and channels"
-    )]
+    #[error("sigrok-cli failed: {0}")]
+    #[diagnostic(help("check the analyser's USB cable and firmware package, and the fixture's driver, samplerate and channels"))]
     Failed(String),
-    #[error("the analyser did not finish in {} s\nplug it in again, and close any other program that uses it", TIME_LIMIT.as_secs())]
+    #[error("the analyser did not finish in {} s", TIME_LIMIT.as_secs())]
+    #[diagnostic(help("plug it in again, and close any other program that uses it"))]
     TimedOut,
-    #[error(
-        "the analyser sent {bytes} bytes for {samples} samples\n\
-         give it a USB port of its own, or lower the fixture's samplerate"
-    )]
+    #[error("the analyser sent {bytes} bytes for {samples} samples")]
+    #[diagnostic(help("give it a USB port of its own, or lower the fixture's samplerate"))]
     TooFewSamples { bytes: usize, samples: usize },
     /// The words of an error on a tape.
-    #[error("{0}")]
-    Replayed(String),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Replayed(ProblemAndRemedy),
 }
 
 /// Where samples come from: a child process, or the virtual bench.

@@ -12,6 +12,7 @@ pub(super) use process::Process;
 pub use spec::CameraSpec;
 pub use stream::Y4mReader;
 
+use dotbench_input::ProblemAndRemedy;
 use super::Camera;
 use crate::system::ADVICE;
 use dotbench_analysis::vision::{Picture, PixelRect, Thumbnail};
@@ -25,31 +26,30 @@ const MOST_KEPT: usize = 28;
 /// Pictures that are not taken in time are dropped beyond so many.
 pub const MAX_QUEUED_FRAMES: usize = 8;
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum CameraError {
-    #[error(
-        "cannot run the camera's `{0}`: {1}\ncheck `camera` in the fixture; {advice}", advice = ADVICE.camera_programs
-    )]
+    #[error("cannot run the camera's `{0}`: {1}")]
+    #[diagnostic(help("check `camera` in the fixture; {advice}", advice = ADVICE.camera_programs))]
     Start(String, io::Error),
-    #[error(
-        "the camera's {0} cannot be fixed: {1}\n{advice}; or set the camera up yourself, and give a `command`", advice = ADVICE.camera_controls
-    )]
+    #[error("the camera's {0} cannot be fixed: {1}")]
+    #[diagnostic(help("{advice}; or set the camera up yourself, and give a `command`", advice = ADVICE.camera_controls))]
     Control(&'static str, String),
-    #[error("the camera has stopped: {0}\ncheck its cable, and close any other program that uses it")]
+    #[error("the camera has stopped: {0}")]
+    #[diagnostic(help("check its cable, and close any other program that uses it"))]
     StreamEnded(String),
-    #[error("the camera sends no picture\nplug it in again, and check its command")]
+    #[error("the camera sends no picture")]
+    #[diagnostic(help("plug it in again, and check its command"))]
     NoPicture,
-    #[error(
-        "what the camera sends is not a video that dotbench reads: {0}\nhave it write YUV4MPEG2 of 8 bits, in grey, 4:2:0, 4:2:2 or 4:4:4, as `ffmpeg -f yuv4mpegpipe -` does"
-    )]
+    #[error("what the camera sends is not a video that dotbench reads: {0}")]
+    #[diagnostic(help("have it write YUV4MPEG2 of 8 bits, in grey, 4:2:0, 4:2:2 or 4:4:4, as `ffmpeg -f yuv4mpegpipe -` does"))]
     NotVideo(&'static str),
-    #[error(
-        "the camera's pictures are over the limit of 9 million pixels, or of 8192 on a side\nask it for a smaller size"
-    )]
+    #[error("the camera's pictures are over the limit of 9 million pixels, or of 8192 on a side")]
+    #[diagnostic(help("ask it for a smaller size"))]
     Huge,
     /// The words of an error on a tape.
-    #[error("{0}")]
-    Replayed(String),
+    #[error(transparent)]
+    #[diagnostic(transparent)]
+    Replayed(ProblemAndRemedy),
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]

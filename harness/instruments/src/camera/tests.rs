@@ -89,7 +89,7 @@ fn settings(controls: &str, taken: u32) -> Result<String, String> {
         command.as_ref().is_ok_and(|words| words.join(" ").contains("-video_size 1280x720 -i /dev/video9"))
             || command.is_err()
     );
-    command.map(|_| set.join(" ")).map_err(|error| error.to_string())
+    command.map(|_| set.join(" ")).map_err(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line())
 }
 
 #[test]

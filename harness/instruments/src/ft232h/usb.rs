@@ -7,26 +7,31 @@ use libftd2xx::{DeviceInfo, DeviceType, DeviceTypeError, FtStatus, TimeoutError}
 
 const ACCESS: &str = "close any other program that uses it";
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum UsbError {
-    #[error(
-        "cannot look for an FT232H: USB is not available ({0:?})\n\
-         {advice}; `--fixture virtual` needs no hardware", advice = ADVICE.no_usb
-    )]
+    #[error("cannot look for an FT232H: USB is not available ({0:?})")]
+    #[diagnostic(help("{advice}; `--fixture virtual` needs no hardware", advice = ADVICE.no_usb))]
     NoUsb(FtStatus),
-    #[error("no FT232H is attached\n{}", ADVICE.no_ft232h)]
+    #[error("no FT232H is attached")]
+    #[diagnostic(help("{}", ADVICE.no_ft232h))]
     NotAttached,
-    #[error("an FTDI chip is attached, but cannot be read\n{ACCESS}; {advice}", advice = ADVICE.ft232h_access)]
+    #[error("an FTDI chip is attached, but cannot be read")]
+    #[diagnostic(help("{ACCESS}; {advice}", advice = ADVICE.ft232h_access))]
     Unreadable,
-    #[error("no FT232H has the serial number {wanted}\nset `ft232h.serial` in the fixture to {}", join_list(found, "or"))]
+    #[error("no FT232H has the serial number {wanted}")]
+    #[diagnostic(help("set `ft232h.serial` in the fixture to {}", join_list(found, "or")))]
     OtherSerial { wanted: String, found: Vec<String> },
-    #[error("several FT232Hs are attached\nset `ft232h.serial` in the fixture to {}", join_list(.0, "or"))]
+    #[error("several FT232Hs are attached")]
+    #[diagnostic(help("set `ft232h.serial` in the fixture to {}", join_list(.0, "or")))]
     Several(Vec<String>),
-    #[error("the FT232H does not open ({0})\n{ACCESS}; {advice}", advice = ADVICE.ft232h_access)]
+    #[error("the FT232H does not open ({0})")]
+    #[diagnostic(help("{ACCESS}; {advice}", advice = ADVICE.ft232h_access))]
     Open(DeviceTypeError),
-    #[error("the FT232H stopped answering ({0})\ncheck its USB cable, and plug it in again")]
+    #[error("the FT232H stopped answering ({0})")]
+    #[diagnostic(help("check its USB cable, and plug it in again"))]
     Transfer(TimeoutError),
-    #[error("the FT232H's pin {0} does not follow what is driven\nlook for a short on that line")]
+    #[error("the FT232H's pin {0} does not follow what is driven")]
+    #[diagnostic(help("look for a short on that line"))]
     PinStuck(Ft232hPin),
 }
 
@@ -98,6 +103,6 @@ mod tests {
             ..DeviceInfo::default()
         };
         let attached: Vec<_> = serials.iter().map(chip).collect();
-        assert!(choose(&attached, wanted).unwrap_or_else(|error| error.to_string()).starts_with(start));
+        assert!(choose(&attached, wanted).unwrap_or_else(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line()).starts_with(start));
     }
 }

@@ -6,6 +6,7 @@ mod transports;
 
 pub use transports::Logged;
 
+use dotbench_input::ProblemAndRemedy;
 use dotbench_input::{InputError, text::{to_json, truncated}};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -50,6 +51,26 @@ enum Line {
 /// An error that can stand for one on a tape, of which only the words are kept.
 pub trait ReplayableError: std::fmt::Display {
     fn saying(words: String) -> Self;
+
+    /// Returns the text that a recording keeps of this error.
+    fn recorded_text(&self) -> String {
+        self.to_string()
+    }
+}
+
+/// Encodes an error as recordings store it: the problem, and the remedy on a last line.
+fn encode_error(error: &dyn miette::Diagnostic) -> String {
+    let ProblemAndRemedy { problem, remedy } = ProblemAndRemedy::of(error);
+    format!("{problem}\n{}", remedy.unwrap_or_default())
+}
+
+/// Decodes the text that [`encode_error`] gives.
+fn decode_error(text: &str) -> ProblemAndRemedy {
+    match text.rsplit_once('\n') {
+        Some((problem, "")) => ProblemAndRemedy::without_remedy(problem),
+        Some((problem, remedy)) => ProblemAndRemedy::new(problem, remedy),
+        None => ProblemAndRemedy::without_remedy(text),
+    }
 }
 
 /// The bytes of a tape that is whole.
@@ -92,7 +113,7 @@ struct Player {
     lines: Peekable<Box<dyn Iterator<Item = Line>>>,
     now: Duration,
     /// The first call that the tape had no answer to. No later one is answered.
-    lacking: Option<String>,
+    lacking: Option<ProblemAndRemedy>,
 }
 
 impl Player {
@@ -114,13 +135,12 @@ impl Player {
             _ => None,
         };
         let lacking = || {
-            format!(
-                "the recording lacks what this run asks of the {to}, {:.2} s in\n\
-                 replay it with the command, scenario, limits and dotbench that made it",
-                self.now.as_secs_f64()
+            ProblemAndRemedy::new(
+                format!("the recording lacks what this run asks of the {to}, {:.2} s in", self.now.as_secs_f64()),
+                "replay it with the command, scenario, limits and dotbench that made it",
             )
         };
-        answer.unwrap_or_else(|| Err(self.lacking.get_or_insert_with(lacking).clone()))
+        answer.unwrap_or_else(|| Err(encode_error(self.lacking.get_or_insert_with(lacking))))
     }
 }
 
@@ -168,7 +188,7 @@ impl CallLog {
         }
         let result = live();
         let reply = result.as_ref().ok().and_then(|reply| serde_json::to_value(reply).ok()).unwrap_or_default();
-        let error = result.as_ref().err().map(E::to_string);
+        let error = result.as_ref().err().map(E::recorded_text);
         self.note(&Line::Exchange(Exchange { to: to.to_owned(), call, reply, error }));
         result
     }
@@ -184,6 +204,14 @@ impl CallLog {
         now
     }
 
+    /// Returns the time without using or adding a line of the recording.
+    fn timestamp(&self, live: impl FnOnce() -> Duration) -> Duration {
+        if let Deck::Playing(player) = &*self.0.borrow() {
+            return player.now;
+        }
+        live()
+    }
+
     fn pass(&self, time: Duration) {
         if let Deck::Playing(player) = &mut *self.0.borrow_mut() {
             player.now += time;
@@ -191,7 +219,7 @@ impl CallLog {
     }
 
     /// Why a replay could not go on: a line on what happened, and one on what to do.
-    pub fn replay_mismatch(&self) -> Option<String> {
+    pub fn replay_mismatch(&self) -> Option<ProblemAndRemedy> {
         match &*self.0.borrow() {
             Deck::Playing(player) => player.lacking.clone(),
             Deck::Recording(_) => None,

@@ -44,19 +44,31 @@ fn as_text(bytes: &[u8]) -> String {
 
 impl ReplayableError for BenchError {
     fn saying(words: String) -> Self {
-        Self::Replayed(words)
+        Self::Replayed(super::decode_error(&words))
+    }
+
+    fn recorded_text(&self) -> String {
+        super::encode_error(self)
     }
 }
 
 impl ReplayableError for AnalyserError {
     fn saying(words: String) -> Self {
-        Self::Replayed(words)
+        Self::Replayed(super::decode_error(&words))
+    }
+
+    fn recorded_text(&self) -> String {
+        super::encode_error(self)
     }
 }
 
 impl ReplayableError for CameraError {
     fn saying(words: String) -> Self {
-        Self::Replayed(words)
+        Self::Replayed(super::decode_error(&words))
+    }
+
+    fn recorded_text(&self) -> String {
+        super::encode_error(self)
     }
 }
 
@@ -131,6 +143,10 @@ impl Transports for Logged<Box<dyn Transports>> {
 impl Timer for Logged<Rc<dyn Timer>> {
     fn now(&self) -> Duration {
         self.tape.now(|| self.live.as_ref().expect(LIVE).now())
+    }
+
+    fn timestamp(&self) -> Duration {
+        self.tape.timestamp(|| self.live.as_ref().expect(LIVE).timestamp())
     }
 
     fn sleep(&self, time: Duration) {

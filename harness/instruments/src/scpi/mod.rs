@@ -46,47 +46,55 @@ impl fmt::Display for ScpiRole {
 }
 
 /// Each message follows the words "the meter" or "the supply".
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, miette::Diagnostic)]
 pub enum ScpiError {
-    #[error("at {address} cannot be reached: {cause}\n{}", address.remedy())]
+    #[error("at {address} cannot be reached: {cause}")]
+    #[diagnostic(help("{}", address.remedy()))]
     Unreachable { address: InstrumentAddress, cause: io::Error },
-    #[error("dropped the connection: {0}\ncheck its cable and its power")]
+    #[error("dropped the connection: {0}")]
+    #[diagnostic(help("check its cable and its power"))]
     Dropped(io::Error),
-    #[error("did not answer `{0}` in time\ncheck that it is on and set to SCPI, and for a serial port its baud rate")]
+    #[error("did not answer `{0}` in time")]
+    #[diagnostic(help("check that it is on and set to SCPI, and for a serial port its baud rate"))]
     NoReply(String),
-    #[error(
-        "answered `{command}` with {reply:?}, which makes no sense\ncheck its cable, its baud rate and its profile"
-    )]
+    #[error("answered `{command}` with {reply:?}, which makes no sense")]
+    #[diagnostic(help("check its cable, its baud rate and its profile"))]
     Garbled { command: String, reply: String },
-    #[error("sent a reply over the limit of {LONGEST_REPLY} bytes\ncheck its address and its baud rate")]
+    #[error("sent a reply over the limit of {LONGEST_REPLY} bytes")]
+    #[diagnostic(help("check its address and its baud rate"))]
     Endless,
-    #[error(
-        "sent a reply that was not asked for\nclose any other program that uses it, and turn off its talk-only mode"
-    )]
+    #[error("sent a reply that was not asked for")]
+    #[diagnostic(help("close any other program that uses it, and turn off its talk-only mode"))]
     Unasked,
-    #[error("reports the error {0:?}\ncheck that its profile suits the model")]
+    #[error("reports the error {0:?}")]
+    #[diagnostic(help("check that its profile suits the model"))]
     Refused(String),
-    #[error("gave a stale reading\ntake it out of hold, and check that its profile triggers a new reading each time")]
+    #[error("gave a stale reading")]
+    #[diagnostic(help("take it out of hold, and check that its profile triggers a new reading each time"))]
     StaleReading,
-    #[error(
-        "is {0:?}, which no shipped profile covers\nname one with `profile:` in the fixture, or write one: see `dotbench manual fixtures`"
-    )]
+    #[error("is {0:?}, which no shipped profile covers")]
+    #[diagnostic(help("name one with `profile:` in the fixture, or write one: see `dotbench manual fixtures`"))]
     NoProfile(String),
-    #[error("has no range for {0}\nuse a meter, or a profile, with a higher range")]
+    #[error("has no range for {0}")]
+    #[diagnostic(help("use a meter, or a profile, with a higher range"))]
     NoRange(Amps),
-    #[error("was set to {wanted} and gives {measured}\ncheck its output, its current limit and its sense leads")]
+    #[error("was set to {wanted} and gives {measured}")]
+    #[diagnostic(help("check its output, its current limit and its sense leads"))]
     WrongVoltage { wanted: Volts, measured: Volts },
-    #[error(
-        "was given a current limit of {wanted} and has {taken}\ncheck its profile, or lower `current_limit` in the fixture"
-    )]
+    #[error("was given a current limit of {wanted} and has {taken}")]
+    #[diagnostic(help("check its profile, or lower `current_limit` in the fixture"))]
     WrongLimit { wanted: Amps, taken: Amps },
-    #[error("has several outputs, and was left untouched\nadd `channel:` to the fixture's supply")]
+    #[error("has several outputs, and was left untouched")]
+    #[diagnostic(help("add `channel:` to the fixture's supply"))]
     WhichOutput,
-    #[error("has no output {0} that can be set\nmend the supply's `channel` in the fixture")]
+    #[error("has no output {0} that can be set")]
+    #[diagnostic(help("mend the supply's `channel` in the fixture"))]
     NoOutput(u8),
-    #[error("is not driven, since {0}\nset it to 5 V by hand, and leave `supply` out of the fixture")]
+    #[error("is not driven, since {0}")]
+    #[diagnostic(help("set it to 5 V by hand, and leave `supply` out of the fixture"))]
     Unsuited(String),
-    #[error("stays on two wires\nuse an output that has sense leads, or `sense: local` in the fixture")]
+    #[error("stays on two wires")]
+    #[diagnostic(help("use an output that has sense leads, or `sense: local` in the fixture"))]
     TwoWires,
 }
 

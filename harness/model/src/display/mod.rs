@@ -1,5 +1,6 @@
 //! The datasheets as code: parts, words, font, frames and the reference model. No I/O.
 
+mod dot;
 mod font;
 mod frame;
 mod glyphs;
@@ -20,3 +21,4 @@ pub use rotation::Rotation;
 pub use word::Brightness;
 pub use word::Mode;
 pub use word::{Control, Word};
+pub use dot::{COLUMNS, DOTS_PER_DIGIT, DotPosition, ROWS};

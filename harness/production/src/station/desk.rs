@@ -1,11 +1,11 @@
 //! The operator's side of the station: what they are shown, and what they send.
 
+use dotbench_engine::event::{Event, EventKind, EventSink};
 use super::{
     board::{Board, Phase},
     label::trimmed,
 };
 use dotbench_instruments::Interrupt;
-use dotbench_model::display::Panel;
 use dotbench_analysis::render::question_text;
 use dotbench_engine::run::{Answer, Operator, Progress, Question};
 use dotbench_input::text::{printable, truncated};
@@ -136,22 +136,44 @@ pub(super) fn too_early(line: &str) -> String {
     format!("\"{}\" came while the station was busy, and was not taken. Send it again.", truncated(line, 40))
 }
 
+/// Shows a test's progress on the terminal and on the page.
+pub(super) struct ProgressSink<'a> {
+    board: watch::Sender<Board>,
+    console: &'a dyn Console,
+}
+
+impl<'a> Desk<'a> {
+    pub(super) fn progress_sink(&self) -> ProgressSink<'a> {
+        ProgressSink { board: self.board.clone(), console: self.console }
+    }
+}
+
+impl EventSink for ProgressSink<'_> {
+    fn emit(&mut self, event: &Event<'_>) {
+        match &event.kind {
+            EventKind::Progress(progress) => {
+                self.console.progress(Some(progress));
+                let Progress { done, total, step, .. } = *progress;
+                self.board.send_modify(|board| {
+                    board.version += 1;
+                    board.phase = Phase::Testing { done, total, step: step.to_string() };
+                });
+            }
+            EventKind::Showing(panel) => self.board.send_modify(|board| {
+                board.version += 1;
+                board.shown = Some(panel.state());
+            }),
+            _ => {}
+        }
+    }
+}
+
 impl Operator for Desk<'_> {
-    fn progress(&mut self, progress: &Progress<'_>) {
-        self.console.progress(Some(progress));
-        let Progress { done, total, step, .. } = *progress;
-        self.change(|board| board.phase = Phase::Testing { done, total, step: step.to_string() });
-    }
-
-    fn showing(&mut self, panel: &Panel) {
-        self.change(|board| board.shown = Some(panel.state()));
-    }
-
     fn ask(&mut self, question: &Question<'_>) -> bool {
         if self.board.borrow().unattended {
             return false;
         }
-        self.showing(question.panel);
+        self.change(|board| board.shown = Some(question.panel.state()));
         self.enter(Phase::Asking { question: question.text.to_owned(), lamp_test: question.lamp_test });
         self.console.tell(&(question_text(question.text, question.panel) + "\n"));
         true

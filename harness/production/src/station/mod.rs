@@ -6,7 +6,6 @@ mod desk;
 mod label;
 mod page;
 mod shift;
-mod socket;
 mod standing;
 mod typed;
 
@@ -16,11 +15,11 @@ pub use desk::Console;
 pub use label::{Pattern, parse_name};
 pub use page::Listener;
 pub use shift::{Assignment, Shift};
-pub use socket::Socket;
 
+use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{BenchError, Interrupt};
 use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome, Verdict}, render::in_verdict_colour};
-use dotbench_engine::run::Answer;
+use dotbench_engine::{BenchConnection, run::{Answer, RunContext}};
 use crate::store::{DocumentDigests, ReferenceDrift, Lot, TestRecord, Role, StoreError, TestInfo, Void, Writer, normalise_serial};
 use dotbench_input::text::{count_with_noun, to_json, printable};
 use board::{Board, Phase, Streak};
@@ -32,7 +31,7 @@ use std::path::Path;
 pub struct Station<'a> {
     shift: Shift<'a>,
     assignment: Assignment,
-    socket: Socket,
+    socket: BenchConnection,
     store: Writer,
     documents: DocumentDigests,
     desk: Desk<'a>,
@@ -46,9 +45,9 @@ pub struct Station<'a> {
     last: Option<Verdict>,
 }
 
-fn keep(store: &mut Writer, assignment: &Assignment, socket: &Socket) -> Result<DocumentDigests, StoreError> {
+fn keep(store: &mut Writer, assignment: &Assignment, socket: &BenchConnection) -> Result<DocumentDigests, StoreError> {
     let (scenario, limits) = (to_json(&assignment.scenario), to_json(&assignment.job.limits));
-    store.keep(&DocumentDigests { scenario, fixture: to_json(&socket.fixture.sources), limits })
+    store.keep(&DocumentDigests { scenario, fixture: to_json(&socket.fixture().sources), limits })
 }
 
 fn mislabelled(test: &TestInfo) -> Void {
@@ -66,7 +65,7 @@ impl<'a> Station<'a> {
     /// Opens the store and then the bench.
     pub fn open<E: From<StoreError> + From<BenchError>>(
         (shift, assignment): (Shift<'a>, Assignment),
-        mut socket: Socket,
+        mut socket: BenchConnection,
         store: &Path,
         interrupt: &'a Interrupt,
         console: &'a dyn Console,
@@ -208,7 +207,7 @@ impl<'a> Station<'a> {
             (Some(Answer::Yes), Some(test)) => {
                 let label = Label { scan: test.label.clone(), serial: test.serial.clone(), notes: test.notes.clone() };
                 return self.record(&label, |this, _| {
-                    this.assignment.job.declared_dead(this.socket.kind(), &this.socket.fixture)
+                    this.assignment.job.declared_dead(this.socket.kind(), this.socket.fixture())
                 });
             }
             (Some(_), Some(_)) => self.desk.enter(Phase::Waiting),
@@ -225,7 +224,9 @@ impl<'a> Station<'a> {
             _ => match self.label(line)? {
                 Ok(label) => {
                     return self.record(&label, |this, earlier| {
-                        this.socket.test(&this.assignment.job, (&label.serial, earlier), &mut this.desk, this.interrupt)
+                        this.socket.insert_unit(&label.serial, earlier);
+let events = &mut this.desk.progress_sink();
+this.socket.run(&this.assignment.job, RunContext { operator: &mut this.desk, events, interrupt: this.interrupt })
                     });
                 }
                 Err(stray @ WrongLabel::Answer(_)) => self.desk.refuse(stray.to_string()),
@@ -295,7 +296,7 @@ impl<'a> Station<'a> {
                 version: env!("CARGO_PKG_VERSION").to_owned(),
                 documents: self.documents.clone(),
             },
-            outcome: self.assignment.job.cut_short(self.socket.kind(), &self.socket.fixture),
+            outcome: self.assignment.job.cut_short(self.socket.kind(), self.socket.fixture()),
         };
         self.store.begin(&record)?;
         record.outcome = test(self, past.tests);
@@ -306,7 +307,7 @@ impl<'a> Station<'a> {
         }
         let void = std::mem::take(&mut self.desk.mislabelled).then(|| {
             record.outcome.error = None;
-            record.outcome.stop(ErrorKind::Interrupted, "it had the wrong label\nscan the right one".to_owned());
+            record.outcome.stop(ErrorKind::Interrupted, ProblemAndRemedy::new("it had the wrong label", "scan the right one"));
             mislabelled(&record.test)
         });
         self.store.finish(&record, void).map(|()| Some(record))
@@ -347,7 +348,7 @@ impl<'a> Station<'a> {
             };
             warnings.push(format!(
                 "The bench does not open: {}. The next scan tries again.{power}",
-                error.to_string().replace('\n', "; ")
+                ProblemAndRemedy::of(&error).one_line()
             ));
         }
         let serial = &record.test.serial;

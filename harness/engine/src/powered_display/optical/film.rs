@@ -3,7 +3,7 @@
 use dotbench_instruments::{Interrupt, camera::{CameraError, FrameSummary}};
 use dotbench_model::display::{Control, Frame, Glyph, WordWrite, spec};
 use dotbench_analysis::{reading::Integration, vision::{CameraFault, Picture, PixelRect, OpticalMeasurement}};
-use crate::powered_display::{Rig, Stop};
+use crate::powered_display::{PoweredDisplay, Stop};
 use std::time::Duration;
 
 /// Assumed: no picture is older than this when it arrives, beyond the time that it takes to expose.
@@ -44,14 +44,14 @@ pub(super) fn frame(dots: impl IntoIterator<Item = bool>) -> Frame {
 }
 
 pub(super) struct Film<'r, 'a> {
-    pub(super) rig: &'r mut Rig<'a>,
+    pub(super) rig: &'r mut PoweredDisplay<'a>,
     pub(super) view: PixelRect,
     pub(super) period: Duration,
     exposure: Duration,
 }
 
 impl<'r, 'a> Film<'r, 'a> {
-    pub(super) fn new(rig: &'r mut Rig<'a>) -> Result<Self, Stop> {
+    pub(super) fn new(rig: &'r mut PoweredDisplay<'a>) -> Result<Self, Stop> {
         let (format, camera) = (rig.camera().format()?, rig.fixture().file.camera.as_ref());
         let exposure = camera.expect("it has just answered").exposure();
         Ok(Self { rig, view: format.view, period: format.period.max(exposure.min(2 * format.period)), exposure })

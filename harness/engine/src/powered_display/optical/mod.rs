@@ -10,7 +10,7 @@ mod thorough;
 
 pub use readback::read_shown_frame;
 
-use super::{Rig, Stop};
+use super::{PoweredDisplay, Stop};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, WordWrite};
 use dotbench_analysis::vision::{CameraFault, Photometer, Picture, OpticalMeasurement};
@@ -31,7 +31,7 @@ pub type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;
 
 /// Finds the dots and measures them, in any state, and leaves the display in another. It goes the quick
 /// way first, which only a sound display can pass.
-pub fn measure_dots(rig: &mut Rig<'_>, suffices: Option<AcceptMeasurement<'_>>) -> Result<OpticalScan, Stop> {
+pub fn measure_dots(rig: &mut PoweredDisplay<'_>, suffices: Option<AcceptMeasurement<'_>>) -> Result<OpticalScan, Stop> {
     let mut film = Film::new(rig)?;
     for levels in LEVELS {
         match at_levels(&mut film, levels, suffices) {
@@ -56,12 +56,12 @@ fn at_levels(film: &mut Film<'_, '_>, levels: Levels, suffices: Option<AcceptMea
 }
 
 /// After a [`snapshot`], checks what can be without a digit's address: that dots are seen, and in focus.
-pub fn check_focus(rig: &mut Rig<'_>) -> Result<(), Stop> {
+pub fn check_focus(rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
     thorough::glance(&mut Film::new(rig)?)
 }
 
 /// The whole picture of a lamp test, which any part takes, whatever the camera makes of it.
-pub fn photograph_lamp_test(rig: &mut Rig<'_>) -> Result<Picture, Stop> {
+pub fn photograph_lamp_test(rig: &mut PoweredDisplay<'_>) -> Result<Picture, Stop> {
     rig.write([WordWrite::control(Control::LampTest)])?;
     let mut film = Film::new(rig)?;
     let last = film.outwait()?;

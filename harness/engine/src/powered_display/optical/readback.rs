@@ -6,7 +6,7 @@ use super::{
     film::{Film, dots, frame},
 };
 use dotbench_model::display::{Control, Frame, WordWrite};
-use crate::powered_display::{Rig, Stop};
+use crate::powered_display::{PoweredDisplay, Stop};
 use dotbench_analysis::vision::CameraFault;
 
 /// The frame is held for so many pictures, and as many periods.
@@ -18,7 +18,7 @@ const SHOWS: f64 = 0.9;
 const MOST_ALIKE: f64 = 0.75;
 
 /// Leaves the display in another state.
-pub fn read_shown_frame(rig: &mut Rig<'_>, view: &OpticalScan) -> Result<Frame, Stop> {
+pub fn read_shown_frame(rig: &mut PoweredDisplay<'_>, view: &OpticalScan) -> Result<Frame, Stop> {
     let (photometer, shown, live) = (&view.photometer, rig.panel().state(), view.photometer.live());
     // The camera was set up for one brightness, and this word leaves the RAM alone.
     let control = if matches!(shown.control, Control::Brightness(_)) { view.levels.high } else { shown.control };
