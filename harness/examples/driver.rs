@@ -42,7 +42,9 @@ impl<P: OutputPin, D: DelayNs> Driver<P, D> {
     fn show(&mut self, frame: &Frame) -> Result<(), P::Error> {
         for (address, glyph) in (0xA0..0xA8).zip(frame.digits()) {
             self.word(address)?;
-            (0..).zip(glyph.rows()).try_for_each(|(row, columns)| self.word(row << 5 | columns))?;
+            (0..)
+                .zip(glyph.rows())
+                .try_for_each(|(row, columns)| self.word(row << 5 | columns))?;
         }
         Ok(())
     }
@@ -50,8 +52,19 @@ impl<P: OutputPin, D: DelayNs> Driver<P, D> {
 
 fn on_the_model(frame: &Frame) -> Result<ModelledDisplay, Box<dyn Error>> {
     let display = ModelledDisplay::new("SCD5583A".parse()?);
-    let (sdclk, data, load, reset) = (display.sdclk(), display.data(), display.load(), display.reset());
-    let mut driver = Driver { sdclk, data, load, reset, delay: display.delay() };
+    let (sdclk, data, load, reset) = (
+        display.sdclk(),
+        display.data(),
+        display.load(),
+        display.reset(),
+    );
+    let mut driver = Driver {
+        sdclk,
+        data,
+        load,
+        reset,
+        delay: display.delay(),
+    };
     driver.start()?;
     driver.show(frame)?;
     Ok(display)
@@ -60,11 +73,20 @@ fn on_the_model(frame: &Frame) -> Result<ModelledDisplay, Box<dyn Error>> {
 fn on_a_real_display(frame: &Frame) -> Result<(), Box<dyn Error>> {
     // Without USB the library crashes on opening, so only a listed chip is opened.
     let chips = libftd2xx::list_devices().unwrap_or_default();
-    let chip = chips.iter().find(|chip| chip.device_type == libftd2xx::DeviceType::FT232H);
-    let chip = libftd2xx::Ft232h::with_serial_number(&chip.ok_or("no FT232H is attached")?.serial_number)?;
+    let chip = chips
+        .iter()
+        .find(|chip| chip.device_type == libftd2xx::DeviceType::FT232H);
+    let chip =
+        libftd2xx::Ft232h::with_serial_number(&chip.ok_or("no FT232H is attached")?.serial_number)?;
     let hal = ftdi_embedded_hal::FtHal::init_default(chip)?;
     let delay = ftdi_embedded_hal::Delay::new();
-    let mut driver = Driver { sdclk: hal.ad0()?, data: hal.ad1()?, load: hal.ad3()?, reset: hal.ad4()?, delay };
+    let mut driver = Driver {
+        sdclk: hal.ad0()?,
+        data: hal.ad1()?,
+        load: hal.ad3()?,
+        reset: hal.ad4()?,
+        delay,
+    };
     let (mut clksel, mut power) = (hal.ad5()?, hal.ad6()?);
 
     // No input may be high while the supply is off. The pins start low.
@@ -73,7 +95,13 @@ fn on_a_real_display(frame: &Frame) -> Result<(), Box<dyn Error>> {
     clksel.set_high()?;
     let shown = driver.start().and_then(|()| driver.show(frame));
     driver.delay.delay_ms(2000);
-    for pin in [&mut driver.reset, &mut driver.load, &mut driver.data, &mut clksel, &mut power] {
+    for pin in [
+        &mut driver.reset,
+        &mut driver.load,
+        &mut driver.data,
+        &mut clksel,
+        &mut power,
+    ] {
         pin.set_low()?;
     }
     Ok(shown?)
@@ -84,7 +112,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     if std::env::args().any(|argument| argument == "--real") {
         return on_a_real_display(&frame);
     }
-    println!("{}", on_the_model(&frame)?.model().frame().ok_or("the frame is unknown")?);
+    println!(
+        "{}",
+        on_the_model(&frame)?
+            .model()
+            .frame()
+            .ok_or("the frame is unknown")?
+    );
     Ok(())
 }
 

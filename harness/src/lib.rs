@@ -22,10 +22,14 @@ pub use api::{Bench, Error, Scenario};
 #[doc(hidden)]
 pub use cli::main;
 #[cfg(feature = "harness")]
-pub use dotbench_analysis::outcome::{Check, CheckName, Finding, FindingKind, Outcome, ScenarioOutcome, Verdict};
+pub use dotbench_analysis::outcome::{
+    Check, CheckName, Finding, FindingKind, Outcome, ScenarioOutcome, Verdict,
+};
 pub use dotbench_model::{
     decoder::{Problem, Severity},
-    display::{Colour, Family, Frame, Glyph, Mode, Model, Part, PictureError, TextError, UnknownPart},
+    display::{
+        Colour, Family, Frame, Glyph, Mode, Model, Part, PictureError, TextError, UnknownPart,
+    },
     hal::{ModelledDelay, ModelledDisplay, ModelledPin, ModelledSpi},
     units::{Amps, Hertz, QuantityError},
 };

@@ -12,45 +12,96 @@ fn production() -> Scenario {
 }
 
 fn panic_of(outcome: &dotbench::Outcome) -> String {
-    *std::panic::catch_unwind(|| outcome.assert_passed()).unwrap_err().downcast().unwrap()
+    *std::panic::catch_unwind(|| outcome.assert_passed())
+        .unwrap_err()
+        .downcast()
+        .unwrap()
 }
 
 #[test]
 fn an_outcome_gives_its_checks_and_findings() -> Result<(), Error> {
-    let outcome = Bench::open("virtual", part())?.with_modules(2)?.with_fault("dot-open:11,2,4")?.run(&production())?;
-    let [finding] = &outcome.findings[..] else { panic!("{outcome}") };
+    let outcome = Bench::open("virtual", part())?
+        .with_modules(2)?
+        .with_fault("dot-open:11,2,4")?
+        .run(&production())?;
+    let [finding] = &outcome.findings[..] else {
+        panic!("{outcome}")
+    };
     assert_eq!(
         (&finding.kind, finding.digit, finding.spelt()),
         (&FindingKind::DotOpen, Some(11), "dot-open:11,2,4".into())
     );
-    let failed: Vec<_> = outcome.checks().filter(|check| check.failed()).map(|check| &check.name).collect();
-    assert_eq!((outcome.verdict, failed), (Verdict::Fail, vec![&CheckName::FaultyDots]));
+    let failed: Vec<_> = outcome
+        .checks()
+        .filter(|check| check.failed())
+        .map(|check| &check.name)
+        .collect();
+    assert_eq!(
+        (outcome.verdict, failed),
+        (Verdict::Fail, vec![&CheckName::FaultyDots])
+    );
     Ok(())
 }
 
 #[test]
 fn a_seed_picks_the_unit() -> Result<(), Error> {
-    let run = |seed| Bench::open("virtual", part())?.with_seed(seed)?.run(&production());
+    let run = |seed| {
+        Bench::open("virtual", part())?
+            .with_seed(seed)?
+            .run(&production())
+    };
     assert!(run(2)? == run(2)? && run(2)?.scenarios != run(3)?.scenarios);
     Ok(())
 }
 
 #[cfg(feature = "cli")]
 #[rstest]
-fn a_failed_assertion_prints_what_the_program_does(#[values("dot-open:3,2,4", "meter-hangs:3")] fault: &str) {
-    let arguments = ["run", "builtin:production", "--fixture", "virtual", "--part", "SCD5583A", "--inject", fault];
+fn a_failed_assertion_prints_what_the_program_does(
+    #[values("dot-open:3,2,4", "meter-hangs:3")] fault: &str,
+) {
+    let arguments = [
+        "run",
+        "builtin:production",
+        "--fixture",
+        "virtual",
+        "--part",
+        "SCD5583A",
+        "--inject",
+        fault,
+    ];
     let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_dotbench"));
-    let printed = program.args(arguments).env_remove("CLICOLOR_FORCE").output().unwrap().stdout;
-    let outcome = Bench::open("virtual", part()).unwrap().with_fault(fault).unwrap().run(&production()).unwrap();
+    let printed = program
+        .args(arguments)
+        .env_remove("CLICOLOR_FORCE")
+        .output()
+        .unwrap()
+        .stdout;
+    let outcome = Bench::open("virtual", part())
+        .unwrap()
+        .with_fault(fault)
+        .unwrap()
+        .run(&production())
+        .unwrap();
     assert_eq!(panic_of(&outcome), String::from_utf8(printed).unwrap());
 }
 
 #[rstest]
-#[case("model", "parts: SCDV554x\nsteps: [expect: { lit: 0 }]", "it is not for the SCD5583A")]
+#[case(
+    "model",
+    "parts: SCDV554x\nsteps: [expect: { lit: 0 }]",
+    "it is not for the SCD5583A"
+)]
 #[case("model", "steps: [calibrate]", "nothing was checked")]
 #[case("virtual", "steps: [expect: { lit: 0 }]", "nothing was measured")]
-fn a_run_that_checked_nothing_is_no_pass(#[case] fixture: &str, #[case] yaml: &str, #[case] words: &str) {
-    let outcome = Bench::open(fixture, part()).unwrap().run(&yaml.parse().unwrap()).unwrap();
+fn a_run_that_checked_nothing_is_no_pass(
+    #[case] fixture: &str,
+    #[case] yaml: &str,
+    #[case] words: &str,
+) {
+    let outcome = Bench::open(fixture, part())
+        .unwrap()
+        .run(&yaml.parse().unwrap())
+        .unwrap();
     assert!(panic_of(&outcome).contains(words));
 }
 
@@ -66,15 +117,29 @@ fn a_run_that_checked_nothing_is_no_pass(#[case] fixture: &str, #[case] yaml: &s
 #[case(Bench::open("model", part()).unwrap().run(&"steps: [text: Much too long]".parse().unwrap()).err(), "digits")]
 fn bad_input_is_an_error_with_a_remedy(#[case] error: Option<Error>, #[case] words: &str) {
     let shown = format!("{:?}", error.unwrap());
-    assert!(shown.contains(words) && shown.contains("\nhelp: "), "{shown}");
+    assert!(
+        shown.contains(words) && shown.contains("\nhelp: "),
+        "{shown}"
+    );
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn the_library_catches_no_signal() {
-    Bench::open("virtual", part()).unwrap().run(&production()).unwrap().assert_passed();
+    Bench::open("virtual", part())
+        .unwrap()
+        .run(&production())
+        .unwrap()
+        .assert_passed();
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap().trim();
+    let caught = status
+        .lines()
+        .find_map(|line| line.strip_prefix("SigCgt:"))
+        .unwrap()
+        .trim();
     // SIGHUP, SIGINT, SIGTERM and SIGXFSZ.
-    assert_eq!(u64::from_str_radix(caught, 16).unwrap() & (1 | 1 << 1 | 1 << 14 | 1 << 24), 0);
+    assert_eq!(
+        u64::from_str_radix(caught, 16).unwrap() & (1 | 1 << 1 | 1 << 14 | 1 << 24),
+        0
+    );
 }

@@ -25,13 +25,21 @@ fn after(part: &str, words: &[u8]) -> ModelledDisplay {
 }
 
 fn kinds(display: &ModelledDisplay) -> Vec<(String, u64)> {
-    display.problems().into_iter().map(|problem| (problem.kind, problem.count)).collect()
+    display
+        .problems()
+        .into_iter()
+        .map(|problem| (problem.kind, problem.count))
+        .collect()
 }
 
 #[test]
 fn spi_in_mode_0_or_3_shows_the_datasheets_example() {
     let idling_high = display("SCD5583A");
-    send(&idling_high, idling_high.spi(Hertz(5e6)).lsb_first().idle_high(), &D);
+    send(
+        &idling_high,
+        idling_high.spi(Hertz(5e6)).lsb_first().idle_high(),
+        &D,
+    );
     for display in [after("SCD5583A", &D), idling_high] {
         display.assert_text("D");
         display.assert_frame("####.\n#...#\n#...#\n#...#\n####.");
@@ -41,7 +49,11 @@ fn spi_in_mode_0_or_3_shows_the_datasheets_example() {
 
 #[test]
 fn rows_may_come_in_any_order() {
-    after("SCDV5540", &[0xC0, 0xF0, 0xA1, 0x9E, 0x31, 0x1E, 0x71, 0x51]).assert_text(" D");
+    after(
+        "SCDV5540",
+        &[0xC0, 0xF0, 0xA1, 0x9E, 0x31, 0x1E, 0x71, 0x51],
+    )
+    .assert_text(" D");
 }
 
 #[test]
@@ -51,14 +63,22 @@ fn what_was_never_set_is_unknown_until_a_reset() {
     display.reset().set_low().unwrap();
     display.delay().delay_ns(600);
     display.reset().set_high().unwrap();
-    assert_eq!((display.text().as_deref(), display.model().mode()), (Some(""), Some(Mode::Normal)));
+    assert_eq!(
+        (display.text().as_deref(), display.model().mode()),
+        (Some(""), Some(Mode::Normal))
+    );
 }
 
 #[test]
 fn traffic_for_another_display_between_loads_is_no_concern() {
     let display = after("SCD5583A", &D[..4]);
     for _ in 0..13 {
-        display.sdclk().set_high().and(display.data().set_high()).and(display.sdclk().set_low()).unwrap();
+        display
+            .sdclk()
+            .set_high()
+            .and(display.data().set_high())
+            .and(display.sdclk().set_low())
+            .unwrap();
     }
     send(&display, display.spi(Hertz(5e6)).lsb_first(), &D[4..]);
     display.assert_text("D");
@@ -91,8 +111,21 @@ fn load_held_low_across_bytes_is_named() {
 #[case(0x8F, Some("dot-rating"))]
 fn the_rating_is_64_dots_on_four_digits(#[case] last_row: u8, #[case] kind: Option<&str>) {
     let solid = [0x1F, 0x3F, 0x5F, 0x7F, 0x9F];
-    let words = [&[0xC0, 0xF0, 0xA0][..], &solid, &[0xA1], &solid, &[0xA2, 0x1F, 0x3F, 0x41, last_row]].concat();
-    assert_eq!(after("SCDV5540", &words).problems().first().map(|problem| &*problem.kind), kind);
+    let words = [
+        &[0xC0, 0xF0, 0xA0][..],
+        &solid,
+        &[0xA1],
+        &solid,
+        &[0xA2, 0x1F, 0x3F, 0x41, last_row],
+    ]
+    .concat();
+    assert_eq!(
+        after("SCDV5540", &words)
+            .problems()
+            .first()
+            .map(|problem| &*problem.kind),
+        kind
+    );
 }
 
 #[test]

@@ -13,11 +13,17 @@ fn replay(path: &Path, part: &str) -> Result<(), Error> {
         return Ok(());
     }
     let scenario = Scenario::load(path)?;
-    assert!(scenario.is_for(part), "{} is not for the {part}", scenario.name());
+    assert!(
+        scenario.is_for(part),
+        "{} is not for the {part}",
+        scenario.name()
+    );
     let outcome = Bench::from_env(part)?.run(&scenario)?;
     match &outcome.scenarios[..] {
         // A real bench may lack a supply or an external clock.
-        [only] if fitted.is_some() && only.verdict == Verdict::Skipped => eprintln!("skipped: {}", only.notes[0]),
+        [only] if fitted.is_some() && only.verdict == Verdict::Skipped => {
+            eprintln!("skipped: {}", only.notes[0])
+        }
         _ => outcome.assert_passed(),
     }
     Ok(())
@@ -52,12 +58,29 @@ fn scd5510xa(
 
 #[test]
 fn no_case_is_left_out_for_a_family_that_its_scenario_is_for() -> Result<(), Error> {
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios").read_dir().unwrap() {
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("scenarios")
+        .read_dir()
+        .unwrap()
+    {
         let path = entry.unwrap().path();
-        let digits = path.file_stem().unwrap().to_str().unwrap().rsplit('-').next().unwrap().parse::<usize>().ok();
+        let digits = path
+            .file_stem()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .rsplit('-')
+            .next()
+            .unwrap()
+            .parse::<usize>()
+            .ok();
         let scenario = Scenario::load(&path)?;
         for part in Part::all() {
-            assert_eq!(scenario.is_for(part), digits.is_none_or(|digits| digits == part.digits()), "{path:?}");
+            assert_eq!(
+                scenario.is_for(part),
+                digits.is_none_or(|digits| digits == part.digits()),
+                "{path:?}"
+            );
         }
     }
     Ok(())

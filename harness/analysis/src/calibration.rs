@@ -4,8 +4,11 @@ use super::{
     Allowances,
     multiplex::{clocks, duty, gap, lost_clocks, row_current, row_loads},
 };
-use dotbench_model::{display::{Control, Frame, Glyph, Panel, PanelState, spec::TYPICAL_DOT_CURRENT}, units::Amps};
 use crate::reading::CurrentSample;
+use dotbench_model::{
+    display::{Control, Frame, Glyph, Panel, PanelState, spec::TYPICAL_DOT_CURRENT},
+    units::Amps,
+};
 
 /// Assumed: a driver that turns off late adds at most so many clocks to a strobe. With more, 13 %
 /// could pass for 6.6 %.
@@ -32,12 +35,26 @@ pub(super) fn unlikeness(frame: &Frame, allowed: &Allowances) -> f64 {
     // Only the share of the dots that lies elsewhere than in `#` can meet other drivers.
     let moved = |loads: &dyn Fn(&Frame) -> Vec<f64>, span: f64| {
         let (own, reference) = (f64::from(frame.lit()), f64::from(hash.lit()));
-        let moved: f64 = loads(frame).iter().zip(loads(&hash)).map(|(a, b)| (a / own - b / reference).max(0.0)).sum();
+        let moved: f64 = loads(frame)
+            .iter()
+            .zip(loads(&hash))
+            .map(|(a, b)| (a / own - b / reference).max(0.0))
+            .sum();
         moved.min(OFF_CENTRE) * span / (1.0 + span / 2.0)
     };
-    moved(&|frame| frame.digits().iter().map(|glyph| glyph.lit().into()).collect(), allowed.unevenness)
-        + moved(&|frame| row_loads(frame.digits()).into(), allowed.row_unevenness)
-        + DEVIATIONS * allowed.dot_spread / f64::from(frame.lit()).sqrt()
+    moved(
+        &|frame| {
+            frame
+                .digits()
+                .iter()
+                .map(|glyph| glyph.lit().into())
+                .collect()
+        },
+        allowed.unevenness,
+    ) + moved(
+        &|frame| row_loads(frame.digits()).into(),
+        allowed.row_unevenness,
+    ) + DEVIATIONS * allowed.dot_spread / f64::from(frame.lit()).sqrt()
 }
 
 /// How much less than with `#` everywhere the average lit dot's row typically carries, in amps.
@@ -76,19 +93,34 @@ impl Calibration {
 
     /// One dot in each row and column of each digit: the lightest load that is even.
     fn light(panel: &Panel) -> Frame {
-        Frame((0..panel.digits()).map(|digit| Glyph::diagonals(digit, 1)).collect())
+        Frame(
+            (0..panel.digits())
+                .map(|digit| Glyph::diagonals(digit, 1))
+                .collect(),
+        )
     }
 
     /// `further` are readings of the [further states](Self::further_states).
-    pub fn new(panel: &Panel, allowed: &Allowances, blank: CurrentSample, full: CurrentSample, further: [CurrentSample; 3]) -> Self {
+    pub fn new(
+        panel: &Panel,
+        allowed: &Allowances,
+        blank: CurrentSample,
+        full: CurrentSample,
+        further: [CurrentSample; 3],
+    ) -> Self {
         let ([light, dim, dim_blank], frame) = (further, Self::light(panel));
         let dots = f64::from(Glyph::HASH.lit()) * panel.digits() as f64;
         let dot = (full.amps - blank.amps) / dots;
-        let lost = lost_clocks(Control::DIMMEST, (dim.amps - dim_blank.amps) / (full.amps - blank.amps));
+        let lost = lost_clocks(
+            Control::DIMMEST,
+            (dim.amps - dim_blank.amps) / (full.amps - blank.amps),
+        );
         let lost = lost.max(-MOST_GAINED).min(allowed.lost_clocks);
         let bias = (blank.amps - dim_blank.amps) / (1.0 - duty(clocks(Control::DIMMEST), lost));
         let gain = (light.amps - blank.amps) / f64::from(frame.lit()) / dot - 1.0;
-        let droop = (gain / relief(&frame, panel.part().digits())).max(-allowed.droop).min(allowed.droop);
+        let droop = (gain / relief(&frame, panel.part().digits()))
+            .max(-allowed.droop)
+            .min(allowed.droop);
         Self {
             idle: blank.amps - bias,
             bias,
@@ -103,8 +135,16 @@ impl Calibration {
     /// The same, for one frame alone, from a reading of it at 100 %.
     pub fn for_frame(&self, frame: &Frame, full: CurrentSample) -> Self {
         let dots = f64::from(frame.lit());
-        let (dot, error) = ((full.amps - self.idle - self.bias) / dots, full.ripple / (TYPICAL_DOT_CURRENT * dots));
-        Self { dot, error, reference: Some(frame.clone()), ..*self }
+        let (dot, error) = (
+            (full.amps - self.idle - self.bias) / dots,
+            full.ripple / (TYPICAL_DOT_CURRENT * dots),
+        );
+        Self {
+            dot,
+            error,
+            reference: Some(frame.clone()),
+            ..*self
+        }
     }
 
     /// What a state should draw, and how far from that a reading with the doubt of `sample` may be.
@@ -117,15 +157,36 @@ impl Calibration {
     ) -> (Amps, Amps) {
         let (correction, unlike) = match self.reference {
             Some(_) => (0.0, 0.0),
-            None => (self.droop * relief(&shown.frame, digits_in_module), unlikeness(&shown.frame, allowed)),
+            None => (
+                self.droop * relief(&shown.frame, digits_in_module),
+                unlikeness(&shown.frame, allowed),
+            ),
         };
-        let (duty, at_full) = (duty(clocks(shown.control), self.lost), self.dot * f64::from(shown.frame.lit()));
+        let (duty, at_full) = (
+            duty(clocks(shown.control), self.lost),
+            self.dot * f64::from(shown.frame.lit()),
+        );
         let lit = at_full * (1.0 + correction) * duty;
-        let (strobed, measured) = (lit + self.bias * duty, [Control::FULL, Control::DIMMEST].contains(&shown.control));
-        let step = if measured { 0.0 } else { allowed.brightness_step * gap(shown.control) / clocks(shown.control) };
-        let rows = row_loads(shown.frame.digits()).iter().filter(|load| **load > 0.0).count() as f64;
-        let slack =
-            LEAST_SLACK + if unlike > 0.0 { ROW_SLACK * rows * duty } else { 0.0 } + sample.ripple / TYPICAL_DOT_CURRENT;
+        let (strobed, measured) = (
+            lit + self.bias * duty,
+            [Control::FULL, Control::DIMMEST].contains(&shown.control),
+        );
+        let step = if measured {
+            0.0
+        } else {
+            allowed.brightness_step * gap(shown.control) / clocks(shown.control)
+        };
+        let rows = row_loads(shown.frame.digits())
+            .iter()
+            .filter(|load| **load > 0.0)
+            .count() as f64;
+        let slack = LEAST_SLACK
+            + if unlike > 0.0 {
+                ROW_SLACK * rows * duty
+            } else {
+                0.0
+            }
+            + sample.ripple / TYPICAL_DOT_CURRENT;
         let tolerance = lit.abs() * (self.error + unlike + CURVATURE * correction.abs())
             + strobed.abs() * (allowed.tolerance + step)
             + (self.idle + strobed).abs() * allowed.drift

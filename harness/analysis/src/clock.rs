@@ -1,9 +1,12 @@
 //! Checks of CLK I/O.
 
-use super::{Limits, LimitWindow};
-use dotbench_model::{display::Panel, units::Hertz};
-use crate::{outcome::{Basis, Check, CheckName, Source}, reading::ClockReading};
+use super::{LimitWindow, Limits};
 use crate::expectation::ExpectedClock;
+use crate::{
+    outcome::{Basis, Check, CheckName, Source},
+    reading::ClockReading,
+};
+use dotbench_model::{display::Panel, units::Hertz};
 
 /// Assumed: how far an external clock may be from the fixture's figure. It takes in an RC oscillator.
 const EXTERNAL_TOLERANCE: f64 = 0.05;
@@ -21,7 +24,10 @@ fn stopped() -> LimitWindow<Hertz> {
 }
 
 fn judged(reading: ClockReading, window: LimitWindow<Hertz>) -> Check {
-    let check = Check { duty: reading.duty_cycle, ..window.check(CheckName::Clock, Source::Measured, reading.hertz) };
+    let check = Check {
+        duty: reading.duty_cycle,
+        ..window.check(CheckName::Clock, Source::Measured, reading.hertz)
+    };
     if check.failed() && reading.is_silent() {
         return check.with_note("CLK I/O is silent; a loose probe looks the same");
     }
@@ -35,8 +41,15 @@ pub fn silent_clock_check(limits: &Limits) -> Check {
 
 /// Whether the display has let go of CLK I/O, with CLKSEL low.
 pub fn clock_released_check(reading: ClockReading) -> Check {
-    let check = Check { name: CheckName::Clksel, ..judged(reading, stopped()) };
-    if check.failed() { check.with_note("CLK I/O still runs with CLKSEL low") } else { check }
+    let check = Check {
+        name: CheckName::Clksel,
+        ..judged(reading, stopped())
+    };
+    if check.failed() {
+        check.with_note("CLK I/O still runs with CLKSEL low")
+    } else {
+        check
+    }
 }
 
 pub fn matches_external_clock(reading: ClockReading, wanted: Hertz) -> bool {
@@ -53,7 +66,12 @@ pub struct ClockExpectation {
 
 impl ClockExpectation {
     /// `external` is the bench's clock, if that drives the line.
-    pub fn new(expected: ExpectedClock, limits: &Limits, panel: &Panel, external: Option<Hertz>) -> Self {
+    pub fn new(
+        expected: ExpectedClock,
+        limits: &Limits,
+        panel: &Panel,
+        external: Option<Hertz>,
+    ) -> Self {
         // Limits that were set for the oscillator say nothing of the bench's own clock.
         let datasheets = external.map(|_| Limits::default_for(panel.part()));
         Self {
@@ -64,12 +82,21 @@ impl ClockExpectation {
     }
 
     pub fn needs_longer_capture(&self, reading: ClockReading) -> bool {
-        self.window.is_near_limit(reading.hertz, reading.uncertainty)
+        self.window
+            .is_near_limit(reading.hertz, reading.uncertainty)
     }
 
     pub fn check(&self, reading: ClockReading) -> Check {
         let (predicted, limit) = (Some(self.typical.0), self.limit.map(str::to_owned));
-        let check = Check { predicted, limit, ..judged(reading, self.window) };
-        if self.needs_longer_capture(reading) { check.failed_as_marginal() } else { check }
+        let check = Check {
+            predicted,
+            limit,
+            ..judged(reading, self.window)
+        };
+        if self.needs_longer_capture(reading) {
+            check.failed_as_marginal()
+        } else {
+            check
+        }
     }
 }

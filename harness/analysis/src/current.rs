@@ -1,8 +1,11 @@
 //! Checks of the supply current.
 
 use super::LimitWindow;
+use crate::{
+    outcome::{Basis, Check, CheckName, Source},
+    reading::CurrentSample,
+};
 use dotbench_model::{display::Panel, units::Amps};
-use crate::{outcome::{Basis, Check, CheckName, Source}, reading::CurrentSample};
 
 /// What a good display draws in one state.
 #[derive(Debug, Clone, Copy)]
@@ -16,16 +19,23 @@ pub struct CurrentPrediction {
 impl CurrentPrediction {
     /// Whether a longer reading could come out on the other side of a limit.
     pub fn needs_longer_reading(self, sample: CurrentSample) -> bool {
-        self.window.is_near_limit(sample.amps, sample.uncertainty + sample.ripple)
+        self.window
+            .is_near_limit(sample.amps, sample.uncertainty + sample.ripple)
     }
 
     pub fn check(self, sample: CurrentSample) -> Check {
         let check = Check {
             predicted: Some(self.amps.0),
             limit: self.limit.map(str::to_owned),
-            ..self.window.check(CheckName::Current, Source::Measured, sample.amps)
+            ..self
+                .window
+                .check(CheckName::Current, Source::Measured, sample.amps)
         };
-        if self.window.is_near_limit(sample.amps, sample.uncertainty) { check.failed_as_marginal() } else { check }
+        if self.window.is_near_limit(sample.amps, sample.uncertainty) {
+            check.failed_as_marginal()
+        } else {
+            check
+        }
     }
 }
 

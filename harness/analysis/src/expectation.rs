@@ -1,7 +1,10 @@
 //! What an `expect` step requires.
 
 use dotbench_input::MinMax;
-use dotbench_model::{display::{Frame, Mode}, units::{Amps, Hertz}};
+use dotbench_model::{
+    display::{Frame, Mode},
+    units::{Amps, Hertz},
+};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Expect {
@@ -30,4 +33,3 @@ pub enum ExpectedClock {
     Stopped,
     Between(MinMax<Hertz>),
 }
-

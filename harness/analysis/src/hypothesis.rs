@@ -5,8 +5,11 @@ use super::{
     Limits,
     fit::{Load, Observed, explains},
 };
-use dotbench_model::{display::{Control, Family, Model, Panel, Part, Word, WordWrite}, units::Amps};
 use crate::outcome::{Finding, FindingKind};
+use dotbench_model::{
+    display::{Control, Family, Model, Panel, Part, Word, WordWrite},
+    units::Amps,
+};
 
 /// What was sent and read, in order, for a diagnosis to explain.
 #[derive(Debug, Clone, Copy)]
@@ -39,7 +42,10 @@ pub(super) struct Stuck {
 
 impl Stuck {
     fn all(bits: u32) -> impl Iterator<Item = Self> {
-        (0..bits as u8 * 2).map(|index| Self { bit: index / 2, level: index % 2 })
+        (0..bits as u8 * 2).map(|index| Self {
+            bit: index / 2,
+            level: index % 2,
+        })
     }
 
     fn on(self, value: u8) -> u8 {
@@ -49,15 +55,21 @@ impl Stuck {
 
 impl Cause {
     pub(super) fn all(part: Part) -> impl Iterator<Item = Self> {
-        let others =
-            Part::all().filter(move |other| other.family() != part.family() && other.colour() == part.colour());
-        [Self::LampDead, Self::ClearDead, Self::ResetDead, Self::PowerDownForgets]
-            .into_iter()
-            .chain(Stuck::all(3).map(Self::BrightnessStuck))
-            .chain(Stuck::all((part.digits() - 1).ilog2() + 1).map(Self::AddressStuck))
-            .chain(others.map(Self::WrongPart))
-            .chain(Stuck::all(8).map(Self::DataStuck))
-            .chain([Self::SlowInputs])
+        let others = Part::all().filter(move |other| {
+            other.family() != part.family() && other.colour() == part.colour()
+        });
+        [
+            Self::LampDead,
+            Self::ClearDead,
+            Self::ResetDead,
+            Self::PowerDownForgets,
+        ]
+        .into_iter()
+        .chain(Stuck::all(3).map(Self::BrightnessStuck))
+        .chain(Stuck::all((part.digits() - 1).ilog2() + 1).map(Self::AddressStuck))
+        .chain(others.map(Self::WrongPart))
+        .chain(Stuck::all(8).map(Self::DataStuck))
+        .chain([Self::SlowInputs])
     }
 
     /// Whether it can turn any word into any other, and so upset any check at all.
@@ -67,7 +79,10 @@ impl Cause {
 
     /// Whether it can make sound dots seem faulty to a scan.
     pub(super) fn misleads_a_scan(self) -> bool {
-        !matches!(self, Self::LampDead | Self::ClearDead | Self::ResetDead | Self::PowerDownForgets)
+        !matches!(
+            self,
+            Self::LampDead | Self::ClearDead | Self::ResetDead | Self::PowerDownForgets
+        )
     }
 
     pub(super) fn finding(self) -> Finding {
@@ -81,7 +96,10 @@ impl Cause {
             Self::LampDead => Finding::new(FindingKind::LampDead, "the lamp test does nothing"),
             Self::ClearDead => Finding::new(FindingKind::ClearDead, "a clear does nothing"),
             Self::ResetDead => Finding::new(FindingKind::ResetDead, "RST does nothing"),
-            Self::PowerDownForgets => Finding::new(FindingKind::PowerDownForgets, "the RAM is lost in power down"),
+            Self::PowerDownForgets => Finding::new(
+                FindingKind::PowerDownForgets,
+                "the RAM is lost in power down",
+            ),
             Self::BrightnessStuck(at) => stuck(FindingKind::BrightnessStuck, "the brightness", at),
             Self::AddressStuck(at) => stuck(FindingKind::AddressStuck, "the digit address", at),
             Self::DataStuck(at) => stuck(FindingKind::DataStuck, "every word", at),
@@ -114,7 +132,11 @@ struct Shadow {
 
 impl Shadow {
     fn new(cause: Cause, part: Part) -> Self {
-        let fitted = if let Cause::WrongPart(other) = cause { other } else { part };
+        let fitted = if let Cause::WrongPart(other) = cause {
+            other
+        } else {
+            part
+        };
         Self {
             cause,
             model: Model::new(fitted),
@@ -135,7 +157,8 @@ impl Shadow {
         let (meant, fitted) = self.families;
         let sent = word.encode(meant);
         let byte = match (self.cause, word) {
-            (Cause::LampDead, Word::Control(Control::LampTest)) | (Cause::ClearDead, Word::Clear) => return,
+            (Cause::LampDead, Word::Control(Control::LampTest))
+            | (Cause::ClearDead, Word::Clear) => return,
             (Cause::BrightnessStuck(stuck), Word::Control(Control::Brightness(_)))
             | (Cause::AddressStuck(stuck), Word::Address(_))
             | (Cause::DataStuck(stuck), _) => stuck.on(sent),
@@ -144,9 +167,13 @@ impl Shadow {
         };
         let taken = Word::decode(byte, fitted);
         match (self.cause, word, taken) {
-            (Cause::AddressStuck(_), Word::Address(_) | Word::Clear, _) => self.adrift = taken.is_none(),
+            (Cause::AddressStuck(_), Word::Address(_) | Word::Clear, _) => {
+                self.adrift = taken.is_none()
+            }
             (Cause::BrightnessStuck(_), Word::Control(_), _) => self.dark = taken.is_none(),
-            (Cause::PowerDownForgets, Word::Control(Control::PowerDown), _) => self.model.apply(Word::Clear),
+            (Cause::PowerDownForgets, Word::Control(Control::PowerDown), _) => {
+                self.model.apply(Word::Clear)
+            }
             (_, Word::Row { .. }, _) if self.adrift => return,
             _ => {}
         }
@@ -157,7 +184,11 @@ impl Shadow {
     fn load(&self, health: &[f64]) -> Option<Load> {
         let control = self.model.control()?;
         let frame = self.model.frame()?;
-        Some(if self.dark { Load::DARK } else { Load::of(&frame, control, health) })
+        Some(if self.dark {
+            Load::DARK
+        } else {
+            Load::of(&frame, control, health)
+        })
     }
 }
 
@@ -173,11 +204,26 @@ pub(super) struct Evidence<'a> {
 
 /// Whether a cause in one module explains every reading.
 pub(super) fn fits(evidence: Evidence<'_>, cause: Cause, module: usize) -> bool {
-    let Evidence { panel, limits, log, health } = evidence;
+    let Evidence {
+        panel,
+        limits,
+        log,
+        health,
+    } = evidence;
     let mut shadows: Vec<Shadow> = (0..panel.modules())
-        .map(|at| Shadow::new(if at == module { cause } else { Cause::Sound }, panel.part()))
+        .map(|at| {
+            Shadow::new(
+                if at == module { cause } else { Cause::Sound },
+                panel.part(),
+            )
+        })
         .collect();
-    let own = |at: usize| health.chunks(panel.part().digits() * 25).nth(at).unwrap_or_default();
+    let own = |at: usize| {
+        health
+            .chunks(panel.part().digits() * 25)
+            .nth(at)
+            .unwrap_or_default()
+    };
     let mut observed = Vec::new();
     for event in log {
         match *event {
@@ -188,10 +234,19 @@ pub(super) fn fits(evidence: Evidence<'_>, cause: Cause, module: usize) -> bool 
                 .filter(|(at, _)| write.targets_module(*at))
                 .for_each(|(_, shadow)| shadow.write(write.word)),
             HistoryEntry::Reading(amps) => {
-                let loads: Option<_> = shadows.iter().enumerate().map(|(at, shadow)| shadow.load(own(at))).collect();
+                let loads: Option<_> = shadows
+                    .iter()
+                    .enumerate()
+                    .map(|(at, shadow)| shadow.load(own(at)))
+                    .collect();
                 observed.extend(loads.map(|loads| Observed { loads, amps }));
             }
         }
     }
-    explains(&observed, panel, limits, health.iter().filter(|share| **share == 0.0).count())
+    explains(
+        &observed,
+        panel,
+        limits,
+        health.iter().filter(|share| **share == 0.0).count(),
+    )
 }

@@ -31,17 +31,43 @@ pub enum LensCorrection {
 impl Vignetting {
     /// The best fit, with a tilt or without, and the standard error of its fall.
     pub(super) fn of(sight: &OpticalMeasurement, tilted: bool) -> (Self, f64) {
-        let sound = sight.shares.iter().zip(&sight.field).filter(|(share, _)| (1.0 / SOUND..SOUND).contains(*share));
+        let sound = sight
+            .shares
+            .iter()
+            .zip(&sight.field)
+            .filter(|(share, _)| (1.0 / SOUND..SOUND).contains(*share));
         let rows: Vec<_> = sound
-            .map(|(share, [square, along])| (Vector3::new(1.0, -square, if tilted { *along } else { 0.0 }), share.ln()))
+            .map(|(share, [square, along])| {
+                (
+                    Vector3::new(1.0, -square, if tilted { *along } else { 0.0 }),
+                    share.ln(),
+                )
+            })
             .collect();
         // The ridge keeps a cause that the dots cannot tell at nothing.
-        let normal = rows.iter().fold(Matrix3::identity() * 1e-6, |sum, (row, _)| sum + row * row.transpose());
+        let normal = rows
+            .iter()
+            .fold(Matrix3::identity() * 1e-6, |sum, (row, _)| {
+                sum + row * row.transpose()
+            });
         let inverse = normal.try_inverse().unwrap_or_default();
-        let fitted = inverse * rows.iter().map(|(row, light)| row * *light).sum::<Vector3<f64>>();
-        let variance =
-            rows.iter().map(|(row, light)| (light - row.dot(&fitted)).powi(2)).sum::<f64>() / rows.len().max(1) as f64;
-        (Self { fall: fitted.y, tilt: fitted.z }, (variance * inverse.m22).sqrt())
+        let fitted = inverse
+            * rows
+                .iter()
+                .map(|(row, light)| row * *light)
+                .sum::<Vector3<f64>>();
+        let variance = rows
+            .iter()
+            .map(|(row, light)| (light - row.dot(&fitted)).powi(2))
+            .sum::<f64>()
+            / rows.len().max(1) as f64;
+        (
+            Self {
+                fall: fitted.y,
+                tilt: fitted.z,
+            },
+            (variance * inverse.m22).sqrt(),
+        )
     }
 
     pub(super) fn gain(self, [square, along]: [f64; 2]) -> f64 {
@@ -54,10 +80,19 @@ impl LensCorrection {
     pub(super) fn candidates(self, sight: &OpticalMeasurement) -> Vec<Vignetting> {
         let (fitted, error) = Vignetting::of(sight, self == Self::Unknown);
         let falls = DEVIATIONS.map(|deviations| fitted.fall + deviations * error);
-        let most =
-            -(1.0 - ASSUMED_FALL).ln() / sight.field.iter().map(|[square, _]| *square).fold(f64::EPSILON, f64::max);
+        let most = -(1.0 - ASSUMED_FALL).ln()
+            / sight
+                .field
+                .iter()
+                .map(|[square, _]| *square)
+                .fold(f64::EPSILON, f64::max);
         match self {
-            Self::Assumed => falls.map(|fall| Vignetting { fall: fall.clamp(0.0, most), tilt: 0.0 }).into(),
+            Self::Assumed => falls
+                .map(|fall| Vignetting {
+                    fall: fall.clamp(0.0, most),
+                    tilt: 0.0,
+                })
+                .into(),
             Self::Unknown => falls.map(|fall| Vignetting { fall, ..fitted }).into(),
             Self::Learned(evenness) => vec![evenness],
         }

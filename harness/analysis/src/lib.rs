@@ -14,8 +14,8 @@ mod limits;
 mod limits_file;
 pub mod model;
 mod multiplex;
-mod predict;
 pub mod outcome;
+mod predict;
 pub mod reading;
 pub mod render;
 mod scan;
@@ -23,7 +23,7 @@ pub mod vision;
 mod window;
 
 pub use calibration::Calibration;
-pub use characterise::{LevelReading, CharacterisationRound, CharacterisationReadings};
+pub use characterise::{CharacterisationReadings, CharacterisationRound, LevelReading};
 pub use diagnose::diagnose;
 pub use hypothesis::HistoryEntry;
 pub use limits::{Allowances, Limits};
@@ -31,5 +31,5 @@ pub use limits_file::{LIMITS_FILE_KEYS, LimitsFile, allowance_range, read_limits
 pub use multiplex::ripple_in_dots;
 pub use predict::{CurrentPredictor, resistive_supply_factor};
 use scan::Dot;
-pub use scan::{DotScan, ScanRequest, DotScanResult};
+pub use scan::{DotScan, DotScanResult, ScanRequest};
 pub use window::LimitWindow;

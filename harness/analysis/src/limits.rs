@@ -6,8 +6,11 @@ use super::{
     lens::LensCorrection,
     window::{LimitWindow, bound},
 };
-use dotbench_model::{display::{Family, Part, spec}, units::{Amps, Hertz}};
 use crate::outcome::Basis;
+use dotbench_model::{
+    display::{Family, Part, spec},
+    units::{Amps, Hertz},
+};
 use serde::Serialize;
 
 /// Assumed: several times what the logic and the drivers of a CMOS chip should need.
@@ -85,7 +88,10 @@ impl Allowances {
     /// much inside the datasheets' 1.8 to 1.
     pub fn dot_limits(spread: f64) -> (f64, f64) {
         const DEVIATIONS: f64 = 5.0;
-        ((1.0 - DEVIATIONS * spread).clamp(0.25, 0.55), (DEVIATIONS * spread).exp().clamp(1.45, 3.0))
+        (
+            (1.0 - DEVIATIONS * spread).clamp(0.25, 0.55),
+            (DEVIATIONS * spread).exp().clamp(1.45, 3.0),
+        )
     }
 
     pub fn is_faulty(&self, share: f64) -> bool {
@@ -97,9 +103,16 @@ impl Limits {
     pub fn default_for(part: Part) -> Self {
         let table = part.spec();
         let typical = spec::TYPICAL_DOT_CURRENT * f64::from(table.max_lit_dots);
-        let assumed_asleep = if part.family() == Family::Scd5510xA { MOST_ASLEEP_TEN_DIGITS } else { MOST_ASLEEP };
-        let (asleep, basis) =
-            table.max_power_down_current.map_or((assumed_asleep, Basis::Assumed), |most| (most, Basis::Datasheet));
+        let assumed_asleep = if part.family() == Family::Scd5510xA {
+            MOST_ASLEEP_TEN_DIGITS
+        } else {
+            MOST_ASLEEP
+        };
+        let (asleep, basis) = table
+            .max_power_down_current
+            .map_or((assumed_asleep, Basis::Assumed), |most| {
+                (most, Basis::Datasheet)
+            });
         Self {
             blank_current: LimitWindow::at_most(MOST_BLANK, Basis::Assumed),
             full_current: LimitWindow {
@@ -113,8 +126,14 @@ impl Limits {
                 max: bound(Hertz(*spec::CLOCK_RANGE_HZ.end()), Basis::Datasheet),
             },
             driver_bias: Amps::ZERO,
-            light_level: LimitWindow { min: None, max: None },
-            hue: LimitWindow { min: None, max: None },
+            light_level: LimitWindow {
+                min: None,
+                max: None,
+            },
+            hue: LimitWindow {
+                min: None,
+                max: None,
+            },
             lens: LensCorrection::Assumed,
             allowances: Allowances::ASSUMED,
         }
@@ -122,9 +141,20 @@ impl Limits {
 
     /// With no limit on a current but the datasheet's.
     pub fn datasheet_only(part: Part) -> Self {
-        let mut limits = Self { lens: LensCorrection::Unknown, ..Self::default_for(part) };
-        let Self { blank_current, full_current, power_down_current, dot_current, .. } = &mut limits;
-        for LimitWindow { min, max } in [blank_current, full_current, power_down_current, dot_current] {
+        let mut limits = Self {
+            lens: LensCorrection::Unknown,
+            ..Self::default_for(part)
+        };
+        let Self {
+            blank_current,
+            full_current,
+            power_down_current,
+            dot_current,
+            ..
+        } = &mut limits;
+        for LimitWindow { min, max } in
+            [blank_current, full_current, power_down_current, dot_current]
+        {
             for bound in [min, max] {
                 bound.take_if(|bound| bound.basis != Basis::Datasheet);
             }

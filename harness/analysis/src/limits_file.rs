@@ -2,12 +2,15 @@
 
 use super::{
     Allowances, Limits,
-    lens::{Vignetting, LensCorrection},
+    lens::{LensCorrection, Vignetting},
     window::{Bound, LimitWindow, bound},
 };
-use dotbench_model::{display::Part, units::{Amps, Hertz, Quantity, Share, format_engineering}};
-use dotbench_input::{MinMax, Document, InputError, PathSegment::Name, Source};
 use crate::outcome::Basis;
+use dotbench_input::{Document, InputError, MinMax, PathSegment::Name, Source};
+use dotbench_model::{
+    display::Part,
+    units::{Amps, Hertz, Quantity, Share, format_engineering},
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::ops::RangeInclusive;
@@ -106,13 +109,22 @@ enum FileBasis {
 pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Limits, InputError> {
     let document = Document::parse(source)?;
     let file: LimitsFile = document.read()?;
-    let refuse =
-        |key, problem: String, remedy: &str| Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)));
+    let refuse = |key, problem: String, remedy: &str| {
+        Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)))
+    };
     if let Some(format) = file.format.filter(|format| *format != FORMAT) {
-        return refuse("format", format!("this dotbench does not know format {format}"), "use a newer dotbench");
+        return refuse(
+            "format",
+            format!("this dotbench does not know format {format}"),
+            "use a newer dotbench",
+        );
     }
     let Some(part) = part.or(file.part) else {
-        return refuse("part", "it is not clear which part these limits are for".into(), "add `part:`, or give --part");
+        return refuse(
+            "part",
+            "it is not clear which part these limits are for".into(),
+            "add `part:`, or give --part",
+        );
     };
     if let Some(own) = file.part.filter(|own| *own != part) {
         return refuse(
@@ -134,12 +146,31 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
     };
     let mut limits = Limits::default_for(part);
     let windows = [
-        ("blank_current", replace(&mut limits.blank_current, file.blank_current, basis)),
-        ("full_current", replace(&mut limits.full_current, file.full_current, basis)),
-        ("power_down_current", replace(&mut limits.power_down_current, file.power_down_current, basis)),
-        ("dot_current", replace(&mut limits.dot_current, file.dot_current, basis)),
+        (
+            "blank_current",
+            replace(&mut limits.blank_current, file.blank_current, basis),
+        ),
+        (
+            "full_current",
+            replace(&mut limits.full_current, file.full_current, basis),
+        ),
+        (
+            "power_down_current",
+            replace(
+                &mut limits.power_down_current,
+                file.power_down_current,
+                basis,
+            ),
+        ),
+        (
+            "dot_current",
+            replace(&mut limits.dot_current, file.dot_current, basis),
+        ),
         ("clock", replace(&mut limits.clock, file.clock, basis)),
-        ("light_level", replace(&mut limits.light_level, file.light_level, basis)),
+        (
+            "light_level",
+            replace(&mut limits.light_level, file.light_level, basis),
+        ),
         ("hue", replace(&mut limits.hue, file.hue, basis)),
     ];
     for (key, replaced) in windows {
@@ -180,15 +211,28 @@ pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Lim
         allow("row_unevenness", row_unevenness, file.row_unevenness),
         allow("dot_spread", dot_spread, file.dot_spread),
     ];
-    *of_all = if allowances.iter().all(|(key, _)| document.has_key(key)) { basis } else { Basis::Assumed };
+    *of_all = if allowances.iter().all(|(key, _)| document.has_key(key)) {
+        basis
+    } else {
+        Basis::Assumed
+    };
     within_range(&document, allowances).map(|()| limits)
 }
 
-fn within_range(document: &Document, allowances: impl IntoIterator<Item = Allowed>) -> Result<(), InputError> {
-    let Some((key, (written, remedy))) = allowances.into_iter().find_map(|(key, refusal)| Some((key, refusal?))) else {
+fn within_range(
+    document: &Document,
+    allowances: impl IntoIterator<Item = Allowed>,
+) -> Result<(), InputError> {
+    let Some((key, (written, remedy))) = allowances
+        .into_iter()
+        .find_map(|(key, refusal)| Some((key, refusal?)))
+    else {
         return Ok(());
     };
-    Err(document.locate_error(&[Name(key)], InputError::new(format!("{written} is out of range for `{key}`"), remedy)))
+    Err(document.locate_error(
+        &[Name(key)],
+        InputError::new(format!("{written} is out of range for `{key}`"), remedy),
+    ))
 }
 
 /// What a limits file may give for an allowance.
@@ -214,28 +258,52 @@ pub fn allowance_range(key: &str) -> Option<RangeInclusive<f64>> {
 /// A key, and if it is out of range what was written and the remedy.
 type Allowed = (&'static str, Option<(String, String)>);
 
-fn allow<Q: Quantity + std::fmt::Display>(key: &'static str, allowance: &mut f64, written: Option<Q>) -> Allowed {
+fn allow<Q: Quantity + std::fmt::Display>(
+    key: &'static str,
+    allowance: &mut f64,
+    written: Option<Q>,
+) -> Allowed {
     *allowance = written.map_or(*allowance, Q::number);
-    let refusal = written.zip(allowance_range(key)).filter(|(written, range)| !range.contains(&written.number()));
+    let refusal = written
+        .zip(allowance_range(key))
+        .filter(|(written, range)| !range.contains(&written.number()));
     (
         key,
         refusal.map(|(written, range)| {
-            (written.to_string(), format!("use {} to {}", Q::of(*range.start()), Q::of(*range.end())))
+            (
+                written.to_string(),
+                format!("use {} to {}", Q::of(*range.start()), Q::of(*range.end())),
+            )
         }),
     )
 }
 
-fn replace<Q: Quantity>(window: &mut LimitWindow<Q>, written: Option<MinMax<Q>>, basis: Basis) -> Result<(), InputError> {
-    let Some(written) = written.map(MinMax::validated).transpose()? else { return Ok(()) };
-    let shown = |value: Q| format_engineering(value.number(), Q::UNIT);
-    let side = |old: Option<Bound<Q>>, new: Option<Q>, is_wider: fn(&Q, &Q) -> bool| match (old, new) {
-        (Some(old), Some(new)) if old.basis == Basis::Datasheet && is_wider(&new, &old.value) => {
-            let remedy = format!("keep within the datasheet's {}", shown(old.value));
-            Err(InputError::new(format!("{} is wider than the datasheet allows", shown(new)), remedy))
-        }
-        _ => Ok(new.map_or(old, |new| bound(new, basis))),
+fn replace<Q: Quantity>(
+    window: &mut LimitWindow<Q>,
+    written: Option<MinMax<Q>>,
+    basis: Basis,
+) -> Result<(), InputError> {
+    let Some(written) = written.map(MinMax::validated).transpose()? else {
+        return Ok(());
     };
-    *window = LimitWindow { min: side(window.min, written.min, Q::lt)?, max: side(window.max, written.max, Q::gt)? };
+    let shown = |value: Q| format_engineering(value.number(), Q::UNIT);
+    let side =
+        |old: Option<Bound<Q>>, new: Option<Q>, is_wider: fn(&Q, &Q) -> bool| match (old, new) {
+            (Some(old), Some(new))
+                if old.basis == Basis::Datasheet && is_wider(&new, &old.value) =>
+            {
+                let remedy = format!("keep within the datasheet's {}", shown(old.value));
+                Err(InputError::new(
+                    format!("{} is wider than the datasheet allows", shown(new)),
+                    remedy,
+                ))
+            }
+            _ => Ok(new.map_or(old, |new| bound(new, basis))),
+        };
+    *window = LimitWindow {
+        min: side(window.min, written.min, Q::lt)?,
+        max: side(window.max, written.max, Q::gt)?,
+    };
     match window.min.zip(window.max) {
         Some((min, max)) if min.value > max.value => Err(InputError::new(
             "no display could pass this limit and its default partner",

@@ -12,10 +12,14 @@ pub(crate) fn measure(sheet: &mut Sheet) {
             let seconds = start.elapsed().as_secs_f64();
             let number = |path: &str| coverage.pointer(path).and_then(Value::as_f64).unwrap();
             let kinds = coverage["kinds"].as_array().unwrap().iter();
-            let dots =
-                kinds.filter(|kind| kind["kind"].as_str().unwrap().starts_with("dot-") && kind["blind_spot"] == false);
-            let [placed, tried] =
-                ["located", "faults"].map(|key| dots.clone().map(|kind| kind[key].as_f64().unwrap()).sum::<f64>());
+            let dots = kinds.filter(|kind| {
+                kind["kind"].as_str().unwrap().starts_with("dot-") && kind["blind_spot"] == false
+            });
+            let [placed, tried] = ["located", "faults"].map(|key| {
+                dots.clone()
+                    .map(|kind| kind[key].as_f64().unwrap())
+                    .sum::<f64>()
+            });
             println!(
                 "  {part}, {spread} times the spread: caught {} of {}, placed {}; dots placed {placed} of {tried}; several at once {} of {}; \
                  false rejects {} of {}; at most {} readings and {:.2} s; {} blind spots",
@@ -46,7 +50,12 @@ pub(crate) fn measure(sheet: &mut Sheet) {
                 );
                 sheet.at_most("  false rejects", number("/false_rejects"), 0.0, "units");
                 sheet.at_most("  a good unit", number("/most_readings"), 70.0, "readings");
-                sheet.at_most("  a good unit", number("/most_bench_seconds"), 2.5, "s of bench time");
+                sheet.at_most(
+                    "  a good unit",
+                    number("/most_bench_seconds"),
+                    2.5,
+                    "s of bench time",
+                );
                 sheet.at_most("  the whole measurement", seconds, 30.0, "s");
             }
         }

@@ -17,7 +17,10 @@ pub(crate) struct Sheet {
 impl Sheet {
     /// Works beside the build, since the system's temporary folder may not be on a disk.
     pub(crate) fn new() -> Self {
-        Self { folder: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), all_met: true }
+        Self {
+            folder: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
+            all_met: true,
+        }
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
@@ -31,7 +34,10 @@ impl Sheet {
     /// `line` is split at spaces.
     pub(crate) fn command(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(line.split_whitespace()).current_dir(&self.folder).stdin(Stdio::null());
+        command
+            .args(line.split_whitespace())
+            .current_dir(&self.folder)
+            .stdin(Stdio::null());
         command
     }
 
@@ -42,17 +48,35 @@ impl Sheet {
 
     /// Gives a command the serials from 1, and gives the JSON of each unit.
     pub(crate) fn units(&self, count: usize, line: &str) -> Vec<Value> {
-        self.write("serials", &(1..=count).map(|serial| format!("{serial}\n")).collect::<String>());
-        let output =
-            self.command(PROGRAM, line).stdin(std::fs::File::open(self.path("serials")).unwrap()).output().unwrap();
-        serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap).collect()
+        self.write(
+            "serials",
+            &(1..=count)
+                .map(|serial| format!("{serial}\n"))
+                .collect::<String>(),
+        );
+        let output = self
+            .command(PROGRAM, line)
+            .stdin(std::fs::File::open(self.path("serials")).unwrap())
+            .output()
+            .unwrap();
+        serde_json::Deserializer::from_slice(&output.stdout)
+            .into_iter()
+            .map(Result::unwrap)
+            .collect()
     }
 
     /// The median of so many runs, which must succeed.
     pub(crate) fn seconds(&self, runs: usize, program: &str, line: &str) -> f64 {
         median((0..runs).map(|_| {
             let start = Instant::now();
-            assert!(self.command(program, line).output().unwrap().status.success(), "{line}");
+            assert!(
+                self.command(program, line)
+                    .output()
+                    .unwrap()
+                    .status
+                    .success(),
+                "{line}"
+            );
             start.elapsed().as_secs_f64()
         }))
     }
@@ -60,14 +84,21 @@ impl Sheet {
     /// How many times as long `large` takes as `small`. They take turns, since a machine's speed drifts.
     pub(crate) fn growth(&self, small: &str, large: &str) -> f64 {
         median((0..9).map(|_| {
-            let (before, long) = (self.seconds(5, PROGRAM, small), self.seconds(1, PROGRAM, large));
+            let (before, long) = (
+                self.seconds(5, PROGRAM, small),
+                self.seconds(1, PROGRAM, large),
+            );
             long / before.midpoint(self.seconds(5, PROGRAM, small))
         }))
     }
 
     /// The most memory that a run holds, as GNU time reports it.
     pub(crate) fn mebibytes(&self, line: &str) -> f64 {
-        let output = self.command("time", "--format %M").arg(PROGRAM).args(line.split_whitespace()).output();
+        let output = self
+            .command("time", "--format %M")
+            .arg(PROGRAM)
+            .args(line.split_whitespace())
+            .output();
         let report = String::from_utf8(output.expect("this needs GNU time").stderr).unwrap();
         report.lines().last().unwrap().parse::<f64>().unwrap() / 1024.0
     }
@@ -77,15 +108,29 @@ impl Sheet {
     }
 
     pub(crate) fn at_most(&mut self, what: &str, value: f64, most: f64, unit: &str) {
-        self.judge(what, value, value <= most, &format!("{unit} (at most {most}"));
+        self.judge(
+            what,
+            value,
+            value <= most,
+            &format!("{unit} (at most {most}"),
+        );
     }
 
     pub(crate) fn at_least(&mut self, what: &str, value: f64, least: f64, unit: &str) {
-        self.judge(what, value, value >= least, &format!("{unit} (at least {least}"));
+        self.judge(
+            what,
+            value,
+            value >= least,
+            &format!("{unit} (at least {least}"),
+        );
     }
 
     fn judge(&mut self, what: &str, value: f64, met: bool, target: &str) {
-        self.note(what, value, &format!("{target}: {})", if met { "met" } else { "MISSED" }));
+        self.note(
+            what,
+            value,
+            &format!("{target}: {})", if met { "met" } else { "MISSED" }),
+        );
         self.all_met &= met;
     }
 }

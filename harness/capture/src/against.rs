@@ -1,8 +1,8 @@
 //! Holds the frames of a capture to the states that a scenario expects.
 
-use dotbench_model::display::{Frame, Model};
 use crate::decoding::DecodeVerdict;
 use crate::decoding::{Comparison, Difference, Mounting, State};
+use dotbench_model::display::{Frame, Model};
 
 fn misses(wanted: &State, seen: &State) -> u32 {
     fn differs<T: PartialEq>(wanted: &Option<T>, seen: &Option<T>) -> u32 {
@@ -35,7 +35,13 @@ pub struct Against {
 impl Against {
     /// `None` if the scenario expects no state.
     pub fn new(name: String, states: Vec<(usize, State)>, mounting: Mounting) -> Option<Self> {
-        (!states.is_empty()).then(|| Self { name, mounting, states, matched: 0, nearest: None })
+        (!states.is_empty()).then(|| Self {
+            name,
+            mounting,
+            states,
+            matched: 0,
+            nearest: None,
+        })
     }
 
     pub fn see(&mut self, seconds: f64, models: &[Model]) {
@@ -43,25 +49,49 @@ impl Against {
             return;
         }
         let seen = self.mounting.state(models);
-        while self.states.get(self.matched).is_some_and(|(_, state)| misses(state, &seen) == 0) {
+        while self
+            .states
+            .get(self.matched)
+            .is_some_and(|(_, state)| misses(state, &seen) == 0)
+        {
             (self.matched, self.nearest) = (self.matched + 1, None);
         }
-        let Some((_, wanted)) = self.states.get(self.matched) else { return };
-        let dots = match (wanted.picture(self.mounting.part.digits() * models.len()), &seen.frame) {
-            (Some(wanted), Some(seen)) => rows(&wanted).zip(rows(seen)).map(|(a, b)| (a ^ b).count_ones()).sum(),
+        let Some((_, wanted)) = self.states.get(self.matched) else {
+            return;
+        };
+        let dots = match (
+            wanted.picture(self.mounting.part.digits() * models.len()),
+            &seen.frame,
+        ) {
+            (Some(wanted), Some(seen)) => rows(&wanted)
+                .zip(rows(seen))
+                .map(|(a, b)| (a ^ b).count_ones())
+                .sum(),
             (None, Some(_)) => 0,
             (_, None) => UNKNOWN_FRAME,
         };
         let distance = dots + misses(wanted, &seen);
-        if self.nearest.as_ref().is_none_or(|(least, ..)| distance <= *least) {
+        if self
+            .nearest
+            .as_ref()
+            .is_none_or(|(least, ..)| distance <= *least)
+        {
             self.nearest = Some((distance, seconds, seen));
         }
     }
 
     pub fn finish(self) -> Comparison {
         let (at, nearest) = self.nearest.map(|(_, at, state)| (at, state)).unzip();
-        let difference =
-            self.states.get(self.matched).cloned().map(|(step, expected)| Difference { step, expected, nearest, at });
+        let difference = self
+            .states
+            .get(self.matched)
+            .cloned()
+            .map(|(step, expected)| Difference {
+                step,
+                expected,
+                nearest,
+                at,
+            });
         Comparison {
             scenario: self.name,
             verdict: DecodeVerdict::of(difference.is_none()),

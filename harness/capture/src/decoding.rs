@@ -1,7 +1,10 @@
 //! What a capture came to. As JSON, this is a public format.
 
-use dotbench_model::{decoder::Problem, display::{Frame, Mode, Model, Part, Rotation}};
 use crate::channels::Choice;
+use dotbench_model::{
+    decoder::Problem,
+    display::{Frame, Mode, Model, Part, Rotation},
+};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -50,7 +53,8 @@ impl Mounting {
     /// A cascade has a mode or a brightness only while its modules agree.
     pub fn state(self, models: &[Model]) -> State {
         fn agreed<T: PartialEq>(models: &[Model], of: fn(&Model) -> Option<T>) -> Option<T> {
-            of(&models[0]).filter(|first| models.iter().all(|model| of(model).as_ref() == Some(first)))
+            of(&models[0])
+                .filter(|first| models.iter().all(|model| of(model).as_ref() == Some(first)))
         }
         let frame = self.view(models, Model::frame);
         State {
@@ -77,7 +81,11 @@ pub struct State {
 impl State {
     /// The dots that it stands for, if it says.
     pub fn picture(&self, digits: usize) -> Option<Frame> {
-        self.frame.clone().or_else(|| Frame::from_text(self.text.as_ref()?).ok()?.padded_to(digits))
+        self.frame.clone().or_else(|| {
+            Frame::from_text(self.text.as_ref()?)
+                .ok()?
+                .padded_to(digits)
+        })
     }
 }
 

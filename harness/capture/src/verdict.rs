@@ -1,13 +1,24 @@
 //! The verdict on a decoded capture.
 
-use dotbench_model::{decoder::{DecodedWaveform, Severity, Timebase}, display::{Model, Rotation}};
-use crate::{channels::Choice, decoding::{Comparison, Decoding, Mounting}};
 use crate::decoding::DecodeVerdict;
+use crate::{
+    channels::Choice,
+    decoding::{Comparison, Decoding, Mounting},
+};
+use dotbench_model::{
+    decoder::{DecodedWaveform, Severity, Timebase},
+    display::{Model, Rotation},
+};
 
 /// The rotations that make text of dots that are none as they stand.
 fn better_rotation(mounting: Mounting, models: &[Model]) -> Option<String> {
     let text = |rotation| {
-        let text = Mounting { rotation, ..mounting }.view(models, Model::ram)?.text();
+        let text = Mounting {
+            rotation,
+            ..mounting
+        }
+        .view(models, Model::ram)?
+        .text();
         (!text.contains(char::REPLACEMENT_CHARACTER))
             .then(|| format!("With `--rotate {rotation}` it reads \"{text}\"."))
     };
@@ -23,8 +34,15 @@ pub fn decoding(
     decoded: DecodedWaveform,
     against: Option<Comparison>,
 ) -> Decoding {
-    let DecodedWaveform { word_count: words, models, clock_hz, problems } = decoded;
-    let broken = problems.iter().any(|problem| problem.severity == Severity::Error);
+    let DecodedWaveform {
+        word_count: words,
+        models,
+        clock_hz,
+        problems,
+    } = decoded;
+    let broken = problems
+        .iter()
+        .any(|problem| problem.severity == Severity::Error);
     // A bus with no word on it was not checked, whatever the clock beside it did.
     let checked = words > 0 || (clock_hz.is_some() && channels.len() == 1);
     let verdict = match against.as_ref().map(|against| against.verdict) {
@@ -32,7 +50,11 @@ pub fn decoding(
         _ if broken || checked => DecodeVerdict::of(!broken),
         _ => DecodeVerdict::Error,
     };
-    let nothing = if channels.len() == 1 { "the capture holds no clock" } else { "the capture holds no whole word" };
+    let nothing = if channels.len() == 1 {
+        "the capture holds no clock"
+    } else {
+        "the capture holds no whole word"
+    };
     Decoding {
         format: 1,
         verdict,
@@ -44,7 +66,11 @@ pub fn decoding(
         state: mounting.state(&models),
         ram: models.iter().flat_map(Model::known_rows).copied().collect(),
         ram_text: mounting.view(&models, Model::ram).map(|ram| ram.text()),
-        modules: models.chunks(1).filter(|_| models.len() > 1).map(|model| mounting.state(model)).collect(),
+        modules: models
+            .chunks(1)
+            .filter(|_| models.len() > 1)
+            .map(|model| mounting.state(model))
+            .collect(),
         notes: better_rotation(mounting, &models).into_iter().collect(),
         clock_hz,
         problems,

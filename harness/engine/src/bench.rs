@@ -8,7 +8,10 @@ use crate::{
     event::DiscardEvents,
     run::{self, Job, NoOperator, RecordedOperator, RunContext},
 };
-use dotbench_analysis::{outcome::{BenchKind, ErrorKind, Outcome}, vision::Picture};
+use dotbench_analysis::{
+    outcome::{BenchKind, ErrorKind, Outcome},
+    vision::Picture,
+};
 use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{
     BenchError, BusTrace, Fixture, Instruments, Interrupt, Transports,
@@ -123,7 +126,8 @@ impl BenchConnection {
         {
             return Ok(instruments);
         }
-        let instruments = Instruments::open(&self.fixture, &*self.transports, job.panel().max_current())?;
+        let instruments =
+            Instruments::open(&self.fixture, &*self.transports, job.panel().max_current())?;
         Ok(match &self.trace {
             Some(trace) => instruments.with_trace(trace.clone()),
             None => instruments,
@@ -151,7 +155,10 @@ impl BenchConnection {
         if let Some(mismatch) = self.replay_mismatch() {
             outcome.overrule(mismatch);
         }
-        if matches!(outcome.error_kind, Some(ErrorKind::Bench | ErrorKind::Internal)) {
+        if matches!(
+            outcome.error_kind,
+            Some(ErrorKind::Bench | ErrorKind::Internal)
+        ) {
             self.instruments = None;
         }
         outcome
@@ -159,16 +166,38 @@ impl BenchConnection {
 
     /// Runs a job with no operator, no progress display and no way to interrupt it.
     pub fn run_unattended(&mut self, job: &Job) -> Outcome {
-        let context = RunContext { operator: &mut NoOperator, events: &mut DiscardEvents, interrupt: &Interrupt::default() };
+        let context = RunContext {
+            operator: &mut NoOperator,
+            events: &mut DiscardEvents,
+            interrupt: &Interrupt::default(),
+        };
         self.run(job, context)
     }
 
-    fn run_on(&mut self, mut instruments: Instruments, job: &Job, context: RunContext<'_>) -> Outcome {
+    fn run_on(
+        &mut self,
+        mut instruments: Instruments,
+        job: &Job,
+        context: RunContext<'_>,
+    ) -> Outcome {
         let outcome = match &self.call_log {
             Some(call_log) => {
-                let RunContext { operator, events, interrupt } = context;
+                let RunContext {
+                    operator,
+                    events,
+                    interrupt,
+                } = context;
                 let operator = &mut RecordedOperator { operator, call_log };
-                run::on_bench(job, self.kind, &mut instruments, RunContext { operator, events, interrupt })
+                run::on_bench(
+                    job,
+                    self.kind,
+                    &mut instruments,
+                    RunContext {
+                        operator,
+                        events,
+                        interrupt,
+                    },
+                )
             }
             None => run::on_bench(job, self.kind, &mut instruments, context),
         };
@@ -179,7 +208,12 @@ impl BenchConnection {
     }
 
     /// Checks the bench piece by piece, with a good display in its socket.
-    pub fn examine(&self, part: (Part, bool), interrupt: &Interrupt, tell: &mut dyn FnMut(&Piece)) -> (Vec<Piece>, Option<Picture>) {
+    pub fn examine(
+        &self,
+        part: (Part, bool),
+        interrupt: &Interrupt,
+        tell: &mut dyn FnMut(&Piece),
+    ) -> (Vec<Piece>, Option<Picture>) {
         doctor::examine(&self.fixture, &*self.transports, part, interrupt, tell)
     }
 

@@ -1,11 +1,18 @@
 //! Checks a bench piece by piece. It sends only words that every part takes.
 
+use crate::powered_display::{
+    CLOCK_CAPTURE, ClockInput, PoweredDisplay, Stop, bus_channels, excess_drop, nothing, optical,
+    watched,
+};
+use dotbench_analysis::{
+    Limits, light::LightAssessment, outcome::Verdict, reading::Integration, vision::Picture,
+};
 use dotbench_input::ProblemAndRemedy;
-use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, Transports, WireFault, ft232h::actual_sdclk, open};
-use dotbench_model::display::{Glyph, Panel, Part, WordWrite, spec};
-use dotbench_analysis::{Limits, light::LightAssessment, outcome::Verdict, reading::Integration, vision::Picture};
-use crate::powered_display::{CLOCK_CAPTURE, ClockInput, PoweredDisplay, Stop, bus_channels, excess_drop, nothing, optical, watched};
 use dotbench_input::text::join_list;
+use dotbench_instruments::{
+    BenchError, Fixture, Instruments, Interrupt, Transports, WireFault, ft232h::actual_sdclk, open,
+};
+use dotbench_model::display::{Glyph, Panel, Part, WordWrite, spec};
 use serde::Serialize;
 use spec::TYPICAL_DOT_CURRENT;
 use std::time::Duration;
@@ -54,7 +61,8 @@ fn trouble(stop: impl Into<Stop>) -> Trouble {
             format!("the socket draws {amps} or more\nlook for a short, and try another display")
         }
         Stop::Halt | Stop::Unanswered => {
-            "CLK I/O does not follow CLKSEL\ncheck the CLKSEL wire, and try another display".to_owned()
+            "CLK I/O does not follow CLKSEL\ncheck the CLKSEL wire, and try another display"
+                .to_owned()
         }
     }
 }
@@ -68,7 +76,12 @@ pub fn examine(
     interrupt: &Interrupt,
     tell: &mut dyn FnMut(&Piece),
 ) -> (Vec<Piece>, Option<Picture>) {
-    let mut doctor = Doctor { pieces: Vec::new(), tell, knows_part, picture: None };
+    let mut doctor = Doctor {
+        pieces: Vec::new(),
+        tell,
+        knows_part,
+        picture: None,
+    };
     match doctor.open(fixture, transports, part) {
         Some(mut bench) => doctor.socket(&mut bench, part, interrupt),
         None => doctor.skip("socket", "the instruments must be sound first"),
@@ -89,22 +102,49 @@ impl Doctor<'_> {
 
     fn note(&mut self, name: &'static str, result: Result<String, Trouble>) -> bool {
         let (Ok(message) | Err(message)) = &result;
-        self.push(name, if result.is_ok() { Verdict::Pass } else { Verdict::Error }, message);
+        self.push(
+            name,
+            if result.is_ok() {
+                Verdict::Pass
+            } else {
+                Verdict::Error
+            },
+            message,
+        );
         result.is_ok()
     }
 
     /// Tries every instrument, so that one visit shows all that is missing.
-    fn open(&mut self, fixture: &Fixture, transports: &dyn Transports, part: Part) -> Option<Instruments> {
+    fn open(
+        &mut self,
+        fixture: &Fixture,
+        transports: &dyn Transports,
+        part: Part,
+    ) -> Option<Instruments> {
         let most = Panel::new(part, fixture.module_count()).max_current();
         let (link, supply) = open::link_and_supply(fixture, transports, most);
-        self.note("FT232H", link.as_ref().map(|(_, serial)| format!("opens: {serial}")).map_err(|error| two_lines(error)));
+        self.note(
+            "FT232H",
+            link.as_ref()
+                .map(|(_, serial)| format!("opens: {serial}"))
+                .map_err(|error| two_lines(error)),
+        );
         let meter = open::meter(fixture, transports, most);
         self.instrument(
             "meter",
-            meter.as_ref().map(|meter| meter.as_ref().map(|(_, identity)| format!("{identity}; set up with no error"))),
+            meter.as_ref().map(|meter| {
+                meter
+                    .as_ref()
+                    .map(|(_, identity)| format!("{identity}; set up with no error"))
+            }),
         );
 
-        self.instrument("supply", supply.as_ref().map(|supply| supply.as_ref().map(|(_, identity)| identity.clone())));
+        self.instrument(
+            "supply",
+            supply
+                .as_ref()
+                .map(|supply| supply.as_ref().map(|(_, identity)| identity.clone())),
+        );
         let mut analyser = open::analyser(fixture, transports);
         if let Ok(Some((sampler, _))) = &mut analyser
             && let Err(error) = sampler.capture(CLOCK_CAPTURE, &mut || Ok(()))
@@ -113,16 +153,30 @@ impl Doctor<'_> {
         }
         self.instrument(
             "analyser",
-            analyser.as_ref().map(|analyser| analyser.as_ref().map(|(_, identity)| format!("{identity} captures"))),
+            analyser.as_ref().map(|analyser| {
+                analyser
+                    .as_ref()
+                    .map(|(_, identity)| format!("{identity} captures"))
+            }),
         );
         let camera = open::camera(fixture, transports);
         if fixture.file.camera.is_some() {
             self.instrument(
                 "camera",
-                camera.as_ref().map(|camera| camera.as_ref().map(|(_, identity)| identity.clone())),
+                camera
+                    .as_ref()
+                    .map(|camera| camera.as_ref().map(|(_, identity)| identity.clone())),
             );
         }
-        Some(Instruments::assemble(fixture, transports, link.ok()?, meter.ok()?, supply.ok()?, analyser.ok()?, camera.ok()?))
+        Some(Instruments::assemble(
+            fixture,
+            transports,
+            link.ok()?,
+            meter.ok()?,
+            supply.ok()?,
+            analyser.ok()?,
+            camera.ok()?,
+        ))
     }
 
     fn instrument(&mut self, name: &'static str, opened: Result<Option<String>, &BenchError>) {
@@ -144,17 +198,26 @@ impl Doctor<'_> {
         } else if bench.fixture.pins().power.is_none() || bench.meter.is_none() {
             self.skip("current off", "it takes a `power` pin and a meter");
         } else if bench.fixture.has_sense_leads() {
-            self.skip("current off", "a supply with sense leads must not be on behind the open switch");
+            self.skip(
+                "current off",
+                "a supply with sense leads must not be on behind the open switch",
+            );
         } else {
-            self.note("current off", current_off(bench).unwrap_or_else(|error| Err(two_lines(&error))));
+            self.note(
+                "current off",
+                current_off(bench).unwrap_or_else(|error| Err(two_lines(&error))),
+            );
         }
     }
 
     /// Stops at the first trouble: what follows would only repeat it, or be unsafe.
     fn powered(&mut self, rig: &mut PoweredDisplay<'_>, excess: Option<&str>) {
         let file = rig.fixture().file.clone();
-        let (meter, analyser, wired) =
-            (file.meter.is_some(), file.analyser.is_some(), !watched(rig.fixture()).is_empty());
+        let (meter, analyser, wired) = (
+            file.meter.is_some(),
+            file.analyser.is_some(),
+            !watched(rig.fixture()).is_empty(),
+        );
         let steps: [(&str, bool, &str, Examination<'_>); 8] = [
             ("contact", true, "", &contact),
             ("wires", wired, "the analyser is on no bus line", &wires),
@@ -171,7 +234,9 @@ impl Doctor<'_> {
                 "it takes a `clksel` pin and an analyser",
                 &clksel,
             ),
-            ("current on", meter, "it takes a meter", &|rig| current_on(rig, excess)),
+            ("current on", meter, "it takes a meter", &|rig| {
+                current_on(rig, excess)
+            }),
             ("noise", meter, "it takes a meter", &noise),
             (
                 "external clock",
@@ -208,7 +273,12 @@ impl Doctor<'_> {
                 .map_err(trouble);
         };
         let (view, panel) = (view.map_err(trouble)?, rig.panel());
-        let lighting = LightAssessment::assess(&view.measurement, panel, &Limits::default_for(panel.part()), true);
+        let lighting = LightAssessment::assess(
+            &view.measurement,
+            panel,
+            &Limits::default_for(panel.part()),
+            true,
+        );
         if let Some(blind) = lighting.camera_fault(&view.measurement) {
             return Err(two_lines(&blind));
         }
@@ -231,17 +301,24 @@ type Examination<'a> = &'a dyn Fn(&mut PoweredDisplay<'_>) -> Result<String, Tro
 fn contact(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     match rig.prove_contact() {
         // Crossed wires can starve the socket, and are the better thing to name.
-        Err(Stop::Bench(BenchError::NoContact)) => wires(rig).and(Err(trouble(BenchError::NoContact))),
-        result => result.map(|_| "a display is in the socket".to_owned()).map_err(trouble),
+        Err(Stop::Bench(BenchError::NoContact)) => {
+            wires(rig).and(Err(trouble(BenchError::NoContact)))
+        }
+        result => result
+            .map(|_| "a display is in the socket".to_owned())
+            .map_err(trouble),
     }
 }
 
 fn wires(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     match &rig.check_wires().map_err(trouble)?[..] {
-        [] => Ok(format!("{} each move alone", join_list(watched(rig.fixture()).iter().map(|(name, _)| name), "and"))),
-        [noise @ WireFault::Noise(_)] => {
-            Err(format!("{noise}\nshorten the probes and their ground, lower the samplerate, or use another analyser"))
-        }
+        [] => Ok(format!(
+            "{} each move alone",
+            join_list(watched(rig.fixture()).iter().map(|(name, _)| name), "and")
+        )),
+        [noise @ WireFault::Noise(_)] => Err(format!(
+            "{noise}\nshorten the probes and their ground, lower the samplerate, or use another analyser"
+        )),
         faults => Err(format!(
             "{}\nmend the wires, or the analyser's probes, or the fixture's pins and channels",
             join_list(faults, "and")
@@ -269,14 +346,18 @@ fn clock(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
 
 fn clksel(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     let draws = |rig: &mut PoweredDisplay<'_>| match rig.fixture().file.meter.is_some() {
-        true => {
-            rig.current(Integration::Normal).map(|sample| sample.amps >= nothing(sample.uncertainty)).map_err(trouble)
-        }
+        true => rig
+            .current(Integration::Normal)
+            .map(|sample| sample.amps >= nothing(sample.uncertainty))
+            .map_err(trouble),
         false => Ok(false),
     };
     let drew = draws(rig)?;
     rig.set_clock_input(ClockInput::Released);
-    let (silent, draws) = (rig.clock(CLOCK_CAPTURE).map_err(trouble)?.is_silent(), draws(rig)?);
+    let (silent, draws) = (
+        rig.clock(CLOCK_CAPTURE).map_err(trouble)?.is_silent(),
+        draws(rig)?,
+    );
     rig.restart();
     if drew && !draws {
         return Err("the current stops when CLKSEL goes low: CLKSEL and power are swapped\nswap them back, or mend the fixture's pins".to_owned());
@@ -294,16 +375,27 @@ fn current_on(rig: &mut PoweredDisplay<'_>, excess: Option<&str>) -> Result<Stri
     // After a reset every module is at digit 0, so rows alone light it, whatever the part.
     for module in 0..modules as u8 {
         rig.write(
-            WordWrite::digit(rig.panel().part(), usize::from(module) * rig.panel().part().digits(), Glyph::SOLID)
-                .into_iter()
-                .skip(1),
+            WordWrite::digit(
+                rig.panel().part(),
+                usize::from(module) * rig.panel().part().digits(),
+                Glyph::SOLID,
+            )
+            .into_iter()
+            .skip(1),
         )
         .map_err(trouble)?;
         rises.push(rig.current(Integration::Normal).map_err(trouble)?.amps - blank);
         rig.reset();
     }
-    if let Some(module) = rises.iter().position(|rise| *rise < TYPICAL_DOT_CURRENT * LIT) {
-        let which = if modules > 1 { format!(" in module {module}") } else { String::new() };
+    if let Some(module) = rises
+        .iter()
+        .position(|rise| *rise < TYPICAL_DOT_CURRENT * LIT)
+    {
+        let which = if modules > 1 {
+            format!(" in module {module}")
+        } else {
+            String::new()
+        };
         return Err(format!(
             "lighting a digit{which} adds only {}\ncheck the SDCLK, DATA, LOAD and RST wires, and lower the fixture's sdclk",
             rises[module]
@@ -312,13 +404,19 @@ fn current_on(rig: &mut PoweredDisplay<'_>, excess: Option<&str>) -> Result<Stri
     if let Some(excess) = excess {
         return Err(excess.replace(": ", "\n"));
     }
-    Ok(format!("{} blank, and {} more with one digit lit", blank, rises[0]))
+    Ok(format!(
+        "{} blank, and {} more with one digit lit",
+        blank, rises[0]
+    ))
 }
 
 fn noise(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
     let scatter = rig.check_noise(NOISE_READINGS).map_err(trouble)?;
     rig.reset();
-    Ok(format!("{NOISE_READINGS} readings lie within {}; one dot is {}", scatter, TYPICAL_DOT_CURRENT))
+    Ok(format!(
+        "{NOISE_READINGS} readings lie within {}; one dot is {}",
+        scatter, TYPICAL_DOT_CURRENT
+    ))
 }
 
 fn external_clock(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
@@ -335,9 +433,21 @@ fn external_clock(rig: &mut PoweredDisplay<'_>) -> Result<String, Trouble> {
 
 fn current_off(bench: &mut Instruments) -> Result<Result<String, Trouble>, BenchError> {
     // With the supply on, or a switch that is stuck would not show.
-    bench.supply.as_mut().map(|supply| supply.set(spec::NOMINAL_SUPPLY)).transpose()?;
-    let reading = bench.meter.as_mut().map(|meter| meter.read(Integration::Normal)).transpose();
-    bench.supply.as_mut().map(|supply| supply.off()).transpose()?;
+    bench
+        .supply
+        .as_mut()
+        .map(|supply| supply.set(spec::NOMINAL_SUPPLY))
+        .transpose()?;
+    let reading = bench
+        .meter
+        .as_mut()
+        .map(|meter| meter.read(Integration::Normal))
+        .transpose();
+    bench
+        .supply
+        .as_mut()
+        .map(|supply| supply.off())
+        .transpose()?;
     Ok(match reading? {
         Some(reading) if reading.amps.abs() >= nothing(reading.uncertainty) => Err(format!(
             "{} flows with the power off\ncheck the power switch, and that the buffer is fed after it and ahead of the meter",

@@ -1,6 +1,9 @@
 //! Other people's parsers, some of which panic at a damaged file.
 
-#![allow(clippy::missing_const_for_thread_local, reason = "it is const, which clippy does not see for MinGW")]
+#![allow(
+    clippy::missing_const_for_thread_local,
+    reason = "it is const, which clippy does not see for MinGW"
+)]
 
 use std::{cell::Cell, panic, sync::Once};
 

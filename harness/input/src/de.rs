@@ -1,13 +1,13 @@
 //! A tree into Rust types: keys in any letter case, and no unknown, repeated or empty ones.
 
 use super::{
-    InputError, suggest_name, normalise_key,
+    InputError, normalise_key, suggest_name,
     tree::{Node, Value},
 };
 use crate::text::truncated;
 use serde::de::{
-    self, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess, VariantAccess, Visitor,
-    value::SeqDeserializer,
+    self, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess, VariantAccess,
+    Visitor, value::SeqDeserializer,
 };
 use std::fmt::Display;
 
@@ -25,7 +25,10 @@ pub(super) struct Fault {
 
 impl de::Error for Fault {
     fn custom<T: Display>(message: T) -> Self {
-        Self { error: InputError::from_lines(message), node: None }
+        Self {
+            error: InputError::from_lines(message),
+            node: None,
+        }
     }
 
     fn missing_field(key: &'static str) -> Self {
@@ -34,24 +37,35 @@ impl de::Error for Fault {
 }
 
 fn fault(node: &Node, problem: String, remedy: impl Into<String>) -> Fault {
-    Fault { error: InputError::new(problem, remedy), node: Some(node.id) }
+    Fault {
+        error: InputError::new(problem, remedy),
+        node: Some(node.id),
+    }
 }
 
 fn blame<T>(node: &Node, result: Result<T, Fault>) -> Result<T, Fault> {
-    result.map_err(|fault| Fault { node: fault.node.or(Some(node.id)), ..fault })
+    result.map_err(|fault| Fault {
+        node: fault.node.or(Some(node.id)),
+        ..fault
+    })
 }
 
 fn is_not(node: &Node, wanted: &str) -> Fault {
     let found = match &node.value {
         Value::Missing => {
-            let remedy = "give one, and put text in quotes, as in \"####\": a bare # starts a comment";
+            let remedy =
+                "give one, and put text in quotes, as in \"####\": a bare # starts a comment";
             return fault(node, "the value is missing".to_owned(), remedy);
         }
         Value::Text(text) => format!("`{}`", truncated(text, 60)),
         Value::List(_) => "a list".to_owned(),
         Value::Map(_) => "a set of keys".to_owned(),
     };
-    fault(node, format!("{found} does not belong here"), format!("write {wanted}"))
+    fault(
+        node,
+        format!("{found} does not belong here"),
+        format!("write {wanted}"),
+    )
 }
 
 fn keyword(node: &Node, known: &'static [&'static str]) -> Result<&'static str, Fault> {
@@ -60,13 +74,23 @@ fn keyword(node: &Node, known: &'static [&'static str]) -> Result<&'static str, 
         return Ok(name);
     }
     let plain = normalise_key(typed);
-    known.iter().copied().find(|name| *name == plain).ok_or_else(|| {
-        let remedy = match typed.split_once(':') {
-            Some((name, _)) if known.contains(&normalise_key(name).as_str()) => "put a space after the colon".to_owned(),
-            _ => suggest_name(&plain, known),
-        };
-        fault(node, format!("`{}` is not known here", truncated(typed, 60)), remedy)
-    })
+    known
+        .iter()
+        .copied()
+        .find(|name| *name == plain)
+        .ok_or_else(|| {
+            let remedy = match typed.split_once(':') {
+                Some((name, _)) if known.contains(&normalise_key(name).as_str()) => {
+                    "put a space after the colon".to_owned()
+                }
+                _ => suggest_name(&plain, known),
+            };
+            fault(
+                node,
+                format!("`{}` is not known here", truncated(typed, 60)),
+                remedy,
+            )
+        })
 }
 
 impl<'de> IntoDeserializer<'de, Fault> for &'de Node {
@@ -94,7 +118,9 @@ impl<'de> Deserializer<'de> for &'de Node {
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let text = self.text().ok_or_else(|| is_not(self, "one value, in quotes if it has any of : [ {"))?;
+        let text = self
+            .text()
+            .ok_or_else(|| is_not(self, "one value, in quotes if it has any of : [ {"))?;
         blame(self, visitor.visit_borrowed_str(text))
     }
 
@@ -113,13 +139,19 @@ impl<'de> Deserializer<'de> for &'de Node {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
         visitor.visit_newtype_struct(self)
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         match &self.value {
-            Value::List(items) => blame(self, visitor.visit_seq(SeqDeserializer::new(items.iter()))),
+            Value::List(items) => {
+                blame(self, visitor.visit_seq(SeqDeserializer::new(items.iter())))
+            }
             _ => Err(is_not(self, "a list, with `- ` before each item")),
         }
     }
@@ -131,8 +163,18 @@ impl<'de> Deserializer<'de> for &'de Node {
         visitor: V,
     ) -> Result<V::Value, Fault> {
         match &self.value {
-            Value::Map(entries) => blame(self, visitor.visit_map(Entries { entries, known: keys, next: 0 })),
-            _ => Err(is_not(self, &format!("`key: value`, with keys among {}", keys.join(", ")))),
+            Value::Map(entries) => blame(
+                self,
+                visitor.visit_map(Entries {
+                    entries,
+                    known: keys,
+                    next: 0,
+                }),
+            ),
+            _ => Err(is_not(
+                self,
+                &format!("`key: value`, with keys among {}", keys.join(", ")),
+            )),
         }
     }
 
@@ -144,20 +186,38 @@ impl<'de> Deserializer<'de> for &'de Node {
     ) -> Result<V::Value, Fault> {
         if names == BY_SHAPE {
             let name = BY_SHAPE[usize::from(matches!(self.value, Value::List(_) | Value::Map(_)))];
-            return blame(self, visitor.visit_enum(Variant { name, key: self, value: Some(self) }));
+            return blame(
+                self,
+                visitor.visit_enum(Variant {
+                    name,
+                    key: self,
+                    value: Some(self),
+                }),
+            );
         }
         let (key, value) = match &self.value {
             Value::Map(entries) => match &entries[..] {
                 [(key, value)] => (key, Some(value)),
                 [_, (second, _), ..] => {
                     let remedy = "start it with its own `- `, or indent it under the key above";
-                    return Err(fault(second, "this key shares a list item with another".to_owned(), remedy));
+                    return Err(fault(
+                        second,
+                        "this key shares a list item with another".to_owned(),
+                        remedy,
+                    ));
                 }
                 [] => (self, None),
             },
             _ => (self, None),
         };
-        blame(self, visitor.visit_enum(Variant { name: keyword(key, names)?, key, value }))
+        blame(
+            self,
+            visitor.visit_enum(Variant {
+                name: keyword(key, names)?,
+                key,
+                value,
+            }),
+        )
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -178,12 +238,25 @@ struct Entries<'de> {
 impl<'de> MapAccess<'de> for Entries<'de> {
     type Error = Fault;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Fault> {
-        let Some((key, _)) = self.entries.get(self.next) else { return Ok(None) };
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Fault> {
+        let Some((key, _)) = self.entries.get(self.next) else {
+            return Ok(None);
+        };
         let name = keyword(key, self.known)?;
-        let same = |(earlier, _): &(Node, Node)| earlier.text().is_some_and(|text| normalise_key(text) == name);
+        let same = |(earlier, _): &(Node, Node)| {
+            earlier
+                .text()
+                .is_some_and(|text| normalise_key(text) == name)
+        };
         if self.entries[..self.next].iter().any(same) {
-            return Err(fault(key, format!("`{name}` is given twice"), "keep one of them"));
+            return Err(fault(
+                key,
+                format!("`{name}` is given twice"),
+                "keep one of them",
+            ));
         }
         blame(key, seed.deserialize(name.into_deserializer())).map(Some)
     }
@@ -204,7 +277,13 @@ struct Variant<'de> {
 impl<'de> Variant<'de> {
     fn value(&self) -> Result<&'de Node, Fault> {
         let name = self.name;
-        self.value.ok_or_else(|| fault(self.key, format!("`{name}` needs a value"), format!("write `{name}: VALUE`")))
+        self.value.ok_or_else(|| {
+            fault(
+                self.key,
+                format!("`{name}` needs a value"),
+                format!("write `{name}: VALUE`"),
+            )
+        })
     }
 }
 
@@ -213,7 +292,8 @@ impl<'de> EnumAccess<'de> for Variant<'de> {
     type Variant = Self;
 
     fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Result<(V::Value, Self), Fault> {
-        seed.deserialize(self.name.into_deserializer()).map(|name| (name, self))
+        seed.deserialize(self.name.into_deserializer())
+            .map(|name| (name, self))
     }
 }
 
@@ -222,8 +302,16 @@ impl<'de> VariantAccess<'de> for Variant<'de> {
 
     fn unit_variant(self) -> Result<(), Fault> {
         match self.value {
-            None | Some(Node { value: Value::Missing, .. }) => Ok(()),
-            Some(value) => Err(fault(value, format!("`{}` takes no value", self.name), "write its name alone")),
+            None
+            | Some(Node {
+                value: Value::Missing,
+                ..
+            }) => Ok(()),
+            Some(value) => Err(fault(
+                value,
+                format!("`{}` takes no value", self.name),
+                "write its name alone",
+            )),
         }
     }
 
@@ -236,7 +324,11 @@ impl<'de> VariantAccess<'de> for Variant<'de> {
         self.value()?.deserialize_seq(visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, keys: &'static [&'static str], visitor: V) -> Result<V::Value, Fault> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
         self.value()?.deserialize_struct("", keys, visitor)
     }
 }

@@ -15,15 +15,22 @@ pub struct Document {
 
 impl Document {
     pub fn parse(source: Source) -> Result<Self, InputError> {
-        Ok(Self { root: yaml::parse(&source, &|_| true)?, source })
+        Ok(Self {
+            root: yaml::parse(&source, &|_| true)?,
+            source,
+        })
     }
 
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         if matches!(self.root.value, Value::Missing) {
-            let error = InputError::new("the file is empty", "`dotbench init` writes examples to start from");
+            let error = InputError::new(
+                "the file is empty",
+                "`dotbench init` writes examples to start from",
+            );
             return Err(self.source.point(error, 1, 1));
         }
-        T::deserialize(&self.root).map_err(|fault| self.point(fault.error, fault.node.unwrap_or(self.root.id)))
+        T::deserialize(&self.root)
+            .map_err(|fault| self.point(fault.error, fault.node.unwrap_or(self.root.id)))
     }
 
     /// Once its values have been read.
@@ -65,7 +72,15 @@ impl ErrorLocator {
         let is_on_the_path = |key: &str| {
             path.windows(2).any(|pair| matches!(pair, [PathSegment::Name(name), PathSegment::Index(_)] if *name == normalise_key(key)))
         };
-        yaml::parse(&self.0, &is_on_the_path)
-            .map_or_else(|flaw| flaw, |root| Document { source: self.0.clone(), root }.locate_error(path, error))
+        yaml::parse(&self.0, &is_on_the_path).map_or_else(
+            |flaw| flaw,
+            |root| {
+                Document {
+                    source: self.0.clone(),
+                    root,
+                }
+                .locate_error(path, error)
+            },
+        )
     }
 }

@@ -23,7 +23,12 @@ pub struct InputError {
 
 impl InputError {
     pub fn new(problem: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { problem: problem.into(), remedy: remedy.into(), file: None, place: None }
+        Self {
+            problem: problem.into(),
+            remedy: remedy.into(),
+            file: None,
+            place: None,
+        }
     }
 
     /// From an error whose last line is its remedy, as all of this crate's are.
@@ -45,19 +50,35 @@ impl InputError {
             Some(file) => format!("{}: {}", printable(file), self.problem),
             None => self.problem.clone(),
         };
-        ProblemAndRemedy { problem, remedy: Some(self.remedy.clone()).filter(|remedy| !remedy.is_empty()) }
+        ProblemAndRemedy {
+            problem,
+            remedy: Some(self.remedy.clone()).filter(|remedy| !remedy.is_empty()),
+        }
     }
 
     pub fn unreadable(error: io::Error) -> Self {
-        Self::new(format!("cannot read the file: {error}"), "check its path and permissions")
+        Self::new(
+            format!("cannot read the file: {error}"),
+            "check its path and permissions",
+        )
     }
 
     pub fn in_file(self, file: impl fmt::Display) -> Self {
-        Self { file: Some(file.to_string()), ..self }
+        Self {
+            file: Some(file.to_string()),
+            ..self
+        }
     }
 
     pub fn at(self, line: usize, column: usize, text: &str) -> Self {
-        Self { place: Some(Box::new(Place { line, column, text: text.to_owned() })), ..self }
+        Self {
+            place: Some(Box::new(Place {
+                line,
+                column,
+                text: text.to_owned(),
+            })),
+            ..self
+        }
     }
 }
 
@@ -88,7 +109,12 @@ pub fn suggest_name<T: AsRef<str>>(typed: &str, known: &[T]) -> String {
     let names = || known.iter().map(AsRef::as_ref);
     let scored = names().map(|name| (strsim::damerau_levenshtein(&typed, name), name));
     match scored.min_by_key(|(distance, _)| *distance) {
-        Some((distance, name)) if distance <= 1 + name.len() / 4 => format!("did you mean `{name}`?"),
-        _ => format!("use {}", join_list(names().map(|name| format!("`{name}`")), "or")),
+        Some((distance, name)) if distance <= 1 + name.len() / 4 => {
+            format!("did you mean `{name}`?")
+        }
+        _ => format!(
+            "use {}",
+            join_list(names().map(|name| format!("`{name}`")), "or")
+        ),
     }
 }

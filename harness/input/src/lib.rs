@@ -13,10 +13,10 @@ mod yaml;
 
 pub use contained::catch_parser_panic;
 pub use document::{Document, ErrorLocator};
+pub use dotbench_model::read_from_text;
 pub use error::{InputError, suggest_name};
+pub use problem::ProblemAndRemedy;
 pub use source::{Source, detect_encoding, detect_encoding_and_warn};
 pub use tree::{PathSegment, normalise_key};
-pub use values::{MinMax, ScalarOrNested, OneOrMany};
+pub use values::{MinMax, OneOrMany, ScalarOrNested};
 pub use yaml::without_layout;
-pub use dotbench_model::read_from_text;
-pub use problem::ProblemAndRemedy;

@@ -19,17 +19,26 @@ pub struct ProblemAndRemedy {
 impl ProblemAndRemedy {
     /// Creates a problem that has a remedy.
     pub fn new(problem: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { problem: problem.into(), remedy: Some(remedy.into()) }
+        Self {
+            problem: problem.into(),
+            remedy: Some(remedy.into()),
+        }
     }
 
     /// Creates a problem that the user can do nothing about.
     pub fn without_remedy(problem: impl Into<String>) -> Self {
-        Self { problem: problem.into(), remedy: None }
+        Self {
+            problem: problem.into(),
+            remedy: None,
+        }
     }
 
     /// Takes the problem and the remedy from a typed error.
     pub fn of(error: &dyn Diagnostic) -> Self {
-        Self { problem: error.to_string(), remedy: error.help().map(|help| help.to_string()) }
+        Self {
+            problem: error.to_string(),
+            remedy: error.help().map(|help| help.to_string()),
+        }
     }
 
     /// Returns the problem and the remedy on one line, separated by a semicolon.

@@ -16,7 +16,10 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        Self {
+            name: name.into(),
+            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+        }
     }
 
     pub fn read(path: &Path) -> Result<Self, InputError> {
@@ -32,8 +35,15 @@ impl Source {
         let encoding = detect_encoding_and_warn(&path.display().to_string(), &bytes);
         let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
         if damaged {
-            let problem = format!("this line is not {}, which the file seems to be in", encoding.name());
-            let line = text.lines().position(|line| line.contains('\u{FFFD}')).unwrap_or(0) + 1;
+            let problem = format!(
+                "this line is not {}, which the file seems to be in",
+                encoding.name()
+            );
+            let line = text
+                .lines()
+                .position(|line| line.contains('\u{FFFD}'))
+                .unwrap_or(0)
+                + 1;
             let error = InputError::new(problem, "save the file again as UTF-8");
             return Err(Self::new(path.display().to_string(), &text).point(error, line, 1));
         }
@@ -42,7 +52,11 @@ impl Source {
 
     /// Points an error at a line and column, both from 1.
     pub(super) fn point(&self, error: InputError, line: usize, column: usize) -> InputError {
-        let text = self.text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+        let text = self
+            .text
+            .lines()
+            .nth(line.saturating_sub(1))
+            .unwrap_or_default();
         error.in_file(&self.name).at(line, column, text)
     }
 }
@@ -54,8 +68,15 @@ pub fn detect_encoding_and_warn(name: &str, bytes: &[u8]) -> &'static Encoding {
     static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let encoding = detect_encoding(bytes);
     if encoding == WINDOWS_1252
-        && WARNED.lock().is_ok_and(|mut warned| warned.insert(name.to_owned()))
-        && let Some((line, number)) = encoding.decode(bytes).0.lines().zip(1..).find(|(line, _)| !line.is_ascii())
+        && WARNED
+            .lock()
+            .is_ok_and(|mut warned| warned.insert(name.to_owned()))
+        && let Some((line, number)) = encoding
+            .decode(bytes)
+            .0
+            .lines()
+            .zip(1..)
+            .find(|(line, _)| !line.is_ascii())
     {
         tracing::warn!(
             "{} is not Unicode. As Windows-1252, line {number} reads `{}`; if that is wrong, save the file as UTF-8",
@@ -73,7 +94,11 @@ pub fn detect_encoding(bytes: &[u8]) -> &'static Encoding {
         (None, [1..=255, 0, ..]) => UTF_16LE,
         (None, [0, 1..=255, ..]) => UTF_16BE,
         // One character of valid UTF-8 beyond ASCII shows that the rest is damaged, not legacy, text.
-        _ if str::from_utf8(bytes).is_ok() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => UTF_8,
+        _ if str::from_utf8(bytes).is_ok()
+            || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) =>
+        {
+            UTF_8
+        }
         _ => WINDOWS_1252,
     }
 }

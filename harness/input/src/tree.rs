@@ -43,19 +43,30 @@ impl Node {
             (Value::List(items), PathSegment::Index(index)) => items.get(index),
             (Value::Map(entries), PathSegment::Name(name)) => {
                 let named = |key: &Self| key.text().is_some_and(|key| normalise_key(key) == name);
-                entries.iter().find_map(|(key, value)| named(key).then_some(value))
+                entries
+                    .iter()
+                    .find_map(|(key, value)| named(key).then_some(value))
             }
             _ => None,
         }
     }
 
     pub(super) fn items_under(&self, key: &'static str) -> usize {
-        let own = |node: &Self| if let Value::List(items) = &node.value { items.len() } else { 0 };
+        let own = |node: &Self| {
+            if let Value::List(items) = &node.value {
+                items.len()
+            } else {
+                0
+            }
+        };
         match &self.value {
             Value::List(items) => items.iter().map(|item| item.items_under(key)).sum(),
             Value::Map(entries) => {
                 self.child(PathSegment::Name(key)).map_or(0, own)
-                    + entries.iter().map(|(_, value)| value.items_under(key)).sum::<usize>()
+                    + entries
+                        .iter()
+                        .map(|(_, value)| value.items_under(key))
+                        .sum::<usize>()
             }
             Value::Missing | Value::Text(_) => 0,
         }
@@ -64,7 +75,11 @@ impl Node {
     /// What it brings under a `<<` key, if it is a map or a list of them.
     fn merged(&self) -> Option<Vec<&[(Self, Self)]>> {
         fn entries(node: &Node) -> Option<&[(Node, Node)]> {
-            if let Value::Map(entries) = &node.value { Some(entries) } else { None }
+            if let Value::Map(entries) = &node.value {
+                Some(entries)
+            } else {
+                None
+            }
         }
         match &self.value {
             Value::List(items) => items.iter().map(entries).collect(),
@@ -76,12 +91,19 @@ impl Node {
 impl Value {
     /// Each `<<` key is replaced by the entries that it brings, less those that are overridden.
     pub(super) fn map(mut entries: Vec<(Node, Node)>) -> Self {
-        let merges: Vec<_> =
-            entries.extract_if(.., |(key, value)| key.text() == Some("<<") && value.merged().is_some()).collect();
+        let merges: Vec<_> = entries
+            .extract_if(.., |(key, value)| {
+                key.text() == Some("<<") && value.merged().is_some()
+            })
+            .collect();
         if !merges.is_empty() {
             let name = |(key, _): &(Node, Node)| key.text().map(normalise_key);
             let mut seen: std::collections::HashSet<_> = entries.iter().map(name).collect();
-            let brought = merges.iter().filter_map(|(_, value)| value.merged()).flatten().flatten();
+            let brought = merges
+                .iter()
+                .filter_map(|(_, value)| value.merged())
+                .flatten()
+                .flatten();
             entries.extend(brought.filter(|entry| seen.insert(name(entry))).cloned());
         }
         Self::Map(entries.into())

@@ -6,7 +6,6 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use std::borrow::Cow;
 
-
 /// A value with a short form and a long one.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 pub enum ScalarOrNested<S, N> {
@@ -54,14 +53,19 @@ impl<T: Quantity> MinMax<T> {
     /// The limits, unless nothing could pass them or nothing could fail them.
     pub fn validated(self) -> Result<Self, InputError> {
         match (self.min.map(T::number), self.max.map(T::number)) {
-            (None | Some(0.0), None) => {
-                Err(InputError::new("nothing could fail these limits", "give `max`, or a `min` above zero"))
-            }
-            (Some(min), Some(max)) if min > max => {
-                Err(InputError::new("`min` is above `max`", "swap them, or check their units"))
-            }
+            (None | Some(0.0), None) => Err(InputError::new(
+                "nothing could fail these limits",
+                "give `max`, or a `min` above zero",
+            )),
+            (Some(min), Some(max)) if min > max => Err(InputError::new(
+                "`min` is above `max`",
+                "swap them, or check their units",
+            )),
             // A reading may fall below zero by its noise alone.
-            _ => Ok(Self { min: self.min.filter(|min| min.number() > 0.0), ..self }),
+            _ => Ok(Self {
+                min: self.min.filter(|min| min.number() > 0.0),
+                ..self
+            }),
         }
     }
 }

@@ -1,15 +1,15 @@
 //! The ways in which a bench fails. None says anything about the display.
 
-use dotbench_input::ProblemAndRemedy;
 use super::{
     analyser::AnalyserError,
     camera::CameraError,
     ft232h::UsbError,
     lock::LockError,
-    scpi::{ScpiRole, ScpiError},
+    scpi::{ScpiError, ScpiRole},
 };
-use dotbench_model::units::{Amps, Hertz};
 use dotbench_analysis::vision::CameraFault;
+use dotbench_input::ProblemAndRemedy;
+use dotbench_model::units::{Amps, Hertz};
 
 /// A failure of the bench. Its `Display` states the problem, and its help gives the remedy.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -33,22 +33,32 @@ pub enum BenchError {
     #[diagnostic(transparent)]
     Lock(#[from] LockError),
     #[error("no contact: the display shows no sign of life")]
-    #[diagnostic(help("reseat it, the right way round, and check the supply, the power switch and the meter's fuse"))]
+    #[diagnostic(help(
+        "reseat it, the right way round, and check the supply, the power switch and the meter's fuse"
+    ))]
     NoContact,
     #[error("the display's clock runs, but the meter sees no current")]
-    #[diagnostic(help("check the meter's fuse, that its leads are in the current jacks, and that nothing bypasses it"))]
+    #[diagnostic(help(
+        "check the meter's fuse, that its leads are in the current jacks, and that nothing bypasses it"
+    ))]
     MeterBypassed,
     #[error("the meter reads {0}, a negative current")]
     #[diagnostic(help("swap its leads"))]
     MeterReversed(Amps),
     #[error("CLK I/O carries {seen}, not the fixture's external clock of {wanted}")]
-    #[diagnostic(help("check the clock source, its enable line, and `external_clock` in the fixture"))]
+    #[diagnostic(help(
+        "check the clock source, its enable line, and `external_clock` in the fixture"
+    ))]
     WrongExternalClock { seen: Hertz, wanted: Hertz },
     #[error("{0}")]
-    #[diagnostic(help("mend the wire, or the analyser's probe on it; `dotbench doctor` checks them again"))]
+    #[diagnostic(help(
+        "mend the wire, or the analyser's probe on it; `dotbench doctor` checks them again"
+    ))]
     Wiring(WireFault),
     #[error("the meter's readings of a steady current scatter by {0}, which hides a dot")]
-    #[diagnostic(help("shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"))]
+    #[diagnostic(help(
+        "shorten and twist its leads, use a quieter supply, or a profile that integrates for longer"
+    ))]
     NoisyMeter(Amps),
     #[error("the supply's current limit of {0} would starve a good display")]
     #[diagnostic(help("raise `current_limit` in the fixture, or leave it out"))]
@@ -92,6 +102,8 @@ pub enum WireFault {
     )]
     Noise(f64),
     /// With the SDCLK, and what was seen.
-    #[error("the wires do not carry words at {0}, so the fixture's sdclk may be too fast for them: {1}")]
+    #[error(
+        "the wires do not carry words at {0}, so the fixture's sdclk may be too fast for them: {1}"
+    )]
     CorruptWords(String, String),
 }

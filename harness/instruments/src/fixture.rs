@@ -5,8 +5,11 @@ use super::{
     camera::CameraSpec,
     scpi::{InstrumentAddress, InstrumentProfile, MeterProfile, ProfileRegistry, SupplyProfile},
 };
-use dotbench_model::{display::{Part, spec}, units::{Amps, Hertz}};
-use dotbench_input::{Document, InputError, PathSegment::Name, OneOrMany, Source};
+use dotbench_input::{Document, InputError, OneOrMany, PathSegment::Name, Source};
+use dotbench_model::{
+    display::{Part, spec},
+    units::{Amps, Hertz},
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
@@ -90,8 +93,15 @@ pub struct Channels {
 impl Channels {
     /// Each channel that is wired, with its key.
     pub fn wired(&self) -> impl Iterator<Item = (&'static str, &AnalyserChannel)> {
-        let bus = [("sdclk", &self.sdclk), ("data", &self.data), ("load", &self.load), ("reset", &self.reset)];
-        let bus = bus.into_iter().filter_map(|(key, channel)| Some((key, channel.as_ref()?)));
+        let bus = [
+            ("sdclk", &self.sdclk),
+            ("data", &self.data),
+            ("load", &self.load),
+            ("reset", &self.reset),
+        ];
+        let bus = bus
+            .into_iter()
+            .filter_map(|(key, channel)| Some((key, channel.as_ref()?)));
         std::iter::once(("clk_io", &self.clk_io)).chain(bus)
     }
 }
@@ -163,32 +173,52 @@ type Beside<'a> = &'a dyn Fn(&Path) -> Result<Option<Source>, InputError>;
 impl Fixture {
     pub fn read(source: Source, profiles: &'static ProfileRegistry) -> Result<Self, InputError> {
         let document = Document::parse(source)?;
-        let fixture = Self::of(&document, profiles, &|path| path.is_file().then(|| Source::read(path)).transpose())?;
+        let fixture = Self::of(&document, profiles, &|path| {
+            path.is_file().then(|| Source::read(path)).transpose()
+        })?;
         let FixtureFile { meter, supply, .. } = &fixture.file;
         let addresses = [
             ("meter", meter.as_ref().map(|meter| &meter.address)),
             ("supply", supply.as_ref().map(|supply| &supply.address)),
         ];
-        let refusal = addresses
-            .into_iter()
-            .find_map(|(role, address)| Some(document.locate_error(&[Name(role), Name("address")], address?.refusal()?)));
+        let refusal = addresses.into_iter().find_map(|(role, address)| {
+            Some(document.locate_error(&[Name(role), Name("address")], address?.refusal()?))
+        });
         refusal.map_or(Ok(fixture), Err)
     }
 
     /// For a recording, which may be from any system.
-    pub fn read_recorded(source: Source, profiles: &'static ProfileRegistry, beside: Beside<'_>) -> Result<Self, InputError> {
+    pub fn read_recorded(
+        source: Source,
+        profiles: &'static ProfileRegistry,
+        beside: Beside<'_>,
+    ) -> Result<Self, InputError> {
         Self::of(&Document::parse(source)?, profiles, beside)
     }
 
-    fn of(document: &Document, profiles: &'static ProfileRegistry, beside: Beside<'_>) -> Result<Self, InputError> {
+    fn of(
+        document: &Document,
+        profiles: &'static ProfileRegistry,
+        beside: Beside<'_>,
+    ) -> Result<Self, InputError> {
         let file: FixtureFile = document.read()?;
-        let mut fixture = Self { file, profiles, meter_profile: None, supply_profile: None, sources: vec![document.source.clone()] };
-        fixture
-            .check()
-            .map_err(|(keys, error)| document.locate_error(&keys.into_iter().map(Name).collect::<Vec<_>>(), error))?;
+        let mut fixture = Self {
+            file,
+            profiles,
+            meter_profile: None,
+            supply_profile: None,
+            sources: vec![document.source.clone()],
+        };
+        fixture.check().map_err(|(keys, error)| {
+            document.locate_error(&keys.into_iter().map(Name).collect::<Vec<_>>(), error)
+        })?;
         let (meter, supply) = (
             fixture.file.meter.clone().and_then(|meter| meter.profile),
-            fixture.file.supply.clone().and_then(|supply| supply.profile),
+            fixture
+                .file
+                .supply
+                .clone()
+                .and_then(|supply| supply.profile),
         );
         fixture.meter_profile = fixture.read_profile(document, ("meter", meter), beside)?;
         fixture.supply_profile = fixture.read_profile(document, ("supply", supply), beside)?;
@@ -202,8 +232,17 @@ impl Fixture {
         beside: Beside<'_>,
     ) -> Result<Option<T>, InputError> {
         let Some(name) = name else { return Ok(None) };
-        let Some(source) = beside(&Path::new(&document.source.name).with_file_name("").join(&name))? else {
-            return self.profiles.named(&name).map(Some).map_err(|error| document.locate_error(&[Name(role), Name("profile")], error));
+        let Some(source) = beside(
+            &Path::new(&document.source.name)
+                .with_file_name("")
+                .join(&name),
+        )?
+        else {
+            return self
+                .profiles
+                .named(&name)
+                .map(Some)
+                .map_err(|error| document.locate_error(&[Name(role), Name("profile")], error));
         };
         self.sources.push(source.clone());
         T::read(source).map(Some)
@@ -235,7 +274,10 @@ impl Fixture {
 
     /// Whether sense leads go to the socket, whatever the supply makes of them.
     pub fn has_sense_leads(&self) -> bool {
-        self.file.supply.as_ref().is_some_and(|supply| supply.sense == SenseMode::Remote)
+        self.file
+            .supply
+            .as_ref()
+            .is_some_and(|supply| supply.sense == SenseMode::Remote)
     }
 
     pub fn sdclk(&self) -> Hertz {
@@ -256,46 +298,102 @@ impl Fixture {
         };
         let (file, pins) = (&self.file, self.pins());
         if !(MIN_SDCLK..=spec::MAX_SDCLK).contains(&self.sdclk()) {
-            let remedy = format!("use {MIN_SDCLK} to {}, the display's limit", spec::MAX_SDCLK);
-            return refuse(&["ft232h", "sdclk"], format!("SDCLK cannot run at {}", self.sdclk()), &remedy);
+            let remedy = format!(
+                "use {MIN_SDCLK} to {}, the display's limit",
+                spec::MAX_SDCLK
+            );
+            return refuse(
+                &["ft232h", "sdclk"],
+                format!("SDCLK cannot run at {}", self.sdclk()),
+                &remedy,
+            );
         }
         if self.module_count() == 0 {
-            return refuse(&["ft232h", "pins", "load"], "no LOAD pin is given".into(), "give one for each display");
+            return refuse(
+                &["ft232h", "pins", "load"],
+                "no LOAD pin is given".into(),
+                "give one for each display",
+            );
         }
-        let others =
-            [Some(pins.reset), pins.clksel, pins.power, file.external_clock.as_ref().map(|clock| clock.enable)];
-        if let Some(pin) = repeated(pins.load.items().iter().copied().chain(others.into_iter().flatten())) {
-            return refuse(&["ft232h", "pins"], format!("{pin} is given two jobs"), "give each line a pin of its own");
+        let others = [
+            Some(pins.reset),
+            pins.clksel,
+            pins.power,
+            file.external_clock.as_ref().map(|clock| clock.enable),
+        ];
+        if let Some(pin) = repeated(
+            pins.load
+                .items()
+                .iter()
+                .copied()
+                .chain(others.into_iter().flatten()),
+        ) {
+            return refuse(
+                &["ft232h", "pins"],
+                format!("{pin} is given two jobs"),
+                "give each line a pin of its own",
+            );
         }
         if let Some(analyser) = &file.analyser {
             if !(SLOWEST_SAMPLERATE..=FASTEST_SAMPLERATE).contains(&analyser.samplerate) {
                 let problem = format!("CLK I/O cannot be measured at {}", analyser.samplerate);
-                return refuse(&["analyser", "samplerate"], problem, &format!("use {SLOWEST_SAMPLERATE} to 1 GHz"));
+                return refuse(
+                    &["analyser", "samplerate"],
+                    problem,
+                    &format!("use {SLOWEST_SAMPLERATE} to 1 GHz"),
+                );
             }
-            if let Some(number) = repeated(analyser.channels.wired().map(|(_, channel)| channel.number)) {
+            if let Some(number) =
+                repeated(analyser.channels.wired().map(|(_, channel)| channel.number))
+            {
                 let problem = format!("channel {number} is on two lines");
-                return refuse(&["analyser", "channels"], problem, "give each line a channel of its own");
+                return refuse(
+                    &["analyser", "channels"],
+                    problem,
+                    "give each line a channel of its own",
+                );
             }
         } else if file.meter.is_none() && file.camera.is_none() {
-            return refuse(&[], "this bench can measure nothing".into(), "add a `meter`, an `analyser` or a `camera`");
+            return refuse(
+                &[],
+                "this bench can measure nothing".into(),
+                "add a `meter`, an `analyser` or a `camera`",
+            );
         }
         if let Some((key, error)) = file.camera.as_ref().and_then(CameraSpec::flaw) {
             return Err((["camera"].into_iter().chain(key).collect(), error));
         }
         if let Some(clock) = &file.external_clock {
             if !spec::CLOCK_RANGE_HZ.contains(&clock.frequency.0) {
-                let problem = format!("the display does not take an external clock of {}", clock.frequency);
-                return refuse(&["external_clock", "frequency"], problem, "use 120 kHz to 347 kHz");
+                let problem = format!(
+                    "the display does not take an external clock of {}",
+                    clock.frequency
+                );
+                return refuse(
+                    &["external_clock", "frequency"],
+                    problem,
+                    "use 120 kHz to 347 kHz",
+                );
             }
             if pins.clksel.is_none() {
-                let problem = "with CLKSEL tied high, an external clock would fight the display's own";
-                return refuse(&["external_clock"], problem.into(), "wire CLKSEL, and add `clksel` to the pins");
+                let problem =
+                    "with CLKSEL tied high, an external clock would fight the display's own";
+                return refuse(
+                    &["external_clock"],
+                    problem.into(),
+                    "wire CLKSEL, and add `clksel` to the pins",
+                );
             }
         }
         let limit = file.supply.as_ref().and_then(|supply| supply.current_limit);
         if let Some(limit) = limit.filter(|limit| !(0.2..=10.0).contains(&limit.0)) {
-            let remedy = "use 200 mA to 10 A, or leave it out for twice the datasheet's most current";
-            return refuse(&["supply", "current_limit"], format!("{limit} is no limit for these displays"), remedy);
+            let remedy =
+                "use 200 mA to 10 A, or leave it out for twice the datasheet's most current";
+            return refuse(
+                &["supply", "current_limit"],
+                format!("{limit} is no limit for these displays"),
+                remedy,
+            );
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::{
     AnalyserSpec, BenchError, Camera, Timer, Transports,
     analyser::{SampleSource, SigrokCli},
-    camera::{CameraSpec, Process, BufferedCamera},
+    camera::{BufferedCamera, CameraSpec, Process},
     ft232h::{self, MpsseDevice},
     lock::{WhenBusy, lock},
     scpi::{InstrumentAddress, ScpiPort, ScpiRole},
@@ -26,7 +26,11 @@ pub struct HardwareTransports {
 
 impl HardwareTransports {
     pub fn new(when_busy: WhenBusy) -> Self {
-        Self { timer: Rc::new(WallClock(Instant::now())), locks: RefCell::default(), when_busy }
+        Self {
+            timer: Rc::new(WallClock(Instant::now())),
+            locks: RefCell::default(),
+            when_busy,
+        }
     }
 
     fn claim(&self, instrument: String) -> Result<(), BenchError> {
@@ -52,8 +56,15 @@ impl Transports for HardwareTransports {
         Ok((ft232h::open(&serial)?, serial))
     }
 
-    fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
-        let identity = format!("{} through {}", analyser.driver, SigrokCli::version(&analyser.program)?);
+    fn samples(
+        &self,
+        analyser: &AnalyserSpec,
+    ) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+        let identity = format!(
+            "{} through {}",
+            analyser.driver,
+            SigrokCli::version(&analyser.program)?
+        );
         Ok((Box::new(SigrokCli::new(analyser)), identity))
     }
 
@@ -61,8 +72,15 @@ impl Transports for HardwareTransports {
         Ok(BufferedCamera::open(Box::new(Process::start(spec)?))?)
     }
 
-    fn port(&self, role: ScpiRole, address: &InstrumentAddress, baud: u32) -> Result<Box<dyn ScpiPort>, BenchError> {
+    fn port(
+        &self,
+        role: ScpiRole,
+        address: &InstrumentAddress,
+        baud: u32,
+    ) -> Result<Box<dyn ScpiPort>, BenchError> {
         self.claim(format!("the {role} at {address}"))?;
-        address.open(baud).map_err(|error| BenchError::Scpi(role, error))
+        address
+            .open(baud)
+            .map_err(|error| BenchError::Scpi(role, error))
     }
 }

@@ -14,8 +14,8 @@ mod lock;
 pub mod open;
 mod pin;
 mod power;
-pub mod scpi;
 pub mod recording;
+pub mod scpi;
 pub mod system;
 #[cfg(test)]
 mod tests;
@@ -32,10 +32,13 @@ pub use power::{PowerGuard, RESET_PULSE_NS};
 pub use timer::{Interrupt, Timer};
 pub use trace::{BusEvent, BusTrace};
 
-use dotbench_analysis::{reading::{Integration, MeterRange, MeterReading}, vision::{Picture, PixelRect}};
-use dotbench_model::units::{Amps, Hertz, Volts};
 use analyser::SampleSource;
-use camera::{CameraError, CameraSpec, VideoFormat, FrameSummary};
+use camera::{CameraError, CameraSpec, FrameSummary, VideoFormat};
+use dotbench_analysis::{
+    reading::{Integration, MeterRange, MeterReading},
+    vision::{Picture, PixelRect},
+};
+use dotbench_model::units::{Amps, Hertz, Volts};
 use ft232h::MpsseDevice;
 use open::Opened;
 use scpi::{ScpiPort, ScpiRole};
@@ -125,8 +128,16 @@ pub trait Transports {
     /// The FT232H and its serial number.
     fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError>;
     /// The analyser and what it is.
-    fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError>;
-    fn port(&self, role: ScpiRole, address: &scpi::InstrumentAddress, baud: u32) -> Result<Box<dyn ScpiPort>, BenchError>;
+    fn samples(
+        &self,
+        analyser: &AnalyserSpec,
+    ) -> Result<(Box<dyn SampleSource>, String), BenchError>;
+    fn port(
+        &self,
+        role: ScpiRole,
+        address: &scpi::InstrumentAddress,
+        baud: u32,
+    ) -> Result<Box<dyn ScpiPort>, BenchError>;
     /// The camera and what it is. A tape notes only the pictures that are used, so this is its adapter.
     fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError>;
 }
@@ -146,12 +157,21 @@ pub struct Instruments {
 
 impl Instruments {
     /// Opens every instrument, and leaves every line low. `most` is the most that the display draws.
-    pub fn open(fixture: &Fixture, transports: &dyn Transports, most: Amps) -> Result<Self, BenchError> {
+    pub fn open(
+        fixture: &Fixture,
+        transports: &dyn Transports,
+        most: Amps,
+    ) -> Result<Self, BenchError> {
         let (link, supply) = open::link_and_supply(fixture, transports, most);
         let (link, supply) = (link?, supply?);
         let meter = open::meter(fixture, transports, most)?;
-        let (analyser, camera) = (open::analyser(fixture, transports)?, open::camera(fixture, transports)?);
-        Ok(Self::assemble(fixture, transports, link, meter, supply, analyser, camera))
+        let (analyser, camera) = (
+            open::analyser(fixture, transports)?,
+            open::camera(fixture, transports)?,
+        );
+        Ok(Self::assemble(
+            fixture, transports, link, meter, supply, analyser, camera,
+        ))
     }
 
     pub fn assemble(
@@ -173,12 +193,27 @@ impl Instruments {
             ("analyser", analyser_is),
             ("camera", camera_is),
         ];
-        let identities = roles.into_iter().filter_map(|(role, identity)| Some((role.to_owned(), identity?))).collect();
-        Self { fixture: fixture.clone(), link, analyser, meter, supply, camera, timer: transports.timer(), identities }
+        let identities = roles
+            .into_iter()
+            .filter_map(|(role, identity)| Some((role.to_owned(), identity?)))
+            .collect();
+        Self {
+            fixture: fixture.clone(),
+            link,
+            analyser,
+            meter,
+            supply,
+            camera,
+            timer: transports.timer(),
+            identities,
+        }
     }
 
     /// From now on, all that is sent to the display is noted in `trace`.
     pub fn with_trace(self, trace: BusTrace) -> Self {
-        Self { link: trace.around(self.link, self.timer.clone()), ..self }
+        Self {
+            link: trace.around(self.link, self.timer.clone()),
+            ..self
+        }
     }
 }

@@ -26,7 +26,9 @@ impl Ft232hPin {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("`{0}` is not a free pin of the FT232H\nuse AD2 to AD7 or AC0 to AC7: SDCLK is AD0, and DATA is AD1")]
+#[error(
+    "`{0}` is not a free pin of the FT232H\nuse AD2 to AD7 or AC0 to AC7: SDCLK is AD0, and DATA is AD1"
+)]
 pub struct NoSuchPin(String);
 
 impl FromStr for Ft232hPin {
@@ -34,7 +36,10 @@ impl FromStr for Ft232hPin {
 
     fn from_str(text: &str) -> Result<Self, NoSuchPin> {
         let named = |pin: &Self| pin.to_string().eq_ignore_ascii_case(text.trim());
-        (2..16).map(Self).find(named).ok_or_else(|| NoSuchPin(text.to_owned()))
+        (2..16)
+            .map(Self)
+            .find(named)
+            .ok_or_else(|| NoSuchPin(text.to_owned()))
     }
 }
 
@@ -58,7 +63,9 @@ impl AnalyserChannel {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("`{0}` is not an analyser's channel\nuse D0 to D15, or the names that `sigrok-cli --scan` prints")]
+#[error(
+    "`{0}` is not an analyser's channel\nuse D0 to D15, or the names that `sigrok-cli --scan` prints"
+)]
 pub struct NoSuchChannel(String);
 
 impl FromStr for AnalyserChannel {
@@ -69,7 +76,9 @@ impl FromStr for AnalyserChannel {
         let digits = name.trim_start_matches(|c: char| c.is_ascii_alphabetic());
         let number = digits.parse().ok().filter(|number| *number < 16);
         let prefix = name[..name.len() - digits.len()].to_owned();
-        number.map(|number| Self { prefix, number }).ok_or_else(|| NoSuchChannel(text.to_owned()))
+        number
+            .map(|number| Self { prefix, number })
+            .ok_or_else(|| NoSuchChannel(text.to_owned()))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The order in which a display is powered up and down.
 
-use super::{Instruments, BenchError, OutputLevels};
+use super::{BenchError, Instruments, OutputLevels};
 use dotbench_model::display::spec;
 use std::time::Duration;
 
@@ -19,13 +19,19 @@ pub struct PowerGuard<'a> {
 impl<'a> PowerGuard<'a> {
     /// Powers the display, and leaves it in reset with every input low.
     pub fn power_up(bench: &'a mut Instruments) -> Result<Self, BenchError> {
-        let mut this = Self { instruments: bench, lines: OutputLevels::default(), on: true };
+        let mut this = Self {
+            instruments: bench,
+            lines: OutputLevels::default(),
+            on: true,
+        };
         this.select_high_range()?;
         this.change_levels(|_| ());
         this.instruments.link.flush()?;
         // A supply that senses beyond an open switch sees nothing, and its output climbs.
         if this.instruments.fixture.has_sense_leads() {
-            this.supply(false).and_then(|()| this.switch(true)).and_then(|()| this.supply(true))?;
+            this.supply(false)
+                .and_then(|()| this.switch(true))
+                .and_then(|()| this.supply(true))?;
         } else {
             this.supply(true).and_then(|()| this.switch(true))?;
         }
@@ -34,10 +40,13 @@ impl<'a> PowerGuard<'a> {
     }
 
     fn supply(&mut self, on: bool) -> Result<(), BenchError> {
-        self.instruments
-            .supply
-            .as_mut()
-            .map_or(Ok(()), |supply| if on { supply.set(spec::NOMINAL_SUPPLY) } else { supply.off() })
+        self.instruments.supply.as_mut().map_or(Ok(()), |supply| {
+            if on {
+                supply.set(spec::NOMINAL_SUPPLY)
+            } else {
+                supply.off()
+            }
+        })
     }
 
     fn switch(&mut self, on: bool) -> Result<(), BenchError> {
@@ -64,13 +73,19 @@ impl<'a> PowerGuard<'a> {
     }
 
     pub fn select_high_range(&mut self) -> Result<(), BenchError> {
-        self.instruments.meter.as_mut().map_or(Ok(()), |meter| meter.select(meter.ranges().len() - 1))
+        self.instruments
+            .meter
+            .as_mut()
+            .map_or(Ok(()), |meter| meter.select(meter.ranges().len() - 1))
     }
 
     /// Turns the display off, and says whether every instrument was sound to the last.
     pub fn power_down(mut self) -> Result<(), BenchError> {
         self.switch_off()?;
-        self.instruments.meter.as_mut().map_or(Ok(()), |meter| meter.check())
+        self.instruments
+            .meter
+            .as_mut()
+            .map_or(Ok(()), |meter| meter.check())
     }
 
     /// Every step is tried, whichever fails.
@@ -80,7 +95,12 @@ impl<'a> PowerGuard<'a> {
         let range = self.select_high_range();
         // RST goes first, so that the display is dark before its clock stops.
         self.change_levels(|lines| lines.reset = false);
-        self.change_levels(|lines| *lines = OutputLevels { power: lines.power, ..OutputLevels::default() });
+        self.change_levels(|lines| {
+            *lines = OutputLevels {
+                power: lines.power,
+                ..OutputLevels::default()
+            }
+        });
         let inputs = self.instruments.link.flush();
         let (first, second) = if self.instruments.fixture.has_sense_leads() {
             (self.supply(false), self.switch(false))

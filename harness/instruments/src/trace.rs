@@ -1,6 +1,6 @@
 //! A note of all that is sent to a display, from which its waveform can be drawn.
 
-use super::{BenchError, OutputLevels, DisplayLink, Timer};
+use super::{BenchError, DisplayLink, OutputLevels, Timer};
 use dotbench_model::units::Hertz;
 use std::{cell::RefCell, rc::Rc, time::Duration};
 
@@ -22,8 +22,17 @@ pub enum BusEvent {
 pub struct BusTrace(Rc<RefCell<Vec<BusEvent>>>);
 
 impl BusTrace {
-    pub(super) fn around(self, link: Box<dyn DisplayLink>, timer: Rc<dyn Timer>) -> Box<dyn DisplayLink> {
-        Box::new(Tracer { link, timer, trace: self, idle_since: None })
+    pub(super) fn around(
+        self,
+        link: Box<dyn DisplayLink>,
+        timer: Rc<dyn Timer>,
+    ) -> Box<dyn DisplayLink> {
+        Box::new(Tracer {
+            link,
+            timer,
+            trace: self,
+            idle_since: None,
+        })
     }
 
     pub fn push(&self, sent: BusEvent) {
@@ -34,7 +43,11 @@ impl BusTrace {
     /// follows would leave nothing on the display to decode.
     pub fn take(&self, cut_short: bool) -> Vec<BusEvent> {
         let mut sent = self.0.take();
-        if let Some(end) = sent.iter().rposition(|sent| matches!(sent, BusEvent::ScenarioEnd)).filter(|_| !cut_short) {
+        if let Some(end) = sent
+            .iter()
+            .rposition(|sent| matches!(sent, BusEvent::ScenarioEnd))
+            .filter(|_| !cut_short)
+        {
             sent.truncate(end);
         }
         sent
@@ -52,7 +65,8 @@ struct Tracer {
 impl Tracer {
     fn note(&mut self, sent: BusEvent) {
         if let Some(since) = self.idle_since.take() {
-            self.trace.push(BusEvent::Idle((self.timer.now() - since).as_secs_f64()));
+            self.trace
+                .push(BusEvent::Idle((self.timer.now() - since).as_secs_f64()));
         }
         self.trace.push(sent);
     }

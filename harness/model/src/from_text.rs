@@ -1,6 +1,9 @@
 //! Reads quantities and part numbers from the text that users write in their files.
 
-use crate::{display::Part, units::{Amps, Hertz, Ohms, Seconds, Share, Volts}};
+use crate::{
+    display::Part,
+    units::{Amps, Hertz, Ohms, Seconds, Share, Volts},
+};
 
 /// Lets a file hold a type as the text that its `FromStr` takes. The string is for editors.
 #[macro_export]

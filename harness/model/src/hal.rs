@@ -1,6 +1,13 @@
 //! A modelled display behind embedded-hal 1.0 traits, for a driver's tests.
 
-use crate::{decoder::{CLK_IO, LineLevels, DATA, DecodedWaveform, Decoder, LOAD, Problem, RST, SDCLK, Severity, Timebase}, display::{Frame, Model, Part}, units::Hertz};
+use crate::{
+    decoder::{
+        CLK_IO, DATA, DecodedWaveform, Decoder, LOAD, LineLevels, Problem, RST, SDCLK, Severity,
+        Timebase,
+    },
+    display::{Frame, Model, Part},
+    units::Hertz,
+};
 use embedded_hal::{
     delay::DelayNs,
     digital::{self, OutputPin},
@@ -28,7 +35,11 @@ impl Wires {
     }
 
     fn put(&mut self, line: u32, high: bool) {
-        self.now.high = if high { self.now.high | line } else { self.now.high & !line };
+        self.now.high = if high {
+            self.now.high | line
+        } else {
+            self.now.high & !line
+        };
         self.decoder.step(self.now, &mut |_, _| ());
     }
 
@@ -73,8 +84,22 @@ pub struct ModelledDisplay(Shared);
 impl ModelledDisplay {
     /// A display that was just powered.
     pub fn new(part: Part) -> Self {
-        let decoder = Decoder::new(part, Timebase { tick_seconds: 1e-9 / TICKS_A_NANOSECOND as f64, uncertainty_ticks: 0.0 });
-        let mut wires = Wires { decoder, now: LineLevels { at: 0, high: 0, unknown: CLK_IO }, pin_time: 0 };
+        let decoder = Decoder::new(
+            part,
+            Timebase {
+                tick_seconds: 1e-9 / TICKS_A_NANOSECOND as f64,
+                uncertainty_ticks: 0.0,
+            },
+        );
+        let mut wires = Wires {
+            decoder,
+            now: LineLevels {
+                at: 0,
+                high: 0,
+                unknown: CLK_IO,
+            },
+            pin_time: 0,
+        };
         wires.put(LOAD | RST, true);
         Self(Shared(Arc::new(Mutex::new(wires))))
     }
@@ -87,7 +112,10 @@ impl ModelledDisplay {
     }
 
     fn pin(&self, line: u32) -> ModelledPin {
-        ModelledPin { wires: self.0.clone(), line }
+        ModelledPin {
+            wires: self.0.clone(),
+            line,
+        }
     }
 
     /// The SDCLK pin.
@@ -112,8 +140,15 @@ impl ModelledDisplay {
 
     /// SDCLK, DATA and LOAD as an SPI device. Like most, it starts in mode 0 with the top bit first.
     pub fn spi(&self, sdclk: Hertz) -> ModelledSpi {
-        let half_period = (0.5e9 * TICKS_A_NANOSECOND as f64 / sdclk.0).round().max(0.0) as i64;
-        ModelledSpi { wires: self.0.clone(), half_period, lsb_first: false, idles_high: false }
+        let half_period = (0.5e9 * TICKS_A_NANOSECOND as f64 / sdclk.0)
+            .round()
+            .max(0.0) as i64;
+        ModelledSpi {
+            wires: self.0.clone(),
+            half_period,
+            lsb_first: false,
+            idles_high: false,
+        }
     }
 
     /// A delay that lets simulated time pass, and returns at once.
@@ -151,13 +186,18 @@ impl ModelledDisplay {
         if holds {
             return;
         }
-        let DecodedWaveform { models, problems, .. } = self.decoded();
+        let DecodedWaveform {
+            models, problems, ..
+        } = self.decoded();
         let model = &models[0];
         let shown = match model.frame() {
             Some(frame) => format!("{:?}\n{frame}", frame.text()),
             None => "an unknown frame: it needs a reset, or a clear and a brightness".to_owned(),
         };
-        let problems: String = problems.iter().map(|problem| format!("\n{problem}")).collect();
+        let problems: String = problems
+            .iter()
+            .map(|problem| format!("\n{problem}"))
+            .collect();
         panic!("expected {wanted}\nthe display shows {shown}{problems}");
     }
 
@@ -172,22 +212,32 @@ impl ModelledDisplay {
     #[track_caller]
     pub fn assert_frame(&self, picture: &str) {
         let wanted: Frame = picture.parse().unwrap_or_else(|error| panic!("{error}"));
-        let holds =
-            self.model().frame().is_some_and(|frame| wanted.clone().padded_to(frame.digits().len()) == Some(frame));
+        let holds = self
+            .model()
+            .frame()
+            .is_some_and(|frame| wanted.clone().padded_to(frame.digits().len()) == Some(frame));
         self.require(holds, &format!("\n{wanted}"));
     }
 
     /// Panics if anything has broken the datasheet, or if no word has come at all.
     #[track_caller]
     pub fn assert_no_errors(&self) {
-        self.require(self.problems().iter().all(|problem| problem.severity != Severity::Error), "no error");
+        self.require(
+            self.problems()
+                .iter()
+                .all(|problem| problem.severity != Severity::Error),
+            "no error",
+        );
         self.require(self.words() > 0, "at least one word");
     }
 
     /// Panics unless there has been a problem of this kind.
     #[track_caller]
     pub fn assert_problem(&self, kind: &str) {
-        self.require(self.problems().iter().any(|problem| problem.kind == kind), &format!("the problem `{kind}`"));
+        self.require(
+            self.problems().iter().any(|problem| problem.kind == kind),
+            &format!("the problem `{kind}`"),
+        );
     }
 }
 
@@ -220,7 +270,9 @@ pub struct ModelledDelay(Shared);
 
 impl DelayNs for ModelledDelay {
     fn delay_ns(&mut self, nanoseconds: u32) {
-        self.0.lock().wait(i64::from(nanoseconds) * TICKS_A_NANOSECOND);
+        self.0
+            .lock()
+            .wait(i64::from(nanoseconds) * TICKS_A_NANOSECOND);
     }
 }
 
@@ -237,18 +289,30 @@ impl ModelledSpi {
     /// Sends the least significant bit first, as the display needs.
     #[must_use]
     pub fn lsb_first(self) -> Self {
-        Self { lsb_first: true, ..self }
+        Self {
+            lsb_first: true,
+            ..self
+        }
     }
 
     /// Mode 3: SDCLK idles high.
     #[must_use]
     pub fn idle_high(self) -> Self {
         self.wires.lock().put(SDCLK, true);
-        Self { idles_high: true, ..self }
+        Self {
+            idles_high: true,
+            ..self
+        }
     }
 
     fn shift(&self, wires: &mut Wires, bytes: impl IntoIterator<Item = u8>) {
-        for byte in bytes.into_iter().map(|byte| if self.lsb_first { byte } else { byte.reverse_bits() }) {
+        for byte in bytes.into_iter().map(|byte| {
+            if self.lsb_first {
+                byte
+            } else {
+                byte.reverse_bits()
+            }
+        }) {
             for bit in 0..8 {
                 wires.put(SDCLK, false);
                 wires.put(DATA, byte >> bit & 1 == 1);
@@ -278,10 +342,17 @@ impl SpiDevice for ModelledSpi {
                 }
                 Operation::Transfer(read, bytes) => {
                     read.fill(0);
-                    self.shift(wires, bytes.iter().chain(read.iter().skip(bytes.len())).copied());
+                    self.shift(
+                        wires,
+                        bytes.iter().chain(read.iter().skip(bytes.len())).copied(),
+                    );
                 }
-                Operation::TransferInPlace(bytes) => self.shift(wires, bytes.iter_mut().map(std::mem::take)),
-                Operation::DelayNs(nanoseconds) => wires.wait(i64::from(*nanoseconds) * TICKS_A_NANOSECOND),
+                Operation::TransferInPlace(bytes) => {
+                    self.shift(wires, bytes.iter_mut().map(std::mem::take))
+                }
+                Operation::DelayNs(nanoseconds) => {
+                    wires.wait(i64::from(*nanoseconds) * TICKS_A_NANOSECOND)
+                }
             }
         }
         wires.write_pin(LOAD, true);

@@ -45,9 +45,15 @@ fn parse(
     if text.contains(',') {
         return Err(QuantityError::Comma(typed()));
     }
-    let plain = text.trim().to_lowercase().replace(['\u{b5}', '\u{3bc}'], "u");
+    let plain = text
+        .trim()
+        .to_lowercase()
+        .replace(['\u{b5}', '\u{3bc}'], "u");
     if plain.parse::<f64>().is_ok_and(f64::is_finite) {
-        return Err(QuantityError::NoUnit { text: typed(), example });
+        return Err(QuantityError::NoUnit {
+            text: typed(),
+            example,
+        });
     }
     suffixes
         .iter()
@@ -55,10 +61,18 @@ fn parse(
             let number: f64 = plain.strip_suffix(suffix)?.trim_end().parse().ok()?;
             // Dividing keeps `50 uA` equal to 50e-6, which multiplying by 1e-6 would not.
             let scale = 10f64.powi(power.abs());
-            Some(if power < 0 { number / scale } else { number * scale })
+            Some(if power < 0 {
+                number / scale
+            } else {
+                number * scale
+            })
         })
         .filter(|value| value.is_finite() && *value >= 0.0)
-        .ok_or_else(|| QuantityError::Unreadable { text: typed(), what, example })
+        .ok_or_else(|| QuantityError::Unreadable {
+            text: typed(),
+            what,
+            example,
+        })
 }
 
 /// A number with at most `decimals` places, and no zeros at its end.
@@ -72,7 +86,14 @@ pub fn format_decimal(value: f64, decimals: usize) -> String {
 
 /// Four significant figures with an SI prefix: `203.1 mA`.
 pub fn format_engineering(value: f64, unit: &str) -> String {
-    const PREFIXES: [(f64, &str); 6] = [(1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n")];
+    const PREFIXES: [(f64, &str); 6] = [
+        (1e6, "M"),
+        (1e3, "k"),
+        (1.0, ""),
+        (1e-3, "m"),
+        (1e-6, "µ"),
+        (1e-9, "n"),
+    ];
     if unit == "%" {
         return format!("{}%", format_decimal(value, 2));
     }
@@ -80,12 +101,17 @@ pub fn format_engineering(value: f64, unit: &str) -> String {
         return "1 dot".to_owned();
     }
     if !matches!(unit, "A" | "Hz" | "V" | "s" | "Ω") {
-        return format!("{} {unit}", format_decimal(value, 3)).trim_end().to_owned();
+        return format!("{} {unit}", format_decimal(value, 3))
+            .trim_end()
+            .to_owned();
     }
     let fits = |(scale, _): &&(f64, &str)| value.abs() >= scale * 0.99995;
     let &(scale, prefix) = PREFIXES.iter().find(fits).unwrap_or(&PREFIXES[2]);
     let scaled = value / scale;
-    let decimals = [1000.0, 100.0, 10.0].iter().filter(|bound| scaled.abs() < **bound).count();
+    let decimals = [1000.0, 100.0, 10.0]
+        .iter()
+        .filter(|bound| scaled.abs() < **bound)
+        .count();
     format!("{} {prefix}{unit}", format_decimal(scaled, decimals))
 }
 
@@ -231,7 +257,16 @@ mod tests {
 
     #[rstest]
     fn a_current_reads_as_people_type_it(
-        #[values("50 uA", "50uA", "50 \u{b5}A", "50 \u{3bc}A", "0.05 MA", "5e-5 A", "50\u{a0}uA")] text: &str,
+        #[values(
+            "50 uA",
+            "50uA",
+            "50 \u{b5}A",
+            "50 \u{3bc}A",
+            "0.05 MA",
+            "5e-5 A",
+            "50\u{a0}uA"
+        )]
+        text: &str,
     ) {
         assert_eq!(text.parse(), Ok(Amps(50e-6)));
     }
@@ -243,7 +278,12 @@ mod tests {
     #[case("nan A", "is not a current")]
     #[case("5 V", "is not a current")]
     fn a_doubtful_current_is_refused_with_the_cause(#[case] text: &str, #[case] cause: &str) {
-        assert!(text.parse::<Amps>().unwrap_err().to_string().contains(cause));
+        assert!(
+            text.parse::<Amps>()
+                .unwrap_err()
+                .to_string()
+                .contains(cause)
+        );
     }
 
     #[rstest]

@@ -1,20 +1,37 @@
 //! A decoded capture, as text and as JUnit XML.
 
-use dotbench_capture::decoding::DecodeVerdict;
-use super::junit::{test_case, junit_document};
-use dotbench_analysis::render::{in_verdict_colour, terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame}};
-use dotbench_model::{decoder::Severity, display::{Frame, Mode, Part}, units::{Hertz, Seconds}};
-use dotbench_capture::{channels::ChosenBy, decoding::{Comparison, Decoding, State}};
+use super::junit::{junit_document, test_case};
 use dotbench_analysis::outcome::Verdict;
+use dotbench_analysis::render::{
+    in_verdict_colour,
+    terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame},
+};
+use dotbench_capture::decoding::DecodeVerdict;
+use dotbench_capture::{
+    channels::ChosenBy,
+    decoding::{Comparison, Decoding, State},
+};
 use dotbench_input::text::{count_with_noun, printable};
+use dotbench_model::{
+    decoder::Severity,
+    display::{Frame, Mode, Part},
+    units::{Hertz, Seconds},
+};
 use quick_junit::TestSuite;
 
 /// `"AB", 27 dots, at 53%`, as far as it is known.
 fn described(state: &State) -> String {
     let parts = [
-        state.text.as_ref().filter(|text| !text.contains('\u{FFFD}')).map(|text| format!("\"{text}\"")),
+        state
+            .text
+            .as_ref()
+            .filter(|text| !text.contains('\u{FFFD}'))
+            .map(|text| format!("\"{text}\"")),
         state.lit.map(|lit| count_with_noun(lit as usize, "dot")),
-        state.mode.filter(|mode| *mode != Mode::Normal || state.brightness.is_none()).map(|mode| mode.to_string()),
+        state
+            .mode
+            .filter(|mode| *mode != Mode::Normal || state.brightness.is_none())
+            .map(|mode| mode.to_string()),
         state.brightness.map(|percent| format!("at {percent}%")),
     ];
     Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
@@ -28,26 +45,48 @@ pub fn state_text(state: &State, part: Part) -> String {
 }
 
 fn comparison_sentence(comparison: &Comparison) -> String {
-    let shown = format!("{} of {} shown in order", comparison.matched, count_with_noun(comparison.states, "expected state"));
+    let shown = format!(
+        "{} of {} shown in order",
+        comparison.matched,
+        count_with_noun(comparison.states, "expected state")
+    );
     match &comparison.difference {
         Some(difference) => {
-            format!("{shown}; step {} never shows: {}", difference.step, described(&difference.expected))
+            format!(
+                "{shown}; step {} never shows: {}",
+                difference.step,
+                described(&difference.expected)
+            )
         }
         None => shown,
     }
 }
 
 fn comparison_text(comparison: &Comparison, part: Part, digits: usize) -> String {
-    let mut text = format!("\n{}: {}\n", printable(&comparison.scenario), comparison_sentence(comparison));
-    let Some(difference) = &comparison.difference else { return text };
+    let mut text = format!(
+        "\n{}: {}\n",
+        printable(&comparison.scenario),
+        comparison_sentence(comparison)
+    );
+    let Some(difference) = &comparison.difference else {
+        return text;
+    };
     let wanted = difference.expected.picture(digits);
     text.extend(wanted.iter().map(|frame| draw_frame(frame, part)));
     if let Some((nearest, at)) = difference.nearest.as_ref().zip(difference.at) {
-        text += &format!("The nearest, at {}, with X where it differs: {}\n", Seconds(at), described(nearest));
+        text += &format!(
+            "The nearest, at {}, with X where it differs: {}\n",
+            Seconds(at),
+            described(nearest)
+        );
         if let Some(frame) = &nearest.frame {
-            let lit = |frame: &Frame, digit: usize, row, column| frame.digits()[digit].is_lit(row, column);
+            let lit = |frame: &Frame, digit: usize, row, column| {
+                frame.digits()[digit].is_lit(row, column)
+            };
             text += &draw_frame_with_marks(frame, part, &|digit, row, column| {
-                wanted.as_ref().is_some_and(|wanted| lit(wanted, digit, row, column) != lit(frame, digit, row, column))
+                wanted.as_ref().is_some_and(|wanted| {
+                    lit(wanted, digit, row, column) != lit(frame, digit, row, column)
+                })
             });
         }
     }
@@ -55,17 +94,36 @@ fn comparison_text(comparison: &Comparison, part: Part, digits: usize) -> String
 }
 
 fn sentence(decoding: &Decoding) -> String {
-    let count = |severity| decoding.problems.iter().filter(|problem| problem.severity == severity).count();
-    let differs = decoding.against.as_ref().is_some_and(|against| against.difference.is_some());
-    decoding.error.as_ref().map(|error| format!("{error}: check the channels")).unwrap_or_else(|| {
-        let (errors, warnings) =
-            (count_with_noun(count(Severity::Error), "error"), count_with_noun(count(Severity::Warning), "warning"));
-        format!(
-            "{}, {errors}, {warnings}{}",
-            count_with_noun(decoding.words as usize, "word"),
-            if differs { "; it differs from the scenario" } else { "" }
-        )
-    })
+    let count = |severity| {
+        decoding
+            .problems
+            .iter()
+            .filter(|problem| problem.severity == severity)
+            .count()
+    };
+    let differs = decoding
+        .against
+        .as_ref()
+        .is_some_and(|against| against.difference.is_some());
+    decoding
+        .error
+        .as_ref()
+        .map(|error| format!("{error}: check the channels"))
+        .unwrap_or_else(|| {
+            let (errors, warnings) = (
+                count_with_noun(count(Severity::Error), "error"),
+                count_with_noun(count(Severity::Warning), "warning"),
+            );
+            format!(
+                "{}, {errors}, {warnings}{}",
+                count_with_noun(decoding.words as usize, "word"),
+                if differs {
+                    "; it differs from the scenario"
+                } else {
+                    ""
+                }
+            )
+        })
 }
 
 pub fn decode_text(decoding: &Decoding, part: Part) -> String {
@@ -74,26 +132,54 @@ pub fn decode_text(decoding: &Decoding, part: Part) -> String {
     } else {
         format!("times known to {}", Seconds(decoding.resolution))
     };
-    let mut text = format!("{} for the {part}, with {exactness}\n", printable(&decoding.capture));
+    let mut text = format!(
+        "{} for the {part}, with {exactness}\n",
+        printable(&decoding.capture)
+    );
     for choice in &decoding.channels {
         let by = match choice.by {
             ChosenBy::Flag => "as given",
             ChosenBy::Name => "by its name",
             ChosenBy::Behaviour => "by how it behaves",
         };
-        let not = choice.not.iter().map(|other| format!(", and not {}", printable(other))).collect::<String>();
-        text += &format!("  {:6} is {}, {by}{not}\n", choice.line, printable(&choice.channel));
+        let not = choice
+            .not
+            .iter()
+            .map(|other| format!(", and not {}", printable(other)))
+            .collect::<String>();
+        text += &format!(
+            "  {:6} is {}, {by}{not}\n",
+            choice.line,
+            printable(&choice.channel)
+        );
     }
-    text.extend(decoding.clock_hz.map(|hertz| format!("\nCLK I/O runs at {} ({hertz:.0} Hz)\n", Hertz(hertz))));
+    text.extend(
+        decoding
+            .clock_hz
+            .map(|hertz| format!("\nCLK I/O runs at {} ({hertz:.0} Hz)\n", Hertz(hertz))),
+    );
     if decoding.channels.len() > 1 {
-        text += &format!("\nIn the end it shows: {}", state_text(&decoding.state, part));
-        if decoding.state.frame.is_none() && decoding.ram.as_flattened().iter().any(Option::is_some) {
-            let lack = if decoding.state.mode.is_none() { "No reset or control word settles the mode. " } else { "" };
+        text += &format!(
+            "\nIn the end it shows: {}",
+            state_text(&decoding.state, part)
+        );
+        if decoding.state.frame.is_none() && decoding.ram.as_flattened().iter().any(Option::is_some)
+        {
+            let lack = if decoding.state.mode.is_none() {
+                "No reset or control word settles the mode. "
+            } else {
+                ""
+            };
             let read = decoding
                 .ram_text
                 .as_ref()
-                .map_or("this, with ? where nothing set it".to_owned(), |text| format!("\"{text}\""));
-            text += &format!("{lack}The RAM holds {read}:\n{}", draw_partial_frame(&decoding.ram, part, &|_, _, _| false));
+                .map_or("this, with ? where nothing set it".to_owned(), |text| {
+                    format!("\"{text}\"")
+                });
+            text += &format!(
+                "{lack}The RAM holds {read}:\n{}",
+                draw_partial_frame(&decoding.ram, part, &|_, _, _| false)
+            );
         }
     }
     text.extend(decoding.notes.iter().map(|note| format!("\n{note}\n")));
@@ -105,10 +191,18 @@ pub fn decode_text(decoding: &Decoding, part: Part) -> String {
         };
         text += &format!("\n{label}: {problem}\n");
     }
-    text.extend(decoding.against.as_ref().map(|comparison| comparison_text(comparison, part, decoding.ram.len())));
+    text.extend(
+        decoding
+            .against
+            .as_ref()
+            .map(|comparison| comparison_text(comparison, part, decoding.ram.len())),
+    );
     text + &format!(
         "\n{}: {}\n",
-        in_verdict_colour(decode_verdict(decoding.verdict), decode_verdict(decoding.verdict).to_string().to_uppercase()),
+        in_verdict_colour(
+            decode_verdict(decoding.verdict),
+            decode_verdict(decoding.verdict).to_string().to_uppercase()
+        ),
         sentence(decoding)
     )
 }
@@ -116,10 +210,24 @@ pub fn decode_text(decoding: &Decoding, part: Part) -> String {
 /// A case for each kind of problem, one for the scenario, and one for the whole.
 pub fn decode_junit(decoding: &Decoding) -> String {
     let mut suite = TestSuite::new(printable(&decoding.capture).as_ref());
-    suite.add_test_case(test_case(&decoding.part, "capture", decode_verdict(decoding.verdict), &sentence(decoding)));
+    suite.add_test_case(test_case(
+        &decoding.part,
+        "capture",
+        decode_verdict(decoding.verdict),
+        &sentence(decoding),
+    ));
     for problem in &decoding.problems {
-        let verdict = if problem.severity == Severity::Error { Verdict::Fail } else { Verdict::Skipped };
-        suite.add_test_case(test_case(&decoding.part, &problem.kind, verdict, &problem.to_string().replace("\nhelp:", ";")));
+        let verdict = if problem.severity == Severity::Error {
+            Verdict::Fail
+        } else {
+            Verdict::Skipped
+        };
+        suite.add_test_case(test_case(
+            &decoding.part,
+            &problem.kind,
+            verdict,
+            &problem.to_string().replace("\nhelp:", ";"),
+        ));
     }
     if let Some(comparison) = &decoding.against {
         suite.add_test_case(test_case(
@@ -135,7 +243,12 @@ pub fn decode_junit(decoding: &Decoding) -> String {
 /// For a capture that could not be read, so that an earlier report does not stand.
 pub fn refusal_junit(part: Part, message: &str) -> String {
     let mut suite = TestSuite::new("decode");
-    suite.add_test_case(test_case(&part.to_string(), "capture", Verdict::Error, message));
+    suite.add_test_case(test_case(
+        &part.to_string(),
+        "capture",
+        Verdict::Error,
+        message,
+    ));
     junit_document([suite])
 }
 

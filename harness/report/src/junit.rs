@@ -1,7 +1,7 @@
 //! Results as JUnit XML, for CI systems.
 
-use dotbench_analysis::render::wording::{limits_text, remark, title, value_text};
 use dotbench_analysis::outcome::{Check, Outcome, Verdict};
+use dotbench_analysis::render::wording::{limits_text, remark, title, value_text};
 use dotbench_input::text::printable;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
@@ -25,12 +25,24 @@ pub(super) fn test_case(class: &str, name: &str, verdict: Verdict, message: &str
 }
 
 pub(super) fn junit_document(suites: impl IntoIterator<Item = TestSuite>) -> String {
-    Report::new("dotbench").add_test_suites(suites).to_string().expect("a String takes any XML")
+    Report::new("dotbench")
+        .add_test_suites(suites)
+        .to_string()
+        .expect("a String takes any XML")
 }
 
 fn described(check: &Check) -> String {
-    let parts = [Some(format!("{} {}", check.source, value_text(check))), Some(limits_text(check)), remark(check)];
-    parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
+    let parts = [
+        Some(format!("{} {}", check.source, value_text(check))),
+        Some(limits_text(check)),
+        remark(check),
+    ];
+    parts
+        .into_iter()
+        .flatten()
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 /// A suite for each part, and a case for each check, each finding and each step that never ran.
@@ -58,7 +70,12 @@ pub fn run_junit(outcomes: &[Outcome]) -> String {
                 ));
             }
             if scenario.checks.is_empty() && scenario.not_run.is_empty() {
-                suite.add_test_case(test_case(&class, &scenario.name, Verdict::Skipped, &scenario.notes.join("; ")));
+                suite.add_test_case(test_case(
+                    &class,
+                    &scenario.name,
+                    Verdict::Skipped,
+                    &scenario.notes.join("; "),
+                ));
             }
         }
         for finding in &outcome.findings {
@@ -70,8 +87,11 @@ pub fn run_junit(outcomes: &[Outcome]) -> String {
             ));
         }
         if let Some(error) = &outcome.error {
-            let message =
-                [Some(error.as_str()), outcome.remedy.as_deref()].into_iter().flatten().collect::<Vec<_>>().join("; ");
+            let message = [Some(error.as_str()), outcome.remedy.as_deref()]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join("; ");
             suite.add_test_case(test_case(&outcome.part, "bench", Verdict::Error, &message));
         }
         suite

@@ -23,8 +23,17 @@ pub(super) struct Analyser {
 
 impl Analyser {
     pub(super) fn new(bench: VirtualBench, rate: f64) -> Self {
-        let rate = if bench.0.borrow().has(Trouble::AnalyserRounds) { 100e6 / (100e6 / rate).floor() } else { rate };
-        Self { bench, sample_ns: 1e9 / rate, origin: 0.0, samples: 0 }
+        let rate = if bench.0.borrow().has(Trouble::AnalyserRounds) {
+            100e6 / (100e6 / rate).floor()
+        } else {
+            rate
+        };
+        Self {
+            bench,
+            sample_ns: 1e9 / rate,
+            origin: 0.0,
+            samples: 0,
+        }
     }
 
     fn end(&self) -> f64 {
@@ -33,9 +42,14 @@ impl Analyser {
 
     fn render(&self, world: &mut World) -> Vec<u8> {
         let mut samples = vec![0; self.samples];
-        let index = |time: f64| (((time - self.origin) / self.sample_ns).ceil() as usize).min(self.samples);
+        let index =
+            |time: f64| (((time - self.origin) / self.sample_ns).ceil() as usize).min(self.samples);
         let trace = world.trace.as_deref().unwrap_or_default();
-        let ends = trace.iter().skip(1).map(|(time, _)| *time).chain([f64::INFINITY]);
+        let ends = trace
+            .iter()
+            .skip(1)
+            .map(|(time, _)| *time)
+            .chain([f64::INFINITY]);
         for (&(start, pins), end) in trace.iter().zip(ends) {
             let channels = (pins & (SDCLK | DATA)) << 1 | pins & (LOAD | RST);
             samples[index(start)..index(end).max(index(start))].fill(channels as u8);
@@ -43,11 +57,18 @@ impl Analyser {
         if world.suffers(Trouble::ProbeLoose) || world.suffers(Trouble::ContactLost) {
             return samples;
         }
-        for (span, from, to) in world.socket.between(self.origin, self.end()).filter(|(span, ..)| span.clock_hz > 0.0) {
+        for (span, from, to) in world
+            .socket
+            .between(self.origin, self.end())
+            .filter(|(span, ..)| span.clock_hz > 0.0)
+        {
             let period = 1e9 / span.clock_hz;
             for cycle in (from / period) as u64..=(to / period) as u64 {
-                let [rise, fall] = [0.5, 1.0].map(|phase| index(((cycle as f64 + phase) * period).clamp(from, to)));
-                samples[rise..fall].iter_mut().for_each(|sample| *sample |= 1);
+                let [rise, fall] = [0.5, 1.0]
+                    .map(|phase| index(((cycle as f64 + phase) * period).clamp(from, to)));
+                samples[rise..fall]
+                    .iter_mut()
+                    .for_each(|sample| *sample |= 1);
             }
         }
         samples
@@ -77,13 +98,19 @@ impl SampleSource for Analyser {
             samples.truncate(self.samples / 10);
         }
         if world.suffers(Trouble::AnalyserNoisy) {
-            samples.chunks_mut(2048).flat_map(|chunk| chunk.iter_mut().skip(2040)).for_each(|sample| *sample ^= 0x1F);
+            samples
+                .chunks_mut(2048)
+                .flat_map(|chunk| chunk.iter_mut().skip(2040))
+                .for_each(|sample| *sample ^= 0x1F);
         }
         if world.suffers(Trouble::AnalyserOverruns) {
             samples = samples.iter().flat_map(|sample| [*sample, 0]).collect();
             samples.resize(samples.len().next_multiple_of(1 << 14), 0);
         } else if world.suffers(Trouble::AnalyserWide) {
-            samples = samples.iter().flat_map(|sample| [*sample, 0, 0, 0]).collect();
+            samples = samples
+                .iter()
+                .flat_map(|sample| [*sample, 0, 0, 0])
+                .collect();
         }
         Ok(Some(samples))
     }

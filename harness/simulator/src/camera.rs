@@ -6,8 +6,10 @@ use super::{
     optics::{Optics, Spot},
     world::World,
 };
-use dotbench_instruments::camera::{CameraError, VideoFormat, MAX_QUEUED_FRAMES, Y4mReader, VideoSource};
-use dotbench_analysis::vision::{Picture, PixelRect, ChromaSampling};
+use dotbench_analysis::vision::{ChromaSampling, Picture, PixelRect};
+use dotbench_instruments::camera::{
+    CameraError, MAX_QUEUED_FRAMES, VideoFormat, VideoSource, Y4mReader,
+};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::{
@@ -58,9 +60,19 @@ impl Camera {
             Pcg64Mcg::seed_from_u64(world.room.seed.rotate_left(7) ^ 0x6C65_6E73),
             (exposure.as_nanos() as f64).min(PERIOD_NS),
         );
-        let optics = Optics::new(&world.setup, &mut random, exposure / 1e9, &|trouble| world.has(trouble));
-        let (readout, lag) = (random.random_range(10e6..30e6), f64::from(random.random_range(1..=4)));
-        let lag = PERIOD_NS * if world.has(Trouble::CameraLate) { 20.0 } else { lag };
+        let optics = Optics::new(&world.setup, &mut random, exposure / 1e9, &|trouble| {
+            world.has(trouble)
+        });
+        let (readout, lag) = (
+            random.random_range(10e6..30e6),
+            f64::from(random.random_range(1..=4)),
+        );
+        let lag = PERIOD_NS
+            * if world.has(Trouble::CameraLate) {
+                20.0
+            } else {
+                lag
+            };
         drop(world);
 
         let (PixelRect { width, height, .. }, (line, lines)) =
@@ -68,8 +80,15 @@ impl Camera {
         let mut sensor = vec![0.0; width * height];
         let backgrounds = [(); 2].map(|()| {
             let mut bytes = vec![0; width * height + 2 * line * lines];
-            (0..height / 2)
-                .for_each(|band| optics.read_out(&mut sensor, [0.0; 3], (band, 0..width), &mut bytes, &mut random));
+            (0..height / 2).for_each(|band| {
+                optics.read_out(
+                    &mut sensor,
+                    [0.0; 3],
+                    (band, 0..width),
+                    &mut bytes,
+                    &mut random,
+                )
+            });
             bytes
         });
         let (spots, frozen, stream, pipe) = (None, None, None, Pipe::default());
@@ -112,16 +131,26 @@ impl Camera {
         };
         format!(
             "YUV4MPEG2 W{width} H{height} F30:1 Ip A1:1 C{sampling}{}\n",
-            if coding.full_range { " XCOLORRANGE=FULL" } else { "" }
+            if coding.full_range {
+                " XCOLORRANGE=FULL"
+            } else {
+                ""
+            }
         )
     }
 
     fn draw(&mut self, world: &mut World) -> Vec<u8> {
         self.spots.take_if(|(seed, _)| *seed != world.setup.seed);
-        let (_, spots) = self.spots.get_or_insert_with(|| (world.setup.seed, self.optics.spots(&world.setup)));
-        let (mut bytes, hidden) =
-            (self.backgrounds[self.next as usize % 2].clone(), world.suffers(Trouble::CameraCovered));
-        let Some(glow) = &world.socket.glow else { return bytes };
+        let (_, spots) = self
+            .spots
+            .get_or_insert_with(|| (world.setup.seed, self.optics.spots(&world.setup)));
+        let (mut bytes, hidden) = (
+            self.backgrounds[self.next as usize % 2].clone(),
+            world.suffers(Trouble::CameraCovered),
+        );
+        let Some(glow) = &world.socket.glow else {
+            return bytes;
+        };
         for (dot, spot) in spots.iter().enumerate().filter(|_| !hidden) {
             let from = self.next as f64 * PERIOD_NS + self.readout * spot.line;
             let light = glow.between(dot, from, from + self.exposure);
@@ -130,7 +159,13 @@ impl Camera {
             }
         }
         for span in self.optics.reached(spots).into_iter().enumerate() {
-            self.optics.read_out(&mut self.sensor, glow.colour, span, &mut bytes, &mut self.random);
+            self.optics.read_out(
+                &mut self.sensor,
+                glow.colour,
+                span,
+                &mut bytes,
+                &mut self.random,
+            );
         }
         bytes
     }
@@ -141,7 +176,10 @@ impl VideoSource for Camera {
         let bench = self.bench.clone();
         let world = &mut *bench.0.borrow_mut();
         world.call();
-        self.next = self.next.max(self.arrived(world.now).saturating_sub(MAX_QUEUED_FRAMES as u64));
+        self.next = self.next.max(
+            self.arrived(world.now)
+                .saturating_sub(MAX_QUEUED_FRAMES as u64),
+        );
         self.next += u64::from(self.next % 4 == 3 && world.suffers(Trouble::CameraStutters));
         let deadline = world.now + wait.as_nanos() as f64;
         if world.suffers(Trouble::CameraHangs) || self.arrival(self.next) > deadline {
@@ -151,15 +189,27 @@ impl VideoSource for Camera {
         world.now = world.now.max(self.arrival(self.next));
 
         let picture = self.frozen.clone().unwrap_or_else(|| self.draw(world));
-        self.frozen = world.suffers(Trouble::CameraFrozen).then(|| picture.clone());
-        let header = if self.stream.is_none() { self.header() } else { String::new() };
-        let written = match (world.suffers(Trouble::CameraDies), world.suffers(Trouble::CameraGarbles)) {
+        self.frozen = world
+            .suffers(Trouble::CameraFrozen)
+            .then(|| picture.clone());
+        let header = if self.stream.is_none() {
+            self.header()
+        } else {
+            String::new()
+        };
+        let written = match (
+            world.suffers(Trouble::CameraDies),
+            world.suffers(Trouble::CameraGarbles),
+        ) {
             (true, _) => [Vec::new(), Vec::new()],
             (_, true) => [Vec::new(), picture],
             _ => [(header + "FRAME\n").into_bytes(), picture],
         };
         self.pipe.0.replace(written.map(Cursor::new));
-        let stream = self.stream.take().map_or_else(|| Y4mReader::open(BufReader::new(self.pipe.clone())), Ok)?;
+        let stream = self
+            .stream
+            .take()
+            .map_or_else(|| Y4mReader::open(BufReader::new(self.pipe.clone())), Ok)?;
         let gap = Duration::from_nanos(((self.next - self.last) as f64 * PERIOD_NS) as u64);
         (self.last, self.next) = (self.next, self.next + 1);
         Ok(Some((self.stream.insert(stream).read_picture()?, gap)))

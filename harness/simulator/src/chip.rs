@@ -2,9 +2,12 @@
 
 use super::{
     fault::{DisplayFault, Kind},
-    unit::{UnitVariation, Unit, has},
+    unit::{Unit, UnitVariation, has},
 };
-use dotbench_model::{display::{Family, FamilySpec}, units::Amps};
+use dotbench_model::{
+    display::{Family, FamilySpec},
+    units::Amps,
+};
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use std::collections::BTreeSet;
@@ -84,8 +87,15 @@ pub(super) struct Chip {
 }
 
 impl Chip {
-    pub(super) fn new(family: Family, build: UnitVariation, faults: Vec<DisplayFault>, mut random: Pcg64Mcg) -> Self {
-        let fitted = Family::ALL.into_iter().find(|other| has(&faults, Kind::WrongPart, &[other.spec().digits]));
+    pub(super) fn new(
+        family: Family,
+        build: UnitVariation,
+        faults: Vec<DisplayFault>,
+        mut random: Pcg64Mcg,
+    ) -> Self {
+        let fitted = Family::ALL
+            .into_iter()
+            .find(|other| has(&faults, Kind::WrongPart, &[other.spec().digits]));
         let table = fitted.unwrap_or(family).spec();
         Self {
             table,
@@ -108,16 +118,23 @@ impl Chip {
     }
 
     fn each(&self, kind: Kind) -> impl Iterator<Item = &[u8]> {
-        self.faults.iter().filter(move |fault| fault.kind == kind).map(|fault| &fault.numbers[..])
+        self.faults
+            .iter()
+            .filter(move |fault| fault.kind == kind)
+            .map(|fault| &fault.numbers[..])
     }
 
     fn stuck(&self, kind: Kind, value: u8) -> u8 {
-        self.each(kind).fold(value, |value, at| value & !(1 << at[0]) | at[1] << at[0])
+        self.each(kind)
+            .fold(value, |value, at| value & !(1 << at[0]) | at[1] << at[0])
     }
 
     /// What power-up, or a brown-out, leaves.
     pub(super) fn scramble(&mut self) {
-        self.ram.iter_mut().flatten().for_each(|row| *row = self.random.random_range(0..32));
+        self.ram
+            .iter_mut()
+            .flatten()
+            .for_each(|row| *row = self.random.random_range(0..32));
         self.control = self.random.random_range(0..7);
     }
 
@@ -138,8 +155,21 @@ impl Chip {
         if pins & VCC != 0 && (pins & LOAD == 0 || changed & !(SDCLK | DATA) != 0) {
             self.listen(now, changed, abuse);
         }
-        let Times { sdclk, data, load, rst, vcc, .. } = &mut self.times;
-        for (pin, time) in [(SDCLK, sdclk), (DATA, data), (LOAD, load), (RST, rst), (VCC, vcc)] {
+        let Times {
+            sdclk,
+            data,
+            load,
+            rst,
+            vcc,
+            ..
+        } = &mut self.times;
+        for (pin, time) in [
+            (SDCLK, sdclk),
+            (DATA, data),
+            (LOAD, load),
+            (RST, rst),
+            (VCC, vcc),
+        ] {
             if changed & pin != 0 {
                 *time = now;
             }
@@ -179,8 +209,20 @@ impl Chip {
                 at_least("data hold", self.times.rise, 25.0);
             }
             if rose & SDCLK != 0 {
-                let data_since = if changed & DATA != 0 { now } else { self.times.data };
-                at_least("load setup", if changed & LOAD != 0 { now } else { self.times.load }, 50.0);
+                let data_since = if changed & DATA != 0 {
+                    now
+                } else {
+                    self.times.data
+                };
+                at_least(
+                    "load setup",
+                    if changed & LOAD != 0 {
+                        now
+                    } else {
+                        self.times.load
+                    },
+                    50.0,
+                );
                 at_least("data setup", data_since, 50.0);
                 if self.bits > 0 {
                     at_least("clock period", self.times.rise, 200.0);
@@ -240,8 +282,15 @@ impl Chip {
                 fitted.copy_from_slice(&self.ram);
                 for at in self.each(Kind::RamCoupled) {
                     // A 1 in this cell pulls up the next in its row: for the last, the one before.
-                    let (row, cell) = (&mut rows[usize::from(at[0])][usize::from(at[1])], 0x10 >> at[2]);
-                    *row |= if at[2] == 4 { (*row & cell) << 1 } else { (*row & cell) >> 1 };
+                    let (row, cell) = (
+                        &mut rows[usize::from(at[0])][usize::from(at[1])],
+                        0x10 >> at[2],
+                    );
+                    *row |= if at[2] == 4 {
+                        (*row & cell) << 1
+                    } else {
+                        (*row & cell) >> 1
+                    };
                 }
                 for at in self.each(Kind::RamStuck) {
                     let row = &mut rows[usize::from(at[0])][usize::from(at[1])];
@@ -256,11 +305,14 @@ impl Chip {
     fn swap_wires(&self, rows: &mut [[u8; 5]; 10]) {
         for at in self.each(Kind::ColumnsSwapped) {
             let pair = 0x18 >> at[1];
-            let differing = rows[usize::from(at[0])].iter_mut().filter(|row| (**row & pair).count_ones() == 1);
+            let differing = rows[usize::from(at[0])]
+                .iter_mut()
+                .filter(|row| (**row & pair).count_ones() == 1);
             differing.for_each(|row| *row ^= pair);
         }
         for first in self.each(Kind::RowsSwapped).map(|at| usize::from(at[0])) {
-            rows.iter_mut().for_each(|digit| digit.swap(first, first + 1));
+            rows.iter_mut()
+                .for_each(|digit| digit.swap(first, first + 1));
         }
         for first in self.each(Kind::DigitsSwapped).map(|at| usize::from(at[0])) {
             rows.swap(first, first + 1);
@@ -271,12 +323,24 @@ impl Chip {
         if self.pins & VCC == 0 {
             return Outward::default();
         }
-        let internal = self.each(Kind::ClkselStuck).next().map_or(self.pins & CLKSEL != 0, |level| level[0] == 1);
+        let internal = self
+            .each(Kind::ClkselStuck)
+            .next()
+            .map_or(self.pins & CLKSEL != 0, |level| level[0] == 1);
         if self.control == ASLEEP {
             let drives_hz = internal.then_some(0.0);
-            return Outward { steady: self.unit.asleep, drives_hz, asleep: true, ..Outward::default() };
+            return Outward {
+                steady: self.unit.asleep,
+                drives_hz,
+                asleep: true,
+                ..Outward::default()
+            };
         }
-        let sixteenths = SIXTEENTHS[if self.control == LAMP { 1 } else { usize::from(self.control) }];
+        let sixteenths = SIXTEENTHS[if self.control == LAMP {
+            1
+        } else {
+            usize::from(self.control)
+        }];
         let driven = self.driven();
         let lit: u32 = driven.iter().flatten().map(|row| row.count_ones()).sum();
         Outward {

@@ -56,7 +56,9 @@ enum Number {
     OtherDigits,
 }
 
-use Number::{AddressBit, Bit, Column, ColumnPair, Digit, DigitPair, Level, OtherDigits, Row, RowPair};
+use Number::{
+    AddressBit, Bit, Column, ColumnPair, Digit, DigitPair, Level, OtherDigits, Row, RowPair,
+};
 const DOT: &[Number] = &[Digit, Row, Column];
 
 const CATALOGUE: [(Kind, &str, &[Number]); 31] = [
@@ -87,7 +89,11 @@ const CATALOGUE: [(Kind, &str, &[Number]); 31] = [
     (Kind::EmptySocket, "empty-socket", &[]),
     (Kind::DotDark, "dot-dark", DOT),
     (Kind::DotDim, "dot-dim", DOT),
-    (Kind::ColumnsSwapped, "columns-swapped", &[Digit, ColumnPair]),
+    (
+        Kind::ColumnsSwapped,
+        "columns-swapped",
+        &[Digit, ColumnPair],
+    ),
     (Kind::RowsSwapped, "rows-swapped", &[RowPair]),
     (Kind::DigitsSwapped, "digits-swapped", &[DigitPair]),
     (Kind::WrongColour, "wrong-colour", &[]),
@@ -137,23 +143,49 @@ impl DisplayFault {
     }
 
     /// `None` if no fault has that name; else the fault, or how to write it.
-    pub(super) fn parse(name: &str, rest: &str, part: Part, modules: usize) -> Option<Result<Self, String>> {
+    pub(super) fn parse(
+        name: &str,
+        rest: &str,
+        part: Part,
+        modules: usize,
+    ) -> Option<Result<Self, String>> {
         let &(kind, _, wanted) = CATALOGUE.iter().find(|(_, known, _)| *known == name)?;
-        let typed = rest.strip_prefix(':').unwrap_or(rest).split(',').filter(|number| !number.is_empty());
-        let numbers = typed.map(|number| number.trim().parse::<u8>().ok()).collect::<Option<Vec<u8>>>();
+        let typed = rest
+            .strip_prefix(':')
+            .unwrap_or(rest)
+            .split(',')
+            .filter(|number| !number.is_empty());
+        let numbers = typed
+            .map(|number| number.trim().parse::<u8>().ok())
+            .collect::<Option<Vec<u8>>>();
         let fits = |numbers: &Vec<u8>| {
             numbers.len() == wanted.len()
-                && numbers.iter().zip(wanted).all(|(n, kind)| kind.values(part, modules).contains(n))
+                && numbers
+                    .iter()
+                    .zip(wanted)
+                    .all(|(n, kind)| kind.values(part, modules).contains(n))
         };
-        Some(numbers.filter(fits).map(|numbers| Self { kind, numbers }).ok_or_else(|| {
-            let names: Vec<_> = wanted.iter().map(|number| number.name()).collect();
-            let range = |number: &Number| match (number, &number.values(part, modules)[..]) {
-                (OtherDigits | Level, [a, b]) => format!("; {} is {a} or {b}", number.name()),
-                (_, values) => format!("; {} is 0 to {}", number.name(), values.len() - 1),
-            };
-            let colon = if wanted.is_empty() { "" } else { ":" };
-            format!("write {name}{colon}{}{}", names.join(","), wanted.iter().map(range).collect::<String>())
-        }))
+        Some(
+            numbers
+                .filter(fits)
+                .map(|numbers| Self { kind, numbers })
+                .ok_or_else(|| {
+                    let names: Vec<_> = wanted.iter().map(|number| number.name()).collect();
+                    let range = |number: &Number| match (number, &number.values(part, modules)[..])
+                    {
+                        (OtherDigits | Level, [a, b]) => {
+                            format!("; {} is {a} or {b}", number.name())
+                        }
+                        (_, values) => format!("; {} is 0 to {}", number.name(), values.len() - 1),
+                    };
+                    let colon = if wanted.is_empty() { "" } else { ":" };
+                    format!(
+                        "write {name}{colon}{}{}",
+                        names.join(","),
+                        wanted.iter().map(range).collect::<String>()
+                    )
+                }),
+        )
     }
 
     /// Every single fault that one display can have, kind by kind.
@@ -163,10 +195,18 @@ impl DisplayFault {
                 let values = number.values(part, 1);
                 places
                     .iter()
-                    .flat_map(|place| values.iter().map(move |value| [&place[..], &[*value]].concat()))
+                    .flat_map(|place| {
+                        values
+                            .iter()
+                            .map(move |value| [&place[..], &[*value]].concat())
+                    })
                     .collect()
             };
-            wanted.iter().fold(vec![Vec::new()], extend).into_iter().map(move |numbers| Self { kind, numbers })
+            wanted
+                .iter()
+                .fold(vec![Vec::new()], extend)
+                .into_iter()
+                .map(move |numbers| Self { kind, numbers })
         };
         CATALOGUE.iter().flat_map(of_kind).collect()
     }
@@ -213,6 +253,9 @@ impl fmt::Display for DisplayFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())?;
         let mut marks = std::iter::once(':').chain(std::iter::repeat(','));
-        self.numbers.iter().zip(&mut marks).try_for_each(|(number, mark)| write!(f, "{mark}{number}"))
+        self.numbers
+            .iter()
+            .zip(&mut marks)
+            .try_for_each(|(number, mark)| write!(f, "{mark}{number}"))
     }
 }

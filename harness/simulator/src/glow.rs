@@ -19,8 +19,13 @@ const COLOURS: [([f64; 3], &[usize]); 5] = [
     ([0.72, 1.0, 0.04], &[0, 1, 2]),
 ];
 /// Each fault's share of a dot's light. A shorted LED has no voltage across it.
-const FAULTS: [(Kind, f64); 5] =
-    [(Kind::DotOpen, 0.0), (Kind::DotDark, 0.0), (Kind::DotShort, 0.0), (Kind::DotWeak, 0.4), (Kind::DotDim, 0.35)];
+const FAULTS: [(Kind, f64); 5] = [
+    (Kind::DotOpen, 0.0),
+    (Kind::DotDark, 0.0),
+    (Kind::DotShort, 0.0),
+    (Kind::DotWeak, 0.4),
+    (Kind::DotDim, 0.35),
+];
 /// No picture is older than this when it is drawn.
 const MEMORY_NS: f64 = 1.5e9;
 /// A state that lasts no longer is part of a write, and too brief to show.
@@ -56,15 +61,30 @@ pub(super) struct Glow {
 
 impl Glow {
     pub(super) fn new(setup: &SimulationSetup) -> Self {
-        let (digits, mut random) =
-            (setup.part.digits(), Pcg64Mcg::seed_from_u64(setup.seed.rotate_left(29) ^ 0x676C_6F77));
+        let (digits, mut random) = (
+            setup.part.digits(),
+            Pcg64Mcg::seed_from_u64(setup.seed.rotate_left(29) ^ 0x676C_6F77),
+        );
         let (own, others) = COLOURS[setup.part.colour() as usize];
         let other = COLOURS[*others.choose(&mut random).expect("each has some")].0;
-        let [red, green, blue] = if has(&setup.display_faults, Kind::WrongColour, &[]) { other } else { own };
-        let (unit, mut dots) = (setup.variation.light_factor * random.random_range(0.7..1.4), Vec::new());
+        let [red, green, blue] = if has(&setup.display_faults, Kind::WrongColour, &[]) {
+            other
+        } else {
+            own
+        };
+        let (unit, mut dots) = (
+            setup.variation.light_factor * random.random_range(0.7..1.4),
+            Vec::new(),
+        );
         for module in 0..setup.modules {
-            let faults: Vec<_> = setup.display_faults.iter().filter_map(|fault| fault.within(module, digits)).collect();
-            for dot @ [digit, row, column] in (0..digits * 25).map(|at| [at / 25, at / 5 % 5, at % 5]) {
+            let faults: Vec<_> = setup
+                .display_faults
+                .iter()
+                .filter_map(|fault| fault.within(module, digits))
+                .collect();
+            for dot @ [digit, row, column] in
+                (0..digits * 25).map(|at| [at / 25, at / 5 % 5, at % 5])
+            {
                 let dead = has(&faults, Kind::RowOpen, &[row])
                     || has(&faults, Kind::ColumnOpen, &[digit, column])
                     || has(&faults, Kind::DigitDead, &[digit]);
@@ -77,12 +97,22 @@ impl Glow {
                 dots.push((unit * own * health, has(&faults, Kind::DotStuckOn, &dot)));
             }
         }
-        Self { digits, colour: [red, green * setup.variation.green_factor, blue], dots, history: VecDeque::new() }
+        Self {
+            digits,
+            colour: [red, green * setup.variation.green_factor, blue],
+            dots,
+            history: VecDeque::new(),
+        }
     }
 
     pub(super) fn note(&mut self, lit: Lit) {
-        self.history.pop_back_if(|last| lit.start - last.start < BRIEF_NS);
-        while self.history.get(1).is_some_and(|next| next.start < lit.start - MEMORY_NS) {
+        self.history
+            .pop_back_if(|last| lit.start - last.start < BRIEF_NS);
+        while self
+            .history
+            .get(1)
+            .is_some_and(|next| next.start < lit.start - MEMORY_NS)
+        {
             self.history.pop_front();
         }
         self.history.push_back(lit);
@@ -91,13 +121,30 @@ impl Glow {
     /// What a dot gives between two times, in seconds of a typical dot at 100 %.
     pub(super) fn between(&self, dot: usize, from: f64, to: f64) -> f64 {
         let ((light, stuck), digit, row) = (self.dots[dot], dot / 25, dot / 5 % 5);
-        let first = self.history.partition_point(|lit| lit.start <= from).saturating_sub(1);
-        let ends = self.history.iter().skip(first + 1).map(|next| next.start).chain([to]);
-        let strobed =
-            self.history.iter().skip(first).zip(ends).take_while(|(lit, _)| lit.start < to).map(|(lit, end)| {
-                let Some(&(bits, duty)) = lit.modules.get(digit / self.digits) else { return 0.0 };
+        let first = self
+            .history
+            .partition_point(|lit| lit.start <= from)
+            .saturating_sub(1);
+        let ends = self
+            .history
+            .iter()
+            .skip(first + 1)
+            .map(|next| next.start)
+            .chain([to]);
+        let strobed = self
+            .history
+            .iter()
+            .skip(first)
+            .zip(ends)
+            .take_while(|(lit, _)| lit.start < to)
+            .map(|(lit, end)| {
+                let Some(&(bits, duty)) = lit.modules.get(digit / self.digits) else {
+                    return 0.0;
+                };
                 let on = stuck || bits[digit % self.digits][row] & (0x10 >> (dot % 5)) != 0;
-                f64::from(on) * (lit.strobed(row, duty, end.min(to)) - lit.strobed(row, duty, lit.start.max(from)))
+                f64::from(on)
+                    * (lit.strobed(row, duty, end.min(to))
+                        - lit.strobed(row, duty, lit.start.max(from)))
             });
         light * strobed.sum::<f64>() / 1e9 * 5.0 * 16.0 / 15.0
     }

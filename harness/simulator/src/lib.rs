@@ -27,11 +27,17 @@ pub use mishap::BenchFault;
 pub use stock::UnitGenerator;
 pub use unit::UnitVariation;
 
+use dotbench_analysis::outcome::{ErrorKind, Outcome, SimulatorObservations};
 use dotbench_input::ProblemAndRemedy;
-use dotbench_instruments::{AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports, analyser::SampleSource, camera::{CameraSpec, BufferedCamera}, ft232h::{MpsseDevice, UsbError}, scpi::{InstrumentAddress, ScpiPort, ProfileRegistry, ScpiRole}};
-use dotbench_model::display::Part;
 use dotbench_input::{InputError, suggest_name};
-use dotbench_analysis::outcome::{ErrorKind, SimulatorObservations, Outcome};
+use dotbench_instruments::{
+    AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports,
+    analyser::SampleSource,
+    camera::{BufferedCamera, CameraSpec},
+    ft232h::{MpsseDevice, UsbError},
+    scpi::{InstrumentAddress, ProfileRegistry, ScpiPort, ScpiRole},
+};
+use dotbench_model::display::Part;
 use std::{cell::RefCell, rc::Rc, time::Duration};
 use wiring::BenchWiring;
 use world::World;
@@ -79,14 +85,27 @@ impl SimulationSetup {
         let plain = text.trim().to_lowercase().replace('_', "-");
         let name = plain.split([':', '@']).next().unwrap_or_default();
         let refuse = |remedy| {
-            InputError::new(format!("`{text}` is not a fault that can be injected into {}", self.part), remedy)
+            InputError::new(
+                format!(
+                    "`{text}` is not a fault that can be injected into {}",
+                    self.part
+                ),
+                remedy,
+            )
         };
-        if let Some(fault) = DisplayFault::parse(name, &plain[name.len()..], self.part, self.modules) {
+        if let Some(fault) =
+            DisplayFault::parse(name, &plain[name.len()..], self.part, self.modules)
+        {
             self.display_faults.push(fault.map_err(refuse)?);
         } else if let Some(mishap) = BenchFault::parse(name, &plain[name.len()..]) {
             self.bench_faults.push(mishap.map_err(refuse)?);
         } else {
-            return Err(refuse(suggest_name(name, &DisplayFault::names().chain(BenchFault::names()).collect::<Vec<_>>())));
+            return Err(refuse(suggest_name(
+                name,
+                &DisplayFault::names()
+                    .chain(BenchFault::names())
+                    .collect::<Vec<_>>(),
+            )));
         }
         Ok(())
     }
@@ -117,10 +136,15 @@ impl VirtualBench {
 
     /// Adds what the simulator saw to a run's outcome. On a sound bench, any abuse is this program's fault.
     pub fn add_observations(&self, outcome: &mut Outcome) {
-        let (observed, sound) = (self.observed(), self.0.borrow().setup.bench_faults.is_empty());
+        let (observed, sound) = (
+            self.observed(),
+            self.0.borrow().setup.bench_faults.is_empty(),
+        );
         if let Some(abuse) = observed.abuse.first().filter(|_| sound) {
-            let message =
-                ProblemAndRemedy::new(format!("the run mistreated the simulated display: {abuse}"), "report this as a bug in dotbench");
+            let message = ProblemAndRemedy::new(
+                format!("the run mistreated the simulated display: {abuse}"),
+                "report this as a bug in dotbench",
+            );
             outcome.stop(ErrorKind::Internal, message);
         }
         outcome.simulated = Some(observed);
@@ -160,19 +184,31 @@ impl Transports for VirtualBench {
         if self.0.borrow_mut().suffers(mishap::Trouble::NoFt232h) {
             return Err(UsbError::NotAttached.into());
         }
-        Ok((MpsseDevice(Box::new(mpsse::Mpsse::new(self.clone()))), "simulated".to_owned()))
+        Ok((
+            MpsseDevice(Box::new(mpsse::Mpsse::new(self.clone()))),
+            "simulated".to_owned(),
+        ))
     }
 
     fn samples(&self, spec: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
-        Ok((Box::new(analyser::Analyser::new(self.clone(), spec.samplerate.0)), "simulated".to_owned()))
+        Ok((
+            Box::new(analyser::Analyser::new(self.clone(), spec.samplerate.0)),
+            "simulated".to_owned(),
+        ))
     }
 
     fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
-        let (camera, identity) = BufferedCamera::open(Box::new(camera::Camera::new(self.clone(), spec.exposure())))?;
+        let (camera, identity) =
+            BufferedCamera::open(Box::new(camera::Camera::new(self.clone(), spec.exposure())))?;
         Ok((camera, format!("simulated, {identity}")))
     }
 
-    fn port(&self, role: ScpiRole, _: &InstrumentAddress, _: u32) -> Result<Box<dyn ScpiPort>, BenchError> {
+    fn port(
+        &self,
+        role: ScpiRole,
+        _: &InstrumentAddress,
+        _: u32,
+    ) -> Result<Box<dyn ScpiPort>, BenchError> {
         Ok(Box::new(instruments::Instrument::new(self.clone(), role)))
     }
 }

@@ -3,7 +3,14 @@
 use std::fmt;
 
 /// The lines from the FT232H to the socket, with the pin of each.
-const WIRES: [(&str, u16); 6] = [("sdclk", 1), ("data", 2), ("load", 8), ("reset", 16), ("clksel", 32), ("power", 64)];
+const WIRES: [(&str, u16); 6] = [
+    ("sdclk", 1),
+    ("data", 2),
+    ("load", 8),
+    ("reset", 16),
+    ("clksel", 32),
+    ("power", 64),
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Trouble {
@@ -117,11 +124,19 @@ pub struct BenchFault {
 
 impl BenchFault {
     pub fn panic_after(readings: u64) -> Self {
-        Self { trouble: Trouble::Panic, after_readings: readings, after_calls: 0, spelt: "panic".to_owned() }
+        Self {
+            trouble: Trouble::Panic,
+            after_readings: readings,
+            after_calls: 0,
+            spelt: "panic".to_owned(),
+        }
     }
 
     pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
-        PLAIN.iter().map(|(name, _)| *name).chain(["wire-dead", "wires-swapped"])
+        PLAIN
+            .iter()
+            .map(|(name, _)| *name)
+            .chain(["wire-dead", "wires-swapped"])
     }
 
     /// `None` if no mishap has that name; else the mishap, or how to write it.
@@ -135,18 +150,29 @@ impl BenchFault {
         if let Some(&(_, trouble)) = PLAIN.iter().find(|(known, _)| *known == name) {
             let count = |mark| rest.strip_prefix(mark)?.parse().ok();
             return Some(match (count(':'), count('@')) {
-                (None, None) if !rest.is_empty() => Err(format!("write {name}, {name}:READINGS or {name}@CALLS")),
+                (None, None) if !rest.is_empty() => {
+                    Err(format!("write {name}, {name}:READINGS or {name}@CALLS"))
+                }
                 (readings, calls) => Ok(with(trouble, readings.unwrap_or(0), calls.unwrap_or(0))),
             });
         }
-        let pin = |typed: &str| WIRES.iter().find(|(wire, _)| *wire == typed.trim()).map(|(_, pin)| *pin);
+        let pin = |typed: &str| {
+            WIRES
+                .iter()
+                .find(|(wire, _)| *wire == typed.trim())
+                .map(|(_, pin)| *pin)
+        };
         let pins: Vec<_> = rest.trim_start_matches(':').split(',').map(pin).collect();
         Some(match (name, &pins[..]) {
             ("wire-dead", &[Some(pin)]) => Ok(with(Trouble::WireDead(pin), 0, 0)),
-            ("wires-swapped", &[Some(a), Some(b)]) if a != b => Ok(with(Trouble::WiresSwapped(a, b), 0, 0)),
+            ("wires-swapped", &[Some(a), Some(b)]) if a != b => {
+                Ok(with(Trouble::WiresSwapped(a, b), 0, 0))
+            }
             ("wire-dead" | "wires-swapped", _) => {
                 let wires = WIRES.map(|(wire, _)| wire).join(", ");
-                Err(format!("write wire-dead:LINE or wires-swapped:LINE,LINE, of {wires}"))
+                Err(format!(
+                    "write wire-dead:LINE or wires-swapped:LINE,LINE, of {wires}"
+                ))
             }
             _ => return None,
         })

@@ -28,10 +28,21 @@ pub(super) struct Mpsse {
 impl Mpsse {
     pub(super) fn new(bench: VirtualBench) -> Self {
         // The chip starts with its divide-by-five on.
-        Self { bench, time: 0.0, levels: 0, outputs: 0, divisor: 0, top_hz: 6e6, replies: VecDeque::new() }
+        Self {
+            bench,
+            time: 0.0,
+            levels: 0,
+            outputs: 0,
+            divisor: 0,
+            top_hz: 6e6,
+            replies: VecDeque::new(),
+        }
     }
 
-    fn with_world<T>(&mut self, call: impl FnOnce(&mut Self, &mut World) -> T) -> Result<T, TimeoutError> {
+    fn with_world<T>(
+        &mut self,
+        call: impl FnOnce(&mut Self, &mut World) -> T,
+    ) -> Result<T, TimeoutError> {
         let bench = self.bench.clone();
         let world = &mut *bench.0.borrow_mut();
         world.call();
@@ -50,7 +61,9 @@ impl Mpsse {
 
     fn clock(&mut self, world: &mut World, bit: Option<bool>) {
         let half = 0.5e9 * (f64::from(self.divisor) + 1.0) / self.top_hz;
-        let levels = bit.map_or(self.levels, |high| self.levels & !DATA | if high { DATA } else { 0 });
+        let levels = bit.map_or(self.levels, |high| {
+            self.levels & !DATA | if high { DATA } else { 0 }
+        });
         self.put(world, levels);
         for levels in [levels ^ SDCLK, levels] {
             self.time += half;
@@ -63,8 +76,15 @@ impl Mpsse {
     fn execute<'a>(&mut self, world: &mut World, commands: &'a [u8]) -> &'a [u8] {
         match *commands {
             [opcode @ (0x11 | 0x19), low, high, ref rest @ ..] => {
-                let (bytes, rest) = rest.split_at((usize::from(u16::from_le_bytes([low, high])) + 1).min(rest.len()));
-                for byte in bytes.iter().map(|byte| if opcode == 0x19 { *byte } else { byte.reverse_bits() }) {
+                let (bytes, rest) = rest
+                    .split_at((usize::from(u16::from_le_bytes([low, high])) + 1).min(rest.len()));
+                for byte in bytes.iter().map(|byte| {
+                    if opcode == 0x19 {
+                        *byte
+                    } else {
+                        byte.reverse_bits()
+                    }
+                }) {
                     (0..8).for_each(|bit| self.clock(world, Some(byte >> bit & 1 == 1)));
                 }
                 rest
@@ -72,7 +92,10 @@ impl Mpsse {
             [opcode @ (0x80 | 0x82), levels, outputs, ref rest @ ..] => {
                 let shift = if opcode == 0x80 { 0 } else { 8 };
                 self.outputs = self.outputs & !(0xFF << shift) | u16::from(outputs) << shift;
-                self.put(world, self.levels & !(0xFF << shift) | u16::from(levels) << shift);
+                self.put(
+                    world,
+                    self.levels & !(0xFF << shift) | u16::from(levels) << shift,
+                );
                 rest
             }
             [0x86, low, high, ref rest @ ..] => {
@@ -85,9 +108,9 @@ impl Mpsse {
             }
             [opcode, ref rest @ ..] => {
                 match opcode {
-                    0x81 | 0x83 => {
-                        self.replies.push_back((self.levels & self.outputs).to_le_bytes()[usize::from(opcode == 0x83)])
-                    }
+                    0x81 | 0x83 => self.replies.push_back(
+                        (self.levels & self.outputs).to_le_bytes()[usize::from(opcode == 0x83)],
+                    ),
                     0x8A => self.top_hz = 30e6,
                     0x8B => self.top_hz = 6e6,
                     0x85 | 0x87 | 0x8D | 0x97 => {}
@@ -124,7 +147,10 @@ impl MpsseCmdExecutor for Mpsse {
     fn recv(&mut self, data: &mut [u8]) -> Result<(), TimeoutError> {
         self.with_world(|this, world| world.now = world.now.max(this.time))?;
         if self.replies.len() < data.len() {
-            return Err(TimeoutError::Timeout { actual: self.replies.len(), expected: data.len() });
+            return Err(TimeoutError::Timeout {
+                actual: self.replies.len(),
+                expected: data.len(),
+            });
         }
         data.fill_with(|| self.replies.pop_front().unwrap_or_default());
         Ok(())

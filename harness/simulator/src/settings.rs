@@ -46,6 +46,12 @@ pub(super) struct SupplyState {
 impl Default for SupplyState {
     /// As its last user left it.
     fn default() -> Self {
-        Self { volts: 12.0, limit: Amps(5.0), on: false, four_wires: false, changed: 0.0 }
+        Self {
+            volts: 12.0,
+            limit: Amps(5.0),
+            on: false,
+            four_wires: false,
+            changed: 0.0,
+        }
     }
 }

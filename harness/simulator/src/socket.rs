@@ -47,9 +47,9 @@ impl Span {
         }
         let slot = 64e9 / self.clock_hz;
         let rest = until % (5.0 * slot);
-        let strobed = (0..)
-            .zip(self.rows)
-            .map(|(row, amps)| amps.0 * (rest - f64::from(row) * slot).clamp(0.0, slot * self.duty));
+        let strobed = (0..).zip(self.rows).map(|(row, amps)| {
+            amps.0 * (rest - f64::from(row) * slot).clamp(0.0, slot * self.duty)
+        });
         self.mean().0 * (until - rest) + self.steady.0 * rest + strobed.sum::<f64>()
     }
 }
@@ -83,16 +83,26 @@ pub(super) struct Socket {
 impl Socket {
     pub(super) fn new(setup: &SimulationSetup, feed: Feed) -> Self {
         let chip = |module: usize| {
-            let faults = setup.display_faults.iter().filter_map(|fault| fault.within(module, setup.part.digits())).collect();
+            let faults = setup
+                .display_faults
+                .iter()
+                .filter_map(|fault| fault.within(module, setup.part.digits()))
+                .collect();
             let random = Pcg64Mcg::seed_from_u64(setup.seed ^ (module as u64) << 56);
             Chip::new(setup.part.family(), setup.variation, faults, random)
         };
-        let fitted = if has(&setup.display_faults, Kind::EmptySocket, &[]) { 0 } else { setup.modules };
+        let fitted = if has(&setup.display_faults, Kind::EmptySocket, &[]) {
+            0
+        } else {
+            setup.modules
+        };
         let chips = (0..fitted).map(chip).collect();
         Self {
             chips,
             modules: setup.modules,
-            typical: Amps(1.5625e-3) * f64::from(setup.part.spec().max_lit_dots) * setup.modules as f64,
+            typical: Amps(1.5625e-3)
+                * f64::from(setup.part.spec().max_lit_dots)
+                * setup.modules as f64,
             pins: 0,
             feed,
             spans: vec![Span::default()],
@@ -108,13 +118,21 @@ impl Socket {
         let mut moved = (self.pins ^ pins) & EXTERNAL != 0;
         self.pins = pins;
         if pins & (EXTERNAL | VCC) == EXTERNAL {
-            self.abuse.insert("the external clock ran while the supply was off".into());
+            self.abuse
+                .insert("the external clock ran while the supply was off".into());
         }
         for (module, chip) in self.chips.iter_mut().enumerate() {
             // The later modules have CLKSEL tied low, and their LOAD on AC0 and up.
             let own = match module {
                 0 => pins & 0x7F,
-                _ => pins & 0x7F & !(LOAD | CLKSEL) | if pins & (0x80 << module) != 0 { LOAD } else { 0 },
+                _ => {
+                    pins & 0x7F & !(LOAD | CLKSEL)
+                        | if pins & (0x80 << module) != 0 {
+                            LOAD
+                        } else {
+                            0
+                        }
+                }
             };
             moved |= chip.drive(now, own, &mut self.abuse);
         }
@@ -140,7 +158,8 @@ impl Socket {
                 span.strain = Some("the display's supply was under 4.5 V");
             }
             if self.feed.shunt_ohms > 1.0 && drop > 0.5 {
-                self.abuse.insert("the meter's range pulled the supply down".into());
+                self.abuse
+                    .insert("the meter's range pulled the supply down".into());
                 self.chips.iter_mut().for_each(Chip::scramble);
             }
         }
@@ -153,22 +172,41 @@ impl Socket {
 
     /// How warm the displays are at a time within a span. They share the first one's thermal figures.
     fn heat(&self, span: &Span, time: f64) -> f64 {
-        let Some(chip) = self.chips.first() else { return 0.0 };
+        let Some(chip) = self.chips.first() else {
+            return 0.0;
+        };
         let settled = (span.mean() / self.typical).min(2.0);
         settled + (span.heat - settled) * ((span.start - time) / chip.unit.thermal_ns).exp()
     }
 
     pub(super) fn lasting_strain(&self, now: f64) -> Option<String> {
-        self.spans.last()?.strain.filter(|_| now - self.strained_since > LASTING_NS).map(str::to_owned)
+        self.spans
+            .last()?
+            .strain
+            .filter(|_| now - self.strained_since > LASTING_NS)
+            .map(str::to_owned)
     }
 
     fn outward(&mut self, start: f64) -> Span {
         let external = self.pins & EXTERNAL != 0;
-        let mut span = Span { start, clock_hz: if external { EXTERNAL_HZ } else { 0.0 }, ..Span::default() };
+        let mut span = Span {
+            start,
+            clock_hz: if external { EXTERNAL_HZ } else { 0.0 },
+            ..Span::default()
+        };
         let scale = (self.feed.volts - LED_VOLTS) / (5.0 - LED_VOLTS);
         let mut modules = Vec::new();
         for chip in &self.chips {
-            let Outward { steady, rows, duty, driven, drives_hz, asleep, lit, overloaded } = chip.outward();
+            let Outward {
+                steady,
+                rows,
+                duty,
+                driven,
+                drives_hz,
+                asleep,
+                lit,
+                overloaded,
+            } = chip.outward();
             modules.extend(self.glow.is_some().then_some((driven, duty)));
             if let Some(hertz) = drives_hz {
                 span.clock_hz = hertz;
@@ -177,7 +215,13 @@ impl Socket {
                 }
             }
             // A sleeping display's input still follows an external clock, and draws current for it.
-            span.steady = span.steady + (steady + Amps(if asleep && external { EXTERNAL_HZ * 1e-9 } else { 0.0 }));
+            span.steady = span.steady
+                + (steady
+                    + Amps(if asleep && external {
+                        EXTERNAL_HZ * 1e-9
+                    } else {
+                        0.0
+                    }));
             // Modules at different brightness share one duty, with their currents scaled to it.
             if span.duty == 0.0 {
                 span.duty = duty;
@@ -192,7 +236,11 @@ impl Socket {
             }
         }
         if let Some(glow) = &mut self.glow {
-            glow.note(Lit { start, clock_hz: span.clock_hz, modules });
+            glow.note(Lit {
+                start,
+                clock_hz: span.clock_hz,
+                modules,
+            });
         }
         span
     }
@@ -200,7 +248,11 @@ impl Socket {
     /// Each span that overlaps a stretch of time, with the overlap's ends.
     pub(super) fn between(&self, from: f64, to: f64) -> impl Iterator<Item = (&Span, f64, f64)> {
         let ends = self.spans[1..].iter().map(|span| span.start).chain([to]);
-        let clipped = self.spans.iter().zip(ends).map(move |(span, end)| (span, span.start.max(from), end.min(to)));
+        let clipped = self
+            .spans
+            .iter()
+            .zip(ends)
+            .map(move |(span, end)| (span, span.start.max(from), end.min(to)));
         clipped.filter(|(_, start, end)| start < end)
     }
 
@@ -209,7 +261,8 @@ impl Socket {
     pub(super) fn mean_amps(&self, from: f64, to: f64, switched: f64) -> Amps {
         let heating = self.chips.first().map_or(0.0, |chip| chip.unit.heating);
         let charge = |(span, start, end): (&Span, f64, f64)| {
-            (span.charge(end) - span.charge(start)) * (1.0 + heating * self.heat(span, start.midpoint(end)))
+            (span.charge(end) - span.charge(start))
+                * (1.0 + heating * self.heat(span, start.midpoint(end)))
         };
         let charge: f64 = self.between(from, to).map(charge).sum();
         let tau = self.feed.shunt_ohms * FARADS * self.modules as f64 * 1e9;

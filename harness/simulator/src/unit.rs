@@ -43,7 +43,13 @@ pub struct UnitVariation {
 
 impl Default for UnitVariation {
     fn default() -> Self {
-        Self { spread_factor: 1.0, dot_current_factor: 1.0, blank_current: None, light_factor: 1.0, green_factor: 1.0 }
+        Self {
+            spread_factor: 1.0,
+            dot_current_factor: 1.0,
+            blank_current: None,
+            light_factor: 1.0,
+            green_factor: 1.0,
+        }
     }
 }
 
@@ -67,9 +73,14 @@ pub(super) struct Unit {
 }
 
 pub(super) fn has(faults: &[DisplayFault], kind: Kind, at: &[usize]) -> bool {
-    faults
-        .iter()
-        .any(|fault| fault.kind == kind && fault.numbers.iter().map(|n| usize::from(*n)).eq(at.iter().copied()))
+    faults.iter().any(|fault| {
+        fault.kind == kind
+            && fault
+                .numbers
+                .iter()
+                .map(|n| usize::from(*n))
+                .eq(at.iter().copied())
+    })
 }
 
 pub(super) fn gaussian(random: &mut Pcg64Mcg, deviation: f64) -> f64 {
@@ -85,15 +96,21 @@ fn within(random: &mut Pcg64Mcg, most: f64) -> f64 {
 fn draw_dots(digits: usize, build: UnitVariation, random: &mut Pcg64Mcg) -> Vec<[[Amps; 5]; 5]> {
     let gain = STROBED * build.dot_current_factor * random.random_range(0.85..1.1);
     let [halves, ends] = [(); 2].map(|()| 1.15f64.powf(random.random_range(-1.0..1.0)));
-    let (rows, columns) = ([(); 5].map(|()| within(random, 0.06)), [(); 5].map(|()| within(random, 0.015)));
+    let (rows, columns) = (
+        [(); 5].map(|()| within(random, 0.06)),
+        [(); 5].map(|()| within(random, 0.015)),
+    );
     // Each half has a chip of its own.
     let own_rows = [(); 2].map(|()| [(); 5].map(|()| within(random, 0.015)));
     let digit = |digit: usize| {
         let (half, along) = (2 * digit / digits, digit as f64 / (digits - 1) as f64);
-        let gain = gain * halves.powf(half as f64 - 0.5) * ends.powf(along - 0.5) * within(random, 0.025);
+        let gain =
+            gain * halves.powf(half as f64 - 0.5) * ends.powf(along - 0.5) * within(random, 0.025);
         let mut spread = || (1.0 + gaussian(random, SPREAD * build.spread_factor)).max(0.0);
         let drivers = columns.map(|column| column * spread());
-        std::array::from_fn(|row| drivers.map(|driver| gain * rows[row] * own_rows[half][row] * driver * spread()))
+        std::array::from_fn(|row| {
+            drivers.map(|driver| gain * rows[row] * own_rows[half][row] * driver * spread())
+        })
     };
     (0..digits).map(digit).collect()
 }
@@ -108,10 +125,20 @@ fn by_bits(dots: &[[[Amps; 5]; 5]], faults: &[DisplayFault]) -> Vec<[[Amps; 32];
             || has(Kind::RowOpen, &[row])
             || has(Kind::ColumnOpen, &[digit, column])
             || has(Kind::DigitDead, &[digit]);
-        let health = [(dead, 0.0), (has(Kind::DotWeak, &dot), WEAK), (has(Kind::DotShort, &dot), SHORTED)];
-        let health = health.iter().find(|(faulty, _)| *faulty).map_or(1.0, |(_, share)| *share);
+        let health = [
+            (dead, 0.0),
+            (has(Kind::DotWeak, &dot), WEAK),
+            (has(Kind::DotShort, &dot), SHORTED),
+        ];
+        let health = health
+            .iter()
+            .find(|(faulty, _)| *faulty)
+            .map_or(1.0, |(_, share)| *share);
         let always = has(Kind::DotStuckOn, &dot);
-        let lit = sums[digit][row].iter_mut().enumerate().filter(|(bits, _)| always || bits & (0x10 >> column) != 0);
+        let lit = sums[digit][row]
+            .iter_mut()
+            .enumerate()
+            .filter(|(bits, _)| always || bits & (0x10 >> column) != 0);
         lit.for_each(|(_, sum)| *sum = *sum + *amps * health);
     }
     sums
@@ -119,15 +146,23 @@ fn by_bits(dots: &[[[Amps; 5]; 5]], faults: &[DisplayFault]) -> Vec<[[Amps; 32];
 
 impl Unit {
     /// A draw that breaks a limit of the datasheet is no good unit, and is drawn again.
-    pub(super) fn new(table: &FamilySpec, build: UnitVariation, faults: &[DisplayFault], random: &mut Pcg64Mcg) -> Self {
+    pub(super) fn new(
+        table: &FamilySpec,
+        build: UnitVariation,
+        faults: &[DisplayFault],
+        random: &mut Pcg64Mcg,
+    ) -> Self {
         loop {
             let dots = draw_dots(table.digits, build, random);
             let unit = Self::draw(by_bits(&dots, &[]), build, random);
             let each = || dots.as_flattened().as_flattened().iter().copied();
             // A build with more spread stands for parts whose light does not follow their current.
-            let matched =
-                build.spread_factor > 1.0 || each().fold(Amps::ZERO, Amps::max) / each().fold(SHORT, Amps::min) <= MATCHING;
-            let hash = unit.rows(&[[0x0A, 0x1F, 0x0A, 0x1F, 0x0A]; 10]).into_iter().sum::<Amps>();
+            let matched = build.spread_factor > 1.0
+                || each().fold(Amps::ZERO, Amps::max) / each().fold(SHORT, Amps::min) <= MATCHING;
+            let hash = unit
+                .rows(&[[0x0A, 0x1F, 0x0A, 0x1F, 0x0A]; 10])
+                .into_iter()
+                .sum::<Amps>();
             if matched && (unit.idle + hash / 5.0 * unit.duty(0)) * GUARD <= table.max_current {
                 return unit.with(&dots, faults);
             }
@@ -137,18 +172,30 @@ impl Unit {
     fn draw(amps: Vec<[[Amps; 32]; 5]>, build: UnitVariation, random: &mut Pcg64Mcg) -> Self {
         // The ten-digit part typically draws 50 µA asleep, and the others 5 µA.
         let most_asleep = if amps.len() == 10 { 80e-6 } else { 20e-6 };
-        let (idle, bias) = (Amps(random.random_range(0.5e-3..3e-3)), Amps(random.random_range(0.0..6e-3)));
-        let scale = build.blank_current.map_or(1.0, |blank| blank * within(random, 0.1) / (idle + bias));
+        let (idle, bias) = (
+            Amps(random.random_range(0.5e-3..3e-3)),
+            Amps(random.random_range(0.0..6e-3)),
+        );
+        let scale = build
+            .blank_current
+            .map_or(1.0, |blank| blank * within(random, 0.1) / (idle + bias));
         // Drivers turn on late, and a little late off. Each step has an error of its own too.
-        let (lost, ohms) = (random.random_range(-0.2..1.5), random.random_range(0.0..2.0));
+        let (lost, ohms) = (
+            random.random_range(-0.2..1.5),
+            random.random_range(0.0..2.0),
+        );
         Self {
             oscillator_hz: random.random_range(122e3..345e3),
             idle: idle * scale,
             asleep: Amps(random.random_range(2e-6..most_asleep)),
             heating: random.random_range(-0.04..0.02),
             thermal_ns: random.random_range(0.3e9..5e9),
-            bias: (bias * scale * 16.0 / 15.0, Amps(random.random_range(0.0..1e-3)) * build.dot_current_factor),
-            clocks: CLOCKS.map(|clocks| (clocks * within(random, 0.02) - lost) * f64::from(clocks > 0.0)),
+            bias: (
+                bias * scale * 16.0 / 15.0,
+                Amps(random.random_range(0.0..1e-3)) * build.dot_current_factor,
+            ),
+            clocks: CLOCKS
+                .map(|clocks| (clocks * within(random, 0.02) - lost) * f64::from(clocks > 0.0)),
             droop: random.random_range(0.0..0.18),
             row_ohms: [(); 5].map(|()| ohms * random.random_range(0.6..1.0)),
             amps,
@@ -156,10 +203,22 @@ impl Unit {
     }
 
     fn with(self, dots: &[[[Amps; 5]; 5]], faults: &[DisplayFault]) -> Self {
-        let extra = |kind, amps: Amps| if has(faults, kind, &[]) { amps } else { Amps::ZERO };
-        let wrong_hz = [(Kind::OscillatorSlow, 105e3), (Kind::OscillatorFast, 380e3), (Kind::OscillatorDead, 0.0)];
-        let (wrong_hz, short) =
-            (wrong_hz.iter().find(|(kind, _)| has(faults, *kind, &[])), extra(Kind::SupplyShort, SHORT));
+        let extra = |kind, amps: Amps| {
+            if has(faults, kind, &[]) {
+                amps
+            } else {
+                Amps::ZERO
+            }
+        };
+        let wrong_hz = [
+            (Kind::OscillatorSlow, 105e3),
+            (Kind::OscillatorFast, 380e3),
+            (Kind::OscillatorDead, 0.0),
+        ];
+        let (wrong_hz, short) = (
+            wrong_hz.iter().find(|(kind, _)| has(faults, *kind, &[])),
+            extra(Kind::SupplyShort, SHORT),
+        );
         Self {
             oscillator_hz: wrong_hz.map_or(self.oscillator_hz, |(_, hz)| *hz),
             idle: self.idle + short,
@@ -178,9 +237,14 @@ impl Unit {
     pub(super) fn rows(&self, driven: &[[u8; 5]; 10]) -> [Amps; 5] {
         std::array::from_fn(|row| {
             let digits = || self.amps.iter().zip(driven);
-            let wanted: Amps = digits().map(|(amps, bits)| amps[row][usize::from(bits[row])]).sum();
-            let kept = (1.0 - self.droop * wanted.0) / (1.0 + wanted.0 * self.row_ohms[row] / HEADROOM_VOLTS);
-            wanted * kept + self.bias.0 + self.bias.1 * f64::from(digits().any(|(_, bits)| bits[row] != 0))
+            let wanted: Amps = digits()
+                .map(|(amps, bits)| amps[row][usize::from(bits[row])])
+                .sum();
+            let kept = (1.0 - self.droop * wanted.0)
+                / (1.0 + wanted.0 * self.row_ohms[row] / HEADROOM_VOLTS);
+            wanted * kept
+                + self.bias.0
+                + self.bias.1 * f64::from(digits().any(|(_, bits)| bits[row] != 0))
         })
     }
 }

@@ -39,11 +39,25 @@ pub(super) struct World {
 
 impl World {
     pub(super) fn new(setup: SimulationSetup) -> Self {
-        let (wiring, volts) = (setup.wiring(), if setup.wiring().supply == SupplyKind::Fixed { 5.0 } else { 0.0 });
+        let (wiring, volts) = (
+            setup.wiring(),
+            if setup.wiring().supply == SupplyKind::Fixed {
+                5.0
+            } else {
+                0.0
+            },
+        );
         let mut world = Self {
             now: 0.0,
             room: Room::new(setup.seed),
-            socket: Socket::new(&setup, Feed { volts, shunt_ohms: wiring.shunt_ohms, sensed: false }),
+            socket: Socket::new(
+                &setup,
+                Feed {
+                    volts,
+                    shunt_ohms: wiring.shunt_ohms,
+                    sensed: false,
+                },
+            ),
             meter: MeterState::new(setup.seed),
             supply: SupplyState::default(),
             trace: None,
@@ -62,7 +76,9 @@ impl World {
     /// The FT232H as it is from being plugged in, and for a moment each time that it is opened.
     pub(super) fn idle(&mut self) {
         let wiring = self.setup.wiring();
-        let buffer_is_fed = !wiring.has_power_switch || !wiring.buffer_after_switch || self.has(Trouble::SwitchStuck);
+        let buffer_is_fed = !wiring.has_power_switch
+            || !wiring.buffer_after_switch
+            || self.has(Trouble::SwitchStuck);
         self.drive(self.now, if buffer_is_fed { IDLE } else { 0 });
         self.now += 20e6;
     }
@@ -70,14 +86,19 @@ impl World {
     /// A supply that senses beyond an open switch sees nothing, and climbs until its protection turns it off.
     fn guard_supply(&mut self, at: f64) {
         if self.socket.feed.sensed && self.supply.on && self.socket.pins & VCC == 0 {
-            self.socket.abuse.insert("the supply climbed, with its sense leads beyond the open switch".into());
+            self.socket
+                .abuse
+                .insert("the supply climbed, with its sense leads beyond the open switch".into());
             (self.supply.on, self.socket.feed.volts) = (false, 0.0);
             self.socket.drive(at, 0);
         }
     }
 
     pub(super) fn insert(&mut self, unit: SimulationSetup) {
-        self.setup = SimulationSetup { bench_faults: std::mem::take(&mut self.setup.bench_faults), ..unit };
+        self.setup = SimulationSetup {
+            bench_faults: std::mem::take(&mut self.setup.bench_faults),
+            ..unit
+        };
         self.socket = Socket::new(&self.setup, self.socket.feed);
         (self.usb_writes, self.wire_ns) = (0, 0.0);
         self.drive(self.now, self.driven);
@@ -85,7 +106,9 @@ impl World {
 
     /// A mishap that struck partway, after so many readings, passes when the bench is opened again.
     pub(super) fn reconnect(&mut self) {
-        self.setup.bench_faults.retain(|mishap| !(1..=self.meter.readings).contains(&mishap.after_readings));
+        self.setup
+            .bench_faults
+            .retain(|mishap| !(1..=self.meter.readings).contains(&mishap.after_readings));
     }
 
     /// Counts one call to an instrument.
@@ -98,16 +121,21 @@ impl World {
         if self.driven != 0 && self.has(Trouble::UsbUnplugged) {
             self.drive(self.now, 0);
         } else if self.has(Trouble::WiresSlow) {
-            self.drive(self.now.max(self.data_changed + SLOW_WIRE_NS + 1.0), self.driven);
+            self.drive(
+                self.now.max(self.data_changed + SLOW_WIRE_NS + 1.0),
+                self.driven,
+            );
         }
     }
 
     pub(super) fn has(&self, trouble: Trouble) -> bool {
-        let begun = |mishap: &super::BenchFault| self.calls > mishap.after_calls || mishap.after_calls == 0;
-        self.setup
-            .bench_faults
-            .iter()
-            .any(|mishap| mishap.trouble == trouble && begun(mishap) && self.meter.readings >= mishap.after_readings)
+        let begun =
+            |mishap: &super::BenchFault| self.calls > mishap.after_calls || mishap.after_calls == 0;
+        self.setup.bench_faults.iter().any(|mishap| {
+            mishap.trouble == trouble
+                && begun(mishap)
+                && self.meter.readings >= mishap.after_readings
+        })
     }
 
     pub(super) fn suffers(&mut self, trouble: Trouble) -> bool {
@@ -125,7 +153,9 @@ impl World {
         let wiring = self.setup.wiring();
         let mut pins = match wiring.has_power_switch {
             true => driven,
-            false if wiring.is_minimal() => driven & !(RST | CLKSEL) | (driven & CLKSEL) >> 1 | CLKSEL | VCC,
+            false if wiring.is_minimal() => {
+                driven & !(RST | CLKSEL) | (driven & CLKSEL) >> 1 | CLKSEL | VCC
+            }
             false => driven | VCC,
         };
         for mishap in &self.setup.bench_faults {
@@ -154,12 +184,21 @@ impl World {
     }
 
     pub(super) fn observed(&self) -> SimulatorObservations {
-        let SimulationSetup { display_faults: faults, bench_faults: mishaps, seed, .. } = &self.setup;
+        let SimulationSetup {
+            display_faults: faults,
+            bench_faults: mishaps,
+            seed,
+            ..
+        } = &self.setup;
         let mut abuse = self.socket.abuse.clone();
         abuse.extend(self.socket.lasting_strain(self.now));
         SimulatorObservations {
             seed: *seed,
-            injected: faults.iter().map(ToString::to_string).chain(mishaps.iter().map(ToString::to_string)).collect(),
+            injected: faults
+                .iter()
+                .map(ToString::to_string)
+                .chain(mishaps.iter().map(ToString::to_string))
+                .collect(),
             usb_writes: self.usb_writes,
             wire_seconds: self.wire_ns / 1e9,
             abuse: abuse.into_iter().collect(),

@@ -1,15 +1,23 @@
 //! One part on the model, the virtual bench or a real one.
 
 use super::{
-    connection::{RecordedSimulation, Recorder, virtual_bench}, Error, Scenario, Site,
+    Error, Scenario, Site,
+    connection::{RecordedSimulation, Recorder, virtual_bench},
     recording::{FORMAT, Header},
 };
+use dotbench_analysis::{
+    Limits,
+    outcome::{BenchKind, Outcome},
+    read_limits,
+};
+use dotbench_engine::{
+    BenchBuilder,
+    run::{self, Job},
+};
+use dotbench_input::{InputError, Source};
 use dotbench_instruments::{HardwareTransports, WhenBusy, recording::CallLog};
 use dotbench_model::display::Part;
-use dotbench_input::{InputError, Source};
-use dotbench_analysis::{Limits, read_limits, outcome::{BenchKind, Outcome}};
-use dotbench_engine::{BenchBuilder, run::{self, Job}};
-use dotbench_simulator::{UnitVariation, SimulationSetup, VirtualBench};
+use dotbench_simulator::{SimulationSetup, UnitVariation, VirtualBench};
 use std::path::{Path, PathBuf};
 
 const VARIABLE: &str = "DOTBENCH_FIXTURE";
@@ -52,12 +60,20 @@ impl Bench {
     /// If the file is faulty, or its `part:` is of another family, which these words could harm.
     pub fn open(fixture: impl AsRef<Path>, part: Part) -> Result<Self, Error> {
         let site = Site::named(fixture.as_ref())?;
-        if let Some(fitted) = site.part().filter(|fitted| fitted.family() != part.family()) {
+        if let Some(fitted) = site
+            .part()
+            .filter(|fitted| fitted.family() != part.family())
+        {
             let problem = format!("the fixture's socket holds an {fitted}, not an {part}");
             let remedy = "mend its `part:`, or ask `Bench::part_from_env` which part to test";
-            return Err(InputError::new(problem, remedy).in_file(fixture.as_ref().display()).into());
+            return Err(InputError::new(problem, remedy)
+                .in_file(fixture.as_ref().display())
+                .into());
         }
-        Ok(Self { when_busy: WhenBusy::Wait, ..Self::at(site, part, UnitVariation::default())? })
+        Ok(Self {
+            when_busy: WhenBusy::Wait,
+            ..Self::at(site, part, UnitVariation::default())?
+        })
     }
 
     /// [Opens](Self::open) what `DOTBENCH_FIXTURE` names, or the model if that is not set.
@@ -72,10 +88,15 @@ impl Bench {
     ///
     /// If the file is faulty, or names no part.
     pub fn part_from_env() -> Result<Option<Part>, Error> {
-        let (name, problem) = (named_by_env(), "it is not clear which part is in the socket");
+        let (name, problem) = (
+            named_by_env(),
+            "it is not clear which part is in the socket",
+        );
         match Site::named(&name)? {
             site @ Site::Real(_) if site.part().is_none() => {
-                Err(InputError::new(problem, "add `part:` to the fixture").in_file(name.display()).into())
+                Err(InputError::new(problem, "add `part:` to the fixture")
+                    .in_file(name.display())
+                    .into())
             }
             site => Ok(site.part()),
         }
@@ -99,12 +120,26 @@ impl Bench {
             let problem = "a fault's place depends on the number of modules";
             return Err(InputError::new(problem, "give the modules before any fault").into());
         }
-        Ok(Self { site: self.site.with_modules(modules)?, setup: SimulationSetup { modules, ..self.setup }, ..self })
+        Ok(Self {
+            site: self.site.with_modules(modules)?,
+            setup: SimulationSetup {
+                modules,
+                ..self.setup
+            },
+            ..self
+        })
     }
 
     /// Gives the virtual bench a camera, which the seed picks.
     pub fn with_camera(self) -> Result<Self, Error> {
-        Ok(Self { site: self.site.with_camera()?, setup: SimulationSetup { has_camera: true, ..self.setup }, ..self })
+        Ok(Self {
+            site: self.site.with_camera()?,
+            setup: SimulationSetup {
+                has_camera: true,
+                ..self.setup
+            },
+            ..self
+        })
     }
 
     /// Takes the limits in this file in place of the defaults.
@@ -116,7 +151,9 @@ impl Bench {
         let real = self
             .site
             .recording()
-            .map_or(self.site.kind() == BenchKind::Real, |recording| recording.simulated.is_none());
+            .map_or(self.site.kind() == BenchKind::Real, |recording| {
+                recording.simulated.is_none()
+            });
         Ok(Self {
             limits: read_limits(source.clone(), Some(self.setup.part), real)?,
             limits_file: Some(source),
@@ -132,17 +169,32 @@ impl Bench {
     pub fn run(&mut self, scenario: &Scenario) -> Result<Outcome, Error> {
         let job = self.prepare(std::slice::from_ref(scenario))?;
         Ok(match self.connect() {
- Some(builder) => builder.build().run_unattended(&job),
- None => run::on_model(&job, None),
-})
+            Some(builder) => builder.build().run_unattended(&job),
+            None => run::on_model(&job, None),
+        })
     }
 
     /// As the program opens it: the part is as it is told, and a busy instrument is an error.
     pub(crate) fn at(site: Site, part: Part, build: UnitVariation) -> Result<Self, InputError> {
-        let camera = site.fixture().is_some_and(|fixture| fixture.file.camera.is_some());
-        let setup = SimulationSetup { modules: site.target(part).modules, variation: build, has_camera: camera, ..SimulationSetup::new(part, 1) };
-        let recorded = site.recording().and_then(|recording| recording.limits.clone());
-        let bench = Self { site, limits: Limits::default_for(part), limits_file: None, setup, when_busy: WhenBusy::Refuse };
+        let camera = site
+            .fixture()
+            .is_some_and(|fixture| fixture.file.camera.is_some());
+        let setup = SimulationSetup {
+            modules: site.target(part).modules,
+            variation: build,
+            has_camera: camera,
+            ..SimulationSetup::new(part, 1)
+        };
+        let recorded = site
+            .recording()
+            .and_then(|recording| recording.limits.clone());
+        let bench = Self {
+            site,
+            limits: Limits::default_for(part),
+            limits_file: None,
+            setup,
+            when_busy: WhenBusy::Refuse,
+        };
         recorded.into_iter().try_fold(bench, Self::limited_by)
     }
 
@@ -163,21 +215,41 @@ impl Bench {
 
     /// Checks scenarios for this bench.
     pub(crate) fn prepare(&self, scenarios: &[Scenario]) -> Result<Job, InputError> {
-        Job::new(scenarios.iter().map(|scenario| &scenario.0), self.site.target(self.setup.part), self.limits.clone())
+        Job::new(
+            scenarios.iter().map(|scenario| &scenario.0),
+            self.site.target(self.setup.part),
+            self.limits.clone(),
+        )
     }
 
     /// `None` for the model.
     pub(crate) fn connect(&self) -> Option<BenchBuilder> {
         Some(match &self.site {
             Site::Model { .. } => return None,
-            Site::Virtual(fixture) => virtual_bench(fixture, &VirtualBench::new(self.setup.clone())),
-            Site::Real(fixture) => BenchBuilder::new(BenchKind::Real, fixture.clone(), HardwareTransports::new(self.when_busy)),
-            Site::Replay(from) => { let builder = BenchBuilder::replay(from.fixture.clone(), CallLog::play(&from.reel)); match &from.simulated { Some(observed) => builder.simulation(RecordedSimulation(observed.clone())), None => builder } }
+            Site::Virtual(fixture) => {
+                virtual_bench(fixture, &VirtualBench::new(self.setup.clone()))
+            }
+            Site::Real(fixture) => BenchBuilder::new(
+                BenchKind::Real,
+                fixture.clone(),
+                HardwareTransports::new(self.when_busy),
+            ),
+            Site::Replay(from) => {
+                let builder = BenchBuilder::replay(from.fixture.clone(), CallLog::play(&from.reel));
+                match &from.simulated {
+                    Some(observed) => builder.simulation(RecordedSimulation(observed.clone())),
+                    None => builder,
+                }
+            }
         })
     }
 
     /// The same, through a tape that records a run of these scenarios.
-    pub(crate) fn record(&self, scenarios: &[Scenario], part_assumed: bool) -> Result<(BenchBuilder, Recorder), InputError> {
+    pub(crate) fn record(
+        &self,
+        scenarios: &[Scenario],
+        part_assumed: bool,
+    ) -> Result<(BenchBuilder, Recorder), InputError> {
         let refusal = || {
             InputError::new(
                 "there are no instruments to record",
@@ -185,10 +257,13 @@ impl Bench {
             )
         };
         let (fixture, simulation, builder) = match &self.site {
- Site::Virtual(fixture) => { let bench = VirtualBench::new(self.setup.clone()); (fixture, Some(bench.clone()), virtual_bench(fixture, &bench)) }
- Site::Real(fixture) => (fixture, None, self.connect().ok_or_else(refusal)?),
- _ => return Err(refusal()),
-};
+            Site::Virtual(fixture) => {
+                let bench = VirtualBench::new(self.setup.clone());
+                (fixture, Some(bench.clone()), virtual_bench(fixture, &bench))
+            }
+            Site::Real(fixture) => (fixture, None, self.connect().ok_or_else(refusal)?),
+            _ => return Err(refusal()),
+        };
         let tape = CallLog::record(&Header {
             format: FORMAT,
             dotbench: env!("CARGO_PKG_VERSION").to_owned(),
@@ -199,6 +274,12 @@ impl Bench {
             limits_file: self.limits_file.clone(),
             limits: serde_json::json!(self.limits),
         });
-        Ok((builder.record(tape.clone()), Recorder { call_log: tape, simulation }))
+        Ok((
+            builder.record(tape.clone()),
+            Recorder {
+                call_log: tape,
+                simulation,
+            },
+        ))
     }
 }

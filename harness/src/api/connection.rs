@@ -8,13 +8,15 @@ use dotbench_simulator::{UnitGenerator, VirtualBench};
 
 /// Starts a connection to a virtual bench with one unit in its socket.
 pub(crate) fn virtual_bench(fixture: &Fixture, bench: &VirtualBench) -> BenchBuilder {
-    BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone()).simulation(OneUnit(bench.clone()))
+    BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone())
+        .simulation(OneUnit(bench.clone()))
 }
 
 /// Starts a connection to a virtual bench that is given a new unit for each serial number.
 pub(crate) fn virtual_station(fixture: &Fixture, units: UnitGenerator) -> BenchBuilder {
     let bench = units.new_bench();
-    BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone()).simulation(ManyUnits { bench, units })
+    BenchBuilder::new(BenchKind::Virtual, fixture.clone(), bench.clone())
+        .simulation(ManyUnits { bench, units })
 }
 
 struct OneUnit(VirtualBench);
@@ -55,7 +57,9 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub(crate) fn finish(self) -> Vec<u8> {
-        let ending = Ending { simulated: self.simulation.as_ref().map(VirtualBench::observed) };
+        let ending = Ending {
+            simulated: self.simulation.as_ref().map(VirtualBench::observed),
+        };
         self.call_log.finish(serde_json::json!(ending))
     }
 }

@@ -1,7 +1,7 @@
 //! Why nothing was run.
 
-use dotbench_model::display::UnknownPart;
 use dotbench_input::InputError;
+use dotbench_model::display::UnknownPart;
 use std::fmt;
 
 /// A file, a name or a setting that has to be mended. Nothing was driven.

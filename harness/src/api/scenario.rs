@@ -1,10 +1,10 @@
 //! A scenario, as the library's users hold it.
 
-use crate::builtin::SCENARIOS;
 use super::Error;
-use dotbench_model::display::Part;
-use dotbench_input::{Document, Source};
+use crate::builtin::SCENARIOS;
 use dotbench_engine::scenario::{self, Location};
+use dotbench_input::{Document, Source};
+use dotbench_model::display::Part;
 use std::{path::Path, str::FromStr};
 
 /// Steps to replay, read from YAML. They are checked for a part when they are run.
@@ -27,7 +27,9 @@ impl Scenario {
     pub fn parse(yaml: &str) -> Result<Self, Error> {
         const NAME: &str = "scenario";
         let document = Document::parse(Source::new(NAME, yaml.trim_start_matches('\u{FEFF}')))?;
-        Ok(Self(SCENARIOS.load_document(&Location::File(NAME.into()), document)?))
+        Ok(Self(
+            SCENARIOS.load_document(&Location::File(NAME.into()), document)?,
+        ))
     }
 
     /// What reports call it.

@@ -1,14 +1,17 @@
 //! The arguments that choose a bench and a part, which several commands share.
 
-use crate::builtin::SCENARIOS;
 use super::{CommandError, output::print_warning, parse_argument};
 use crate::api::{Bench, Error, Scenario, Site};
-use dotbench_instruments::Interrupt;
-use dotbench_model::{display::{Colour, Family, Part}, units::{Amps, Share}};
-use dotbench_input::InputError;
+use crate::builtin::SCENARIOS;
 use dotbench_analysis::LIMITS_FILE_KEYS;
 use dotbench_engine::scenario::{self};
-use dotbench_simulator::{UnitVariation, MAX_CASCADE_MODULES};
+use dotbench_input::InputError;
+use dotbench_instruments::Interrupt;
+use dotbench_model::{
+    display::{Colour, Family, Part},
+    units::{Amps, Share},
+};
+use dotbench_simulator::{MAX_CASCADE_MODULES, UnitVariation};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -53,18 +56,50 @@ pub(super) struct BuildArgs {
 
 impl BuildArgs {
     pub(super) fn build(&self) -> Result<UnitVariation, InputError> {
-        let (spread, gain) = (self.spread.unwrap_or(1.0), self.dot_current.map_or(1.0, |share| share.0));
-        let [light, tint] = [self.dot_light, self.dot_green].map(|share| share.map_or(1.0, |share| share.0));
+        let (spread, gain) = (
+            self.spread.unwrap_or(1.0),
+            self.dot_current.map_or(1.0, |share| share.0),
+        );
+        let [light, tint] =
+            [self.dot_light, self.dot_green].map(|share| share.map_or(1.0, |share| share.0));
         let ranges = [
-            ((0.05..=4.0).contains(&light), format!("--dot-light {}", Share(light)), "use 5% to 400%"),
-            ((0.05..=4.0).contains(&tint), format!("--dot-green {}", Share(tint)), "use 5% to 400%"),
-            ((0.0..=10.0).contains(&spread), format!("--spread {spread}"), "use 0 to 10"),
-            ((0.05..=1.0).contains(&gain), format!("--dot-current {}", Share(gain)), "use 5% to 100%"),
-            (self.blank_current <= Some(Amps(30e-3)), "--blank-current".to_owned(), "use up to 30 mA"),
+            (
+                (0.05..=4.0).contains(&light),
+                format!("--dot-light {}", Share(light)),
+                "use 5% to 400%",
+            ),
+            (
+                (0.05..=4.0).contains(&tint),
+                format!("--dot-green {}", Share(tint)),
+                "use 5% to 400%",
+            ),
+            (
+                (0.0..=10.0).contains(&spread),
+                format!("--spread {spread}"),
+                "use 0 to 10",
+            ),
+            (
+                (0.05..=1.0).contains(&gain),
+                format!("--dot-current {}", Share(gain)),
+                "use 5% to 100%",
+            ),
+            (
+                self.blank_current <= Some(Amps(30e-3)),
+                "--blank-current".to_owned(),
+                "use up to 30 mA",
+            ),
         ];
         match ranges.into_iter().find(|(holds, ..)| !holds) {
-            Some((_, flag, remedy)) => Err(InputError::new(format!("{flag} is out of range"), remedy)),
-            None => Ok(UnitVariation { spread_factor: spread, dot_current_factor: gain, blank_current: self.blank_current, light_factor: light, green_factor: tint }),
+            Some((_, flag, remedy)) => {
+                Err(InputError::new(format!("{flag} is out of range"), remedy))
+            }
+            None => Ok(UnitVariation {
+                spread_factor: spread,
+                dot_current_factor: gain,
+                blank_current: self.blank_current,
+                light_factor: light,
+                green_factor: tint,
+            }),
         }
     }
 }
@@ -73,24 +108,47 @@ impl BenchArgs {
     /// What `--fixture` names, and the part in it if that is clear.
     pub(super) fn site(&self, name: &Path) -> Result<(Site, Option<Part>), InputError> {
         let site = Site::named(name)?;
-        site.fixture().iter().flat_map(|fixture| fixture.warnings()).for_each(|warning| print_warning(&warning));
-        let simulates = self.seed.is_some() || !self.inject.is_empty() || self.build.build()? != UnitVariation::default();
+        site.fixture()
+            .iter()
+            .flat_map(|fixture| fixture.warnings())
+            .for_each(|warning| print_warning(&warning));
+        let simulates = self.seed.is_some()
+            || !self.inject.is_empty()
+            || self.build.build()? != UnitVariation::default();
         if simulates && !matches!(site, Site::Virtual(_)) {
             return Err(InputError::new(
                 "--seed, --inject and the flags for simulated units are for the virtual bench",
                 "add `--fixture virtual`, or leave them out",
             ));
         }
-        let site = if self.camera { site.with_camera()? } else { site };
+        let site = if self.camera {
+            site.with_camera()?
+        } else {
+            site
+        };
         let part = self.part.or(site.part());
-        Ok((self.modules.into_iter().try_fold(site, |site, modules| site.with_modules(modules.into()))?, part))
+        Ok((
+            self.modules
+                .into_iter()
+                .try_fold(site, |site, modules| site.with_modules(modules.into()))?,
+            part,
+        ))
     }
 
-    pub(super) fn open(&self, site: &Site, part: Part, limits: Option<&Path>) -> Result<Bench, Error> {
-        let bench =
-            limits.into_iter().try_fold(Bench::at(site.clone(), part, self.build.build()?)?, Bench::with_limits)?;
+    pub(super) fn open(
+        &self,
+        site: &Site,
+        part: Part,
+        limits: Option<&Path>,
+    ) -> Result<Bench, Error> {
+        let bench = limits.into_iter().try_fold(
+            Bench::at(site.clone(), part, self.build.build()?)?,
+            Bench::with_limits,
+        )?;
         let bench = self.seed.into_iter().try_fold(bench, Bench::with_seed)?;
-        self.inject.iter().try_fold(bench, |bench, fault| bench.with_fault(fault))
+        self.inject
+            .iter()
+            .try_fold(bench, |bench, fault| bench.with_fault(fault))
     }
 }
 
@@ -112,7 +170,12 @@ pub(super) fn parts_for(scenarios: &[Scenario], asked: Option<Part>) -> Vec<Part
         return vec![part];
     }
     let best = |family: Family| {
-        let suits = |part: &Part| scenarios.iter().filter(|scenario| scenario.is_for(*part)).count();
+        let suits = |part: &Part| {
+            scenarios
+                .iter()
+                .filter(|scenario| scenario.is_for(*part))
+                .count()
+        };
         let parts = Part::all().filter(|part| part.family() == family && suits(part) > 0);
         parts.max_by_key(|part| (suits(part), part.colour() == Colour::Green))
     };
@@ -129,20 +192,27 @@ pub(super) fn load_scenarios(arguments: &[PathBuf]) -> Result<Vec<Scenario>, Inp
     for (location, from_folder) in SCENARIOS.find(arguments)? {
         let document = SCENARIOS.document(&location)?;
         let other = !document.has_key("steps")
-            && [FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY].iter().chain(&LIMITS_FILE_KEYS).any(|key| document.has_key(key));
+            && [FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY]
+                .iter()
+                .chain(&LIMITS_FILE_KEYS)
+                .any(|key| document.has_key(key));
         if !(from_folder && other) {
             scenarios.push(Scenario(SCENARIOS.load_document(&location, document)?));
         }
     }
     if scenarios.is_empty() {
-        return Err(InputError::new("no scenario was found", "a scenario is a YAML file with `steps:`"));
+        return Err(InputError::new(
+            "no scenario was found",
+            "a scenario is a YAML file with `steps:`",
+        ));
     }
     Ok(scenarios)
 }
 
 pub(super) fn catch_signals() -> Result<Interrupt, CommandError> {
     let interrupt = Interrupt::default();
-    dotbench_instruments::system::catch_signals(&interrupt.signal_flag())
-        .map_err(|error| CommandError::System("catch signals, which a safe power-down needs", error))?;
+    dotbench_instruments::system::catch_signals(&interrupt.signal_flag()).map_err(|error| {
+        CommandError::System("catch signals, which a safe power-down needs", error)
+    })?;
     Ok(interrupt)
 }

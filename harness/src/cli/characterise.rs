@@ -4,11 +4,13 @@ use super::{CommandResult, shift::ShiftArgs, task::Task};
 
 /// Measure units that are known to be good, so that `lot limits` can learn from them
 #[derive(clap::Args)]
-#[command(after_help = "It takes serial numbers as `station` does. Only the datasheet's limits can fail a unit.
+#[command(
+    after_help = "It takes serial numbers as `station` does. Only the datasheet's limits can fail a unit.
 
 Examples:
   dotbench characterise --fixture bench.yaml --lot golden --store units.db
-  seq 5 | dotbench characterise --fixture virtual --part SCD5583A --lot golden --store trial.db")]
+  seq 5 | dotbench characterise --fixture virtual --part SCD5583A --lot golden --store trial.db"
+)]
 pub(super) struct Args {
     #[command(flatten)]
     shift: ShiftArgs,

@@ -1,17 +1,20 @@
 //! `dotbench coverage`.
 
-use crate::builtin::PROFILES;
 use super::{
-    CommandResult, CommandError,
+    CommandError, CommandResult,
     bench::{BuildArgs, load_scenarios, parts_for},
     output::{print, print_json},
     parse_argument,
     terminal::ProgressDisplay,
 };
-use crate::{api::Bench, coverage::{Trial, measure}};
+use crate::builtin::PROFILES;
+use crate::{
+    api::Bench,
+    coverage::{Trial, measure},
+};
+use dotbench_engine::run::require_fit;
 use dotbench_model::display::Part;
 use dotbench_report::coverage_text;
-use dotbench_engine::run::require_fit;
 use dotbench_simulator::VirtualBench;
 use std::{
     path::PathBuf,
@@ -58,11 +61,20 @@ impl Args {
         let build = self.build.build()?;
         let scenarios = load_scenarios(&self.scenarios)?;
         let job = |part| -> Result<_, CommandError> {
-            let bench = self.limits.iter().try_fold(Bench::open("virtual", part)?, Bench::with_limits)?;
+            let bench = self
+                .limits
+                .iter()
+                .try_fold(Bench::open("virtual", part)?, Bench::with_limits)?;
             let job = bench.prepare(&scenarios)?;
-            Ok(require_fit(&job, &VirtualBench::fixture(1, self.camera, &PROFILES)).map(|()| job)?)
+            Ok(
+                require_fit(&job, &VirtualBench::fixture(1, self.camera, &PROFILES))
+                    .map(|()| job)?,
+            )
         };
-        let jobs = parts_for(&scenarios, self.part).into_iter().map(job).collect::<Result<Vec<_>, _>>()?;
+        let jobs = parts_for(&scenarios, self.part)
+            .into_iter()
+            .map(job)
+            .collect::<Result<Vec<_>, _>>()?;
         let trial = Trial {
             seed: self.seed,
             build,
@@ -76,10 +88,16 @@ impl Args {
             let coverage = measure(&job, trial, &|total| {
                 let (gauge, done) = &mut *gauge.lock().unwrap_or_else(PoisonError::into_inner);
                 *done += 1;
-                gauge.show(*done, total, false, || format!("simulated {} units", job.part));
+                gauge.show(*done, total, false, || {
+                    format!("simulated {} units", job.part)
+                });
             });
             drop(gauge);
-            if self.json { print_json(&coverage) } else { print(coverage_text(&coverage)) }?;
+            if self.json {
+                print_json(&coverage)
+            } else {
+                print(coverage_text(&coverage))
+            }?;
         }
         Ok(0)
     }

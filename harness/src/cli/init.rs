@@ -37,15 +37,28 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> CommandResult {
-        let wired = |schema: &str, text: &str| format!("# yaml-language-server: $schema={schema}\n{text}");
+        let wired =
+            |schema: &str, text: &str| format!("# yaml-language-server: $schema={schema}\n{text}");
         let files = [
-            ("scenarios/hello.yaml", wired("../schemas/scenario.json", SCENARIO)),
-            ("fixture.yaml", wired("schemas/fixture.json", &FIXTURE.replace("ASRL/dev/ttyUSB0::INSTR", ADVICE.example_serial_address))),
+            (
+                "scenarios/hello.yaml",
+                wired("../schemas/scenario.json", SCENARIO),
+            ),
+            (
+                "fixture.yaml",
+                wired(
+                    "schemas/fixture.json",
+                    &FIXTURE.replace("ASRL/dev/ttyUSB0::INSTR", ADVICE.example_serial_address),
+                ),
+            ),
             ("schemas/scenario.json", Kind::Scenario.schema()),
             ("schemas/fixture.json", Kind::Fixture.schema()),
         ];
         let files = files.map(|(name, content)| (self.folder.join(name), content));
-        if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
+        if let Some((path, _)) = files
+            .iter()
+            .find(|(path, _)| path.symlink_metadata().is_ok())
+        {
             return Err(InputError::new(
                 "the file exists already, so nothing was written",
                 "move it, or give another folder",
@@ -59,10 +72,16 @@ impl Args {
                 File::create_new(path)?.write_all(content.as_bytes())
             };
             write().map_err(write_error_for(path))?;
-            print(format!("wrote {}\n", printable(&path.display().to_string())))?;
+            print(format!(
+                "wrote {}\n",
+                printable(&path.display().to_string())
+            ))?;
         }
         let scenarios = self.folder.join("scenarios");
-        print(format!("next: dotbench run {} --fixture virtual\n", printable(&scenarios.display().to_string())))
-            .map(|()| 0)
+        print(format!(
+            "next: dotbench run {} --fixture virtual\n",
+            printable(&scenarios.display().to_string())
+        ))
+        .map(|()| 0)
     }
 }

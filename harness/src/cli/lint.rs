@@ -1,18 +1,21 @@
 //! `dotbench lint`.
 
-use crate::builtin::SCENARIOS;
-use crate::builtin::PROFILES;
 use super::{
-    EXIT_BAD_INPUT, CommandResult,
+    CommandResult, EXIT_BAD_INPUT,
     bench::{FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY, parts_for},
-    output::{print_error, print, print_stderr, print_warning},
+    output::{print, print_error, print_stderr, print_warning},
     parse_argument,
 };
-use dotbench_instruments::{Fixture, scpi::{InstrumentProfile, MeterProfile, SupplyProfile}};
-use dotbench_model::display::{Family, Part};
-use dotbench_input::{InputError, text::count_with_noun};
+use crate::builtin::PROFILES;
+use crate::builtin::SCENARIOS;
 use dotbench_analysis::{LIMITS_FILE_KEYS, read_limits};
 use dotbench_engine::scenario::{Location, Scenario, Target, compile};
+use dotbench_input::{InputError, text::count_with_noun};
+use dotbench_instruments::{
+    Fixture,
+    scpi::{InstrumentProfile, MeterProfile, SupplyProfile},
+};
+use dotbench_model::display::{Family, Part};
 use std::path::PathBuf;
 
 /// Check scenarios, fixtures, profiles and limits without running anything
@@ -43,12 +46,19 @@ impl Args {
                 Err(error) => results.push(Err(error)),
             }
         }
-        let errors: Vec<_> = results.iter().filter_map(|result| result.as_ref().err()).collect();
+        let errors: Vec<_> = results
+            .iter()
+            .filter_map(|result| result.as_ref().err())
+            .collect();
         for error in &errors {
             print_error(error);
             print_stderr('\n');
         }
-        let summary = format!("{} checked, {} faulty\n", count_with_noun(results.len(), "file"), errors.len());
+        let summary = format!(
+            "{} checked, {} faulty\n",
+            count_with_noun(results.len(), "file"),
+            errors.len()
+        );
         print(summary).map(|()| if errors.is_empty() { 0 } else { EXIT_BAD_INPUT })
     }
 
@@ -56,21 +66,34 @@ impl Args {
         let document = SCENARIOS.document(location)?;
         if !document.has_key("steps") {
             if document.has_key(FIXTURE_KEY) {
-                return Fixture::read(document.into_locator().0, &PROFILES)
-                    .map(|fixture| fixture.warnings().iter().for_each(|warning| print_warning(warning)));
+                return Fixture::read(document.into_locator().0, &PROFILES).map(|fixture| {
+                    fixture
+                        .warnings()
+                        .iter()
+                        .for_each(|warning| print_warning(warning))
+                });
             } else if document.has_key(PROFILE_KEY) {
                 return MeterProfile::read(document.into_locator().0).map(drop);
             } else if document.has_key(SUPPLY_KEY) {
                 return SupplyProfile::read(document.into_locator().0).map(drop);
             } else if LIMITS_FILE_KEYS.iter().any(|key| document.has_key(key)) {
-                let any = Part::all().find(|part| part.family() == Family::Scd5510xA).filter(|_| !document.has_key("part"));
+                let any = Part::all()
+                    .find(|part| part.family() == Family::Scd5510xA)
+                    .filter(|_| !document.has_key("part"));
                 return read_limits(document.into_locator().0, self.part.or(any), false).map(drop);
             }
         }
         let scenario = crate::api::Scenario(SCENARIOS.load_document(location, document)?);
         let parts = parts_for(std::slice::from_ref(&scenario), self.part);
         parts.into_iter().try_for_each(|part| {
-            compile(&scenario.0, Target { modules: self.modules.into(), ..Target::single(part) }).map(drop)
+            compile(
+                &scenario.0,
+                Target {
+                    modules: self.modules.into(),
+                    ..Target::single(part)
+                },
+            )
+            .map(drop)
         })
     }
 }

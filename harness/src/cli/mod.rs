@@ -22,12 +22,12 @@ mod station;
 mod task;
 mod terminal;
 
+use clap::{ArgAction, Parser, Subcommand};
+use dotbench_analysis::outcome::Verdict;
+use dotbench_input::InputError;
 use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::BenchError;
-use dotbench_input::InputError;
-use dotbench_analysis::outcome::Verdict;
 use dotbench_production::store::{StoreError, redact_passwords};
-use clap::{ArgAction, Parser, Subcommand};
 use std::{io, process::ExitCode};
 use tracing_subscriber::EnvFilter;
 
@@ -73,9 +73,7 @@ enum CommandError {
     Store(#[from] StoreError),
     #[error("{}", InputError::from_diagnostic(.0))]
     Bench(#[from] BenchError),
-    #[error(
-        "cannot write {what}: {cause}\nhelp: {OUTPUT_REMEDY}"
-    )]
+    #[error("cannot write {what}: {cause}\nhelp: {OUTPUT_REMEDY}")]
     Output { what: String, cause: io::Error },
     /// What reads standard output has gone, and there is nobody to tell.
     #[error("standard output is closed")]
@@ -84,7 +82,8 @@ enum CommandError {
     System(&'static str, io::Error),
 }
 
-const OUTPUT_REMEDY: &str = "check that its folder exists and is writable, and that the disk has room";
+const OUTPUT_REMEDY: &str =
+    "check that its folder exists and is writable, and that the disk has room";
 
 impl CommandError {
     /// Returns the problem and the remedy, for a result that has to record this error.
@@ -92,8 +91,12 @@ impl CommandError {
         match self {
             Self::Input(error) => error.problem_and_remedy(),
             Self::Bench(error) => ProblemAndRemedy::of(error),
-            Self::Output { what, cause } => ProblemAndRemedy::new(format!("cannot write {what}: {cause}"), OUTPUT_REMEDY),
-            Self::Store(_) | Self::StdoutClosed | Self::System(..) => ProblemAndRemedy::without_remedy(self.to_string()),
+            Self::Output { what, cause } => {
+                ProblemAndRemedy::new(format!("cannot write {what}: {cause}"), OUTPUT_REMEDY)
+            }
+            Self::Store(_) | Self::StdoutClosed | Self::System(..) => {
+                ProblemAndRemedy::without_remedy(self.to_string())
+            }
         }
     }
 }
@@ -121,7 +124,8 @@ fn exit_code(verdict: Verdict, signal: Option<i32>) -> u8 {
 
 /// Reports a value's own error on one line, as clap words the rest.
 fn parse_argument<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<T, String> {
-    text.parse().map_err(|error: T::Err| error.to_string().replace('\n', "; "))
+    text.parse()
+        .map_err(|error: T::Err| error.to_string().replace('\n', "; "))
 }
 
 /// Runs the program.
@@ -133,7 +137,9 @@ fn run() -> ExitCode {
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
         // It quotes the argument, which may be a URL in the wrong place.
-        Err(error) if error.use_stderr() && redact_passwords(&error.to_string()) != error.to_string() => {
+        Err(error)
+            if error.use_stderr() && redact_passwords(&error.to_string()) != error.to_string() =>
+        {
             output::print_stderr(redact_passwords(&error.to_string()));
             return EXIT_BAD_INPUT.into();
         }
@@ -144,7 +150,11 @@ fn run() -> ExitCode {
         1 => EnvFilter::new("dotbench=info"),
         _ => EnvFilter::new("dotbench=debug"),
     };
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(anstream::stderr).log_internal_errors(false).init();
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(anstream::stderr)
+        .log_internal_errors(false)
+        .init();
     let ending = match cli.command {
         Command::Run(args) => args.run(),
         Command::Lint(args) => args.run(),

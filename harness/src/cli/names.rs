@@ -13,9 +13,14 @@ pub(super) fn parse_notes(written: &[String]) -> Result<BTreeMap<String, String>
                 "write each key once, as in `--note date_code=0412`",
             )
         };
-        let (key, value) =
-            note.split_once('=').filter(|(key, _)| !key.trim().is_empty()).ok_or_else(|| refuse("is not KEY=VALUE"))?;
-        if notes.insert(key.trim().to_owned(), value.trim().to_owned()).is_some() {
+        let (key, value) = note
+            .split_once('=')
+            .filter(|(key, _)| !key.trim().is_empty())
+            .ok_or_else(|| refuse("is not KEY=VALUE"))?;
+        if notes
+            .insert(key.trim().to_owned(), value.trim().to_owned())
+            .is_some()
+        {
             return Err(refuse("repeats a key"));
         }
     }

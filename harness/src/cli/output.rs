@@ -1,9 +1,12 @@
 //! Standard output and error, which may be closed or full at any moment.
 
 use super::CommandError;
-use dotbench_analysis::{outcome::Verdict, render::{in_verdict_colour, strip_colours}};
+use dotbench_analysis::{
+    outcome::Verdict,
+    render::{in_verdict_colour, strip_colours},
+};
+use dotbench_input::text::{printable, to_json};
 use dotbench_report::OutputFile;
-use dotbench_input::text::{to_json, printable};
 use serde::Serialize;
 use std::{
     fmt::Display,
@@ -25,7 +28,10 @@ pub(super) fn print(text: impl AsRef<str>) -> Result<(), CommandError> {
 fn unprinted(cause: io::Error) -> CommandError {
     match cause.kind() {
         io::ErrorKind::BrokenPipe => CommandError::StdoutClosed,
-        _ => CommandError::Output { what: "standard output".to_owned(), cause },
+        _ => CommandError::Output {
+            what: "standard output".to_owned(),
+            cause,
+        },
     }
 }
 
@@ -48,19 +54,35 @@ pub(super) fn print_stderr(text: impl Display) {
 }
 
 pub(super) fn print_warning(warning: &str) {
-    print_stderr(format_args!("{}: {}\n", in_verdict_colour(Verdict::Error, "warning"), printable(warning)));
+    print_stderr(format_args!(
+        "{}: {}\n",
+        in_verdict_colour(Verdict::Error, "warning"),
+        printable(warning)
+    ));
 }
 
 pub(super) fn print_error(error: &dyn Display) {
-    print_stderr(format_args!("{}: {error}\n", in_verdict_colour(Verdict::Fail, "error")));
+    print_stderr(format_args!(
+        "{}: {error}\n",
+        in_verdict_colour(Verdict::Fail, "error")
+    ));
 }
 
 pub(super) fn write_error_for(path: &Path) -> impl Fn(io::Error) -> CommandError {
-    move |cause| CommandError::Output { what: printable(&path.display().to_string()).into_owned(), cause }
+    move |cause| CommandError::Output {
+        what: printable(&path.display().to_string()).into_owned(),
+        cause,
+    }
 }
 
-pub(super) fn write_file(path: &Path, content: &(impl AsRef<[u8]> + ?Sized)) -> Result<(), CommandError> {
-    write_file_with(path, |file| file.write_all(content.as_ref()).map_err(write_error_for(path)))
+pub(super) fn write_file(
+    path: &Path,
+    content: &(impl AsRef<[u8]> + ?Sized),
+) -> Result<(), CommandError> {
+    write_file_with(path, |file| {
+        file.write_all(content.as_ref())
+            .map_err(write_error_for(path))
+    })
 }
 
 /// The file is replaced only if all goes well.
@@ -70,15 +92,22 @@ pub(super) fn write_file_with<T>(
 ) -> Result<T, CommandError> {
     let mut file = OutputFile::create(path).map_err(write_error_for(path))?;
     let written = write(&mut file)?;
-    file.commit().map(|()| written).map_err(write_error_for(path))
+    file.commit()
+        .map(|()| written)
+        .map_err(write_error_for(path))
 }
 
 /// Refuses to write a result over a file that the command reads.
-pub(super) fn refuse_overwriting_inputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[&Path]) -> Result<(), CommandError> {
+pub(super) fn refuse_overwriting_inputs<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: &[&Path],
+) -> Result<(), CommandError> {
     let is_input = |output: &&Path| {
-        output
-            .canonicalize()
-            .is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)))
+        output.canonicalize().is_ok_and(|output| {
+            inputs
+                .iter()
+                .any(|input| input.canonicalize().is_ok_and(|input| input == output))
+        })
     };
     match outputs.into_iter().find(is_input) {
         Some(path) => Err(dotbench_input::InputError::new(

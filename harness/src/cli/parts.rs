@@ -4,7 +4,10 @@ use super::{
     CommandResult,
     output::{print, print_json},
 };
-use dotbench_model::{display::{Frame, Glyph, Part, spec}, units::Amps};
+use dotbench_model::{
+    display::{Frame, Glyph, Part, spec},
+    units::Amps,
+};
 use serde_json::json;
 
 /// List the part numbers, or the font
@@ -40,7 +43,11 @@ impl Args {
                 }))?;
             }
         }
-        if self.json { Ok(0) } else { print(text).map(|()| 0) }
+        if self.json {
+            Ok(0)
+        } else {
+            print(text).map(|()| 0)
+        }
     }
 }
 
@@ -53,8 +60,13 @@ fn font() -> String {
             '!'..='~' => format!("{character:8}"),
             _ => format!("\\u{:04X}  ", u32::from(*character)),
         };
-        let picture = Frame(glyphs.iter().map(|(_, glyph)| *glyph).collect()).to_string().replace(' ', "   ");
-        format!("{}\n{picture}\n\n", glyphs.iter().map(name).collect::<String>().trim_end())
+        let picture = Frame(glyphs.iter().map(|(_, glyph)| *glyph).collect())
+            .to_string()
+            .replace(' ', "   ");
+        format!(
+            "{}\n{picture}\n\n",
+            glyphs.iter().map(name).collect::<String>().trim_end()
+        )
     };
     glyphs.chunks(10).map(block).collect()
 }

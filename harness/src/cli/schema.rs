@@ -1,9 +1,12 @@
 //! `dotbench schema`.
 
 use super::{CommandResult, output::print};
-use dotbench_instruments::{FixtureFile, scpi::{MeterProfile, SupplyProfile}};
 use dotbench_analysis::LimitsFile;
 use dotbench_engine::scenario::ScenarioFile;
+use dotbench_instruments::{
+    FixtureFile,
+    scpi::{MeterProfile, SupplyProfile},
+};
 use schemars::{JsonSchema, generate::SchemaSettings, transform::RecursiveTransform};
 use serde_json::{Value, json};
 
@@ -38,12 +41,21 @@ fn schema_of<T: JsonSchema>() -> String {
         if let Some(Value::Array(choices)) = schema.get_mut("anyOf") {
             choices.retain(|choice| choice["type"] != "null");
         }
-        let is_text = schema.get("type").is_some_and(|types| *types == json!("string") || *types == json!(["string"]));
-        if is_text && ["enum", "const", "pattern"].iter().all(|key| schema.get(*key).is_none()) {
+        let is_text = schema
+            .get("type")
+            .is_some_and(|types| *types == json!("string") || *types == json!(["string"]));
+        if is_text
+            && ["enum", "const", "pattern"]
+                .iter()
+                .all(|key| schema.get(*key).is_none())
+        {
             schema.insert("type".to_owned(), json!(["string", "number", "boolean"]));
         }
     });
-    let schema = SchemaSettings::draft07().with_transform(as_read).into_generator().into_root_schema_for::<T>();
+    let schema = SchemaSettings::draft07()
+        .with_transform(as_read)
+        .into_generator()
+        .into_root_schema_for::<T>();
     format!("{:#}\n", schema.as_value())
 }
 

@@ -1,23 +1,30 @@
 //! A shift at a station, which `station` and `characterise` share.
 
-use crate::builtin::SCENARIOS;
 use super::{
-    EXIT_BAD_INPUT, CommandResult, CommandError,
+    CommandError, CommandResult, EXIT_BAD_INPUT,
     bench::{BenchArgs, catch_signals, needs_part},
     exit_code,
     names::{parse_name, parse_notes},
-    output::{refuse_overwriting_inputs, print, print_json, print_stderr, print_warning},
+    output::{print, print_json, print_stderr, print_warning, refuse_overwriting_inputs},
     parse_argument,
     task::Task,
     terminal::ProgressDisplay,
 };
 use crate::api::Site;
-use dotbench_input::{InputError, text::{count_with_noun, printable}};
-use dotbench_production::{lot::{Decision, LotResults, lot_progress}, station::{Assignment, Console, Listener, Pattern, Shift, Standing, Station}, store::{Store, TestRecord, Role, LotOpening, normalise_serial}};
+use crate::builtin::SCENARIOS;
 use dotbench_analysis::{outcome::Verdict, render::unit_text};
 use dotbench_engine::run::Progress;
-use dotbench_simulator::UnitGenerator;
+use dotbench_input::{
+    InputError,
+    text::{count_with_noun, printable},
+};
 use dotbench_model::units::Share;
+use dotbench_production::{
+    lot::{Decision, LotResults, lot_progress},
+    station::{Assignment, Console, Listener, Pattern, Shift, Standing, Station},
+    store::{LotOpening, Role, Store, TestRecord, normalise_serial},
+};
+use dotbench_simulator::UnitGenerator;
 use std::{
     cell::RefCell,
     io::{self, IsTerminal},
@@ -87,7 +94,9 @@ impl Console for Terminal {
 
     fn progress(&self, progress: Option<&Progress<'_>>) {
         match (self.0.as_ref().map(RefCell::borrow_mut), progress) {
-            (Some(mut gauge), Some(at)) => gauge.show(at.done, at.total, true, || at.step.to_string()),
+            (Some(mut gauge), Some(at)) => {
+                gauge.show(at.done, at.total, true, || at.step.to_string())
+            }
             (Some(mut gauge), None) => gauge.clear(),
             (None, _) => {}
         }
@@ -97,15 +106,29 @@ impl Console for Terminal {
 /// What would keep `lot limits` from learning from a characterised unit that passed.
 fn unfit_to_learn_from(record: &TestRecord) -> Option<String> {
     let figures = record.outcome.characterisation.as_ref();
-    let flaw = figures.map_or(Some("its dots draw too little to be measured".to_owned()), |figures| figures.describe_faulty_dots())?;
-    (record.test.role == Role::Characterisation && record.outcome.passed())
-        .then(|| format!("{} is no good unit: {flaw}. `lot limits` will leave it out", record.test.serial))
+    let flaw = figures.map_or(
+        Some("its dots draw too little to be measured".to_owned()),
+        |figures| figures.describe_faulty_dots(),
+    )?;
+    (record.test.role == Role::Characterisation && record.outcome.passed()).then(|| {
+        format!(
+            "{} is no good unit: {flaw}. `lot limits` will leave it out",
+            record.test.serial
+        )
+    })
 }
 
 fn standing(store: &Path, lot: &str) -> Standing {
-    let units = Store::open(store).and_then(|mut archive| LotResults::read(&mut archive, lot, SCENARIOS));
-    let (text, decision) = units.map_or_else(|error| (error.to_string(), None), |units| lot_progress(&units));
-    Standing { text, decision: decision.map(Decision::as_str) }
+    let units =
+        Store::open(store).and_then(|mut archive| LotResults::read(&mut archive, lot, SCENARIOS));
+    let (text, decision) = units.map_or_else(
+        |error| (error.to_string(), None),
+        |units| lot_progress(&units),
+    );
+    Standing {
+        text,
+        decision: decision.map(Decision::as_str),
+    }
 }
 
 impl ShiftArgs {
@@ -122,18 +145,21 @@ impl ShiftArgs {
                 "replay it with `dotbench run`",
             )),
             (Some(fixture), _) if fixture.pins().power.is_none() => {
-                let problem = "the fixture has no `power` pin, so the socket would be live with a hand in it";
+                let problem =
+                    "the fixture has no `power` pin, so the socket would be live with a hand in it";
                 Some(
                     InputError::new(problem, "add the power switch from `dotbench manual bench`")
                         .in_file(self.fixture.display()),
                 )
             }
-            (_, Some(_)) if matches!(site, Site::Real(_)) => {
-                Some(InputError::new("--defect-rate is for the virtual bench", "leave it out"))
-            }
-            (_, Some(rate)) if rate.0 > 1.0 => {
-                Some(InputError::new(format!("--defect-rate {rate} is out of range"), "use 0% to 100%"))
-            }
+            (_, Some(_)) if matches!(site, Site::Real(_)) => Some(InputError::new(
+                "--defect-rate is for the virtual bench",
+                "leave it out",
+            )),
+            (_, Some(rate)) if rate.0 > 1.0 => Some(InputError::new(
+                format!("--defect-rate {rate} is out of range"),
+                "use 0% to 100%",
+            )),
             _ => None,
         }
     }
@@ -141,27 +167,59 @@ impl ShiftArgs {
     pub(super) fn work(self, task: Task) -> CommandResult {
         let (site, part) = self.bench.site(&self.fixture)?;
         self.refusal(&site).map_or(Ok(()), Err)?;
-        let no_socket = || InputError::new("the model has no socket", "give `--fixture virtual`, or a fixture file");
+        let no_socket = || {
+            InputError::new(
+                "the model has no socket",
+                "give `--fixture virtual`, or a fixture file",
+            )
+        };
         let role = task.role();
         let part = part.or_else(|| self.terms(&self.lot)?.part.parse().ok());
-        let (fixture, part) = (site.fixture().cloned().ok_or_else(no_socket)?, part.ok_or_else(needs_part)?);
+        let (fixture, part) = (
+            site.fixture().cloned().ok_or_else(no_socket)?,
+            part.ok_or_else(needs_part)?,
+        );
         let bench = self.bench.open(&site, part, None)?;
-        let hands = [&self.operator, &self.station].map(|name| name.as_deref().unwrap_or_default()).concat();
-        let stock =
-            bench.simulated().map(|setup| UnitGenerator::new(setup.clone(), self.defect_rate.unwrap_or_default().0, hands));
+        let hands = [&self.operator, &self.station]
+            .map(|name| name.as_deref().unwrap_or_default())
+            .concat();
+        let stock = bench.simulated().map(|setup| {
+            UnitGenerator::new(setup.clone(), self.defect_rate.unwrap_or_default().0, hands)
+        });
         let assign = |lot: &str| {
             let terms = self.terms(lot);
             let (job, scenario) = task.job(bench.clone(), &fixture, part, terms.as_ref())?;
             let keeps_terms = terms.is_some() || role == Role::Characterisation;
-            let notes = terms.into_iter().flat_map(|terms| terms.notes).chain(parse_notes(&self.note)?).collect();
-            Ok::<_, CommandError>(Assignment { lot: lot.to_owned(), keeps_terms, notes, job, scenario })
+            let notes = terms
+                .into_iter()
+                .flat_map(|terms| terms.notes)
+                .chain(parse_notes(&self.note)?)
+                .collect();
+            Ok::<_, CommandError>(Assignment {
+                lot: lot.to_owned(),
+                keeps_terms,
+                notes,
+                job,
+                scenario,
+            })
         };
         let assignment = assign(&self.lot)?;
-        refuse_overwriting_inputs([self.store.as_path()], &[vec![&*self.fixture], task.files()].concat())?;
+        refuse_overwriting_inputs(
+            [self.store.as_path()],
+            &[vec![&*self.fixture], task.files()].concat(),
+        )?;
         let (unattended, references) = match &task {
-            Task::Test { unattended, references, .. } => {
-                (*unattended, references.iter().map(|serial| normalise_serial(serial)).collect())
-            }
+            Task::Test {
+                unattended,
+                references,
+                ..
+            } => (
+                *unattended,
+                references
+                    .iter()
+                    .map(|serial| normalise_serial(serial))
+                    .collect(),
+            ),
             Task::Characterise => (true, Vec::new()),
         };
         let simulated = stock.is_some();
@@ -172,8 +230,11 @@ impl ShiftArgs {
 
         let machine = gethostname::gethostname().to_string_lossy().into_owned();
         let names = [&self.host[..], std::slice::from_ref(&machine)].concat();
-        let listener =
-            self.listen.as_deref().map(|address| Listener::bind(address, self.token.clone(), names)).transpose()?;
+        let listener = self
+            .listen
+            .as_deref()
+            .map(|address| Listener::bind(address, self.token.clone(), names))
+            .transpose()?;
         let shift = Shift {
             role,
             references,
@@ -185,8 +246,10 @@ impl ShiftArgs {
             max_retests: self.max_retests,
             assign: &|lot| assign(lot).map_err(|refusal| refusal.to_string()),
         };
-        let (interrupt, console) =
-            (catch_signals()?, Terminal((role == Role::Characterisation).then(|| ProgressDisplay::new().into())));
+        let (interrupt, console) = (
+            catch_signals()?,
+            Terminal((role == Role::Characterisation).then(|| ProgressDisplay::new().into())),
+        );
         let mut station = Station::open::<CommandError>(
             (shift, assignment),
             builder.keep_open().build(),
@@ -218,16 +281,28 @@ impl ShiftArgs {
                 (record.test.retest, "retest"),
                 (simulated, "simulated"),
             ];
-            let remarks: Vec<_> = remarks.into_iter().filter_map(|(holds, remark)| holds.then_some(remark)).collect();
+            let remarks: Vec<_> = remarks
+                .into_iter()
+                .filter_map(|(holds, remark)| holds.then_some(remark))
+                .collect();
             unfit_to_learn_from(record).inspect(|warning| print_warning(warning));
             if self.json {
                 print_json(&record.flattened())
             } else {
-                print(unit_text(&record.test.serial, &remarks, &record.outcome, part))
+                print(unit_text(
+                    &record.test.serial,
+                    &remarks,
+                    &record.outcome,
+                    part,
+                ))
             }
         });
         let (tally, refused) = (station.tally(), station.refused());
-        let remark = if refused > 0 { format!("; {} refused", count_with_noun(refused, "line")) } else { String::new() };
+        let remark = if refused > 0 {
+            format!("; {} refused", count_with_noun(refused, "line"))
+        } else {
+            String::new()
+        };
         print_stderr(format_args!(
             "This shift{marked}: {} passed and {} failed, first-pass yield {}; {}; {}{remark}\n",
             tally.passed,

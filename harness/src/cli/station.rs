@@ -27,7 +27,18 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> CommandResult {
-        let Self { shift, scenario, limits, unattended, reference } = self;
-        shift.work(Task::Test { scenario, limits, unattended, references: reference })
+        let Self {
+            shift,
+            scenario,
+            limits,
+            unattended,
+            reference,
+        } = self;
+        shift.work(Task::Test {
+            scenario,
+            limits,
+            unattended,
+            references: reference,
+        })
     }
 }

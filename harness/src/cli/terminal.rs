@@ -1,12 +1,12 @@
 //! The person at the terminal during a run: progress for them, and questions.
 
-use dotbench_engine::event::{Event, EventKind, EventSink};
-use std::{cell::RefCell, rc::Rc};
 use super::output::print_stderr;
 use dotbench_analysis::render::question_text;
+use dotbench_engine::event::{Event, EventKind, EventSink};
 use dotbench_engine::run::{Answer, Operator, Question};
 use dotbench_input::text::printable;
 use indicatif::{ProgressBar, ProgressStyle};
+use std::{cell::RefCell, rc::Rc};
 use std::{
     io::{self, IsTerminal},
     sync::mpsc::{self, Receiver, RecvTimeoutError},
@@ -26,12 +26,27 @@ pub(super) struct ProgressDisplay {
 
 impl ProgressDisplay {
     pub(super) fn new() -> Self {
-        Self { bar: None, due: Instant::now() + if io::stderr().is_terminal() { PATIENCE } else { 4 * PATIENCE } }
+        Self {
+            bar: None,
+            due: Instant::now()
+                + if io::stderr().is_terminal() {
+                    PATIENCE
+                } else {
+                    4 * PATIENCE
+                },
+        }
     }
 
     /// `slow` says that the next piece of work may take long by itself.
-    pub(super) fn show(&mut self, done: usize, total: usize, slow: bool, message: impl FnOnce() -> String) {
-        if Instant::now() < self.due && self.bar.is_none() && !(slow && io::stderr().is_terminal()) {
+    pub(super) fn show(
+        &mut self,
+        done: usize,
+        total: usize,
+        slow: bool,
+        message: impl FnOnce() -> String,
+    ) {
+        if Instant::now() < self.due && self.bar.is_none() && !(slow && io::stderr().is_terminal())
+        {
             return;
         }
         if !io::stderr().is_terminal() {
@@ -39,8 +54,9 @@ impl ProgressDisplay {
             return print_stderr(format_args!("{done}/{total} {}\n", printable(&message())));
         }
         let bar = self.bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {pos}/{len} {wide_msg}")
-                .expect("the template is valid");
+            let style =
+                ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {pos}/{len} {wide_msg}")
+                    .expect("the template is valid");
             let bar = ProgressBar::new(total as u64).with_style(style.progress_chars("=> "));
             bar.enable_steady_tick(PATIENCE);
             bar
@@ -70,12 +86,19 @@ pub(super) struct TerminalOperator {
 
 impl TerminalOperator {
     pub(super) fn new(real: bool) -> Self {
-        Self { gauge: Rc::new(RefCell::new(ProgressDisplay::new())), real, lines: None }
+        Self {
+            gauge: Rc::new(RefCell::new(ProgressDisplay::new())),
+            real,
+            lines: None,
+        }
     }
 
     /// Returns a sink that shows a run's progress on the bar that a question clears.
     pub(super) fn progress_sink(&self) -> ProgressSink {
-        ProgressSink { gauge: self.gauge.clone(), real: self.real }
+        ProgressSink {
+            gauge: self.gauge.clone(),
+            real: self.real,
+        }
     }
 }
 
@@ -87,7 +110,11 @@ pub(super) struct ProgressSink {
 impl EventSink for ProgressSink {
     fn emit(&mut self, event: &Event<'_>) {
         if let EventKind::Progress(progress) = &event.kind {
-            self.gauge.borrow_mut().show(progress.done, progress.total, self.real, || format!("{}: {}", progress.scenario, progress.step));
+            self.gauge
+                .borrow_mut()
+                .show(progress.done, progress.total, self.real, || {
+                    format!("{}: {}", progress.scenario, progress.step)
+                });
         }
     }
 }
@@ -101,7 +128,10 @@ impl Operator for TerminalOperator {
         let lines = self.lines.get_or_insert_with(|| {
             let (sender, receiver) = mpsc::channel();
             std::thread::spawn(move || {
-                io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
+                io::stdin()
+                    .lines()
+                    .map_while(Result::ok)
+                    .try_for_each(|line| sender.send(line))
             });
             receiver
         });
@@ -112,7 +142,12 @@ impl Operator for TerminalOperator {
     }
 
     fn answer(&mut self, wait: Duration) -> Answer {
-        match self.lines.as_ref().map_or(Err(RecvTimeoutError::Disconnected), |lines| lines.recv_timeout(wait)) {
+        match self
+            .lines
+            .as_ref()
+            .map_or(Err(RecvTimeoutError::Disconnected), |lines| {
+                lines.recv_timeout(wait)
+            }) {
             Ok(line) => Answer::typed(&line).unwrap_or_else(|| {
                 print_stderr("Type y or n: ");
                 Answer::NotYet

@@ -20,7 +20,10 @@ use rstest::rstest;
 #[case("expect: {}", "expects nothing")]
 #[case("expect: { lit: 1, LIT: 2 }", "given twice")]
 #[case("expect: { current: { max: '1,500 mA' } }", "decimals or thousands")]
-#[case("expect: { current: { min: 2 mA, max: 1 mA } }", "`min` is above `max`")]
+#[case(
+    "expect: { current: { min: 2 mA, max: 1 mA } }",
+    "`min` is above `max`"
+)]
 #[case("expect: { current: { min: 0 mA } }", "nothing could fail")]
 #[case("expect: { clock: runing }", "did you mean `running`?")]
 #[case("sdclk: 6 MHz", "the display's limit")]
@@ -28,15 +31,25 @@ use rstest::rstest;
 #[case("repeat: { times: 0, steps: [clear] }", "never run")]
 #[case("repeat: { times: 4000000000, steps: [clear] }", "over the limit")]
 #[case("reset: now", "takes no value")]
-#[case("fill: '*'", "136 dots at 100% are more than the SCD5583A's rating of 128")]
+#[case(
+    "fill: '*'",
+    "136 dots at 100% are more than the SCD5583A's rating of 128"
+)]
 fn a_bad_step_is_refused_with_its_file_line_and_remedy(
     #[case] step: &str,
     #[case] words: &str,
     #[values("run", "lint")] command: &str,
 ) {
-    let folder = Folder::new()
-        .with("s.yaml", format!("steps:\n  - clear\n  - {step}\n  - sdclk: 1 MHz\n  - expect: {{ lit: 0 }}\n"));
-    folder.run(&format!("{command} s.yaml --part SCD5583A")).exits(2).says("s.yaml:3:").says(words).says("help: ");
+    let folder = Folder::new().with(
+        "s.yaml",
+        format!("steps:\n  - clear\n  - {step}\n  - sdclk: 1 MHz\n  - expect: {{ lit: 0 }}\n"),
+    );
+    folder
+        .run(&format!("{command} s.yaml --part SCD5583A"))
+        .exits(2)
+        .says("s.yaml:3:")
+        .says(words)
+        .says("help: ");
 }
 
 #[rstest]
@@ -47,15 +60,25 @@ fn a_bad_step_is_refused_with_its_file_line_and_remedy(
 #[case("steps:\n\t- clear", "tab")]
 #[case("steps:\n- expect:\n    lit: 0\n    text: ####", "s.yaml:4:")]
 #[case("steps:\n- text: AB\n  expect: { lit: 0 }", "its own `- `")]
-#[case("steps: [sdclk: 10 kHz, fill: '*', brightness: 53%, calibrate]", "rating")]
+#[case(
+    "steps: [sdclk: 10 kHz, fill: '*', brightness: 53%, calibrate]",
+    "rating"
+)]
 fn a_bad_file_is_refused(#[case] content: &str, #[case] words: &str) {
-    Folder::new().with("s.yaml", content).run("run s.yaml --part SCD5583A").exits(2).says(words);
+    Folder::new()
+        .with("s.yaml", content)
+        .run("run s.yaml --part SCD5583A")
+        .exits(2)
+        .says(words);
 }
 
 #[test]
 fn an_overload_that_only_passes_by_is_allowed() {
     Folder::new()
-        .with("s.yaml", "steps: [fill: '*', brightness: 53%, expect: { current: model }]")
+        .with(
+            "s.yaml",
+            "steps: [fill: '*', brightness: 53%, expect: { current: model }]",
+        )
         .run("run s.yaml --fixture virtual")
         .exits(0);
 }
@@ -70,9 +93,15 @@ fn an_overload_that_only_passes_by_is_allowed() {
 #[case("::5025::SOCKET", "::5025::SOCK", "not an address")]
 fn a_bad_fixture_is_refused(#[case] good: &str, #[case] bad: &str, #[case] words: &str) {
     let fixture = include_str!("../../../fixtures/full.yaml");
-    let folder = Folder::new().with("good.yaml", fixture).with("f.yaml", fixture.replace(good, bad));
+    let folder = Folder::new()
+        .with("good.yaml", fixture)
+        .with("f.yaml", fixture.replace(good, bad));
     folder.run("lint good.yaml").exits(0);
-    folder.run("run --fixture f.yaml").exits(2).says("f.yaml:").says(words);
+    folder
+        .run("run --fixture f.yaml")
+        .exits(2)
+        .says("f.yaml:")
+        .says(words);
 }
 
 #[test]

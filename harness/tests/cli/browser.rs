@@ -12,7 +12,12 @@ pub(crate) const ESCAPE: &str = "\u{E00C}";
 pub(crate) const TAB: &str = "\u{E004}";
 
 pub(crate) fn client() -> ureq::Agent {
-    ureq::Agent::config_builder().proxy(None).http_status_as_error(false).max_redirects(0).build().into()
+    ureq::Agent::config_builder()
+        .proxy(None)
+        .http_status_as_error(false)
+        .max_redirects(0)
+        .build()
+        .into()
 }
 
 pub(crate) struct Browser {
@@ -23,10 +28,23 @@ pub(crate) struct Browser {
 
 impl Browser {
     pub(crate) fn open(url: &str) -> Self {
-        let mut driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().unwrap();
-        let mut said = BufReader::new(driver.stdout.take().unwrap()).lines().map_while(Result::ok);
+        let mut driver = Command::new("chromedriver")
+            .arg("--port=0")
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut said = BufReader::new(driver.stdout.take().unwrap())
+            .lines()
+            .map_while(Result::ok);
         let port = said
-            .find_map(|line| Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned()))
+            .find_map(|line| {
+                Some(
+                    line.split_once("successfully on port ")?
+                        .1
+                        .trim_end_matches('.')
+                        .to_owned(),
+                )
+            })
             .unwrap();
         std::thread::spawn(move || said.count());
         let profile = tempfile::tempdir().unwrap();
@@ -35,17 +53,33 @@ impl Browser {
         let mut flags: Vec<String> = flags.split_whitespace().map(str::to_owned).collect();
         flags.push(format!("--user-data-dir={}", profile.path().display()));
         flags.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1".to_owned());
-        flags.extend(rustix::process::geteuid().is_root().then(|| "--no-sandbox".to_owned()));
-        let mut browser = Self { driver, session: format!("http://127.0.0.1:{port}/session"), _profile: profile };
+        flags.extend(
+            rustix::process::geteuid()
+                .is_root()
+                .then(|| "--no-sandbox".to_owned()),
+        );
+        let mut browser = Self {
+            driver,
+            session: format!("http://127.0.0.1:{port}/session"),
+            _profile: profile,
+        };
         let opened =
             browser.post("", json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } }));
-        browser.session += &format!("/{}", opened["sessionId"].as_str().unwrap_or_else(|| panic!("{opened}")));
+        browser.session += &format!(
+            "/{}",
+            opened["sessionId"]
+                .as_str()
+                .unwrap_or_else(|| panic!("{opened}"))
+        );
         browser.post("/url", json!({ "url": url }));
         browser
     }
 
     fn post(&self, path: &str, body: Value) -> Value {
-        let mut reply = client().post(format!("{}{path}", self.session)).send_json(body).unwrap();
+        let mut reply = client()
+            .post(format!("{}{path}", self.session))
+            .send_json(body)
+            .unwrap();
         reply.body_mut().read_json::<Value>().unwrap()["value"].take()
     }
 
@@ -54,7 +88,10 @@ impl Browser {
     }
 
     pub(crate) fn eval(&self, expression: &str) -> Value {
-        self.post("/execute/sync", json!({ "script": format!("return {expression}"), "args": [] }))
+        self.post(
+            "/execute/sync",
+            json!({ "script": format!("return {expression}"), "args": [] }),
+        )
     }
 
     /// Presses keys, wherever the focus is.
@@ -63,7 +100,10 @@ impl Browser {
             .chars()
             .flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key })))
             .collect();
-        self.post("/actions", json!({ "actions": [{ "type": "key", "id": "keys", "actions": presses }] }));
+        self.post(
+            "/actions",
+            json!({ "actions": [{ "type": "key", "id": "keys", "actions": presses }] }),
+        );
     }
 
     /// Clicks on an element with the mouse, so many times in quick succession.
@@ -74,32 +114,55 @@ impl Browser {
             json!({ "type": "pointerUp", "button": 0 }),
             json!({ "type": "pause", "duration": 120 }),
         ];
-        let mut actions = vec![json!({ "type": "pointerMove", "origin": target, "x": 0, "y": 0, "duration": 0 })];
+        let mut actions =
+            vec![json!({ "type": "pointerMove", "origin": target, "x": 0, "y": 0, "duration": 0 })];
         actions.extend(click.iter().cycle().take(click.len() * times).cloned());
-        self.post("/actions", json!({ "actions": [{ "type": "pointer", "id": "mouse", "actions": actions }] }));
+        self.post(
+            "/actions",
+            json!({ "actions": [{ "type": "pointer", "id": "mouse", "actions": actions }] }),
+        );
     }
 
     /// Waits until an element is on the screen with these words.
     #[track_caller]
     pub(crate) fn sees(&self, selector: &str, words: &str) {
-        let text =
-            format!("[...document.querySelectorAll('{selector}')].find(one => one.checkVisibility())?.innerText");
+        let text = format!(
+            "[...document.querySelectorAll('{selector}')].find(one => one.checkVisibility())?.innerText"
+        );
         eventually(&format!("{words} in {selector}"), || {
-            self.eval(&text).as_str().is_some_and(|text| text.contains(words))
+            self.eval(&text)
+                .as_str()
+                .is_some_and(|text| text.contains(words))
         });
     }
 
     /// Saves a screenshot on a small screen and on a wide one, if SCREENSHOTS names a folder for them.
     pub(crate) fn shoot(&self, name: &str) {
         use base64::Engine;
-        let Some(folder) = std::env::var_os("SCREENSHOTS") else { return };
+        let Some(folder) = std::env::var_os("SCREENSHOTS") else {
+            return;
+        };
         for (size, width, height) in [("-small", 1024, 600), ("", 1366, 800)] {
             let screen = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
-            self.post("/goog/cdp/execute", json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": screen }));
-            let reply: Value =
-                client().get(format!("{}/screenshot", self.session)).call().unwrap().body_mut().read_json().unwrap();
-            let image = base64::engine::general_purpose::STANDARD.decode(reply["value"].as_str().unwrap()).unwrap();
-            std::fs::write(std::path::Path::new(&folder).join(format!("{name}{size}.png")), image).unwrap();
+            self.post(
+                "/goog/cdp/execute",
+                json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": screen }),
+            );
+            let reply: Value = client()
+                .get(format!("{}/screenshot", self.session))
+                .call()
+                .unwrap()
+                .body_mut()
+                .read_json()
+                .unwrap();
+            let image = base64::engine::general_purpose::STANDARD
+                .decode(reply["value"].as_str().unwrap())
+                .unwrap();
+            std::fs::write(
+                std::path::Path::new(&folder).join(format!("{name}{size}.png")),
+                image,
+            )
+            .unwrap();
         }
     }
 }

@@ -8,14 +8,16 @@ use rstest::rstest;
 use serde_json::json;
 use std::ops::Range;
 
-const CHARACTERISE: &str = "characterise --fixture virtual --part SCDV5540 --lot L --store s.db --json";
+const CHARACTERISE: &str =
+    "characterise --fixture virtual --part SCDV5540 --lot L --store s.db --json";
 const PRODUCTION: &str = "run builtin:production --fixture virtual --part SCDV5540";
 /// Beyond three assumed limits at once, and within the datasheet.
 const ODD: &str = "--blank-current 15mA --dot-current 40% --spread 4";
 
 impl Folder {
     fn characterise(&self, numbers: Range<usize>, arguments: &str) -> Ran {
-        self.feed(&format!("{CHARACTERISE} {arguments}"), serials(numbers)).exits(0)
+        self.feed(&format!("{CHARACTERISE} {arguments}"), serials(numbers))
+            .exits(0)
     }
 
     fn learn(&self) -> Ran {
@@ -31,31 +33,68 @@ impl Folder {
 #[case("--inject oscillator-fast", false)]
 #[case("--inject lamp-dead", false)]
 #[case("--blank-current 15mA --inject dot-open:1,1,1", false)]
-fn a_failure_that_rests_only_on_an_assumed_limit_says_so(#[case] unit: &str, #[case] assumed: bool) {
+fn a_failure_that_rests_only_on_an_assumed_limit_says_so(
+    #[case] unit: &str,
+    #[case] assumed: bool,
+) {
     let folder = Folder::new();
-    let text = folder.run(&format!("{PRODUCTION} {unit} --html r.html")).exits(1).out;
+    let text = folder
+        .run(&format!("{PRODUCTION} {unit} --html r.html"))
+        .exits(1)
+        .out;
     let headline = text.lines().last().unwrap();
-    assert_eq!(headline.contains("assumed limit") && headline.contains("characterise"), assumed, "{text}");
-    assert_eq!(folder.read("r.html").contains("only on an assumed limit</h1>"), assumed);
+    assert_eq!(
+        headline.contains("assumed limit") && headline.contains("characterise"),
+        assumed,
+        "{text}"
+    );
+    assert_eq!(
+        folder
+            .read("r.html")
+            .contains("only on an assumed limit</h1>"),
+        assumed
+    );
     let station = "station --fixture virtual --part SCDV5540 --lot L --store s.db --unattended";
     let text = folder.feed(&format!("{station} {unit}"), "A\n").out;
-    assert_eq!(text.lines().next().unwrap().contains("assumed limit"), assumed, "{text}");
+    assert_eq!(
+        text.lines().next().unwrap().contains("assumed limit"),
+        assumed,
+        "{text}"
+    );
 }
 
 #[test]
 fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
     let folder = Folder::new();
     let records = folder.characterise(0..13, "").lines();
-    assert!(records.iter().all(|record| record["role"] == "characterisation" && record["verdict"] == "pass"));
+    assert!(
+        records
+            .iter()
+            .all(|record| record["role"] == "characterisation" && record["verdict"] == "pass")
+    );
     assert_eq!(records[0]["dots"]["current"].as_array().unwrap().len(), 4);
     assert_eq!(records[0]["simulated"]["abuse"], json!([]));
-    let report = folder.report("--size 100 --aql 1.0 --html r.html").exits(3).json();
-    assert_eq!((&report["units"], &report["sample"]["more"]), (&json!(0), &json!(13)));
+    let report = folder
+        .report("--size 100 --aql 1.0 --html r.html")
+        .exits(3)
+        .json();
+    assert_eq!(
+        (&report["units"], &report["sample"]["more"]),
+        (&json!(0), &json!(13))
+    );
     let blank = &report["characterisation"]["figures"][0];
-    assert_eq!((&blank["name"], &blank["assumed_max"]), (&json!("blank_current"), &json!(0.01)));
-    assert!(folder.read("r.html").contains("The current of each dot of 0000"));
+    assert_eq!(
+        (&blank["name"], &blank["assumed_max"]),
+        (&json!("blank_current"), &json!(0.01))
+    );
+    assert!(
+        folder
+            .read("r.html")
+            .contains("The current of each dot of 0000")
+    );
 
-    let station = "station --fixture virtual --part SCDV5540 --lot L --store s.db --unattended --json";
+    let station =
+        "station --fixture virtual --part SCDV5540 --lot L --store s.db --unattended --json";
     assert_eq!(folder.feed(station, "0000\n").json()["retest"], false);
 }
 
@@ -65,8 +104,19 @@ fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
 #[case("--inject power-down-leak", "fail")]
 #[case("--inject supply-short", "fail")]
 #[case("--inject meter-hangs:40", "error")]
-fn only_the_datasheet_fails_a_unit_that_is_characterised(#[case] unit: &str, #[case] verdict: &str) {
-    assert_eq!(each(&Folder::new().feed(&format!("{CHARACTERISE} {unit}"), "A\n").lines(), "verdict"), verdict);
+fn only_the_datasheet_fails_a_unit_that_is_characterised(
+    #[case] unit: &str,
+    #[case] verdict: &str,
+) {
+    assert_eq!(
+        each(
+            &Folder::new()
+                .feed(&format!("{CHARACTERISE} {unit}"), "A\n")
+                .lines(),
+            "verdict"
+        ),
+        verdict
+    );
 }
 
 #[test]
@@ -75,12 +125,21 @@ fn limits_from_five_odd_units_pass_their_like_and_catch_every_open_dot() {
     folder.run(&format!("{PRODUCTION} {ODD}")).exits(1);
     folder.characterise(0..5, ODD);
     folder.learn().exits(0);
-    let coverage = format!("coverage --part SCDV5540 --limits l.yaml {ODD} --good-units 100 --multiple 0 --json");
+    let coverage = format!(
+        "coverage --part SCDV5540 --limits l.yaml {ODD} --good-units 100 --multiple 0 --json"
+    );
     let coverage = folder.run(&coverage).exits(0).json();
     assert_eq!(coverage["false_rejects"], 0);
-    assert!(!coverage["escapes"].to_string().contains("dot-open"), "{}", coverage["escapes"]);
+    assert!(
+        !coverage["escapes"].to_string().contains("dot-open"),
+        "{}",
+        coverage["escapes"]
+    );
     // What was learned is tighter too: an ordinary unit is none of these.
-    folder.run(&format!("{PRODUCTION} --limits l.yaml")).exits(1).says("(learned)");
+    folder
+        .run(&format!("{PRODUCTION} --limits l.yaml"))
+        .exits(1)
+        .says("(learned)");
 }
 
 #[test]
@@ -91,8 +150,15 @@ fn no_wrong_brightness_passes_with_the_default_limits_or_learned_ones() {
     for limits in ["", "--limits l.yaml"] {
         for fault in ["0,0", "0,1", "1,0", "1,1", "2,0", "2,1"] {
             let station = "station --fixture virtual --part SCDV5540 --lot M --store s.db --unattended --json";
-            let ran = folder.feed(&format!("{station} {limits} --inject brightness-stuck:{fault}"), serials(0..20));
-            assert_eq!(each(&ran.lines(), "verdict"), ["fail"; 20].join(" "), "{fault} {limits}");
+            let ran = folder.feed(
+                &format!("{station} {limits} --inject brightness-stuck:{fault}"),
+                serials(0..20),
+            );
+            assert_eq!(
+                each(&ran.lines(), "verdict"),
+                ["fail"; 20].join(" "),
+                "{fault} {limits}"
+            );
         }
     }
 }
@@ -111,7 +177,12 @@ fn a_unit_that_is_no_good_one_is_named_and_not_learned_from(
     let folder = Folder::new();
     folder.characterise(0..4, "");
     folder.characterise(90..90 + count, unit);
-    folder.learn().exits(2).says("0090 is left out").says(why).says("1 more");
+    folder
+        .learn()
+        .exits(2)
+        .says("0090 is left out")
+        .says(why)
+        .says("1 more");
     assert!(!folder.path("l.yaml").exists());
 
     folder.characterise(4..5, "");
@@ -123,7 +194,9 @@ fn a_unit_that_is_no_good_one_is_named_and_not_learned_from(
 #[test]
 fn no_learned_limit_is_wider_than_the_datasheets() {
     let folder = Folder::new();
-    folder.feed(&CHARACTERISE.replace("SCDV5540", "SCD5583A"), serials(0..5)).exits(0);
+    folder
+        .feed(&CHARACTERISE.replace("SCDV5540", "SCD5583A"), serials(0..5))
+        .exits(0);
     folder.learn().exits(0);
     assert!(folder.read("l.yaml").contains("max: 240 mA"));
     folder.run("lint l.yaml").exits(0);
@@ -134,11 +207,17 @@ fn an_ordinary_lot_teaches_nothing_by_units_that_ever_failed_and_warns_of_a_poor
     let folder = Folder::new();
     folder.shift(&serials(0..25), "");
     folder.shift(&serials(0..5), FAULTY);
-    folder.learn().exits(0).says("0004").says("the yield is poor");
+    folder
+        .learn()
+        .exits(0)
+        .says("0004")
+        .says("the yield is poor");
     assert!(folder.read("l.yaml").contains("from 20 units"));
 }
 
 #[test]
 fn characterising_takes_a_bench_with_a_meter() {
-    dotbench(&CHARACTERISE.replace("virtual", "model")).exits(2).says("no socket");
+    dotbench(&CHARACTERISE.replace("virtual", "model"))
+        .exits(2)
+        .says("no socket");
 }

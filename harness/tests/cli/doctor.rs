@@ -5,7 +5,9 @@ use rstest::rstest;
 fn a_sound_bench_passes_whatever_the_part(
     #[values("", "--part SCDV5540", "--part SCD5583A --modules 3")] arguments: &str,
 ) {
-    dotbench(&format!("doctor --fixture virtual {arguments}")).exits(0).says("the bench is sound (simulated)");
+    dotbench(&format!("doctor --fixture virtual {arguments}"))
+        .exits(0)
+        .says("the bench is sound (simulated)");
 }
 
 #[rstest]
@@ -31,7 +33,10 @@ fn a_sound_bench_passes_whatever_the_part(
 #[case("external-clock-dead", "external clock")]
 #[case("empty-socket", "no contact")]
 fn a_fault_is_named_with_its_remedy(#[case] fault: &str, #[case] words: &str) {
-    dotbench(&format!("doctor --fixture virtual --inject {fault}")).exits(3).says(words).says("help: ");
+    dotbench(&format!("doctor --fixture virtual --inject {fault}"))
+        .exits(3)
+        .says(words)
+        .says("help: ");
 }
 
 #[test]
@@ -44,8 +49,16 @@ fn one_visit_reports_every_instrument() {
 
 #[rstest]
 #[case("power: AD2", "", true)]
-#[case("power: AD6", "external_clock: { enable: AD4, frequency: 200 kHz }", true)]
-#[case("power: AD6", "external_clock: { enable: AD7, frequency: 200 kHz }", false)]
+#[case(
+    "power: AD6",
+    "external_clock: { enable: AD4, frequency: 200 kHz }",
+    true
+)]
+#[case(
+    "power: AD6",
+    "external_clock: { enable: AD7, frequency: 200 kHz }",
+    false
+)]
 fn a_line_that_is_on_from_plugging_in_gets_a_warning(
     #[case] power: &str,
     #[case] clock: &str,
@@ -56,17 +69,21 @@ fn a_line_that_is_on_from_plugging_in_gets_a_warning(
     let fixture = format!(
         "part: SCD5583A\nft232h: {{ serial: ABSENT, pins: {{ {pins} }} }}\nmeter: {{ address: '127.0.0.1:9' }}\n{clock}"
     );
-    let ran = Folder::new().with("f.yaml", fixture).run(&format!("{command} f.yaml")).exits(if command == "lint" {
-        0
-    } else {
-        3
-    });
-    assert_eq!(ran.err.contains("from the moment that USB is plugged in"), warned);
+    let ran = Folder::new()
+        .with("f.yaml", fixture)
+        .run(&format!("{command} f.yaml"))
+        .exits(if command == "lint" { 0 } else { 3 });
+    assert_eq!(
+        ran.err.contains("from the moment that USB is plugged in"),
+        warned
+    );
 }
 
 #[test]
 fn the_ft232h_is_not_offered_as_an_analyser() {
     let script = "#!/bin/sh\necho 'The following devices were found:'; echo 'ftdi-la - FTDI Single RS232-HS'; echo 'fx2lafw - Saleae Logic'";
-    let ran = Folder::new().with("bin/sigrok-cli", script).shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$0\" doctor");
+    let ran = Folder::new()
+        .with("bin/sigrok-cli", script)
+        .shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$0\" doctor");
     assert!(!ran.exits(0).says("fx2lafw").out.contains("ftdi-la"));
 }

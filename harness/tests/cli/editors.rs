@@ -6,7 +6,8 @@ use serde_json::Value;
 use std::{io::Read, path::PathBuf};
 
 fn holds(schema: &Value, yaml: &str) -> Result<(), String> {
-    jsonschema::validate(schema, &serde_yaml::from_str(yaml).unwrap()).map_err(|error| error.to_string())
+    jsonschema::validate(schema, &serde_yaml::from_str(yaml).unwrap())
+        .map_err(|error| error.to_string())
 }
 
 #[rstest]
@@ -21,7 +22,13 @@ fn a_shipped_file_meets_its_schema(
         Some("supplies") => "supply",
         _ => "fixture",
     };
-    assert_eq!(holds(&dotbench(&format!("schema {kind}")).json(), &std::fs::read_to_string(path).unwrap()), Ok(()));
+    assert_eq!(
+        holds(
+            &dotbench(&format!("schema {kind}")).json(),
+            &std::fs::read_to_string(path).unwrap()
+        ),
+        Ok(())
+    );
 }
 
 #[rstest]
@@ -32,16 +39,34 @@ fn a_shipped_file_meets_its_schema(
 #[case("expect: { text: null }", false)]
 #[case("expect: { clock: runing }", false)]
 fn the_schema_shows_an_editor_what_is_wrong(#[case] step: &str, #[case] good: bool) {
-    assert_eq!(holds(&dotbench("schema").json(), &format!("steps:\n- {step}")).is_ok(), good);
+    assert_eq!(
+        holds(&dotbench("schema").json(), &format!("steps:\n- {step}")).is_ok(),
+        good
+    );
 }
 
 #[rstest]
-fn init_points_each_file_to_its_schema(#[values("scenarios/hello.yaml", "fixture.yaml")] name: &str) {
+fn init_points_each_file_to_its_schema(
+    #[values("scenarios/hello.yaml", "fixture.yaml")] name: &str,
+) {
     let folder = Folder::new();
     folder.run("init").exits(0);
     let text = folder.read(name);
-    let schema = folder.path(name).with_file_name(text.lines().next().unwrap().split_once("$schema=").unwrap().1);
-    assert_eq!(holds(&serde_json::from_slice(&std::fs::read(schema).unwrap()).unwrap(), &text), Ok(()));
+    let schema = folder.path(name).with_file_name(
+        text.lines()
+            .next()
+            .unwrap()
+            .split_once("$schema=")
+            .unwrap()
+            .1,
+    );
+    assert_eq!(
+        holds(
+            &serde_json::from_slice(&std::fs::read(schema).unwrap()).unwrap(),
+            &text
+        ),
+        Ok(())
+    );
 }
 
 #[test]
@@ -59,10 +84,15 @@ fn every_commands_help_has_an_example() {
     while let Some(command) = commands.pop() {
         let help = dotbench(&format!("{command} --help")).exits(0).out;
         assert!(
-            help.split_once("Example").is_some_and(|(_, example)| example.contains(&format!("dotbench{command}"))),
+            help.split_once("Example")
+                .is_some_and(|(_, example)| example.contains(&format!("dotbench{command}"))),
             "{help}"
         );
-        let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+        let listed = help
+            .lines()
+            .skip_while(|line| *line != "Commands:")
+            .skip(1)
+            .take_while(|line| !line.is_empty());
         let names = listed
             .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
             .filter(|name| !["", "help"].contains(name));
@@ -78,7 +108,13 @@ fn every_commands_help_has_an_example() {
 fn a_terminal_gets_colours_unless_no_color_is_set(#[case] no_color: &str, #[case] coloured: bool) {
     let (folder, (mut screen, output)) = (Folder::new(), terminal());
     let mut command = folder.command("decode missing --part SCD5583A");
-    command.env("TERM", "xterm").env("NO_COLOR", no_color).env_remove("CLICOLOR").stderr(output).status().unwrap();
+    command
+        .env("TERM", "xterm")
+        .env("NO_COLOR", no_color)
+        .env_remove("CLICOLOR")
+        .stderr(output)
+        .status()
+        .unwrap();
     let mut first = [0];
     screen.read_exact(&mut first).unwrap();
     assert_eq!(first[0], if coloured { 0x1B } else { b'e' });
@@ -86,9 +122,20 @@ fn a_terminal_gets_colours_unless_no_color_is_set(#[case] no_color: &str, #[case
 
 #[rstest]
 fn a_closed_pipe_is_no_panic(
-    #[values("parts", "schema", "completions zsh", "lot plan --defect-rate 1%", "lint", "--help")] line: &str,
+    #[values(
+        "parts",
+        "schema",
+        "completions zsh",
+        "lot plan --defect-rate 1%",
+        "lint",
+        "--help"
+    )]
+    line: &str,
 ) {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    assert_eq!(Ran::from(Folder::new().command(line).stdout(writer).output().unwrap()).err, "");
+    assert_eq!(
+        Ran::from(Folder::new().command(line).stdout(writer).output().unwrap()).err,
+        ""
+    );
 }

@@ -3,12 +3,27 @@ use rstest::rstest;
 use serde_json::{Value, json};
 
 fn findings(arguments: &str) -> Vec<String> {
-    let outcome = dotbench(&format!("run builtin:production --fixture virtual --json {arguments}")).exits(1).json();
+    let outcome = dotbench(&format!(
+        "run builtin:production --fixture virtual --json {arguments}"
+    ))
+    .exits(1)
+    .json();
     let spelt = |finding: &Value| {
-        let place = ["digit", "row", "column", "bit", "level"].iter().filter_map(|key| finding.get(key));
-        format!("{}:{}", finding["kind"].as_str().unwrap(), place.map(Value::to_string).collect::<Vec<_>>().join(","))
+        let place = ["digit", "row", "column", "bit", "level"]
+            .iter()
+            .filter_map(|key| finding.get(key));
+        format!(
+            "{}:{}",
+            finding["kind"].as_str().unwrap(),
+            place.map(Value::to_string).collect::<Vec<_>>().join(",")
+        )
     };
-    outcome["findings"].as_array().unwrap().iter().map(spelt).collect()
+    outcome["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(spelt)
+        .collect()
 }
 
 #[rstest]
@@ -27,39 +42,60 @@ fn findings(arguments: &str) -> Vec<String> {
 fn each_cause_is_named_once(#[case] faults: &str, #[values(1, 2, 3)] seed: u32) {
     // With next to no driver bias, which can pose as dots that are stuck on.
     let unit = format!("--part SCD55100A --blank-current 0.2mA --seed {seed}");
-    assert_eq!(findings(&format!("{unit} --inject {faults}")).join(" "), faults);
+    assert_eq!(
+        findings(&format!("{unit} --inject {faults}")).join(" "),
+        faults
+    );
 }
 
 #[test]
 fn a_dot_in_a_cascade_is_placed_by_the_whole_displays_digits() {
-    assert_eq!(findings("--part SCD5583A --modules 2 --inject dot-open:11,0,3"), ["dot-open:11,0,3"]);
+    assert_eq!(
+        findings("--part SCD5583A --modules 2 --inject dot-open:11,0,3"),
+        ["dot-open:11,0,3"]
+    );
 }
 
 #[test]
 fn a_finding_says_what_current_cannot_tell_apart() {
     let run = "run builtin:production --fixture virtual --part SCD5583A --inject";
-    dotbench(&format!("{run} address-stuck:0,1")).exits(1).says("cannot tell this from address-stuck:0,1");
-    dotbench(&format!("{run} dot-open:1,1,1 dot-stuck-on:2,2,2")).exits(1).says("open or stuck on");
+    dotbench(&format!("{run} address-stuck:0,1"))
+        .exits(1)
+        .says("cannot tell this from address-stuck:0,1");
+    dotbench(&format!("{run} dot-open:1,1,1 dot-stuck-on:2,2,2"))
+        .exits(1)
+        .says("open or stuck on");
 }
 
 #[test]
 fn a_supply_short_stops_the_run_at_its_first_reading() {
-    let outcome = dotbench("run builtin:production --fixture virtual --part SCD5583A --inject supply-short --json")
-        .exits(1)
-        .json();
-    assert_eq!((&outcome["readings"], &outcome["findings"][0]["kind"]), (&json!(1), &json!("supply-short")));
+    let outcome = dotbench(
+        "run builtin:production --fixture virtual --part SCD5583A --inject supply-short --json",
+    )
+    .exits(1)
+    .json();
+    assert_eq!(
+        (&outcome["readings"], &outcome["findings"][0]["kind"]),
+        (&json!(1), &json!("supply-short"))
+    );
     assert!(outcome["bench_seconds"].as_f64().unwrap() < 0.1);
 }
 
 #[test]
 fn the_limit_for_a_weak_dot_can_be_set() {
     let run = "run builtin:production --fixture virtual --part SCD5583A --inject dot-weak:1,1,1 --limits l.yaml";
-    Folder::new().with("l.yaml", "weak_dot: 30%").run(run).exits(0);
+    Folder::new()
+        .with("l.yaml", "weak_dot: 30%")
+        .run(run)
+        .exits(0);
 }
 
 #[test]
 fn the_report_marks_the_fault_and_keeps_names_as_text() {
-    let folder = Folder::new().with("s.yaml", "name: <script>x\nsteps: [include: builtin:production]");
+    let folder = Folder::new().with(
+        "s.yaml",
+        "name: <script>x\nsteps: [include: builtin:production]",
+    );
     folder
         .run("run s.yaml --fixture virtual --part SCD5583A --inject column-open:1,1 --html r.html")
         .exits(1)
@@ -67,18 +103,28 @@ fn the_report_marks_the_fault_and_keeps_names_as_text() {
     let page = folder.read("r.html");
     assert_eq!(page.matches("class=\"mark\"").count(), 5);
     assert!(
-        page.contains("SIMULATED") && page.contains("Measured against predicted") && page.contains("&lt;script&gt;x")
+        page.contains("SIMULATED")
+            && page.contains("Measured against predicted")
+            && page.contains("&lt;script&gt;x")
     );
     assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
 }
 
 #[test]
 fn production_catches_all_but_the_blind_spots_and_rejects_no_good_unit() {
-    let coverage = dotbench("coverage --part SCDV5540 --good-units 200 --multiple 60 --json").exits(0).json();
+    let coverage = dotbench("coverage --part SCDV5540 --good-units 200 --multiple 60 --json")
+        .exits(0)
+        .json();
     assert_eq!(coverage["escapes"], coverage["blind_spots"]);
     // 100 dark dots and 100 dim ones, 16 pairs of columns, 4 of rows, 3 of digits, and the colour.
-    assert_eq!(coverage["faults"].as_u64().unwrap() - coverage["detected"].as_u64().unwrap(), 224);
-    assert_eq!((&coverage["false_rejects"], &coverage["multiple"]["located"]), (&json!(0), &json!(60)));
+    assert_eq!(
+        coverage["faults"].as_u64().unwrap() - coverage["detected"].as_u64().unwrap(),
+        224
+    );
+    assert_eq!(
+        (&coverage["false_rejects"], &coverage["multiple"]["located"]),
+        (&json!(0), &json!(60))
+    );
     assert!(coverage["located"].as_f64().unwrap() >= 0.99 * coverage["detected"].as_f64().unwrap());
     assert!(coverage["most_readings"].as_u64().unwrap() <= 70);
 }

@@ -15,12 +15,18 @@ fn at_half_period(half: u64) -> Waves {
 }
 
 fn bits(levels: &[bool]) -> u32 {
-    levels.iter().rev().fold(0, |bits, high| bits << 1 | u32::from(*high))
+    levels
+        .iter()
+        .rev()
+        .fold(0, |bits, high| bits << 1 | u32::from(*high))
 }
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes.as_ref()).and_then(|()| encoder.finish()).unwrap()
+    encoder
+        .write_all(bytes.as_ref())
+        .and_then(|()| encoder.finish())
+        .unwrap()
 }
 
 /// Each must pass at 1 MHz and fail at 10 MHz, so its times are read rightly.
@@ -59,8 +65,13 @@ fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
 #[case::fractions(|waves: &Waves| waves.vcd().replace("1ns", "1 us").lines().map(|line| line.strip_prefix('#').map_or(format!("{line}\n"), |at| format!("#{}\n", at.parse::<f64>().unwrap() / 1e3))).collect(), "")]
 #[case::no_timescale(|waves: &Waves| waves.vcd().replace("$timescale 1ns $end", ""), "--time-unit ns")]
 fn a_file_is_read_with_its_true_times(#[case] file: fn(&Waves) -> String, #[case] flags: &str) {
-    decode(file(&at_half_period(500)), flags).exits(0).says("\"OK\"").says("14 words, 0 errors");
-    decode(gzip(file(&at_half_period(50))), flags).exits(1).says("SDCLK's period is 100 ns");
+    decode(file(&at_half_period(500)), flags)
+        .exits(0)
+        .says("\"OK\"")
+        .says("14 words, 0 errors");
+    decode(gzip(file(&at_half_period(50))), flags)
+        .exits(1)
+        .says("SDCLK's period is 100 ns");
 }
 
 #[test]
@@ -68,29 +79,45 @@ fn a_missing_unit_is_asked_for_only_if_the_verdict_turns_on_it() {
     let bare = |half| at_half_period(half).csv("Time,@", |at| at.to_string());
     decode(bare(50), "").exits(2).says("`--time-unit ns`");
     decode(bare(500), "").exits(0).says("states no unit");
-    decode(at_half_period(500).csv("Sample,@", |at| at.to_string()), "").exits(2).says("--samplerate");
+    decode(at_half_period(500).csv("Sample,@", |at| at.to_string()), "")
+        .exits(2)
+        .says("--samplerate");
 }
 
 /// Slow edges, ringing and noise, at 50 million samples a second. `high` is for each line and time.
 fn scope(high: impl Fn(usize, u64) -> f64) -> String {
     let state = std::cell::RefCell::new((rand_pcg::Pcg64Mcg::seed_from_u64(1), [(0.0, 0.0); 5]));
-    let waves = at_half_period(500).with("CH4", true, [4000, 5000]).with("CH5", false, []);
+    let waves = at_half_period(500)
+        .with("CH4", true, [4000, 5000])
+        .with("CH5", false, []);
     "Time (s),CH1,CH2,CH3,CH4,CH5\n".to_owned()
         + &waves.rows(Some(20), |at, levels| {
             let (random, lines) = &mut *state.borrow_mut();
-            let volts = levels.iter().zip(lines).enumerate().map(|(line, (level, (volts, slope)))| {
-                let aim = if *level { high(line, at) } else { 0.1 };
-                *slope = 0.55 * *slope + 0.15 * (aim - *volts);
-                *volts = if at == 0 { aim } else { *volts + *slope };
-                format!(",{:.2}", *volts + random.random_range(-0.3..0.3))
-            });
+            let volts =
+                levels
+                    .iter()
+                    .zip(lines)
+                    .enumerate()
+                    .map(|(line, (level, (volts, slope)))| {
+                        let aim = if *level { high(line, at) } else { 0.1 };
+                        *slope = 0.55 * *slope + 0.15 * (aim - *volts);
+                        *volts = if at == 0 { aim } else { *volts + *slope };
+                        format!(",{:.2}", *volts + random.random_range(-0.3..0.3))
+                    });
             seconds(at) + &volts.collect::<String>()
         })
 }
 
 #[rstest]
-fn volts_become_levels(#[values("", "--threshold 2.5V")] flags: &str, #[values(3.9, 5.0)] high: f64) {
-    decode(scope(|_, _| high), flags).exits(0).says("\"OK\"").says("reset  is CH4").says("14 words, 0 errors");
+fn volts_become_levels(
+    #[values("", "--threshold 2.5V")] flags: &str,
+    #[values(3.9, 5.0)] high: f64,
+) {
+    decode(scope(|_, _| high), flags)
+        .exits(0)
+        .says("\"OK\"")
+        .says("reset  is CH4")
+        .says("14 words, 0 errors");
 }
 
 #[rstest]
@@ -99,8 +126,14 @@ fn volts_become_levels(#[values("", "--threshold 2.5V")] flags: &str, #[values(3
 #[case::one_line(|line, _| if line == 1 { 3.3 } else { 5.0 }, "a high on data (CH2) reaches 3.")]
 #[case::for_a_while(|line, at| if line == 0 && (60_000..66_000).contains(&at) { 2.95 } else { 5.0 }, "a high on sdclk")]
 #[case::the_wrong_probe(|_, _| 33.0, "probe's factor")]
-fn a_high_that_the_display_would_not_take_is_an_error(#[case] high: fn(usize, u64) -> f64, #[case] words: &str) {
-    decode(scope(high), "").exits(1).says("error: high-level").says(words);
+fn a_high_that_the_display_would_not_take_is_an_error(
+    #[case] high: fn(usize, u64) -> f64,
+    #[case] words: &str,
+) {
+    decode(scope(high), "")
+        .exits(1)
+        .says("error: high-level")
+        .says(words);
 }
 
 #[test]
@@ -108,25 +141,45 @@ fn an_odd_sample_rate_proves_no_more_than_it_can() {
     // DATA changes 100 ns before the clock, which is often within one sample.
     let mut waves = at_half_period(500);
     waves.lines[1].2 = waves.edges(1, 400);
-    let rows = waves.rows(Some(287), |at, levels| format!("{:.4e},{}", at as f64 * 1e-9, digits(levels)));
-    decode(format!("Time [s],SDCLK,DATA,LOAD\n{rows}"), "").exits(0).says("data-setup-unresolved").says("\"OK\"");
+    let rows = waves.rows(Some(287), |at, levels| {
+        format!("{:.4e},{}", at as f64 * 1e-9, digits(levels))
+    });
+    decode(format!("Time [s],SDCLK,DATA,LOAD\n{rows}"), "")
+        .exits(0)
+        .says("data-setup-unresolved")
+        .says("\"OK\"");
 }
 
 #[rstest]
-#[case("Time [ns],CH1,CH2,CH3\nabout 0,0.1,0.1,4.9\n10,0.1,4.9,4.9\n20,4.9,0.1,0.1\n30,0.1,0.1,4.9")]
+#[case(
+    "Time [ns],CH1,CH2,CH3\nabout 0,0.1,0.1,4.9\n10,0.1,4.9,4.9\n20,4.9,0.1,0.1\n30,0.1,0.1,4.9"
+)]
 #[case("Time [ns],Data[Hex]\nNaN,4\n10,5\n20,6\n30,4")]
 fn a_faulty_first_row_is_not_taken_for_the_header(#[case] file: &str) {
-    decode(file, "").exits(2).says("is no time").says("capture:2:");
+    decode(file, "")
+        .exits(2)
+        .says("is no time")
+        .says("capture:2:");
 }
 
 #[test]
 fn a_gzip_is_held_to_the_same_limits() {
-    decode(gzip(session(&samples(&D, false), false, 1, ["a", "b", "c", "d"])), "").exits(0).says("\"D\"");
-    decode(gzip(vec![b'0'; 8 << 20]), "").exits(2).says("over the limit of 1 MiB");
-    let names = format!("$scope module {} $end\n", "a".repeat(4000)) + &"$var wire 64 ! b $end\n".repeat(200);
+    decode(
+        gzip(session(&samples(&D, false), false, 1, ["a", "b", "c", "d"])),
+        "",
+    )
+    .exits(0)
+    .says("\"D\"");
+    decode(gzip(vec![b'0'; 8 << 20]), "")
+        .exits(2)
+        .says("over the limit of 1 MiB");
+    let names = format!("$scope module {} $end\n", "a".repeat(4000))
+        + &"$var wire 64 ! b $end\n".repeat(200);
     decode(gzip(names), "").exits(2).says("32 MiB of names");
     let whole = gzip(at_half_period(500).vcd());
-    decode(&whole[..whole.len() - 3], "").exits(2).says("cut off or corrupt");
+    decode(&whole[..whole.len() - 3], "")
+        .exits(2)
+        .says("cut off or corrupt");
 }
 
 const TESTBENCH: &str = r#"`timescale 1ns/1ps
@@ -152,16 +205,33 @@ fn an_fst_from_icarus_is_read_and_a_mangled_one_never_panics(
     #[values("-fst", "-fst-speed", "-fst-space")] packing: &str,
 ) {
     let folder = Folder::new().with("tb.v", TESTBENCH);
-    folder.shell(&format!("iverilog -o tb tb.v && vvp tb {packing}")).exits(0);
+    folder
+        .shell(&format!("iverilog -o tb tb.v && vvp tb {packing}"))
+        .exits(0);
     let whole = std::fs::read(folder.path("sim.fst")).unwrap();
-    decode(&whole, "--channels reset=none").exits(0).says("\"        D\"").says("exact times");
-    decode(gzip(&whole), "--channels reset=none").exits(0).says("10 words");
-    decode(&whole[..whole.len() - 9], "").exits(2).says("cut off or corrupt");
+    decode(&whole, "--channels reset=none")
+        .exits(0)
+        .says("\"        D\"")
+        .says("exact times");
+    decode(gzip(&whole), "--channels reset=none")
+        .exits(0)
+        .says("10 words");
+    decode(&whole[..whole.len() - 9], "")
+        .exits(2)
+        .says("cut off or corrupt");
     let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
     for round in 0..100 {
         let (mut file, at) = (whole.clone(), random.random_range(0..whole.len() - 8));
-        file[at..=at + round % 2 * 7].fill(if round % 2 == 0 { random.random() } else { 0xFE });
+        file[at..=at + round % 2 * 7].fill(if round % 2 == 0 {
+            random.random()
+        } else {
+            0xFE
+        });
         let ran = decode(file, "");
-        assert!((0..=3).contains(&ran.code) && !ran.err.contains("panicked"), "round {round}: {}", ran.err);
+        assert!(
+            (0..=3).contains(&ran.code) && !ran.err.contains("panicked"),
+            "round {round}: {}",
+            ran.err
+        );
     }
 }

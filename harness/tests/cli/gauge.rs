@@ -5,7 +5,10 @@ use crate::{
 use serde_json::Value;
 
 fn full_current(folder: &Folder) -> Value {
-    let gauge = folder.run("lot gauge L --store s.db --json --html g.html").exits(0).json();
+    let gauge = folder
+        .run("lot gauge L --store s.db --json --html g.html")
+        .exits(0)
+        .json();
     gauge["measurements"]
         .as_array()
         .unwrap()
@@ -28,13 +31,20 @@ fn a_study_says_as_much_as_its_data_can_tell() {
             && first[0]["scenarios"] != second[0]["scenarios"]
     );
     let alone = full_current(&folder);
-    assert!(alone["repeatability"].as_f64() > Some(0.0) && alone["reproducibility"].is_null(), "{alone}");
+    assert!(
+        alone["repeatability"].as_f64() > Some(0.0) && alone["reproducibility"].is_null(),
+        "{alone}"
+    );
 
     assert!(!each(&[round("2"), round("2")].concat(), "verdict").contains("fail"));
     let crossed = full_current(&folder);
-    assert_eq!(["units", "appraisers", "repeats"].map(|key| crossed[key].clone()), [8, 2, 2]);
+    assert_eq!(
+        ["units", "appraisers", "repeats"].map(|key| crossed[key].clone()),
+        [8, 2, 2]
+    );
     assert!(
-        crossed["parts"].as_f64() > crossed["repeatability"].as_f64() && crossed["verdict"] != "cannot tell",
+        crossed["parts"].as_f64() > crossed["repeatability"].as_f64()
+            && crossed["verdict"] != "cannot tell",
         "{crossed}"
     );
 }

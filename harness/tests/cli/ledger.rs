@@ -26,10 +26,20 @@ fn a_station_takes_an_open_lots_terms_and_a_report_its_plan() {
     folder.run(OPEN).exits(2).says("open already");
     folder.shift("A\n", "--scenario ./t.yaml --limits l.yaml");
     std::fs::remove_file(folder.path("clock.yaml")).unwrap();
-    let records = folder.feed("station --fixture virtual --lot L --store s.db --json", serials(0..4)).exits(0).lines();
+    let records = folder
+        .feed(
+            "station --fixture virtual --lot L --store s.db --json",
+            serials(0..4),
+        )
+        .exits(0)
+        .lines();
     let scenario = &records[0]["scenarios"][0];
     assert_eq!(
-        [&scenario["name"], &scenario["checks"][0]["max"], &records[0]["notes"]["reel"]],
+        [
+            &scenario["name"],
+            &scenario["checks"][0]["max"],
+            &records[0]["notes"]["reel"]
+        ],
         [&json!("Own"), &json!(346e3), &json!("9")]
     );
     assert_eq!(folder.report("").exits(0).json()["decision"], "accept");
@@ -44,8 +54,13 @@ fn a_station_takes_an_open_lots_terms_and_a_report_its_plan() {
 #[case(format!("{VOID} --serial A"), "counts no serial")]
 #[case(CLOSE.to_owned(), "test 5 more")]
 #[case(format!("{} --scenario l.yaml", OPEN.replace(" L ", " M ")), "l.yaml")]
-fn what_an_open_lot_cannot_take_is_refused_before_any_test(#[case] command: String, #[case] words: &str) {
-    let folder = Folder::new().with("clock.yaml", CLOCK).with("l.yaml", "weak_dot: 30%");
+fn what_an_open_lot_cannot_take_is_refused_before_any_test(
+    #[case] command: String,
+    #[case] words: &str,
+) {
+    let folder = Folder::new()
+        .with("clock.yaml", CLOCK)
+        .with("l.yaml", "weak_dot: 30%");
     folder.run(OPEN).exits(0);
     folder.feed(&command, "A\ny\n").exits(2).says(words);
     assert!(folder.records().is_empty());
@@ -61,7 +76,10 @@ fn an_opening_comes_before_every_test_and_holds_for_every_file() {
     other.shift(&serials(0..5), "--scenario clock.yaml");
     other.run(OPEN).exits(2).says("tested already");
     folder.merge(&other);
-    assert_eq!(folder.report("").exits(3).json()["withheld"][0]["kind"], "not_as_opened");
+    assert_eq!(
+        folder.report("").exits(3).json()["withheld"][0]["kind"],
+        "not_as_opened"
+    );
 }
 
 #[test]
@@ -71,15 +89,33 @@ fn a_voided_serial_is_outside_every_count_and_the_next_unit_takes_its_place() {
     folder.shift(&serials(0..13), "");
     folder.report(STRICT).exits(3);
     folder.run(&format!("{VOID} --serial OOPS")).exits(0);
-    folder.run(&format!("{VOID} --serial oops")).exits(2).says("voided already");
-    let report = folder.report(STRICT).exits(0).says("without 1 void it would be incomplete").json();
-    assert_eq!(["serial", "reason", "operator"].map(|key| report["voided"][0][key].clone()), ["oops", "mis-scan", "7"]);
-    assert_eq!([&report["pending"], &report["bench_errors"]], [&json!([]), &json!(0)]);
+    folder
+        .run(&format!("{VOID} --serial oops"))
+        .exits(2)
+        .says("voided already");
+    let report = folder
+        .report(STRICT)
+        .exits(0)
+        .says("without 1 void it would be incomplete")
+        .json();
+    assert_eq!(
+        ["serial", "reason", "operator"].map(|key| report["voided"][0][key].clone()),
+        ["oops", "mis-scan", "7"]
+    );
+    assert_eq!(
+        [&report["pending"], &report["bench_errors"]],
+        [&json!([]), &json!(0)]
+    );
     assert_eq!(folder.records()[0]["voided"]["reason"], "mis-scan");
     assert!(folder.store().execute_batch("DELETE FROM entries").is_err());
 
-    folder.feed(&format!("{STATION} --unattended {FAULTY}"), "oops\n0013\n").says("oops is voided");
-    assert_eq!(folder.report(STRICT).exits(3).json()["withheld"][0]["kind"], "voided_serial_failed");
+    folder
+        .feed(&format!("{STATION} --unattended {FAULTY}"), "oops\n0013\n")
+        .says("oops is voided");
+    assert_eq!(
+        folder.report(STRICT).exits(3).json()["withheld"][0]["kind"],
+        "voided_serial_failed"
+    );
     folder.run(&format!("{VOID} --serial oops")).exits(0);
     folder.report(STRICT).exits(0);
     folder.run(&format!("{VOID} --serial 0004")).exits(0);
@@ -93,7 +129,13 @@ fn a_voided_record_leaves_its_units_other_tests() {
     folder.shift(&serials(0..13), "");
     folder.run(&format!("{VOID} --record {id}")).exits(0);
     let report = folder.report(STRICT).exits(0).json();
-    assert_eq!([&report["first_pass_yield"], &report["decision_without_voids"]], [&json!(1.0), &json!("reject")]);
+    assert_eq!(
+        [
+            &report["first_pass_yield"],
+            &report["decision_without_voids"]
+        ],
+        [&json!(1.0), &json!("reject")]
+    );
 }
 
 #[rstest]
@@ -112,10 +154,23 @@ fn a_closed_lot_keeps_its_decision_and_takes_no_more(#[case] fault: &str, #[case
     }
     other.shift("late\n", "");
     folder.merge(&other);
-    let closed = folder.report("").exits(code).says("1 record came after it was closed").json()["closed"].clone();
+    let closed = folder
+        .report("")
+        .exits(code)
+        .says("1 record came after it was closed")
+        .json()["closed"]
+        .clone();
     assert_eq!(
-        [&closed["operator"], &closed["records"], &closed["late"][0]["serial"]],
-        [&json!("7"), &json!(Vec::from_iter(ids.split(' '))), &json!("late")]
+        [
+            &closed["operator"],
+            &closed["records"],
+            &closed["late"][0]["serial"]
+        ],
+        [
+            &json!("7"),
+            &json!(Vec::from_iter(ids.split(' '))),
+            &json!("late")
+        ]
     );
 }
 
@@ -126,7 +181,9 @@ fn an_entry_whose_command_is_killed_is_there_whole_or_not_at_all() {
         let folder = Folder::new();
         let mut killed_and_again = |command: &str| {
             let mut first = Running::new(folder.command(command).spawn().unwrap());
-            std::thread::sleep(std::time::Duration::from_micros(random.random_range(0..25_000)));
+            std::thread::sleep(std::time::Duration::from_micros(
+                random.random_range(0..25_000),
+            ));
             first.stop(Signal::KILL);
             folder.run(command);
         };
@@ -135,7 +192,13 @@ fn an_entry_whose_command_is_killed_is_there_whole_or_not_at_all() {
         killed_and_again(&format!("{VOID} --serial 0001"));
         killed_and_again(CLOSE);
         let report = folder.report("").exits(0).json();
-        assert_eq!((report["voided"].as_array().unwrap().len(), &report["closed"]["decision"]), (1, &json!("accept")));
+        assert_eq!(
+            (
+                report["voided"].as_array().unwrap().len(),
+                &report["closed"]["decision"]
+            ),
+            (1, &json!("accept"))
+        );
     }
 }
 
@@ -143,11 +206,27 @@ fn an_entry_whose_command_is_killed_is_there_whole_or_not_at_all() {
 fn a_reference_is_stored_outside_every_count_and_its_drift_is_shown() {
     let folder = Folder::new();
     let station = format!("{STATION} --unattended --json --reference GOLD --pattern 0.*");
-    let records =
-        folder.feed(&station, "GOLD\n0001\ngold\n").exits(0).says("Drift of gold since").says("1 passed").lines();
+    let records = folder
+        .feed(&station, "GOLD\n0001\ngold\n")
+        .exits(0)
+        .says("Drift of gold since")
+        .says("1 passed")
+        .lines();
     assert_eq!(each(&records, "role"), "reference unit reference");
     let report = folder.report("").json();
-    assert_eq!([&report["units"], &report["retests"], &report["references"][0]["tests"]], [1, 0, 2]);
-    folder.feed(&format!("{station} {FAULTY}"), "GOLD\n").exits(0);
-    folder.run("lot report L --store s.db").says("first to last: clock").says("the bench is in doubt");
+    assert_eq!(
+        [
+            &report["units"],
+            &report["retests"],
+            &report["references"][0]["tests"]
+        ],
+        [1, 0, 2]
+    );
+    folder
+        .feed(&format!("{station} {FAULTY}"), "GOLD\n")
+        .exits(0);
+    folder
+        .run("lot report L --store s.db")
+        .says("first to last: clock")
+        .says("the bench is in doubt");
 }

@@ -31,15 +31,24 @@ fn lot(tests: &str) -> Folder {
 
 #[test]
 fn a_plan_states_its_numbers_and_both_risks() {
-    let plan = dotbench("lot plan --size 1000 --aql 1.0 --json").exits(0).json();
-    assert_eq!(["sample", "accept", "reject"].map(|key| plan[key].clone()), [80, 2, 3]);
+    let plan = dotbench("lot plan --size 1000 --aql 1.0 --json")
+        .exits(0)
+        .json();
+    assert_eq!(
+        ["sample", "accept", "reject"].map(|key| plan[key].clone()),
+        [80, 2, 3]
+    );
     dotbench("lot plan --size 1000 --aql 1.0 --level iii")
         .exits(0)
         .says("Test 125 of 1000")
         .says("is rejected")
         .says("is accepted");
-    dotbench("lot plan --defect-rate 5%").exits(0).says("Test 59");
-    dotbench("lot plan --size 1000 --aql 2").exits(2).says("1.5, 2.5");
+    dotbench("lot plan --defect-rate 5%")
+        .exits(0)
+        .says("Test 59");
+    dotbench("lot plan --size 1000 --aql 2")
+        .exits(2)
+        .says("1.5, 2.5");
     dotbench("lot plan --size 1000").exits(2).says("--aql");
 }
 
@@ -59,11 +68,18 @@ fn a_plan_states_its_numbers_and_both_risks() {
 #[case::and_then_does("A? BCDE fa", 1, 0)]
 #[case::one_beyond_the_sample("ABCD e F?", 0, 0)]
 #[case::a_late_pass_pushes_no_defect_out("A? BCD ef A", 1, 0)]
-fn a_lot_is_decided_by_the_units_of_its_sample(#[case] tests: &str, #[case] code: i32, #[case] more: u32) {
+fn a_lot_is_decided_by_the_units_of_its_sample(
+    #[case] tests: &str,
+    #[case] code: i32,
+    #[case] more: u32,
+) {
     let report = lot(tests).report(LOOSE).exits(code).json();
     assert_eq!(
         (&report["decision"], &report["sample"]["more"]),
-        (&json!(["accept", "reject", "", "incomplete"][code as usize]), &json!(more))
+        (
+            &json!(["accept", "reject", "", "incomplete"][code as usize]),
+            &json!(more)
+        )
     );
 }
 
@@ -71,7 +87,15 @@ fn a_lot_is_decided_by_the_units_of_its_sample(#[case] tests: &str, #[case] code
 fn without_a_plan_there_are_figures_and_no_decision() {
     let report = lot("ABC d D E?").report("").exits(0).json();
     assert_eq!(
-        ["decision", "units", "first_pass_yield", "final_yield", "pending", "causes"].map(|key| &report[key]),
+        [
+            "decision",
+            "units",
+            "first_pass_yield",
+            "final_yield",
+            "pending",
+            "causes"
+        ]
+        .map(|key| &report[key]),
         [
             &json!(null),
             &json!(4),
@@ -91,28 +115,65 @@ fn a_tiny_or_unvarying_lot_gives_no_nan(#[values(0, 1, 2, 25)] units: usize) {
         .run(&format!("lot report L --store s.db {STRICT} --html r.html"))
         .exits(if units < 13 { 3 } else { 0 })
         .out;
-    let compared = folder.run("lot compare L L --store s.db").exits(0).says(" 0 shown to differ").out;
+    let compared = folder
+        .run("lot compare L L --store s.db")
+        .exits(0)
+        .says(" 0 shown to differ")
+        .out;
     for output in [text, compared, folder.read("r.html")] {
-        assert!(output.contains("SIMULATED") && !output.contains("NaN") && !output.contains("inf"), "{output}");
+        assert!(
+            output.contains("SIMULATED") && !output.contains("NaN") && !output.contains("inf"),
+            "{output}"
+        );
     }
     let report = folder.report("").json();
-    assert!(report["measurements"].as_array().unwrap().iter().all(|measurement| measurement["mean"].is_number()));
+    assert!(
+        report["measurements"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|measurement| measurement["mean"].is_number())
+    );
 }
 
 #[test]
 fn the_figures_are_those_of_the_records() {
     let folder = Folder::new();
     let full = |checks: &Value| {
-        checks.as_array().unwrap().iter().find(|check| check["name"] == "full_current").unwrap().clone()
+        checks
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|check| check["name"] == "full_current")
+            .unwrap()
+            .clone()
     };
     let records = folder.shift(&serials(0..30), "");
-    let values: Vec<f64> =
-        records.iter().map(|record| full(&record["scenarios"][0]["checks"])["value"].as_f64().unwrap()).collect();
+    let values: Vec<f64> = records
+        .iter()
+        .map(|record| {
+            full(&record["scenarios"][0]["checks"])["value"]
+                .as_f64()
+                .unwrap()
+        })
+        .collect();
     let mean = values.iter().sum::<f64>() / 30.0;
-    let deviation = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 29.0).sqrt();
+    let deviation = (values
+        .iter()
+        .map(|value| (value - mean).powi(2))
+        .sum::<f64>()
+        / 29.0)
+        .sqrt();
     let reported = full(&folder.report("").json()["measurements"]);
-    for (key, expected) in [("mean", mean), ("std_dev", deviation), ("ppk", (0.24 - mean) / 3.0 / deviation)] {
-        assert!((reported[key].as_f64().unwrap() - expected).abs() < 1e-9, "{key}");
+    for (key, expected) in [
+        ("mean", mean),
+        ("std_dev", deviation),
+        ("ppk", (0.24 - mean) / 3.0 / deviation),
+    ] {
+        assert!(
+            (reported[key].as_f64().unwrap() - expected).abs() < 1e-9,
+            "{key}"
+        );
     }
 }
 
@@ -123,7 +184,14 @@ fn the_page_is_self_contained_and_keeps_serials_as_text() {
     folder.shift("<script>\n", FAULTY);
     folder.report(&format!("{STRICT} --html r.html")).exits(0);
     let page = folder.read("r.html");
-    for words in ["Histogram", "Drift", "Where dots fail", "Not tested", "nobody looked", "&lt;script&gt;"] {
+    for words in [
+        "Histogram",
+        "Drift",
+        "Where dots fail",
+        "Not tested",
+        "nobody looked",
+        "&lt;script&gt;",
+    ] {
         assert!(page.contains(words), "{words}");
     }
     assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
@@ -135,15 +203,28 @@ fn a_comparison_names_what_differs_and_no_more() {
     let folder = Folder::new();
     folder.shift(&serials(0..40), "");
     folder.feed(
-        &format!("{} --unattended --inject power-down-leak", STATION.replace("--lot L", "--lot M")),
+        &format!(
+            "{} --unattended --inject power-down-leak",
+            STATION.replace("--lot L", "--lot M")
+        ),
         serials(40..80),
     );
-    let comparison = folder.run("lot compare M L --store s.db --json").exits(0).json();
-    let differing: Vec<_> =
-        comparison["measurements"].as_array().unwrap().iter().filter(|one| one["differs"] == true).collect();
-    let [leak] = differing[..] else { panic!("{differing:?}") };
+    let comparison = folder
+        .run("lot compare M L --store s.db --json")
+        .exits(0)
+        .json();
+    let differing: Vec<_> = comparison["measurements"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|one| one["differs"] == true)
+        .collect();
+    let [leak] = differing[..] else {
+        panic!("{differing:?}")
+    };
     assert!(
-        leak["interval"]["low"].as_f64() < Some(400e-6) && leak["interval"]["high"].as_f64() > Some(400e-6),
+        leak["interval"]["low"].as_f64() < Some(400e-6)
+            && leak["interval"]["high"].as_f64() > Some(400e-6),
         "{leak}"
     );
     assert_eq!(comparison["first_pass_yield"]["differs"], true);
@@ -154,10 +235,18 @@ fn learned_limits_pass_good_units_and_never_judge_a_real_one_if_simulated() {
     let folder = Folder::new().with("real.yaml", include_str!("../../../fixtures/full.yaml"));
     let alike = "--blank-current 1mA";
     folder.shift(&serials(0..19), alike);
-    folder.run("lot limits L --store s.db").exits(2).says("it takes 20");
+    folder
+        .run("lot limits L --store s.db")
+        .exits(2)
+        .says("it takes 20");
     folder.shift(&serials(19..60), alike);
-    folder.run("lot limits L --store s.db --output l.yaml").exits(0);
-    assert!(folder.read("l.yaml").contains("max: 240 mA") && folder.read("l.yaml").contains("max: 347 kHz"));
+    folder
+        .run("lot limits L --store s.db --output l.yaml")
+        .exits(0);
+    assert!(
+        folder.read("l.yaml").contains("max: 240 mA")
+            && folder.read("l.yaml").contains("max: 347 kHz")
+    );
     let records = folder.shift(&serials(60..90), &format!("{alike} --limits l.yaml"));
     let blank = &records[0]["scenarios"][0]["checks"]
         .as_array()
@@ -171,7 +260,10 @@ fn learned_limits_pass_good_units_and_never_judge_a_real_one_if_simulated() {
             && blank["max"].as_f64() < Some(2e-3)
     );
     folder.report("").says("2 different scenarios or limits");
-    folder.run("run --fixture real.yaml --limits l.yaml").exits(2).says("simulated units");
+    folder
+        .run("run --fixture real.yaml --limits l.yaml")
+        .exits(2)
+        .says("simulated units");
 }
 
 #[test]
@@ -181,9 +273,19 @@ fn lots_and_histories_are_listed_and_a_wrong_name_is_refused() {
         folder.run("lot list --store s.db --json").json(),
         json!({ "lot": "L", "part": "SCD5583A", "simulated": true, "serials": 2, "records": 3 })
     );
-    folder.run("lot list --store s.db --serial SA").exits(0).says("PASS (simulated)").says("digit 3, row 2, column 4");
-    folder.run("lot report l --store s.db").exits(2).says("did you mean `L`?");
-    folder.run("lot list --store other.db").exits(2).says("no such store");
+    folder
+        .run("lot list --store s.db --serial SA")
+        .exits(0)
+        .says("PASS (simulated)")
+        .says("digit 3, row 2, column 4");
+    folder
+        .run("lot report l --store s.db")
+        .exits(2)
+        .says("did you mean `L`?");
+    folder
+        .run("lot list --store other.db")
+        .exits(2)
+        .says("no such store");
     assert!(!folder.path("other.db").exists());
 }
 

@@ -7,15 +7,22 @@ use std::path::{Path, PathBuf};
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let paths =
-        root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
+    let paths = root
+        .join("docs")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .chain([root.join("README.md")]);
     paths
         .filter(|path| path.extension().unwrap() == "md")
         .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
 }
 
 fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
-    page.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
 #[test]
@@ -27,7 +34,9 @@ fn every_yaml_example_is_sound_and_every_scenario_passes() {
             folder.run("lint example.yaml").exits(0);
             if block.contains("steps:") {
                 folder.run("run example.yaml").exits(0);
-                folder.run("run example.yaml --fixture virtual --no-skips").exits(0);
+                folder
+                    .run("run example.yaml --fixture virtual --no-skips")
+                    .exits(0);
                 scenarios += 1;
             }
         }
@@ -38,8 +47,16 @@ fn every_yaml_example_is_sound_and_every_scenario_passes() {
 #[test]
 fn every_link_leads_to_a_file() {
     for (path, page) in pages() {
-        for link in page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            assert!(path.with_file_name("").join(link).exists(), "{link} in {}", path.display());
+        for link in page
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+        {
+            assert!(
+                path.with_file_name("").join(link).exists(),
+                "{link} in {}",
+                path.display()
+            );
         }
     }
 }
@@ -50,22 +67,34 @@ fn the_program_has_every_page_and_every_file_that_one_links_to() {
     for (path, page) in pages() {
         let name = path.file_stem().unwrap().to_str().unwrap().to_lowercase();
         assert!(
-            index.contains(&format!("  {name} ")) && dotbench(&format!("manual {name}")).exits(0).out == page,
+            index.contains(&format!("  {name} "))
+                && dotbench(&format!("manual {name}")).exits(0).out == page,
             "{name}"
         );
-        for link in page.split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+        for link in page
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split(')').next())
+        {
             if link.contains(".md") || link.ends_with(".yaml") {
                 dotbench(&format!("manual {link}")).exits(0);
             }
         }
     }
-    dotbench("manual bnech").exits(2).says("did you mean `bench`?");
+    dotbench("manual bnech")
+        .exits(2)
+        .says("did you mean `bench`?");
 }
 
 #[test]
 fn no_message_or_file_points_to_a_page_that_a_user_may_lack() {
     let search = "cd \"$1\"; grep -rnE 'docs/[a-z]+\\.md' fixtures scenarios harness/src | grep -v '^[^ ]*//!'";
-    assert_eq!(Folder::new().call("sh", ["-c", search, "sh", env!("CARGO_MANIFEST_DIR")]).out, "");
+    assert_eq!(
+        Folder::new()
+            .call("sh", ["-c", search, "sh", env!("CARGO_MANIFEST_DIR")])
+            .out,
+        ""
+    );
 }
 
 /// Stand-ins for what needs hardware or changes the machine. `ci/install-check` and `ci/run` run cargo's lines.
@@ -81,25 +110,46 @@ cargo() { :; }
 pub(crate) fn walk(page: &str, changes: &[(&str, &str)]) -> Folder {
     let prose: String = page.split("```").step_by(2).collect();
     let inline = Regex::new("`(dotbench [^`]+)`").unwrap();
-    let inline = inline.captures_iter(&prose).map(|found| match found[1].split(' ').count() {
-        // A command's name alone may lack what it needs.
-        2 => format!("{} --help >/dev/null\n", &found[1]),
-        _ => format!("{}\n", &found[1]),
-    });
-    let mut script: String = blocks(page, "sh").map(str::to_owned).chain(inline).collect();
+    let inline = inline
+        .captures_iter(&prose)
+        .map(|found| match found[1].split(' ').count() {
+            // A command's name alone may lack what it needs.
+            2 => format!("{} --help >/dev/null\n", &found[1]),
+            _ => format!("{}\n", &found[1]),
+        });
+    let mut script: String = blocks(page, "sh")
+        .map(str::to_owned)
+        .chain(inline)
+        .collect();
     let real = Regex::new(r"--fixture (bench|fixture)\.yaml").unwrap();
-    script = real.replace_all(&script, "--fixture virtual --part SCD5583A").into_owned();
+    script = real
+        .replace_all(&script, "--fixture virtual --part SCD5583A")
+        .into_owned();
     let always = [
         ("--listen", "--listen 127.0.0.1:0"),
         ("coverage --camera", "coverage --camera --part SCDV5540"),
-        ("dotbench coverage", "dotbench coverage --sample 3 --good-units 2 --multiple 1"),
-        ("dotbench characterise --", "seq 5 | dotbench characterise --"),
+        (
+            "dotbench coverage",
+            "dotbench coverage --sample 3 --good-units 2 --multiple 1",
+        ),
+        (
+            "dotbench characterise --",
+            "seq 5 | dotbench characterise --",
+        ),
         ("SHELL", "bash"),
         ("PAGE", "bench"),
         ("--part P ", "--part SCD5583A "),
     ];
-    script = always.iter().chain(changes).fold(script, |script, (written, run)| script.replace(written, run));
-    let folder = Folder::new().with("my-test.yaml", include_str!("../../../scenarios/production.yaml"));
+    script = always
+        .iter()
+        .chain(changes)
+        .fold(script, |script, (written, run)| {
+            script.replace(written, run)
+        });
+    let folder = Folder::new().with(
+        "my-test.yaml",
+        include_str!("../../../scenarios/production.yaml"),
+    );
     let folder = folder.with("boot.yaml", blocks(page, "yaml").next().unwrap_or_default());
     let folder = if script.contains("dotbench init") {
         folder
@@ -107,7 +157,12 @@ pub(crate) fn walk(page: &str, changes: &[(&str, &str)]) -> Folder {
         folder.with("scenarios/a.yaml", "steps: [expect: { lit: 0 }]")
     };
     let program = env!("CARGO_BIN_EXE_dotbench");
-    folder.call("bash", ["-c", &format!("true | {{\n{PRELUDE}{script}\n}}"), program]).exits(0);
+    folder
+        .call(
+            "bash",
+            ["-c", &format!("true | {{\n{PRELUDE}{script}\n}}"), program],
+        )
+        .exits(0);
     folder
 }
 
@@ -136,9 +191,22 @@ fn every_command_runs_as_written(
 #[test]
 fn the_files_of_the_first_format_still_work() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("harness/tests/cli/format-1");
-    let folder = folder.read_dir().unwrap().flatten().fold(Folder::new(), |folder, file| {
-        folder.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
-    });
-    folder.run("lint .").exits(0).says("4 files checked, 0 faulty");
-    folder.run("run production.yaml --fixture virtual --part SCD5583A --limits limits.yaml").exits(0).says("(learned)");
+    let folder = folder
+        .read_dir()
+        .unwrap()
+        .flatten()
+        .fold(Folder::new(), |folder, file| {
+            folder.with(
+                file.file_name().to_str().unwrap(),
+                std::fs::read(file.path()).unwrap(),
+            )
+        });
+    folder
+        .run("lint .")
+        .exits(0)
+        .says("4 files checked, 0 faulty");
+    folder
+        .run("run production.yaml --fixture virtual --part SCD5583A --limits limits.yaml")
+        .exits(0)
+        .says("(learned)");
 }

@@ -19,29 +19,60 @@ fn withheld(folder: &Folder, plan: &str) -> String {
 #[rstest]
 #[case(format!("--unattended {FAULTY}"), "", "dot-open")]
 #[case(String::new(), "n\n", "operator")]
-fn a_later_failure_of_a_sampled_unit_is_a_defect(#[case] arguments: String, #[case] answer: &str, #[case] cause: &str) {
+fn a_later_failure_of_a_sampled_unit_is_a_defect(
+    #[case] arguments: String,
+    #[case] answer: &str,
+    #[case] cause: &str,
+) {
     let folder = Folder::new();
     folder.shift(&serials(0..5), "");
-    folder.feed(&format!("{STATION} {arguments}"), serials(0..5).replace('\n', &format!("\n{answer}"))).exits(0);
+    folder
+        .feed(
+            &format!("{STATION} {arguments}"),
+            serials(0..5).replace('\n', &format!("\n{answer}")),
+        )
+        .exits(0);
     let report = folder.report(LOOSE).exits(1).json();
-    assert_eq!(each(report["defects"].as_array().unwrap(), "serial"), "0000 0001 0002 0003 0004");
-    assert!(report["defects"][4].to_string().contains(cause), "{}", report["defects"]);
-    folder.run(&format!("lot report L --store s.db {LOOSE}")).says("Defect in sample   0000, 0001");
+    assert_eq!(
+        each(report["defects"].as_array().unwrap(), "serial"),
+        "0000 0001 0002 0003 0004"
+    );
+    assert!(
+        report["defects"][4].to_string().contains(cause),
+        "{}",
+        report["defects"]
+    );
+    folder
+        .run(&format!("lot report L --store s.db {LOOSE}"))
+        .says("Defect in sample   0000, 0001");
 }
 
 #[rstest]
 #[case("1%", 0, "")]
 #[case("100%", 3, "contradicted")]
-fn the_units_beyond_the_sample_may_contradict_it(#[case] rate: &str, #[case] code: i32, #[case] kind: &str) {
+fn the_units_beyond_the_sample_may_contradict_it(
+    #[case] rate: &str,
+    #[case] code: i32,
+    #[case] kind: &str,
+) {
     let folder = Folder::new();
     folder.shift(&serials(0..80), "");
     folder.shift(&serials(80..160), &format!("--defect-rate {rate}"));
-    let said = folder.run(&format!("lot report L --store s.db {PLAN} --allow-mixed")).exits(code).out;
+    let said = folder
+        .run(&format!("lot report L --store s.db {PLAN} --allow-mixed"))
+        .exits(code)
+        .out;
     assert_eq!(
-        (withheld(&folder, PLAN).as_str(), said.lines().last().unwrap().contains("withheld")),
+        (
+            withheld(&folder, PLAN).as_str(),
+            said.lines().last().unwrap().contains("withheld")
+        ),
         (kind, code == 3)
     );
-    folder.report("--size 159 --aql 1.0").exits(2).says("has 160 serials");
+    folder
+        .report("--size 159 --aql 1.0")
+        .exits(2)
+        .says("has 160 serials");
 }
 
 #[rstest]
@@ -49,12 +80,16 @@ fn the_units_beyond_the_sample_may_contradict_it(#[case] rate: &str, #[case] cod
 #[case("--limits l.yaml", "weak_dot 30% for 50%")]
 #[case("--modules 2", "2 modules")]
 fn units_that_had_different_tests_are_withheld(#[case] other: &str, #[case] words: &str) {
-    let folder = Folder::new().with("clock.yaml", CLOCK).with("l.yaml", "weak_dot: 30%");
+    let folder = Folder::new()
+        .with("clock.yaml", CLOCK)
+        .with("l.yaml", "weak_dot: 30%");
     folder.shift("A\n", "");
     folder.shift(&serials(0..4), other);
     let reason = folder.report(LOOSE).exits(3).json()["reason"].to_string();
     assert!(
-        reason.contains(words) && reason.contains("on 1 unit (A)") && withheld(&folder, LOOSE) == "mixed",
+        reason.contains(words)
+            && reason.contains("on 1 unit (A)")
+            && withheld(&folder, LOOSE) == "mixed",
         "{reason}"
     );
     folder.report(&format!("{LOOSE} --allow-mixed")).exits(0);
@@ -68,17 +103,39 @@ fn tests_are_compared_by_content() {
         .with("t.yaml", CLOCK)
         .with("copy.yaml", format!("# A copy\r\n{CLOCK}\r\n"))
         .with("l.yaml", "weak_dot: 50%");
-    for (at, way) in ["t.yaml", "./t.yaml", "copy.yaml", "t.yaml --limits l.yaml", "t.yaml"].iter().enumerate() {
+    for (at, way) in [
+        "t.yaml",
+        "./t.yaml",
+        "copy.yaml",
+        "t.yaml --limits l.yaml",
+        "t.yaml",
+    ]
+    .iter()
+    .enumerate()
+    {
         folder.shift(&serials(at..at + 1), &format!("--scenario {way}"));
     }
     folder.report(LOOSE).exits(0);
-    folder.feed(&format!("{} --unattended", STATION.replace("--lot L", "--lot M")), "A\n").exits(0);
-    folder.run("lot compare L M --store s.db").exits(0).says("tests differ");
-    assert_eq!(folder.run("lot compare L L --store s.db --json").json()["tests_differ"], false);
+    folder
+        .feed(
+            &format!("{} --unattended", STATION.replace("--lot L", "--lot M")),
+            "A\n",
+        )
+        .exits(0);
+    folder
+        .run("lot compare L M --store s.db")
+        .exits(0)
+        .says("tests differ");
+    assert_eq!(
+        folder.run("lot compare L L --store s.db --json").json()["tests_differ"],
+        false
+    );
 }
 
 #[rstest]
-fn a_unit_that_waits_at_its_question_keeps_its_place_in_the_sample(#[values(true, false)] killed: bool) {
+fn a_unit_that_waits_at_its_question_keeps_its_place_in_the_sample(
+    #[values(true, false)] killed: bool,
+) {
     let folder = Folder::new();
     let mut station = folder.asking("A");
     folder.shift("B\n", FAULTY);
@@ -110,31 +167,79 @@ fn files_are_taken_in_the_order_that_is_worst_for_the_lot_whatever_their_clocks(
 
 #[test]
 fn a_serial_counts_by_what_was_meant_and_is_stored_as_it_was_scanned() {
-    let (folder, scans) = (Folder::new(), ["sn1", "SN1", "]C0SN1", "]d2SN1", "ＳＮ１", "SN\u{200B}1"]);
+    let (folder, scans) = (
+        Folder::new(),
+        ["sn1", "SN1", "]C0SN1", "]d2SN1", "ＳＮ１", "SN\u{200B}1"],
+    );
     let records = folder.shift(&(scans.join("\n") + "\n"), "");
-    assert_eq!((each(&records, "serial"), &records[5]["retest"]), (scans.join(" "), &json!(true)));
+    assert_eq!(
+        (each(&records, "serial"), &records[5]["retest"]),
+        (scans.join(" "), &json!(true))
+    );
     assert_eq!(folder.report(LOOSE).exits(3).json()["units"], 1);
-    assert_eq!(folder.run("lot list --store s.db --json").json()["serials"], 1);
-    assert_eq!(folder.run("lot list --store s.db --json --serial Sn1").lines().len(), 6);
+    assert_eq!(
+        folder.run("lot list --store s.db --json").json()["serials"],
+        1
+    );
+    assert_eq!(
+        folder
+            .run("lot list --store s.db --json --serial Sn1")
+            .lines()
+            .len(),
+        6
+    );
 }
 
 #[test]
 fn the_report_states_what_was_tested() {
     let folder = Folder::new().with("l.yaml", "weak_dot: 30%\nblank_current: { max: 20 mA }");
-    folder.feed(&format!("{} --unattended {FAULTY}", STATION.replace("--lot L", "--lot l")), "a\n").exits(0);
+    folder
+        .feed(
+            &format!(
+                "{} --unattended {FAULTY}",
+                STATION.replace("--lot L", "--lot l")
+            ),
+            "a\n",
+        )
+        .exits(0);
     let arguments = "--limits l.yaml --station east --operator 7 --note Operator=boss --note meter=3458A --note reel=9";
-    let ran = folder.feed(&format!("{STATION} --unattended --json {arguments}"), "A\nB\nC\nD\nE\n").exits(0);
+    let ran = folder
+        .feed(
+            &format!("{STATION} --unattended --json {arguments}"),
+            "A\nB\nC\nD\nE\n",
+        )
+        .exits(0);
     let hashes = ran.says("A failed in lot l").says("only in case").lines()[0]["documents"].clone();
     folder.shift("F\n", "--inject empty-socket --station east");
 
-    let mut said = folder.run(&format!("lot report L --store s.db {LOOSE} --html r.html")).exits(0);
-    let facts =
-        ["blank_current.max 20 mA for 10 mA, weak_dot 30% for 50%", "no_contact: F", "east, 6 records", "A in lot l"];
-    for words in facts.into_iter().chain(hashes.as_object().unwrap().values().map(|hash| hash.as_str().unwrap())) {
+    let mut said = folder
+        .run(&format!("lot report L --store s.db {LOOSE} --html r.html"))
+        .exits(0);
+    let facts = [
+        "blank_current.max 20 mA for 10 mA, weak_dot 30% for 50%",
+        "no_contact: F",
+        "east, 6 records",
+        "A in lot l",
+    ];
+    for words in facts.into_iter().chain(
+        hashes
+            .as_object()
+            .unwrap()
+            .values()
+            .map(|hash| hash.as_str().unwrap()),
+    ) {
         said = said.says(words);
         assert!(folder.read("r.html").contains(words), "{words}");
     }
-    assert!(said.out.lines().last().unwrap().contains("was skipped on 5 units"), "{}", said.out);
+    assert!(
+        said.out
+            .lines()
+            .last()
+            .unwrap()
+            .contains("was skipped on 5 units"),
+        "{}",
+        said.out
+    );
     let conditions = folder.report("").json()["conditions"].clone();
     assert_eq!(
         ["operator", "note: Operator", "reel"].map(|key| conditions[key].clone()),

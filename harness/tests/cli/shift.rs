@@ -25,9 +25,21 @@ impl Folder {
     /// Tests these serials unattended, and gives their records.
     #[track_caller]
     pub(crate) fn shift(&self, serials: &str, arguments: &str) -> Vec<Value> {
-        let ran = self.feed(&format!("{STATION} --unattended --json {arguments}"), serials);
+        let ran = self.feed(
+            &format!("{STATION} --unattended --json {arguments}"),
+            serials,
+        );
         let records = ran.lines();
-        ran.exits(if records.last().is_some_and(|last| last["verdict"] == "error") { 3 } else { 0 });
+        ran.exits(
+            if records
+                .last()
+                .is_some_and(|last| last["verdict"] == "error")
+            {
+                3
+            } else {
+                0
+            },
+        );
         records
     }
 
@@ -42,16 +54,25 @@ impl Folder {
     /// Adds what another station's file holds, as a server would have it.
     pub(crate) fn merge(&self, other: &Self) {
         let tables = ["lots", "documents", "records", "starts", "entries"];
-        let copies = tables.map(|table| format!("INSERT OR IGNORE INTO {table} SELECT * FROM other.{table};"));
+        let copies = tables
+            .map(|table| format!("INSERT OR IGNORE INTO {table} SELECT * FROM other.{table};"));
         self.store()
-            .execute_batch(&format!("ATTACH '{}' AS other; {}", other.path("s.db").display(), copies.concat()))
+            .execute_batch(&format!(
+                "ATTACH '{}' AS other; {}",
+                other.path("s.db").display(),
+                copies.concat()
+            ))
             .unwrap();
     }
 
     /// As if the clock had been a day ahead for every test so far.
     pub(crate) fn run_clock_ahead(&self) {
         let ahead = "UPDATE records SET sequence = sequence + 86400e6";
-        self.store().execute_batch(&format!("DROP TRIGGER IF EXISTS records_never_change; {ahead}")).unwrap();
+        self.store()
+            .execute_batch(&format!(
+                "DROP TRIGGER IF EXISTS records_never_change; {ahead}"
+            ))
+            .unwrap();
     }
 
     pub(crate) fn store(&self) -> rusqlite::Connection {
@@ -63,13 +84,19 @@ impl Folder {
     }
 
     pub(crate) fn records(&self) -> Vec<Value> {
-        self.run("lot export L --store s.db --format json --output /dev/stdout").exits(0).lines()
+        self.run("lot export L --store s.db --format json --output /dev/stdout")
+            .exits(0)
+            .lines()
     }
 }
 
 /// A text field of each of several JSON objects, with spaces between.
 pub(crate) fn each<'a>(objects: impl IntoIterator<Item = &'a Value>, key: &str) -> String {
-    objects.into_iter().map(|object| object[key].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+    objects
+        .into_iter()
+        .map(|object| object[key].as_str().unwrap())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A station that is running, and is killed when this is dropped.
@@ -80,7 +107,10 @@ pub(crate) struct Running {
 
 impl Running {
     pub(crate) fn new(mut child: Child) -> Self {
-        Self { said: BufReader::new(child.stderr.take().unwrap()).lines(), child }
+        Self {
+            said: BufReader::new(child.stderr.take().unwrap()).lines(),
+            child,
+        }
     }
 
     pub(crate) fn sends(&mut self, line: &str) {
@@ -95,7 +125,9 @@ impl Running {
 
     /// Waits for words on standard error, and gives the rest of their line.
     pub(crate) fn awaits(&mut self, words: &str) -> String {
-        self.said.find_map(|line| Some(line.unwrap().split_once(words)?.1.to_owned())).expect(words)
+        self.said
+            .find_map(|line| Some(line.unwrap().split_once(words)?.1.to_owned()))
+            .expect(words)
     }
 
     pub(crate) fn stop(&mut self, sent: rustix::process::Signal) -> Option<i32> {

@@ -37,14 +37,30 @@ impl Folder {
     /// `line` is split at spaces.
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_dotbench"));
-        command.args(line.split_whitespace()).current_dir(&self.0).env_remove("RUST_LOG").env_remove("CLICOLOR_FORCE");
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(line.split_whitespace())
+            .current_dir(&self.0)
+            .env_remove("RUST_LOG")
+            .env_remove("CLICOLOR_FORCE");
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
     /// Runs another program here.
-    pub(crate) fn call<'a>(&self, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Ran {
-        Command::new(program).args(arguments).current_dir(&self.0).output().unwrap().into()
+    pub(crate) fn call<'a>(
+        &self,
+        program: &str,
+        arguments: impl IntoIterator<Item = &'a str>,
+    ) -> Ran {
+        Command::new(program)
+            .args(arguments)
+            .current_dir(&self.0)
+            .output()
+            .unwrap()
+            .into()
     }
 
     /// Runs a script, in which `$0` is dotbench.
@@ -71,7 +87,11 @@ pub(crate) fn dotbench(line: &str) -> Ran {
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap_or(-1), out: text(output.stdout), err: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap_or(-1),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 }
 
@@ -84,12 +104,20 @@ impl Ran {
 
     #[track_caller]
     pub(crate) fn says(self, words: &str) -> Self {
-        assert!(self.out.contains(words) || self.err.contains(words), "no {words:?} in:\n{}{}", self.out, self.err);
+        assert!(
+            self.out.contains(words) || self.err.contains(words),
+            "no {words:?} in:\n{}{}",
+            self.out,
+            self.err
+        );
         self
     }
 
     pub(crate) fn lines(&self) -> Vec<Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.out
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 
     pub(crate) fn json(&self) -> Value {
@@ -99,7 +127,11 @@ impl Ran {
 
 /// How many elements of an XML document have this name.
 pub(crate) fn elements(xml: &str, name: &str) -> usize {
-    roxmltree::Document::parse(xml).unwrap().descendants().filter(|node| node.has_tag_name(name)).count()
+    roxmltree::Document::parse(xml)
+        .unwrap()
+        .descendants()
+        .filter(|node| node.has_tag_name(name))
+        .count()
 }
 
 pub(crate) fn signal(child: &std::process::Child, signal: rustix::process::Signal) {
@@ -119,8 +151,22 @@ pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
 /// A terminal: the side to type on, and the side for a program.
 pub(crate) fn terminal() -> (fs::File, fs::File) {
     use rustix::pty;
-    let master = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY | pty::OpenptFlags::CLOEXEC).unwrap();
-    pty::grantpt(&master).and_then(|()| pty::unlockpt(&master)).unwrap();
-    let path = pty::ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
-    (master.into(), fs::File::options().read(true).write(true).open(path).unwrap())
+    let master =
+        pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY | pty::OpenptFlags::CLOEXEC)
+            .unwrap();
+    pty::grantpt(&master)
+        .and_then(|()| pty::unlockpt(&master))
+        .unwrap();
+    let path = pty::ptsname(&master, Vec::new())
+        .unwrap()
+        .into_string()
+        .unwrap();
+    (
+        master.into(),
+        fs::File::options()
+            .read(true)
+            .write(true)
+            .open(path)
+            .unwrap(),
+    )
 }

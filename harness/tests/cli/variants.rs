@@ -20,7 +20,11 @@ steps:
 ";
 
 fn outcome(name: &str, content: impl AsRef<[u8]>) -> String {
-    Folder::new().with(name, content).run("run . --json --part scd5583a").exits(1).out
+    Folder::new()
+        .with(name, content)
+        .run("run . --json --part scd5583a")
+        .exits(1)
+        .out
 }
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -54,32 +58,49 @@ fn a_file_reads_the_same_however_it_was_saved(#[case] name: &str, #[case] conten
 #[case(&[("Ä", "A\u{308}")])]
 #[case(&[("test\n  - expect: { text: \"Ä\", current: { max: 40000 uA } }", "test\n  - expect: { <<: *a }"), ("expect: { text: \"Ä", "expect: &a { text: \"Ä")])]
 fn a_file_reads_the_same_however_it_was_typed(#[case] changes: &[(&str, &str)]) {
-    let typed = changes.iter().fold(CLEAN.to_owned(), |text, (clean, typed)| {
-        assert!(text.contains(clean));
-        text.replace(clean, typed)
-    });
+    let typed = changes
+        .iter()
+        .fold(CLEAN.to_owned(), |text, (clean, typed)| {
+            assert!(text.contains(clean));
+            text.replace(clean, typed)
+        });
     assert_eq!(outcome("s.yaml", typed), outcome("s.yaml", CLEAN));
 }
 
 #[rstest]
 #[case::windows_1251(b"\xd2\xe5\xf1\xf2", "Òåñò")]
 #[case::shift_jis(b"\x83\x65\x83\x58\x83\x67", "ƒeƒXƒg")]
-fn another_code_page_gets_one_warning_that_shows_how_it_was_read(#[case] name: &[u8], #[case] read: &str) {
+fn another_code_page_gets_one_warning_that_shows_how_it_was_read(
+    #[case] name: &[u8],
+    #[case] read: &str,
+) {
     let content = [b"steps: [expect: { lit: 0 }]\nname: ", name].concat();
-    let ran = Folder::new().with("s.yaml", content).run("run s.yaml").exits(0);
+    let ran = Folder::new()
+        .with("s.yaml", content)
+        .run("run s.yaml")
+        .exits(0);
     let warning = format!("s.yaml is not Unicode. As Windows-1252, line 2 reads `name: {read}`");
     assert_eq!(ran.err.matches(&warning).count(), 1, "{}", ran.err);
 }
 
 #[test]
 fn a_file_in_unicode_gets_no_warning() {
-    assert_eq!(Folder::new().with("s.yaml", CLEAN).run("lint s.yaml --part SCD5583A").exits(0).err, "");
+    assert_eq!(
+        Folder::new()
+            .with("s.yaml", CLEAN)
+            .run("lint s.yaml --part SCD5583A")
+            .exits(0)
+            .err,
+        ""
+    );
 }
 
 #[test]
 fn lint_reports_every_faulty_file_in_one_go() {
-    let folder =
-        Folder::new().with("a.yaml", "steps: [claer]").with("b.yaml", CLEAN).with("c/d.yml", "steps: [wait: 10]");
+    let folder = Folder::new()
+        .with("a.yaml", "steps: [claer]")
+        .with("b.yaml", CLEAN)
+        .with("c/d.yml", "steps: [wait: 10]");
     folder
         .run("lint . gone.yaml")
         .exits(2)
@@ -89,8 +110,18 @@ fn lint_reports_every_faulty_file_in_one_go() {
 }
 
 fn aliases(leaf: &str, levels: usize) -> String {
-    let level = |at: usize| format!("a{}: &a{} [{}]\n", at + 1, at + 1, format!("*a{at},").repeat(10));
-    format!("a0: &a0 {leaf}\n{}", (0..levels).map(level).collect::<String>())
+    let level = |at: usize| {
+        format!(
+            "a{}: &a{} [{}]\n",
+            at + 1,
+            at + 1,
+            format!("*a{at},").repeat(10)
+        )
+    };
+    format!(
+        "a0: &a0 {leaf}\n{}",
+        (0..levels).map(level).collect::<String>()
+    )
 }
 
 #[rstest]
@@ -121,8 +152,13 @@ fn a_file_over_a_limit_is_refused_under_a_cap_on_memory_and_processor_time(
 #[test]
 fn the_largest_scenario_runs_under_the_same_cap() {
     let step = "- expect: {text: A, lit: 12, mode: normal, current: {min: 1 mA, max: 99 mA}}\n";
-    let folder = Folder::new().with("s.yaml", format!("steps:\n- text: A\n{}", step.repeat(99_999)));
-    folder.shell("ulimit -d 262144; \"$0\" run s.yaml --part SCD5583A | tail -n 1").says("PASS: 399996 checks passed");
+    let folder = Folder::new().with(
+        "s.yaml",
+        format!("steps:\n- text: A\n{}", step.repeat(99_999)),
+    );
+    folder
+        .shell("ulimit -d 262144; \"$0\" run s.yaml --part SCD5583A | tail -n 1")
+        .says("PASS: 399996 checks passed");
 }
 
 #[rstest]
@@ -132,6 +168,18 @@ fn the_largest_scenario_runs_under_the_same_cap() {
 #[case::pasted("```text\n0017\u{a0}\nA,1\n```".into())]
 #[case::powershell(utf16("\u{feff}serial\r\n0017\r\nA,1\r\n", u16::to_le_bytes))]
 fn a_list_of_serials_reads_the_same_however_it_was_saved(#[case] list: Vec<u8>) {
-    let records = Folder::new().feed(&format!("{} --unattended --json", crate::shift::STATION), list).exits(0).lines();
-    assert_eq!(records.iter().map(|record| record["serial"].as_str().unwrap()).collect::<Vec<_>>(), ["0017", "A,1"]);
+    let records = Folder::new()
+        .feed(
+            &format!("{} --unattended --json", crate::shift::STATION),
+            list,
+        )
+        .exits(0)
+        .lines();
+    assert_eq!(
+        records
+            .iter()
+            .map(|record| record["serial"].as_str().unwrap())
+            .collect::<Vec<_>>(),
+        ["0017", "A,1"]
+    );
 }

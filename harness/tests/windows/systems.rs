@@ -28,17 +28,32 @@ pub(crate) fn the_only_bench() -> MutexGuard<'static, ()> {
 
 #[track_caller]
 pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
-    assert!((0..600).any(|_| holds() || (std::thread::sleep(Duration::from_millis(100)), false).1), "never: {what}");
+    assert!(
+        (0..600).any(|_| holds() || (std::thread::sleep(Duration::from_millis(100)), false).1),
+        "never: {what}"
+    );
 }
 
 impl Place {
     fn new(is_windows: bool) -> Self {
-        let folder =
-            tempfile::Builder::new().prefix("Prüf stand 测试 ").tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let folder = tempfile::Builder::new()
+            .prefix("Prüf stand 测试 ")
+            .tempdir_in(env!("CARGO_TARGET_TMPDIR"))
+            .unwrap();
         let place = Self { folder, is_windows };
-        let stage = PathBuf::from(std::env::var_os("DOTBENCH_WINDOWS").expect("ci/windows sets this"));
-        for name in ["dotbench.exe", "poke.exe", "FTD2XX.dll", "bcryptprimitives.dll"] {
-            let own = if name == "dotbench.exe" { place.program() } else { name.to_owned() };
+        let stage =
+            PathBuf::from(std::env::var_os("DOTBENCH_WINDOWS").expect("ci/windows sets this"));
+        for name in [
+            "dotbench.exe",
+            "poke.exe",
+            "FTD2XX.dll",
+            "bcryptprimitives.dll",
+        ] {
+            let own = if name == "dotbench.exe" {
+                place.program()
+            } else {
+                name.to_owned()
+            };
             fs::copy(stage.join(name), place.folder.path().join(own)).unwrap();
         }
         place
@@ -50,7 +65,16 @@ impl Place {
 
     /// A name that no other test's program has.
     pub(crate) fn program(&self) -> String {
-        format!("{}.exe", self.folder.path().to_str().unwrap().rsplit(' ').next().unwrap())
+        format!(
+            "{}.exe",
+            self.folder
+                .path()
+                .to_str()
+                .unwrap()
+                .rsplit(' ')
+                .next()
+                .unwrap()
+        )
     }
 
     pub(crate) fn read(&self, name: &str) -> Vec<u8> {
@@ -62,19 +86,37 @@ impl Place {
     }
 
     pub(crate) fn poke(&self, program: &str, how: Option<&str>) -> bool {
-        Command::new("wine").args(["poke.exe", program]).args(how).current_dir(&self.folder).status().unwrap().success()
+        Command::new("wine")
+            .args(["poke.exe", program])
+            .args(how)
+            .current_dir(&self.folder)
+            .status()
+            .unwrap()
+            .success()
     }
 
     /// `line` is split at each `|`.
     fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(if self.is_windows { "wine" } else { env!("CARGO_BIN_EXE_dotbench") });
-        command.args(self.is_windows.then(|| self.program())).args(line.split('|')).current_dir(&self.folder);
+        let mut command = Command::new(if self.is_windows {
+            "wine"
+        } else {
+            env!("CARGO_BIN_EXE_dotbench")
+        });
+        command
+            .args(self.is_windows.then(|| self.program()))
+            .args(line.split('|'))
+            .current_dir(&self.folder);
         command.stdin(Stdio::piped());
         command
     }
 
     pub(crate) fn start(&self, line: &str) -> Running {
-        let mut child = self.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = self
+            .command(line)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let errors = BufReader::new(child.stderr.take().unwrap());
         Running(child, errors)
     }
@@ -82,7 +124,8 @@ impl Place {
     /// Through files, since a service that Wine starts would hold a pipe open.
     #[track_caller]
     fn finish(&self, line: &str, input: &str, code: i32) -> [String; 2] {
-        let [out, err] = ["out", "err"].map(|name| fs::File::create(self.folder.path().join(name)).unwrap());
+        let [out, err] =
+            ["out", "err"].map(|name| fs::File::create(self.folder.path().join(name)).unwrap());
         let mut child = self.command(line).stdout(out).stderr(err).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
         let ended = child.wait().unwrap().code();
@@ -99,7 +142,10 @@ impl Place {
 
     #[track_caller]
     pub(crate) fn json(&self, line: &str, input: &str, code: i32) -> Vec<Value> {
-        serde_json::Deserializer::from_str(&self.finish(line, input, code)[0]).into_iter().map(Result::unwrap).collect()
+        serde_json::Deserializer::from_str(&self.finish(line, input, code)[0])
+            .into_iter()
+            .map(Result::unwrap)
+            .collect()
     }
 }
 
@@ -110,7 +156,11 @@ impl Running {
 
     /// The next line of its standard error that has these words.
     pub(crate) fn awaits(&mut self, words: &str) -> String {
-        (&mut self.1).lines().map(Result::unwrap).find(|line| line.contains(words)).expect(words)
+        (&mut self.1)
+            .lines()
+            .map(Result::unwrap)
+            .find(|line| line.contains(words))
+            .expect(words)
     }
 
     /// Its exit code and standard output. Its input stays open.
@@ -132,11 +182,15 @@ fn differences(path: &str, linux: &Value, windows: &Value) -> Vec<String> {
     match (linux, windows) {
         (Value::Object(a), Value::Object(b)) if a.keys().eq(b.keys()) => {
             let fixed = a.iter().filter(|(key, _)| !VARYING.contains(&key.as_str()));
-            fixed.flat_map(|(key, value)| differences(&format!("{path}.{key}"), value, &b[key])).collect()
+            fixed
+                .flat_map(|(key, value)| differences(&format!("{path}.{key}"), value, &b[key]))
+                .collect()
         }
-        (Value::Array(a), Value::Array(b)) if a.len() == b.len() => {
-            a.iter().zip(b).flat_map(|(a, b)| differences(path, a, b)).collect()
-        }
+        (Value::Array(a), Value::Array(b)) if a.len() == b.len() => a
+            .iter()
+            .zip(b)
+            .flat_map(|(a, b)| differences(path, a, b))
+            .collect(),
         _ if linux == windows => Vec::new(),
         _ => vec![format!("{path}: {linux} and {windows}")],
     }
@@ -144,6 +198,7 @@ fn differences(path: &str, linux: &Value, windows: &Value) -> Vec<String> {
 
 /// Does a job on each system, and compares what it gives.
 pub(crate) fn alike(job: impl Fn(&Place) -> Vec<Value>) {
-    let [linux, windows] = [false, true].map(|is_windows| Value::from(job(&Place::new(is_windows))));
+    let [linux, windows] =
+        [false, true].map(|is_windows| Value::from(job(&Place::new(is_windows))));
     assert_eq!(differences("", &linux, &windows), [""; 0]);
 }

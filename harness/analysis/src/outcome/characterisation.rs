@@ -16,7 +16,10 @@ impl DotMaps {
     /// Of values in the order of digit, row and column.
     pub fn rounded_map(shares: &[f64], decimals: i32) -> DotMap {
         let scale = 10f64.powi(decimals);
-        let rounded: Vec<f64> = shares.iter().map(|share| (share * scale).round() / scale).collect();
+        let rounded: Vec<f64> = shares
+            .iter()
+            .map(|share| (share * scale).round() / scale)
+            .collect();
         rounded.as_chunks().0.as_chunks().0.to_vec()
     }
 }
@@ -76,7 +79,13 @@ impl Characterisation {
     /// Names its faulty dots, if it has any.
     pub fn describe_faulty_dots(&self) -> Option<String> {
         let ([digit, row, column], more) = self.faulty_dots.split_first()?;
-        let more = if more.is_empty() { String::new() } else { format!(", and {} more", more.len()) };
-        Some(format!("it has a faulty dot at digit {digit}, row {row}, column {column}{more}"))
+        let more = if more.is_empty() {
+            String::new()
+        } else {
+            format!(", and {} more", more.len())
+        };
+        Some(format!(
+            "it has a faulty dot at digit {digit}, row {row}, column {column}{more}"
+        ))
     }
 }

@@ -38,14 +38,23 @@ named!(
 impl CheckName {
     /// Whether a camera gives its value.
     pub fn is_optical(&self) -> bool {
-        matches!(self, Self::Light | Self::LightRatio | Self::LightLevel | Self::Colour | Self::Seen)
+        matches!(
+            self,
+            Self::Light | Self::LightRatio | Self::LightLevel | Self::Colour | Self::Seen
+        )
     }
 
     /// Whether an instrument gives its value on a bench.
     pub fn is_measured(&self) -> bool {
         !matches!(
             self,
-            Self::Text | Self::Frame | Self::Lit | Self::Brightness | Self::Mode | Self::Confirm | Self::Contact
+            Self::Text
+                | Self::Frame
+                | Self::Lit
+                | Self::Brightness
+                | Self::Mode
+                | Self::Confirm
+                | Self::Contact
         )
     }
 }
@@ -113,19 +122,36 @@ impl Check {
         }
     }
 
-    pub fn comparing_text(name: CheckName, source: Source, expected: String, actual: String) -> Self {
+    pub fn comparing_text(
+        name: CheckName,
+        source: Source,
+        expected: String,
+        actual: String,
+    ) -> Self {
         let verdict = Verdict::from_passed(expected == actual);
-        Self { expected: Some(expected), actual: Some(actual), ..Self::new(name, source, verdict) }
+        Self {
+            expected: Some(expected),
+            actual: Some(actual),
+            ..Self::new(name, source, verdict)
+        }
     }
 
     pub fn with_note(self, note: impl Into<String>) -> Self {
-        Self { note: Some(note.into()), ..self }
+        Self {
+            note: Some(note.into()),
+            ..self
+        }
     }
 
     /// Fails a check whose value stays too near a limit to tell which side it is on.
     pub fn failed_as_marginal(self) -> Self {
-        Self { verdict: Verdict::Fail, ..self }
-            .with_note("marginal: within the instrument's uncertainty of a limit, even over a longer time")
+        Self {
+            verdict: Verdict::Fail,
+            ..self
+        }
+        .with_note(
+            "marginal: within the instrument's uncertainty of a limit, even over a longer time",
+        )
     }
 
     /// Whether its verdict is a failure.
@@ -135,13 +161,20 @@ impl Check {
 
     /// Where the limit that it is nearer to comes from.
     pub fn nearer_basis(&self) -> Option<Basis> {
-        if self.is_nearer_lower_limit() { self.basis.min } else { self.basis.max }
+        if self.is_nearer_lower_limit() {
+            self.basis.min
+        } else {
+            self.basis.max
+        }
     }
 
     /// Whether it is nearer its lower limit than its upper.
     pub fn is_nearer_lower_limit(&self) -> bool {
-        let distance =
-            |limit: Option<f64>| limit.zip(self.value).map_or(f64::INFINITY, |(limit, value)| (limit - value).abs());
+        let distance = |limit: Option<f64>| {
+            limit
+                .zip(self.value)
+                .map_or(f64::INFINITY, |(limit, value)| (limit - value).abs())
+        };
         distance(self.min) < distance(self.max)
     }
 }

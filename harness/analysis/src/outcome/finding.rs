@@ -78,14 +78,36 @@ pub struct Finding {
 impl Finding {
     pub fn new(kind: FindingKind, message: impl Into<String>) -> Self {
         let [digit, row, column, bit, level, digits, module] = [None; 7];
-        Self { kind, digit, row, column, bit, level, digits, module, or: Vec::new(), message: message.into() }
+        Self {
+            kind,
+            digit,
+            row,
+            column,
+            bit,
+            level,
+            digits,
+            module,
+            or: Vec::new(),
+            message: message.into(),
+        }
     }
 
     /// As `--inject` spells it: `dot-open:3,2,4`.
     pub fn spelt(&self) -> String {
-        let numbers = [self.digit, self.row, self.column, self.bit, self.level, self.digits];
+        let numbers = [
+            self.digit,
+            self.row,
+            self.column,
+            self.bit,
+            self.level,
+            self.digits,
+        ];
         let numbers: Vec<String> = numbers.iter().flatten().map(usize::to_string).collect();
-        if numbers.is_empty() { self.kind.to_string() } else { format!("{}:{}", self.kind, numbers.join(",")) }
+        if numbers.is_empty() {
+            self.kind.to_string()
+        } else {
+            format!("{}:{}", self.kind, numbers.join(","))
+        }
     }
 
     /// Whether it says only that something draws more or less than a limit, and not that it does not work.
@@ -113,8 +135,17 @@ impl Finding {
     /// Whether the display does not show what it is sent, so that nothing can be said of single dots.
     pub fn corrupts_patterns(&self) -> bool {
         use FindingKind::*;
-        [AddressStuck, Addressing, BrightnessStuck, DataStuck, SlowInputs, WrongPart, Dark, ManyDots]
-            .contains(&self.kind)
+        [
+            AddressStuck,
+            Addressing,
+            BrightnessStuck,
+            DataStuck,
+            SlowInputs,
+            WrongPart,
+            Dark,
+            ManyDots,
+        ]
+        .contains(&self.kind)
     }
 
     pub fn has_location(&self) -> bool {
@@ -125,7 +156,11 @@ impl Finding {
     pub fn covers(&self, digit: usize, row: usize, column: usize, digits_in_module: usize) -> bool {
         let place = [(self.digit, digit), (self.row, row), (self.column, column)];
         self.has_location()
-            && place.iter().all(|(own, at)| own.is_none_or(|own| own == *at))
-            && self.module.is_none_or(|module| module == digit / digits_in_module)
+            && place
+                .iter()
+                .all(|(own, at)| own.is_none_or(|own| own == *at))
+            && self
+                .module
+                .is_none_or(|module| module == digit / digits_in_module)
     }
 }

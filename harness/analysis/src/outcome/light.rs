@@ -30,5 +30,7 @@ pub struct Photograph {
 }
 
 pub(super) fn is_not_stored(photograph: &Option<Box<Photograph>>) -> bool {
-    photograph.as_ref().is_none_or(|photograph| photograph.of_good_unit)
+    photograph
+        .as_ref()
+        .is_none_or(|photograph| photograph.of_good_unit)
 }

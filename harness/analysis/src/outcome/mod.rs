@@ -7,8 +7,8 @@ mod finding;
 mod light;
 mod spelling;
 
-pub use characterisation::{Characterisation, DotMap, DotMaps, BrightnessCurrents, RowLoad};
-pub use check::{LimitBases, Basis, Source};
+pub use characterisation::{BrightnessCurrents, Characterisation, DotMap, DotMaps, RowLoad};
+pub use check::{Basis, LimitBases, Source};
 pub use check::{Check, CheckName, Verdict};
 pub use finding::{Finding, FindingKind};
 pub use light::{LightSummary, Photograph};
@@ -143,7 +143,12 @@ impl ScenarioOutcome {
 
 impl Outcome {
     /// An outcome with no verdict yet.
-    pub fn new(part: Part, modules: usize, bench: BenchKind, scenarios: Vec<ScenarioOutcome>) -> Self {
+    pub fn new(
+        part: Part,
+        modules: usize,
+        bench: BenchKind,
+        scenarios: Vec<ScenarioOutcome>,
+    ) -> Self {
         Self {
             format: 1,
             verdict: Verdict::NotRun,
@@ -185,7 +190,14 @@ impl Outcome {
 
     /// Files a check that comes before every scenario.
     pub fn add_power_up_check(&mut self, verdict: Verdict, check: Check) {
-        self.scenarios.insert(0, ScenarioOutcome { verdict, checks: vec![check], ..ScenarioOutcome::new(POWER_UP_SCENARIO) });
+        self.scenarios.insert(
+            0,
+            ScenarioOutcome {
+                verdict,
+                checks: vec![check],
+                ..ScenarioOutcome::new(POWER_UP_SCENARIO)
+            },
+        );
     }
 
     /// Those of every scenario.
@@ -198,7 +210,11 @@ impl Outcome {
         if self.error.is_some() {
             return;
         }
-        self.verdict = if kind == ErrorKind::Interrupted { Verdict::Aborted } else { Verdict::Error };
+        self.verdict = if kind == ErrorKind::Interrupted {
+            Verdict::Aborted
+        } else {
+            Verdict::Error
+        };
         (self.error, self.error_kind) = (Some(cause.problem), Some(kind));
         self.remedy = cause.remedy;
         // A finding blames the display, which a bench in trouble has no right to do.
@@ -219,15 +235,27 @@ impl Outcome {
 
     /// Whether it failed, and would not have with other limits in place of the assumed ones.
     pub fn fails_only_assumed_limits(&self) -> bool {
-        let scanned = self.checks().any(|check| check.name == CheckName::FaultyDots);
+        let scanned = self
+            .checks()
+            .any(|check| check.name == CheckName::FaultyDots);
         self.verdict == Verdict::Fail
-            && self.checks().filter(|check| check.failed()).all(|check| check.nearer_basis() == Some(Basis::Assumed))
-            && self.findings.iter().all(|finding| finding.is_of_degree() || !(scanned || finding.has_location()))
+            && self
+                .checks()
+                .filter(|check| check.failed())
+                .all(|check| check.nearer_basis() == Some(Basis::Assumed))
+            && self
+                .findings
+                .iter()
+                .all(|finding| finding.is_of_degree() || !(scanned || finding.has_location()))
     }
 
     /// A check's verdict as a report gives it: a bench in trouble has no right to fail a display.
     pub fn reported_verdict(&self, check: &Check) -> Verdict {
-        if check.failed() && self.error.is_some() { Verdict::Error } else { check.verdict }
+        if check.failed() && self.error.is_some() {
+            Verdict::Error
+        } else {
+            check.verdict
+        }
     }
 
     pub fn had_no_contact(&self) -> bool {
@@ -236,22 +264,28 @@ impl Outcome {
 
     /// Gives the verdict. A pass needs a check that passed, and on a bench one that was measured.
     pub fn conclude(&mut self) {
-        let counts = |check: &Check| self.bench == BenchKind::Model || check.source == Source::Measured;
+        let counts =
+            |check: &Check| self.bench == BenchKind::Model || check.source == Source::Measured;
         if self.error.is_some() {
             return;
         }
         if self.checks().any(Check::failed) {
             self.verdict = Verdict::Fail;
-        } else if self.checks().any(|check| check.verdict == Verdict::Pass && counts(check)) {
+        } else if self
+            .checks()
+            .any(|check| check.verdict == Verdict::Pass && counts(check))
+        {
             self.verdict = Verdict::Pass;
         } else {
             let message = match self.bench {
-                BenchKind::Model => {
-                    ProblemAndRemedy::new("nothing was checked", "expect what the model can tell, such as `text`, or use `--fixture virtual`")
-                }
-                _ => {
-                    ProblemAndRemedy::new("nothing was measured", "run a scenario that suits this part and fixture, and expects a `current` or a `clock`")
-                }
+                BenchKind::Model => ProblemAndRemedy::new(
+                    "nothing was checked",
+                    "expect what the model can tell, such as `text`, or use `--fixture virtual`",
+                ),
+                _ => ProblemAndRemedy::new(
+                    "nothing was measured",
+                    "run a scenario that suits this part and fixture, and expects a `current` or a `clock`",
+                ),
             };
             self.stop(ErrorKind::Untested, message);
         }
@@ -266,8 +300,17 @@ mod tests {
     fn a_name_from_a_later_release_loads_and_is_stored_again_as_it_was() {
         let stored = r#"{"kind":"dot-flickers","digit":1,"message":"it flickers"}"#;
         let finding: Finding = serde_json::from_str(stored).unwrap();
-        assert_eq!((finding.spelt(), dotbench_input::text::to_json(&finding)), ("dot-flickers:1".to_owned(), stored.to_owned()));
+        assert_eq!(
+            (finding.spelt(), dotbench_input::text::to_json(&finding)),
+            ("dot-flickers:1".to_owned(), stored.to_owned())
+        );
         let names: [CheckName; 2] = serde_json::from_str(r#"["faulty_dots", "flicker"]"#).unwrap();
-        assert_eq!(names, [CheckName::FaultyDots, CheckName::Other("flicker".to_owned())]);
+        assert_eq!(
+            names,
+            [
+                CheckName::FaultyDots,
+                CheckName::Other("flicker".to_owned())
+            ]
+        );
     }
 }

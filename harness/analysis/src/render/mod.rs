@@ -3,5 +3,9 @@
 pub mod terminal;
 pub mod wording;
 
-pub use terminal::{in_verdict_colour, question_text, run_text, strip_colours, unit_text, verdict_line};
-pub use wording::{ASSUMED_LIMIT_NOTE, range_text, limits_text, percent_text, station_verdict_text, value_text};
+pub use terminal::{
+    in_verdict_colour, question_text, run_text, strip_colours, unit_text, verdict_line,
+};
+pub use wording::{
+    ASSUMED_LIMIT_NOTE, limits_text, percent_text, range_text, station_verdict_text, value_text,
+};

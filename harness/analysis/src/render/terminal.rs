@@ -1,11 +1,17 @@
 //! A run as text for a terminal. The stream that it goes to drops the colours where they are unwanted.
 
-use dotbench_model::display::BasicColour;
-use super::wording::{ASSUMED_LIMIT_NOTE, effort, frames, limits_text, predicted_text, remark, station_verdict_text, summary, title, value_text};
-use dotbench_model::{display::{Colour, Frame, Panel, Part}, units::Seconds};
+use super::wording::{
+    ASSUMED_LIMIT_NOTE, effort, frames, limits_text, predicted_text, remark, station_verdict_text,
+    summary, title, value_text,
+};
 use crate::outcome::{Check, CheckName, Finding, Outcome, ScenarioOutcome, Verdict};
-use dotbench_input::text::{count_with_noun, printable};
 use anstyle::{AnsiColor, Style};
+use dotbench_input::text::{count_with_noun, printable};
+use dotbench_model::display::BasicColour;
+use dotbench_model::{
+    display::{Colour, Frame, Panel, Part},
+    units::Seconds,
+};
 use memchr::memchr;
 use std::fmt::{self, Display, Write};
 
@@ -54,8 +60,20 @@ pub fn draw_frame(frame: &Frame, part: Part) -> String {
 }
 
 /// The same. `marked` picks dots, by digit, row and column, to cross out.
-pub fn draw_frame_with_marks(frame: &Frame, part: Part, marked: &dyn Fn(usize, usize, usize) -> bool) -> String {
-    draw_partial_frame(&frame.digits().iter().map(|glyph| glyph.rows().map(Some)).collect::<Vec<_>>(), part, marked)
+pub fn draw_frame_with_marks(
+    frame: &Frame,
+    part: Part,
+    marked: &dyn Fn(usize, usize, usize) -> bool,
+) -> String {
+    draw_partial_frame(
+        &frame
+            .digits()
+            .iter()
+            .map(|glyph| glyph.rows().map(Some))
+            .collect::<Vec<_>>(),
+        part,
+        marked,
+    )
 }
 
 /// The same, of digits whose rows may be unknown.
@@ -75,13 +93,15 @@ pub fn draw_partial_frame(
         for (digit, rows) in digits.iter().enumerate() {
             text.push(' ');
             for column in 0..5 {
-                let (style, dot) =
-                    match (marked(digit, row, column), rows[row].map(|dots| dots & (0x10 >> column) != 0)) {
-                        (true, _) => (MARK, 'X'),
-                        (_, Some(true)) => (lit.on_default(), '●'),
-                        (_, None) => (DIM, '?'),
-                        _ => (DIM, '·'),
-                    };
+                let (style, dot) = match (
+                    marked(digit, row, column),
+                    rows[row].map(|dots| dots & (0x10 >> column) != 0),
+                ) {
+                    (true, _) => (MARK, 'X'),
+                    (_, Some(true)) => (lit.on_default(), '●'),
+                    (_, None) => (DIM, '?'),
+                    _ => (DIM, '·'),
+                };
                 text += &format!("{style}{dot}{style:#}");
             }
         }
@@ -111,58 +131,124 @@ fn check_line(out: &mut String, check: &Check, part: Part) -> fmt::Result {
         None => out.push('\n'),
     }
     if let Some([expected, actual]) = frames(check) {
-        let title = if check.name == CheckName::Seen { "seen" } else { "shown" };
-        write!(out, "    expected:\n{}    {title}:\n{}", draw_frame(&expected, part), draw_frame(&actual, part))?;
+        let title = if check.name == CheckName::Seen {
+            "seen"
+        } else {
+            "shown"
+        };
+        write!(
+            out,
+            "    expected:\n{}    {title}:\n{}",
+            draw_frame(&expected, part),
+            draw_frame(&actual, part)
+        )?;
         if check.name == CheckName::Seen {
             let differs = |digit: usize, row, column| {
-                expected.digits()[digit].is_lit(row, column) != actual.digits()[digit].is_lit(row, column)
+                expected.digits()[digit].is_lit(row, column)
+                    != actual.digits()[digit].is_lit(row, column)
             };
-            write!(out, "    the difference:\n{}", draw_frame_with_marks(&expected, part, &differs))?;
+            write!(
+                out,
+                "    the difference:\n{}",
+                draw_frame_with_marks(&expected, part, &differs)
+            )?;
         }
     }
     Ok(())
 }
 
-fn scenario_text(out: &mut String, scenario: &ScenarioOutcome, part: Part, drain: Drain<'_>) -> fmt::Result {
+fn scenario_text(
+    out: &mut String,
+    scenario: &ScenarioOutcome,
+    part: Part,
+    drain: Drain<'_>,
+) -> fmt::Result {
     write!(
         out,
         "\n{BOLD}{}{BOLD:#}: {}",
         printable(&scenario.name),
-        in_verdict_colour(scenario.verdict, scenario.verdict.to_string().replace('_', " "))
+        in_verdict_colour(
+            scenario.verdict,
+            scenario.verdict.to_string().replace('_', " ")
+        )
     )?;
-    scenario.notes.iter().try_for_each(|note| write!(out, "; {note}"))?;
+    scenario
+        .notes
+        .iter()
+        .try_for_each(|note| write!(out, "; {note}"))?;
     writeln!(out)?;
     if !scenario.checks.is_empty() {
-        writeln!(out, "{DIM}  step  check          verdict source    value        predicted  limits{DIM:#}")?;
+        writeln!(
+            out,
+            "{DIM}  step  check          verdict source    value        predicted  limits{DIM:#}"
+        )?;
     }
     for checks in scenario.checks.chunks(LINES_AT_A_TIME) {
         out.reserve(checks.len() * USUAL_LINE);
-        checks.iter().try_for_each(|check| check_line(out, check, part))?;
+        checks
+            .iter()
+            .try_for_each(|check| check_line(out, check, part))?;
         drain(out);
     }
     if scenario.checks.is_empty()
         && let [first, .., last] = &scenario.not_run[..]
     {
-        writeln!(out, "  {DIM}steps {} to {} not run{DIM:#}", first.step, last.step)?;
+        writeln!(
+            out,
+            "  {DIM}steps {} to {} not run{DIM:#}",
+            first.step, last.step
+        )?;
     } else {
         for step in scenario.not_run.iter().take(MOST_LISTED) {
-            writeln!(out, "  {DIM}{:>4}  not run: {}{DIM:#}", step.step, printable(&step.action))?;
+            writeln!(
+                out,
+                "  {DIM}{:>4}  not run: {}{DIM:#}",
+                step.step,
+                printable(&step.action)
+            )?;
         }
-        if let Some(more) = scenario.not_run.len().checked_sub(MOST_LISTED).filter(|more| *more > 0) {
-            writeln!(out, "        {DIM}and {} not run{DIM:#}", count_with_noun(more, "more step"))?;
+        if let Some(more) = scenario
+            .not_run
+            .len()
+            .checked_sub(MOST_LISTED)
+            .filter(|more| *more > 0)
+        {
+            writeln!(
+                out,
+                "        {DIM}and {} not run{DIM:#}",
+                count_with_noun(more, "more step")
+            )?;
         }
     }
-    scenario.frame.iter().try_for_each(|frame| out.write_str(&draw_frame(frame, part)))
+    scenario
+        .frame
+        .iter()
+        .try_for_each(|frame| out.write_str(&draw_frame(frame, part)))
 }
 
 fn findings_text(findings: &[Finding], part: Part, modules: usize) -> String {
-    let line =
-        |finding: &Finding| format!("  {}: {}\n", in_verdict_colour(Verdict::Fail, &finding.kind), printable(&finding.message));
+    let line = |finding: &Finding| {
+        format!(
+            "  {}: {}\n",
+            in_verdict_colour(Verdict::Fail, &finding.kind),
+            printable(&finding.message)
+        )
+    };
     let mut text: String = findings.iter().map(line).collect();
     if findings.iter().any(Finding::has_location) {
-        let marked =
-            |digit, row, column| findings.iter().any(|finding| finding.covers(digit, row, column, part.digits()));
-        text += &draw_frame_with_marks(&Frame::filled(dotbench_model::display::Glyph::BLANK, part.digits() * modules), part, &marked);
+        let marked = |digit, row, column| {
+            findings
+                .iter()
+                .any(|finding| finding.covers(digit, row, column, part.digits()))
+        };
+        text += &draw_frame_with_marks(
+            &Frame::filled(
+                dotbench_model::display::Glyph::BLANK,
+                part.digits() * modules,
+            ),
+            part,
+            &marked,
+        );
     }
     text
 }
@@ -179,15 +265,30 @@ pub fn run_text(
     drain: Drain<'_>,
 ) -> String {
     let mut out = heading(outcome);
-    for scenario in outcome.scenarios.iter().filter(|scenario| is_wanted(scenario)) {
+    for scenario in outcome
+        .scenarios
+        .iter()
+        .filter(|scenario| is_wanted(scenario))
+    {
         scenario_text(&mut out, scenario, part, drain).expect("a String takes any text");
     }
     if !outcome.findings.is_empty() {
-        out += &format!("\n{BOLD}Findings{BOLD:#}\n{}", findings_text(&outcome.findings, part, outcome.modules));
+        out += &format!(
+            "\n{BOLD}Findings{BOLD:#}\n{}",
+            findings_text(&outcome.findings, part, outcome.modules)
+        );
     }
     if outcome.readings + outcome.pictures > 0 {
-        let simulated = if outcome.is_simulated() { "simulated " } else { "" };
-        out += &format!("\n{} in {} of {simulated}bench time\n", effort(outcome), Seconds(outcome.bench_seconds));
+        let simulated = if outcome.is_simulated() {
+            "simulated "
+        } else {
+            ""
+        };
+        out += &format!(
+            "\n{} in {} of {simulated}bench time\n",
+            effort(outcome),
+            Seconds(outcome.bench_seconds)
+        );
     }
     out + "\n"
 }
@@ -195,18 +296,36 @@ pub fn run_text(
 /// The last line of a run, after any remedy.
 pub fn verdict_line(outcomes: &[Outcome]) -> String {
     let (verdict, sentence) = summary(outcomes);
-    let remedy =
-        outcomes.iter().find(|outcome| outcome.verdict == verdict).and_then(|outcome| outcome.remedy.as_deref());
-    let help = remedy.map(|remedy| format!("help: {}\n", printable(remedy))).unwrap_or_default();
-    format!("{help}{}: {}\n", in_verdict_colour(verdict, verdict.to_string().to_uppercase()), printable(&sentence))
+    let remedy = outcomes
+        .iter()
+        .find(|outcome| outcome.verdict == verdict)
+        .and_then(|outcome| outcome.remedy.as_deref());
+    let help = remedy
+        .map(|remedy| format!("help: {}\n", printable(remedy)))
+        .unwrap_or_default();
+    format!(
+        "{help}{}: {}\n",
+        in_verdict_colour(verdict, verdict.to_string().to_uppercase()),
+        printable(&sentence)
+    )
 }
 
 /// A station's verdict on one unit, with its cause. `remarks` follow the serial number.
 pub fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part: Part) -> String {
-    let remarks = if remarks.is_empty() { String::new() } else { format!("  ({})", remarks.join(", ")) };
-    let assumed = if outcome.fails_only_assumed_limits() { format!("  {ASSUMED_LIMIT_NOTE}") } else { String::new() };
+    let remarks = if remarks.is_empty() {
+        String::new()
+    } else {
+        format!("  ({})", remarks.join(", "))
+    };
+    let assumed = if outcome.fails_only_assumed_limits() {
+        format!("  {ASSUMED_LIMIT_NOTE}")
+    } else {
+        String::new()
+    };
     let line = |label: &str, text: &Option<String>| {
-        text.as_ref().map(|text| format!("  {label}{}\n", printable(text))).unwrap_or_default()
+        text.as_ref()
+            .map(|text| format!("  {label}{}\n", printable(text)))
+            .unwrap_or_default()
     };
     format!(
         "{}  {}{remarks}{assumed}\n{}{}{}",
@@ -220,14 +339,24 @@ pub fn unit_text(serial: &str, remarks: &[&str], outcome: &Outcome, part: Part) 
 
 /// A question, under the frame that it is about.
 pub fn question_text(question: &str, panel: &Panel) -> String {
-    format!("{}{} [y/n]", draw_frame(&panel.state().frame, panel.part()), printable(question))
+    format!(
+        "{}{} [y/n]",
+        draw_frame(&panel.state().frame, panel.part()),
+        printable(question)
+    )
 }
 
 /// The report of `dotbench run`, without colours.
 impl Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let details = self.part.parse().map(|part| run_text(self, part, |_| true, &mut |_| ())).unwrap_or_default();
-        f.write_str(&strip_colours(&(details + &verdict_line(std::slice::from_ref(self)))))
+        let details = self
+            .part
+            .parse()
+            .map(|part| run_text(self, part, |_| true, &mut |_| ()))
+            .unwrap_or_default();
+        f.write_str(&strip_colours(
+            &(details + &verdict_line(std::slice::from_ref(self))),
+        ))
     }
 }
 

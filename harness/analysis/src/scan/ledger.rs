@@ -93,7 +93,11 @@ impl<'a> ReadingLog<'a> {
     /// Lets the time of some readings pass, and keeps them for the estimates if asked to.
     pub(super) fn enter(&mut self, patterns: &[Pattern], samples: &[CurrentSample], keep: bool) {
         for (pattern, &sample) in patterns.iter().zip(samples) {
-            self.observations.extend(keep.then(|| Observation { dots: pattern.dots.clone(), sample, time: self.now }));
+            self.observations.extend(keep.then(|| Observation {
+                dots: pattern.dots.clone(),
+                sample,
+                time: self.now,
+            }));
             self.now += pattern.length();
         }
     }
@@ -108,14 +112,24 @@ impl<'a> ReadingLog<'a> {
 
     /// One good dot's current.
     pub(super) fn unit(&self) -> Amps {
-        let groups =
-            self.observations[1..=self.groups].iter().map(|group| (group.sample.amps, self.expected(&group.dots)));
-        median(groups.filter(|(_, dots)| *dots > LIVE).map(|(amps, dots)| (amps - self.blank()) / dots))
-            .unwrap_or_default()
+        let groups = self.observations[1..=self.groups]
+            .iter()
+            .map(|group| (group.sample.amps, self.expected(&group.dots)));
+        median(
+            groups
+                .filter(|(_, dots)| *dots > LIVE)
+                .map(|(amps, dots)| (amps - self.blank()) / dots),
+        )
+        .unwrap_or_default()
     }
 
     pub(super) fn is_dark(&self) -> bool {
-        self.unit() <= Amps::ZERO || self.limits.dot_current.min.is_some_and(|least| self.unit() < least.value)
+        self.unit() <= Amps::ZERO
+            || self
+                .limits
+                .dot_current
+                .min
+                .is_some_and(|least| self.unit() < least.value)
     }
 
     /// What these dots should add, in good dots.
@@ -124,24 +138,34 @@ impl<'a> ReadingLog<'a> {
     }
 
     pub(super) fn is_sound(&self, dot: Dot) -> bool {
-        !self.limits.allowances.is_faulty(self.health[dot.index()]) && !self.faulty_dots.contains_key(&dot)
+        !self.limits.allowances.is_faulty(self.health[dot.index()])
+            && !self.faulty_dots.contains_key(&dot)
     }
 
     /// A share, with next to nothing taken for nothing.
     pub(super) fn rounded(&self, share: f64) -> f64 {
-        if share < NOTHING.min(self.limits.allowances.weak_dot) { 0.0 } else { share }
+        if share < NOTHING.min(self.limits.allowances.weak_dot) {
+            0.0
+        } else {
+            share
+        }
     }
 
     /// Enters a dot's own share of its fellows' current.
     pub(super) fn settle(&mut self, dot: Dot, share: f64) {
         self.health[dot.index()] = self.rounded(share);
         self.settled.insert(Suspect::Dot(dot));
-        self.faulty_dots.extend((!self.is_sound(dot)).then(|| (dot, self.health[dot.index()])));
+        self.faulty_dots
+            .extend((!self.is_sound(dot)).then(|| (dot, self.health[dot.index()])));
     }
 
     /// Faulty dots that add nothing when they are turned on.
     pub(super) fn inert(&self) -> Vec<Dot> {
-        self.faulty_dots.iter().filter(|(_, share)| **share == 0.0).map(|(dot, _)| *dot).collect()
+        self.faulty_dots
+            .iter()
+            .filter(|(_, share)| **share == 0.0)
+            .map(|(dot, _)| *dot)
+            .collect()
     }
 
     pub(super) fn has_too_many_faults(&self) -> bool {
@@ -150,9 +174,16 @@ impl<'a> ReadingLog<'a> {
 
     /// Sound dots, those most like this one first: in its row of its digit, in its digit, and near it.
     pub(super) fn fellows(&self, dot: Dot, count: usize) -> Vec<Dot> {
-        let mut fellows: Vec<Dot> = self.dots().filter(|other| *other != dot && self.is_sound(*other)).collect();
+        let mut fellows: Vec<Dot> = self
+            .dots()
+            .filter(|other| *other != dot && self.is_sound(*other))
+            .collect();
         fellows.sort_by_key(|other| {
-            (other.digit.abs_diff(dot.digit), other.row != dot.row, other.column.abs_diff(dot.column))
+            (
+                other.digit.abs_diff(dot.digit),
+                other.row != dot.row,
+                other.column.abs_diff(dot.column),
+            )
         });
         fellows.truncate(count);
         fellows

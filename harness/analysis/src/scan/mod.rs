@@ -11,9 +11,15 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-use super::{Limits, LimitWindow, window::with_unit};
-use dotbench_model::{display::{Panel, WordWrite, spec::TYPICAL_DOT_CURRENT}, units::Amps};
-use crate::{outcome::{Basis, Check, CheckName, Finding, Source}, reading::{Integration, CurrentSample}};
+use super::{LimitWindow, Limits, window::with_unit};
+use crate::{
+    outcome::{Basis, Check, CheckName, Finding, Source},
+    reading::{CurrentSample, Integration},
+};
+use dotbench_model::{
+    display::{Panel, WordWrite, spec::TYPICAL_DOT_CURRENT},
+    units::Amps,
+};
 use ledger::ReadingLog;
 pub use pattern::Pattern;
 pub(super) use pattern::{Dot, added};
@@ -43,21 +49,48 @@ pub struct DotScanResult {
 
 impl DotScanResult {
     pub fn checks(&self, limits: &Limits) -> [Check; 2] {
-        let least = self.units.iter().copied().fold(Amps(f64::INFINITY), Amps::min);
-        let current = limits.dot_current.check(CheckName::DotCurrent, Source::Measured, least);
+        let least = self
+            .units
+            .iter()
+            .copied()
+            .fold(Amps(f64::INFINITY), Amps::min);
+        let current = limits
+            .dot_current
+            .check(CheckName::DotCurrent, Source::Measured, least);
         let unplaced = self.findings.iter().any(|finding| !finding.has_location());
-        let faulty = if unplaced { self.health.len() } else { self.faulty };
+        let faulty = if unplaced {
+            self.health.len()
+        } else {
+            self.faulty
+        };
         // That a dot can be turned on and off is the datasheet's word, and no allowance of ours.
-        let basis = if self.health.contains(&0.0) { Basis::Derived } else { limits.allowances.basis };
-        let count = LimitWindow::at_most(0.0, basis).check(CheckName::FaultyDots, Source::Measured, faulty as f64);
-        let count =
-            if unplaced { count.with_note("the dots could not be told apart, so all count as faulty") } else { count };
+        let basis = if self.health.contains(&0.0) {
+            Basis::Derived
+        } else {
+            limits.allowances.basis
+        };
+        let count = LimitWindow::at_most(0.0, basis).check(
+            CheckName::FaultyDots,
+            Source::Measured,
+            faulty as f64,
+        );
+        let count = if unplaced {
+            count.with_note("the dots could not be told apart, so all count as faulty")
+        } else {
+            count
+        };
         let count = if self.is_shortened && !count.failed() {
             count.with_note("one pass, since the camera looks at each dot too")
         } else {
             count
         };
-        [Check { predicted: Some(TYPICAL_DOT_CURRENT.0), ..current }, with_unit("dots", count)]
+        [
+            Check {
+                predicted: Some(TYPICAL_DOT_CURRENT.0),
+                ..current
+            },
+            with_unit("dots", count),
+        ]
     }
 }
 
@@ -81,17 +114,31 @@ impl<'a> DotScan<'a> {
         let ledger = ReadingLog::new(panel.part().digits(), limits);
         let first = if brief { Task::Screen } else { Task::Survey };
         let (task, patterns) = (first.clone(), first.patterns(&ledger));
-        Self { panel: panel.clone(), limits, ledger, first, task, patterns, samples: Vec::new(), scan: DotScanResult::default() }
+        Self {
+            panel: panel.clone(),
+            limits,
+            ledger,
+            first,
+            task,
+            patterns,
+            samples: Vec::new(),
+            scan: DotScanResult::default(),
+        }
     }
 
     /// `None` once it is done.
     pub fn next_request(&mut self) -> Option<ScanRequest> {
         while self.scan.units.len() < self.panel.modules() {
             if let Some(pattern) = self.patterns.get(self.samples.len()) {
-                return Some(ScanRequest::Read(pattern.words(&self.panel, self.scan.units.len()), pattern.integration));
+                return Some(ScanRequest::Read(
+                    pattern.words(&self.panel, self.scan.units.len()),
+                    pattern.integration,
+                ));
             }
             let samples = std::mem::take(&mut self.samples);
-            let next = self.task.conclude(&mut self.ledger, &self.patterns, &samples);
+            let next = self
+                .task
+                .conclude(&mut self.ledger, &self.patterns, &samples);
             self.task = next.unwrap_or_else(|| self.next_module());
             self.patterns = self.task.patterns(&self.ledger);
             if self.task == Task::CheckNoise {
@@ -111,8 +158,13 @@ impl<'a> DotScan<'a> {
     }
 
     fn next_module(&mut self) -> Task {
-        let done = std::mem::replace(&mut self.ledger, ReadingLog::new(self.panel.part().digits(), self.limits));
-        self.scan.findings.extend(naming::findings(&done, &self.panel, self.scan.units.len()));
+        let done = std::mem::replace(
+            &mut self.ledger,
+            ReadingLog::new(self.panel.part().digits(), self.limits),
+        );
+        self.scan
+            .findings
+            .extend(naming::findings(&done, &self.panel, self.scan.units.len()));
         self.scan.faulty += done.dots().filter(|dot| !done.is_sound(*dot)).count();
         self.scan.units.push(done.unit());
         self.scan.health.extend(done.health);

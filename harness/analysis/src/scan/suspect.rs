@@ -49,7 +49,12 @@ impl Suspect {
         for (at, observation) in ledger.observations.iter().enumerate() {
             for &dot in observation.dots.iter().filter(|dot| ledger.is_sound(**dot)) {
                 let (Dot { digit, row, column }, half) = (dot, dot.half(ledger.digits));
-                let lines = [Self::Column(digit, column), Self::Digit(digit), Self::Row(row), Self::HalfRow(half, row)];
+                let lines = [
+                    Self::Column(digit, column),
+                    Self::Digit(digit),
+                    Self::Row(row),
+                    Self::HalfRow(half, row),
+                ];
                 for suspect in lines.into_iter().chain([Self::Dot(dot), Self::Half(half)]) {
                     let signature = signatures.entry(suspect).or_default();
                     match signature.last_mut() {
@@ -59,13 +64,20 @@ impl Suspect {
                 }
             }
         }
-        signatures.into_iter().chain((1..=ledger.groups).map(|at| (Self::Group(at), vec![(at, 1.0)]))).collect()
+        signatures
+            .into_iter()
+            .chain((1..=ledger.groups).map(|at| (Self::Group(at), vec![(at, 1.0)])))
+            .collect()
     }
 }
 
 fn is_alarming(estimate: &Estimate, ledger: &ReadingLog<'_>) -> bool {
     let allowed = &ledger.limits.allowances;
-    let mildest = if estimate.excess < 0.0 { 1.0 - allowed.weak_dot } else { allowed.shorted_dot - 1.0 };
+    let mildest = if estimate.excess < 0.0 {
+        1.0 - allowed.weak_dot
+    } else {
+        allowed.shorted_dot - 1.0
+    };
     let alarm = match estimate.suspect {
         Suspect::Group(_) => ALARM * mildest * GROUP_ALARM,
         Suspect::HalfRow(..) | Suspect::Half(_) => GROSS_ALARM,
@@ -75,36 +87,52 @@ fn is_alarming(estimate: &Estimate, ledger: &ReadingLog<'_>) -> bool {
 }
 
 fn may_be_open(estimate: &Estimate) -> bool {
-    matches!(estimate.suspect, Suspect::Dot(_) | Suspect::Column(..) | Suspect::Digit(_))
-        && estimate.excess - CLEARANCE * estimate.doubt < OPEN
+    matches!(
+        estimate.suspect,
+        Suspect::Dot(_) | Suspect::Column(..) | Suspect::Digit(_)
+    ) && estimate.excess - CLEARANCE * estimate.doubt < OPEN
 }
 
 pub(super) fn are_groups_sound(ledger: &ReadingLog<'_>) -> bool {
     let (estimates, spread) = estimates(ledger);
-    let mut groups = estimates.iter().filter(|estimate| matches!(estimate.suspect, Suspect::Group(_)));
-    spread <= MAY_BE_NOISE * ledger.limits.allowances.dot_spread && !groups.any(|group| is_alarming(group, ledger))
+    let mut groups = estimates
+        .iter()
+        .filter(|estimate| matches!(estimate.suspect, Suspect::Group(_)));
+    spread <= MAY_BE_NOISE * ledger.limits.allowances.dot_spread
+        && !groups.any(|group| is_alarming(group, ledger))
 }
 
 /// `None` once everything is cleared or settled.
 pub(super) fn next(ledger: &mut ReadingLog<'_>) -> Option<Task> {
-    ledger.doubted.retain(|dot| !ledger.settled.contains(&Suspect::Dot(*dot)));
+    ledger
+        .doubted
+        .retain(|dot| !ledger.settled.contains(&Suspect::Dot(*dot)));
     if let Some(dot) = ledger.doubted.pop() {
         return Some(Task::Switch(dot));
     }
     let (mut open, spread) = estimates(ledger);
-    if spread > MAY_BE_NOISE * ledger.limits.allowances.dot_spread && !std::mem::replace(&mut ledger.noise_checked, true) {
+    if spread > MAY_BE_NOISE * ledger.limits.allowances.dot_spread
+        && !std::mem::replace(&mut ledger.noise_checked, true)
+    {
         return Some(Task::CheckNoise);
     }
     open.retain(|estimate| {
-        !ledger.settled.contains(&estimate.suspect) && (is_alarming(estimate, ledger) || may_be_open(estimate))
+        !ledger.settled.contains(&estimate.suspect)
+            && (is_alarming(estimate, ledger) || may_be_open(estimate))
     });
     // What is alarming comes first, and then dots, whose readings also clear their columns.
-    let rank = |estimate: &Estimate| (is_alarming(estimate, ledger), matches!(estimate.suspect, Suspect::Dot(_)));
+    let rank = |estimate: &Estimate| {
+        (
+            is_alarming(estimate, ledger),
+            matches!(estimate.suspect, Suspect::Dot(_)),
+        )
+    };
     open.sort_by(|a, b| match (rank(a), rank(b)) {
         ((true, _), (true, _)) => b.significance().total_cmp(&a.significance()),
         (of_a, of_b) => of_b.cmp(&of_a).then(a.excess.total_cmp(&b.excess)),
     });
-    let unread = |dot: &Dot| !ledger.glanced.contains(dot) && !ledger.settled.contains(&Suspect::Dot(*dot));
+    let unread =
+        |dot: &Dot| !ledger.glanced.contains(dot) && !ledger.settled.contains(&Suspect::Dot(*dot));
     let first = open.first()?;
     Some(match first.suspect {
         Suspect::Dot(dot) if !unread(&dot) => Task::Switch(dot),
@@ -113,15 +141,27 @@ pub(super) fn next(ledger: &mut ReadingLog<'_>) -> Option<Task> {
                 Suspect::Dot(dot) => Some(dot).filter(unread),
                 _ => None,
             });
-            Task::Glance(dots.take(if first.doubt > VAGUE { BATCH } else { 1 }).collect())
+            Task::Glance(
+                dots.take(if first.doubt > VAGUE { BATCH } else { 1 })
+                    .collect(),
+            )
         }
         Suspect::Group(at) => {
-            let dots = ledger.observations[at].dots.iter().copied().filter(unread).collect();
+            let dots = ledger.observations[at]
+                .dots
+                .iter()
+                .copied()
+                .filter(unread)
+                .collect();
             ledger.settled.insert(first.suspect);
             Task::Glance(dots)
         }
         Suspect::Column(digit, _) => Task::Compare(Fellowship::Columns(digit), Integration::Normal),
-        Suspect::Digit(_) | Suspect::Half(_) => Task::Compare(Fellowship::Digits, Integration::Normal),
-        Suspect::Row(_) | Suspect::HalfRow(..) => Task::Compare(Fellowship::Rows, Integration::Normal),
+        Suspect::Digit(_) | Suspect::Half(_) => {
+            Task::Compare(Fellowship::Digits, Integration::Normal)
+        }
+        Suspect::Row(_) | Suspect::HalfRow(..) => {
+            Task::Compare(Fellowship::Rows, Integration::Normal)
+        }
     })
 }

@@ -1,8 +1,8 @@
 //! The scan, with numbers alone, on physics that the simulator does not have.
 
 use super::{Dot, DotScan, ScanRequest, pattern::groups};
-use dotbench_model::{display::Panel, units::Amps};
 use crate::{Limits, outcome::Finding, reading::CurrentSample};
+use dotbench_model::{display::Panel, units::Amps};
 use rstest::rstest;
 
 /// `dot` gives each dot's current in mA, and `bias` what follows the brightness with none lit.
@@ -10,13 +10,21 @@ fn scan(limits: &Limits, bias: f64, dot: impl Fn(Dot) -> f64) -> (Vec<Finding>, 
     let mut panel = Panel::new("SCD55100A".parse().unwrap(), 1);
     let (mut search, mut readings) = (DotScan::new(&panel, limits, false), 0);
     while let Some(request) = search.next_request() {
-        let ScanRequest::Read(words, _) = request else { continue };
+        let ScanRequest::Read(words, _) = request else {
+            continue;
+        };
         words.into_iter().for_each(|word| panel.apply(word));
         assert!(!panel.is_overloaded());
         let shown = panel.state();
-        let lit = Dot::all(10).filter(|at| shown.frame.digits()[at.digit].is_lit(at.row, at.column));
-        let strobed = (bias + lit.map(&dot).sum::<f64>()) * f64::from(shown.control.fifteenths()) / 15.0;
-        search.record(CurrentSample { amps: Amps((2.0 + strobed) / 1e3), uncertainty: Amps(1e-4), ripple: Amps::ZERO });
+        let lit =
+            Dot::all(10).filter(|at| shown.frame.digits()[at.digit].is_lit(at.row, at.column));
+        let strobed =
+            (bias + lit.map(&dot).sum::<f64>()) * f64::from(shown.control.fifteenths()) / 15.0;
+        search.record(CurrentSample {
+            amps: Amps((2.0 + strobed) / 1e3),
+            uncertainty: Amps(1e-4),
+            ripple: Amps::ZERO,
+        });
         readings += 1;
     }
     (search.finish().findings, readings)
@@ -27,18 +35,27 @@ fn limits() -> Limits {
 }
 
 fn spelt(findings: &[Finding]) -> String {
-    findings.iter().map(Finding::spelt).collect::<Vec<_>>().join(" ")
+    findings
+        .iter()
+        .map(Finding::spelt)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[rstest]
-fn each_set_covers_every_dot_once_and_two_groups_share_one_dot_at_most(#[values(4, 8, 10)] digits: usize) {
+fn each_set_covers_every_dot_once_and_two_groups_share_one_dot_at_most(
+    #[values(4, 8, 10)] digits: usize,
+) {
     let [first, second] = groups(digits);
     for set in [&first, &second] {
         let mut dots = set.concat();
         dots.sort();
         assert_eq!(dots, Dot::all(digits).collect::<Vec<_>>());
     }
-    for (a, b) in first.iter().flat_map(|a| second.iter().map(move |b| (a, b))) {
+    for (a, b) in first
+        .iter()
+        .flat_map(|a| second.iter().map(move |b| (a, b)))
+    {
         assert!(a.iter().filter(|dot| b.contains(dot)).count() <= 1);
     }
 }
@@ -67,12 +84,26 @@ fn what_takes_the_same_from_many_groups_is_found(
     #[case] share: f64,
     #[case] named: &str,
 ) {
-    assert_eq!(spelt(&scan(&limits(), 0.0, |dot| if faulty(dot) { 1.5 * share } else { 1.5 }).0), named);
+    assert_eq!(
+        spelt(
+            &scan(&limits(), 0.0, |dot| if faulty(dot) {
+                1.5 * share
+            } else {
+                1.5
+            })
+            .0
+        ),
+        named
+    );
 }
 
 #[test]
 fn one_place_that_is_open_in_every_digit_fails() {
-    let (findings, _) = scan(&limits(), 0.0, |dot| if dot.column == 1 { 0.0 } else { 1.5 });
+    let (findings, _) = scan(
+        &limits(),
+        0.0,
+        |dot| if dot.column == 1 { 0.0 } else { 1.5 },
+    );
     assert!(spelt(&findings).starts_with("column-open"), "{findings:?}");
 }
 
@@ -89,9 +120,30 @@ fn a_dot_that_does_not_switch_is_stuck_on_if_the_blank_current_matches_it(
     #[case] named: &str,
     #[case] or: Option<&str>,
 ) {
-    let limits = Limits { driver_bias: Amps(learned / 1e3), ..limits() };
-    let (findings, _) =
-        scan(&limits, follows, |dot| if dot == (Dot { digit: 3, row: 2, column: 4 }) { 0.0 } else { 1.5 });
+    let limits = Limits {
+        driver_bias: Amps(learned / 1e3),
+        ..limits()
+    };
+    let (findings, _) = scan(&limits, follows, |dot| {
+        if dot
+            == (Dot {
+                digit: 3,
+                row: 2,
+                column: 4,
+            })
+        {
+            0.0
+        } else {
+            1.5
+        }
+    });
     assert_eq!(spelt(&findings), named);
-    assert_eq!(findings[0].or.iter().map(String::as_str).find(|other| other.starts_with("dot-")), or);
+    assert_eq!(
+        findings[0]
+            .or
+            .iter()
+            .map(String::as_str)
+            .find(|other| other.starts_with("dot-")),
+        or
+    );
 }

@@ -11,8 +11,8 @@ mod spots;
 
 pub use layout::{DotLayout, Swap};
 pub use photograph::encode_jpeg;
-pub use photometer::{Exposures, Photometer, OpticalMeasurement};
-pub use picture::{ColourChannel, PixelFormat, Picture, PixelRect, ChromaSampling};
+pub use photometer::{Exposures, OpticalMeasurement, Photometer};
+pub use picture::{ChromaSampling, ColourChannel, Picture, PixelFormat, PixelRect};
 use plane::Plane;
 pub use plane::Thumbnail;
 pub use spots::{Rise, Spots};
@@ -27,7 +27,9 @@ const USUAL_GAMMA: f64 = 2.2;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error, miette::Diagnostic)]
 pub enum CameraFault {
     #[error("the camera sees no light from the display")]
-    #[diagnostic(help("uncover it, aim and focus it, or lengthen the exposure; `dotbench doctor` saves a picture"))]
+    #[diagnostic(help(
+        "uncover it, aim and focus it, or lengthen the exposure; `dotbench doctor` saves a picture"
+    ))]
     NoLight,
     #[error("the camera's picture is frozen, or over a second late")]
     #[diagnostic(help("plug it in again, and take any buffering out of its command"))]
@@ -36,10 +38,14 @@ pub enum CameraFault {
     #[diagnostic(help("focus it on the dots; `dotbench doctor` saves a picture to do so by"))]
     Blurred,
     #[error("the display is too small in the camera's picture")]
-    #[diagnostic(help("move the camera closer, or ask for a larger size: dots must be 4 pixels apart"))]
+    #[diagnostic(help(
+        "move the camera closer, or ask for a larger size: dots must be 4 pixels apart"
+    ))]
     TooSmall,
     #[error("part of the display is out of the camera's view")]
-    #[diagnostic(help("aim it at the middle of the socket, or move it back; `dotbench doctor` saves a picture"))]
+    #[diagnostic(help(
+        "aim it at the middle of the socket, or move it back; `dotbench doctor` saves a picture"
+    ))]
     OutOfView,
     #[error("the camera's picture is too bright, even with the display dimmed")]
     #[diagnostic(help("close its iris, lower its gain, or shorten the exposure"))]
@@ -57,7 +63,9 @@ pub enum CameraFault {
     #[diagnostic(help("turn off its automatic exposure and gain"))]
     Unresponsive,
     #[error("the dots that the camera sees are not those of this part")]
-    #[diagnostic(help("check its focus, and that nothing moves during a test; `dotbench doctor` saves a picture"))]
+    #[diagnostic(help(
+        "check its focus, and that nothing moves during a test; `dotbench doctor` saves a picture"
+    ))]
     Confused,
     #[error("the display draws too much with every dot lit to be held for the camera")]
     #[diagnostic(help("try another display"))]

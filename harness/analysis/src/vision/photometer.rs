@@ -1,6 +1,9 @@
 //! Each dot's light, through the camera's own response.
 
-use super::{CameraFault, ColourChannel, DotLayout, Picture, Plane, Point, PixelRect, Spots, Swap, USUAL_GAMMA};
+use super::{
+    CameraFault, ColourChannel, DotLayout, Picture, PixelRect, Plane, Point, Spots, Swap,
+    USUAL_GAMMA,
+};
 use dotbench_model::units::median;
 use nalgebra::{Matrix3, Vector3};
 use std::ops::RangeInclusive;
@@ -91,8 +94,12 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 /// The dots before and after one, in its row and in its column.
 fn neighbours(dot: usize) -> [impl Iterator<Item = usize>; 2] {
-    [(1, dot % 5), (5, dot / 5 % 5)]
-        .map(|(step, at)| (at > 0).then(|| dot - step).into_iter().chain((at < 4).then_some(dot + step)))
+    [(1, dot % 5), (5, dot / 5 % 5)].map(|(step, at)| {
+        (at > 0)
+            .then(|| dot - step)
+            .into_iter()
+            .chain((at < 4).then_some(dot + step))
+    })
 }
 
 impl Photometer {
@@ -106,15 +113,20 @@ impl Photometer {
     ) -> Result<Self, CameraFault> {
         let rect = dark[0].rect();
         // One width for all, since a narrower bell reads more of the same dot.
-        let width = (BELL.0 * layout.median_pitch()).min(BELL.1 * spots.radius).max(1.0);
+        let width = (BELL.0 * layout.median_pitch())
+            .min(BELL.1 * spots.radius)
+            .max(1.0);
         let bell = |place: &Point| {
-            let span = |middle: f64| (middle - 3.0 * width).ceil() as i64..=(middle + 3.0 * width) as i64;
+            let span =
+                |middle: f64| (middle - 3.0 * width).ceil() as i64..=(middle + 3.0 * width) as i64;
             let pixels = span(place.y).flat_map(|y| span(place.x).map(move |x| (x, y)));
             let weight = |x: i64, y: i64| {
                 (-0.5 * ((x as f64 - place.x).hypot(y as f64 - place.y) / width).powi(2)).exp()
                     / (std::f64::consts::TAU * width * width)
             };
-            pixels.filter_map(|(x, y)| Some((rect.index(x, y)?, weight(x, y)))).collect()
+            pixels
+                .filter_map(|(x, y)| Some((rect.index(x, y)?, weight(x, y))))
+                .collect()
         };
         let bells = layout.places.iter().map(bell).collect();
         let (channel, response) = (ColourChannel::Luma, response(USUAL_GAMMA));
@@ -132,16 +144,38 @@ impl Photometer {
         };
 
         let rise = |channel, response: &[f64; 256]| {
-            let total = |picture: &Picture| this.weigh(&picture.channel(channel), response).iter().sum::<f64>();
+            let total = |picture: &Picture| {
+                this.weigh(&picture.channel(channel), response)
+                    .iter()
+                    .sum::<f64>()
+            };
             total(&lit[0]) - total(&dark[0])
         };
-        let [red, green, blue] = [ColourChannel::Red, ColourChannel::Green, ColourChannel::Blue].map(|channel| rise(channel, &response));
+        let [red, green, blue] = [
+            ColourChannel::Red,
+            ColourChannel::Green,
+            ColourChannel::Blue,
+        ]
+        .map(|channel| rise(channel, &response));
         if blue < COLOURLESS * red.max(green) {
-            let (channel, levels) = (if red > green { ColourChannel::Red } else { ColourChannel::Green }, self::response(1.0));
-            let detail = (rise(channel, &levels) / rise(ColourChannel::Luma, &levels) - 1.0).clamp(0.0, 3.0);
-            (this.channel, this.detail, this.hue) = (channel, detail, Some(green.atan2(red).to_degrees()));
+            let (channel, levels) = (
+                if red > green {
+                    ColourChannel::Red
+                } else {
+                    ColourChannel::Green
+                },
+                self::response(1.0),
+            );
+            let detail =
+                (rise(channel, &levels) / rise(ColourChannel::Luma, &levels) - 1.0).clamp(0.0, 3.0);
+            (this.channel, this.detail, this.hue) =
+                (channel, detail, Some(green.atan2(red).to_degrees()));
         }
-        if this.weigh(&this.plane(&dark[0]), &self::response(1.0)).iter().any(|level| level * PIVOT > GLINT) {
+        if this
+            .weigh(&this.plane(&dark[0]), &self::response(1.0))
+            .iter()
+            .any(|level| level * PIVOT > GLINT)
+        {
             return Err(CameraFault::Glint);
         }
         this.take(&this.planes(dark), &this.planes(lit))?;
@@ -158,26 +192,50 @@ impl Photometer {
 
     fn weigh(&self, plane: &Plane, response: &[f64; 256]) -> Vec<f64> {
         let dot = |bell: &Vec<(usize, f64)>| {
-            bell.iter().map(|(at, weight)| weight * response[usize::from(plane.codes[*at])]).sum()
+            bell.iter()
+                .map(|(at, weight)| weight * response[usize::from(plane.codes[*at])])
+                .sum()
         };
         self.bells.iter().map(dot).collect()
     }
 
     fn average(&self, planes: &[Plane]) -> Vec<f64> {
-        let each: Vec<Vec<f64>> = planes.iter().map(|plane| self.weigh(plane, &self.response)).collect();
-        (0..self.bells.len()).map(|dot| mean(each.iter().map(|dots| dots[dot]))).collect()
+        let each: Vec<Vec<f64>> = planes
+            .iter()
+            .map(|plane| self.weigh(plane, &self.response))
+            .collect();
+        (0..self.bells.len())
+            .map(|dot| mean(each.iter().map(|dots| dots[dot])))
+            .collect()
     }
 
     fn take(&mut self, dark: &[Plane], lit: &[Plane]) -> Result<(), CameraFault> {
         let peak = |bell: &[(usize, f64)], plane: &Plane| {
-            bell.iter().map(|(at, _)| plane.codes[*at]).max().unwrap_or(0).into()
+            bell.iter()
+                .map(|(at, _)| plane.codes[*at])
+                .max()
+                .unwrap_or(0)
+                .into()
         };
-        if self.bells.iter().any(|bell| mean(lit.iter().map(|plane| peak(bell, plane))) >= CLIPPED) {
+        if self
+            .bells
+            .iter()
+            .any(|bell| mean(lit.iter().map(|plane| peak(bell, plane))) >= CLIPPED)
+        {
             return Err(CameraFault::TooBright);
         }
         self.dark = self.average(dark);
-        self.lit = self.average(lit).iter().zip(&self.dark).map(|(lit, dark)| lit - dark).collect();
-        if self.usual() > 0.0 { Ok(()) } else { Err(CameraFault::NoLight) }
+        self.lit = self
+            .average(lit)
+            .iter()
+            .zip(&self.dark)
+            .map(|(lit, dark)| lit - dark)
+            .collect();
+        if self.usual() > 0.0 {
+            Ok(())
+        } else {
+            Err(CameraFault::NoLight)
+        }
     }
 
     fn usual(&self) -> f64 {
@@ -195,7 +253,11 @@ impl Photometer {
     /// Which dots are lit, by their places, in a picture with this share of the usual brightness.
     pub fn dots(&self, picture: &Picture, brightness: f64) -> Vec<bool> {
         let least = LIT.1 * self.usual();
-        self.read(picture).iter().zip(&self.lit).map(|(seen, own)| seen / brightness > least.max(LIT.0 * own)).collect()
+        self.read(picture)
+            .iter()
+            .zip(&self.lit)
+            .map(|(seen, own)| seen / brightness > least.max(LIT.0 * own))
+            .collect()
     }
 
     /// Which dots give any light, by their places.
@@ -208,8 +270,9 @@ impl Photometer {
     fn gamma(&self, states: [&[Plane]; 3], ratio: f64) -> Result<f64, CameraFault> {
         let histograms = states.map(|planes| {
             let mut weights = [0.0; 256];
-            for (plane, (at, weight)) in
-                planes.iter().flat_map(|plane| self.bells.iter().flatten().map(move |pixel| (plane, pixel)))
+            for (plane, (at, weight)) in planes
+                .iter()
+                .flat_map(|plane| self.bells.iter().flatten().map(move |pixel| (plane, pixel)))
             {
                 weights[usize::from(plane.codes[*at])] += weight / planes.len() as f64;
             }
@@ -217,8 +280,13 @@ impl Photometer {
         });
         let falls_short = |gamma: f64| {
             let response = response(gamma);
-            let [dark, low, high] = histograms
-                .map(|weights| weights.iter().zip(response).map(|(weight, light)| weight * light).sum::<f64>());
+            let [dark, low, high] = histograms.map(|weights| {
+                weights
+                    .iter()
+                    .zip(response)
+                    .map(|(weight, light)| weight * light)
+                    .sum::<f64>()
+            });
             high - dark < ratio * (low - dark)
         };
         let (mut least, mut most) = GAMMAS.into_inner();
@@ -227,7 +295,11 @@ impl Photometer {
         }
         while most - least > 1e-3 {
             let middle = least.midpoint(most);
-            if falls_short(middle) { least = middle } else { most = middle }
+            if falls_short(middle) {
+                least = middle
+            } else {
+                most = middle
+            }
         }
         Ok(least)
     }
@@ -238,55 +310,95 @@ impl Photometer {
         // Where perspective brings the columns closer, more leaks between them.
         let pitch = self.layout.median_pitch();
         let beside = |light: &[f64], dot: usize| {
-            let [in_row, in_column] = neighbours(dot).map(|line| line.map(|other| light[other]).sum::<f64>());
-            Vector3::new(in_row, in_column, in_row * (self.layout.pitches[dot / 25] / pitch - 1.0))
+            let [in_row, in_column] =
+                neighbours(dot).map(|line| line.map(|other| light[other]).sum::<f64>());
+            Vector3::new(
+                in_row,
+                in_column,
+                in_row * (self.layout.pitches[dot / 25] / pitch - 1.0),
+            )
         };
         let off = (0..on.len())
             .filter(|address| !on[*address])
             .map(|address| self.layout.lights[address])
             .filter(|dot| seen[*dot] < most);
-        let (normal, moments) =
-            off.fold((Matrix3::identity() * (RIDGE * most).powi(2), Vector3::zeros()), |(normal, moments), dot| {
+        let (normal, moments) = off.fold(
+            (
+                Matrix3::identity() * (RIDGE * most).powi(2),
+                Vector3::zeros(),
+            ),
+            |(normal, moments), dot| {
                 let beside = beside(&seen, dot);
-                (normal + beside * beside.transpose(), moments + beside * seen[dot])
-            });
+                (
+                    normal + beside * beside.transpose(),
+                    moments + beside * seen[dot],
+                )
+            },
+        );
         let leaks = normal.try_inverse().unwrap_or_default() * moments;
-        (0..self.lit.len()).map(|dot| self.lit[dot] - leaks.dot(&beside(&self.lit, dot)).clamp(0.0, most)).collect()
+        (0..self.lit.len())
+            .map(|dot| self.lit[dot] - leaks.dot(&beside(&self.lit, dot)).clamp(0.0, most))
+            .collect()
     }
 
     pub fn measure(&mut self, exposures: &Exposures) -> Result<OpticalMeasurement, CameraFault> {
-        let [dark, low, high] =
-            [&exposures.dark, &exposures.low, &exposures.high].map(|pictures| self.planes(pictures));
+        let [dark, low, high] = [&exposures.dark, &exposures.low, &exposures.high]
+            .map(|pictures| self.planes(pictures));
         self.take(&dark, &high)?;
         self.response = response(self.gamma([&dark, &low, &high], exposures.ratio)?);
         self.take(&dark, &high)?;
         let light = self.without_leaks(&exposures.some);
-        let usual = median(light.iter().copied()).filter(|usual| *usual > 0.0).ok_or(CameraFault::NoLight)?;
+        let usual = median(light.iter().copied())
+            .filter(|usual| *usual > 0.0)
+            .ok_or(CameraFault::NoLight)?;
 
         // The dark pictures show the noise with no ripple in it. A lit dot has about twice their variance.
         let squares = |plane| {
-            mean(self.weigh(plane, &self.response).iter().zip(&self.dark).map(|(one, all)| (one - all).powi(2)))
+            mean(
+                self.weigh(plane, &self.response)
+                    .iter()
+                    .zip(&self.dark)
+                    .map(|(one, all)| (one - all).powi(2)),
+            )
         };
         let variance = dark.iter().map(squares).sum::<f64>() / (dark.len() as f64 - 1.0).max(1.0);
         let noise = (variance * (1.0 / dark.len() as f64 + 2.0 / high.len() as f64)).sqrt() / usual;
 
-        let (places, half) = (&self.layout.places, self.view.width.max(self.view.height) as f64 / 2.0);
-        let (centre, first, last) =
-            (Point::new(self.view.width as f64, self.view.height as f64) / 2.0, places[12], places[places.len() - 13]);
+        let (places, half) = (
+            &self.layout.places,
+            self.view.width.max(self.view.height) as f64 / 2.0,
+        );
+        let (centre, first, last) = (
+            Point::new(self.view.width as f64, self.view.height as f64) / 2.0,
+            places[12],
+            places[places.len() - 13],
+        );
         let field = |dot: &usize| {
             [
                 ((places[*dot] - centre) / half).norm_squared(),
-                (2.0 * places[*dot] - first - last).dot(&(last - first)) / (last - first).norm_squared(),
+                (2.0 * places[*dot] - first - last).dot(&(last - first))
+                    / (last - first).norm_squared(),
             ]
         };
         Ok(OpticalMeasurement {
-            shares: self.layout.lights.iter().map(|dot| (light[*dot] / usual).max(0.0)).collect(),
+            shares: self
+                .layout
+                .lights
+                .iter()
+                .map(|dot| (light[*dot] / usual).max(0.0))
+                .collect(),
             field: self.layout.lights.iter().map(field).collect(),
             level: 100.0 * usual / exposures.duty,
             hue: self.hue,
             noise,
             swaps: self.layout.swaps.clone(),
-            swapped_dots: self.layout.lights.iter().zip(0..).filter(|(dot, address)| *dot != address).count(),
+            swapped_dots: self
+                .layout
+                .lights
+                .iter()
+                .zip(0..)
+                .filter(|(dot, address)| *dot != address)
+                .count(),
             ..OpticalMeasurement::default()
         })
     }

@@ -14,28 +14,50 @@ pub struct PixelRect {
 
 impl PixelRect {
     pub fn whole(width: usize, height: usize) -> Self {
-        Self { left: 0, top: 0, width, height }
+        Self {
+            left: 0,
+            top: 0,
+            width,
+            height,
+        }
     }
 
     /// The part of it that is within `margin` of the box around some points.
     pub fn around(self, points: impl IntoIterator<Item = [f64; 2]>, margin: f64) -> Option<Self> {
         let boxes = points.into_iter().map(|point| (point, point));
         let ([left, top], [right, bottom]) = boxes.reduce(|(least, most), (point, _)| {
-            ([0, 1].map(|axis| least[axis].min(point[axis])), [0, 1].map(|axis| most[axis].max(point[axis])))
+            (
+                [0, 1].map(|axis| least[axis].min(point[axis])),
+                [0, 1].map(|axis| most[axis].max(point[axis])),
+            )
         })?;
         let span = |from: f64, to: f64, start: usize, length: usize| {
             let from = ((from - margin) as usize).max(start) & !1;
-            Some((from, ((to + margin + 2.0) as usize & !1).min(start + length).checked_sub(from)?))
+            Some((
+                from,
+                ((to + margin + 2.0) as usize & !1)
+                    .min(start + length)
+                    .checked_sub(from)?,
+            ))
         };
-        let ((left, width), (top, height)) =
-            (span(left, right, self.left, self.width)?, span(top, bottom, self.top, self.height)?);
-        (width > 0 && height > 0).then_some(Self { left, top, width, height })
+        let ((left, width), (top, height)) = (
+            span(left, right, self.left, self.width)?,
+            span(top, bottom, self.top, self.height)?,
+        );
+        (width > 0 && height > 0).then_some(Self {
+            left,
+            top,
+            width,
+            height,
+        })
     }
 
     /// Where a pixel of the whole picture is among its own.
     pub(super) fn index(self, x: i64, y: i64) -> Option<usize> {
-        let (x, y) =
-            (usize::try_from(x).ok()?.checked_sub(self.left)?, usize::try_from(y).ok()?.checked_sub(self.top)?);
+        let (x, y) = (
+            usize::try_from(x).ok()?.checked_sub(self.left)?,
+            usize::try_from(y).ok()?.checked_sub(self.top)?,
+        );
         (x < self.width && y < self.height).then_some(y * self.width + x)
     }
 }
@@ -52,13 +74,23 @@ pub enum ChromaSampling {
 impl ChromaSampling {
     /// By how many bits a pixel's place is shifted for its colour's, across and down.
     pub fn shifts(self) -> (usize, usize) {
-        (matches!(self, Self::Yuv420 | Self::Yuv422).into(), (self == Self::Yuv420).into())
+        (
+            matches!(self, Self::Yuv420 | Self::Yuv422).into(),
+            (self == Self::Yuv420).into(),
+        )
     }
 
     /// The width and height of each plane of colour.
     pub fn chroma_size(self, rect: PixelRect) -> (usize, usize) {
         let (across, down) = self.shifts();
-        if self == Self::Grey { (0, 0) } else { ((rect.width + across) >> across, (rect.height + down) >> down) }
+        if self == Self::Grey {
+            (0, 0)
+        } else {
+            (
+                (rect.width + across) >> across,
+                (rect.height + down) >> down,
+            )
+        }
     }
 }
 
@@ -105,13 +137,16 @@ pub struct Picture {
 impl Picture {
     /// `None` unless the bytes are just those of such a picture.
     pub fn new(rect: PixelRect, coding: PixelFormat, bytes: Vec<u8>) -> Option<Self> {
-        let sound = [rect.left, rect.top, rect.width, rect.height].iter().all(|size| *size <= u16::MAX.into());
+        let sound = [rect.left, rect.top, rect.width, rect.height]
+            .iter()
+            .all(|size| *size <= u16::MAX.into());
         let (width, height) = sound.then(|| coding.sampling.chroma_size(rect))?;
-        (!bytes.is_empty() && bytes.len() == rect.width * rect.height + 2 * width * height).then_some(Self {
-            rect,
-            coding,
-            bytes,
-        })
+        (!bytes.is_empty() && bytes.len() == rect.width * rect.height + 2 * width * height)
+            .then_some(Self {
+                rect,
+                coding,
+                bytes,
+            })
     }
 
     pub fn rect(&self) -> PixelRect {
@@ -129,8 +164,10 @@ impl Picture {
     /// Each plane, with the length of its lines.
     fn planes(&self) -> [(&[u8], usize); 3] {
         let (luma, colour) = self.bytes.split_at(self.rect.width * self.rect.height);
-        let ((blue, red), (width, _)) =
-            (colour.split_at(colour.len() / 2), self.coding.sampling.chroma_size(self.rect));
+        let ((blue, red), (width, _)) = (
+            colour.split_at(colour.len() / 2),
+            self.coding.sampling.chroma_size(self.rect),
+        );
         [(luma, self.rect.width), (blue, width), (red, width)]
     }
 
@@ -143,10 +180,17 @@ impl Picture {
             } else {
                 (sampling.shifts(), sampling.chroma_size(rect))
             };
-            let (left, top) = ((rect.left - self.rect.left) >> across, (rect.top - self.rect.top) >> down);
+            let (left, top) = (
+                (rect.left - self.rect.left) >> across,
+                (rect.top - self.rect.top) >> down,
+            );
             (top..top + height).for_each(|y| bytes.extend(&plane[y * line + left..][..width]));
         }
-        Self { rect, bytes, ..*self }
+        Self {
+            rect,
+            bytes,
+            ..*self
+        }
     }
 
     /// From 0 to 255, whatever the range of the picture.
@@ -159,22 +203,46 @@ impl Picture {
     pub(super) fn sharpened(&self, channel: ColourChannel, detail: f64) -> Plane {
         // In 64ths of a level, so that the processor can do eight pixels at once.
         const ONE: f64 = 64.0;
-        let ([(luma, width), (blue, line), (red, _)], (across, down)) = (self.planes(), self.coding.sampling.shifts());
-        let (black, gain, colour_gain) =
-            if self.coding.full_range { (0.0, ONE, ONE) } else { (16.0, ONE * 255.0 / 219.0, ONE * 255.0 / 224.0) };
-        let [[a, b], [c, d]] = channel.weights().map(|sum| sum.map(|weight| (weight * colour_gain).round() as i16));
-        let (base, twice_gain, detail) =
-            ((ONE / 2.0 - black * gain) as i16, (2.0 * gain).round() as u16, (detail * gain) as i32);
+        let ([(luma, width), (blue, line), (red, _)], (across, down)) =
+            (self.planes(), self.coding.sampling.shifts());
+        let (black, gain, colour_gain) = if self.coding.full_range {
+            (0.0, ONE, ONE)
+        } else {
+            (16.0, ONE * 255.0 / 219.0, ONE * 255.0 / 224.0)
+        };
+        let [[a, b], [c, d]] = channel
+            .weights()
+            .map(|sum| sum.map(|weight| (weight * colour_gain).round() as i16));
+        let (base, twice_gain, detail) = (
+            (ONE / 2.0 - black * gain) as i16,
+            (2.0 * gain).round() as u16,
+            (detail * gain) as i32,
+        );
         let offset = |(blue, red): (&u8, &u8)| {
             let (blue, red) = (i16::from(*blue) - 128, i16::from(*red) - 128);
             base + (a * blue + b * red).max(c * blue + d * red)
         };
         let (mut offsets, mut codes) = (vec![base; width + 1], vec![0; luma.len()]);
-        for (band, (lines, codes)) in luma.chunks(width << down).zip(codes.chunks_mut(width << down)).enumerate() {
-            let colours = blue[band * line..][..line].iter().zip(&red[band * line..][..line]).map(offset);
+        for (band, (lines, codes)) in luma
+            .chunks(width << down)
+            .zip(codes.chunks_mut(width << down))
+            .enumerate()
+        {
+            let colours = blue[band * line..][..line]
+                .iter()
+                .zip(&red[band * line..][..line])
+                .map(offset);
             match across {
-                0 => offsets.iter_mut().zip(colours).for_each(|(own, offset)| *own = offset),
-                _ => offsets.as_chunks_mut().0.iter_mut().zip(colours).for_each(|(pair, offset)| *pair = [offset; 2]),
+                0 => offsets
+                    .iter_mut()
+                    .zip(colours)
+                    .for_each(|(own, offset)| *own = offset),
+                _ => offsets
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .zip(colours)
+                    .for_each(|(pair, offset)| *pair = [offset; 2]),
             }
             for (line, codes) in lines.chunks(width).zip(codes.chunks_mut(width)) {
                 let level = |(luma, offset): (&u8, &i16)| {
@@ -186,8 +254,11 @@ impl Picture {
                     continue;
                 }
                 for (x, (code, level)) in levels.enumerate() {
-                    let pair = |line: &[u8]| i32::from(line[x & !1]) + i32::from(line[(x | 1).min(width - 1)]);
-                    let beyond = 4 * i32::from(line[x]) - pair(lines) - pair(&lines[lines.len() - width..]);
+                    let pair = |line: &[u8]| {
+                        i32::from(line[x & !1]) + i32::from(line[(x | 1).min(width - 1)])
+                    };
+                    let beyond =
+                        4 * i32::from(line[x]) - pair(lines) - pair(&lines[lines.len() - width..]);
                     *code = ((i32::from(level) + detail * beyond / 4) >> 6).clamp(0, 255) as u8;
                 }
             }

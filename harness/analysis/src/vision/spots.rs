@@ -1,6 +1,6 @@
 //! The spots of light in a picture, before it is known which dot each is.
 
-use super::{CameraFault, ColourChannel, Picture, Point, PixelRect, USUAL_GAMMA};
+use super::{CameraFault, ColourChannel, Picture, PixelRect, Point, USUAL_GAMMA};
 use dotbench_model::units::median;
 
 /// A spot has at least this share of the brightest one's light, and of the room's light there.
@@ -26,8 +26,9 @@ pub struct Rise {
 }
 
 fn mean_light(pictures: &[Picture]) -> Vec<f32> {
-    let light: [f32; 256] =
-        std::array::from_fn(|code| ((code as f64 / 255.0).powf(USUAL_GAMMA) / pictures.len() as f64) as f32);
+    let light: [f32; 256] = std::array::from_fn(|code| {
+        ((code as f64 / 255.0).powf(USUAL_GAMMA) / pictures.len() as f64) as f32
+    });
     let mut sums = vec![0.0; pictures[0].rect().width * pictures[0].rect().height];
     for picture in pictures {
         sums.iter_mut()
@@ -43,32 +44,47 @@ impl Rise {
         let room = mean_light(dark);
         Self {
             rect: dark[0].rect(),
-            light: mean_light(lit).iter().zip(&room).map(|(lit, room)| lit - room).collect(),
+            light: mean_light(lit)
+                .iter()
+                .zip(&room)
+                .map(|(lit, room)| lit - room)
+                .collect(),
             room,
         }
     }
 
     /// Whether several pixels that the display lights are as bright as the camera can tell.
     pub fn is_clipped(&self) -> bool {
-        let clipped =
-            self.light.iter().zip(&self.room).filter(|(light, room)| **light > **room && **light + **room > CLIPPED.0);
+        let clipped = self
+            .light
+            .iter()
+            .zip(&self.room)
+            .filter(|(light, room)| **light > **room && **light + **room > CLIPPED.0);
         clipped.count() > CLIPPED.1
     }
 
     fn pixel(&self, at: Point, [x, y]: [i64; 2]) -> f64 {
-        self.rect.index(at.x.round() as i64 + x, at.y.round() as i64 + y).map_or(0.0, |index| self.light[index].into())
+        self.rect
+            .index(at.x.round() as i64 + x, at.y.round() as i64 + y)
+            .map_or(0.0, |index| self.light[index].into())
     }
 
     /// Around a point.
     pub fn at(&self, point: Point) -> f64 {
-        [[0, 0], [0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]].map(|step| self.pixel(point, step)).iter().sum::<f64>() / 6.0
+        [[0, 0], [0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]]
+            .map(|step| self.pixel(point, step))
+            .iter()
+            .sum::<f64>()
+            / 6.0
     }
 
     fn smoothed(&self) -> Vec<f32> {
         let along = |light: &[f32], step: usize| -> Vec<f32> {
             let at = |index: usize| light.get(index).copied().unwrap_or(0.0);
             (0..light.len())
-                .map(|index| (at(index.wrapping_sub(step)) + 2.0 * light[index] + at(index + step)) / 4.0)
+                .map(|index| {
+                    (at(index.wrapping_sub(step)) + 2.0 * light[index] + at(index + step)) / 4.0
+                })
                 .collect()
         };
         along(&along(&self.light, 1), self.rect.width)
@@ -76,21 +92,31 @@ impl Rise {
 
     /// Each spot's pixels, its peak first. Going down from the brightest, a pixel joins a neighbour's spot.
     fn basins(&self, light: &[f32]) -> Vec<Vec<usize>> {
-        let (least, width) = (FAINTEST * light.iter().copied().fold(0.0, f32::max), self.rect.width);
-        let mut pixels: Vec<usize> =
-            (0..light.len()).filter(|at| light[*at] > least.max(FAINTEST * self.room[*at])).collect();
+        let (least, width) = (
+            FAINTEST * light.iter().copied().fold(0.0, f32::max),
+            self.rect.width,
+        );
+        let mut pixels: Vec<usize> = (0..light.len())
+            .filter(|at| light[*at] > least.max(FAINTEST * self.room[*at]))
+            .collect();
         pixels.sort_by(|a, b| light[*b].total_cmp(&light[*a]));
         let (mut owners, mut basins) = (vec![usize::MAX; light.len()], Vec::<Vec<usize>>::new());
         for pixel in pixels {
-            let beside =
-                [1, width - 1, width, width + 1].into_iter().flat_map(|step| [pixel.wrapping_sub(step), pixel + step]);
-            let mut beside: Vec<usize> =
-                beside.filter_map(|at| owners.get(at).copied()).filter(|owner| *owner != usize::MAX).collect();
+            let beside = [1, width - 1, width, width + 1]
+                .into_iter()
+                .flat_map(|step| [pixel.wrapping_sub(step), pixel + step]);
+            let mut beside: Vec<usize> = beside
+                .filter_map(|at| owners.get(at).copied())
+                .filter(|owner| *owner != usize::MAX)
+                .collect();
             beside.sort_unstable();
             let owner = beside.first().copied().unwrap_or(basins.len());
             basins.resize_with(basins.len().max(owner + 1), Vec::new);
             for lesser in beside.into_iter().filter(|other| *other != owner) {
-                if basins[lesser].first().is_some_and(|peak| light[pixel] > DIP * light[*peak]) {
+                if basins[lesser]
+                    .first()
+                    .is_some_and(|peak| light[pixel] > DIP * light[*peak])
+                {
                     let moved = std::mem::take(&mut basins[lesser]);
                     moved.iter().for_each(|at| owners[*at] = owner);
                     basins[owner].extend(moved);
@@ -105,12 +131,24 @@ impl Rise {
 
     /// Over how many pixels the average spot's edge falls, at its steepest.
     fn edge(&self, centres: &[Point], reach: i64) -> f64 {
-        let stacked = |step: [i64; 2]| centres.iter().map(|centre| self.pixel(*centre, step)).sum::<f64>();
+        let stacked = |step: [i64; 2]| {
+            centres
+                .iter()
+                .map(|centre| self.pixel(*centre, step))
+                .sum::<f64>()
+        };
         let steepest = |[x, y]: [i64; 2]| {
             let profile: Vec<f64> = (0..=reach).map(|at| stacked([x * at, y * at])).collect();
-            profile.array_windows().map(|[inner, outer]| inner - outer).fold(0.0, f64::max)
+            profile
+                .array_windows()
+                .map(|[inner, outer]| inner - outer)
+                .fold(0.0, f64::max)
         };
-        stacked([0, 0]) / [[1, 0], [-1, 0], [0, 1], [0, -1]].map(steepest).into_iter().fold(f64::MIN_POSITIVE, f64::max)
+        stacked([0, 0])
+            / [[1, 0], [-1, 0], [0, 1], [0, -1]]
+                .map(steepest)
+                .into_iter()
+                .fold(f64::MIN_POSITIVE, f64::max)
     }
 }
 
@@ -124,19 +162,31 @@ pub struct Spots {
 impl Spots {
     /// `view` is the whole picture, and `digits` those of one module.
     pub fn find(rise: &Rise, view: PixelRect, digits: usize) -> Result<Self, CameraFault> {
-        let (light, PixelRect { left, top, width, height }) = (rise.smoothed(), rise.rect);
+        let (
+            light,
+            PixelRect {
+                left,
+                top,
+                width,
+                height,
+            },
+        ) = (rise.smoothed(), rise.rect);
         let spot = |basin: &Vec<usize>| {
             let core = basin
                 .iter()
                 .map(|at| (at, f64::from(light[*at] - CORE * light[basin[0]])))
                 .filter(|(_, weight)| *weight > 0.0);
-            let (sum, weight, area) = core.fold((Point::zeros(), 0.0, 0.0), |(sum, total, area), (at, weight)| {
-                (
-                    sum + Point::new((left + at % width) as f64, (top + at / width) as f64) * weight,
-                    total + weight,
-                    area + 1.0,
-                )
-            });
+            let (sum, weight, area) = core.fold(
+                (Point::zeros(), 0.0, 0.0),
+                |(sum, total, area), (at, weight)| {
+                    (
+                        sum + Point::new((left + at % width) as f64, (top + at / width) as f64)
+                            * weight,
+                        total + weight,
+                        area + 1.0,
+                    )
+                },
+            );
             (sum / weight, (area / std::f64::consts::PI).sqrt())
         };
         let (centres, radii): (Vec<Point>, Vec<f64>) = rise.basins(&light).iter().map(spot).unzip();

@@ -68,12 +68,23 @@ impl Doubt {
         let both = [taken, &self.choices];
         let channels: Vec<_> = both
             .iter()
-            .filter_map(|choices| choices.iter().find(|choice| choice.line == LINES[self.line]))
+            .filter_map(|choices| {
+                choices
+                    .iter()
+                    .find(|choice| choice.line == LINES[self.line])
+            })
             .map(|choice| &choice.channel)
             .collect();
-        let (line, which) = (if self.line == RESET { "RST" } else { "CLK I/O" }, join_list(&channels, "or"));
+        let (line, which) = (
+            if self.line == RESET { "RST" } else { "CLK I/O" },
+            join_list(&channels, "or"),
+        );
         let problem = format!("the verdict depends on whether {which} is the display's {line}");
-        question(capture, problem, both.map(|choices| flag(choices, Some(self.line))))
+        question(
+            capture,
+            problem,
+            both.map(|choices| flag(choices, Some(self.line))),
+        )
     }
 }
 
@@ -99,10 +110,23 @@ impl Chooser<'_> {
             Hint::None => ChosenBy::Behaviour,
             _ => ChosenBy::Name,
         };
-        let rivals = self.wires.open_to(line).into_iter().map(|wire| self.wires.channel(wire, line));
-        let better = rivals.filter(|other| hint < Hint::Whole && self.wires.hint_of(*other, line) > hint);
-        let not = better.max_by_key(|other| self.wires.hint_of(*other, line)).map(|other| all[other].name.clone());
-        Choice { line: LINES[line], channel: all[index].name.clone(), by, not, index }
+        let rivals = self
+            .wires
+            .open_to(line)
+            .into_iter()
+            .map(|wire| self.wires.channel(wire, line));
+        let better =
+            rivals.filter(|other| hint < Hint::Whole && self.wires.hint_of(*other, line) > hint);
+        let not = better
+            .max_by_key(|other| self.wires.hint_of(*other, line))
+            .map(|other| all[other].name.clone());
+        Choice {
+            line: LINES[line],
+            channel: all[index].name.clone(),
+            by,
+            not,
+            index,
+        }
     }
 
     fn on_wire(&self, line: usize, wire: usize) -> Choice {
@@ -110,27 +134,55 @@ impl Chooser<'_> {
     }
 
     fn bus(&self, trial: &Trial) -> Vec<Choice> {
-        let mut loads: Vec<Choice> = trial.loads.iter().map(|channel| self.choice(LOAD, *channel)).collect();
+        let mut loads: Vec<Choice> = trial
+            .loads
+            .iter()
+            .map(|channel| self.choice(LOAD, *channel))
+            .collect();
         if loads.len() > 1 {
             loads.iter_mut().for_each(|choice| choice.not = None);
         }
-        [SDCLK, DATA].map(|line| self.on_wire(line, trial.wires[line])).into_iter().chain(loads).collect()
+        [SDCLK, DATA]
+            .map(|line| self.on_wire(line, trial.wires[line]))
+            .into_iter()
+            .chain(loads)
+            .collect()
     }
 
     fn given(&self, line: usize) -> impl Iterator<Item = Choice> {
-        self.given[line].iter().flatten().map(move |channel| self.choice(line, *channel))
+        self.given[line]
+            .iter()
+            .flatten()
+            .map(move |channel| self.choice(line, *channel))
     }
 
     fn period(&self, wire: usize) -> Option<f64> {
-        self.wires.activity(wire).period().map(|ticks| self.wires.timebase.seconds(ticks))
+        self.wires
+            .activity(wire)
+            .period()
+            .map(|ticks| self.wires.timebase.seconds(ticks))
     }
 
     fn which_bus(&self, trials: &[Trial]) -> InputError {
-        let buses: Vec<Vec<Choice>> = trials.iter().take(MOST_LOADS).map(|trial| self.bus(trial)).collect();
-        let differs = |line: &usize| trials.iter().any(|trial| trial.wires[*line] != trials[0].wires[*line]);
-        let line = [LOAD, SDCLK, DATA].into_iter().find(differs).unwrap_or(LOAD);
-        let mut channels: Vec<Choice> =
-            buses.concat().into_iter().filter(|choice| choice.line == LINES[line]).collect();
+        let buses: Vec<Vec<Choice>> = trials
+            .iter()
+            .take(MOST_LOADS)
+            .map(|trial| self.bus(trial))
+            .collect();
+        let differs = |line: &usize| {
+            trials
+                .iter()
+                .any(|trial| trial.wires[*line] != trials[0].wires[*line])
+        };
+        let line = [LOAD, SDCLK, DATA]
+            .into_iter()
+            .find(differs)
+            .unwrap_or(LOAD);
+        let mut channels: Vec<Choice> = buses
+            .concat()
+            .into_iter()
+            .filter(|choice| choice.line == LINES[line])
+            .collect();
         channels.sort_by_key(|choice| choice.index);
         channels.dedup_by_key(|choice| choice.index);
         let problem = match trials.len() {
@@ -148,29 +200,57 @@ impl Chooser<'_> {
         question(
             self.capture,
             problem,
-            cascade.into_iter().chain(buses).map(|bus| flag(&[bus, rest.clone()].concat(), none)),
+            cascade
+                .into_iter()
+                .chain(buses)
+                .map(|bus| flag(&[bus, rest.clone()].concat(), none)),
         )
     }
 
     fn clock_alone(&self, wire: usize) -> Assignment {
-        Assignment { choices: vec![self.on_wire(CLOCK, wire)], doubts: Vec::new(), period: self.period(wire) }
+        Assignment {
+            choices: vec![self.on_wire(CLOCK, wire)],
+            doubts: Vec::new(),
+            period: self.period(wire),
+        }
     }
 
     /// Adds RST and CLK I/O to a bus.
     fn complete(&self, trial: &Trial) -> Result<Assignment, InputError> {
         let (wires, bus) = (&self.wires, self.bus(trial));
         let signal = |channel: usize| self.capture.channels()[channel].signal;
-        let is_load = |wire: usize| trial.loads.iter().any(|load| signal(*load) == signal(wires.survey.channels[wire]));
-        let free = |line: usize, taken: Option<usize>| -> Vec<usize> {
-            let is_free = |wire: &usize| !trial.wires.contains(wire) && !is_load(*wire) && Some(*wire) != taken;
-            wires.open_to(line).into_iter().filter(|wire| self.given[line].is_none() && is_free(wire)).collect()
+        let is_load = |wire: usize| {
+            trial
+                .loads
+                .iter()
+                .any(|load| signal(*load) == signal(wires.survey.channels[wire]))
         };
-        let clocks = optional::clocks(wires, &free(CLOCK, None), self.given[..BUS].iter().all(Option::is_none));
+        let free = |line: usize, taken: Option<usize>| -> Vec<usize> {
+            let is_free = |wire: &usize| {
+                !trial.wires.contains(wire) && !is_load(*wire) && Some(*wire) != taken
+            };
+            wires
+                .open_to(line)
+                .into_iter()
+                .filter(|wire| self.given[line].is_none() && is_free(wire))
+                .collect()
+        };
+        let clocks = optional::clocks(
+            wires,
+            &free(CLOCK, None),
+            self.given[..BUS].iter().all(Option::is_none),
+        );
         let reset = optional::reset(wires, trial, &free(RESET, clocks.first().copied()));
         let with = |reset: Option<usize>, clock: Option<usize>| -> Vec<Choice> {
-            let line =
-                |line: usize, wire: Option<usize>| self.given(line).chain(wire.map(|wire| self.on_wire(line, wire)));
-            bus.iter().cloned().chain(line(RESET, reset)).chain(line(CLOCK, clock)).collect()
+            let line = |line: usize, wire: Option<usize>| {
+                self.given(line)
+                    .chain(wire.map(|wire| self.on_wire(line, wire)))
+            };
+            bus.iter()
+                .cloned()
+                .chain(line(RESET, reset))
+                .chain(line(CLOCK, clock))
+                .collect()
         };
         if clocks.len() > 1 {
             let names = clocks.iter().map(|wire| self.on_wire(CLOCK, *wire).channel);
@@ -178,19 +258,33 @@ impl Chooser<'_> {
                 .into_iter()
                 .chain(clocks.iter().copied().map(Some))
                 .map(|clock| flag(&with(reset.taken, clock), Some(CLOCK)));
-            return Err(question(self.capture, format!("`clk_io` could be {}", join_list(names.take(8), "or")), flags));
+            return Err(question(
+                self.capture,
+                format!("`clk_io` could be {}", join_list(names.take(8), "or")),
+                flags,
+            ));
         }
         let clock = clocks.first().copied();
         let mut doubts: Vec<Doubt> = reset
             .doubts
             .iter()
             .take(MOST_DOUBTS)
-            .map(|other| Doubt { line: RESET, choices: with(*other, clock) })
+            .map(|other| Doubt {
+                line: RESET,
+                choices: with(*other, clock),
+            })
             .collect();
         if clock.is_some_and(|wire| wires.hint(wire, CLOCK) < Hint::Whole) {
-            doubts.push(Doubt { line: CLOCK, choices: with(reset.taken, None) });
+            doubts.push(Doubt {
+                line: CLOCK,
+                choices: with(reset.taken, None),
+            });
         }
-        Ok(Assignment { choices: with(reset.taken, clock), doubts, period: self.period(trial.wires[SDCLK]) })
+        Ok(Assignment {
+            choices: with(reset.taken, clock),
+            doubts,
+            period: self.period(trial.wires[SDCLK]),
+        })
     }
 
     fn choose(&self) -> Result<Assignment, InputError> {
@@ -201,15 +295,37 @@ impl Chooser<'_> {
             Some(_) => wires.open_to(CLOCK).first().copied(),
             None => optional::lone_clock(wires),
         };
-        let lacks = |line: &usize| wires.open_to(*line).iter().all(|wire| wires.hint(*wire, *line) == Hint::None);
-        match (&trials[..], alone.filter(|_| !is_bus_given && !is_bus_named)) {
+        let lacks = |line: &usize| {
+            wires
+                .open_to(*line)
+                .iter()
+                .all(|wire| wires.hint(*wire, *line) == Hint::None)
+        };
+        match (
+            &trials[..],
+            alone.filter(|_| !is_bus_given && !is_bus_named),
+        ) {
             (_, Some(clock)) => Ok(self.clock_alone(clock)),
             ([only], _) if is_sure => self.complete(only),
             ([], _) => {
-                let frames = wires.survey.framings.iter().flatten().any(|framing| framing.words > 1);
-                let line =
-                    [LOAD, SDCLK, DATA].into_iter().filter(|line| !frames || *line == DATA).find(lacks).unwrap_or(LOAD);
-                Err(ask(self.capture, format!("no one channel is named, or behaves, like `{}`", LINES[line])))
+                let frames = wires
+                    .survey
+                    .framings
+                    .iter()
+                    .flatten()
+                    .any(|framing| framing.words > 1);
+                let line = [LOAD, SDCLK, DATA]
+                    .into_iter()
+                    .filter(|line| !frames || *line == DATA)
+                    .find(lacks)
+                    .unwrap_or(LOAD);
+                Err(ask(
+                    self.capture,
+                    format!(
+                        "no one channel is named, or behaves, like `{}`",
+                        LINES[line]
+                    ),
+                ))
             }
             _ => Err(self.which_bus(&trials)),
         }
@@ -221,11 +337,20 @@ pub fn choose(capture: &Capture, flags: &[String]) -> Result<Assignment, InputEr
     let given = given::read(capture, flags)?;
     let names = Names::of(capture, &given);
     let mut wires = Wires::survey(capture, &names, &given, names.first(), false)?;
-    let best = contenders(&wires).0.first().map(|trial| (trial.gives, trial.hint(&wires)));
-    let is_settled =
-        best.is_some_and(|(gives, hint)| hint == Hint::Given || (gives == Yield::Digits && hint >= Hint::Whole));
+    let best = contenders(&wires)
+        .0
+        .first()
+        .map(|trial| (trial.gives, trial.hint(&wires)));
+    let is_settled = best.is_some_and(|(gives, hint)| {
+        hint == Hint::Given || (gives == Yield::Digits && hint >= Hint::Whole)
+    });
     if !is_settled && let Some(shortlist) = names.shortlist(capture)? {
         wires = Wires::survey(capture, &names, &given, &shortlist, true)?;
     }
-    Chooser { capture, given: &given, wires }.choose()
+    Chooser {
+        capture,
+        given: &given,
+        wires,
+    }
+    .choose()
 }

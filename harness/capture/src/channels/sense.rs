@@ -53,11 +53,20 @@ impl Sense {
 
     /// An address and then five rows in order, which 1 in 100,000 random bytes ends; none if they are that rare.
     pub(super) fn digits(&self) -> u32 {
-        self.orders.iter().map(|order| order.digits).filter(|digits| digits * 200 >= self.bytes).max().unwrap_or(0)
+        self.orders
+            .iter()
+            .map(|order| order.digits)
+            .filter(|digits| digits * 200 >= self.bytes)
+            .max()
+            .unwrap_or(0)
     }
 
     /// Above zero if commands outweigh the undefined words.
     pub(super) fn score(&self) -> i64 {
-        self.orders.iter().map(|order| i64::from(order.commands) - 2 * i64::from(order.undefined)).max().unwrap_or(0)
+        self.orders
+            .iter()
+            .map(|order| i64::from(order.commands) - 2 * i64::from(order.undefined))
+            .max()
+            .unwrap_or(0)
     }
 }

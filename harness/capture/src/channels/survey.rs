@@ -1,9 +1,9 @@
 //! How each of some channels moves, and what bytes come of taking any three for the bus.
 
 use super::sense::Sense;
-use dotbench_model::decoder::{LineLevels, Timebase};
 use crate::file::Capture;
 use dotbench_input::InputError;
+use dotbench_model::decoder::{LineLevels, Timebase};
 use std::ops::ControlFlow;
 
 /// As many as a change has bits.
@@ -48,7 +48,12 @@ impl Activity {
 
     /// From each rise to the next, sorted.
     fn periods(&self) -> Vec<i64> {
-        let rises: Vec<_> = self.times.iter().skip(usize::from(self.starts_high == Some(true))).step_by(2).collect();
+        let rises: Vec<_> = self
+            .times
+            .iter()
+            .skip(usize::from(self.starts_high == Some(true)))
+            .step_by(2)
+            .collect();
         let mut periods: Vec<_> = rises.windows(2).map(|pair| pair[1] - pair[0]).collect();
         periods.sort_unstable();
         periods
@@ -63,8 +68,12 @@ impl Activity {
     /// The frequency of a channel that keeps one pace, and not only in bursts of eight.
     pub(super) fn steady_hz(&self, timebase: Timebase) -> Option<f64> {
         let periods = self.periods();
-        let median = *periods.get(periods.len() / 2).filter(|_| periods.len() >= 8)? as f64;
-        let steady = periods.iter().filter(|period| (**period as f64 - median).abs() <= median / 8.0 + timebase.uncertainty_ticks);
+        let median = *periods
+            .get(periods.len() / 2)
+            .filter(|_| periods.len() >= 8)? as f64;
+        let steady = periods.iter().filter(|period| {
+            (**period as f64 - median).abs() <= median / 8.0 + timebase.uncertainty_ticks
+        });
         (steady.count() * 20 >= periods.len() * 19).then(|| 1.0 / (median * timebase.tick_seconds))
     }
 }
@@ -119,7 +128,11 @@ pub(super) struct Survey {
 
 impl Survey {
     /// `enough` is asked between batches of changes.
-    fn until(capture: &Capture, channels: &[usize], enough: impl Fn(&Self, usize) -> bool) -> Result<Self, InputError> {
+    fn until(
+        capture: &Capture,
+        channels: &[usize],
+        enough: impl Fn(&Self, usize) -> bool,
+    ) -> Result<Self, InputError> {
         let wires = channels.len();
         let mut survey = Self {
             channels: channels.to_vec(),
@@ -127,7 +140,13 @@ impl Survey {
             pulses: vec![0; wires],
             framings: vec![vec![Framing::default(); wires]; wires],
             is_whole: true,
-            rises: vec![Rises { count: 0, levels: [0; _] }; wires],
+            rises: vec![
+                Rises {
+                    count: 0,
+                    levels: [0; _]
+                };
+                wires
+            ],
             falls: vec![None; wires],
             last: LineLevels::UNKNOWN,
         };
@@ -136,7 +155,11 @@ impl Survey {
             batch.iter().for_each(|now| survey.step(*now));
             changes += batch.len();
             survey.is_whole = !enough(&survey, changes);
-            if survey.is_whole { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if survey.is_whole {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         })?;
         Ok(survey)
     }
@@ -146,23 +169,38 @@ impl Survey {
     }
 
     /// Until some channel has moved more than so often.
-    pub(super) fn while_quiet(capture: &Capture, channels: &[usize], edges: u64) -> Result<Self, InputError> {
-        Self::until(capture, channels, |survey, _| survey.activities.iter().any(|activity| activity.edges > edges))
+    pub(super) fn while_quiet(
+        capture: &Capture,
+        channels: &[usize],
+        edges: u64,
+    ) -> Result<Self, InputError> {
+        Self::until(capture, channels, |survey, _| {
+            survey
+                .activities
+                .iter()
+                .any(|activity| activity.edges > edges)
+        })
     }
 
     /// Until it has seen a good deal of traffic, from a LOAD and a clock that are not two bits of a counter.
     pub(super) fn start(capture: &Capture, channels: &[usize]) -> Result<Self, InputError> {
         Self::until(capture, channels, |survey, changes| {
-            let steady = |wire: usize| survey.activities[wire].steady_hz(capture.timebase()).is_some();
-            let mut pairs = survey
-                .framings
-                .iter()
-                .enumerate()
-                .flat_map(|(load, row)| row.iter().enumerate().map(move |(clock, framing)| (load, clock, framing)));
+            let steady = |wire: usize| {
+                survey.activities[wire]
+                    .steady_hz(capture.timebase())
+                    .is_some()
+            };
+            let mut pairs = survey.framings.iter().enumerate().flat_map(|(load, row)| {
+                row.iter()
+                    .enumerate()
+                    .map(move |(clock, framing)| (load, clock, framing))
+            });
             changes >= ENOUGH_CHANGES
                 && pairs.any(|(load, clock, framing)| {
                     framing.words >= ENOUGH_WORDS
-                        && (framing.senses.iter().any(|sense| sense.digits() > 0) || !steady(load) || !steady(clock))
+                        && (framing.senses.iter().any(|sense| sense.digits() > 0)
+                            || !steady(load)
+                            || !steady(clock))
                 })
         })
     }
@@ -173,14 +211,20 @@ impl Survey {
         for wire in bits(before.unknown ^ now.unknown) {
             self.falls[wire] = None;
             if now.unknown >> wire & 1 == 0 {
-                self.activities[wire].starts_high.get_or_insert(now.high >> wire & 1 == 1);
+                self.activities[wire]
+                    .starts_high
+                    .get_or_insert(now.high >> wire & 1 == 1);
             }
         }
         for wire in bits(moved) {
             let activity = &mut self.activities[wire];
             activity.edges += 1;
-            activity.digest = (activity.digest ^ now.at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
-            activity.times.extend((activity.times.len() < KEPT_EDGES).then_some(now.at));
+            activity.digest = (activity.digest ^ now.at as u64)
+                .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                .rotate_left(29);
+            activity
+                .times
+                .extend((activity.times.len() < KEPT_EDGES).then_some(now.at));
         }
         let rose = moved & now.high;
         for rises in bits(rose) {
@@ -190,17 +234,30 @@ impl Survey {
         }
         bits(rose).for_each(|load| self.close(load, rose, now.at));
         for load in bits(moved & !now.high) {
-            let mut fall = Fall { counts: [0; _], with: rose };
-            fall.counts.iter_mut().zip(&self.rises).for_each(|(count, rises)| *count = rises.count);
+            let mut fall = Fall {
+                counts: [0; _],
+                with: rose,
+            };
+            fall.counts
+                .iter_mut()
+                .zip(&self.rises)
+                .for_each(|(count, rises)| *count = rises.count);
             self.falls[load] = Some(fall);
         }
     }
 
     /// As in the decoder, a clock in the same tick as an edge of LOAD counts if the word needs it.
     fn close(&mut self, load: usize, rose: u32, at: i64) {
-        let Some(fall) = self.falls[load].take() else { return };
+        let Some(fall) = self.falls[load].take() else {
+            return;
+        };
         self.pulses[load] += 1;
-        for (clock, rises) in self.rises.iter().enumerate().filter(|(clock, _)| *clock != load) {
+        for (clock, rises) in self
+            .rises
+            .iter()
+            .enumerate()
+            .filter(|(clock, _)| *clock != load)
+        {
             let (clocks, end) = match rises.count - fall.counts[clock] {
                 0 => continue,
                 7 if fall.with >> clock & 1 == 1 => (8, rises.count),
@@ -215,15 +272,24 @@ impl Survey {
                 continue;
             }
             let levels = |rise: u64| rises.levels[rise as usize % KEPT_RISES];
-            (framing.whole, framing.words) = (framing.whole + 1, framing.words + u64::from(clocks == 8));
-            (framing.low, framing.high) = (framing.low | !levels(end - 2), framing.high | levels(end - 2));
+            (framing.whole, framing.words) =
+                (framing.whole + 1, framing.words + u64::from(clocks == 8));
+            (framing.low, framing.high) = (
+                framing.low | !levels(end - 2),
+                framing.high | levels(end - 2),
+            );
             framing.senses.resize(self.channels.len(), Sense::default());
-            for first in
-                (end - clocks.min(KEPT_RISES as u64 - 8)..end).step_by(8).take((MOST_BYTES - framing.bytes) as usize)
+            for first in (end - clocks.min(KEPT_RISES as u64 - 8)..end)
+                .step_by(8)
+                .take((MOST_BYTES - framing.bytes) as usize)
             {
                 framing.bytes += 1;
                 for (data, sense) in framing.senses.iter_mut().enumerate() {
-                    sense.take((0..8).map(|bit| ((levels(first + bit) >> data & 1) << bit) as u8).sum());
+                    sense.take(
+                        (0..8)
+                            .map(|bit| ((levels(first + bit) >> data & 1) << bit) as u8)
+                            .sum(),
+                    );
                 }
             }
         }

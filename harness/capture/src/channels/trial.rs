@@ -3,7 +3,9 @@
 //! The trap is a bus that is faulty beside another reading that is not. So a reading that decodes
 //! displaces a well-named one only where that carries nothing of the same words.
 
-use super::{BUS, DATA, LOAD, MOST_LOADS, SDCLK, names::Hint, sense::Sense, survey::Framing, wires::Wires};
+use super::{
+    BUS, DATA, LOAD, MOST_LOADS, SDCLK, names::Hint, sense::Sense, survey::Framing, wires::Wires,
+};
 
 /// What comes of three wires.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,12 +47,15 @@ fn gives(wires: &Wires<'_>, steady: &[bool], [clock, data, load]: [usize; BUS]) 
         && (!steady[clock]
             || 4 * framing.words > 3 * wires.survey.pulses[load]
             || framing.whole == wires.survey.pulses[load]);
-    let is_near = framing.near >= 2 && 4 * framing.near > 3 * wires.survey.pulses[load] && !steady[clock];
+    let is_near =
+        framing.near >= 2 && 4 * framing.near > 3 * wires.survey.pulses[load] && !steady[clock];
     let gives = match () {
         _ if sense.digits() > 0 => Yield::Digits,
         _ if is_framed && (steady[data] || !sense.moves) => Yield::Blanks,
         _ if is_framed && sense.score() > 0 => Yield::Commands,
-        _ if is_framed || (is_near && !steady[data] && wires.activity(data).edges > 2) => Yield::Attempts,
+        _ if is_framed || (is_near && !steady[data] && wires.activity(data).edges > 2) => {
+            Yield::Attempts
+        }
         _ => Yield::Nothing,
     };
     (gives, sense)
@@ -75,16 +80,23 @@ impl Trial {
         series.retain(|&(channel, wire)| {
             let speaks = |load: usize| {
                 let framing = framing(wires, clock, load);
-                gives(wires, steady, [clock, data, load]).0 >= Yield::Commands || mostly(wires, load, framing.near)
+                gives(wires, steady, [clock, data, load]).0 >= Yield::Commands
+                    || mostly(wires, load, framing.near)
             };
-            channel == wires.channel(own, LOAD) || wires.hint_of(channel, LOAD) >= Hint::Own || wire.is_some_and(speaks)
+            channel == wires.channel(own, LOAD)
+                || wires.hint_of(channel, LOAD) >= Hint::Own
+                || wire.is_some_and(speaks)
         });
         let is_idle = |&mut (channel, wire): &mut (usize, Option<usize>)| {
             wires.hint_of(channel, LOAD) != Hint::Given
                 && wire.is_none_or(|wire| wire != own && wires.activity(wire).edges < 2)
         };
         while series.pop_if(is_idle).is_some() {}
-        self.loads = series.into_iter().take(MOST_LOADS).map(|(channel, _)| channel).collect();
+        self.loads = series
+            .into_iter()
+            .take(MOST_LOADS)
+            .map(|(channel, _)| channel)
+            .collect();
         if self.loads.is_empty() {
             self.loads.push(wires.channel(own, LOAD));
         }
@@ -101,7 +113,10 @@ impl Trial {
 
     /// That of its worst-named line.
     pub(super) fn hint(&self, wires: &Wires<'_>) -> Hint {
-        (0..BUS).map(|line| wires.hint(self.wires[line], line)).min().unwrap_or_default()
+        (0..BUS)
+            .map(|line| wires.hint(self.wires[line], line))
+            .min()
+            .unwrap_or_default()
     }
 
     /// Well named, or named alike, as `u3_sck`, `u3_mosi` and `u3_cs`.
@@ -111,14 +126,24 @@ impl Trial {
             .map(|line| (line, wires.name(self.wires[line], line)))
             .collect();
         self.hint(wires) >= Hint::Part
-            && names.windows(2).all(|pair| pair[0].1.rest(pair[0].0) == pair[1].1.rest(pair[1].0))
+            && names
+                .windows(2)
+                .all(|pair| pair[0].1.rest(pair[0].0) == pair[1].1.rest(pair[1].0))
     }
 
     /// For each line on which the two differ, whether this one's name is better, as good, or worse.
-    fn names_against(&self, other: &Self, wires: &Wires<'_>, best: Hint) -> Vec<std::cmp::Ordering> {
+    fn names_against(
+        &self,
+        other: &Self,
+        wires: &Wires<'_>,
+        best: Hint,
+    ) -> Vec<std::cmp::Ordering> {
         let rank = |trial: &Self, line: usize| {
             let hint = wires.hint(trial.wires[line], line).min(best);
-            (hint, std::cmp::Reverse(wires.name(trial.wires[line], line).depth))
+            (
+                hint,
+                std::cmp::Reverse(wires.name(trial.wires[line], line).depth),
+            )
         };
         (0..BUS)
             .filter(|line| self.wires[*line] != other.wires[*line])
@@ -135,7 +160,10 @@ impl Trial {
     fn beats(&self, other: &Self, wires: &Wires<'_>) -> bool {
         if self.frames_better(other, wires)
             && self.gives >= other.gives
-            && self.names_against(other, wires, Hint::Whole).iter().all(|name| name.is_ge())
+            && self
+                .names_against(other, wires, Hint::Whole)
+                .iter()
+                .all(|name| name.is_ge())
         {
             return true;
         }
@@ -159,10 +187,13 @@ impl Trial {
             let (wire, words) = (self.wires[line], other.framing(wires));
             let is_busy = match line {
                 LOAD => words.low >> wire & 1 == 1,
-                _ => words.senses[wire].moves || framing(wires, wire, other.wires[LOAD]).clocked > 0,
+                _ => {
+                    words.senses[wire].moves || framing(wires, wire, other.wires[LOAD]).clocked > 0
+                }
             };
             wire != other.wires[line]
-                && (is_busy || wires.name(wire, line).depth < wires.name(other.wires[line], line).depth)
+                && (is_busy
+                    || wires.name(wire, line).depth < wires.name(other.wires[line], line).depth)
         };
         !is_swapped && other.hint(wires) < Hint::Whole && (0..BUS).any(takes_part)
     }
@@ -171,12 +202,29 @@ impl Trial {
 /// The trial of the best name for each line, if each has one and only one.
 fn by_names(wires: &Wires<'_>, steady: &[bool]) -> Option<Trial> {
     let best = |line: usize| {
-        let rank = |wire: &usize| (wires.hint(*wire, line), std::cmp::Reverse(wires.name(*wire, line).depth));
+        let rank = |wire: &usize| {
+            (
+                wires.hint(*wire, line),
+                std::cmp::Reverse(wires.name(*wire, line).depth),
+            )
+        };
         let open = wires.open_to(line);
-        let best = open.iter().map(rank).max().filter(|(hint, _)| *hint > Hint::None)?;
+        let best = open
+            .iter()
+            .map(rank)
+            .max()
+            .filter(|(hint, _)| *hint > Hint::None)?;
         let named: Vec<usize> = open.into_iter().filter(|wire| rank(wire) == best).collect();
-        let in_series = |wire: &usize| wires.series(named[0]).iter().any(|(_, other)| *other == Some(*wire));
-        let busiest = named.iter().copied().max_by_key(|wire| wires.activity(*wire).edges)?;
+        let in_series = |wire: &usize| {
+            wires
+                .series(named[0])
+                .iter()
+                .any(|(_, other)| *other == Some(*wire))
+        };
+        let busiest = named
+            .iter()
+            .copied()
+            .max_by_key(|wire| wires.activity(*wire).edges)?;
         (named.len() == 1 || (line == LOAD && named.iter().all(in_series))).then_some(busiest)
     };
     let three = [best(SDCLK)?, best(DATA)?, best(LOAD)?];
@@ -186,19 +234,36 @@ fn by_names(wires: &Wires<'_>, steady: &[bool]) -> Option<Trial> {
 
 /// The trials that could be the bus, the likeliest first, and whether a lone one is sure enough to be taken.
 pub(super) fn contenders(wires: &Wires<'_>) -> (Vec<Trial>, bool) {
-    let steady: Vec<bool> = (0..wires.survey.channels.len()).map(|wire| wires.steady_hz(wire).is_some()).collect();
+    let steady: Vec<bool> = (0..wires.survey.channels.len())
+        .map(|wire| wires.steady_hz(wire).is_some())
+        .collect();
     let [clocks, datas, loads] = [SDCLK, DATA, LOAD].map(|line| wires.open_to(line));
     let counts = |trial: &Trial| {
         trial.gives > Yield::Blanks
             || (trial.gives == Yield::Blanks && wires.hint(trial.wires[DATA], DATA) == Hint::Given)
     };
     let mut all = Vec::new();
-    for (&clock, &load) in clocks.iter().flat_map(|clock| loads.iter().map(move |load| (clock, load))) {
-        let datas = datas.iter().filter(|data| clock != load && ![clock, load].contains(data));
-        all.extend(datas.map(|&data| Trial::of(wires, &steady, [clock, data, load])).filter(counts));
+    for (&clock, &load) in clocks
+        .iter()
+        .flat_map(|clock| loads.iter().map(move |load| (clock, load)))
+    {
+        let datas = datas
+            .iter()
+            .filter(|data| clock != load && ![clock, load].contains(data));
+        all.extend(
+            datas
+                .map(|&data| Trial::of(wires, &steady, [clock, data, load]))
+                .filter(counts),
+        );
     }
-    all.sort_by_key(|trial| std::cmp::Reverse((trial.gives, trial.hint(wires), trial.words, trial.score)));
-    if let Some(best) = all.first().filter(|best| best.gives == Yield::Digits).cloned() {
+    all.sort_by_key(|trial| {
+        std::cmp::Reverse((trial.gives, trial.hint(wires), trial.words, trial.score))
+    });
+    if let Some(best) = all
+        .first()
+        .filter(|best| best.gives == Yield::Digits)
+        .cloned()
+    {
         // A second display on the same bus may be sent no whole digit.
         let is_beside = |trial: &Trial| {
             trial.gives == Yield::Commands
@@ -207,39 +272,55 @@ pub(super) fn contenders(wires: &Wires<'_>) -> (Vec<Trial>, bool) {
         };
         // Of the two sides of an inverter, nothing tells which the display is on.
         let is_inverse = |trial: &Trial| {
-            [SDCLK, LOAD].iter().all(|line| trial.wires[*line] == best.wires[*line])
-                && wires.activity(trial.wires[DATA]).is_inverse_of(wires.activity(best.wires[DATA]))
+            [SDCLK, LOAD]
+                .iter()
+                .all(|line| trial.wires[*line] == best.wires[*line])
+                && wires
+                    .activity(trial.wires[DATA])
+                    .is_inverse_of(wires.activity(best.wires[DATA]))
         };
         all.retain(|trial| {
             trial.gives == Yield::Digits
                 || is_inverse(trial)
-                || (is_beside(trial) && wires.hint(trial.wires[LOAD], LOAD) >= wires.hint(best.wires[LOAD], LOAD))
+                || (is_beside(trial)
+                    && wires.hint(trial.wires[LOAD], LOAD) >= wires.hint(best.wires[LOAD], LOAD))
         });
     } else if all.iter().any(|trial| trial.words > 1) {
-        all.retain(|trial| trial.words > 0 || trial.gives == Yield::Commands || !steady[trial.wires[SDCLK]]);
+        all.retain(|trial| {
+            trial.words > 0 || trial.gives == Yield::Commands || !steady[trial.wires[SDCLK]]
+        });
     }
     let named = by_names(wires, &steady);
     let mut field: Vec<Trial> = Vec::new();
     let is_due = |named: &Trial| match all.first() {
         Some(best) if best.gives == Yield::Digits => false,
         Some(best) => {
-            named.hint(wires) >= Hint::Whole || (best.gives < Yield::Commands && named.framing(wires).clocked > 0)
+            named.hint(wires) >= Hint::Whole
+                || (best.gives < Yield::Commands && named.framing(wires).clocked > 0)
         }
         None => true,
     };
-    for trial in
-        all.iter().take(256).map(|trial| trial.clone().with_cascade(wires, &steady)).chain(named.clone().filter(is_due))
+    for trial in all
+        .iter()
+        .take(256)
+        .map(|trial| trial.clone().with_cascade(wires, &steady))
+        .chain(named.clone().filter(is_due))
     {
         if !field.iter().any(|other| other.is_same(&trial)) {
             field.push(trial);
         }
     }
-    let mut left: Vec<Trial> =
-        field.iter().filter(|trial| !field.iter().any(|other| other.beats(trial, wires))).cloned().collect();
+    let mut left: Vec<Trial> = field
+        .iter()
+        .filter(|trial| !field.iter().any(|other| other.beats(trial, wires)))
+        .cloned()
+        .collect();
     if left.is_empty() {
         left = field;
     }
-    let [only] = &left[..] else { return (left, false) };
+    let [only] = &left[..] else {
+        return (left, false);
+    };
     let hidden = named.filter(|named| {
         only.gives == Yield::Digits
             && named.hint(wires) >= Hint::Whole
@@ -249,10 +330,13 @@ pub(super) fn contenders(wires: &Wires<'_>) -> (Vec<Trial>, bool) {
     // With no whole digit among them, words may be another chip's, and steady ones a counter's.
     let is_counter = steady[only.wires[SDCLK]] && steady[only.wires[LOAD]];
     let is_anothers = match wires.hint(only.wires[LOAD], LOAD) {
-        Hint::None => only.gives < Yield::Commands && !wires.name(only.wires[LOAD], LOAD).is_nameless(),
+        Hint::None => {
+            only.gives < Yield::Commands && !wires.name(only.wires[LOAD], LOAD).is_nameless()
+        }
         hint => hint == Hint::Part,
     };
-    let is_sure = only.gives == Yield::Digits || only.is_named(wires) || !(is_counter || is_anothers);
+    let is_sure =
+        only.gives == Yield::Digits || only.is_named(wires) || !(is_counter || is_anothers);
     left.extend(hidden);
     (left, is_sure)
 }

@@ -1,9 +1,14 @@
 //! The surveyed channels, each with its names. Two probes on one line, or one net under two names, are one wire.
 
-use super::{LINES, LOAD, given::Given, names::{Hint, Name}, survey::{Activity, MOST_SURVEYED, Survey}};
-use dotbench_model::decoder::Timebase;
+use super::{
+    LINES, LOAD,
+    given::Given,
+    names::{Hint, Name},
+    survey::{Activity, MOST_SURVEYED, Survey},
+};
 use crate::file::Capture;
 use dotbench_input::InputError;
+use dotbench_model::decoder::Timebase;
 use std::{cmp::Reverse, collections::HashSet};
 
 /// A channel with more edges than this is busy: no RST, but perhaps a line of the bus.
@@ -67,7 +72,12 @@ impl Names {
                 }
             }
         }
-        Ok(Some(kept.into_iter().take(MOST_SURVEYED).map(|(channel, _)| channel).collect()))
+        Ok(Some(
+            kept.into_iter()
+                .take(MOST_SURVEYED)
+                .map(|(channel, _)| channel)
+                .collect(),
+        ))
     }
 }
 
@@ -90,28 +100,45 @@ impl<'a> Wires<'a> {
         channels: &[usize],
         whole: bool,
     ) -> Result<Self, InputError> {
-        let mut survey = if whole { Survey::whole(capture, channels) } else { Survey::start(capture, channels) }?;
-        let quiet: Vec<usize> =
-            (0..channels.len()).filter(|wire| survey.activities[*wire].edges <= FEW_EDGES).collect();
+        let mut survey = if whole {
+            Survey::whole(capture, channels)
+        } else {
+            Survey::start(capture, channels)
+        }?;
+        let quiet: Vec<usize> = (0..channels.len())
+            .filter(|wire| survey.activities[*wire].edges <= FEW_EDGES)
+            .collect();
         if !survey.is_whole && !quiet.is_empty() {
-            let later =
-                Survey::while_quiet(capture, &quiet.iter().map(|wire| channels[*wire]).collect::<Vec<_>>(), FEW_EDGES)?;
+            let later = Survey::while_quiet(
+                capture,
+                &quiet.iter().map(|wire| channels[*wire]).collect::<Vec<_>>(),
+                FEW_EDGES,
+            )?;
             match later.is_whole {
-                true => {
-                    quiet.iter().zip(later.activities).for_each(|(wire, activity)| survey.activities[*wire] = activity)
-                }
+                true => quiet
+                    .iter()
+                    .zip(later.activities)
+                    .for_each(|(wire, activity)| survey.activities[*wire] = activity),
                 false => survey = Survey::whole(capture, channels)?,
             }
         }
         let all = capture.channels();
         let best = |wire: usize| {
-            let twins = (0..channels.len()).filter(|other| *other == wire || are_twins(&survey, wire, *other));
+            let twins = (0..channels.len())
+                .filter(|other| *other == wire || are_twins(&survey, wire, *other));
             let signals: Vec<usize> = twins.map(|twin| all[channels[twin]].signal).collect();
-            let on_it: Vec<usize> = (0..all.len()).filter(|channel| signals.contains(&all[*channel].signal)).collect();
+            let on_it: Vec<usize> = (0..all.len())
+                .filter(|channel| signals.contains(&all[*channel].signal))
+                .collect();
             let depth = |channel: usize| all[channel].name.matches('.').count();
             std::array::from_fn(|line| {
-                let rank = |channel: &usize| (Reverse(names.hints[*channel][line]), depth(*channel));
-                on_it.iter().copied().min_by_key(rank).unwrap_or(channels[wire])
+                let rank =
+                    |channel: &usize| (Reverse(names.hints[*channel][line]), depth(*channel));
+                on_it
+                    .iter()
+                    .copied()
+                    .min_by_key(rank)
+                    .unwrap_or(channels[wire])
             })
         };
         Ok(Self {
@@ -127,12 +154,16 @@ impl<'a> Wires<'a> {
     /// Those that may be a line: what was given for it, or else all that were given for no other.
     pub(super) fn open_to(&self, line: usize) -> Vec<usize> {
         let is_given = |wire: &usize, line: usize| self.hint(*wire, line) == Hint::Given;
-        let is_first = |wire: &usize| !(0..*wire).any(|other| are_twins(&self.survey, *wire, other));
+        let is_first =
+            |wire: &usize| !(0..*wire).any(|other| are_twins(&self.survey, *wire, other));
         let is_open = |wire: &usize| match self.given[line] {
             Some(_) => is_given(wire, line),
             None => !(0..LINES.len()).any(|other| is_given(wire, other)),
         };
-        (0..self.best.len()).filter(is_first).filter(is_open).collect()
+        (0..self.best.len())
+            .filter(is_first)
+            .filter(is_open)
+            .collect()
     }
 
     pub(super) fn channel(&self, wire: usize, line: usize) -> usize {
@@ -162,15 +193,26 @@ impl<'a> Wires<'a> {
     /// The LOADs that were given; or else those that are named in one series with this, in its order, with their wires.
     pub(super) fn series(&self, load: usize) -> Vec<(usize, Option<usize>)> {
         let all = self.capture.channels();
-        let wire_of =
-            |channel: usize| self.survey.channels.iter().position(|own| all[*own].signal == all[channel].signal);
+        let wire_of = |channel: usize| {
+            self.survey
+                .channels
+                .iter()
+                .position(|own| all[*own].signal == all[channel].signal)
+        };
         let own = self.name(load, LOAD);
         let channels = match (&self.given[LOAD], &own.series) {
             (Some(given), _) => given.clone(),
             (None, Some((stem, _))) if self.hint(load, LOAD) > Hint::None => {
-                let named = (0..all.len()).filter(|channel| self.hint_of(*channel, LOAD) > Hint::None);
+                let named =
+                    (0..all.len()).filter(|channel| self.hint_of(*channel, LOAD) > Hint::None);
                 let place = |channel: usize| {
-                    Some((Name::of(&all[channel]).series.filter(|(other, _)| other == stem)?.1, channel))
+                    Some((
+                        Name::of(&all[channel])
+                            .series
+                            .filter(|(other, _)| other == stem)?
+                            .1,
+                        channel,
+                    ))
                 };
                 let mut places: Vec<_> = named.filter_map(place).collect();
                 places.sort_unstable();
@@ -178,7 +220,10 @@ impl<'a> Wires<'a> {
             }
             _ => vec![self.channel(load, LOAD)],
         };
-        channels.into_iter().map(|channel| (channel, wire_of(channel))).collect()
+        channels
+            .into_iter()
+            .map(|channel| (channel, wire_of(channel)))
+            .collect()
     }
 }
 

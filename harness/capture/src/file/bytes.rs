@@ -37,18 +37,31 @@ impl Bytes {
             true => kept_on_disk(file),
             false => Ok(file),
         });
-        let plain = Self { file: file.map_err(InputError::unreadable)?, gzipped: false };
-        Ok(Self { gzipped: plain.start(2)? == [0x1F, 0x8B], ..plain })
+        let plain = Self {
+            file: file.map_err(InputError::unreadable)?,
+            gzipped: false,
+        };
+        Ok(Self {
+            gzipped: plain.start(2)? == [0x1F, 0x8B],
+            ..plain
+        })
     }
 
     pub(super) fn reader(&self) -> Result<Box<dyn Read + '_>, InputError> {
         let file = self.file()?;
-        Ok(if self.gzipped { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) })
+        Ok(if self.gzipped {
+            Box::new(MultiGzDecoder::new(file))
+        } else {
+            Box::new(file)
+        })
     }
 
     pub(super) fn start(&self, most: u64) -> Result<Vec<u8>, InputError> {
         let mut start = Vec::new();
-        self.reader()?.take(most).read_to_end(&mut start).map_err(unreadable)?;
+        self.reader()?
+            .take(most)
+            .read_to_end(&mut start)
+            .map_err(unreadable)?;
         Ok(start)
     }
 
@@ -59,18 +72,30 @@ impl Bytes {
     }
 
     pub(super) fn unpack(&mut self) -> Result<(), InputError> {
-        if self.gzipped { self.unpack_from(0) } else { Ok(()) }
+        if self.gzipped {
+            self.unpack_from(0)
+        } else {
+            Ok(())
+        }
     }
 
     /// Takes for its own the gzip that starts at an offset.
     pub(super) fn unpack_from(&mut self, offset: u64) -> Result<(), InputError> {
-        self.file.seek(io::SeekFrom::Start(offset)).map_err(unreadable)?;
+        self.file
+            .seek(io::SeekFrom::Start(offset))
+            .map_err(unreadable)?;
         let mut packed = MultiGzDecoder::new(&self.file).take(MOST_UNPACKED);
         let file = kept_on_disk(&mut packed).map_err(unreadable)?;
         if packed.limit() == 0 {
-            return Err(InputError::new("the file unpacks to more than the limit of 4 GiB", "unpack it first"));
+            return Err(InputError::new(
+                "the file unpacks to more than the limit of 4 GiB",
+                "unpack it first",
+            ));
         }
-        *self = Self { file, gzipped: false };
+        *self = Self {
+            file,
+            gzipped: false,
+        };
         Ok(())
     }
 }

@@ -17,7 +17,10 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub(super) fn new(bytes: &'a Bytes) -> Result<Self, InputError> {
         let encoding = detect_encoding(&bytes.start(1 << 16)?);
-        let text = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes.reader()?);
+        let text = DecodeReaderBytesBuilder::new()
+            .encoding(Some(encoding))
+            .strip_bom(true)
+            .build(bytes.reader()?);
         Ok(Self {
             reader: BufReader::with_capacity(1 << 16, text),
             line: String::new(),
@@ -39,7 +42,11 @@ impl<'a> Lines<'a> {
             line.extend(&buffer[..length]);
             self.reader.consume(length + usize::from(end.is_some()));
             if line.len() > LONGEST_LINE {
-                let problem = format!("line {} is over the limit of {} MiB", self.number + 1, LONGEST_LINE >> 20);
+                let problem = format!(
+                    "line {} is over the limit of {} MiB",
+                    self.number + 1,
+                    LONGEST_LINE >> 20
+                );
                 return Err(InputError::new(
                     problem,
                     "check that the file is a sigrok session, a VCD, an FST or a CSV",
@@ -49,7 +56,10 @@ impl<'a> Lines<'a> {
                 continue;
             }
             let half_an_ending = self.after_return && line.is_empty() && ending == Some(b'\n');
-            (self.number, self.after_return) = (self.number + usize::from(!half_an_ending), ending == Some(b'\r'));
+            (self.number, self.after_return) = (
+                self.number + usize::from(!half_an_ending),
+                ending == Some(b'\r'),
+            );
             if line.trim_ascii().is_empty() {
                 line.clear();
             }

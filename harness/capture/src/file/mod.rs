@@ -11,10 +11,10 @@ mod volts;
 
 pub use csv::unit;
 
-use dotbench_model::decoder::{LineLevels, Timebase};
-use dotbench_input::InputError;
-use dotbench_model::units::{Hertz, Seconds, Volts};
 use bytes::Bytes;
+use dotbench_input::InputError;
+use dotbench_model::decoder::{LineLevels, Timebase};
+use dotbench_model::units::{Hertz, Seconds, Volts};
 use std::{ops::ControlFlow, path::Path};
 use volts::Highs;
 
@@ -34,7 +34,11 @@ pub struct Channel {
 
 impl Channel {
     pub(super) fn new(name: String, signal: usize) -> Self {
-        Self { name, signal, highs: None }
+        Self {
+            name,
+            signal,
+            highs: None,
+        }
     }
 }
 
@@ -51,7 +55,12 @@ pub type Sink<'a> = &'a mut dyn FnMut(&[LineLevels]) -> ControlFlow<()>;
 
 trait Format {
     /// Bit n of each change is the signal `picked[n]`. Gives the last tick.
-    fn stream(&self, bytes: &Bytes, picked: &[Option<usize>], out: &mut Batch<'_>) -> Result<i64, InputError>;
+    fn stream(
+        &self,
+        bytes: &Bytes,
+        picked: &[Option<usize>],
+        out: &mut Batch<'_>,
+    ) -> Result<i64, InputError>;
 }
 
 struct Header {
@@ -63,14 +72,21 @@ struct Header {
 
 impl Header {
     fn new(format: impl Format + 'static, channels: Vec<Channel>, timebase: Timebase) -> Self {
-        Self { format: Box::new(format), channels, timebase, guesses: Vec::new() }
+        Self {
+            format: Box::new(format),
+            channels,
+            timebase,
+            guesses: Vec::new(),
+        }
     }
 
     fn read(bytes: &mut Bytes, options: Options) -> Result<Self, InputError> {
         options.rate.map(checked_rate).transpose()?;
         match &bytes.start(9)?[..] {
             [] => Err(damaged("the file is empty")),
-            [b'P', b'K', 0..=8, ..] => bytes.unpack().and_then(|()| session::open(bytes.file()?, options.rate)),
+            [b'P', b'K', 0..=8, ..] => bytes
+                .unpack()
+                .and_then(|()| session::open(bytes.file()?, options.rate)),
             start if fst::is_one(start) => bytes.unpack().and_then(|()| fst::open(bytes, options)),
             _ if vcd::is_one(bytes)? => vcd::open(bytes, options),
             _ => csv::open(bytes, options),
@@ -107,32 +123,56 @@ impl Batch<'_> {
 
 /// The bits that stand for no signal.
 fn unpicked(picked: &[Option<usize>]) -> u32 {
-    (0..).zip(picked).filter(|(_, signal)| signal.is_some()).fold(u32::MAX, |rest, (bit, _)| rest & !(1 << bit))
+    (0..)
+        .zip(picked)
+        .filter(|(_, signal)| signal.is_some())
+        .fold(u32::MAX, |rest, (bit, _)| rest & !(1 << bit))
 }
 
 fn damaged(problem: impl Into<String>) -> InputError {
-    InputError::new(problem, "the file is cut off or corrupt: save or export the capture again")
+    InputError::new(
+        problem,
+        "the file is cut off or corrupt: save or export the capture again",
+    )
 }
 
 fn checked_rate(rate: Hertz) -> Result<Hertz, InputError> {
     match (1.0..=1e12).contains(&rate.0) {
         true => Ok(rate),
-        false => Err(InputError::new(format!("{rate} is no sample rate"), "give the right one with --samplerate")),
+        false => Err(InputError::new(
+            format!("{rate} is no sample rate"),
+            "give the right one with --samplerate",
+        )),
     }
 }
 
 /// A timebase whose ticks are samples.
 fn sampled(rate: Option<Hertz>) -> Result<Timebase, InputError> {
-    let missing = || InputError::new("the file does not state its sample rate", "give it, as in `--samplerate 24MHz`");
+    let missing = || {
+        InputError::new(
+            "the file does not state its sample rate",
+            "give it, as in `--samplerate 24MHz`",
+        )
+    };
     checked_rate(rate.ok_or_else(missing)?).map(Timebase::sampled)
 }
 
 /// A dump's timebase, which is exact unless it was sampled at a rate.
 fn simulated(tick: f64, rate: Option<Hertz>) -> Result<Timebase, InputError> {
-    let sample = rate.map(checked_rate).transpose()?.map_or(0.0, |rate| 1.0 / rate.0 / tick);
+    let sample = rate
+        .map(checked_rate)
+        .transpose()?
+        .map_or(0.0, |rate| 1.0 / rate.0 / tick);
     // Times that were rounded to the timescale are off by up to a tick more.
-    let doubt = if (sample - sample.round()).abs() < 1e-6 { sample.round() } else { sample + 1.0 };
-    Ok(Timebase { tick_seconds: tick, uncertainty_ticks: doubt })
+    let doubt = if (sample - sample.round()).abs() < 1e-6 {
+        sample.round()
+    } else {
+        sample + 1.0
+    };
+    Ok(Timebase {
+        tick_seconds: tick,
+        uncertainty_ticks: doubt,
+    })
 }
 
 /// An open capture. Its format is told from its content.
@@ -144,13 +184,19 @@ pub struct Capture {
 
 impl Capture {
     pub fn open(path: &Path, options: Options) -> Result<Self, InputError> {
-        let opened = Bytes::open(path).and_then(|mut bytes| Ok((Header::read(&mut bytes, options)?, bytes)));
+        let opened =
+            Bytes::open(path).and_then(|mut bytes| Ok((Header::read(&mut bytes, options)?, bytes)));
         let (header, bytes) = opened.map_err(|error| error.in_file(path.display()))?;
-        Ok(Self { name: path.display().to_string(), bytes, header })
+        Ok(Self {
+            name: path.display().to_string(),
+            bytes,
+            header,
+        })
     }
 
     pub fn reopen(&mut self, options: Options) -> Result<(), InputError> {
-        self.header = Header::read(&mut self.bytes, options).map_err(|error| error.in_file(&self.name))?;
+        self.header =
+            Header::read(&mut self.bytes, options).map_err(|error| error.in_file(&self.name))?;
         Ok(())
     }
 
@@ -174,10 +220,21 @@ impl Capture {
     /// Reads from the start. Bit n of each change is the channel `picked[n]`, of at most 32. Gives
     /// the last tick.
     pub fn stream(&self, picked: &[Option<usize>], sink: Sink<'_>) -> Result<i64, InputError> {
-        let signals: Vec<_> = picked.iter().map(|channel| Some(self.channels()[(*channel)?].signal)).collect();
-        let mut batch = Batch { sink, changes: Vec::new(), last: LineLevels::UNKNOWN, stopped: false };
-        let end =
-            self.header.format.stream(&self.bytes, &signals, &mut batch).map_err(|error| error.in_file(&self.name))?;
+        let signals: Vec<_> = picked
+            .iter()
+            .map(|channel| Some(self.channels()[(*channel)?].signal))
+            .collect();
+        let mut batch = Batch {
+            sink,
+            changes: Vec::new(),
+            last: LineLevels::UNKNOWN,
+            stopped: false,
+        };
+        let end = self
+            .header
+            .format
+            .stream(&self.bytes, &signals, &mut batch)
+            .map_err(|error| error.in_file(&self.name))?;
         batch.flush();
         Ok(end)
     }

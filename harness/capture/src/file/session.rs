@@ -1,6 +1,6 @@
 //! sigrok's `.sr`: a zip of a `metadata` file and raw samples, in one entry or in many.
 
-use super::{Batch, Bytes, LineLevels, Channel, Format, Header, damaged, sampled, unpicked};
+use super::{Batch, Bytes, Channel, Format, Header, LineLevels, damaged, sampled, unpicked};
 use dotbench_input::InputError;
 use dotbench_model::units::Hertz;
 use std::{
@@ -35,30 +35,62 @@ pub(super) fn open(file: &File, rate: Option<Hertz>) -> Result<Header, InputErro
             "save it from PulseView as .sr, or export a VCD or a CSV",
         )
     };
-    (archive.by_name("metadata").map_err(not_a_session)?.take(MOST_METADATA).read_to_end(&mut text))
-        .map_err(|error| damaged(format!("the session's metadata cannot be read: {error}")))?;
+    (archive
+        .by_name("metadata")
+        .map_err(not_a_session)?
+        .take(MOST_METADATA)
+        .read_to_end(&mut text))
+    .map_err(|error| damaged(format!("the session's metadata cannot be read: {error}")))?;
     let text = String::from_utf8_lossy(&text);
     let device = text.lines().take_while(|line| line.trim() != "[device 2]");
-    let keys: HashMap<&str, &str> =
-        device.filter_map(|line| line.split_once('=')).map(|(key, value)| (key.trim(), value.trim())).collect();
+    let keys: HashMap<&str, &str> = device
+        .filter_map(|line| line.split_once('='))
+        .map(|(key, value)| (key.trim(), value.trim()))
+        .collect();
     let stem = keys.get("capturefile").ok_or_else(|| {
-        InputError::new("the session has no logic channel", "capture the bus as logic, not as analog")
+        InputError::new(
+            "the session has no logic channel",
+            "capture the bus as logic, not as analog",
+        )
     })?;
-    let width = keys.get("unitsize").and_then(|width| width.parse().ok()).filter(|width| (1..=8).contains(width));
+    let width = keys
+        .get("unitsize")
+        .and_then(|width| width.parse().ok())
+        .filter(|width| (1..=8).contains(width));
     let width: usize = width.ok_or_else(|| damaged("the session's `unitsize` is not 1 to 8"))?;
-    let channel = |signal| Some(Channel::new(keys.get(&*format!("probe{}", signal + 1))?.replace("\\s", " "), signal));
-    let stated = keys.get("samplerate").and_then(|rate| rate.parse().ok().or(rate.parse().ok().map(Hertz)));
+    let channel = |signal| {
+        Some(Channel::new(
+            keys.get(&*format!("probe{}", signal + 1))?
+                .replace("\\s", " "),
+            signal,
+        ))
+    };
+    let stated = keys
+        .get("samplerate")
+        .and_then(|rate| rate.parse().ok().or(rate.parse().ok().map(Hertz)));
 
     let entries: Vec<usize> = match archive.index_for_name(stem) {
         Some(only) => vec![only],
-        None => (1..).map_while(|chunk: u64| archive.index_for_name(&format!("{stem}-{chunk}"))).collect(),
+        None => (1..)
+            .map_while(|chunk: u64| archive.index_for_name(&format!("{stem}-{chunk}")))
+            .collect(),
     };
-    let held =
-        archive.file_names().flatten().filter(|name| name == stem || name.starts_with(&format!("{stem}-"))).count();
+    let held = archive
+        .file_names()
+        .flatten()
+        .filter(|name| name == stem || name.starts_with(&format!("{stem}-")))
+        .count();
     if entries.is_empty() || entries.len() != held {
-        return Err(damaged(format!("the session lacks its samples `{stem}-{}`", entries.len() + 1)));
+        return Err(damaged(format!(
+            "the session lacks its samples `{stem}-{}`",
+            entries.len() + 1
+        )));
     }
-    Ok(Header::new(Session { entries, width }, (0..8 * width).filter_map(channel).collect(), sampled(rate.or(stated))?))
+    Ok(Header::new(
+        Session { entries, width },
+        (0..8 * width).filter_map(channel).collect(),
+        sampled(rate.or(stated))?,
+    ))
 }
 
 /// Finds the samples in which a picked signal changes.
@@ -75,7 +107,11 @@ struct Scanner {
 
 impl Scanner {
     fn new(width: usize, picked: &[Option<usize>]) -> Self {
-        let signals = || (0..).zip(picked).filter_map(|(bit, signal)| Some((bit, (*signal)?)));
+        let signals = || {
+            (0..)
+                .zip(picked)
+                .filter_map(|(bit, signal)| Some((bit, (*signal)?)))
+        };
         let table = |byte: usize| {
             std::array::from_fn(|value| {
                 signals()
@@ -86,13 +122,27 @@ impl Scanner {
             })
         };
         let mask = signals().fold(0, |mask, (_, signal)| mask | 1 << signal);
-        Self { width, mask, spread: (0..width).map(table).collect(), unknown: unpicked(picked), last: 0, at: 0 }
+        Self {
+            width,
+            mask,
+            spread: (0..width).map(table).collect(),
+            unknown: unpicked(picked),
+            last: 0,
+            at: 0,
+        }
     }
 
     #[inline]
     fn emit(&self, at: i64, sample: &[u8], out: &mut Batch<'_>) {
-        let high = sample.iter().zip(&self.spread).fold(0, |high, (byte, table)| high | table[usize::from(*byte)]);
-        out.push(LineLevels { at, high, unknown: self.unknown });
+        let high = sample
+            .iter()
+            .zip(&self.spread)
+            .fold(0, |high, (byte, table)| high | table[usize::from(*byte)]);
+        out.push(LineLevels {
+            at,
+            high,
+            unknown: self.unknown,
+        });
     }
 
     fn scan(&mut self, bytes: &[u8], out: &mut Batch<'_>) {
@@ -109,13 +159,22 @@ impl Scanner {
     fn one_by_one(&mut self, bytes: &[u8], out: &mut Batch<'_>) {
         for sample in bytes.chunks_exact(self.width) {
             self.emit(self.at, sample, out);
-            (self.at, self.last) =
-                (self.at + 1, sample.iter().rev().fold(0, |value, byte| value << 8 | u64::from(*byte)));
+            (self.at, self.last) = (
+                self.at + 1,
+                sample
+                    .iter()
+                    .rev()
+                    .fold(0, |value, byte| value << 8 | u64::from(*byte)),
+            );
         }
     }
 
     /// Compares eight bytes at a time with themselves a sample earlier. Gives what is left over.
-    fn by_words<'a, const WIDTH: usize>(&mut self, bytes: &'a [u8], out: &mut Batch<'_>) -> &'a [u8] {
+    fn by_words<'a, const WIDTH: usize>(
+        &mut self,
+        bytes: &'a [u8],
+        out: &mut Batch<'_>,
+    ) -> &'a [u8] {
         let (bits, sample) = (8 * WIDTH, (1u64 << (8 * WIDTH)) - 1);
         let mask = self.mask * (u64::MAX / sample);
         let (words, rest) = bytes.as_chunks::<8>();
@@ -124,7 +183,11 @@ impl Scanner {
             let mut changed = (word ^ (word << bits | self.last)) & mask;
             while changed != 0 {
                 let index = changed.trailing_zeros() as usize / bits;
-                self.emit(self.at + index as i64, &chunk[index * WIDTH..][..WIDTH], out);
+                self.emit(
+                    self.at + index as i64,
+                    &chunk[index * WIDTH..][..WIDTH],
+                    out,
+                );
                 changed &= !(sample << (index * bits));
             }
             (self.at, self.last) = (self.at + (8 / WIDTH) as i64, word >> (64 - bits));
@@ -134,14 +197,24 @@ impl Scanner {
 }
 
 impl Format for Session {
-    fn stream(&self, bytes: &Bytes, picked: &[Option<usize>], out: &mut Batch<'_>) -> Result<i64, InputError> {
-        let broken =
-            |error: &dyn std::fmt::Display| damaged(format!("the session's samples cannot be unpacked: {error}"));
-        let (mut archive, mut scanner) = (archive(bytes.file()?)?, Scanner::new(self.width, picked));
+    fn stream(
+        &self,
+        bytes: &Bytes,
+        picked: &[Option<usize>],
+        out: &mut Batch<'_>,
+    ) -> Result<i64, InputError> {
+        let broken = |error: &dyn std::fmt::Display| {
+            damaged(format!("the session's samples cannot be unpacked: {error}"))
+        };
+        let (mut archive, mut scanner) =
+            (archive(bytes.file()?)?, Scanner::new(self.width, picked));
         let (mut block, mut held) = (vec![0; BLOCK * self.width], 0);
         for &entry in &self.entries {
             let mut entry = archive.by_index(entry).map_err(|error| broken(&error))?;
-            while let read @ 1.. = entry.read(&mut block[held..]).map_err(|error| broken(&error))? {
+            while let read @ 1.. = entry
+                .read(&mut block[held..])
+                .map_err(|error| broken(&error))?
+            {
                 let whole = (held + read) / self.width * self.width;
                 scanner.scan(&block[..whole], out);
                 block.copy_within(whole..held + read, 0);
@@ -151,6 +224,10 @@ impl Format for Session {
                 }
             }
         }
-        if held > 0 { Err(damaged("the session ends within a sample")) } else { Ok(scanner.at) }
+        if held > 0 {
+            Err(damaged("the session ends within a sample"))
+        } else {
+            Ok(scanner.at)
+        }
     }
 }

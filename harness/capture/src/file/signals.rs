@@ -1,6 +1,6 @@
 //! A simulator's variables, as VCD and FST both have them: scopes, vectors, and nine levels.
 
-use super::{LineLevels, Channel};
+use super::{Channel, LineLevels};
 use dotbench_input::InputError;
 use std::ops::Range;
 
@@ -25,7 +25,11 @@ pub(super) struct Declarations {
 impl Declarations {
     pub(super) fn enter(&mut self, scope: &str) -> Result<(), InputError> {
         self.scopes.push(format!("{scope}."));
-        if self.scopes.len() > 256 || scope.len() > 4096 { Err(too_many_names()) } else { Ok(()) }
+        if self.scopes.len() > 256 || scope.len() > 4096 {
+            Err(too_many_names())
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn leave(&mut self) {
@@ -40,7 +44,12 @@ impl Declarations {
     }
 
     /// `kept` is what the caller keeps of the variable, in bytes.
-    pub(super) fn name(&mut self, signals: Range<usize>, reference: &str, kept: usize) -> Result<(), InputError> {
+    pub(super) fn name(
+        &mut self,
+        signals: Range<usize>,
+        reference: &str,
+        kept: usize,
+    ) -> Result<(), InputError> {
         self.bytes += kept;
         for (signal, name) in signals.clone().zip(bit_names(reference, signals.len())) {
             let name = self.scopes.concat() + &name;
@@ -50,7 +59,11 @@ impl Declarations {
                 break;
             }
         }
-        if self.bytes > MOST_NAME_BYTES { Err(too_many_names()) } else { Ok(()) }
+        if self.bytes > MOST_NAME_BYTES {
+            Err(too_many_names())
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -66,7 +79,10 @@ pub(super) fn bit_names(reference: &str, width: usize) -> impl Iterator<Item = S
     let (name, left, right) = range(reference).unwrap_or((reference, 0, 0));
     (0..width as i64).map(move |bit| match (width, right) {
         (1, 0) => name.to_owned(),
-        _ => format!("{name}[{}]", i64::from(right) + if left < right { -bit } else { bit }),
+        _ => format!(
+            "{name}[{}]",
+            i64::from(right) + if left < right { -bit } else { bit }
+        ),
     })
 }
 
@@ -81,9 +97,16 @@ pub(super) fn level(character: u8) -> Option<Option<bool>> {
 }
 
 /// Applies a variable's value to those of its signals that are picked.
-pub(super) fn assign(signals: &Range<usize>, value: &[u8], picked: &[Option<usize>], now: &mut LineLevels) {
+pub(super) fn assign(
+    signals: &Range<usize>,
+    value: &[u8],
+    picked: &[Option<usize>],
+    now: &mut LineLevels,
+) {
     for (line, signal) in (0..).zip(picked) {
-        let Some(signal) = signal.filter(|signal| signals.contains(signal)) else { continue };
+        let Some(signal) = signal.filter(|signal| signals.contains(signal)) else {
+            continue;
+        };
         // A short value is extended with zeros, or with its leftmost bit if that has no level.
         let extension = || level(*value.first()?).flatten().map(|_| false);
         let character = value.iter().rev().nth(signal - signals.start);

@@ -1,9 +1,19 @@
 //! Readings of the meter, which are believed only if they are neither reversed, nor a short, nor stale.
 
 use super::{MOST_DROP, Stop, drive::Drive, probe::Probe};
-use dotbench_instruments::{BenchError, Meter, scpi::{ScpiRole, ScpiError}};
-use dotbench_model::{display::{Control, Word, WordWrite, spec::TYPICAL_DOT_CURRENT}, units::Amps};
-use dotbench_analysis::{LimitWindow, ripple_in_dots, reading::{Integration, MeterRange, MeterReading, CurrentSample}};
+use dotbench_analysis::{
+    LimitWindow,
+    reading::{CurrentSample, Integration, MeterRange, MeterReading},
+    ripple_in_dots,
+};
+use dotbench_instruments::{
+    BenchError, Meter,
+    scpi::{ScpiError, ScpiRole},
+};
+use dotbench_model::{
+    display::{Control, Word, WordWrite, spec::TYPICAL_DOT_CURRENT},
+    units::Amps,
+};
 use std::time::Duration;
 
 /// No state draws this many times the datasheet's most current, not even every dot at 100 %.
@@ -33,12 +43,24 @@ fn stale() -> BenchError {
 }
 
 fn meter<'d>(drive: &'d mut Drive<'_>) -> &'d mut dyn Meter {
-    drive.bench().meter.as_deref_mut().expect("the scenario was checked against the fixture")
+    drive
+        .bench()
+        .meter
+        .as_deref_mut()
+        .expect("the scenario was checked against the fixture")
 }
 
 fn sample(drive: &Drive<'_>, probe: &Probe, reading: MeterReading) -> CurrentSample {
-    let dots = ripple_in_dots(&drive.panel().state(), probe.multiplex_clock(), reading.aperture);
-    CurrentSample { amps: reading.amps, uncertainty: reading.uncertainty, ripple: TYPICAL_DOT_CURRENT * dots }
+    let dots = ripple_in_dots(
+        &drive.panel().state(),
+        probe.multiplex_clock(),
+        reading.aperture,
+    );
+    CurrentSample {
+        amps: reading.amps,
+        uncertainty: reading.uncertainty,
+        ripple: TYPICAL_DOT_CURRENT * dots,
+    }
 }
 
 #[derive(Default)]
@@ -54,14 +76,19 @@ impl Ammeter {
     }
 
     pub(super) fn saw_nothing(&self) -> bool {
-        self.last.is_some_and(|last| last.amps < nothing(last.uncertainty))
+        self.last
+            .is_some_and(|last| last.amps < nothing(last.uncertainty))
     }
 
     fn repeats(&self, reading: MeterReading) -> bool {
         self.last.is_some_and(|last| last.amps == reading.amps)
     }
 
-    fn take(&mut self, drive: &mut Drive<'_>, integration: Integration) -> Result<MeterReading, BenchError> {
+    fn take(
+        &mut self,
+        drive: &mut Drive<'_>,
+        integration: Integration,
+    ) -> Result<MeterReading, BenchError> {
         drive.flush()?;
         let reading = meter(drive).read(integration)?;
         self.readings += 1;
@@ -79,7 +106,12 @@ impl Ammeter {
         if reading.amps + nothing(reading.uncertainty) < Amps::ZERO {
             let change = (self.take(drive, integration)?.amps - reading.amps).abs();
             let steady = change < reading.amps.abs() * STEADY;
-            return Err(if steady { BenchError::MeterReversed(reading.amps) } else { BenchError::NoisyMeter(change) }.into());
+            return Err(if steady {
+                BenchError::MeterReversed(reading.amps)
+            } else {
+                BenchError::NoisyMeter(change)
+            }
+            .into());
         }
         if reading.overload || reading.amps > drive.panel().max_current() * SHORT {
             return Err(Stop::Short(reading.amps));
@@ -101,8 +133,12 @@ impl Ammeter {
     ) -> Result<MeterReading, BenchError> {
         let again = self.take(drive, integration)?;
         if again.amps != suspect.amps {
-            let (doubt, (times, dots)) = (again.uncertainty + sample(drive, probe, again).ripple, REPEATS_WITHIN);
-            let agrees = (again.amps - suspect.amps).abs() <= doubt * times + TYPICAL_DOT_CURRENT * dots;
+            let (doubt, (times, dots)) = (
+                again.uncertainty + sample(drive, probe, again).ripple,
+                REPEATS_WITHIN,
+            );
+            let agrees =
+                (again.amps - suspect.amps).abs() <= doubt * times + TYPICAL_DOT_CURRENT * dots;
             return if agrees { Ok(again) } else { Err(stale()) };
         }
         // Nothing at all is for the contact check to explain, and no reason to light the display.
@@ -135,34 +171,56 @@ impl Ammeter {
 
     /// The reading on the high range rules out each shunt that would brown out a display that failed
     /// to go to sleep.
-    fn read_low(&mut self, drive: &mut Drive<'_>, high: CurrentSample, window: LimitWindow<Amps>) -> Result<CurrentSample, BenchError> {
+    fn read_low(
+        &mut self,
+        drive: &mut Drive<'_>,
+        high: CurrentSample,
+        window: LimitWindow<Amps>,
+    ) -> Result<CurrentSample, BenchError> {
         let ranges = meter(drive).ranges().to_vec();
-        let limit = window.max.or(window.min).map_or(Amps::ZERO, |bound| bound.value);
+        let limit = window
+            .max
+            .or(window.min)
+            .map_or(Amps::ZERO, |bound| bound.value);
         let suits = |range: &MeterRange| {
             range.full_scale >= limit.max(high.amps - high.uncertainty)
                 && (range.shunt * (high.amps + high.uncertainty)).0 < MOST_DROP.0 / 2.0
         };
         let top = ranges.len() - 1;
-        for (index, range) in ranges.iter().enumerate().filter(|(index, range)| *index == top || suits(range)) {
+        for (index, range) in ranges
+            .iter()
+            .enumerate()
+            .filter(|(index, range)| *index == top || suits(range))
+        {
             if index == top && !window.is_near_limit(high.amps, high.uncertainty) {
                 break;
             }
             meter(drive).select(index)?;
             let modules = drive.panel().modules() as f64;
-            drive.wait(Duration::from_secs_f64(TIME_CONSTANTS * range.shunt.0 * FARADS * modules))?;
+            drive.wait(Duration::from_secs_f64(
+                TIME_CONSTANTS * range.shunt.0 * FARADS * modules,
+            ))?;
             let mut reading = self.take_fresh(drive, Integration::Normal)?;
             if !reading.overload && window.is_near_limit(reading.amps, reading.uncertainty) {
                 reading = self.take_fresh(drive, Integration::Long)?;
             }
             if !reading.overload {
-                return Ok(CurrentSample { amps: reading.amps, uncertainty: reading.uncertainty, ripple: Amps::ZERO });
+                return Ok(CurrentSample {
+                    amps: reading.amps,
+                    uncertainty: reading.uncertainty,
+                    ripple: Amps::ZERO,
+                });
             }
         }
         Ok(high)
     }
 
     /// Reads on whatever range the meter is on, of a display that must not be woken.
-    fn take_fresh(&mut self, drive: &mut Drive<'_>, integration: Integration) -> Result<MeterReading, BenchError> {
+    fn take_fresh(
+        &mut self,
+        drive: &mut Drive<'_>,
+        integration: Integration,
+    ) -> Result<MeterReading, BenchError> {
         for _ in 0..TRIES {
             let reading = self.take(drive, integration)?;
             if reading.overload || reading.amps == Amps::ZERO || !self.repeats(reading) {
@@ -173,10 +231,18 @@ impl Ammeter {
         Err(stale())
     }
 
-    pub(super) fn check_noise(&mut self, drive: &mut Drive<'_>, probe: &Probe, readings: usize) -> Result<Amps, Stop> {
+    pub(super) fn check_noise(
+        &mut self,
+        drive: &mut Drive<'_>,
+        probe: &Probe,
+        readings: usize,
+    ) -> Result<Amps, Stop> {
         // Blank and dim, so that not even a dot that is stuck on adds its ripple.
         drive.reset();
-        drive.write([WordWrite::new(0, Word::Clear), WordWrite::control(Control::DIMMEST)])?;
+        drive.write([
+            WordWrite::new(0, Word::Clear),
+            WordWrite::control(Control::DIMMEST),
+        ])?;
         let (mut least, mut most) = (Amps(f64::INFINITY), Amps(f64::NEG_INFINITY));
         for _ in 0..readings {
             let amps = self.read(drive, probe, Integration::Normal)?.amps;

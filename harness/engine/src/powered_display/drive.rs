@@ -1,8 +1,11 @@
 //! The lines to a powered display, and its model, kept in step.
 
-use dotbench_instruments::{Instruments, BenchError, Fixture, Interrupt, OutputLevels, PowerGuard};
-use dotbench_model::{display::{Control, Panel, Word, WordWrite, spec}, units::{Amps, Volts}};
 use dotbench_analysis::HistoryEntry;
+use dotbench_instruments::{BenchError, Fixture, Instruments, Interrupt, OutputLevels, PowerGuard};
+use dotbench_model::{
+    display::{Control, Panel, Word, WordWrite, spec},
+    units::{Amps, Volts},
+};
 use std::time::Duration;
 
 /// Sent early beyond this, so that a signal is seen and no USB call nears its time limit.
@@ -33,11 +36,24 @@ pub(super) struct Drive<'a> {
 }
 
 impl<'a> Drive<'a> {
-    pub(super) fn power_up(bench: &'a mut Instruments, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
+    pub(super) fn power_up(
+        bench: &'a mut Instruments,
+        panel: Panel,
+        interrupt: &'a Interrupt,
+    ) -> Result<Self, BenchError> {
         interrupt.check()?;
         let started = bench.timer.timestamp();
         let (power, volts) = (PowerGuard::power_up(bench)?, spec::NOMINAL_SUPPLY);
-        let mut drive = Self { started, power, panel, interrupt, volts, log: Vec::new(), queued: true, revision: 0 };
+        let mut drive = Self {
+            started,
+            power,
+            panel,
+            interrupt,
+            volts,
+            log: Vec::new(),
+            queued: true,
+            revision: 0,
+        };
         drive.restart();
         Ok(drive)
     }
@@ -67,7 +83,11 @@ impl<'a> Drive<'a> {
     }
 
     pub(super) fn elapsed(&self) -> Duration {
-        self.power.instruments.timer.timestamp().saturating_sub(self.started)
+        self.power
+            .instruments
+            .timer
+            .timestamp()
+            .saturating_sub(self.started)
     }
 
     pub(super) fn volts(&self) -> Volts {
@@ -127,7 +147,11 @@ impl<'a> Drive<'a> {
     }
 
     pub(super) fn clock_input(&self) -> ClockInput {
-        if self.lines().clksel { ClockInput::Oscillator } else { ClockInput::External }
+        if self.lines().clksel {
+            ClockInput::Oscillator
+        } else {
+            ClockInput::External
+        }
     }
 
     /// Never both clocks at once.
@@ -152,7 +176,10 @@ impl<'a> Drive<'a> {
 
     pub(super) fn set_volts(&mut self, volts: Volts) -> Result<(), BenchError> {
         self.wait(Duration::ZERO)?;
-        self.bench().supply.as_mut().map_or(Ok(()), |supply| supply.set(volts))?;
+        self.bench()
+            .supply
+            .as_mut()
+            .map_or(Ok(()), |supply| supply.set(volts))?;
         self.volts = volts;
         Ok(())
     }
@@ -161,7 +188,10 @@ impl<'a> Drive<'a> {
         self.power.select_high_range()
     }
 
-    pub(super) fn write(&mut self, writes: impl IntoIterator<Item = WordWrite>) -> Result<(), BenchError> {
+    pub(super) fn write(
+        &mut self,
+        writes: impl IntoIterator<Item = WordWrite>,
+    ) -> Result<(), BenchError> {
         let family = self.panel.part().family();
         for write in writes {
             let awake = match write.word {
@@ -171,7 +201,9 @@ impl<'a> Drive<'a> {
             if awake == Some(true) {
                 self.follow_with_clock(true);
             }
-            self.bench().link.word(write.module, write.word.encode(family));
+            self.bench()
+                .link
+                .word(write.module, write.word.encode(family));
             if awake == Some(false) {
                 self.follow_with_clock(false);
             }
@@ -192,7 +224,11 @@ impl<'a> Drive<'a> {
 
     pub(super) fn flush(&mut self) -> Result<(), BenchError> {
         self.interrupt.check()?;
-        if std::mem::take(&mut self.queued) { self.bench().link.flush() } else { Ok(()) }
+        if std::mem::take(&mut self.queued) {
+            self.bench().link.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn wait(&mut self, time: Duration) -> Result<(), BenchError> {

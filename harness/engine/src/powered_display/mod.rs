@@ -3,8 +3,8 @@
 mod ammeter;
 mod contact;
 mod drive;
-mod probe;
 pub mod optical;
+mod probe;
 mod supply;
 mod traffic;
 mod wires;
@@ -17,11 +17,17 @@ pub use supply::excess_drop;
 pub use traffic::bus_channels;
 pub use wires::watched;
 
-use dotbench_instruments::{Instruments, BenchError, Camera, Fixture, Interrupt, WireFault};
-use dotbench_model::{display::{Panel, WordWrite}, units::{Amps, Hertz, Volts}};
-use dotbench_analysis::{HistoryEntry, LimitWindow, reading::{ClockReading, Integration, CurrentSample}};
 use ammeter::Ammeter;
 use contact::Contact;
+use dotbench_analysis::{
+    HistoryEntry, LimitWindow,
+    reading::{ClockReading, CurrentSample, Integration},
+};
+use dotbench_instruments::{BenchError, Camera, Fixture, Instruments, Interrupt, WireFault};
+use dotbench_model::{
+    display::{Panel, WordWrite},
+    units::{Amps, Hertz, Volts},
+};
 use drive::Drive;
 use probe::Probe;
 use std::time::Duration;
@@ -57,7 +63,11 @@ pub struct PoweredDisplay<'a> {
 
 impl<'a> PoweredDisplay<'a> {
     /// Leaves the display as every scenario finds it.
-    pub fn power_up(bench: &'a mut Instruments, panel: Panel, interrupt: &'a Interrupt) -> Result<Self, BenchError> {
+    pub fn power_up(
+        bench: &'a mut Instruments,
+        panel: Panel,
+        interrupt: &'a Interrupt,
+    ) -> Result<Self, BenchError> {
         let drive = Drive::power_up(bench, panel, interrupt)?;
         Ok(Self {
             drive,
@@ -107,7 +117,11 @@ impl<'a> PoweredDisplay<'a> {
     }
 
     fn camera(&mut self) -> &mut dyn Camera {
-        self.drive.bench().camera.as_deref_mut().expect("the fixture has a camera")
+        self.drive
+            .bench()
+            .camera
+            .as_deref_mut()
+            .expect("the fixture has a camera")
     }
 
     /// What was sent and read so far, for a diagnosis to explain.
@@ -146,7 +160,11 @@ impl<'a> PoweredDisplay<'a> {
     }
 
     /// `heaviest` is the most that the scenario typically draws. Gives a note if the supply was raised for it.
-    pub fn set_supply(&mut self, wanted: Volts, heaviest: Amps) -> Result<Option<String>, BenchError> {
+    pub fn set_supply(
+        &mut self,
+        wanted: Volts,
+        heaviest: Amps,
+    ) -> Result<Option<String>, BenchError> {
         supply::set(&mut self.drive, wanted, heaviest)
     }
 
@@ -169,7 +187,11 @@ impl<'a> PoweredDisplay<'a> {
     }
 
     /// Takes a sleeping display's current again, on the range that suits `window`.
-    pub fn current_asleep(&mut self, high: CurrentSample, window: LimitWindow<Amps>) -> Result<CurrentSample, BenchError> {
+    pub fn current_asleep(
+        &mut self,
+        high: CurrentSample,
+        window: LimitWindow<Amps>,
+    ) -> Result<CurrentSample, BenchError> {
         self.ammeter.read_asleep(&mut self.drive, high, window)
     }
 
@@ -181,7 +203,10 @@ impl<'a> PoweredDisplay<'a> {
         };
         match self.external_clock() {
             Some(wanted) if !dotbench_analysis::clock::matches_external_clock(reading, wanted) => {
-                Err(BenchError::WrongExternalClock { seen: reading.hertz, wanted })
+                Err(BenchError::WrongExternalClock {
+                    seen: reading.hertz,
+                    wanted,
+                })
             }
             _ => Ok(reading),
         }
@@ -190,7 +215,9 @@ impl<'a> PoweredDisplay<'a> {
     /// The frequency of the bench's own clock, while that drives CLK I/O.
     pub fn external_clock(&self) -> Option<Hertz> {
         let clock = self.fixture().file.external_clock.as_ref();
-        clock.filter(|_| self.drive.lines().external_clock).map(|clock| clock.frequency)
+        clock
+            .filter(|_| self.drive.lines().external_clock)
+            .map(|clock| clock.frequency)
     }
 
     /// The clock was last seen silent while the display was awake, so no dot may be lit.
@@ -222,6 +249,7 @@ impl<'a> PoweredDisplay<'a> {
 
     /// Fails if readings of a steady current scatter enough to hide a dot; else gives their scatter.
     pub fn check_noise(&mut self, readings: usize) -> Result<Amps, Stop> {
-        self.ammeter.check_noise(&mut self.drive, &self.probe, readings)
+        self.ammeter
+            .check_noise(&mut self.drive, &self.probe, readings)
     }
 }

@@ -1,9 +1,12 @@
 //! The analyser's view of the socket.
 
 use super::drive::Drive;
-use dotbench_instruments::{BenchError, analyser::measure_clock};
-use dotbench_model::{display::{Control, spec}, units::Hertz};
 use dotbench_analysis::reading::ClockReading;
+use dotbench_instruments::{BenchError, analyser::measure_clock};
+use dotbench_model::{
+    display::{Control, spec},
+    units::Hertz,
+};
 use std::time::Duration;
 
 /// Some hundreds of cycles of any clock in range.
@@ -52,17 +55,33 @@ impl Probe {
         let link = &mut bench.link;
         let samples = analyser.capture(length, &mut || {
             words.iter().for_each(|word| link.word(None, *word));
-            if words.is_empty() { Ok(()) } else { link.flush() }.and(interrupt.check())
+            if words.is_empty() {
+                Ok(())
+            } else {
+                link.flush()
+            }
+            .and(interrupt.check())
         })?;
         self.rate = analyser.rate();
-        self.saw_nothing = samples.iter().all(|sample| (sample ^ samples[0]) & spec.channels.clk_io.mask() == 0);
+        self.saw_nothing = samples
+            .iter()
+            .all(|sample| (sample ^ samples[0]) & spec.channels.clk_io.mask() == 0);
         Ok(samples)
     }
 
-    pub(super) fn clock(&mut self, drive: &mut Drive<'_>, length: Duration) -> Result<ClockReading, BenchError> {
+    pub(super) fn clock(
+        &mut self,
+        drive: &mut Drive<'_>,
+        length: Duration,
+    ) -> Result<ClockReading, BenchError> {
         let samples = self.capture(drive, length, &[])?;
 
-        let spec = drive.fixture().file.analyser.as_ref().expect("it has just captured");
+        let spec = drive
+            .fixture()
+            .file
+            .analyser
+            .as_ref()
+            .expect("it has just captured");
         let reading = measure_clock(&samples, spec.channels.clk_io.mask(), self.rate);
         self.saw_nothing = reading.is_silent();
         self.unclocked = reading.is_silent() && drive.panel().control() != Control::PowerDown;

@@ -10,7 +10,11 @@ const CAPTURE: Duration = Duration::from_micros(200);
 const MOST_NOISE: f64 = 0.1;
 
 /// Each line's key in a fixture, its name, and its level.
-type Line = (&'static str, &'static str, fn(&mut OutputLevels) -> &mut bool);
+type Line = (
+    &'static str,
+    &'static str,
+    fn(&mut OutputLevels) -> &mut bool,
+);
 
 /// The last is CLKSEL, with which the clock runs, and so shows that the display is still there.
 const LINES: [Line; 5] = [
@@ -23,12 +27,23 @@ const LINES: [Line; 5] = [
 
 /// The bus lines that the analyser watches, each with its channel's bit.
 pub fn watched(fixture: &Fixture) -> Vec<(&'static str, u16)> {
-    let channels = fixture.file.analyser.iter().flat_map(|analyser| analyser.channels.wired());
-    channels.filter_map(|(key, channel)| Some((LINES.iter().find(|line| line.0 == key)?.1, channel.mask()))).collect()
+    let channels = fixture
+        .file
+        .analyser
+        .iter()
+        .flat_map(|analyser| analyser.channels.wired());
+    channels
+        .filter_map(|(key, channel)| {
+            Some((LINES.iter().find(|line| line.0 == key)?.1, channel.mask()))
+        })
+        .collect()
 }
 
 /// Noise is given only if nothing else is wrong. Leaves the display reset. It is blank throughout, so its clock may stop.
-pub(super) fn check(drive: &mut Drive<'_>, probe: &mut Probe) -> Result<Vec<WireFault>, BenchError> {
+pub(super) fn check(
+    drive: &mut Drive<'_>,
+    probe: &mut Probe,
+) -> Result<Vec<WireFault>, BenchError> {
     let watched = watched(drive.fixture());
     if watched.is_empty() {
         return Ok(Vec::new());
@@ -37,27 +52,48 @@ pub(super) fn check(drive: &mut Drive<'_>, probe: &mut Probe) -> Result<Vec<Wire
     let (mut seen, mut noise) = (Vec::new(), 0.0f64);
     for (_, name, level) in LINES {
         drive.set_lines(|lines| {
-            *lines = OutputLevels { power: true, ..OutputLevels::default() };
+            *lines = OutputLevels {
+                power: true,
+                ..OutputLevels::default()
+            };
             *level(lines) = true;
         });
         let samples = probe.capture(drive, CAPTURE, &[])?;
         let mut high = 0;
         for (_, channel) in &watched {
-            let share = samples.iter().filter(|sample| *sample & channel != 0).count() as f64 / samples.len() as f64;
-            high |= if share > 1.0 - MOST_NOISE { *channel } else { 0 };
-            noise = noise.max(Some(share.min(1.0 - share)).filter(|wrong| *wrong < MOST_NOISE).unwrap_or(0.0));
+            let share = samples
+                .iter()
+                .filter(|sample| *sample & channel != 0)
+                .count() as f64
+                / samples.len() as f64;
+            high |= if share > 1.0 - MOST_NOISE {
+                *channel
+            } else {
+                0
+            };
+            noise = noise.max(
+                Some(share.min(1.0 - share))
+                    .filter(|wrong| *wrong < MOST_NOISE)
+                    .unwrap_or(0.0),
+            );
         }
         seen.push((name, high));
     }
     drive.restart();
     let mut faults = Vec::new();
     for (line, channel) in watched {
-        let follows: Vec<_> = seen.iter().filter(|(_, high)| high & channel != 0).map(|(name, _)| *name).collect();
+        let follows: Vec<_> = seen
+            .iter()
+            .filter(|(_, high)| high & channel != 0)
+            .map(|(name, _)| *name)
+            .collect();
         let fault = match follows.iter().find(|other| **other != line) {
             None if follows.is_empty() => WireFault::StuckLow(line),
             None => continue,
             Some(_) if follows.len() == LINES.len() => WireFault::StuckHigh(line),
-            Some(other) if follows.contains(&line) => WireFault::Shorted(line.min(other), line.max(other)),
+            Some(other) if follows.contains(&line) => {
+                WireFault::Shorted(line.min(other), line.max(other))
+            }
             Some(other) => WireFault::Swapped(line.min(other), line.max(other)),
         };
         if !faults.contains(&fault) {

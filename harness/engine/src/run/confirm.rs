@@ -1,17 +1,20 @@
 //! A question to the operator, with the display held for them to see.
 
 use super::{Answer, Question, step::Stage};
+use crate::powered_display::Stop;
+use dotbench_analysis::outcome::{Check, CheckName, Source, Verdict};
 use dotbench_instruments::Interrupt;
 use dotbench_model::display::{Control, WordWrite};
-use dotbench_analysis::outcome::{Check, CheckName, Source, Verdict};
-use crate::powered_display::Stop;
 use std::time::Duration;
 
 /// How many waits for an answer each half of an alternating pattern lasts.
 const WAITS_A_PHASE: u32 = 20;
 
 fn check(question: &str, verdict: Verdict) -> Check {
-    Check { expected: Some(question.to_owned()), ..Check::new(CheckName::Confirm, Source::Operator, verdict) }
+    Check {
+        expected: Some(question.to_owned()),
+        ..Check::new(CheckName::Confirm, Source::Operator, verdict)
+    }
 }
 
 pub(super) fn unasked(question: &str, reason: &str) -> Check {
@@ -19,10 +22,23 @@ pub(super) fn unasked(question: &str, reason: &str) -> Check {
 }
 
 /// Gives the time that the answer took.
-pub(super) fn ask(stage: &mut Stage<'_, '_>, text: &str, lamp_test: bool) -> Result<Duration, Stop> {
-    let Stage { rig, operator, checks, .. } = stage;
+pub(super) fn ask(
+    stage: &mut Stage<'_, '_>,
+    text: &str,
+    lamp_test: bool,
+) -> Result<Duration, Stop> {
+    let Stage {
+        rig,
+        operator,
+        checks,
+        ..
+    } = stage;
     rig.wait(Duration::ZERO)?;
-    if !operator.ask(&Question { text, panel: rig.panel(), lamp_test }) {
+    if !operator.ask(&Question {
+        text,
+        panel: rig.panel(),
+        lamp_test,
+    }) {
         checks.push(unasked(text, "unattended: nobody was asked"));
         return Ok(Duration::ZERO);
     }
@@ -36,11 +52,18 @@ pub(super) fn ask(stage: &mut Stage<'_, '_>, text: &str, lamp_test: bool) -> Res
             answer => break answer == Answer::Yes,
         }
         if lamp_test && waits % WAITS_A_PHASE == 0 {
-            rig.write([WordWrite::control(if rig.panel().control() == held { Control::LampTest } else { held })])?;
+            rig.write([WordWrite::control(if rig.panel().control() == held {
+                Control::LampTest
+            } else {
+                held
+            })])?;
         }
     };
     let spent = rig.now() - asked;
     rig.write([WordWrite::control(held)])?;
-    checks.push(Check { actual: Some(if yes { "yes" } else { "no" }.to_owned()), ..check(text, Verdict::from_passed(yes)) });
+    checks.push(Check {
+        actual: Some(if yes { "yes" } else { "no" }.to_owned()),
+        ..check(text, Verdict::from_passed(yes))
+    });
     Ok(spent)
 }

@@ -1,24 +1,42 @@
 //! The steps that read the supply current.
 
 use super::step::Stage;
-use dotbench_model::display::{Control, Frame, Glyph, WordWrite};
-use dotbench_analysis::{Calibration, DotScan, CurrentPredictor, ScanRequest, DotScanResult, outcome::{Check, CheckName}, reading::{Integration, CurrentSample}};
 use crate::{powered_display::Stop, scenario::ExpectedCurrent};
+use dotbench_analysis::{
+    Calibration, CurrentPredictor, DotScan, DotScanResult, ScanRequest,
+    outcome::{Check, CheckName},
+    reading::{CurrentSample, Integration},
+};
+use dotbench_model::display::{Control, Frame, Glyph, WordWrite};
 
 /// Enough to show a meter whose noise could have failed a display.
 pub(super) const NOISE_READINGS: usize = 4;
 
-fn predictor<'s>(stage: &'s Stage<'_, '_>, calibration: Option<&'s Calibration>) -> CurrentPredictor<'s> {
-    CurrentPredictor { limits: stage.limits, panel: stage.rig.panel(), volts: stage.rig.volts(), calibration }
+fn predictor<'s>(
+    stage: &'s Stage<'_, '_>,
+    calibration: Option<&'s Calibration>,
+) -> CurrentPredictor<'s> {
+    CurrentPredictor {
+        limits: stage.limits,
+        panel: stage.rig.panel(),
+        volts: stage.rig.volts(),
+        calibration,
+    }
 }
 
 /// Reads the frame at 100 %, and leaves the display as it was. Gives a calibration for that frame,
 /// unless the reading is itself wrong.
-fn calibrate_frame(stage: &mut Stage<'_, '_>, calibration: &Calibration) -> Result<Option<Calibration>, Stop> {
+fn calibrate_frame(
+    stage: &mut Stage<'_, '_>,
+    calibration: &Calibration,
+) -> Result<Option<Calibration>, Stop> {
     let shown = stage.rig.panel().state();
     stage.rig.write([WordWrite::control(Control::FULL)])?;
     let full = stage.read(Integration::Normal)?;
-    let sound = predictor(stage, Some(calibration)).predict(ExpectedCurrent::Model, full).window.contains(full.amps);
+    let sound = predictor(stage, Some(calibration))
+        .predict(ExpectedCurrent::Model, full)
+        .window
+        .contains(full.amps);
     stage.rig.write([WordWrite::control(shown.control)])?;
     Ok(sound.then(|| calibration.for_frame(&shown.frame, full)))
 }
@@ -33,7 +51,8 @@ pub(super) fn judged(
     let first = stage.read(Integration::Normal)?;
     let closer = match calibration {
         Some(whole)
-            if expected == ExpectedCurrent::Model && predictor(stage, calibration).needs_frame_calibration() =>
+            if expected == ExpectedCurrent::Model
+                && predictor(stage, calibration).needs_frame_calibration() =>
         {
             calibrate_frame(stage, whole)?
         }
@@ -59,8 +78,13 @@ pub(super) fn check(
 }
 
 fn fill(stage: &mut Stage<'_, '_>, glyph: Glyph) -> Result<(), Stop> {
-    let (part, frame) = (stage.rig.panel().part(), Frame::filled(glyph, stage.rig.panel().digits()));
-    Ok(stage.rig.write(WordWrite::state(part, &frame, Control::FULL))?)
+    let (part, frame) = (
+        stage.rig.panel().part(),
+        Frame::filled(glyph, stage.rig.panel().digits()),
+    );
+    Ok(stage
+        .rig
+        .write(WordWrite::state(part, &frame, Control::FULL))?)
 }
 
 /// Gives the reading only if it passes.
@@ -83,11 +107,22 @@ pub(super) fn calibrate(stage: &mut Stage<'_, '_>) -> Result<Option<Calibration>
     let mut calibration = None;
     if let Some((blank, full)) = blank.zip(check_as(stage, CheckName::FullCurrent)?) {
         let mut further = [blank; 3];
-        for (sample, (frame, control)) in further.iter_mut().zip(Calibration::further_states(stage.rig.panel())) {
-            stage.rig.write(WordWrite::state(stage.rig.panel().part(), &frame, control))?;
+        for (sample, (frame, control)) in further
+            .iter_mut()
+            .zip(Calibration::further_states(stage.rig.panel()))
+        {
+            stage
+                .rig
+                .write(WordWrite::state(stage.rig.panel().part(), &frame, control))?;
             *sample = stage.read(Integration::Normal)?;
         }
-        calibration = Some(Calibration::new(stage.rig.panel(), &stage.limits.allowances, blank, full, further));
+        calibration = Some(Calibration::new(
+            stage.rig.panel(),
+            &stage.limits.allowances,
+            blank,
+            full,
+            further,
+        ));
     }
     stage.rig.write(saved)?;
     Ok(calibration)

@@ -13,6 +13,6 @@ mod step;
 
 pub use job::{Job, require_fit};
 pub use on_model::on_model;
-pub use operator::{Answer, NoOperator, Operator, Progress, Question, RunContext};
 pub(crate) use operator::RecordedOperator;
+pub use operator::{Answer, NoOperator, Operator, Progress, Question, RunContext};
 pub(crate) use session::on_bench;

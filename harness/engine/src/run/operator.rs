@@ -1,8 +1,11 @@
 //! Whoever watches a run, and may answer its questions.
 
-use dotbench_instruments::{Interrupt, recording::{CallLog, ReplayableError}};
-use dotbench_model::display::Panel;
 use crate::scenario::Label;
+use dotbench_instruments::{
+    Interrupt,
+    recording::{CallLog, ReplayableError},
+};
+use dotbench_model::display::Panel;
 use std::time::Duration;
 
 pub struct Progress<'a> {
@@ -67,7 +70,10 @@ pub struct RunContext<'a> {
 }
 
 /// An operator whose answers go through a tape.
-pub(crate) struct RecordedOperator<'a> { pub(crate) operator: &'a mut dyn Operator, pub(crate) call_log: &'a CallLog }
+pub(crate) struct RecordedOperator<'a> {
+    pub(crate) operator: &'a mut dyn Operator,
+    pub(crate) call_log: &'a CallLog,
+}
 
 #[derive(Debug, thiserror::Error)]
 #[error("no answer")]
@@ -82,12 +88,18 @@ impl ReplayableError for NoAnswer {
 impl Operator for RecordedOperator<'_> {
     fn ask(&mut self, question: &Question<'_>) -> bool {
         let asked: Result<_, NoAnswer> =
-            self.call_log.exchange("operator", format!("ask {}", question.text), || Ok(self.operator.ask(question)));
+            self.call_log
+                .exchange("operator", format!("ask {}", question.text), || {
+                    Ok(self.operator.ask(question))
+                });
         asked.unwrap_or(false)
     }
 
     fn answer(&mut self, wait: Duration) -> Answer {
-        let answer: Result<_, NoAnswer> = self.call_log.exchange("operator", "answer".to_owned(), || Ok(self.operator.answer(wait)));
+        let answer: Result<_, NoAnswer> =
+            self.call_log.exchange("operator", "answer".to_owned(), || {
+                Ok(self.operator.answer(wait))
+            });
         answer.unwrap_or(Answer::Never)
     }
 }

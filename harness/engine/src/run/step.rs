@@ -1,14 +1,21 @@
 //! One step of a scenario, on a powered display.
 
-use crate::event::{Event, EventKind};
 use super::{
     Operator,
     characterise::characterise,
     clock, confirm, current,
     light::{Sightings, has_camera},
 };
-use dotbench_analysis::{Calibration, Limits, DotScanResult, outcome::{Characterisation, Check, DotMaps}, reading::{Integration, CurrentSample}};
-use crate::{powered_display::{PoweredDisplay, Stop}, scenario::{Action, Program}};
+use crate::event::{Event, EventKind};
+use crate::{
+    powered_display::{PoweredDisplay, Stop},
+    scenario::{Action, Program},
+};
+use dotbench_analysis::{
+    Calibration, DotScanResult, Limits,
+    outcome::{Characterisation, Check, DotMaps},
+    reading::{CurrentSample, Integration},
+};
 use std::time::Duration;
 
 /// What a step works with.
@@ -29,7 +36,10 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn read(&mut self, integration: Integration) -> Result<CurrentSample, Stop> {
-        self.events.emit(&Event { at: self.rig.elapsed(), kind: EventKind::Showing(self.rig.panel()) });
+        self.events.emit(&Event {
+            at: self.rig.elapsed(),
+            kind: EventKind::Showing(self.rig.panel()),
+        });
         self.rig.current(integration)
     }
 }
@@ -62,7 +72,10 @@ pub(super) fn perform(
         Action::Reset => stage.rig.reset(),
         Action::Write(writes) => stage.rig.write(writes.iter().copied())?,
         Action::Wait(time) => {
-            stage.events.emit(&Event { at: stage.rig.elapsed(), kind: EventKind::Showing(stage.rig.panel()) });
+            stage.events.emit(&Event {
+                at: stage.rig.elapsed(),
+                kind: EventKind::Showing(stage.rig.panel()),
+            });
             stage.rig.wait(*time)?;
         }
         Action::Sdclk(rate) => stage.rig.set_sdclk(*rate),
@@ -78,7 +91,11 @@ pub(super) fn perform(
                 && program.has(Action::scans_light)
                 && !program.has(|action| matches!(action, Action::Supply(_)));
             let scan = current::scan_dots(stage, brief)?;
-            carried.scan = carried.scan.take().filter(|earlier| !earlier.findings.is_empty()).or(Some(scan));
+            carried.scan = carried
+                .scan
+                .take()
+                .filter(|earlier| !earlier.findings.is_empty())
+                .or(Some(scan));
         }
         Action::Characterise => {
             let (figures, dots) = characterise(stage)?.unzip();
@@ -89,20 +106,39 @@ pub(super) fn perform(
         }
         Action::ScanLight => drop(carried.sightings.scan(stage, &mut carried.scan, false)?),
         Action::CheckClksel => clock::check_clksel(stage)?,
-        Action::Confirm { question, lamp_test, unless_camera } => {
-            let needed =
-                !(*unless_camera && has_camera(stage)) || carried.sightings.scan(stage, &mut carried.scan, false)?;
+        Action::Confirm {
+            question,
+            lamp_test,
+            unless_camera,
+        } => {
+            let needed = !(*unless_camera && has_camera(stage))
+                || carried.sightings.scan(stage, &mut carried.scan, false)?;
             if needed && stage.has_failed() {
-                stage.checks.push(confirm::unasked(question, "the unit had failed already"));
+                stage
+                    .checks
+                    .push(confirm::unasked(question, "the unit had failed already"));
             } else if needed {
                 carried.operator_time += confirm::ask(stage, question, *lamp_test)?;
             }
         }
         Action::Expect(expect) => {
-            dotbench_analysis::model::check_content(expect, &stage.rig.panel().state(), &mut stage.checks);
-            expect.current.map(|expected| current::check(stage, expected, carried.calibration.as_ref())).transpose()?;
-            expect.clock.map(|expected| clock::check(stage, expected)).transpose()?;
-            expect.seen.then(|| carried.sightings.check_frame(stage, &mut carried.scan)).transpose()?;
+            dotbench_analysis::model::check_content(
+                expect,
+                &stage.rig.panel().state(),
+                &mut stage.checks,
+            );
+            expect
+                .current
+                .map(|expected| current::check(stage, expected, carried.calibration.as_ref()))
+                .transpose()?;
+            expect
+                .clock
+                .map(|expected| clock::check(stage, expected))
+                .transpose()?;
+            expect
+                .seen
+                .then(|| carried.sightings.check_frame(stage, &mut carried.scan))
+                .transpose()?;
         }
     }
     Ok(None)

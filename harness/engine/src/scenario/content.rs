@@ -4,8 +4,8 @@ use super::{
     Action, Expect, ExpectedClock, ExpectedCurrent,
     file::{ClockWord, Level, Picture, WrittenExpect},
 };
+use dotbench_input::{InputError, ScalarOrNested, text::truncated};
 use dotbench_model::display::{Frame, Panel, Word, WordWrite};
-use dotbench_input::{ScalarOrNested, InputError, text::truncated};
 
 /// An error, with the keys that lead from its step to the value at fault.
 pub(super) type Refusal = (&'static [&'static str], InputError);
@@ -25,8 +25,15 @@ impl Content<'_> {
         let (wanted, digits) = (frame.digits().len(), self.0.digits());
         frame.padded_to(digits).map_or_else(
             || {
-                let problem = format!("this needs {wanted} digits, and the {} has {digits}", self.0.part());
-                refuse(keys, problem, "shorten it, or keep the scenario to wider parts with `parts:` or --part")
+                let problem = format!(
+                    "this needs {wanted} digits, and the {} has {digits}",
+                    self.0.part()
+                );
+                refuse(
+                    keys,
+                    problem,
+                    "shorten it, or keep the scenario to wider parts with `parts:` or --part",
+                )
             },
             Ok,
         )
@@ -38,20 +45,45 @@ impl Content<'_> {
 
     pub(super) fn cycled(&self, text: &str) -> Result<Frame, Refusal> {
         match glyphs(text, &["cycle"])?.digits() {
-            [] => refuse(&["cycle"], "there is nothing to repeat".into(), "give some text, or use `clear`"),
-            glyphs => Ok(Frame(glyphs.iter().copied().cycle().take(self.0.digits()).collect())),
+            [] => refuse(
+                &["cycle"],
+                "there is nothing to repeat".into(),
+                "give some text, or use `clear`",
+            ),
+            glyphs => Ok(Frame(
+                glyphs
+                    .iter()
+                    .copied()
+                    .cycle()
+                    .take(self.0.digits())
+                    .collect(),
+            )),
         }
     }
 
-    pub(super) fn picture(&self, picture: &Picture, keys: &'static [&'static str]) -> Result<Frame, Refusal> {
-        self.fitted(picture.items().join("\n").parse().map_err(|error| (keys, InputError::from_lines(error)))?, keys)
+    pub(super) fn picture(
+        &self,
+        picture: &Picture,
+        keys: &'static [&'static str],
+    ) -> Result<Frame, Refusal> {
+        self.fitted(
+            picture
+                .items()
+                .join("\n")
+                .parse()
+                .map_err(|error| (keys, InputError::from_lines(error)))?,
+            keys,
+        )
     }
 
     pub(super) fn words(&self, module: u8, text: &str) -> Result<Vec<WordWrite>, Refusal> {
         let part = self.0.part();
         let word = |typed: &str| {
             let digits = typed.trim_start_matches("0x").trim_start_matches("0X");
-            let Some(byte) = u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 2) else {
+            let Some(byte) = u8::from_str_radix(digits, 16)
+                .ok()
+                .filter(|_| digits.len() <= 2)
+            else {
                 return refuse(
                     &["bytes"],
                     format!("`{}` is not a word", truncated(typed, 20)),
@@ -64,11 +96,15 @@ impl Content<'_> {
             };
             Ok(WordWrite::new(module, word))
         };
-        let typed = text.split(|c: char| c.is_whitespace() || c == ',').filter(|typed| !typed.is_empty());
+        let typed = text
+            .split(|c: char| c.is_whitespace() || c == ',')
+            .filter(|typed| !typed.is_empty());
         match typed.map(word).collect::<Result<Vec<_>, _>>()? {
-            writes if writes.is_empty() => {
-                refuse(&["bytes"], "there are no words".into(), "write some, as in \"A0 1E 31\"")
-            }
+            writes if writes.is_empty() => refuse(
+                &["bytes"],
+                "there are no words".into(),
+                "write some, as in \"A0 1E 31\"",
+            ),
             writes => Ok(writes),
         }
     }
@@ -94,15 +130,23 @@ impl Content<'_> {
                 .map(|text| self.text(text, &["expect", "text"]))
                 .transpose()?
                 .map(|frame| frame.text()),
-            frame: written.frame.as_ref().map(|picture| self.picture(picture, &["expect", "frame"])).transpose()?,
+            frame: written
+                .frame
+                .as_ref()
+                .map(|picture| self.picture(picture, &["expect", "frame"]))
+                .transpose()?,
             lit: written.lit,
             brightness: brightness
                 .transpose()
                 .map_err(|error| (&["expect", "brightness"][..], InputError::from_lines(error)))?,
             mode: written.mode,
             seen: written.seen.is_some(),
-            current: current.transpose().map_err(|error| (&["expect", "current"][..], error))?,
-            clock: clock.transpose().map_err(|error| (&["expect", "clock"][..], error))?,
+            current: current
+                .transpose()
+                .map_err(|error| (&["expect", "current"][..], error))?,
+            clock: clock
+                .transpose()
+                .map_err(|error| (&["expect", "clock"][..], error))?,
         }));
         if !action.makes_a_check() {
             return refuse(

@@ -1,7 +1,10 @@
 //! A scenario as it is written. The doc comments are what editors show.
 
-use dotbench_model::{display::{Brightness, Mode, Part}, units::{Amps, Hertz, Seconds, Share, Volts}};
-use dotbench_input::{MinMax, ScalarOrNested, OneOrMany, read_from_text, text::join_list};
+use dotbench_input::{MinMax, OneOrMany, ScalarOrNested, read_from_text, text::join_list};
+use dotbench_model::{
+    display::{Brightness, Mode, Part},
+    units::{Amps, Hertz, Seconds, Share, Volts},
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::str::FromStr;
@@ -137,8 +140,11 @@ pub(super) struct NoSuchLevel(String);
 
 impl Level {
     pub(super) fn of(share: Share) -> Result<Self, NoSuchLevel> {
-        let found = Brightness::all().find(|level| (level.percent() - share.0 * 100.0).abs() < 1e-6);
-        found.map(Self).ok_or_else(|| NoSuchLevel(share.to_string()))
+        let found =
+            Brightness::all().find(|level| (level.percent() - share.0 * 100.0).abs() < 1e-6);
+        found
+            .map(Self)
+            .ok_or_else(|| NoSuchLevel(share.to_string()))
     }
 }
 
@@ -146,7 +152,9 @@ impl FromStr for Level {
     type Err = NoSuchLevel;
 
     fn from_str(text: &str) -> Result<Self, NoSuchLevel> {
-        text.parse().map_err(|_| NoSuchLevel(format!("`{text}`"))).and_then(Self::of)
+        text.parse()
+            .map_err(|_| NoSuchLevel(format!("`{text}`")))
+            .and_then(Self::of)
     }
 }
 
@@ -165,10 +173,16 @@ impl FromStr for Parts {
 
     fn from_str(text: &str) -> Result<Self, NoSuchParts> {
         let named = |part: &Part| {
-            [part.to_string(), part.family().to_string()].iter().any(|name| name.eq_ignore_ascii_case(text.trim()))
+            [part.to_string(), part.family().to_string()]
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(text.trim()))
         };
         let parts: Vec<Part> = Part::all().filter(named).collect();
-        if parts.is_empty() { Err(NoSuchParts(text.to_owned())) } else { Ok(Self(parts)) }
+        if parts.is_empty() {
+            Err(NoSuchParts(text.to_owned()))
+        } else {
+            Ok(Self(parts))
+        }
     }
 }
 

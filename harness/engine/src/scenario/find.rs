@@ -29,7 +29,9 @@ impl Location {
     /// Where an `include` in this scenario leads.
     pub(super) fn beside(&self, name: &str) -> Self {
         match (Self::of(Path::new(name)), self) {
-            (_, Self::Packed(packed, file)) => Self::Packed(packed.clone(), packed.included(*file, name)),
+            (_, Self::Packed(packed, file)) => {
+                Self::Packed(packed.clone(), packed.included(*file, name))
+            }
             (Self::File(path), Self::File(own)) => Self::File(own.with_file_name("").join(path)),
             (other, _) => other,
         }
@@ -50,7 +52,6 @@ impl Location {
             Self::File(path) => path.file_stem().unwrap_or_default().display().to_string(),
         }
     }
-
 }
 
 /// The scenarios that `builtin:NAME` refers to. Scenarios are loaded through it, since any may include one.
@@ -67,7 +68,11 @@ impl BuiltinScenarios {
     pub(super) const NONE: Self = Self(&Dir::new("", &[]));
 
     fn names(self) -> Vec<String> {
-        let mut names: Vec<_> = self.0.files().map(|file| file.path().with_extension("").display().to_string()).collect();
+        let mut names: Vec<_> = self
+            .0
+            .files()
+            .map(|file| file.path().with_extension("").display().to_string())
+            .collect();
         names.sort();
         names
     }
@@ -79,7 +84,11 @@ impl BuiltinScenarios {
     }
 
     /// Reads a scenario from YAML that is already parsed, with all that it includes.
-    pub fn load_document(self, location: &Location, document: Document) -> Result<Scenario, InputError> {
+    pub fn load_document(
+        self,
+        location: &Location,
+        document: Document,
+    ) -> Result<Scenario, InputError> {
         Scenario::from_document(self, location, document)
     }
 
@@ -96,7 +105,10 @@ impl BuiltinScenarios {
             Location::File(path) => Source::read(path),
             Location::Packed(packed, file) => packed.source(*file),
             Location::Builtin(name) => match self.0.get_file(format!("{name}.yaml")) {
-                Some(file) => Ok(Source::new(format!("{PREFIX}{name}"), &String::from_utf8_lossy(file.contents()))),
+                Some(file) => Ok(Source::new(
+                    format!("{PREFIX}{name}"),
+                    &String::from_utf8_lossy(file.contents()),
+                )),
                 None => Err(InputError::new(
                     format!("no built-in scenario is called `{name}`"),
                     suggest_name(name, &self.names()),
@@ -109,46 +121,63 @@ impl BuiltinScenarios {
         Document::parse(self.source(location)?)
     }
 
-/// The files that a command's arguments name, each with whether a folder brought it. With no
-/// arguments, every built-in scenario.
-pub fn find(self, arguments: &[PathBuf]) -> Result<Vec<(Location, bool)>, InputError> {
-    if arguments.is_empty() {
-        return Ok(self.names().into_iter().map(|name| (Location::Builtin(name), false)).collect());
-    }
-    let mut found = Vec::new();
-    for argument in arguments {
-        if !argument.is_dir() {
-            found.push((Location::of(argument), false));
-            continue;
+    /// The files that a command's arguments name, each with whether a folder brought it. With no
+    /// arguments, every built-in scenario.
+    pub fn find(self, arguments: &[PathBuf]) -> Result<Vec<(Location, bool)>, InputError> {
+        if arguments.is_empty() {
+            return Ok(self
+                .names()
+                .into_iter()
+                .map(|name| (Location::Builtin(name), false))
+                .collect());
         }
-        let before = found.len();
-        walk(argument, &mut found)?;
-        if found.len() == before {
-            return Err(InputError::new("the folder holds no scenario", "scenarios end in .yaml or .yml")
+        let mut found = Vec::new();
+        for argument in arguments {
+            if !argument.is_dir() {
+                found.push((Location::of(argument), false));
+                continue;
+            }
+            let before = found.len();
+            walk(argument, &mut found)?;
+            if found.len() == before {
+                return Err(InputError::new(
+                    "the folder holds no scenario",
+                    "scenarios end in .yaml or .yml",
+                )
                 .in_file(argument.display()));
+            }
         }
+        Ok(found)
     }
-    Ok(found)
-}
-
 }
 
 /// Passes over hidden names, and over those that start with `_`, which are for `include`.
 fn walk(folder: &Path, found: &mut Vec<(Location, bool)>) -> Result<(), InputError> {
     let unreadable = |error| {
-        InputError::new(format!("cannot read the folder: {error}"), "check its permissions").in_file(folder.display())
+        InputError::new(
+            format!("cannot read the folder: {error}"),
+            "check its permissions",
+        )
+        .in_file(folder.display())
     };
-    let mut entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(unreadable)?;
+    let mut entries = fs::read_dir(folder)
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+        .map_err(unreadable)?;
     entries.retain(|entry| !matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]));
     entries.sort_by_key(fs::DirEntry::file_name);
     for path in entries.iter().map(fs::DirEntry::path) {
-        let is_yaml =
-            path.extension().is_some_and(|end| end.eq_ignore_ascii_case("yaml") || end.eq_ignore_ascii_case("yml"));
+        let is_yaml = path
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("yaml") || end.eq_ignore_ascii_case("yml"));
         // A link back to a folder above would never end.
         let loops = || {
             path.is_symlink()
                 && path.canonicalize().is_ok_and(|target| {
-                    folder.ancestors().any(|above| above.canonicalize().is_ok_and(|above| above.starts_with(&target)))
+                    folder.ancestors().any(|above| {
+                        above
+                            .canonicalize()
+                            .is_ok_and(|above| above.starts_with(&target))
+                    })
                 })
         };
         if path.is_dir() && !loops() {

@@ -5,8 +5,8 @@ use super::{
     file::{ScenarioFile, Written},
     packed::PackedFile,
 };
+use dotbench_input::{Document, ErrorLocator, InputError, PathSegment, Source};
 use dotbench_model::display::Part;
-use dotbench_input::{Document, InputError, PathSegment, ErrorLocator, Source};
 use std::collections::HashMap;
 
 /// After `repeat` and `include` are expanded.
@@ -40,7 +40,12 @@ pub(super) struct Place<'a> {
 impl Place<'_> {
     /// `inner` leads from the step to the value at fault.
     pub(super) fn blame(self, inner: &[&'static str], error: InputError) -> InputError {
-        let path: Vec<PathSegment> = self.path.iter().copied().chain(inner.iter().copied().map(PathSegment::Name)).collect();
+        let path: Vec<PathSegment> = self
+            .path
+            .iter()
+            .copied()
+            .chain(inner.iter().copied().map(PathSegment::Name))
+            .collect();
         self.document.locate_error(&path, error)
     }
 }
@@ -48,11 +53,27 @@ impl Place<'_> {
 type Visit<'a> = dyn FnMut(&Written, Place<'_>) -> Result<(), InputError> + 'a;
 
 impl Scenario {
-    pub(super) fn from_document(builtins: BuiltinScenarios, location: &Location, document: Document) -> Result<Self, InputError> {
-        let mut loader = Loader { builtins, files: Vec::new(), loaded: HashMap::new(), open: Vec::new() };
+    pub(super) fn from_document(
+        builtins: BuiltinScenarios,
+        location: &Location,
+        document: Document,
+    ) -> Result<Self, InputError> {
+        let mut loader = Loader {
+            builtins,
+            files: Vec::new(),
+            loaded: HashMap::new(),
+            open: Vec::new(),
+        };
         let own = loader.add(location, document)?;
-        let name = loader.files[own].content.name.clone().unwrap_or_else(|| location.stem());
-        Ok(Self { name, files: loader.files })
+        let name = loader.files[own]
+            .content
+            .name
+            .clone()
+            .unwrap_or_else(|| location.stem());
+        Ok(Self {
+            name,
+            files: loader.files,
+        })
     }
 
     pub fn pack(&self) -> Packed {
@@ -60,7 +81,10 @@ impl Scenario {
             source: file.document.0.clone(),
             includes: file.includes.clone().into_iter().collect(),
         };
-        Packed { name: self.name.clone(), files: self.files.iter().map(pack).collect() }
+        Packed {
+            name: self.name.clone(),
+            files: self.files.iter().map(pack).collect(),
+        }
     }
 
     pub fn unpack(packed: &Packed) -> Result<Self, InputError> {
@@ -75,12 +99,17 @@ impl Scenario {
 
     /// Whether it, and all that it includes, is for this part.
     pub fn is_for(&self, part: Part) -> bool {
-        let mut lists = self.files.iter().filter_map(|file| file.content.parts.as_ref());
+        let mut lists = self
+            .files
+            .iter()
+            .filter_map(|file| file.content.parts.as_ref());
         lists.all(|list| list.items().iter().any(|parts| parts.0.contains(&part)))
     }
 
     pub(super) fn blame_steps(&self, error: InputError) -> InputError {
-        self.files[self.files.len() - 1].document.locate_error(&[PathSegment::Name("steps")], error)
+        self.files[self.files.len() - 1]
+            .document
+            .locate_error(&[PathSegment::Name("steps")], error)
     }
 
     /// Visits each step in the order in which it runs, without `repeat` and `include`.
@@ -108,7 +137,13 @@ impl Scenario {
                     let included = &self.files[file.includes[name]];
                     self.visit(included, &included.content.steps, &mut Vec::new(), visit)?;
                 }
-                _ => visit(step, Place { document: &file.document, path })?,
+                _ => visit(
+                    step,
+                    Place {
+                        document: &file.document,
+                        path,
+                    },
+                )?,
             }
             path.truncate(outer);
         }
@@ -117,7 +152,9 @@ impl Scenario {
 }
 
 fn too_long() -> InputError {
-    let problem = format!("the scenario is over the limit of {MOST_STEPS} steps, with `repeat` and `include` expanded");
+    let problem = format!(
+        "the scenario is over the limit of {MOST_STEPS} steps, with `repeat` and `include` expanded"
+    );
     InputError::new(problem, "repeat less, or split it into several scenarios")
 }
 
@@ -137,18 +174,38 @@ impl Loader {
         }
         let content: ScenarioFile = document.read()?;
         let document = document.into_locator();
-        if content.parts.as_ref().is_some_and(|parts| parts.items().is_empty()) {
+        if content
+            .parts
+            .as_ref()
+            .is_some_and(|parts| parts.items().is_empty())
+        {
             return Err(document.locate_error(
                 &[PathSegment::Name("parts")],
-                InputError::new("the list of parts is empty", "leave `parts` out to run on every part"),
+                InputError::new(
+                    "the list of parts is empty",
+                    "leave `parts` out to run on every part",
+                ),
             ));
         }
         let mut includes = HashMap::new();
         self.open.push(location.canonical());
-        let steps = self.count(location, Place { document: &document, path: &[] }, &content.steps, &mut includes)?;
+        let steps = self.count(
+            location,
+            Place {
+                document: &document,
+                path: &[],
+            },
+            &content.steps,
+            &mut includes,
+        )?;
         self.open.pop();
         self.loaded.insert(location.canonical(), self.files.len());
-        self.files.push(File { document, content, includes, steps });
+        self.files.push(File {
+            document,
+            content,
+            includes,
+            steps,
+        });
         Ok(self.files.len() - 1)
     }
 
@@ -161,24 +218,39 @@ impl Loader {
         includes: &mut HashMap<String, usize>,
     ) -> Result<usize, InputError> {
         if steps.is_empty() {
-            return Err(
-                owner.blame(&["steps"], InputError::new("there are no steps", "add some, such as `- text: \"AB\"`"))
-            );
+            return Err(owner.blame(
+                &["steps"],
+                InputError::new("there are no steps", "add some, such as `- text: \"AB\"`"),
+            ));
         }
         let mut total = 0usize;
         for (index, step) in steps.iter().enumerate() {
-            let path = [owner.path, &[PathSegment::Name("steps"), PathSegment::Index(index), PathSegment::Name("repeat")]].concat();
-            let place = Place { path: &path, ..owner };
+            let path = [
+                owner.path,
+                &[
+                    PathSegment::Name("steps"),
+                    PathSegment::Index(index),
+                    PathSegment::Name("repeat"),
+                ],
+            ]
+            .concat();
+            let place = Place {
+                path: &path,
+                ..owner
+            };
             total = total.saturating_add(match step {
                 Written::Repeat { times: 0, .. } => {
                     return Err(place.blame(
                         &["times"],
-                        InputError::new("these steps would never run", "repeat them 1 or more times"),
+                        InputError::new(
+                            "these steps would never run",
+                            "repeat them 1 or more times",
+                        ),
                     ));
                 }
-                Written::Repeat { times, steps } => {
-                    self.count(location, place, steps, includes)?.saturating_mul(*times as usize)
-                }
+                Written::Repeat { times, steps } => self
+                    .count(location, place, steps, includes)?
+                    .saturating_mul(*times as usize),
                 Written::Include(name) => {
                     let file = self.include(&location.beside(name), place)?;
                     includes.insert(name.clone(), file);
@@ -199,17 +271,27 @@ impl Loader {
             let problem = format!("`{}` includes itself, through this line", location.stem());
             return Err(place.blame(
                 &[],
-                InputError::new(problem, "break the cycle: move the shared steps to a file of their own"),
+                InputError::new(
+                    problem,
+                    "break the cycle: move the shared steps to a file of their own",
+                ),
             ));
         }
         if self.open.len() > MOST_INCLUDE_DEPTH {
-            let problem = format!("includes are nested over the limit of {MOST_INCLUDE_DEPTH} files");
-            return Err(place.blame(&[], InputError::new(problem, "include the files side by side")));
+            let problem =
+                format!("includes are nested over the limit of {MOST_INCLUDE_DEPTH} files");
+            return Err(place.blame(
+                &[],
+                InputError::new(problem, "include the files side by side"),
+            ));
         }
         match self.loaded.get(&canonical) {
             Some(file) => Ok(*file),
             None => {
-                let source = self.builtins.source(location).map_err(|error| place.blame(&[], error))?;
+                let source = self
+                    .builtins
+                    .source(location)
+                    .map_err(|error| place.blame(&[], error))?;
                 self.add(location, Document::parse(source)?)
             }
         }

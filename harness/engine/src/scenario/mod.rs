@@ -9,9 +9,9 @@ mod packed;
 mod program;
 
 pub use compile::{Target, compile};
+pub use dotbench_analysis::expectation::{Expect, ExpectedClock, ExpectedCurrent};
 pub use file::{ClockSource, ScenarioFile};
 pub use find::{BuiltinScenarios, Location};
 pub use load::Scenario;
 pub use packed::Packed;
-pub use dotbench_analysis::expectation::{Expect, ExpectedClock, ExpectedCurrent};
 pub use program::{Action, ExpectedState, Label, Program, Step};

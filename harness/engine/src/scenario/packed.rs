@@ -29,11 +29,22 @@ impl Hash for Packed {
 impl Packed {
     /// Past the last file, if there is no such `include`.
     pub(super) fn included(&self, file: usize, name: &str) -> usize {
-        self.files.get(file).and_then(|file| file.includes.get(name).copied()).unwrap_or(self.files.len())
+        self.files
+            .get(file)
+            .and_then(|file| file.includes.get(name).copied())
+            .unwrap_or(self.files.len())
     }
 
     pub(super) fn source(&self, file: usize) -> Result<Source, InputError> {
-        let lacking = || InputError::new("the recording is damaged: it lacks a scenario's file", "record it again");
-        self.files.get(file).map(|file| file.source.clone()).ok_or_else(lacking)
+        let lacking = || {
+            InputError::new(
+                "the recording is damaged: it lacks a scenario's file",
+                "record it again",
+            )
+        };
+        self.files
+            .get(file)
+            .map(|file| file.source.clone())
+            .ok_or_else(lacking)
     }
 }

@@ -1,9 +1,12 @@
 //! A scenario that has been checked for one part: steps that cannot be wrong.
 
 use super::ClockSource;
-use dotbench_instruments::Fixture;
-use dotbench_model::{display::{Panel, PanelState, WordWrite, spec}, units::{Amps, Hertz, Volts}};
 use dotbench_analysis::expectation::Expect;
+use dotbench_instruments::Fixture;
+use dotbench_model::{
+    display::{Panel, PanelState, WordWrite, spec},
+    units::{Amps, Hertz, Volts},
+};
 use std::{fmt, time::Duration};
 
 #[derive(Debug, Clone)]
@@ -65,14 +68,25 @@ pub enum Action {
 impl Action {
     pub(super) fn makes_a_check(&self) -> bool {
         match self {
-            Self::Calibrate | Self::ScanDots | Self::ScanLight | Self::CheckClksel | Self::Confirm { .. } => true,
+            Self::Calibrate
+            | Self::ScanDots
+            | Self::ScanLight
+            | Self::CheckClksel
+            | Self::Confirm { .. } => true,
             Self::Expect(expect) => **expect != Expect::default(),
             _ => false,
         }
     }
 
     pub fn scans_light(&self) -> bool {
-        matches!(self, Self::ScanLight | Self::Confirm { unless_camera: true, .. })
+        matches!(
+            self,
+            Self::ScanLight
+                | Self::Confirm {
+                    unless_camera: true,
+                    ..
+                }
+        )
     }
 
     pub fn reads_back(&self) -> bool {
@@ -83,9 +97,14 @@ impl Action {
         let file = &fixture.file;
         let (meter, analyser) = match self {
             Self::Sdclk(rate) if *rate > fixture.sdclk() => {
-                return Some(format!("it needs SDCLK at {rate}, and the fixture carries {}", fixture.sdclk()));
+                return Some(format!(
+                    "it needs SDCLK at {rate}, and the fixture carries {}",
+                    fixture.sdclk()
+                ));
             }
-            Self::Supply(_) if file.supply.is_none() => return Some("it needs a programmable `supply`".into()),
+            Self::Supply(_) if file.supply.is_none() => {
+                return Some("it needs a programmable `supply`".into());
+            }
             Self::ClockSource(ClockSource::External) if file.external_clock.is_none() => {
                 return Some("it needs an `external_clock`".into());
             }
@@ -94,16 +113,28 @@ impl Action {
             Self::Expect(expect) => (expect.current.is_some(), expect.clock.is_some()),
             _ => (false, false),
         };
-        let missing =
-            [(meter && file.meter.is_none(), "a `meter`"), (analyser && file.analyser.is_none(), "an `analyser`")];
-        missing.iter().find(|(missing, _)| *missing).map(|(_, what)| format!("it needs {what}"))
+        let missing = [
+            (meter && file.meter.is_none(), "a `meter`"),
+            (analyser && file.analyser.is_none(), "an `analyser`"),
+        ];
+        missing
+            .iter()
+            .find(|(missing, _)| *missing)
+            .map(|(_, what)| format!("it needs {what}"))
     }
 }
 
 impl Program {
     pub fn characterisation(panel: &Panel) -> Self {
-        let steps = vec![Step { label: Label::Key("characterise"), action: Action::Characterise }];
-        Self { name: "Characterisation".to_owned(), steps, heaviest: panel.rated_current() }
+        let steps = vec![Step {
+            label: Label::Key("characterise"),
+            action: Action::Characterise,
+        }];
+        Self {
+            name: "Characterisation".to_owned(),
+            steps,
+            heaviest: panel.rated_current(),
+        }
     }
 
     pub fn has(&self, action: fn(&Action) -> bool) -> bool {
@@ -111,16 +142,21 @@ impl Program {
     }
 
     pub fn highest_supply(&self) -> Volts {
-        let set = self
-            .steps
-            .iter()
-            .filter_map(|step| if let Action::Supply(volts) = step.action { Some(volts.0) } else { None });
+        let set = self.steps.iter().filter_map(|step| {
+            if let Action::Supply(volts) = step.action {
+                Some(volts.0)
+            } else {
+                None
+            }
+        });
         Volts(set.fold(spec::NOMINAL_SUPPLY.0, f64::max))
     }
 
     /// Why a fixture cannot run it.
     pub fn lacks(&self, fixture: &Fixture) -> Option<String> {
-        self.steps.iter().find_map(|step| step.action.lacks(fixture))
+        self.steps
+            .iter()
+            .find_map(|step| step.action.lacks(fixture))
     }
 }
 
@@ -143,7 +179,11 @@ impl Program {
             match &step.action {
                 Action::Reset => panel.reset(),
                 Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
-                Action::Expect(expect) => states.push(ExpectedState { step: number, expect: (**expect).clone(), shown: panel.state() }),
+                Action::Expect(expect) => states.push(ExpectedState {
+                    step: number,
+                    expect: (**expect).clone(),
+                    shown: panel.state(),
+                }),
                 _ => {}
             }
         }

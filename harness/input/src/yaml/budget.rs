@@ -19,7 +19,9 @@ impl Spent {
     pub(super) fn add(&mut self, more: Self, depth: usize) -> Result<(), String> {
         (self.nodes, self.text) = (self.nodes + more.nodes, self.text + more.text);
         if depth > MOST_DEPTH {
-            Err(format!("{BEYOND}nested deeper than the limit of {MOST_DEPTH} levels"))
+            Err(format!(
+                "{BEYOND}nested deeper than the limit of {MOST_DEPTH} levels"
+            ))
         } else if self.nodes > MOST_NODES || self.text > MOST_TEXT {
             Err(format!(
                 "{BEYOND}over the limit of {MOST_NODES} values or {} MiB, with its aliases expanded",

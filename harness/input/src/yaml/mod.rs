@@ -14,7 +14,11 @@ const MOST_WHOLE_BRACKETS: usize = 2048;
 
 fn is_large(text: &str) -> bool {
     text.len() > MOST_WHOLE_BYTES
-        || text.bytes().filter(|byte| matches!(byte, b'[' | b'{')).count() > MOST_WHOLE_BRACKETS
+        || text
+            .bytes()
+            .filter(|byte| matches!(byte, b'[' | b'{'))
+            .count()
+            > MOST_WHOLE_BRACKETS
 }
 
 /// What a parser said, with the line and column.
@@ -29,40 +33,79 @@ type Wanted<'a> = &'a dyn Fn(&str) -> bool;
 
 pub(super) fn parse(source: &Source, wanted: Wanted<'_>) -> Result<Node, InputError> {
     let text = pasted::undone(&source.text);
-    if is_large(&source.text) { streamed::parse(&text, wanted) } else { whole::parse(&text) }
-        .map_err(|flaw| explain(source, &text, flaw))
+    if is_large(&source.text) {
+        streamed::parse(&text, wanted)
+    } else {
+        whole::parse(&text)
+    }
+    .map_err(|flaw| explain(source, &text, flaw))
 }
 
 /// The line and column of a node that [`parse`] gave.
 pub(super) fn place(source: &Source, id: usize) -> (usize, usize) {
-    if is_large(&source.text) { streamed::place(id) } else { whole::place(&pasted::undone(&source.text), id) }
+    if is_large(&source.text) {
+        streamed::place(id)
+    } else {
+        whole::place(&pasted::undone(&source.text), id)
+    }
 }
 
 /// The same for two texts of ordinary size that differ only in comments, spacing and style.
 pub fn without_layout(text: &str) -> Option<String> {
-    let text = Some(text).filter(|text| !is_large(text)).map(pasted::undone)?;
+    let text = Some(text)
+        .filter(|text| !is_large(text))
+        .map(pasted::undone)?;
     serde_yaml::to_string(&serde_yaml::from_str::<serde_yaml::Value>(&text).ok()?).ok()
 }
 
-fn explain(source: &Source, text: &str, Flaw { said, place: (mut line, column) }: Flaw) -> InputError {
+fn explain(
+    source: &Source,
+    text: &str,
+    Flaw {
+        said,
+        place: (mut line, column),
+    }: Flaw,
+) -> InputError {
     let upto = || text.lines().zip(1..).take(line + 1);
-    let tabbed = upto().find(|(text, _)| text.chars().take_while(|c| c.is_whitespace()).any(|c| c == '\t'));
+    let tabbed = upto().find(|(text, _)| {
+        text.chars()
+            .take_while(|c| c.is_whitespace())
+            .any(|c| c == '\t')
+    });
     let hash = upto().find(|(text, _)| text.contains('{') && text.contains(": #"));
     let (problem, remedy) = if let Some(limit) = said.find(budget::BEYOND) {
         let limit = said[limit..].split(" at line").next().unwrap_or_default();
-        (limit.to_owned(), "close each [ and {, use fewer aliases, and `repeat` for repetition")
+        (
+            limit.to_owned(),
+            "close each [ and {, use fewer aliases, and `repeat` for repetition",
+        )
     } else if said.contains("repetition limit") {
-        ("aliases expand beyond the limit".to_owned(), "use fewer aliases, and `repeat` for repetition")
+        (
+            "aliases expand beyond the limit".to_owned(),
+            "use fewer aliases, and `repeat` for repetition",
+        )
     } else if said.contains("more than one document") {
-        ("the file holds more than one document".to_owned(), "keep one in each file, with no second `---`")
+        (
+            "the file holds more than one document".to_owned(),
+            "keep one in each file, with no second `---`",
+        )
     } else if let Some((_, at)) = tabbed {
         line = at;
-        ("this line is indented with a tab, which YAML forbids".to_owned(), "indent with spaces")
+        (
+            "this line is indented with a tab, which YAML forbids".to_owned(),
+            "indent with spaces",
+        )
     } else if text.lines().any(|text| text.starts_with("```")) {
-        ("the file has text before its Markdown fence".to_owned(), "keep only the fence and what is in it")
+        (
+            "the file has text before its Markdown fence".to_owned(),
+            "keep only the fence and what is in it",
+        )
     } else if let Some((_, at)) = hash {
         line = at;
-        ("`#` starts a comment here, which hides the rest of the line".to_owned(), "put the text in quotes: \"####\"")
+        (
+            "`#` starts a comment here, which hides the rest of the line".to_owned(),
+            "put the text in quotes: \"####\"",
+        )
     } else {
         let remedy = "check the indentation, and put text with any of : # * & ! [ { % @ in quotes";
         (format!("this is not valid YAML: {said}"), remedy)
@@ -81,7 +124,13 @@ mod tests {
             Value::Text(text) => format!("{text:?}"),
             Value::List(items) => format!("{:?}", items.iter().map(shape).collect::<Vec<_>>()),
             Value::Map(entries) => {
-                format!("{{{:?}}}", entries.iter().map(|(key, value)| [key, value].map(shape)).collect::<Vec<_>>())
+                format!(
+                    "{{{:?}}}",
+                    entries
+                        .iter()
+                        .map(|(key, value)| [key, value].map(shape))
+                        .collect::<Vec<_>>()
+                )
             }
         }
     }

@@ -28,11 +28,16 @@ pub(super) fn place(id: usize) -> (usize, usize) {
 }
 
 fn id_of(mark: Mark) -> usize {
-    (mark.line as usize).saturating_mul(COLUMNS).saturating_add(mark.column as usize)
+    (mark.line as usize)
+        .saturating_mul(COLUMNS)
+        .saturating_add(mark.column as usize)
 }
 
 fn flaw(id: usize, said: impl ToString) -> Flaw {
-    Flaw { said: said.to_string(), place: place(id) }
+    Flaw {
+        said: said.to_string(),
+        place: place(id),
+    }
 }
 
 struct Reader<'a> {
@@ -48,8 +53,10 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn event(&mut self) -> Result<(EventData, usize), Flaw> {
-        let event =
-            self.parser.parse().map_err(|error| flaw(error.problem_mark().map_or(0, id_of), error.problem()))?;
+        let event = self
+            .parser
+            .parse()
+            .map_err(|error| flaw(error.problem_mark().map_or(0, id_of), error.problem()))?;
         self.last = id_of(event.start_mark);
         Ok((event.data, self.last))
     }
@@ -63,7 +70,12 @@ impl Reader<'_> {
         let mut root = None;
         loop {
             match self.event()? {
-                (EventData::StreamEnd, _) => return Ok(root.unwrap_or(Node { id: 0, value: Value::Missing })),
+                (EventData::StreamEnd, _) => {
+                    return Ok(root.unwrap_or(Node {
+                        id: 0,
+                        value: Value::Missing,
+                    }));
+                }
                 (EventData::DocumentStart { .. }, id) if root.is_some() => {
                     return Err(flaw(id, "more than one document"));
                 }
@@ -77,13 +89,17 @@ impl Reader<'_> {
     fn node(&mut self, depth: usize, is_wanted: bool) -> Result<Option<Node>, Flaw> {
         let ((event, id), before) = (self.event()?, self.spent);
         let (anchor, tag, text) = match &event {
-            EventData::Scalar { anchor, tag, value, .. } => (anchor.clone(), tag, value.len()),
-            EventData::SequenceStart { anchor, tag, .. } | EventData::MappingStart { anchor, tag, .. } => {
-                (anchor.clone(), tag, 0)
-            }
+            EventData::Scalar {
+                anchor, tag, value, ..
+            } => (anchor.clone(), tag, value.len()),
+            EventData::SequenceStart { anchor, tag, .. }
+            | EventData::MappingStart { anchor, tag, .. } => (anchor.clone(), tag, 0),
             EventData::Alias { anchor } => {
-                let (node, size, levels) =
-                    self.anchors.get(&**anchor).ok_or_else(|| flaw(id, "unknown anchor"))?.clone();
+                let (node, size, levels) = self
+                    .anchors
+                    .get(&**anchor)
+                    .ok_or_else(|| flaw(id, "unknown anchor"))?
+                    .clone();
                 return self.spend(size, depth + levels, id).map(|()| Some(node));
             }
             _ => return Ok(None),
@@ -94,7 +110,12 @@ impl Reader<'_> {
         let outer = std::mem::take(&mut self.deepest);
         self.spend(Spent { nodes: 1, text }, depth, id)?;
         let value = match event {
-            EventData::Scalar { value, style: ScalarStyle::Plain, tag: None, .. } if value.is_empty() => Value::Missing,
+            EventData::Scalar {
+                value,
+                style: ScalarStyle::Plain,
+                tag: None,
+                ..
+            } if value.is_empty() => Value::Missing,
             EventData::Scalar { value, .. } => Value::Text(value.as_str().into()),
             EventData::SequenceStart { .. } => {
                 let (mut items, is_wanted) = (Vec::new(), is_wanted || anchor.is_some());
@@ -109,7 +130,10 @@ impl Reader<'_> {
                     let is_wanted = key.text().is_none_or(self.wanted);
                     entries.extend(self.node(depth + 1, is_wanted)?.map(|value| (key, value)));
                     if entries.len() > MOST_KEYS {
-                        return Err(flaw(id, format!("{BEYOND}over the limit of {MOST_KEYS} keys in one place")));
+                        return Err(flaw(
+                            id,
+                            format!("{BEYOND}over the limit of {MOST_KEYS} keys in one place"),
+                        ));
                     }
                 }
                 Value::map(entries)
@@ -118,20 +142,40 @@ impl Reader<'_> {
         let (node, levels) = (Node { id, value }, self.deepest - depth);
         self.deepest = self.deepest.max(outer);
         if let Some(anchor) = anchor {
-            let size = Spent { nodes: self.spent.nodes - before.nodes, text: self.spent.text - before.text };
-            self.anchors.insert(anchor.into(), (node.clone(), size, levels));
-            self.spend(Spent { nodes: ANCHOR, text: 0 }, depth, id)?;
+            let size = Spent {
+                nodes: self.spent.nodes - before.nodes,
+                text: self.spent.text - before.text,
+            };
+            self.anchors
+                .insert(anchor.into(), (node.clone(), size, levels));
+            self.spend(
+                Spent {
+                    nodes: ANCHOR,
+                    text: 0,
+                },
+                depth,
+                id,
+            )?;
         }
         Ok(Some(node))
     }
 }
 
 pub(super) fn parse(text: &str, wanted: Wanted<'_>) -> Result<Node, Flaw> {
-    let mut reader =
-        Reader { parser: Parser::new(), spent: Spent::default(), anchors: HashMap::new(), deepest: 0, last: 0, wanted };
+    let mut reader = Reader {
+        parser: Parser::new(),
+        spent: Spent::default(),
+        anchors: HashMap::new(),
+        deepest: 0,
+        last: 0,
+        wanted,
+    };
     // The port panics at some texts that end within a line.
     let ending: &[u8] = if text.ends_with('\n') { b"" } else { b"\n" };
-    reader.parser.set_input(BufReader::new(text.as_bytes().chain(ending)));
+    reader
+        .parser
+        .set_input(BufReader::new(text.as_bytes().chain(ending)));
     // It also panics at some tags.
-    catch_parser_panic(|| reader.document()).unwrap_or_else(|| Err(flaw(reader.last, "what follows here cannot be read")))
+    catch_parser_panic(|| reader.document())
+        .unwrap_or_else(|| Err(flaw(reader.last, "what follows here cannot be read")))
 }

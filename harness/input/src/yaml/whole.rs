@@ -16,11 +16,16 @@ use std::{
 };
 
 fn place_of(error: &serde_yaml::Error) -> (usize, usize) {
-    error.location().map_or((1, 1), |place| (place.line(), place.column()))
+    error
+        .location()
+        .map_or((1, 1), |place| (place.line(), place.column()))
 }
 
 pub(super) fn parse(text: &str) -> Result<Node, Flaw> {
-    let flaw = |error: serde_yaml::Error| Flaw { said: error.to_string(), place: place_of(&error) };
+    let flaw = |error: serde_yaml::Error| Flaw {
+        said: error.to_string(),
+        place: place_of(&error),
+    };
     let first = Walk::default();
     let shape = first.over(text).map_err(flaw)?;
     let as_text = first.converted.into_inner();
@@ -28,11 +33,22 @@ pub(super) fn parse(text: &str) -> Result<Node, Flaw> {
         return Ok(shape);
     }
     drop(shape);
-    Walk { as_text, ..Walk::default() }.over(text).map_err(flaw)
+    Walk {
+        as_text,
+        ..Walk::default()
+    }
+    .over(text)
+    .map_err(flaw)
 }
 
 pub(super) fn place(text: &str, id: usize) -> (usize, usize) {
-    Walk { stop_at: Some(id), ..Walk::default() }.over(text).err().map_or((1, 1), |stop| place_of(&stop))
+    Walk {
+        stop_at: Some(id),
+        ..Walk::default()
+    }
+    .over(text)
+    .err()
+    .map_or((1, 1), |stop| place_of(&stop))
 }
 
 /// One pass over a document.
@@ -47,7 +63,11 @@ struct Walk {
 
 impl Walk {
     fn over(&self, text: &str) -> Result<Node, serde_yaml::Error> {
-        Reader { walk: self, depth: 0 }.deserialize(serde_yaml::Deserializer::from_str(text))
+        Reader {
+            walk: self,
+            depth: 0,
+        }
+        .deserialize(serde_yaml::Deserializer::from_str(text))
     }
 
     fn wants_text(&self) -> bool {
@@ -69,19 +89,27 @@ impl Reader<'_> {
         if self.walk.stop_at == Some(id) {
             return Err(E::custom("found"));
         }
-        spent.add(Spent { nodes: 1, text }, self.depth).map_err(E::custom)?;
+        spent
+            .add(Spent { nodes: 1, text }, self.depth)
+            .map_err(E::custom)?;
         self.walk.spent.set(spent);
         Ok(id)
     }
 
     fn inner(self) -> Self {
-        Self { depth: self.depth + 1, ..self }
+        Self {
+            depth: self.depth + 1,
+            ..self
+        }
     }
 
     fn converted<E: de::Error>(self) -> Result<Node, E> {
         let id = self.enter(0)?;
         self.walk.converted.borrow_mut().push(id);
-        Ok(Node { id, value: Value::Missing })
+        Ok(Node {
+            id,
+            value: Value::Missing,
+        })
     }
 }
 
@@ -89,7 +117,11 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
     type Value = Node;
 
     fn deserialize<D: Deserializer<'de>>(self, yaml: D) -> Result<Node, D::Error> {
-        if self.walk.wants_text() { yaml.deserialize_str(self) } else { yaml.deserialize_any(self) }
+        if self.walk.wants_text() {
+            yaml.deserialize_str(self)
+        } else {
+            yaml.deserialize_any(self)
+        }
     }
 }
 
@@ -120,19 +152,33 @@ impl<'de> Visitor<'de> for Reader<'_> {
     );
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Node, E> {
-        let value = if text.is_empty() && self.walk.wants_text() { Value::Missing } else { Value::Text(text.into()) };
-        Ok(Node { id: self.enter(text.len())?, value })
+        let value = if text.is_empty() && self.walk.wants_text() {
+            Value::Missing
+        } else {
+            Value::Text(text.into())
+        };
+        Ok(Node {
+            id: self.enter(text.len())?,
+            value,
+        })
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Node, A::Error> {
         let id = self.enter(0)?;
         let items = std::iter::from_fn(|| list.next_element_seed(self.inner()).transpose());
-        Ok(Node { id, value: Value::List(items.collect::<Result<Vec<_>, _>>()?.into()) })
+        Ok(Node {
+            id,
+            value: Value::List(items.collect::<Result<Vec<_>, _>>()?.into()),
+        })
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Node, A::Error> {
         let id = self.enter(0)?;
-        let entries = std::iter::from_fn(|| map.next_entry_seed(self.inner(), self.inner()).transpose());
-        Ok(Node { id, value: Value::map(entries.collect::<Result<_, _>>()?) })
+        let entries =
+            std::iter::from_fn(|| map.next_entry_seed(self.inner(), self.inner()).transpose());
+        Ok(Node {
+            id,
+            value: Value::map(entries.collect::<Result<_, _>>()?),
+        })
     }
 }

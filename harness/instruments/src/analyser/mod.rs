@@ -7,8 +7,8 @@ mod sigrok;
 pub use clock::measure_clock;
 pub use sigrok::SigrokCli;
 
-use dotbench_input::ProblemAndRemedy;
 use super::{Analyser, BenchError, Timer};
+use dotbench_input::ProblemAndRemedy;
 use dotbench_model::units::Hertz;
 use std::{io, path::PathBuf, rc::Rc, time::Duration};
 
@@ -21,7 +21,9 @@ pub enum AnalyserError {
     #[diagnostic(help("install sigrok-cli; {advice}", advice = crate::system::ADVICE.sigrok))]
     Start(PathBuf, io::Error),
     #[error("sigrok-cli failed: {0}")]
-    #[diagnostic(help("check the analyser's USB cable and firmware package, and the fixture's driver, samplerate and channels"))]
+    #[diagnostic(help(
+        "check the analyser's USB cable and firmware package, and the fixture's driver, samplerate and channels"
+    ))]
     Failed(String),
     #[error("the analyser did not finish in {} s", TIME_LIMIT.as_secs())]
     #[diagnostic(help("plug it in again, and close any other program that uses it"))]
@@ -57,12 +59,25 @@ pub(super) struct Sampler {
 }
 
 impl Sampler {
-    pub(super) fn new(mut source: Box<dyn SampleSource>, asked: Hertz, timer: Rc<dyn Timer>) -> Self {
+    pub(super) fn new(
+        mut source: Box<dyn SampleSource>,
+        asked: Hertz,
+        timer: Rc<dyn Timer>,
+    ) -> Self {
         let rate = source.rate().ok();
-        Self { source, rate: rate.unwrap_or(asked), rate_in_doubt: rate.is_none(), width: None, timer }
+        Self {
+            source,
+            rate: rate.unwrap_or(asked),
+            rate_in_doubt: rate.is_none(),
+            width: None,
+            timer,
+        }
     }
 
-    fn collect(&mut self, meanwhile: &mut dyn FnMut() -> Result<(), BenchError>) -> Result<Vec<u8>, BenchError> {
+    fn collect(
+        &mut self,
+        meanwhile: &mut dyn FnMut() -> Result<(), BenchError>,
+    ) -> Result<Vec<u8>, BenchError> {
         let deadline = self.timer.now() + TIME_LIMIT;
         while self.timer.now() < deadline {
             meanwhile()?;
@@ -88,8 +103,12 @@ impl Analyser for Sampler {
         if std::mem::take(&mut self.rate_in_doubt) {
             self.rate = self.source.rate().unwrap_or(self.rate);
         }
-        Ok(samples::samples(&bytes, samples, &mut self.width)
-            .ok_or(AnalyserError::TooFewSamples { bytes: bytes.len(), samples })?)
+        Ok(samples::samples(&bytes, samples, &mut self.width).ok_or(
+            AnalyserError::TooFewSamples {
+                bytes: bytes.len(),
+                samples,
+            },
+        )?)
     }
 
     fn rate(&self) -> Hertz {

@@ -6,7 +6,13 @@ const WIDTHS: [usize; 3] = [1, 2, 4];
 /// The width at which the stream changes least, unless it is the same at all. Read too narrow, one sample's
 /// bytes differ from each other all the time.
 fn by_content(bytes: &[u8]) -> Option<usize> {
-    let changes = WIDTHS.map(|width| bytes.iter().zip(bytes.iter().skip(width)).filter(|(a, b)| a != b).count());
+    let changes = WIDTHS.map(|width| {
+        bytes
+            .iter()
+            .zip(bytes.iter().skip(width))
+            .filter(|(a, b)| a != b)
+            .count()
+    });
     let least = *changes.iter().min()?;
     WIDTHS
         .into_iter()
@@ -19,11 +25,21 @@ fn by_content(bytes: &[u8]) -> Option<usize> {
 /// `count` is odd, so that half a capture cannot pass for a whole one at half the width. `known` is what
 /// earlier captures showed. `None` if there are too few.
 pub(super) fn samples(bytes: &[u8], count: usize, known: &mut Option<usize>) -> Option<Vec<u16>> {
-    let exact = WIDTHS.into_iter().find(|width| bytes.len() == width * count);
+    let exact = WIDTHS
+        .into_iter()
+        .find(|width| bytes.len() == width * count);
     *known = known.or(exact).or_else(|| by_content(bytes));
-    let width = known.or(WIDTHS.into_iter().rfind(|width| bytes.len() >= width * count))?;
+    let width = known.or(WIDTHS
+        .into_iter()
+        .rfind(|width| bytes.len() >= width * count))?;
     let sample = |bytes: &[u8]| u16::from_le_bytes([bytes[0], bytes.get(1).copied().unwrap_or(0)]);
-    Some(bytes.get(..width * count)?.chunks(width).map(sample).collect())
+    Some(
+        bytes
+            .get(..width * count)?
+            .chunks(width)
+            .map(sample)
+            .collect(),
+    )
 }
 
 #[cfg(test)]
@@ -39,10 +55,17 @@ mod tests {
         #[values(3, 50)] half: usize,
     ) {
         let level = |at: usize| (at / half % 2) as u8;
-        let bytes: Vec<u8> =
-            (0..sent).flat_map(|at| [level(at), unused, unused, unused].into_iter().take(width)).collect();
+        let bytes: Vec<u8> = (0..sent)
+            .flat_map(|at| [level(at), unused, unused, unused].into_iter().take(width))
+            .collect();
         let read = samples(&bytes, 1001, &mut None).unwrap();
-        assert!(read.len() == 1001 && read.iter().zip(0..).all(|(sample, at)| *sample as u8 == level(at)));
+        assert!(
+            read.len() == 1001
+                && read
+                    .iter()
+                    .zip(0..)
+                    .all(|(sample, at)| *sample as u8 == level(at))
+        );
         assert_eq!(samples(&bytes[..width * 700], 1001, &mut None), None);
     }
 

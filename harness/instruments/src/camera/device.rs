@@ -7,7 +7,10 @@ use std::time::Duration;
 /// A driver takes the nearest value that it has, and says nothing.
 fn check_exposure(taken: Duration, spec: &CameraSpec) -> Result<(), CameraError> {
     match taken.abs_diff(spec.exposure()) > spec.exposure() / 4 {
-        true => Err(CameraError::Control("exposure", format!("it takes {taken:?} in place of {:?}", spec.exposure()))),
+        true => Err(CameraError::Control(
+            "exposure",
+            format!("it takes {taken:?} in place of {:?}", spec.exposure()),
+        )),
         false => Ok(()),
     }
 }
@@ -28,7 +31,11 @@ pub(super) fn set_up(
     };
     taken.map_or(Ok(()), |taken| check_exposure(taken, spec))?;
     let words = |line: &str| line.split(' ').map(str::to_owned).collect::<Vec<_>>();
-    let size = spec.size.iter().flat_map(|size| ["-video_size".to_owned(), size.to_lowercase()]).collect();
+    let size = spec
+        .size
+        .iter()
+        .flat_map(|size| ["-video_size".to_owned(), size.to_lowercase()])
+        .collect();
     // Without `passthrough`, ffmpeg would make up for a lost picture by sending an old one again.
     let output = "-fps_mode passthrough -pix_fmt yuv422p -flush_packets 1 -f yuv4mpegpipe -";
     Ok([

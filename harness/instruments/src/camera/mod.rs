@@ -12,10 +12,10 @@ pub(super) use process::Process;
 pub use spec::CameraSpec;
 pub use stream::Y4mReader;
 
-use dotbench_input::ProblemAndRemedy;
 use super::Camera;
 use crate::system::ADVICE;
 use dotbench_analysis::vision::{Picture, PixelRect, Thumbnail};
+use dotbench_input::ProblemAndRemedy;
 use serde::{Deserialize, Serialize};
 use std::{collections::VecDeque, io, time::Duration};
 
@@ -41,7 +41,9 @@ pub enum CameraError {
     #[diagnostic(help("plug it in again, and check its command"))]
     NoPicture,
     #[error("what the camera sends is not a video that dotbench reads: {0}")]
-    #[diagnostic(help("have it write YUV4MPEG2 of 8 bits, in grey, 4:2:0, 4:2:2 or 4:4:4, as `ffmpeg -f yuv4mpegpipe -` does"))]
+    #[diagnostic(help(
+        "have it write YUV4MPEG2 of 8 bits, in grey, 4:2:0, 4:2:2 or 4:4:4, as `ffmpeg -f yuv4mpegpipe -` does"
+    ))]
     NotVideo(&'static str),
     #[error("the camera's pictures are over the limit of 9 million pixels, or of 8192 on a side")]
     #[diagnostic(help("ask it for a smaller size"))]
@@ -105,9 +107,22 @@ impl BufferedCamera {
     pub fn open(mut video: Box<dyn VideoSource>) -> Result<(Box<dyn Camera>, String), CameraError> {
         let (first, _) = video.next(START_LIMIT)?.ok_or(CameraError::NoPicture)?;
         let format = video.format().ok_or(CameraError::NoPicture)?;
-        let (PixelRect { width, height, .. }, colour) = (format.view, if format.grey { "grey" } else { "colour" });
-        let identity = format!("{width}x{height} in {colour}, {:.0} a second", format.period.as_secs_f64().recip());
-        Ok((Box::new(Self { video, format, taken: 1, kept: [first].into(), reference: None }), identity))
+        let (PixelRect { width, height, .. }, colour) =
+            (format.view, if format.grey { "grey" } else { "colour" });
+        let identity = format!(
+            "{width}x{height} in {colour}, {:.0} a second",
+            format.period.as_secs_f64().recip()
+        );
+        Ok((
+            Box::new(Self {
+                video,
+                format,
+                taken: 1,
+                kept: [first].into(),
+                reference: None,
+            }),
+            identity,
+        ))
     }
 
     fn kept(&self, number: usize) -> &Picture {
@@ -132,17 +147,23 @@ impl Camera for BufferedCamera {
     fn next(&mut self, wait: Duration) -> Result<Option<FrameSummary>, CameraError> {
         const BLACK: f64 = 4.0;
         const WHITE: f64 = 200.0;
-        let Some((picture, gap)) = self.video.next(wait)? else { return Ok(None) };
+        let Some((picture, gap)) = self.video.next(wait)? else {
+            return Ok(None);
+        };
         let sketch = Thumbnail::of(&picture);
         let glimpse = FrameSummary {
             number: self.taken,
             gap,
             contrast: sketch.contrast,
-            change: self.reference.as_ref().map_or(0.0, |(.., reference)| sketch.difference_from(reference)),
+            change: self
+                .reference
+                .as_ref()
+                .map_or(0.0, |(.., reference)| sketch.difference_from(reference)),
             frozen: self.kept.back() == Some(&picture) && sketch.blocks.mean() > BLACK,
             dazzled: sketch.blocks.mean() > WHITE,
         };
-        self.kept.drain(..(self.kept.len() + 1).saturating_sub(MOST_KEPT));
+        self.kept
+            .drain(..(self.kept.len() + 1).saturating_sub(MOST_KEPT));
         self.kept.push_back(picture);
         self.taken += 1;
         Ok(Some(glimpse))

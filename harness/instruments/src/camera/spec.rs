@@ -34,7 +34,8 @@ impl CameraSpec {
     /// What is wrong with it, and the key at fault.
     pub(crate) fn flaw(&self) -> Option<(Option<&'static str>, InputError)> {
         let is_size = |size: &String| {
-            size.split_once(['x', 'X']).is_some_and(|(a, b)| [a, b].iter().all(|side| side.parse::<u16>().is_ok()))
+            size.split_once(['x', 'X'])
+                .is_some_and(|(a, b)| [a, b].iter().all(|side| side.parse::<u16>().is_ok()))
         };
         let flaws = [
             (
@@ -44,7 +45,9 @@ impl CameraSpec {
                 "give one of the two",
             ),
             (
-                self.command.as_ref().is_some_and(|words| words.first().is_none_or(String::is_empty)),
+                self.command
+                    .as_ref()
+                    .is_some_and(|words| words.first().is_none_or(String::is_empty)),
                 Some("command"),
                 "the command names no program",
                 "write it as a list: [my-camera, --shutter, \"{exposure_us}\"]",
@@ -55,14 +58,23 @@ impl CameraSpec {
                 "`size` and `gain` are for a `device`",
                 "put them among the command's own arguments",
             ),
-            (!self.size.iter().all(is_size), Some("size"), "this is no size", "write it as 1280x720"),
             (
-                self.exposure.is_some_and(|time| !(SHORTEST_EXPOSURE..=LONGEST_EXPOSURE).contains(&time)),
+                !self.size.iter().all(is_size),
+                Some("size"),
+                "this is no size",
+                "write it as 1280x720",
+            ),
+            (
+                self.exposure
+                    .is_some_and(|time| !(SHORTEST_EXPOSURE..=LONGEST_EXPOSURE).contains(&time)),
                 Some("exposure"),
                 "the dots cannot be compared with this exposure",
                 "use 5 ms to 100 ms; the longer, the less the multiplexing shows",
             ),
         ];
-        flaws.into_iter().find(|flaw| flaw.0).map(|(_, key, problem, remedy)| (key, InputError::new(problem, remedy)))
+        flaws
+            .into_iter()
+            .find(|flaw| flaw.0)
+            .map(|(_, key, problem, remedy)| (key, InputError::new(problem, remedy)))
     }
 }

@@ -7,7 +7,7 @@ pub use mpsse::{actual_sdclk, word_duration};
 pub use usb::{MpsseDevice, UsbError, attached_chips};
 pub(super) use usb::{choose, open};
 
-use super::{BenchError, Fixture, OutputLevels, DisplayLink, Ft232hPin};
+use super::{BenchError, DisplayLink, Fixture, Ft232hPin, OutputLevels};
 use dotbench_model::units::Hertz;
 use ftdi_embedded_hal::{
     FtHal,
@@ -48,7 +48,10 @@ impl Masks {
             (lines.power, self.power),
             (lines.external_clock, self.external_clock),
         ];
-        pins.iter().filter(|(high, _)| *high).map(|(_, mask)| mask).sum()
+        pins.iter()
+            .filter(|(high, _)| *high)
+            .map(|(_, mask)| mask)
+            .sum()
     }
 
     fn held(&self) -> u16 {
@@ -68,17 +71,30 @@ impl Ft232h {
             ..MpsseSettings::default()
         };
         let hal = FtHal::init(usb, &settings).map_err(UsbError::Transfer)?;
-        let (pins, mask) = (fixture.pins(), |pin: Option<Ft232hPin>| pin.map_or(0, Ft232hPin::mask));
+        let (pins, mask) = (fixture.pins(), |pin: Option<Ft232hPin>| {
+            pin.map_or(0, Ft232hPin::mask)
+        });
         let loads: Vec<u16> = pins.load.items().iter().map(|pin| pin.mask()).collect();
         let masks = Masks {
             load: loads.iter().sum(),
             reset: pins.reset.mask(),
             clksel: mask(pins.clksel),
             power: mask(pins.power),
-            external_clock: mask(fixture.file.external_clock.as_ref().map(|clock| clock.enable)),
+            external_clock: mask(
+                fixture
+                    .file
+                    .external_clock
+                    .as_ref()
+                    .map(|clock| clock.enable),
+            ),
         };
         let outputs = masks.held() | Ft232hPin::SDCLK.mask() | Ft232hPin::DATA.mask();
-        let mut this = Self { hal, encoder: Encoder::new(outputs, fixture.sdclk()), loads, masks };
+        let mut this = Self {
+            hal,
+            encoder: Encoder::new(outputs, fixture.sdclk()),
+            loads,
+            masks,
+        };
         this.flush()?;
         Ok(this)
     }
@@ -90,7 +106,10 @@ impl DisplayLink for Ft232h {
     }
 
     fn word(&mut self, module: Option<u8>, byte: u8) {
-        self.encoder.word(module.map_or(self.masks.load, |module| self.loads[usize::from(module)]), byte);
+        self.encoder.word(
+            module.map_or(self.masks.load, |module| self.loads[usize::from(module)]),
+            byte,
+        );
     }
 
     fn pause(&mut self, nanoseconds: u32) {
@@ -109,7 +128,9 @@ impl DisplayLink for Ft232h {
         let batch = self.encoder.finish();
         tracing::debug!(bytes = batch.len(), "USB write");
         let mut pins = [0; 2];
-        self.hal.with_device(|usb| usb.xfer(&batch, &mut pins)).map_err(UsbError::Transfer)?;
+        self.hal
+            .with_device(|usb| usb.xfer(&batch, &mut pins))
+            .map_err(UsbError::Transfer)?;
         let (driven, read) = (self.encoder.levels(), u16::from_le_bytes(pins));
         match (driven ^ read) & self.masks.held() {
             0 => Ok(()),

@@ -38,7 +38,9 @@ fn clocks_in(nanoseconds: u32, divider: u32) -> u32 {
 /// One word on the wire, with the gap after it.
 pub fn word_duration(sdclk: Hertz) -> Duration {
     let divider = divider(sdclk);
-    Duration::from_secs_f64(f64::from((8 + clocks_in(spec::MIN_BETWEEN_LOADS_NS, divider)) * divider) / TOP_HZ)
+    Duration::from_secs_f64(
+        f64::from((8 + clocks_in(spec::MIN_BETWEEN_LOADS_NS, divider)) * divider) / TOP_HZ,
+    )
 }
 
 /// Builds one batch at a time. Setting pins takes an undocumented time, so none is counted on.
@@ -57,7 +59,13 @@ impl Encoder {
         let [low, high] = outputs.to_le_bytes();
         let modes = [DIVIDE_BY_5_OFF, ADAPTIVE_OFF, THREE_PHASE_OFF, LOOPBACK_OFF];
         let batch = [&modes[..], &[SET_LOW_PORT, 0, low, SET_HIGH_PORT, 0, high]].concat();
-        let mut this = Self { batch, outputs, levels: 0, divider: 0, ticks: 0 };
+        let mut this = Self {
+            batch,
+            outputs,
+            levels: 0,
+            divider: 0,
+            ticks: 0,
+        };
         this.set_sdclk(sdclk);
         this
     }
@@ -81,7 +89,11 @@ impl Encoder {
         self.levels = levels;
         for (port, command) in [SET_LOW_PORT, SET_HIGH_PORT].into_iter().enumerate() {
             if touched.to_le_bytes()[port] != 0 {
-                self.batch.extend([command, levels.to_le_bytes()[port], self.outputs.to_le_bytes()[port]]);
+                self.batch.extend([
+                    command,
+                    levels.to_le_bytes()[port],
+                    self.outputs.to_le_bytes()[port],
+                ]);
             }
         }
     }
@@ -98,7 +110,8 @@ impl Encoder {
     pub(super) fn pause(&mut self, nanoseconds: u32) {
         let clocks = clocks_in(nanoseconds, self.divider);
         for done in (0..clocks).step_by(8) {
-            self.batch.extend([IDLE_CLOCKS, (clocks - done).min(8) as u8 - 1]);
+            self.batch
+                .extend([IDLE_CLOCKS, (clocks - done).min(8) as u8 - 1]);
         }
         self.ticks += u64::from(clocks * self.divider);
     }
@@ -109,7 +122,8 @@ impl Encoder {
 
     /// The batch, ending in a read of both ports: its two bytes arrive when all is done.
     pub(super) fn finish(&mut self) -> Vec<u8> {
-        self.batch.extend([READ_LOW_PORT, READ_HIGH_PORT, SEND_IMMEDIATE]);
+        self.batch
+            .extend([READ_LOW_PORT, READ_HIGH_PORT, SEND_IMMEDIATE]);
         self.ticks = 0;
         std::mem::take(&mut self.batch)
     }
@@ -137,6 +151,11 @@ mod tests {
         encoder.word(0x08, 0xA3);
         assert_eq!(encoder.queued(), Duration::from_nanos(2200));
         assert_eq!(word_duration(Hertz(5e6)), Duration::from_nanos(2200));
-        assert_eq!(encoder.finish(), [0x80, 0, 0x0B, 0x19, 0, 0, 0xA3, 0x80, 8, 0x0B, 0x8E, 2, 0x81, 0x83, 0x87]);
+        assert_eq!(
+            encoder.finish(),
+            [
+                0x80, 0, 0x0B, 0x19, 0, 0, 0xA3, 0x80, 8, 0x0B, 0x8E, 2, 0x81, 0x83, 0x87
+            ]
+        );
     }
 }

@@ -61,16 +61,23 @@ pub fn attached_chips() -> Result<Vec<DeviceInfo>, UsbError> {
 
 /// The serial number to open. Only a listed chip may be opened: without USB, opening crashes.
 pub(crate) fn choose(attached: &[DeviceInfo], wanted: Option<&str>) -> Result<String, UsbError> {
-    let ours = attached.iter().filter(|chip| chip.device_type == DeviceType::FT232H);
+    let ours = attached
+        .iter()
+        .filter(|chip| chip.device_type == DeviceType::FT232H);
     let mut found: Vec<String> = ours.map(|chip| chip.serial_number.clone()).collect();
     // D2XX lists a chip that it cannot claim with no type and no serial number.
-    let hidden = attached.iter().any(|chip| chip.device_type == DeviceType::Unknown);
+    let hidden = attached
+        .iter()
+        .any(|chip| chip.device_type == DeviceType::Unknown);
     match wanted {
         Some(wanted) if found.iter().any(|serial| serial == wanted) => Ok(wanted.to_owned()),
         None if found.len() == 1 => Ok(found.remove(0)),
         None if found.len() > 1 => Err(UsbError::Several(found)),
         _ if hidden => Err(UsbError::Unreadable),
-        Some(wanted) if !found.is_empty() => Err(UsbError::OtherSerial { wanted: wanted.to_owned(), found }),
+        Some(wanted) if !found.is_empty() => Err(UsbError::OtherSerial {
+            wanted: wanted.to_owned(),
+            found,
+        }),
         _ => Err(UsbError::NotAttached),
     }
 }
@@ -96,13 +103,25 @@ mod tests {
     #[case(&["A", "B"], None, "several FT232Hs")]
     #[case(&["A"], Some("B"), "no FT232H has the serial number B")]
     #[case(&["?"], Some("B"), "an FTDI chip is attached, but cannot be read")]
-    fn only_a_listed_chip_is_chosen(#[case] serials: &[&str], #[case] wanted: Option<&str>, #[case] start: &str) {
+    fn only_a_listed_chip_is_chosen(
+        #[case] serials: &[&str],
+        #[case] wanted: Option<&str>,
+        #[case] start: &str,
+    ) {
         let chip = |serial: &&str| DeviceInfo {
-            device_type: if *serial == "?" { DeviceType::Unknown } else { DeviceType::FT232H },
+            device_type: if *serial == "?" {
+                DeviceType::Unknown
+            } else {
+                DeviceType::FT232H
+            },
             serial_number: serial.replace('?', ""),
             ..DeviceInfo::default()
         };
         let attached: Vec<_> = serials.iter().map(chip).collect();
-        assert!(choose(&attached, wanted).unwrap_or_else(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line()).starts_with(start));
+        assert!(
+            choose(&attached, wanted)
+                .unwrap_or_else(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line())
+                .starts_with(start)
+        );
     }
 }

@@ -7,7 +7,10 @@ mod transports;
 pub use transports::Logged;
 
 use dotbench_input::ProblemAndRemedy;
-use dotbench_input::{InputError, text::{to_json, truncated}};
+use dotbench_input::{
+    InputError,
+    text::{to_json, truncated},
+};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -81,7 +84,10 @@ fn lines(bytes: Arc<[u8]>) -> impl Iterator<Item = io::Result<Vec<u8>>> {
     let mut text = BufReader::new(GzDecoder::new(Cursor::new(bytes)));
     std::iter::from_fn(move || {
         let mut line = Vec::new();
-        let read = text.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line);
+        let read = text
+            .by_ref()
+            .take(LONGEST_LINE)
+            .read_until(b'\n', &mut line);
         read.map(|count| (count > 0).then_some(line)).transpose()
     })
 }
@@ -90,8 +96,14 @@ impl RecordingBytes {
     /// Checks every line, and gives the header and the ending too.
     pub fn read(bytes: Vec<u8>) -> Result<(Self, Value, Value), InputError> {
         let damaged = |cause: &dyn std::fmt::Display| {
-            let problem = format!("this is no recording, or a damaged one: {}", truncated(&cause.to_string(), 100));
-            InputError::new(problem, "give a file that `--record` wrote, whole and still compressed")
+            let problem = format!(
+                "this is no recording, or a damaged one: {}",
+                truncated(&cause.to_string(), 100)
+            );
+            InputError::new(
+                problem,
+                "give a file that `--record` wrote, whole and still compressed",
+            )
         };
         let (bytes, mut header, mut last) = (Arc::<[u8]>::from(bytes), Value::Null, None);
         for (at, line) in lines(bytes.clone()).enumerate() {
@@ -119,7 +131,8 @@ struct Player {
 impl Player {
     /// Takes the next line if it is a time.
     fn tick(&mut self) -> bool {
-        let Some(Line::Time { now }) = self.lines.next_if(|line| matches!(line, Line::Time { .. })) else {
+        let Some(Line::Time { now }) = self.lines.next_if(|line| matches!(line, Line::Time { .. }))
+        else {
             return false;
         };
         self.now = self.now.max(Duration::from_nanos(now));
@@ -129,14 +142,22 @@ impl Player {
     fn answer<T: DeserializeOwned>(&mut self, to: &str, call: &str) -> Result<T, String> {
         while self.tick() {}
         let answer = match self.lines.next() {
-            Some(Line::Exchange(next)) if self.lacking.is_none() && next.to == to && next.call == call => {
-                next.error.map_or_else(|| serde_json::from_value(next.reply).ok().map(Ok), |error| Some(Err(error)))
+            Some(Line::Exchange(next))
+                if self.lacking.is_none() && next.to == to && next.call == call =>
+            {
+                next.error.map_or_else(
+                    || serde_json::from_value(next.reply).ok().map(Ok),
+                    |error| Some(Err(error)),
+                )
             }
             _ => None,
         };
         let lacking = || {
             ProblemAndRemedy::new(
-                format!("the recording lacks what this run asks of the {to}, {:.2} s in", self.now.as_secs_f64()),
+                format!(
+                    "the recording lacks what this run asks of the {to}, {:.2} s in",
+                    self.now.as_secs_f64()
+                ),
                 "replay it with the command, scenario, limits and dotbench that made it",
             )
         };
@@ -155,13 +176,18 @@ pub struct CallLog(Rc<RefCell<Deck>>);
 
 impl CallLog {
     pub fn record(header: &impl Serialize) -> Self {
-        let tape = Self(Rc::new(RefCell::new(Deck::Recording(GzEncoder::new(Vec::new(), Compression::default())))));
+        let tape = Self(Rc::new(RefCell::new(Deck::Recording(GzEncoder::new(
+            Vec::new(),
+            Compression::default(),
+        )))));
         tape.note(header);
         tape
     }
 
     pub fn play(reel: &RecordingBytes) -> Self {
-        let lines = lines(reel.0.clone()).skip(1).map_while(|line| serde_json::from_slice(&line.ok()?).ok());
+        let lines = lines(reel.0.clone())
+            .skip(1)
+            .map_while(|line| serde_json::from_slice(&line.ok()?).ok());
         let lines: Box<dyn Iterator<Item = Line>> = Box::new(lines);
         Self(Rc::new(RefCell::new(Deck::Playing(Player {
             lines: lines.peekable(),
@@ -187,9 +213,18 @@ impl CallLog {
             return player.answer(to, &call).map_err(E::saying);
         }
         let result = live();
-        let reply = result.as_ref().ok().and_then(|reply| serde_json::to_value(reply).ok()).unwrap_or_default();
+        let reply = result
+            .as_ref()
+            .ok()
+            .and_then(|reply| serde_json::to_value(reply).ok())
+            .unwrap_or_default();
         let error = result.as_ref().err().map(E::recorded_text);
-        self.note(&Line::Exchange(Exchange { to: to.to_owned(), call, reply, error }));
+        self.note(&Line::Exchange(Exchange {
+            to: to.to_owned(),
+            call,
+            reply,
+            error,
+        }));
         result
     }
 
@@ -200,7 +235,9 @@ impl CallLog {
             return player.now;
         }
         let now = live();
-        self.note(&Line::Time { now: now.as_nanos() as u64 });
+        self.note(&Line::Time {
+            now: now.as_nanos() as u64,
+        });
         now
     }
 
@@ -230,7 +267,10 @@ impl CallLog {
     pub fn finish(self, ending: Value) -> Vec<u8> {
         self.note(&Line::Ending { ending });
         match &mut *self.0.borrow_mut() {
-            Deck::Recording(file) => file.try_finish().map(|()| std::mem::take(file.get_mut())).expect(IN_MEMORY),
+            Deck::Recording(file) => file
+                .try_finish()
+                .map(|()| std::mem::take(file.get_mut()))
+                .expect(IN_MEMORY),
             Deck::Playing(_) => Vec::new(),
         }
     }

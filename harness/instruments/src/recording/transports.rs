@@ -1,10 +1,16 @@
 //! Transports that go through a tape: to the instruments while it records, and no further while it plays.
 
-use super::{ReplayableError, CallLog};
-use crate::{AnalyserSpec, BenchError, Camera, Timer, Transports, analyser::{AnalyserError, SampleSource}, camera::{CameraError, CameraSpec, VideoFormat, FrameSummary}, ft232h::MpsseDevice, scpi::{InstrumentAddress, Handshake, ScpiPort, ScpiRole}};
-use dotbench_model::units::Hertz;
-use dotbench_analysis::vision::{Picture, PixelRect};
+use super::{CallLog, ReplayableError};
+use crate::{
+    AnalyserSpec, BenchError, Camera, Timer, Transports,
+    analyser::{AnalyserError, SampleSource},
+    camera::{CameraError, CameraSpec, FrameSummary, VideoFormat},
+    ft232h::MpsseDevice,
+    scpi::{Handshake, InstrumentAddress, ScpiPort, ScpiRole},
+};
 use base64::{Engine, prelude::BASE64_STANDARD};
+use dotbench_analysis::vision::{Picture, PixelRect};
+use dotbench_model::units::Hertz;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use libftd2xx::{FtStatus, TimeoutError};
 use serde::{Deserialize, Serialize};
@@ -81,16 +87,29 @@ impl ReplayableError for io::Error {
 /// It cannot hold words, so this is the likeliest status that has them.
 impl ReplayableError for TimeoutError {
     fn saying(words: String) -> Self {
-        let statuses = [FtStatus::DEVICE_NOT_FOUND, FtStatus::DEVICE_NOT_OPENED, FtStatus::OTHER_ERROR];
-        let timeouts = (0..2).map(|actual| Self::Timeout { actual, expected: 2 });
+        let statuses = [
+            FtStatus::DEVICE_NOT_FOUND,
+            FtStatus::DEVICE_NOT_OPENED,
+            FtStatus::OTHER_ERROR,
+        ];
+        let timeouts = (0..2).map(|actual| Self::Timeout {
+            actual,
+            expected: 2,
+        });
         let mut likely = statuses.into_iter().map(Self::from).chain(timeouts);
-        likely.find(|error| error.to_string() == words).unwrap_or(FtStatus::IO_ERROR.into())
+        likely
+            .find(|error| error.to_string() == words)
+            .unwrap_or(FtStatus::IO_ERROR.into())
     }
 }
 
 impl<T> Logged<T> {
     pub fn new(tape: CallLog, live: Option<T>) -> Self {
-        Self { tape, name: String::new(), live }
+        Self {
+            tape,
+            name: String::new(),
+            live,
+        }
     }
 
     /// Opens an instrument, and gives what it says that it is.
@@ -106,7 +125,14 @@ impl<T> Logged<T> {
                 identity
             })
         })?;
-        Ok((Box::new(Logged { tape: self.tape.clone(), name: name.to_owned(), live }), identity))
+        Ok((
+            Box::new(Logged {
+                tape: self.tape.clone(),
+                name: name.to_owned(),
+                live,
+            }),
+            identity,
+        ))
     }
 
     fn call<R: Serialize + for<'a> Deserialize<'a>, E: ReplayableError>(
@@ -114,29 +140,49 @@ impl<T> Logged<T> {
         call: impl Into<String>,
         live: impl FnOnce(&mut T) -> Result<R, E>,
     ) -> Result<R, E> {
-        self.tape.exchange(&self.name, call.into(), || live(self.live.as_mut().expect(LIVE)))
+        self.tape.exchange(&self.name, call.into(), || {
+            live(self.live.as_mut().expect(LIVE))
+        })
     }
 }
 
 impl Transports for Logged<Box<dyn Transports>> {
     fn timer(&self) -> Rc<dyn Timer> {
-        Rc::new(Logged::new(self.tape.clone(), self.live.as_ref().map(|live| live.timer())))
+        Rc::new(Logged::new(
+            self.tape.clone(),
+            self.live.as_ref().map(|live| live.timer()),
+        ))
     }
 
     fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
-        self.open("FT232H", |live| live.usb(serial)).map(|(usb, serial)| (MpsseDevice(usb), serial))
+        self.open("FT232H", |live| live.usb(serial))
+            .map(|(usb, serial)| (MpsseDevice(usb), serial))
     }
 
-    fn samples(&self, analyser: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
-        self.open("analyser", |live| live.samples(analyser)).map(|(source, identity)| (source as _, identity))
+    fn samples(
+        &self,
+        analyser: &AnalyserSpec,
+    ) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+        self.open("analyser", |live| live.samples(analyser))
+            .map(|(source, identity)| (source as _, identity))
     }
 
     fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
-        self.open("camera", |live| live.camera(spec)).map(|(camera, identity)| (camera as _, identity))
+        self.open("camera", |live| live.camera(spec))
+            .map(|(camera, identity)| (camera as _, identity))
     }
 
-    fn port(&self, role: ScpiRole, address: &InstrumentAddress, baud: u32) -> Result<Box<dyn ScpiPort>, BenchError> {
-        Ok(self.open(&role.to_string(), |live| Ok((live.port(role, address, baud)?, address.to_string())))?.0)
+    fn port(
+        &self,
+        role: ScpiRole,
+        address: &InstrumentAddress,
+        baud: u32,
+    ) -> Result<Box<dyn ScpiPort>, BenchError> {
+        Ok(self
+            .open(&role.to_string(), |live| {
+                Ok((live.port(role, address, baud)?, address.to_string()))
+            })?
+            .0)
     }
 }
 
@@ -146,11 +192,14 @@ impl Timer for Logged<Rc<dyn Timer>> {
     }
 
     fn timestamp(&self) -> Duration {
-        self.tape.timestamp(|| self.live.as_ref().expect(LIVE).timestamp())
+        self.tape
+            .timestamp(|| self.live.as_ref().expect(LIVE).timestamp())
     }
 
     fn sleep(&self, time: Duration) {
-        self.live.as_ref().map_or_else(|| self.tape.pass(time), |live| live.sleep(time));
+        self.live
+            .as_ref()
+            .map_or_else(|| self.tape.pass(time), |live| live.sleep(time));
     }
 }
 
@@ -162,13 +211,20 @@ impl MpsseCmdExecutor for Logged<MpsseDevice> {
     }
 
     fn send(&mut self, data: &[u8]) -> Result<(), TimeoutError> {
-        self.call(format!("send {}", BASE64_STANDARD.encode(data)), |live| live.send(data))
+        self.call(format!("send {}", BASE64_STANDARD.encode(data)), |live| {
+            live.send(data)
+        })
     }
 
     fn recv(&mut self, data: &mut [u8]) -> Result<(), TimeoutError> {
-        let Bytes(bytes) = self.call("receive", |live| live.recv(data).map(|()| Bytes(data.to_vec())))?;
+        let Bytes(bytes) = self.call("receive", |live| {
+            live.recv(data).map(|()| Bytes(data.to_vec()))
+        })?;
         if bytes.len() != data.len() {
-            return Err(TimeoutError::Timeout { actual: bytes.len(), expected: data.len() });
+            return Err(TimeoutError::Timeout {
+                actual: bytes.len(),
+                expected: data.len(),
+            });
         }
         data.copy_from_slice(&bytes);
         Ok(())
@@ -181,11 +237,14 @@ impl SampleSource for Logged<Box<dyn SampleSource>> {
     }
 
     fn poll(&mut self) -> Result<Option<Vec<u8>>, AnalyserError> {
-        Ok(self.call("poll", |live| live.poll().map(|bytes| bytes.map(Bytes)))?.map(|bytes| bytes.0))
+        Ok(self
+            .call("poll", |live| live.poll().map(|bytes| bytes.map(Bytes)))?
+            .map(|bytes| bytes.0))
     }
 
     fn rate(&mut self) -> Result<Hertz, AnalyserError> {
-        self.call("rate", |live| live.rate().map(f64::from)).map(Hertz)
+        self.call("rate", |live| live.rate().map(f64::from))
+            .map(Hertz)
     }
 
     fn stop(&mut self) {
@@ -195,7 +254,9 @@ impl SampleSource for Logged<Box<dyn SampleSource>> {
 
 impl ScpiPort for Logged<Box<dyn ScpiPort>> {
     fn set_up(&mut self, baud: u32, handshake: Handshake) -> io::Result<()> {
-        self.call(format!("set up {baud} {handshake:?}"), |live| live.set_up(baud, handshake))
+        self.call(format!("set up {baud} {handshake:?}"), |live| {
+            live.set_up(baud, handshake)
+        })
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -203,15 +264,26 @@ impl ScpiPort for Logged<Box<dyn ScpiPort>> {
     }
 
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
-        let text = self.call("receive", |live| live.receive(buffer, wait).map(|count| as_text(&buffer[..count])))?;
-        Ok(buffer.iter_mut().zip(text.chars()).map(|(byte, character)| *byte = character as u8).count())
+        let text = self.call("receive", |live| {
+            live.receive(buffer, wait)
+                .map(|count| as_text(&buffer[..count]))
+        })?;
+        Ok(buffer
+            .iter_mut()
+            .zip(text.chars())
+            .map(|(byte, character)| *byte = character as u8)
+            .count())
     }
 }
 
 impl Camera for Logged<Box<dyn Camera>> {
     fn format(&mut self) -> Result<VideoFormat, CameraError> {
         let format = self.call("format", |live| live.format())?;
-        if format.is_sound() { Ok(format) } else { Err(CameraError::NotVideo("the recording's format is damaged")) }
+        if format.is_sound() {
+            Ok(format)
+        } else {
+            Err(CameraError::NotVideo("the recording's format is damaged"))
+        }
     }
 
     fn skip(&mut self) -> Result<(), CameraError> {
@@ -227,14 +299,21 @@ impl Camera for Logged<Box<dyn Camera>> {
     }
 
     fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError> {
-        self.call(format!("compare {dark} {lit}"), |live| live.lit_part(dark, lit))
+        self.call(format!("compare {dark} {lit}"), |live| {
+            live.lit_part(dark, lit)
+        })
     }
 
     fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, CameraError> {
-        let call = format!("picture {number} {}x{}+{}+{}", rect.width, rect.height, rect.left, rect.top);
+        let call = format!(
+            "picture {number} {}x{}+{}+{}",
+            rect.width, rect.height, rect.left, rect.top
+        );
         let (coding, Bytes(bytes)) = self.call(call, |live| {
-            live.picture(number, rect).map(|picture| (picture.coding(), Bytes(picture.bytes().to_vec())))
+            live.picture(number, rect)
+                .map(|picture| (picture.coding(), Bytes(picture.bytes().to_vec())))
         })?;
-        Picture::new(rect, coding, bytes).ok_or(CameraError::NotVideo("the recording's picture is damaged"))
+        Picture::new(rect, coding, bytes)
+            .ok_or(CameraError::NotVideo("the recording's picture is damaged"))
     }
 }

@@ -55,19 +55,33 @@ pub(super) fn duration(time: Option<Seconds>) -> Duration {
 }
 
 pub(super) fn check_pauses(pauses: &[Option<Seconds>]) -> Result<(), InputError> {
-    match pauses.iter().flatten().find(|pause| **pause > LONGEST_PAUSE) {
-        Some(pause) => Err(InputError::new(format!("a pause of {pause} is too long"), "use up to 5 s")),
+    match pauses
+        .iter()
+        .flatten()
+        .find(|pause| **pause > LONGEST_PAUSE)
+    {
+        Some(pause) => Err(InputError::new(
+            format!("a pause of {pause} is too long"),
+            "use up to 5 s",
+        )),
         None => Ok(()),
     }
 }
 
 impl Line {
     /// For an instrument that is not known yet: a pause that suits any.
-    pub(super) const CAUTIOUS: Self =
-        Self { end: None, pause: None, before_read: Some(Seconds(0.02)), handshake: Handshake::None };
+    pub(super) const CAUTIOUS: Self = Self {
+        end: None,
+        pause: None,
+        before_read: Some(Seconds(0.02)),
+        handshake: Handshake::None,
+    };
 
     pub(super) fn ended(self, end: End) -> Self {
-        Self { end: Some(end), ..self }
+        Self {
+            end: Some(end),
+            ..self
+        }
     }
 
     pub(super) fn pause(self) -> Duration {

@@ -2,8 +2,8 @@
 
 use super::{MeterProfile, Scpi, ScpiError, line::duration, profile::Speed};
 use crate::{BenchError, Meter};
-use dotbench_model::{display::spec, units::Amps};
 use dotbench_analysis::reading::{Integration, MeterRange, MeterReading};
+use dotbench_model::{display::spec, units::Amps};
 use std::time::Duration;
 
 pub(crate) struct ScpiMeter {
@@ -17,17 +17,33 @@ pub(crate) struct ScpiMeter {
 
 impl ScpiMeter {
     /// The high range is the lowest that holds the peaks of a mean of `most`.
-    pub(crate) fn open(mut line: Scpi, profile: Option<MeterProfile>, most: Amps) -> Result<Self, BenchError> {
-        let profile = profile.ok_or_else(|| line.error(ScpiError::NoProfile(line.identity().to_owned())))?;
+    pub(crate) fn open(
+        mut line: Scpi,
+        profile: Option<MeterProfile>,
+        most: Amps,
+    ) -> Result<Self, BenchError> {
+        let profile =
+            profile.ok_or_else(|| line.error(ScpiError::NoProfile(line.identity().to_owned())))?;
         let holding = |amps: Amps| profile.ranges.iter().position(|range| range.up_to >= amps);
         let high = holding(most * spec::PEAK_TO_MEAN_CURRENT_RATIO).or_else(|| holding(most));
         let high = high.ok_or_else(|| line.error(ScpiError::NoRange(most)))?;
-        let ranges =
-            profile.ranges[..=high].iter().map(|range| MeterRange { full_scale: range.up_to, shunt: range.shunt }).collect();
+        let ranges = profile.ranges[..=high]
+            .iter()
+            .map(|range| MeterRange {
+                full_scale: range.up_to,
+                shunt: range.shunt,
+            })
+            .collect();
         let usual = Vec::from_iter((!profile.remote.is_empty()).then(|| "SYST:LOC".to_owned()));
         line.take_over(&profile.remote, profile.local.as_ref().unwrap_or(&usual))?;
         let setup = profile.setup.clone();
-        let mut this = Self { line, profile, ranges, range: None, integration: Integration::Normal };
+        let mut this = Self {
+            line,
+            profile,
+            ranges,
+            range: None,
+            integration: Integration::Normal,
+        };
         for command in setup.chunks(1) {
             this.send(command, high)?;
             // A serial meter's buffer may hold little more than one command, and its answer shows that it is empty.
@@ -55,7 +71,9 @@ impl ScpiMeter {
 
     fn send(&mut self, commands: &[String], range: usize) -> Result<(), BenchError> {
         let argument = &self.profile.ranges[range].argument;
-        commands.iter().try_for_each(|command| self.line.send(&command.replace("{range}", argument)))
+        commands
+            .iter()
+            .try_for_each(|command| self.line.send(&command.replace("{range}", argument)))
     }
 }
 
@@ -68,7 +86,10 @@ impl Meter for ScpiMeter {
         if self.range != Some(range) {
             self.range = None;
             // Some meters forget the integration time when the range changes.
-            self.send(&[&self.profile.select[..], &self.speed().commands].concat(), range)?;
+            self.send(
+                &[&self.profile.select[..], &self.speed().commands].concat(),
+                range,
+            )?;
             self.check()?;
             self.line.timer.sleep(duration(self.profile.settle));
             self.range = Some(range);
@@ -87,7 +108,10 @@ impl Meter for ScpiMeter {
         let aperture = Duration::from_secs_f64(self.speed().time.0);
         if self.profile.free_running {
             // The reading under way began too early; the one after it is the first that counts.
-            let interval = self.speed().interval.map_or(aperture, |time| Duration::from_secs_f64(time.0));
+            let interval = self
+                .speed()
+                .interval
+                .map_or(aperture, |time| Duration::from_secs_f64(time.0));
             self.line.timer.sleep(interval.mul_f64(2.2));
         }
         let asked = self.line.timer.now();
@@ -106,9 +130,18 @@ impl Meter for ScpiMeter {
         if (2.0 * top.up_to.0..self.profile.overload).contains(&value.abs()) {
             return Err(self.line.garbled(&self.profile.read, &value.to_string()));
         }
-        let amps = Amps(if overload { spec.up_to.0.copysign(value) } else { value });
+        let amps = Amps(if overload {
+            spec.up_to.0.copysign(value)
+        } else {
+            value
+        });
         let uncertainty = amps.abs() * spec.of_reading.0 + spec.up_to * spec.of_range.0;
-        Ok(MeterReading { amps, overload, uncertainty, aperture })
+        Ok(MeterReading {
+            amps,
+            overload,
+            uncertainty,
+            aperture,
+        })
     }
 
     fn check(&mut self) -> Result<(), BenchError> {

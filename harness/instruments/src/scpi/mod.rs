@@ -41,7 +41,11 @@ pub enum ScpiRole {
 
 impl fmt::Display for ScpiRole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Meter { "meter" } else { "supply" })
+        f.write_str(if *self == Self::Meter {
+            "meter"
+        } else {
+            "supply"
+        })
     }
 }
 
@@ -50,7 +54,10 @@ impl fmt::Display for ScpiRole {
 pub enum ScpiError {
     #[error("at {address} cannot be reached: {cause}")]
     #[diagnostic(help("{}", address.remedy()))]
-    Unreachable { address: InstrumentAddress, cause: io::Error },
+    Unreachable {
+        address: InstrumentAddress,
+        cause: io::Error,
+    },
     #[error("dropped the connection: {0}")]
     #[diagnostic(help("check its cable and its power"))]
     Dropped(io::Error),
@@ -70,10 +77,14 @@ pub enum ScpiError {
     #[diagnostic(help("check that its profile suits the model"))]
     Refused(String),
     #[error("gave a stale reading")]
-    #[diagnostic(help("take it out of hold, and check that its profile triggers a new reading each time"))]
+    #[diagnostic(help(
+        "take it out of hold, and check that its profile triggers a new reading each time"
+    ))]
     StaleReading,
     #[error("is {0:?}, which no shipped profile covers")]
-    #[diagnostic(help("name one with `profile:` in the fixture, or write one: see `dotbench manual fixtures`"))]
+    #[diagnostic(help(
+        "name one with `profile:` in the fixture, or write one: see `dotbench manual fixtures`"
+    ))]
     NoProfile(String),
     #[error("has no range for {0}")]
     #[diagnostic(help("use a meter, or a profile, with a higher range"))]
@@ -126,12 +137,20 @@ pub(super) struct Scpi {
 impl Drop for Scpi {
     fn drop(&mut self) {
         // One that has gone has no use for it.
-        std::mem::take(&mut self.farewell).iter().try_for_each(|command| self.send(command)).ok();
+        std::mem::take(&mut self.farewell)
+            .iter()
+            .try_for_each(|command| self.send(command))
+            .ok();
     }
 }
 
 impl Scpi {
-    fn open(transports: &dyn Transports, role: ScpiRole, address: &InstrumentAddress, baud: u32) -> Result<Self, BenchError> {
+    fn open(
+        transports: &dyn Transports,
+        role: ScpiRole,
+        address: &InstrumentAddress,
+        baud: u32,
+    ) -> Result<Self, BenchError> {
         Ok(Self {
             port: transports.port(role, address, baud)?,
             role,
@@ -146,10 +165,15 @@ impl Scpi {
     }
 
     fn set_up(&mut self, baud: u32, line: Line) -> Result<(), BenchError> {
-        self.end = line.end.filter(|end| self.serial || *end == End::None).unwrap_or(self.end);
+        self.end = line
+            .end
+            .filter(|end| self.serial || *end == End::None)
+            .unwrap_or(self.end);
         self.line = line;
         self.note_busy();
-        self.port.set_up(baud, line.handshake).map_err(|cause| self.error(ScpiError::Dropped(cause)))
+        self.port
+            .set_up(baud, line.handshake)
+            .map_err(|cause| self.error(ScpiError::Dropped(cause)))
     }
 
     /// On a serial port, locks the front panel until this is dropped.
@@ -167,7 +191,8 @@ impl Scpi {
 
     fn discard(&mut self, wait: Duration) -> Result<(), BenchError> {
         self.timer.sleep(wait);
-        self.receive(&mut [0; LONGEST_REPLY], Duration::ZERO).map(drop)
+        self.receive(&mut [0; LONGEST_REPLY], Duration::ZERO)
+            .map(drop)
     }
 
     /// Asks who it is, and takes any reply, however it ends. An answer meant for a run that was killed may
@@ -176,7 +201,9 @@ impl Scpi {
         self.discard(Duration::ZERO)?;
         match self.query("*IDN?", limit, self.serial) {
             Err(BenchError::Scpi(_, ScpiError::NoReply(_))) => Ok(None),
-            Err(BenchError::Scpi(_, ScpiError::Unasked | ScpiError::Endless)) if self.serial => Ok(None),
+            Err(BenchError::Scpi(_, ScpiError::Unasked | ScpiError::Endless)) if self.serial => {
+                Ok(None)
+            }
             reply => reply.map(Some),
         }
     }
@@ -190,20 +217,29 @@ impl Scpi {
     }
 
     fn garbled(&self, command: &str, reply: &str) -> BenchError {
-        self.error(ScpiError::Garbled { command: command.to_owned(), reply: truncated(reply, 60).into_owned() })
+        self.error(ScpiError::Garbled {
+            command: command.to_owned(),
+            reply: truncated(reply, 60).into_owned(),
+        })
     }
 
     fn send(&mut self, command: &str) -> Result<(), BenchError> {
         tracing::debug!(role = %self.role, command, "SCPI");
-        self.busy_since
-            .inspect(|since| self.timer.sleep((*since + self.line.pause()).saturating_sub(self.timer.now())));
-        let sent = self.port.send([command, self.end.text()].concat().as_bytes());
+        self.busy_since.inspect(|since| {
+            self.timer
+                .sleep((*since + self.line.pause()).saturating_sub(self.timer.now()))
+        });
+        let sent = self
+            .port
+            .send([command, self.end.text()].concat().as_bytes());
         self.note_busy();
         sent.map_err(|cause| self.error(ScpiError::Dropped(cause)))
     }
 
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> Result<usize, BenchError> {
-        self.port.receive(buffer, wait).map_err(|cause| self.error(ScpiError::Dropped(cause)))
+        self.port
+            .receive(buffer, wait)
+            .map_err(|cause| self.error(ScpiError::Dropped(cause)))
     }
 
     /// `busy` is how long the instrument needs before it can answer.
@@ -214,18 +250,31 @@ impl Scpi {
             return Err(self.error(ScpiError::Unasked));
         }
         let reply = self.query(command, busy + TIME_LIMIT, false)?;
-        if reply.contains(char::is_control) { Err(self.garbled(command, &reply)) } else { Ok(reply) }
+        if reply.contains(char::is_control) {
+            Err(self.garbled(command, &reply))
+        } else {
+            Ok(reply)
+        }
     }
 
     /// `may_trail_off` takes a reply with no line end even from an instrument that should send one.
-    fn query(&mut self, command: &str, limit: Duration, may_trail_off: bool) -> Result<String, BenchError> {
+    fn query(
+        &mut self,
+        command: &str,
+        limit: Duration,
+        may_trail_off: bool,
+    ) -> Result<String, BenchError> {
         self.send(command)?;
-        let (mut deadline, mut buffer, mut reply) = (self.timer.now() + limit, [0; 256], Vec::new());
+        let (mut deadline, mut buffer, mut reply) =
+            (self.timer.now() + limit, [0; 256], Vec::new());
         self.timer.sleep(self.line.before_read());
         let may_trail_off = may_trail_off || self.end == End::None;
         let end = loop {
             // Meters end a line with LF, CR or both.
-            if let Some(end) = said(&reply).iter().position(|byte| matches!(byte, b'\n' | b'\r')) {
+            if let Some(end) = said(&reply)
+                .iter()
+                .position(|byte| matches!(byte, b'\n' | b'\r'))
+            {
                 break end;
             }
             let left = deadline.saturating_sub(self.timer.now());
@@ -252,14 +301,21 @@ impl Scpi {
         } else {
             &line
         };
-        if said(rest).is_empty() { Ok(line.to_owned()) } else { Err(self.error(ScpiError::Unasked)) }
+        if said(rest).is_empty() {
+            Ok(line.to_owned())
+        } else {
+            Err(self.error(ScpiError::Unasked))
+        }
     }
 
     fn ask_number(&mut self, command: &str, busy: Duration) -> Result<f64, BenchError> {
         /// How SCPI writes "not a number".
         const NAN: f64 = 9.91e37;
         let reply = self.ask(command, busy)?;
-        let number = reply.parse().ok().filter(|number: &f64| number.is_finite() && number.abs() != NAN);
+        let number = reply
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite() && number.abs() != NAN);
         number.ok_or_else(|| self.garbled(command, &reply))
     }
 
@@ -267,7 +323,10 @@ impl Scpi {
     fn check_errors(&mut self, query: &str) -> Result<(), BenchError> {
         let reply = self.ask(query, Duration::ZERO)?;
         // Siglent's supplies have blanks for the comma.
-        match reply.split_once([',', ' ']).map(|(code, _)| code.trim().parse::<i32>()) {
+        match reply
+            .split_once([',', ' '])
+            .map(|(code, _)| code.trim().parse::<i32>())
+        {
             Some(Ok(0)) => Ok(()),
             Some(Ok(_)) => Err(self.error(ScpiError::Refused(reply))),
             _ => Err(self.garbled(query, &reply)),

@@ -26,7 +26,12 @@ pub trait ScpiPort {
 fn received(result: io::Result<usize>) -> io::Result<usize> {
     match result {
         Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
-        Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => {
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
+            ) =>
+        {
             Ok(0)
         }
         other => other,
@@ -37,7 +42,9 @@ pub(super) struct Tcp(pub(super) TcpStream);
 
 pub(super) fn connect(host: &str, port: u16, limit: Duration) -> io::Result<TcpStream> {
     let host = host.to_owned();
-    let addresses: Vec<_> = run_with_timeout(limit, move || (host, port).to_socket_addrs())?.take(3).collect();
+    let addresses: Vec<_> = run_with_timeout(limit, move || (host, port).to_socket_addrs())?
+        .take(3)
+        .collect();
     let mut stream = Err(ErrorKind::NotFound.into());
     for address in &addresses {
         stream = stream.or_else(|_| TcpStream::connect_timeout(address, limit));
@@ -56,7 +63,8 @@ impl ScpiPort for Tcp {
 
     fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
         self.0.set_nonblocking(wait.is_zero())?;
-        self.0.set_read_timeout(Some(wait).filter(|wait| !wait.is_zero()))?;
+        self.0
+            .set_read_timeout(Some(wait).filter(|wait| !wait.is_zero()))?;
         received(self.0.read(buffer))
     }
 }
@@ -71,10 +79,16 @@ pub(super) struct Serial {
 impl Serial {
     /// Eight bits, no parity. Two stop bits, which the 34401A needs and the others take for a pause.
     pub(super) fn open(path: &str, baud: u32, limit: Duration) -> io::Result<Self> {
-        let mut port = serialport::new(path, baud).stop_bits(serialport::StopBits::Two).open()?;
+        let mut port = serialport::new(path, baud)
+            .stop_bits(serialport::StopBits::Two)
+            .open()?;
         // A 34401A sends nothing without it. Some ports have no such line.
         port.write_data_terminal_ready(true).ok();
-        Ok(Self { port, limit, heeds_dsr: false })
+        Ok(Self {
+            port,
+            limit,
+            heeds_dsr: false,
+        })
     }
 }
 
@@ -132,7 +146,9 @@ impl ScpiPort for Usbtmc {
             return Ok(0);
         }
         let (mut file, mut bytes) = (self.0.try_clone()?, vec![0; buffer.len()]);
-        let read = run_with_timeout(wait, move || file.read(&mut bytes).map(|count| (bytes, count)));
+        let read = run_with_timeout(wait, move || {
+            file.read(&mut bytes).map(|count| (bytes, count))
+        });
         received(read.map(|(bytes, count)| {
             buffer.copy_from_slice(&bytes);
             count

@@ -2,14 +2,12 @@
 
 use super::{
     line::{Line, check_pauses},
-    shelf::{InstrumentProfile, Wiring, is_model, ProfileRegistry},
+    shelf::{InstrumentProfile, ProfileRegistry, Wiring, is_model},
 };
 use dotbench_input::{Document, InputError, PathSegment::Name, Source};
 use dotbench_model::units::{Amps, Ohms, Seconds, Share};
 use schemars::JsonSchema;
 use serde::Deserialize;
-
-
 
 /// How to read direct current from one kind of meter.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -83,21 +81,52 @@ impl InstrumentProfile for MeterProfile {
     fn read(source: Source) -> Result<Self, InputError> {
         let document = Document::parse(source)?;
         let profile: Self = document.read()?;
-        let refuse =
-            |key, problem: &str, remedy: &str| Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)));
-        profile.line.check().map_err(|error| document.locate_error(&[Name("line")], error))?;
-        check_pauses(&[profile.settle]).map_err(|error| document.locate_error(&[Name("settle")], error))?;
-        if profile.ranges.is_empty() || !profile.ranges.is_sorted_by(|low, high| low.up_to < high.up_to) {
-            return refuse("ranges", "the ranges are missing, or out of order", "list them lowest first");
+        let refuse = |key, problem: &str, remedy: &str| {
+            Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)))
+        };
+        profile
+            .line
+            .check()
+            .map_err(|error| document.locate_error(&[Name("line")], error))?;
+        check_pauses(&[profile.settle])
+            .map_err(|error| document.locate_error(&[Name("settle")], error))?;
+        if profile.ranges.is_empty()
+            || !profile
+                .ranges
+                .is_sorted_by(|low, high| low.up_to < high.up_to)
+        {
+            return refuse(
+                "ranges",
+                "the ranges are missing, or out of order",
+                "list them lowest first",
+            );
         }
         if profile.ranges.iter().any(|range| range.shunt > Ohms(1e5)) {
-            return refuse("ranges", "a shunt is over the limit of 100 kohm", "leave that range out");
+            return refuse(
+                "ranges",
+                "a shunt is over the limit of 100 kohm",
+                "leave that range out",
+            );
         }
-        if profile.overload.is_nan() || profile.ranges.iter().any(|range| range.up_to.0 >= profile.overload) {
-            return refuse("overload", "an overload must read above every range", "most meters give 9.9e37");
+        if profile.overload.is_nan()
+            || profile
+                .ranges
+                .iter()
+                .any(|range| range.up_to.0 >= profile.overload)
+        {
+            return refuse(
+                "overload",
+                "an overload must read above every range",
+                "most meters give 9.9e37",
+            );
         }
         for (key, speed) in [("normal", &profile.normal), ("long", &profile.long)] {
-            if !speed.interval.iter().chain([&speed.time]).all(|time| (1e-3..=10.0).contains(&time.0)) {
+            if !speed
+                .interval
+                .iter()
+                .chain([&speed.time])
+                .all(|time| (1e-3..=10.0).contains(&time.0))
+            {
                 return refuse(key, "this is no time for a reading", "use 1 ms to 10 s");
             }
         }
@@ -113,6 +142,9 @@ impl InstrumentProfile for MeterProfile {
     }
 
     fn wiring(&self) -> Wiring {
-        Wiring { baud: self.baud, line: self.line }
+        Wiring {
+            baud: self.baud,
+            line: self.line,
+        }
     }
 }

@@ -25,8 +25,16 @@ pub struct ProfileRegistry {
 
 impl ProfileRegistry {
     /// Creates a registry from two embedded folders of YAML files.
-    pub const fn new(meter_files: &'static Dir<'static>, supply_files: &'static Dir<'static>) -> Self {
-        Self { meter_files, supply_files, meters: OnceLock::new(), supplies: OnceLock::new() }
+    pub const fn new(
+        meter_files: &'static Dir<'static>,
+        supply_files: &'static Dir<'static>,
+    ) -> Self {
+        Self {
+            meter_files,
+            supply_files,
+            meters: OnceLock::new(),
+            supplies: OnceLock::new(),
+        }
     }
 
     pub(super) fn meters(&self) -> &[(String, MeterProfile)] {
@@ -39,21 +47,30 @@ impl ProfileRegistry {
 
     /// Returns the YAML text of a shipped meter profile.
     pub fn meter_profile_text(&self, name: &str) -> Option<&'static str> {
-        self.meter_files.get_file(format!("{name}.yaml"))?.contents_utf8()
+        self.meter_files
+            .get_file(format!("{name}.yaml"))?
+            .contents_utf8()
     }
 
     /// Returns the shipped profile with this name.
     pub fn named<T: InstrumentProfile>(&self, name: &str) -> Result<T, InputError> {
-        let found = T::shipped(self).iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let found = T::shipped(self)
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name));
         found.map(|(_, profile)| profile.clone()).ok_or_else(|| {
             let names: Vec<_> = T::shipped(self).iter().map(|(name, _)| name).collect();
-            InputError::new(format!("`{name}` is neither a shipped profile nor a file"), suggest_name(name, &names))
+            InputError::new(
+                format!("`{name}` is neither a shipped profile nor a file"),
+                suggest_name(name, &names),
+            )
         })
     }
 
     /// Returns the shipped profile that covers an instrument's reply to `*IDN?`, with its name.
     pub fn for_identity<T: InstrumentProfile>(&self, identity: &str) -> Option<&(String, T)> {
-        T::shipped(self).iter().find(|(_, profile)| profile.covers(identity))
+        T::shipped(self)
+            .iter()
+            .find(|(_, profile)| profile.covers(identity))
     }
 }
 
@@ -66,7 +83,10 @@ pub struct Wiring {
 fn load<T: InstrumentProfile>(files: &Dir<'_>) -> Vec<(String, T)> {
     let read = |file: &include_dir::File<'_>| {
         let name = file.path().with_extension("").display().to_string();
-        let profile = T::read(Source::new(&name, &String::from_utf8_lossy(file.contents())));
+        let profile = T::read(Source::new(
+            &name,
+            &String::from_utf8_lossy(file.contents()),
+        ));
         (name, profile.expect("the shipped profiles are tested"))
     };
     files.files().map(read).collect()

@@ -2,7 +2,10 @@
 
 use super::{Scpi, ScpiError, SupplyProfile};
 use crate::{BenchError, SenseMode, Supply, fixture::SupplySpec};
-use dotbench_model::{display::spec, units::{Amps, Volts}};
+use dotbench_model::{
+    display::spec,
+    units::{Amps, Volts},
+};
 use std::time::Duration;
 
 /// How far the output may be from its setting, and from nothing once it is off.
@@ -31,8 +34,16 @@ impl ScpiSupply {
         limit: Amps,
     ) -> Result<Self, BenchError> {
         line.take_over(&profile.remote, &profile.local)?;
-        profile.setup.iter().try_for_each(|command| line.send(command))?;
-        let mut this = Self { line, profile, channel: spec.channel, senses: false };
+        profile
+            .setup
+            .iter()
+            .try_for_each(|command| line.send(command))?;
+        let mut this = Self {
+            line,
+            profile,
+            channel: spec.channel,
+            senses: false,
+        };
         for _ in 0..MOST_ERRORS {
             if this.is_taken()? {
                 break;
@@ -40,12 +51,20 @@ impl ScpiSupply {
         }
         this.choose_output()?;
         this.off()?;
-        this.send(&this.profile.set_limit.replace("{amps}", &format!("{:.3}", limit.0)))?;
+        this.send(
+            &this
+                .profile
+                .set_limit
+                .replace("{amps}", &format!("{:.3}", limit.0)),
+        )?;
         this.check()?;
         if let Some(query) = this.profile.ask_limit.clone() {
             let taken = Amps(this.ask(&query)?);
             if (taken / limit - 1.0).abs() > TOLERANCE {
-                return Err(this.line.error(ScpiError::WrongLimit { wanted: limit, taken }));
+                return Err(this.line.error(ScpiError::WrongLimit {
+                    wanted: limit,
+                    taken,
+                }));
             }
         }
         this.set_sensing(spec.sense)?;
@@ -73,7 +92,10 @@ impl ScpiSupply {
     }
 
     fn check(&mut self) -> Result<(), BenchError> {
-        self.profile.errors.as_ref().map_or(Ok(()), |query| self.line.check_errors(query))
+        self.profile
+            .errors
+            .as_ref()
+            .map_or(Ok(()), |query| self.line.check_errors(query))
     }
 
     /// Whether the queue has no error, which it takes from there if it has.
@@ -85,11 +107,20 @@ impl ScpiSupply {
     }
 
     fn has_second_output(&mut self) -> Result<bool, BenchError> {
-        let Some((select, query)) = self.profile.select.clone().zip(self.profile.selected.clone()) else {
+        let Some((select, query)) = self
+            .profile
+            .select
+            .clone()
+            .zip(self.profile.selected.clone())
+        else {
             return Ok(false);
         };
         self.line.send(&select.replace("{channel}", "2"))?;
-        Ok(self.is_taken()? && self.line.ask(&query, Duration::ZERO).is_ok_and(|reply| reply.ends_with('2')))
+        Ok(self.is_taken()?
+            && self
+                .line
+                .ask(&query, Duration::ZERO)
+                .is_ok_and(|reply| reply.ends_with('2')))
     }
 
     fn choose_output(&mut self) -> Result<(), BenchError> {
@@ -99,8 +130,12 @@ impl ScpiSupply {
             (Some(reason), ..) => ScpiError::Unsuited(reason),
             (_, None, Some(2..)) => ScpiError::WhichOutput,
             (_, None, None) if self.has_second_output()? => ScpiError::WhichOutput,
-            (_, Some(channel), Some(outputs)) if !(1..=outputs).contains(&channel) => ScpiError::NoOutput(channel),
-            (_, Some(channel @ 2..), _) if !self.profile.names_outputs() => ScpiError::NoOutput(channel),
+            (_, Some(channel), Some(outputs)) if !(1..=outputs).contains(&channel) => {
+                ScpiError::NoOutput(channel)
+            }
+            (_, Some(channel @ 2..), _) if !self.profile.names_outputs() => {
+                ScpiError::NoOutput(channel)
+            }
             _ => {
                 self.channel.take_if(|_| outputs == Some(1));
                 return Ok(());
@@ -111,25 +146,39 @@ impl ScpiSupply {
 
     /// Each time, since a hand on the front panel may have picked another.
     fn select(&mut self) -> Result<(), BenchError> {
-        match self.profile.select.clone().filter(|_| self.channel.is_some()) {
+        match self
+            .profile
+            .select
+            .clone()
+            .filter(|_| self.channel.is_some())
+        {
             Some(command) => self.send(&command).and_then(|()| self.check()),
             None => Ok(()),
         }
     }
 
     fn set_sensing(&mut self, wanted: SenseMode) -> Result<(), BenchError> {
-        let Some(sense) = self.profile.sense.clone() else { return Ok(()) };
+        let Some(sense) = self.profile.sense.clone() else {
+            return Ok(());
+        };
         if wanted == SenseMode::Local {
-            return sense.local.map_or(Ok(()), |command| self.send(&command).and_then(|()| self.check()));
+            return sense.local.map_or(Ok(()), |command| {
+                self.send(&command).and_then(|()| self.check())
+            });
         }
         self.senses = match sense.remote.as_ref().zip(sense.ask.as_ref()) {
             Some((command, query)) => {
                 self.send(command)?;
-                self.is_taken()? && sense.is_remote(&self.line.ask(&self.filled(query), Duration::ZERO)?)
+                self.is_taken()?
+                    && sense.is_remote(&self.line.ask(&self.filled(query), Duration::ZERO)?)
             }
             None => true,
         };
-        if self.senses { Ok(()) } else { Err(self.line.error(ScpiError::TwoWires)) }
+        if self.senses {
+            Ok(())
+        } else {
+            Err(self.line.error(ScpiError::TwoWires))
+        }
     }
 
     /// Asks until the answer is near `wanted`, or `patience` has run out.
@@ -146,7 +195,9 @@ impl ScpiSupply {
                 return Ok(());
             }
             if self.line.timer.now() >= deadline {
-                return Err(self.line.error(ScpiError::WrongVoltage { wanted, measured }));
+                return Err(self
+                    .line
+                    .error(ScpiError::WrongVoltage { wanted, measured }));
             }
             self.line.timer.sleep(SETTLE_STEP);
         }
@@ -155,12 +206,25 @@ impl ScpiSupply {
 
 impl Supply for ScpiSupply {
     fn set(&mut self, volts: Volts) -> Result<(), BenchError> {
-        assert!(spec::SUPPLY_RANGE_VOLTS.contains(&volts.0), "{volts} would harm the display");
-        let SupplyProfile { set_volts, ask_volts, output_on, measure, .. } = self.profile.clone();
+        assert!(
+            spec::SUPPLY_RANGE_VOLTS.contains(&volts.0),
+            "{volts} would harm the display"
+        );
+        let SupplyProfile {
+            set_volts,
+            ask_volts,
+            output_on,
+            measure,
+            ..
+        } = self.profile.clone();
         // Upwards, since the least voltage is what allows for the meter's drop.
         let coarse = format!("{:.2}", (volts.0 * 100.0 - 1e-6).ceil() / 100.0);
         self.select()?;
-        self.send(&set_volts.replace("{volts}", &format!("{:.3}", volts.0)).replace("{volts:2}", &coarse))?;
+        self.send(
+            &set_volts
+                .replace("{volts}", &format!("{:.3}", volts.0))
+                .replace("{volts:2}", &coarse),
+        )?;
         // The output may have been left at any voltage, so it stays off until this one is taken.
         self.await_volts(&ask_volts, (volts, TOLERANCE), Duration::ZERO)?;
         self.send(&output_on)?;
@@ -173,7 +237,11 @@ impl Supply for ScpiSupply {
         self.send(&self.profile.output_off.clone())?;
         match self.profile.errors {
             Some(_) => self.check(),
-            None => self.await_volts(&self.profile.measure.clone(), (Volts(0.0), OFF), SETTLE_LIMIT),
+            None => self.await_volts(
+                &self.profile.measure.clone(),
+                (Volts(0.0), OFF),
+                SETTLE_LIMIT,
+            ),
         }
     }
 

@@ -2,12 +2,11 @@
 
 use super::{
     line::Line,
-    shelf::{InstrumentProfile, Wiring, is_model, ProfileRegistry},
+    shelf::{InstrumentProfile, ProfileRegistry, Wiring, is_model},
 };
 use dotbench_input::{Document, InputError, PathSegment::Name, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
-
 
 /// How to drive one output of one kind of supply. In a command, {channel} stands for the output.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -84,9 +83,15 @@ pub(super) struct Sensing {
 
 impl Sensing {
     pub(super) fn is_remote(&self, reply: &str) -> bool {
-        let bits = u32::from_str_radix(reply.to_lowercase().trim_start_matches("0x"), 16).unwrap_or(0);
-        self.replies.iter().any(|known| known.eq_ignore_ascii_case(reply.trim_start_matches('+')))
-            || self.bit.and_then(|bit| bits.checked_shr(bit.into())).is_some_and(|bits| bits & 1 == 1)
+        let bits =
+            u32::from_str_radix(reply.to_lowercase().trim_start_matches("0x"), 16).unwrap_or(0);
+        self.replies
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(reply.trim_start_matches('+')))
+            || self
+                .bit
+                .and_then(|bit| bits.checked_shr(bit.into()))
+                .is_some_and(|bits| bits & 1 == 1)
     }
 }
 
@@ -96,12 +101,17 @@ impl SupplyProfile {
     }
 
     pub(super) fn model(&self, identity: &str) -> Option<&Model> {
-        self.models.iter().find(|model| is_model(identity, &model.name))
+        self.models
+            .iter()
+            .find(|model| is_model(identity, &model.name))
     }
 
     /// Whether the commands say which output they are for.
     pub(super) fn names_outputs(&self) -> bool {
-        self.select.iter().chain([&self.output_on]).any(|command| command.contains("{channel}"))
+        self.select
+            .iter()
+            .chain([&self.output_on])
+            .any(|command| command.contains("{channel}"))
     }
 }
 
@@ -109,14 +119,19 @@ impl InstrumentProfile for SupplyProfile {
     fn read(source: Source) -> Result<Self, InputError> {
         let document = Document::parse(source)?;
         let profile: Self = document.read()?;
-        profile.line.check().map_err(|error| document.locate_error(&[Name("line")], error))?;
+        profile
+            .line
+            .check()
+            .map_err(|error| document.locate_error(&[Name("line")], error))?;
         let unread = profile.sense.as_ref().is_some_and(|sense| {
             sense.remote.is_some() != sense.ask.is_some()
                 || sense.ask.is_some() == (sense.replies.is_empty() && sense.bit.is_none())
         });
         let flaws = [
             (
-                !["{volts}", "{volts:2}"].iter().any(|blank| profile.set_volts.contains(blank)),
+                !["{volts}", "{volts:2}"]
+                    .iter()
+                    .any(|blank| profile.set_volts.contains(blank)),
                 "set_volts",
                 "the command has no place for the voltage",
                 "put {volts} in it",
@@ -141,7 +156,9 @@ impl InstrumentProfile for SupplyProfile {
             ),
         ];
         match flaws.into_iter().find(|flaw| flaw.0) {
-            Some((_, key, problem, remedy)) => Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy))),
+            Some((_, key, problem, remedy)) => {
+                Err(document.locate_error(&[Name(key)], InputError::new(problem, remedy)))
+            }
             None => Ok(profile),
         }
     }
@@ -155,6 +172,9 @@ impl InstrumentProfile for SupplyProfile {
     }
 
     fn wiring(&self) -> Wiring {
-        Wiring { baud: self.baud, line: self.line }
+        Wiring {
+            baud: self.baud,
+            line: self.line,
+        }
     }
 }

@@ -37,7 +37,9 @@ struct Reply(io::Cursor<Vec<u8>>);
 impl Reply {
     fn word(&mut self) -> io::Result<u32> {
         let mut bytes = [0; 4];
-        self.0.read_exact(&mut bytes).map_err(|_| invalid("its VXI-11 reply is cut short"))?;
+        self.0
+            .read_exact(&mut bytes)
+            .map_err(|_| invalid("its VXI-11 reply is cut short"))?;
         Ok(u32::from_be_bytes(bytes))
     }
 
@@ -45,8 +47,9 @@ impl Reply {
         let length = Some(self.word()? as usize)
             .filter(|length| *length <= most)
             .ok_or_else(|| invalid("its VXI-11 reply is over the limit"))?;
-        let words =
-            (0..length.div_ceil(4)).map(|_| self.word().map(u32::to_be_bytes)).collect::<io::Result<Vec<_>>>()?;
+        let words = (0..length.div_ceil(4))
+            .map(|_| self.word().map(u32::to_be_bytes))
+            .collect::<io::Result<Vec<_>>>()?;
         Ok(words.as_flattened()[..length].to_vec())
     }
 }
@@ -71,16 +74,20 @@ struct Rpc {
 impl Rpc {
     fn fill(&mut self, mut bytes: &mut [u8], deadline: Instant) -> io::Result<()> {
         while !bytes.is_empty() {
-            let left = deadline.checked_duration_since(Instant::now()).filter(|left| !left.is_zero());
-            self.stream.set_read_timeout(Some(
-                left.ok_or_else(|| io::Error::new(ErrorKind::TimedOut, "no VXI-11 reply came in time"))?,
-            ))?;
+            let left = deadline
+                .checked_duration_since(Instant::now())
+                .filter(|left| !left.is_zero());
+            self.stream.set_read_timeout(Some(left.ok_or_else(|| {
+                io::Error::new(ErrorKind::TimedOut, "no VXI-11 reply came in time")
+            })?))?;
             match self.stream.read(bytes) {
                 Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
                 Ok(count) => bytes = &mut bytes[count..],
                 Err(error)
-                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => {
-                }
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
+                    ) => {}
                 Err(error) => return Err(error),
             }
         }
@@ -91,7 +98,10 @@ impl Rpc {
         let (mut record, mut mark) = (Vec::new(), [0; 4]);
         while u32::from_be_bytes(mark) & LAST_FRAGMENT == 0 {
             self.fill(&mut mark, deadline)?;
-            let (start, length) = (record.len(), (u32::from_be_bytes(mark) & !LAST_FRAGMENT) as usize);
+            let (start, length) = (
+                record.len(),
+                (u32::from_be_bytes(mark) & !LAST_FRAGMENT) as usize,
+            );
             if start + length > LONGEST_RECORD {
                 return Err(invalid("its reply is over the limit, or is not VXI-11"));
             }
@@ -102,7 +112,13 @@ impl Rpc {
     }
 
     /// `bytes` follow the words, if there are any.
-    fn call(&mut self, procedure: u32, words: &[u32], bytes: Option<&[u8]>, limit: Duration) -> io::Result<Reply> {
+    fn call(
+        &mut self,
+        procedure: u32,
+        words: &[u32],
+        bytes: Option<&[u8]>,
+        limit: Duration,
+    ) -> io::Result<Reply> {
         const CALL: u32 = 0;
         const REPLY: u32 = 1;
         const VERSION: u32 = 2;
@@ -110,12 +126,28 @@ impl Rpc {
         const LONGEST_VERIFIER: usize = 400;
         self.calls += 1;
         let length = Vec::from_iter(bytes.map(|bytes| bytes.len() as u32));
-        let words =
-            [&[self.calls, CALL, VERSION][..], &self.program, &[procedure], &NO_CREDENTIALS, words, &length].concat();
-        let mut call: Vec<u8> =
-            words.into_iter().flat_map(u32::to_be_bytes).chain(bytes.unwrap_or_default().iter().copied()).collect();
+        let words = [
+            &[self.calls, CALL, VERSION][..],
+            &self.program,
+            &[procedure],
+            &NO_CREDENTIALS,
+            words,
+            &length,
+        ]
+        .concat();
+        let mut call: Vec<u8> = words
+            .into_iter()
+            .flat_map(u32::to_be_bytes)
+            .chain(bytes.unwrap_or_default().iter().copied())
+            .collect();
         call.resize(call.len().next_multiple_of(4), 0);
-        self.stream.write_all(&[&(LAST_FRAGMENT | call.len() as u32).to_be_bytes()[..], &call].concat())?;
+        self.stream.write_all(
+            &[
+                &(LAST_FRAGMENT | call.len() as u32).to_be_bytes()[..],
+                &call,
+            ]
+            .concat(),
+        )?;
 
         let deadline = Instant::now() + limit;
         loop {
@@ -123,8 +155,16 @@ impl Rpc {
             // Else it answers an earlier call, too late.
             if reply.word()? == self.calls {
                 let accepted = [reply.word()?, reply.word()?] == [REPLY, 0]
-                    && reply.word().and_then(|_| reply.opaque(LONGEST_VERIFIER)).and_then(|_| reply.word())? == 0;
-                return if accepted { Ok(reply) } else { Err(invalid("it does not take VXI-11 calls at that port")) };
+                    && reply
+                        .word()
+                        .and_then(|_| reply.opaque(LONGEST_VERIFIER))
+                        .and_then(|_| reply.word())?
+                        == 0;
+                return if accepted {
+                    Ok(reply)
+                } else {
+                    Err(invalid("it does not take VXI-11 calls at that port"))
+                };
             }
         }
     }
@@ -139,8 +179,14 @@ pub(super) struct Vxi11 {
 
 /// The port at which a host's port mapper says that its instruments are.
 pub(super) fn core_port(host: &str, mapper: u16, limit: Duration) -> io::Result<u16> {
-    let mut rpc = Rpc { stream: connect(host, mapper, limit)?, program: MAPPER, calls: 0 };
-    let port = rpc.call(GET_PORT, &[CORE[0], CORE[1], TCP, 0], None, limit)?.word()?;
+    let mut rpc = Rpc {
+        stream: connect(host, mapper, limit)?,
+        program: MAPPER,
+        calls: 0,
+    };
+    let port = rpc
+        .call(GET_PORT, &[CORE[0], CORE[1], TCP, 0], None, limit)?
+        .word()?;
     u16::try_from(port)
         .ok()
         .filter(|port| *port != 0)
@@ -149,12 +195,28 @@ pub(super) fn core_port(host: &str, mapper: u16, limit: Duration) -> io::Result<
 
 impl Vxi11 {
     pub(super) fn open(host: &str, port: u16, device: &str, limit: Duration) -> io::Result<Self> {
-        let mut rpc = Rpc { stream: connect(host, port, limit)?, program: CORE, calls: 0 };
-        let mut reply = rpc.call(CREATE_LINK, &[std::process::id(), 0, 0], Some(device.as_bytes()), limit)?;
+        let mut rpc = Rpc {
+            stream: connect(host, port, limit)?,
+            program: CORE,
+            calls: 0,
+        };
+        let mut reply = rpc.call(
+            CREATE_LINK,
+            &[std::process::id(), 0, 0],
+            Some(device.as_bytes()),
+            limit,
+        )?;
         match [reply.word()?, reply.word()?, reply.word()?, reply.word()?] {
-            [0, link, _abort_port, longest] => {
-                Ok(Self { rpc, link, longest_write: if longest == 0 { usize::MAX } else { longest as usize }, limit })
-            }
+            [0, link, _abort_port, longest] => Ok(Self {
+                rpc,
+                link,
+                longest_write: if longest == 0 {
+                    usize::MAX
+                } else {
+                    longest as usize
+                },
+                limit,
+            }),
             [error, ..] => Err(refusal(error)),
         }
     }
@@ -164,10 +226,23 @@ impl ScpiPort for Vxi11 {
     fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         let deadline = Instant::now() + self.limit;
         while !bytes.is_empty() {
-            let (part, left) =
-                (&bytes[..bytes.len().min(self.longest_write)], deadline.saturating_duration_since(Instant::now()));
-            let words = [self.link, left.as_millis() as u32, 0, if part.len() == bytes.len() { LAST_WRITE } else { 0 }];
-            let mut reply = self.rpc.call(DEVICE_WRITE, &words, Some(part), left + GRACE)?;
+            let (part, left) = (
+                &bytes[..bytes.len().min(self.longest_write)],
+                deadline.saturating_duration_since(Instant::now()),
+            );
+            let words = [
+                self.link,
+                left.as_millis() as u32,
+                0,
+                if part.len() == bytes.len() {
+                    LAST_WRITE
+                } else {
+                    0
+                },
+            ];
+            let mut reply = self
+                .rpc
+                .call(DEVICE_WRITE, &words, Some(part), left + GRACE)?;
             match [reply.word()?, reply.word()?] {
                 [0, taken] if !left.is_zero() => bytes = &bytes[part.len().min(taken as usize)..],
                 [error, _] => return Err(refusal(if error == 0 { IO_TIMEOUT } else { error })),
@@ -184,7 +259,14 @@ impl ScpiPort for Vxi11 {
         let room = buffer.len() - 1;
         let mut reply = self.rpc.call(
             DEVICE_READ,
-            &[self.link, room as u32, wait.as_millis().max(1) as u32, 0, 0, 0],
+            &[
+                self.link,
+                room as u32,
+                wait.as_millis().max(1) as u32,
+                0,
+                0,
+                0,
+            ],
             None,
             wait + GRACE,
         )?;
@@ -193,7 +275,9 @@ impl ScpiPort for Vxi11 {
             return Err(refusal(error));
         }
         // Here a message may end with no line end.
-        bytes.extend((error == 0 && reason & LAST_READ != 0 && !bytes.ends_with(b"\n")).then_some(b'\n'));
+        bytes.extend(
+            (error == 0 && reason & LAST_READ != 0 && !bytes.ends_with(b"\n")).then_some(b'\n'),
+        );
         buffer[..bytes.len()].copy_from_slice(&bytes);
         Ok(bytes.len())
     }
@@ -227,7 +311,9 @@ mod tests {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let mut said = BufReader::new(server.stdout.take().unwrap()).lines().map(Result::unwrap);
+        let mut said = BufReader::new(server.stdout.take().unwrap())
+            .lines()
+            .map(Result::unwrap);
         let port = core_port("127.0.0.1", said.next().unwrap().parse().unwrap(), LIMIT).unwrap();
         assert!(
             Vxi11::open("127.0.0.1", port, "inst9", LIMIT)
@@ -237,9 +323,15 @@ mod tests {
                 .contains("no device of that name")
         );
 
-        let (mut link, mut buffer, mut reply) =
-            (Vxi11::open("127.0.0.1", port, "gpib0,22", LIMIT).unwrap(), [0; 8], Vec::new());
-        assert_eq!(link.receive(&mut buffer, Duration::from_millis(5)).unwrap(), 0);
+        let (mut link, mut buffer, mut reply) = (
+            Vxi11::open("127.0.0.1", port, "gpib0,22", LIMIT).unwrap(),
+            [0; 8],
+            Vec::new(),
+        );
+        assert_eq!(
+            link.receive(&mut buffer, Duration::from_millis(5)).unwrap(),
+            0
+        );
         link.send(b"longer than one write?\n").unwrap();
         while !reply.ends_with(b"\n") {
             let count = link.receive(&mut buffer, LIMIT).unwrap();
@@ -263,9 +355,21 @@ mod tests {
         let port = listener.local_addr().unwrap().port();
         std::thread::spawn(move || {
             let (mut stream, _) = listener.accept()?;
-            stream.write_all(sent).and_then(|()| io::copy(&mut stream, &mut io::sink()))
+            stream
+                .write_all(sent)
+                .and_then(|()| io::copy(&mut stream, &mut io::sink()))
         });
-        let limit = if cause == "in time" { Duration::from_millis(300) } else { LIMIT };
-        assert!(Vxi11::open("127.0.0.1", port, "inst0", limit).err().unwrap().to_string().contains(cause));
+        let limit = if cause == "in time" {
+            Duration::from_millis(300)
+        } else {
+            LIMIT
+        };
+        assert!(
+            Vxi11::open("127.0.0.1", port, "inst0", limit)
+                .err()
+                .unwrap()
+                .to_string()
+                .contains(cause)
+        );
     }
 }

@@ -55,7 +55,11 @@ pub fn is_device(file: &File) -> io::Result<bool> {
 }
 
 /// `None` where that is left to `v4l2-ctl`.
-pub fn fix_camera(_device: &str, _exposure: Duration, _gain: Option<u32>) -> Option<Result<Duration, Unfixed>> {
+pub fn fix_camera(
+    _device: &str,
+    _exposure: Duration,
+    _gain: Option<u32>,
+) -> Option<Result<Duration, Unfixed>> {
     None
 }
 
@@ -89,19 +93,26 @@ mod program {
 
     /// Drops what was typed at the terminal and not yet entered.
     pub fn discard_pending_input() {
-        if rustix::termios::tcgetpgrp(io::stdin()).is_ok_and(|group| group == rustix::process::getpgrp()) {
+        if rustix::termios::tcgetpgrp(io::stdin())
+            .is_ok_and(|group| group == rustix::process::getpgrp())
+        {
             rustix::termios::tcflush(io::stdin(), rustix::termios::QueueSelector::IFlush).ok();
         }
     }
 
     /// Such as /dev/stdout, which may lead to a log that has to keep what it holds.
     pub fn is_stream_path(path: &Path) -> bool {
-        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|stream| path.starts_with(stream))
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+            .iter()
+            .any(|stream| path.starts_with(stream))
     }
 
     /// For a file that is to take a path's place.
     pub fn replacement_permissions(path: &Path) -> Option<Permissions> {
-        Some(path.metadata().map_or(Permissions::from_mode(0o666), |old| old.permissions()))
+        Some(
+            path.metadata()
+                .map_or(Permissions::from_mode(0o666), |old| old.permissions()),
+        )
     }
 
     /// A file whose lock stands for a store's, and does not hinder SQLite.
@@ -111,9 +122,13 @@ mod program {
 
     /// As a fixture's `address`.
     pub fn serial_ports() -> Vec<String> {
-        let paths =
-            std::fs::read_dir("/dev").into_iter().flatten().flatten().map(|entry| entry.path().display().to_string());
-        let ports = paths.filter(|path| path.starts_with("/dev/ttyUSB") || path.starts_with("/dev/ttyACM"));
+        let paths = std::fs::read_dir("/dev")
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path().display().to_string());
+        let ports =
+            paths.filter(|path| path.starts_with("/dev/ttyUSB") || path.starts_with("/dev/ttyACM"));
         ports.map(|path| format!("ASRL{path}::INSTR")).collect()
     }
 }

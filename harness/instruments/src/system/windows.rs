@@ -54,10 +54,18 @@ pub fn is_device(_: &File) -> io::Result<bool> {
 }
 
 /// Gives the exposure that the camera took.
-pub fn fix_camera(device: &str, exposure: Duration, gain: Option<u32>) -> Option<Result<Duration, Unfixed>> {
+pub fn fix_camera(
+    device: &str,
+    exposure: Duration,
+    gain: Option<u32>,
+) -> Option<Result<Duration, Unfixed>> {
     // COM is set up for each thread, and the caller's is not ours to set up.
-    std::thread::scope(|scope| scope.spawn(|| directshow::fix(device, exposure, gain)).join())
-        .map_or_else(|panic| std::panic::resume_unwind(panic), Some)
+    std::thread::scope(|scope| {
+        scope
+            .spawn(|| directshow::fix(device, exposure, gain))
+            .join()
+    })
+    .map_or_else(|panic| std::panic::resume_unwind(panic), Some)
 }
 
 #[cfg(feature = "program")]
@@ -82,7 +90,9 @@ mod program {
     /// Each event has the number of the signal that is most like it. On a close or a shutdown, tokio's handler
     /// never returns, and so Windows gives the program some seconds to power down.
     pub fn catch_signals(flag: &Arc<AtomicUsize>) -> io::Result<()> {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
         let entered = runtime.enter();
         let (mut interrupt, mut stop) = (console::ctrl_c()?, console::ctrl_break()?);
         let (mut close, mut shutdown) = (console::ctrl_close()?, console::ctrl_shutdown()?);
@@ -102,15 +112,22 @@ mod program {
             }
             Poll::<()>::Pending
         });
-        std::thread::Builder::new().spawn(move || runtime.block_on(listen)).map(drop)
+        std::thread::Builder::new()
+            .spawn(move || runtime.block_on(listen))
+            .map(drop)
     }
 
     /// The main thread has 1 MiB, an eighth of Linux's.
     pub fn with_a_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         std::thread::scope(|scope| {
-            let thread =
-                std::thread::Builder::new().name("main".to_owned()).stack_size(8 << 20).spawn_scoped(scope, work);
-            thread.expect("a first thread starts").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            let thread = std::thread::Builder::new()
+                .name("main".to_owned())
+                .stack_size(8 << 20)
+                .spawn_scoped(scope, work);
+            thread
+                .expect("a first thread starts")
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
 
@@ -135,10 +152,20 @@ mod program {
     pub fn lockable(store: &Path) -> io::Result<File> {
         let mut path = store.canonicalize()?.into_os_string();
         path.push("-stations");
-        File::open(&path).or_else(|_| File::options().read(true).append(true).create(true).open(&path))
+        File::open(&path).or_else(|_| {
+            File::options()
+                .read(true)
+                .append(true)
+                .create(true)
+                .open(&path)
+        })
     }
 
     pub fn serial_ports() -> Vec<String> {
-        serialport::available_ports().into_iter().flatten().map(|port| port.port_name).collect()
+        serialport::available_ports()
+            .into_iter()
+            .flatten()
+            .map(|port| port.port_name)
+            .collect()
     }
 }

@@ -21,11 +21,17 @@ impl Sense {
     fn take(&mut self, byte: u8) {
         match decode_for_any_family(byte) {
             Some(Word::Row { row, .. }) => {
-                self.rows = self.rows.filter(|rows| rows >> row & 1 == 0).map(|rows| rows | 1 << row);
+                self.rows = self
+                    .rows
+                    .filter(|rows| rows >> row & 1 == 0)
+                    .map(|rows| rows | 1 << row);
                 self.digits += u64::from(self.rows == Some(0x1F));
             }
             Some(word) => {
-                (self.commands, self.rows) = (self.commands + 1, matches!(word, Word::Address(_)).then_some(0))
+                (self.commands, self.rows) = (
+                    self.commands + 1,
+                    matches!(word, Word::Address(_)).then_some(0),
+                )
             }
             None => (self.undefined, self.rows) = (self.undefined + 1, None),
         }
@@ -50,6 +56,7 @@ impl BitOrder {
             && reversed.undefined == 0
             && straight.undefined > 0
             && reversed.commands > straight.commands;
-        only_sense || (reversed.digits > straight.digits && reversed.undefined <= straight.undefined)
+        only_sense
+            || (reversed.digits > straight.digits && reversed.undefined <= straight.undefined)
     }
 }

@@ -1,6 +1,10 @@
 //! Edges into words, with every switching time checked on the way.
 
-use super::{LineLevels, DATA, LOAD, RST, SDCLK, Timebase, problem::{Kind, Problems}, timing::{HAIR, Rule}};
+use super::{
+    DATA, LOAD, LineLevels, RST, SDCLK, Timebase,
+    problem::{Kind, Problems},
+    timing::{HAIR, Rule},
+};
 use crate::display::{Part, spec};
 
 /// The time of an edge that the waveform does not show. Any time since then meets any limit.
@@ -82,13 +86,28 @@ impl Bus {
     fn doubt(&self, rule: Rule, ticks: i64, at: i64, problems: &mut Problems) -> bool {
         // DATA that moves in the clock's own sample may have moved after it.
         let either = rule == Rule::DataSetup && ticks == 0;
-        let broken = self.timebase.proves_under(ticks, if either { Rule::DataHold } else { rule }.least_ns(self.part));
-        problems.note(if broken { Kind::Broken(rule, ticks) } else { Kind::Unresolved(rule, ticks) }, at);
+        let broken = self.timebase.proves_under(
+            ticks,
+            if either { Rule::DataHold } else { rule }.least_ns(self.part),
+        );
+        problems.note(
+            if broken {
+                Kind::Broken(rule, ticks)
+            } else {
+                Kind::Unresolved(rule, ticks)
+            },
+            at,
+        );
         broken
     }
 
     #[inline]
-    pub(super) fn step(&mut self, before: LineLevels, now: LineLevels, problems: &mut Problems) -> Option<Event> {
+    pub(super) fn step(
+        &mut self,
+        before: LineLevels,
+        now: LineLevels,
+        problems: &mut Problems,
+    ) -> Option<Event> {
         let (moved, at) = (now.moved_since(before), now.at);
         let mut event = None;
         if now.unknown != before.unknown {
@@ -111,14 +130,27 @@ impl Bus {
             self.open(now, clock, problems);
         } else {
             // RST may rise in the same tick, and then the word was still in the reset.
-            event = self.close(now, clock, is_low(before, RST) || is_low(now, RST), problems).or(event);
+            event = self
+                .close(
+                    now,
+                    clock,
+                    is_low(before, RST) || is_low(now, RST),
+                    problems,
+                )
+                .or(event);
         }
-        if moved & RST != 0 { self.reset_moved(now, problems).or(event) } else { event }
+        if moved & RST != 0 {
+            self.reset_moved(now, problems).or(event)
+        } else {
+            event
+        }
     }
 
     #[inline]
     fn take_bit(&mut self, now: LineLevels, problems: &mut Problems) {
-        let Some(window) = &mut self.window else { return };
+        let Some(window) = &mut self.window else {
+            return;
+        };
         window.bits = window.bits >> 1 | u8::from(now.high & DATA != 0) << 7;
         window.spoilt |= now.unknown & DATA != 0;
         window.clocks += 1;
@@ -137,11 +169,15 @@ impl Bus {
 
     #[inline]
     fn check_duty(&self, at: i64, problems: &mut Problems) {
-        let (high, period) = (self.fell.saturating_sub(self.rose) as f64, at.saturating_sub(self.rose) as f64);
+        let (high, period) = (
+            self.fell.saturating_sub(self.rose) as f64,
+            at.saturating_sub(self.rose) as f64,
+        );
         // An odd period in ticks cannot be halved, even in a simulation.
         let slack = self.timebase.uncertainty_ticks.max(0.5) + HAIR;
         if self.fell >= self.rose
-            && (high + slack < spec::SDCLK_DUTY.start() * period || high - slack > spec::SDCLK_DUTY.end() * period)
+            && (high + slack < spec::SDCLK_DUTY.start() * period
+                || high - slack > spec::SDCLK_DUTY.end() * period)
         {
             problems.note(Kind::Duty(high / period), at);
         }
@@ -156,11 +192,21 @@ impl Bus {
         }
         (self.load_fell, self.fell) = (now.at, NEVER);
         let early = clock.then_some(now.high & DATA != 0);
-        self.window = Some(Window { early, spoilt: now.unknown & SDCLK != 0, ..Window::default() });
+        self.window = Some(Window {
+            early,
+            spoilt: now.unknown & SDCLK != 0,
+            ..Window::default()
+        });
     }
 
     /// A clock in the same tick as an edge of LOAD counts if the word needs it.
-    fn close(&mut self, now: LineLevels, clock: bool, in_reset: bool, problems: &mut Problems) -> Option<Event> {
+    fn close(
+        &mut self,
+        now: LineLevels,
+        clock: bool,
+        in_reset: bool,
+        problems: &mut Problems,
+    ) -> Option<Event> {
         let (at, opened) = (now.at, self.window?);
         let exact = self.timebase.uncertainty_ticks == 0.0;
         if clock && (opened.clocks < 8 || exact) {
@@ -204,7 +250,10 @@ impl Bus {
 
     fn join_midway(&mut self) {
         (self.load_fell, self.load_rose) = (NEVER, NEVER);
-        self.window = Some(Window { partial: true, ..Window::default() });
+        self.window = Some(Window {
+            partial: true,
+            ..Window::default()
+        });
     }
 
     #[cold]
@@ -217,11 +266,17 @@ impl Bus {
         if self.window.is_some() {
             self.join_midway();
         }
-        self.check(Rule::ResetWidth, self.reset_fell, now.at, problems).then_some(Event::Lost)
+        self.check(Rule::ResetWidth, self.reset_fell, now.at, problems)
+            .then_some(Event::Lost)
     }
 
     #[cold]
-    fn levels_lost_or_found(&mut self, before: LineLevels, now: LineLevels, problems: &mut Problems) -> Option<Event> {
+    fn levels_lost_or_found(
+        &mut self,
+        before: LineLevels,
+        now: LineLevels,
+        problems: &mut Problems,
+    ) -> Option<Event> {
         let (lost, found) = (now.unknown & !before.unknown, before.unknown & !now.unknown);
         if let Some(window) = &mut self.window {
             window.spoilt |= lost & SDCLK != 0;

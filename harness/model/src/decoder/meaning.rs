@@ -62,7 +62,10 @@ impl Meaning {
 
     /// The bit of the row that a word writes, or `None` for a command.
     fn cell(&self, module: usize, byte: u8) -> Option<u64> {
-        match (Word::decode(byte, self.part.family())?, self.models[module].address()) {
+        match (
+            Word::decode(byte, self.part.family())?,
+            self.models[module].address(),
+        ) {
             (Word::Row { row, .. }, Some(digit)) => Some(1 << (digit * 5 + row)),
             (Word::Row { .. } | Word::Address(_), _) => Some(0),
             _ => None,
@@ -70,10 +73,17 @@ impl Meaning {
     }
 
     fn ends_a_frame(&self, module: usize, event: Event) -> bool {
-        let Event::Word(byte, began) = event else { return true };
+        let Event::Word(byte, began) = event else {
+            return true;
+        };
         let (last_began, last_ended) = self.last_word;
-        began - last_ended >= self.pause.max((last_ended - last_began).saturating_mul(PAUSE_WORDS))
-            || self.cell(module, byte).is_none_or(|cell| self.written[module] & cell != 0)
+        began - last_ended
+            >= self
+                .pause
+                .max((last_ended - last_began).saturating_mul(PAUSE_WORDS))
+            || self
+                .cell(module, byte)
+                .is_none_or(|cell| self.written[module] & cell != 0)
     }
 
     /// What happened to some modules in one tick.
@@ -84,7 +94,10 @@ impl Meaning {
         problems: &mut Problems,
         see: &mut impl FnMut(i64, DecoderEvent<'_>),
     ) {
-        if events.iter().any(|(module, event)| self.ends_a_frame(*module, *event)) {
+        if events
+            .iter()
+            .any(|(module, event)| self.ends_a_frame(*module, *event))
+        {
             self.show(see);
         }
         let mut commanded = false;
@@ -99,7 +112,10 @@ impl Meaning {
                     see(at, DecoderEvent::Word(byte, module));
                     self.mistakes[module].word(at, byte, self.part, &self.models[module], problems);
                     self.models[module].write(byte);
-                    if !matches!(Word::decode(byte, self.part.family()), Some(Word::Address(_))) {
+                    if !matches!(
+                        Word::decode(byte, self.part.family()),
+                        Some(Word::Address(_))
+                    ) {
                         self.unseen = Some(at);
                     }
                 }
@@ -117,16 +133,27 @@ impl Meaning {
         if commanded {
             self.show(see);
         }
-        self.lit_since = self.models.iter().any(Model::is_lit).then(|| self.lit_since.unwrap_or(at));
+        self.lit_since = self
+            .models
+            .iter()
+            .any(Model::is_lit)
+            .then(|| self.lit_since.unwrap_or(at));
     }
 
     /// Gives the words that the modules took, and their states.
-    pub(super) fn finish(mut self, problems: &mut Problems, see: &mut impl FnMut(i64, DecoderEvent<'_>)) -> (u64, Vec<Model>) {
+    pub(super) fn finish(
+        mut self,
+        problems: &mut Problems,
+        see: &mut impl FnMut(i64, DecoderEvent<'_>),
+    ) -> (u64, Vec<Model>) {
         self.show(see);
         let finish = |(module, mistakes): (usize, Mistakes)| {
             problems.concern(module);
             mistakes.finish(problems)
         };
-        (self.mistakes.into_iter().enumerate().map(finish).sum(), self.models)
+        (
+            self.mistakes.into_iter().enumerate().map(finish).sum(),
+            self.models,
+        )
     }
 }

@@ -1,6 +1,9 @@
 //! What one display is sent wrongly, as only its state reveals.
 
-use super::{bit_order::BitOrder, problem::{Kind, Problems}};
+use super::{
+    bit_order::BitOrder,
+    problem::{Kind, Problems},
+};
 use crate::display::{Control, Family, Model, Part, Word};
 
 #[derive(Debug, Clone, Default)]
@@ -15,13 +18,26 @@ pub(super) struct Mistakes {
 
 fn undefined(part: Part, byte: u8) -> Kind {
     let own = byte & 0xF0 == part.spec().first_address;
-    let foreign = Family::ALL.iter().any(|family| Word::decode(byte, *family).is_some());
-    if foreign && !own { Kind::WrongAddress(byte) } else { Kind::UndefinedWord(byte) }
+    let foreign = Family::ALL
+        .iter()
+        .any(|family| Word::decode(byte, *family).is_some());
+    if foreign && !own {
+        Kind::WrongAddress(byte)
+    } else {
+        Kind::UndefinedWord(byte)
+    }
 }
 
 impl Mistakes {
     /// Before the model takes it.
-    pub(super) fn word(&mut self, at: i64, byte: u8, part: Part, model: &Model, problems: &mut Problems) {
+    pub(super) fn word(
+        &mut self,
+        at: i64,
+        byte: u8,
+        part: Part,
+        model: &Model,
+        problems: &mut Problems,
+    ) {
         if self.words == 0 {
             self.first_word = at;
         }
@@ -41,11 +57,18 @@ impl Mistakes {
     pub(super) fn state(&mut self, at: i64, brief: i64, model: &Model, problems: &mut Problems) {
         if model.is_overloaded() {
             self.overloaded_since.get_or_insert(at);
-        } else if let Some(since) = self.overloaded_since.take().filter(|since| at - since > brief) {
+        } else if let Some(since) = self
+            .overloaded_since
+            .take()
+            .filter(|since| at - since > brief)
+        {
             problems.note(Kind::Rating, since);
         }
         if model.control() != Some(Control::LampTest)
-            && let Some((since, _)) = self.vain_clear.take().filter(|(since, rows)| *rows || at - since > brief)
+            && let Some((since, _)) = self
+                .vain_clear
+                .take()
+                .filter(|(since, rows)| *rows || at - since > brief)
         {
             problems.note(Kind::ClearInLampTest, since);
         }
@@ -53,8 +76,10 @@ impl Mistakes {
 
     /// The last state counts as held, however soon the waveform ends. Gives the count of words.
     pub(super) fn finish(self, problems: &mut Problems) -> u64 {
-        self.overloaded_since.inspect(|since| problems.note(Kind::Rating, *since));
-        self.vain_clear.inspect(|(since, _)| problems.note(Kind::LampTestNeverEnded, *since));
+        self.overloaded_since
+            .inspect(|since| problems.note(Kind::Rating, *since));
+        self.vain_clear
+            .inspect(|(since, _)| problems.note(Kind::LampTestNeverEnded, *since));
         if self.order.is_reversed() {
             problems.blame_bit_order(self.first_word, self.words);
         }

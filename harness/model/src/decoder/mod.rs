@@ -42,12 +42,27 @@ pub struct LineLevels {
 }
 
 impl LineLevels {
-    pub const UNKNOWN: Self = Self { at: 0, high: 0, unknown: u32::MAX };
+    pub const UNKNOWN: Self = Self {
+        at: 0,
+        high: 0,
+        unknown: u32::MAX,
+    };
 
     /// As a module sees it, with its own line for LOAD.
     fn for_module(self, module: usize) -> Self {
-        let own = |lines: u32| lines & !LOAD | if lines & load_of(module) == 0 { 0 } else { LOAD };
-        Self { at: self.at, high: own(self.high), unknown: own(self.unknown) }
+        let own = |lines: u32| {
+            lines & !LOAD
+                | if lines & load_of(module) == 0 {
+                    0
+                } else {
+                    LOAD
+                }
+        };
+        Self {
+            at: self.at,
+            high: own(self.high),
+            unknown: own(self.unknown),
+        }
     }
 
     /// The lines that went from one known level to the other.
@@ -97,7 +112,8 @@ impl Decoder {
     pub fn step(&mut self, now: LineLevels, see: &mut impl FnMut(i64, DecoderEvent<'_>)) {
         let before = std::mem::replace(&mut self.levels, now);
         if ((now.high ^ before.high) | (now.unknown ^ before.unknown)) & CLK_IO != 0 {
-            self.oscillator.step(before, now, self.meaning.lit_since(), &mut self.problems);
+            self.oscillator
+                .step(before, now, self.meaning.lit_since(), &mut self.problems);
         }
         if let [bus] = &mut self.buses[..] {
             if let Some(event) = bus.step(before, now, &mut self.problems) {
@@ -108,7 +124,11 @@ impl Decoder {
         let mut events = Vec::new();
         for (module, bus) in self.buses.iter_mut().enumerate() {
             self.problems.concern(module);
-            let event = bus.step(before.for_module(module), now.for_module(module), &mut self.problems);
+            let event = bus.step(
+                before.for_module(module),
+                now.for_module(module),
+                &mut self.problems,
+            );
             events.extend(event.map(|event| (module, event)));
         }
         if !events.is_empty() {
@@ -116,7 +136,12 @@ impl Decoder {
         }
     }
 
-    fn take(&mut self, at: i64, events: &[(usize, Event)], see: &mut impl FnMut(i64, DecoderEvent<'_>)) {
+    fn take(
+        &mut self,
+        at: i64,
+        events: &[(usize, Event)],
+        see: &mut impl FnMut(i64, DecoderEvent<'_>),
+    ) {
         let lit = self.meaning.lit_since();
         self.meaning.take(at, events, &mut self.problems, see);
         if self.meaning.lit_since() != lit {
@@ -124,9 +149,20 @@ impl Decoder {
         }
     }
 
-    pub fn finish(mut self, end: i64, see: &mut impl FnMut(i64, DecoderEvent<'_>)) -> DecodedWaveform {
-        let clock_hz = self.oscillator.finish(end, self.meaning.lit_since(), &mut self.problems);
+    pub fn finish(
+        mut self,
+        end: i64,
+        see: &mut impl FnMut(i64, DecoderEvent<'_>),
+    ) -> DecodedWaveform {
+        let clock_hz = self
+            .oscillator
+            .finish(end, self.meaning.lit_since(), &mut self.problems);
         let (words, models) = self.meaning.finish(&mut self.problems, see);
-        DecodedWaveform { word_count: words, models, clock_hz, problems: self.problems.listed() }
+        DecodedWaveform {
+            word_count: words,
+            models,
+            clock_hz,
+            problems: self.problems.listed(),
+        }
     }
 }

@@ -1,7 +1,10 @@
 //! What can be wrong with a waveform. Repeats are counted, and the first is described.
 
 use super::{Timebase, timing::Rule};
-use crate::{display::Part, units::{Hertz, Seconds}};
+use crate::{
+    display::Part,
+    units::{Hertz, Seconds},
+};
 use serde::Serialize;
 use std::fmt;
 
@@ -38,14 +41,32 @@ impl Problem {
     /// Creates an error that was found outside the decoder, such as a wrong voltage level.
     #[doc(hidden)]
     pub fn error(kind: &str, at: f64, count: u64, message: String, remedy: &str) -> Self {
-        Self { kind: kind.to_owned(), severity: Severity::Error, at, count, message, remedy: remedy.to_owned() }
+        Self {
+            kind: kind.to_owned(),
+            severity: Severity::Error,
+            at,
+            count,
+            message,
+            remedy: remedy.to_owned(),
+        }
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let times = if self.count == 1 { "at".to_owned() } else { format!("{} times, first at", self.count) };
-        write!(f, "{} ({times} {}): {}\nhelp: {}", self.kind, Seconds(self.at), self.message, self.remedy)
+        let times = if self.count == 1 {
+            "at".to_owned()
+        } else {
+            format!("{} times, first at", self.count)
+        };
+        write!(
+            f,
+            "{} ({times} {}): {}\nhelp: {}",
+            self.kind,
+            Seconds(self.at),
+            self.message,
+            self.remedy
+        )
     }
 }
 
@@ -103,7 +124,10 @@ impl Kind {
     }
 
     fn is_of_the_clock(self) -> bool {
-        matches!(self, Self::Oscillator(_) | Self::OscillatorUnresolved(_) | Self::ClockStopped)
+        matches!(
+            self,
+            Self::Oscillator(_) | Self::OscillatorUnresolved(_) | Self::ClockStopped
+        )
     }
 
     fn described(self, part: Part, timebase: Timebase, at: i64, count: u64) -> Problem {
@@ -118,14 +142,31 @@ impl Kind {
         };
         let time = |rule: Rule, ticks| {
             let least = Seconds(f64::from(rule.least_ns(part)) * 1e-9);
-            format!("{} is {}, and must be at least {least}", rule.wording().1, Seconds(timebase.seconds(ticks)))
+            format!(
+                "{} is {}, and must be at least {least}",
+                rule.wording().1,
+                Seconds(timebase.seconds(ticks))
+            )
         };
-        let oscillator = |hertz| format!("CLK I/O runs at {}, and must be within 120 to 347 kHz", Hertz(hertz));
+        let oscillator = |hertz| {
+            format!(
+                "CLK I/O runs at {}, and must be within 120 to 347 kHz",
+                Hertz(hertz)
+            )
+        };
         match self {
-            Self::Broken(rule, ticks) => problem(rule.wording().0, Error, &time(rule, ticks), rule.wording().2),
+            Self::Broken(rule, ticks) => problem(
+                rule.wording().0,
+                Error,
+                &time(rule, ticks),
+                rule.wording().2,
+            ),
             Self::Unresolved(rule, ticks) => {
-                let message =
-                    format!("{}; samples {} apart cannot tell", time(rule, ticks), Seconds(timebase.uncertainty_seconds()));
+                let message = format!(
+                    "{}; samples {} apart cannot tell",
+                    time(rule, ticks),
+                    Seconds(timebase.uncertainty_seconds())
+                );
                 problem(
                     &format!("{}-unresolved", rule.wording().0),
                     Warning,
@@ -142,7 +183,10 @@ impl Kind {
             Self::LoadHeldLow(clocks) => problem(
                 "load-held-low",
                 Error,
-                &format!("LOAD stays low across {} bytes, and only the last is decoded", clocks / 8),
+                &format!(
+                    "LOAD stays low across {} bytes, and only the last is decoded",
+                    clocks / 8
+                ),
                 "raise LOAD after every byte: one SPI transaction for each",
             ),
             Self::WordLength(clocks) => problem(
@@ -193,14 +237,21 @@ impl Kind {
             ),
             Self::LampTestNeverEnded | Self::ClearInLampTest => problem(
                 "clear-in-lamp-test",
-                if self == Self::ClearInLampTest { Warning } else { Error },
+                if self == Self::ClearInLampTest {
+                    Warning
+                } else {
+                    Error
+                },
                 "a clear is sent during a lamp test, and every dot stays lit",
                 "end a lamp test with a brightness word, F0 to F6",
             ),
             Self::Rating => problem(
                 "dot-rating",
                 Error,
-                &format!("a frame is held that is over the rating of {} dots at 100%", part.spec().max_lit_dots),
+                &format!(
+                    "a frame is held that is over the rating of {} dots at 100%",
+                    part.spec().max_lit_dots
+                ),
                 "set a brightness of 53% or less first, or light fewer dots",
             ),
             Self::Oscillator(hertz) => problem(
@@ -236,7 +287,12 @@ pub(super) struct Problems {
 
 impl Problems {
     pub(super) fn new(part: Part, modules: usize, timebase: Timebase) -> Self {
-        Self { part, timebase, slots: vec![[None; _]; modules], module: 0 }
+        Self {
+            part,
+            timebase,
+            slots: vec![[None; _]; modules],
+            module: 0,
+        }
     }
 
     /// What is noted from now on is of this module.
@@ -245,14 +301,26 @@ impl Problems {
     }
 
     pub(super) fn note(&mut self, kind: Kind, at: i64) {
-        let module = if kind.is_of_the_clock() { 0 } else { self.module };
-        self.slots[module][kind.slot()].get_or_insert((kind, at, 0)).2 += 1;
+        let module = if kind.is_of_the_clock() {
+            0
+        } else {
+            self.module
+        };
+        self.slots[module][kind.slot()]
+            .get_or_insert((kind, at, 0))
+            .2 += 1;
     }
 
     /// Words that were sent top bit first are misread, and so is all that was made of them.
     pub(super) fn blame_bit_order(&mut self, at: i64, words: u64) {
         use Kind::{ClearInLampTest, LampTestNeverEnded, Rating, UndefinedWord, WrongAddress};
-        for symptom in [UndefinedWord(0), WrongAddress(0), Rating, ClearInLampTest, LampTestNeverEnded] {
+        for symptom in [
+            UndefinedWord(0),
+            WrongAddress(0),
+            Rating,
+            ClearInLampTest,
+            LampTestNeverEnded,
+        ] {
             self.slots[self.module][symptom.slot()] = None;
         }
         self.slots[self.module][Kind::TopBitFirst.slot()] = Some((Kind::TopBitFirst, at, words));

@@ -17,7 +17,10 @@ pub(super) const HAIR: f64 = 1e-6;
 impl Timebase {
     /// One whose ticks are samples.
     pub fn sampled(rate: crate::units::Hertz) -> Self {
-        Self { tick_seconds: 1.0 / rate.0, uncertainty_ticks: 1.0 }
+        Self {
+            tick_seconds: 1.0 / rate.0,
+            uncertainty_ticks: 1.0,
+        }
     }
 
     /// The doubt, in seconds.
@@ -40,7 +43,11 @@ impl Timebase {
 
     pub(super) fn proves_under(self, ticks: i64, nanoseconds: u32) -> bool {
         let limit = f64::from(nanoseconds) * 1e-9 / self.tick_seconds;
-        if self.uncertainty_ticks == 0.0 { (ticks as f64) < limit - HAIR } else { ticks as f64 + self.uncertainty_ticks <= limit + HAIR }
+        if self.uncertainty_ticks == 0.0 {
+            (ticks as f64) < limit - HAIR
+        } else {
+            ticks as f64 + self.uncertainty_ticks <= limit + HAIR
+        }
     }
 }
 
@@ -88,14 +95,26 @@ impl Rule {
     pub(super) fn wording(self) -> (&'static str, &'static str, &'static str) {
         match self {
             Self::ResetWidth => ("reset-width", "the pulse on RST", "hold RST low for longer"),
-            Self::LoadSetup => ("load-setup", "the time from LOAD falling to SDCLK rising", "wait after LOAD falls"),
+            Self::LoadSetup => (
+                "load-setup",
+                "the time from LOAD falling to SDCLK rising",
+                "wait after LOAD falls",
+            ),
             Self::DataSetup => (
                 "data-setup",
                 "the time from DATA changing to SDCLK rising",
                 "change DATA as SDCLK falls: SPI mode 0 or 3",
             ),
-            Self::SdclkPeriod => ("sdclk-period", "SDCLK's period", "keep SDCLK to 5 MHz or less"),
-            Self::SdclkWidth => ("sdclk-width", "a pulse on SDCLK", "wait after each edge of SDCLK"),
+            Self::SdclkPeriod => (
+                "sdclk-period",
+                "SDCLK's period",
+                "keep SDCLK to 5 MHz or less",
+            ),
+            Self::SdclkWidth => (
+                "sdclk-width",
+                "a pulse on SDCLK",
+                "wait after each edge of SDCLK",
+            ),
             Self::LoadHold => (
                 "load-hold",
                 "the time from the eighth clock to LOAD rising",
@@ -106,9 +125,11 @@ impl Rule {
                 "the time from SDCLK rising to DATA changing",
                 "change DATA as SDCLK falls: SPI mode 0 or 3",
             ),
-            Self::WriteTime => {
-                ("write-time", "the time from the start of a word to that of the next", "wait longer between words")
-            }
+            Self::WriteTime => (
+                "write-time",
+                "the time from the start of a word to that of the next",
+                "wait longer between words",
+            ),
             Self::BetweenLoads => (
                 "between-loads",
                 "the time for which LOAD is high",

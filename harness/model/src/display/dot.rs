@@ -28,7 +28,11 @@ impl DotPosition {
     /// Returns the position that has this [`index`](Self::index).
     #[inline]
     pub const fn from_index(index: usize) -> Self {
-        Self { digit: index / DOTS_PER_DIGIT, row: index / COLUMNS % ROWS, column: index % COLUMNS }
+        Self {
+            digit: index / DOTS_PER_DIGIT,
+            row: index / COLUMNS % ROWS,
+            column: index % COLUMNS,
+        }
     }
 
     /// Returns the dot's place in a list that runs digit by digit, then row by row, then column by column.

@@ -20,7 +20,9 @@ pub enum TextError {
 
 /// The space and the datasheets' 200 glyphs.
 pub(super) fn all() -> impl Iterator<Item = (char, Glyph)> {
-    let table = GLYPHS.iter().map(|&(character, rows)| (character, Glyph(rows)));
+    let table = GLYPHS
+        .iter()
+        .map(|&(character, rows)| (character, Glyph(rows)));
     std::iter::once((' ', Glyph::BLANK)).chain(table)
 }
 
@@ -44,12 +46,17 @@ pub(super) fn character(glyph: Glyph) -> Option<char> {
     }
     static BY_DOTS: LazyLock<Vec<(u64, char)>> = LazyLock::new(|| {
         let font = all().chain([('D', EXAMPLE_D)]);
-        let mut sorted: Vec<_> = font.map(|(character, glyph)| (key(glyph), character)).collect();
+        let mut sorted: Vec<_> = font
+            .map(|(character, glyph)| (key(glyph), character))
+            .collect();
         sorted.sort_unstable();
         sorted
     });
     let sorted = BY_DOTS.as_slice();
-    sorted.binary_search_by_key(&key(glyph), |&(key, _)| key).ok().map(|at| sorted[at].1)
+    sorted
+        .binary_search_by_key(&key(glyph), |&(key, _)| key)
+        .ok()
+        .map(|at| sorted[at].1)
 }
 
 pub(super) fn glyphs(characters: impl Iterator<Item = char>) -> Result<Vec<Glyph>, TextError> {
@@ -70,7 +77,10 @@ mod tests {
     fn every_glyph_reads_back_as_its_own_character() {
         assert_eq!(Glyph::font().count(), 201);
         for (character, glyph) in Glyph::font() {
-            assert_eq!(Frame::from_text(&character.to_string()), Ok(Frame(vec![glyph])));
+            assert_eq!(
+                Frame::from_text(&character.to_string()),
+                Ok(Frame(vec![glyph]))
+            );
             assert_eq!(glyph.character(), Some(character));
         }
     }
@@ -90,6 +100,9 @@ mod tests {
         let picture = "####. .#.#.\n#...# #####\n#...# .#.#.\n#...# #####\n####. .#.#.";
         let frame: Frame = picture.parse().unwrap();
         assert_eq!(frame.digits()[0].rows(), [0x1E, 0x11, 0x11, 0x11, 0x1E]);
-        assert_eq!((frame.text().as_str(), frame.to_string().as_str()), ("D#", picture));
+        assert_eq!(
+            (frame.text().as_str(), frame.to_string().as_str()),
+            ("D#", picture)
+        );
     }
 }

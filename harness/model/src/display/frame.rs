@@ -17,7 +17,9 @@ impl Glyph {
 
     /// So many dots in every row and every column, turned by so many columns.
     pub fn diagonals(turn: usize, count: usize) -> Self {
-        Self(std::array::from_fn(|row| (0..count).map(|at| 0x10 >> ((row + turn + at) % 5)).sum()))
+        Self(std::array::from_fn(|row| {
+            (0..count).map(|at| 0x10 >> ((row + turn + at) % 5)).sum()
+        }))
     }
 
     /// The space and the datasheets' 200 glyphs.
@@ -67,13 +69,22 @@ impl Frame {
 
     /// One digit for each character. Accents may be composed or not.
     pub fn from_text(text: &str) -> Result<Self, TextError> {
-        if text.is_ascii() { font::glyphs(text.chars()) } else { font::glyphs(text.nfc()) }.map(Self)
+        if text.is_ascii() {
+            font::glyphs(text.chars())
+        } else {
+            font::glyphs(text.nfc())
+        }
+        .map(Self)
     }
 
     /// The text without blanks at its end. A digit that is not in the font reads as U+FFFD.
     pub fn text(&self) -> String {
         let read = |glyph: &Glyph| glyph.character().unwrap_or(char::REPLACEMENT_CHARACTER);
-        let end = self.0.iter().rposition(|glyph| *glyph != Glyph::BLANK).map_or(0, |last| last + 1);
+        let end = self
+            .0
+            .iter()
+            .rposition(|glyph| *glyph != Glyph::BLANK)
+            .map_or(0, |last| last + 1);
         self.0[..end].iter().map(read).collect()
     }
 
@@ -100,7 +111,9 @@ impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = |row: usize| {
             let dots = |glyph: &Glyph| -> String {
-                (0..5).map(|column| if glyph.is_lit(row, column) { '#' } else { '.' }).collect()
+                (0..5)
+                    .map(|column| if glyph.is_lit(row, column) { '#' } else { '.' })
+                    .collect()
             };
             self.0.iter().map(dots).collect::<Vec<_>>().join(" ")
         };
@@ -119,7 +132,9 @@ pub enum PictureError {
     )]
     Lines(usize),
     /// This is not five dots.
-    #[error("`{0}` is not one row of a digit\nuse five of # and . for each digit, with a space between digits")]
+    #[error(
+        "`{0}` is not one row of a digit\nuse five of # and . for each digit, with a space between digits"
+    )]
     Digit(String),
     /// The lines differ in width.
     #[error("the picture's lines differ in length\ngive every line the same number of digits")]
@@ -144,7 +159,8 @@ impl FromStr for Frame {
                 if dots.len() != 5 || dots.contains(|dot| dot != '#' && dot != '.') {
                     return Err(PictureError::Digit(dots.to_owned()));
                 }
-                dots.match_indices('#').for_each(|(column, _)| glyph.set_lit(row, column));
+                dots.match_indices('#')
+                    .for_each(|(column, _)| glyph.set_lit(row, column));
             }
         }
         Ok(frame)

@@ -11,6 +11,7 @@ mod rotation;
 pub mod spec;
 mod word;
 
+pub use dot::{COLUMNS, DOTS_PER_DIGIT, DotPosition, ROWS};
 pub use font::TextError;
 pub use frame::{Frame, Glyph, PictureError};
 pub use model::Model;
@@ -21,4 +22,3 @@ pub use rotation::Rotation;
 pub use word::Brightness;
 pub use word::Mode;
 pub use word::{Control, Word};
-pub use dot::{COLUMNS, DOTS_PER_DIGIT, DotPosition, ROWS};

@@ -33,7 +33,14 @@ pub struct Model {
 impl Model {
     /// A display that was just powered, and so is in an unknown state.
     pub fn new(part: Part) -> Self {
-        Self { part, ram: vec![[None; 5]; part.digits()], address: None, control: None, lit: 0, most_lit: u32::MAX }
+        Self {
+            part,
+            ram: vec![[None; 5]; part.digits()],
+            address: None,
+            control: None,
+            lit: 0,
+            most_lit: u32::MAX,
+        }
     }
 
     /// A pulse on RST.
@@ -68,7 +75,9 @@ impl Model {
     pub fn apply(&mut self, word: Word) {
         match (word, self.address) {
             (Word::Row { row, columns }, Some(digit)) => {
-                let old = self.ram[usize::from(digit)][usize::from(row)].replace(columns).unwrap_or(0);
+                let old = self.ram[usize::from(digit)][usize::from(row)]
+                    .replace(columns)
+                    .unwrap_or(0);
                 if old != columns {
                     self.lit = self.lit + columns.count_ones() - old.count_ones();
                 }
@@ -87,7 +96,9 @@ impl Model {
     #[cold]
     fn load_some_digit(&mut self, row: usize, columns: u8) {
         for digit in &mut self.ram {
-            self.lit -= digit[row].take_if(|held| *held != columns).map_or(0, u8::count_ones);
+            self.lit -= digit[row]
+                .take_if(|held| *held != columns)
+                .map_or(0, u8::count_ones);
         }
     }
 
@@ -133,15 +144,26 @@ impl Model {
         }
         let lit = match control {
             Control::LampTest => 25 * self.ram.len() as u32,
-            _ => self.ram.as_flattened().iter().all(Option::is_some).then_some(self.lit)?,
+            _ => self
+                .ram
+                .as_flattened()
+                .iter()
+                .all(Option::is_some)
+                .then_some(self.lit)?,
         };
         let dots = f64::from(lit * control.fifteenths()) / 15.0;
-        Some(Amps(spec::TYPICAL_BLANK_CURRENT.0 + dots * spec::TYPICAL_DOT_CURRENT.0))
+        Some(Amps(
+            spec::TYPICAL_BLANK_CURRENT.0 + dots * spec::TYPICAL_DOT_CURRENT.0,
+        ))
     }
 
     /// The typical frequency on CLK I/O with CLKSEL high: zero in power down.
     pub fn clock(&self) -> Option<Hertz> {
-        Some(if self.mode()? == Mode::PowerDown { Hertz(0.0) } else { spec::TYPICAL_CLOCK })
+        Some(if self.mode()? == Mode::PowerDown {
+            Hertz(0.0)
+        } else {
+            spec::TYPICAL_CLOCK
+        })
     }
 
     /// Whether the dots known to be lit are more than the rating allows at this brightness.
@@ -151,7 +173,10 @@ impl Model {
 
     /// Whether some dot is known to be lit.
     pub fn is_lit(&self) -> bool {
-        matches!((self.mode(), self.lit), (Some(Mode::LampTest), _) | (Some(Mode::Normal), 1..))
+        matches!(
+            (self.mode(), self.lit),
+            (Some(Mode::LampTest), _) | (Some(Mode::Normal), 1..)
+        )
     }
 
     pub fn control(&self) -> Option<Control> {
@@ -186,7 +211,9 @@ mod tests {
         #[case] addresses: std::ops::Range<u8>,
         #[case] typical: f64,
     ) {
-        let words: Vec<u8> = addresses.flat_map(|address| [&[address], &HASH[..]].concat()).collect();
+        let words: Vec<u8> = addresses
+            .flat_map(|address| [&[address], &HASH[..]].concat())
+            .collect();
         let (full, blank) = (after(part, &words), after(part, &[]));
         assert!((full.current().unwrap().0 - blank.current().unwrap().0 - typical).abs() < 1e-12);
         assert!(blank.current().unwrap() <= Amps(1e-3));
@@ -213,15 +240,24 @@ mod tests {
     #[test]
     fn a_clear_does_not_end_a_lamp_test() {
         let model = after("SCD5583A", &[0xF8, 0xC0]);
-        assert_eq!((model.frame().unwrap().lit(), model.brightness()), (200, Some(53.0)));
+        assert_eq!(
+            (model.frame().unwrap().lit(), model.brightness()),
+            (200, Some(53.0))
+        );
     }
 
     #[test]
     fn power_down_stops_the_clock_and_still_takes_words() {
         let mut model = after("SCD5583A", &[&[0xFF, 0xA1], &HASH[..]].concat());
-        assert_eq!((model.frame().unwrap().lit(), model.clock()), (0, Some(Hertz(0.0))));
+        assert_eq!(
+            (model.frame().unwrap().lit(), model.clock()),
+            (0, Some(Hertz(0.0)))
+        );
         model.write(0xF2);
-        assert_eq!((model.frame().unwrap().text().as_str(), model.brightness()), (" #", Some(40.0)));
+        assert_eq!(
+            (model.frame().unwrap().text().as_str(), model.brightness()),
+            (" #", Some(40.0))
+        );
         assert_eq!(model.clock(), Some(Hertz(245_760.0)));
     }
 
@@ -233,7 +269,10 @@ mod tests {
     #[case("SCD55100A", 0xF9)]
     fn an_undefined_word_makes_everything_unknown(#[case] part: &str, #[case] word: u8) {
         let model = after(part, &[word]);
-        assert_eq!((model.ram(), model.mode(), model.current(), model.clock()), (None, None, None, None));
+        assert_eq!(
+            (model.ram(), model.mode(), model.current(), model.clock()),
+            (None, None, None, None)
+        );
     }
 
     #[test]

@@ -16,7 +16,10 @@ impl WordWrite {
     /// clock master never sleeps while the rest are lit.
     pub fn new(module: u8, word: Word) -> Self {
         let own = matches!(word, Word::Row { .. } | Word::Address(_));
-        Self { module: own.then_some(module), word }
+        Self {
+            module: own.then_some(module),
+            word,
+        }
     }
 
     pub fn control(control: Control) -> Self {
@@ -29,13 +32,20 @@ impl WordWrite {
 
     /// The six words that load one digit of a panel of `part`s.
     pub fn digit(part: Part, digit: usize, glyph: Glyph) -> [Self; 6] {
-        Self::addressed((digit / part.digits()) as u8, (digit % part.digits()) as u8, glyph)
+        Self::addressed(
+            (digit / part.digits()) as u8,
+            (digit % part.digits()) as u8,
+            glyph,
+        )
     }
 
     fn addressed(module: u8, address: u8, glyph: Glyph) -> [Self; 6] {
         let word = |index: usize| match index.checked_sub(1) {
             None => Word::Address(address),
-            Some(row) => Word::Row { row: row as u8, columns: glyph.rows()[row] },
+            Some(row) => Word::Row {
+                row: row as u8,
+                columns: glyph.rows()[row],
+            },
         };
         std::array::from_fn(|index| Self::new(module, word(index)))
     }
@@ -43,14 +53,23 @@ impl WordWrite {
     pub fn frame(part: Part, frame: &Frame) -> Vec<Self> {
         let mut writes = Vec::with_capacity(frame.digits().len());
         for (module, glyphs) in frame.digits().chunks(part.digits()).enumerate() {
-            writes.extend((0..).zip(glyphs).map(|(address, &glyph)| Self::addressed(module as u8, address, glyph)));
+            writes.extend(
+                (0..)
+                    .zip(glyphs)
+                    .map(|(address, &glyph)| Self::addressed(module as u8, address, glyph)),
+            );
         }
         writes.into_flattened()
     }
 
     /// Dims the display first, so that no mixture of the old frame and the new is over the rating.
     pub fn state(part: Part, frame: &Frame, control: Control) -> Vec<Self> {
-        [&[Self::control(Control::DIMMEST)], &Self::frame(part, frame)[..], &[Self::control(control)]].concat()
+        [
+            &[Self::control(Control::DIMMEST)],
+            &Self::frame(part, frame)[..],
+            &[Self::control(control)],
+        ]
+        .concat()
     }
 }
 
@@ -81,7 +100,10 @@ const KNOWN: &str = "a panel is reset, and takes only defined words";
 
 impl Panel {
     pub fn new(part: Part, modules: usize) -> Self {
-        let mut panel = Self { part, modules: vec![Model::new(part); modules] };
+        let mut panel = Self {
+            part,
+            modules: vec![Model::new(part); modules],
+        };
         panel.reset();
         panel
     }
@@ -106,7 +128,10 @@ impl Panel {
     pub fn apply(&mut self, write: WordWrite) {
         match write.module {
             Some(only) => self.modules[usize::from(only)].apply(write.word),
-            None => self.modules.iter_mut().for_each(|module| module.apply(write.word)),
+            None => self
+                .modules
+                .iter_mut()
+                .for_each(|module| module.apply(write.word)),
         }
     }
 
@@ -116,7 +141,9 @@ impl Panel {
 
     fn joined(&self, frame: impl Fn(&Model) -> Option<Frame>) -> Frame {
         let mut joined = frame(&self.modules[0]).expect(KNOWN);
-        self.modules[1..].iter().for_each(|module| joined.0.extend(frame(module).expect(KNOWN).0));
+        self.modules[1..]
+            .iter()
+            .for_each(|module| joined.0.extend(frame(module).expect(KNOWN).0));
         joined
     }
 
@@ -127,11 +154,16 @@ impl Panel {
 
     /// What it typically draws with as many dots lit as it is rated for.
     pub fn rated_current(&self) -> Amps {
-        super::spec::TYPICAL_DOT_CURRENT * f64::from(self.part.spec().max_lit_dots) * self.modules() as f64
+        super::spec::TYPICAL_DOT_CURRENT
+            * f64::from(self.part.spec().max_lit_dots)
+            * self.modules() as f64
     }
 
     pub fn current(&self) -> Amps {
-        self.modules.iter().map(|module| module.current().expect(KNOWN)).sum()
+        self.modules
+            .iter()
+            .map(|module| module.current().expect(KNOWN))
+            .sum()
     }
 
     pub fn state(&self) -> PanelState {
@@ -158,7 +190,9 @@ impl Panel {
     pub fn writes_to_restore(&self) -> Vec<WordWrite> {
         let mut writes = vec![WordWrite::control(Control::DIMMEST)];
         writes.extend(WordWrite::frame(self.part, &self.joined(Model::ram)));
-        let address = |(at, module): (u8, &Model)| WordWrite::new(at, Word::Address(module.address().expect(KNOWN)));
+        let address = |(at, module): (u8, &Model)| {
+            WordWrite::new(at, Word::Address(module.address().expect(KNOWN)))
+        };
         writes.extend((0..).zip(&self.modules).map(address));
         writes.push(WordWrite::control(self.control()));
         writes

@@ -116,7 +116,13 @@ impl From<Colour> for BasicColour {
 }
 
 impl Colour {
-    const ALL: [Self; 5] = [Self::Red, Self::Yellow, Self::HighEfficiencyRed, Self::Green, Self::HighEfficiencyGreen];
+    const ALL: [Self; 5] = [
+        Self::Red,
+        Self::Yellow,
+        Self::HighEfficiencyRed,
+        Self::Green,
+        Self::HighEfficiencyGreen,
+    ];
 }
 
 impl Colour {
@@ -148,7 +154,9 @@ pub struct Part {
 impl Part {
     /// All fifteen part numbers.
     pub fn all() -> impl Iterator<Item = Self> {
-        Family::ALL.into_iter().flat_map(|family| Colour::ALL.map(|colour| Self { family, colour }))
+        Family::ALL
+            .into_iter()
+            .flat_map(|family| Colour::ALL.map(|colour| Self { family, colour }))
     }
 
     /// The part's family.
@@ -183,8 +191,14 @@ impl Part {
 
     /// What to say of a word that it does not take, and the remedy.
     pub fn undefined(self, word: u8) -> (String, String) {
-        let remedy = format!("it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF", self.address_range_text());
-        (format!("the word {word:02X} is undefined for the {self}"), remedy)
+        let remedy = format!(
+            "it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF",
+            self.address_range_text()
+        );
+        (
+            format!("the word {word:02X} is undefined for the {self}"),
+            remedy,
+        )
     }
 
     /// The most dots that the rating, which is stated at 100 %, allows at a brightness.
@@ -195,7 +209,12 @@ impl Part {
 
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.spec().name.replace('x', &(self.colour as u8).to_string()))
+        f.pad(
+            &self
+                .spec()
+                .name
+                .replace('x', &(self.colour as u8).to_string()),
+        )
     }
 }
 

@@ -14,7 +14,9 @@ impl Rotation {
     pub fn as_viewed(self, mut frame: Frame, part: Part) -> Frame {
         let turned = |glyph: Glyph| {
             let mut turned = Glyph::BLANK;
-            (0..25).filter(|dot| glyph.is_lit(dot / 5, dot % 5)).for_each(|dot| turned.set_lit(dot % 5, 4 - dot / 5));
+            (0..25)
+                .filter(|dot| glyph.is_lit(dot / 5, dot % 5))
+                .for_each(|dot| turned.set_lit(dot % 5, 4 - dot / 5));
             turned
         };
         for _ in 0..self.0 {
@@ -31,8 +33,12 @@ impl FromStr for Rotation {
     type Err = &'static str;
 
     fn from_str(degrees: &str) -> Result<Self, Self::Err> {
-        let turns = ["0", "90", "180", "270"].iter().position(|known| *known == degrees.trim_end_matches('°'));
-        turns.map(|turns| Self(turns as u8)).ok_or("use 90, 180 or 270")
+        let turns = ["0", "90", "180", "270"]
+            .iter()
+            .position(|known| *known == degrees.trim_end_matches('°'));
+        turns
+            .map(|turns| Self(turns as u8))
+            .ok_or("use 90, 180 or 270")
     }
 }
 

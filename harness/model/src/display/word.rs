@@ -10,7 +10,15 @@ pub struct Brightness(u8);
 
 impl Brightness {
     /// Display Brightness, words F0 to F6: per cent as printed, and the fifteenths that it rounds.
-    const LEVELS: [(f64, u32); 7] = [(100.0, 15), (53.0, 8), (40.0, 6), (27.0, 4), (20.0, 3), (13.0, 2), (6.6, 1)];
+    const LEVELS: [(f64, u32); 7] = [
+        (100.0, 15),
+        (53.0, 8),
+        (40.0, 6),
+        (27.0, 4),
+        (20.0, 3),
+        (13.0, 2),
+        (6.6, 1),
+    ];
     const FULL: Self = Self(0);
     /// Lamp Test lights every dot at 53 %.
     const LAMP_TEST: Self = Self(1);
@@ -124,7 +132,10 @@ impl Word {
         let table = family.spec();
         let digit = byte.wrapping_sub(table.first_address);
         match byte {
-            0x00..=0x9F => Some(Self::Row { row: byte >> 5, columns: byte & 0x1F }),
+            0x00..=0x9F => Some(Self::Row {
+                row: byte >> 5,
+                columns: byte & 0x1F,
+            }),
             0xC0 => Some(Self::Clear),
             0xF0..=0xF6 => Some(Self::Control(Control::Brightness(Brightness(byte & 7)))),
             0xF8 => Some(Self::Control(Control::LampTest)),
@@ -149,7 +160,11 @@ impl fmt::Display for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Row { row, columns } => {
-                write!(f, "row {row} {}", format!("{columns:05b}").replace('0', ".").replace('1', "#"))
+                write!(
+                    f,
+                    "row {row} {}",
+                    format!("{columns:05b}").replace('0', ".").replace('1', "#")
+                )
             }
             Self::Address(digit) => write!(f, "address digit {digit}"),
             Self::Control(Control::Brightness(level)) => write!(f, "brightness {level}"),

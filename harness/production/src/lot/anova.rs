@@ -29,8 +29,12 @@ pub(super) fn components(study: &[Vec<Vec<f64>>]) -> Components {
     // Taken from the first, so that values which never vary have no spread at all.
     let value = |value: &f64| value - study[0][0][0];
     let cell = |unit: usize, by: usize| mean(study[unit][by].iter().map(value));
-    let of_unit: Vec<f64> = (0..units).map(|unit| mean((0..appraisers).map(|by| cell(unit, by)))).collect();
-    let of_appraiser: Vec<f64> = (0..appraisers).map(|by| mean((0..units).map(|unit| cell(unit, by)))).collect();
+    let of_unit: Vec<f64> = (0..units)
+        .map(|unit| mean((0..appraisers).map(|by| cell(unit, by))))
+        .collect();
+    let of_appraiser: Vec<f64> = (0..appraisers)
+        .map(|by| mean((0..units).map(|unit| cell(unit, by))))
+        .collect();
     let grand = mean(of_unit.iter().copied());
     let squares = |means: &[f64]| means.iter().map(|mean| (mean - grand).powi(2)).sum::<f64>();
 
@@ -38,23 +42,31 @@ pub(super) fn components(study: &[Vec<Vec<f64>>]) -> Components {
     for (unit, by) in (0..units).flat_map(|unit| (0..appraisers).map(move |by| (unit, by))) {
         let cell = cell(unit, by);
         crossed += r * (cell - of_unit[unit] - of_appraiser[by] + grand).powi(2);
-        within += study[unit][by].iter().map(|one| (value(one) - cell).powi(2)).sum::<f64>();
+        within += study[unit][by]
+            .iter()
+            .map(|one| (value(one) - cell).powi(2))
+            .sum::<f64>();
     }
     let (crossed_free, within_free) = ((p - 1.0) * (o - 1.0), p * o * (r - 1.0));
     let (interaction, error) = (crossed / crossed_free, within / within_free);
-    let is_real =
-        |fisher: FisherSnedecor| interaction > error && (error == 0.0 || fisher.sf(interaction / error) <= POOL_ABOVE);
+    let is_real = |fisher: FisherSnedecor| {
+        interaction > error && (error == 0.0 || fisher.sf(interaction / error) <= POOL_ABOVE)
+    };
     let pooled = (crossed + within) / (crossed_free + within_free);
-    let (interaction, error) = if FisherSnedecor::new(crossed_free, within_free).is_ok_and(is_real) {
+    let (interaction, error) = if FisherSnedecor::new(crossed_free, within_free).is_ok_and(is_real)
+    {
         (interaction, error)
     } else {
         (pooled, pooled)
     };
 
-    let factor = |means: &[f64], each: f64| (squares(means) / (means.len() as f64 - 1.0) - interaction / each).max(0.0);
+    let factor = |means: &[f64], each: f64| {
+        (squares(means) / (means.len() as f64 - 1.0) - interaction / each).max(0.0)
+    };
     Components {
         repeatability: error.sqrt(),
-        reproducibility: (appraisers > 1).then(|| (factor(&of_appraiser, p * r) + (interaction - error) / r).sqrt()),
+        reproducibility: (appraisers > 1)
+            .then(|| (factor(&of_appraiser, p * r) + (interaction - error) / r).sqrt()),
         parts: (units > 1).then(|| factor(&of_unit, o * r).sqrt()),
         freedom: within_free as usize,
     }
@@ -65,8 +77,14 @@ mod tests {
     use super::*;
 
     fn rounded(study: &[Vec<Vec<f64>>]) -> [Option<f64>; 3] {
-        let Components { repeatability, reproducibility, parts, .. } = components(study);
-        [Some(repeatability), reproducibility, parts].map(|figure| figure.map(|figure| (figure * 1e5).round() / 1e5))
+        let Components {
+            repeatability,
+            reproducibility,
+            parts,
+            ..
+        } = components(study);
+        [Some(repeatability), reproducibility, parts]
+            .map(|figure| figure.map(|figure| (figure * 1e5).round() / 1e5))
     }
 
     /// The worked example of AIAG's Measurement Systems Analysis, in hundredths: three trials of each of three appraisers.
@@ -84,15 +102,31 @@ mod tests {
             [-15, -96, 67, 11, -145, -49, 21, -49, 187, -216],
         ];
         let unit = |unit: usize| {
-            trials.chunks(3).map(|by| by.iter().map(|trial| f64::from(trial[unit]) / 100.0).collect()).collect()
+            trials
+                .chunks(3)
+                .map(|by| {
+                    by.iter()
+                        .map(|trial| f64::from(trial[unit]) / 100.0)
+                        .collect()
+                })
+                .collect()
         };
-        assert_eq!(rounded(&(0..10).map(unit).collect::<Vec<_>>()), [0.19993, 0.22684, 1.04233].map(Some));
+        assert_eq!(
+            rounded(&(0..10).map(unit).collect::<Vec<_>>()),
+            [0.19993, 0.22684, 1.04233].map(Some)
+        );
     }
 
     #[test]
     fn an_interaction_counts_against_reproducibility_and_one_appraiser_tells_nothing_of_it() {
         let (low, high) = (vec![0.0, 0.0], vec![2.0, 2.0]);
-        assert_eq!(rounded(&[vec![low.clone(), high.clone()], vec![high, low]]), [0.0, 2.0, 0.0].map(Some));
-        assert_eq!(rounded(&[vec![vec![1.0, 3.0, 5.0]]]), [Some(2.0), None, None]);
+        assert_eq!(
+            rounded(&[vec![low.clone(), high.clone()], vec![high, low]]),
+            [0.0, 2.0, 0.0].map(Some)
+        );
+        assert_eq!(
+            rounded(&[vec![vec![1.0, 3.0, 5.0]]]),
+            [Some(2.0), None, None]
+        );
     }
 }

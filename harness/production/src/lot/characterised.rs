@@ -1,10 +1,17 @@
 //! A lot's characterised units, and what they measure beside what dotbench assumes.
 
 use super::figures::{FIGURES, Figure, shown, typical_current};
-use dotbench_model::{display::{Part, spec}, units::median};
-use dotbench_analysis::{Limits, outcome::{Characterisation, DotMaps}, render::range_text};
-use dotbench_report::html::{Axis, Plot, heat_map};
 use crate::store::TestRecord;
+use dotbench_analysis::{
+    Limits,
+    outcome::{Characterisation, DotMaps},
+    render::range_text,
+};
+use dotbench_model::{
+    display::{Part, spec},
+    units::median,
+};
+use dotbench_report::html::{Axis, Plot, heat_map};
 use maud::{Markup, html};
 use serde::Serialize;
 
@@ -26,7 +33,10 @@ impl Characterised {
     pub(super) fn of(record: TestRecord) -> Option<Self> {
         let lack = match record.passed()? {
             true => "its dots draw too little to be measured".to_owned(),
-            false => format!("it failed the datasheet's limits: {}", record.failure_summary()),
+            false => format!(
+                "it failed the datasheet's limits: {}",
+                record.failure_summary()
+            ),
         };
         let TestRecord { test, outcome } = record;
         Some(Self {
@@ -59,7 +69,11 @@ impl Summary {
     pub(super) fn of(units: &[Characterised], part: Part) -> Option<Self> {
         let limits = Limits::default_for(part);
         let row = |figure: &Figure| {
-            let values = || units.iter().filter_map(|unit| (figure.measured)(unit.figures.as_ref().ok()?));
+            let values = || {
+                units
+                    .iter()
+                    .filter_map(|unit| (figure.measured)(unit.figures.as_ref().ok()?))
+            };
             let (assumed_min, assumed_max) = (figure.assumed)(&limits);
             Some(Row {
                 name: figure.key,
@@ -72,7 +86,10 @@ impl Summary {
             })
         };
         let serials = units.iter().map(|unit| unit.serial.clone()).collect();
-        (!units.is_empty()).then(|| Self { serials, figures: FIGURES.iter().filter_map(row).collect() })
+        (!units.is_empty()).then(|| Self {
+            serials,
+            figures: FIGURES.iter().filter_map(row).collect(),
+        })
     }
 
     /// Under [`COLUMNS`].
@@ -83,7 +100,13 @@ impl Summary {
                 (Some(min), Some(max)) if min == max => shown(min),
                 (min, max) => range_text(min.map(shown), max.map(shown)),
             };
-            [row.name.to_owned(), shown(row.least), shown(row.median), shown(row.most), assumed]
+            [
+                row.name.to_owned(),
+                shown(row.least),
+                shown(row.median),
+                shown(row.most),
+                assumed,
+            ]
         })
     }
 }
@@ -98,13 +121,18 @@ fn curves(
     points: impl Fn(&Characterisation) -> Points,
     model: impl Fn(f64) -> f64,
 ) -> Markup {
-    let curves = units.iter().filter_map(|unit| Some((&unit.serial, points(unit.figures.as_ref().ok()?))));
+    let curves = units
+        .iter()
+        .filter_map(|unit| Some((&unit.serial, points(unit.figures.as_ref().ok()?))));
     let curves: Vec<(&String, Points)> = curves.take(MOST_DRAWN).collect();
     let all = || curves.iter().flat_map(|(_, points)| points);
     let right = all().map(|point| point.0).fold(1.0, f64::max);
     let top = all().map(|point| point.1).fold(model(right), f64::max) * 1.1;
-    let plot =
-        Plot { x_axis: Axis::linear(0.0, right, unit, across), y_axis: Axis::linear(0.0, top, "A", ""), height: 220.0 };
+    let plot = Plot {
+        x_axis: Axis::linear(0.0, right, unit, across),
+        y_axis: Axis::linear(0.0, top, "A", ""),
+        height: 220.0,
+    };
     let marks = html! {
         (plot.line("guide", (0.0, model(0.0)), (right, model(right))))
         @for (serial, points) in &curves {
@@ -112,14 +140,32 @@ fn curves(
             @for &point in points { (plot.point(point, false, serial)) }
         }
     };
-    plot.figure(&format!("{caption} The dashed line is the model's."), &marks)
+    plot.figure(
+        &format!("{caption} The dashed line is the model's."),
+        &marks,
+    )
 }
 
 pub(super) fn section(summary: &Summary, units: &[Characterised], part: Part) -> Markup {
     let brightness = ("%", "brightness");
-    let lit = |unit: &Characterisation| unit.levels.iter().map(|level| (level.brightness, level.lit)).collect();
-    let blank = |unit: &Characterisation| unit.levels.iter().map(|level| (level.brightness, level.blank)).collect();
-    let loads = |unit: &Characterisation| unit.row_loads.iter().map(|load| (load.dots as f64, load.current)).collect();
+    let lit = |unit: &Characterisation| {
+        unit.levels
+            .iter()
+            .map(|level| (level.brightness, level.lit))
+            .collect()
+    };
+    let blank = |unit: &Characterisation| {
+        unit.levels
+            .iter()
+            .map(|level| (level.brightness, level.blank))
+            .collect()
+    };
+    let loads = |unit: &Characterisation| {
+        unit.row_loads
+            .iter()
+            .map(|load| (load.dots as f64, load.current))
+            .collect()
+    };
     html! {
         h2 { "Characterisation" }
         p.quiet { "Of " (summary.serials.len()) " units, each for one module. They count in no sample." }

@@ -5,8 +5,8 @@ use super::{
     measurement::{Key, Measurement},
     statistics::{Interval, MISS, Moments, fences, proportion},
 };
-use dotbench_input::InputError;
 use crate::store::Lot;
+use dotbench_input::InputError;
 use serde::Serialize;
 
 /// The lot's figure less the reference's.
@@ -66,21 +66,38 @@ fn moments(measurement: &Measurement) -> Option<Moments> {
 fn yields(lot: &LotResults, reference: &LotResults) -> Option<Difference> {
     let first_pass = |units: &LotResults| proportion(units.passed(|unit| unit.first), units.judged);
     let ((a, own), (b, other)) = (first_pass(lot)?, first_pass(reference)?);
-    let (low, high) = (a - b - (a - own.low).hypot(other.high - b), a - b + (own.high - a).hypot(b - other.low));
+    let (low, high) = (
+        a - b - (a - own.low).hypot(other.high - b),
+        a - b + (own.high - a).hypot(b - other.low),
+    );
     Some(Difference::new(a, b, Some(Interval { low, high })))
 }
 
 fn tests(units: &LotResults) -> std::collections::BTreeSet<(String, usize)> {
-    units.tests.iter().map(|test| (test.method.fingerprint(), test.modules)).collect()
+    units
+        .tests
+        .iter()
+        .map(|test| (test.method.fingerprint(), test.modules))
+        .collect()
 }
 
 pub fn compare(lot: &LotResults, reference: &LotResults) -> Result<Comparison, InputError> {
     if lot.lot.describe_units() != reference.lot.describe_units() {
-        let problem = format!("{} units cannot be compared with {} ones", lot.lot.describe_units(), reference.lot.describe_units());
-        return Err(InputError::new(problem, "give a reference lot of the same kind"));
+        let problem = format!(
+            "{} units cannot be compared with {} ones",
+            lot.lot.describe_units(),
+            reference.lot.describe_units()
+        );
+        return Err(InputError::new(
+            problem,
+            "give a reference lot of the same kind",
+        ));
     }
-    let pairs: Vec<_> =
-        lot.measurements.iter().filter_map(|own| Some((own, reference.measurement(&own.key)?))).collect();
+    let pairs: Vec<_> = lot
+        .measurements
+        .iter()
+        .filter_map(|own| Some((own, reference.measurement(&own.key)?)))
+        .collect();
     // Bonferroni: all the intervals hold together.
     let miss = MISS / pairs.len().max(1) as f64;
     let compared = |&(own, other): &(&Measurement, &Measurement)| {
@@ -91,7 +108,11 @@ pub fn compare(lot: &LotResults, reference: &LotResults) -> Result<Comparison, I
             means: Difference::new(a.mean, b.mean, a.less(b, miss)),
         })
     };
-    let keys = lot.measurements.iter().chain(&reference.measurements).map(|measurement| &measurement.key);
+    let keys = lot
+        .measurements
+        .iter()
+        .chain(&reference.measurements)
+        .map(|measurement| &measurement.key);
     Ok(Comparison {
         format: 1,
         lot: lot.lot.clone(),
@@ -100,7 +121,11 @@ pub fn compare(lot: &LotResults, reference: &LotResults) -> Result<Comparison, I
         first_pass_yield: yields(lot, reference),
         measurements: pairs.iter().filter_map(compared).collect(),
         not_compared: keys
-            .filter(|key| lot.measurement(key).and(reference.measurement(key)).is_none())
+            .filter(|key| {
+                lot.measurement(key)
+                    .and(reference.measurement(key))
+                    .is_none()
+            })
             .cloned()
             .collect(),
     })

@@ -4,7 +4,10 @@ use super::{
     Plan,
     history::{Attempt, History},
 };
-use dotbench_analysis::{outcome::{Verdict, spelt}, render::percent_text};
+use dotbench_analysis::{
+    outcome::{Verdict, spelt},
+    render::percent_text,
+};
 use dotbench_input::text::count_with_noun;
 use serde::Serialize;
 use statrs::distribution::{Binomial, DiscreteCDF};
@@ -48,7 +51,9 @@ pub(super) struct Count {
 }
 
 fn contradiction(plan: &Plan, failed: usize, tested: usize) -> Option<String> {
-    let chance = Binomial::new(plan.quality(), tested as u64).ok()?.sf((failed as u64).checked_sub(1)?);
+    let chance = Binomial::new(plan.quality(), tested as u64)
+        .ok()?
+        .sf((failed as u64).checked_sub(1)?);
     // The margin is for rounding.
     (chance <= CONTRADICTION * 1.000_001).then(|| {
         format!(
@@ -69,19 +74,33 @@ pub(super) fn count(plan: &Plan, history: &History, counts: &dyn Fn(&Attempt) ->
             *good.entry(attempt.unit).or_insert(true) &= passed;
         }
     }
-    let (failed, unproven) = (|unit| good.get(&unit) == Some(&false), |unit| good.get(&unit) != Some(&true));
+    let (failed, unproven) = (
+        |unit| good.get(&unit) == Some(&false),
+        |unit| good.get(&unit) != Some(&true),
+    );
     let among = |units: &BTreeSet<usize>, which: &dyn Fn(usize) -> bool| {
         units.iter().filter(|unit| which(**unit)).count() as u64
     };
-    let worst = |bad: &dyn Fn(usize) -> bool| history.sample(plan.sample as usize, counts, bad, plan.reject as usize);
+    let worst = |bad: &dyn Fn(usize) -> bool| {
+        history.sample(plan.sample as usize, counts, bad, plan.reject as usize)
+    };
     let mut units = worst(&failed);
     if among(&units, &failed) < plan.reject {
-        units = Some(worst(&unproven)).filter(|units| among(units, &unproven) > plan.accept).unwrap_or(units);
+        units = Some(worst(&unproven))
+            .filter(|units| among(units, &unproven) > plan.accept)
+            .unwrap_or(units);
     }
 
     let (defects, doubtful) = (among(&units, &failed), among(&units, &unproven));
-    let (pending, tested) = (doubtful - defects, units.len() as u64 - (doubtful - defects));
-    let (decision, more) = match plan.sample.saturating_sub(tested).max(doubtful.saturating_sub(plan.accept)) {
+    let (pending, tested) = (
+        doubtful - defects,
+        units.len() as u64 - (doubtful - defects),
+    );
+    let (decision, more) = match plan
+        .sample
+        .saturating_sub(tested)
+        .max(doubtful.saturating_sub(plan.accept))
+    {
         _ if defects >= plan.reject => (Decision::Reject, 0),
         0 => (Decision::Accept, 0),
         more => (Decision::Incomplete, more),
@@ -89,9 +108,18 @@ pub(super) fn count(plan: &Plan, history: &History, counts: &dyn Fn(&Attempt) ->
     let all_failed = good.values().filter(|good| !**good).count();
     Count {
         decision,
-        sample: Sample { tested, defects, pending, more },
+        sample: Sample {
+            tested,
+            defects,
+            pending,
+            more,
+        },
         defects: units.into_iter().filter(|unit| failed(*unit)).collect(),
-        contradiction: contradiction(plan, all_failed - defects as usize, good.len() - tested as usize),
+        contradiction: contradiction(
+            plan,
+            all_failed - defects as usize,
+            good.len() - tested as usize,
+        ),
     }
 }
 
@@ -103,9 +131,14 @@ impl Sample {
             count_with_noun(self.tested as usize, "unit")
         );
         match self.more {
-            0 => format!("{found}; the plan accepts {} and rejects {}", plan.accept, plan.reject),
+            0 => format!(
+                "{found}; the plan accepts {} and rejects {}",
+                plan.accept, plan.reject
+            ),
             more if more + self.tested == plan.sample => format!("{found}; test {more} more"),
-            more => format!("{found}; test {more} more, from the serials that have no verdict yet and could tip it"),
+            more => format!(
+                "{found}; test {more} more, from the serials that have no verdict yet and could tip it"
+            ),
         }
     }
 }
@@ -120,6 +153,9 @@ mod tests {
     fn a_contradiction_is_what_a_lot_at_the_aql_shows_once_in_a_thousand_times() {
         let plan = Plan::z14(1000, "1.0".parse().unwrap(), Level::Two, Inspection::Normal);
         let contradicts = |(failed, tested)| contradiction(&plan, failed, tested).is_some();
-        assert_eq!([(0, 0), (1, 1), (8, 200), (9, 200), (2, 2)].map(contradicts), [false, false, false, true, true]);
+        assert_eq!(
+            [(0, 0), (1, 1), (8, 200), (9, 200), (2, 2)].map(contradicts),
+            [false, false, false, true, true]
+        );
     }
 }

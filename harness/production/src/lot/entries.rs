@@ -1,12 +1,12 @@
 //! Opening, voiding and closing a lot: what each entry holds, and when it is refused.
 
-use dotbench_engine::scenario::BuiltinScenarios;
-use super::{Decision, TestMethod, Plan, Ruling, LotResults};
-use dotbench_model::display::Part;
-use dotbench_input::{InputError, Source};
-use dotbench_engine::scenario::Scenario;
+use super::{Decision, LotResults, Plan, Ruling, TestMethod};
 use crate::store::{LotClosing, LotLog, LotOpening, Void, sha256_hex};
 use chrono::Utc;
+use dotbench_engine::scenario::BuiltinScenarios;
+use dotbench_engine::scenario::Scenario;
+use dotbench_input::{InputError, Source};
+use dotbench_model::display::Part;
 use serde_json::json;
 use std::collections::BTreeMap;
 
@@ -20,13 +20,27 @@ pub fn terms(
 ) -> Result<LotOpening, InputError> {
     let content = TestMethod::new(scenario, limits.as_ref(), part, builtins)?.fingerprint();
     let digest = sha256_hex(&format!("{part} {} {content}", plan.summary()));
-    Ok(LotOpening { part: part.to_string(), plan: json!(plan), scenario: scenario.pack(), limits, notes, digest })
+    Ok(LotOpening {
+        part: part.to_string(),
+        plan: json!(plan),
+        scenario: scenario.pack(),
+        limits,
+        notes,
+        digest,
+    })
 }
 
 pub fn refuse_closed(lot: &str, ledger: &LotLog) -> Result<(), InputError> {
     ledger.closing.as_ref().map_or(Ok(()), |closing| {
-        let problem = format!("lot `{lot}` was closed by {} on {}", closing.operator, closing.time.date_naive());
-        Err(InputError::new(problem, "its decision stands; test the units again as a new lot"))
+        let problem = format!(
+            "lot `{lot}` was closed by {} on {}",
+            closing.operator,
+            closing.time.date_naive()
+        );
+        Err(InputError::new(
+            problem,
+            "its decision stands; test the units again as a new lot",
+        ))
     })
 }
 
@@ -36,25 +50,47 @@ pub enum Wrong {
     Record(String),
 }
 
-pub fn void(units: &LotResults, wrong: Wrong, reason: String, operator: String) -> Result<Void, InputError> {
+pub fn void(
+    units: &LotResults,
+    wrong: Wrong,
+    reason: String,
+    operator: String,
+) -> Result<Void, InputError> {
     let lot = &units.lot.name;
     refuse_closed(lot, &units.ledger)?;
     let attempts = units.history.attempts.iter();
     let (tests, what, record): (Vec<_>, _, _) = match wrong {
         Wrong::Serial(serial) => {
-            let unit = units.index.get(&units.ledger.serial_aliases.unit_key(&serial));
-            (attempts.filter(|attempt| Some(&attempt.unit) == unit).collect(), format!("serial `{serial}`"), None)
+            let unit = units
+                .index
+                .get(&units.ledger.serial_aliases.unit_key(&serial));
+            (
+                attempts
+                    .filter(|attempt| Some(&attempt.unit) == unit)
+                    .collect(),
+                format!("serial `{serial}`"),
+                None,
+            )
         }
-        Wrong::Record(id) => {
-            (attempts.filter(|attempt| attempt.id == id).collect(), format!("record `{id}`"), Some(id))
-        }
+        Wrong::Record(id) => (
+            attempts.filter(|attempt| attempt.id == id).collect(),
+            format!("record `{id}`"),
+            Some(id),
+        ),
     };
     let Some(first) = tests.first() else {
         let remedy = "`dotbench lot export --format json` has each unit's `serial` and `id`";
-        return Err(InputError::new(format!("lot `{lot}` counts no {what}"), remedy));
+        return Err(InputError::new(
+            format!("lot `{lot}` counts no {what}"),
+            remedy,
+        ));
     };
     let is_covered = |id: &String| {
-        units.ledger.voids.iter().any(|void| void.tests.contains(id) && (record.is_some() || void.record.is_none()))
+        units
+            .ledger
+            .voids
+            .iter()
+            .any(|void| void.tests.contains(id) && (record.is_some() || void.record.is_none()))
     };
     if tests.iter().all(|attempt| is_covered(&attempt.id)) {
         return Err(InputError::new(
@@ -62,9 +98,18 @@ pub fn void(units: &LotResults, wrong: Wrong, reason: String, operator: String) 
             "`dotbench lot report` says by whom, and why",
         ));
     }
-    let (serial, tests) =
-        (units.all[first.unit].serial.clone(), tests.iter().map(|attempt| attempt.id.clone()).collect());
-    Ok(Void { serial, record, reason, operator, time: Utc::now(), tests })
+    let (serial, tests) = (
+        units.all[first.unit].serial.clone(),
+        tests.iter().map(|attempt| attempt.id.clone()).collect(),
+    );
+    Ok(Void {
+        serial,
+        record,
+        reason,
+        operator,
+        time: Utc::now(),
+        tests,
+    })
 }
 
 pub fn closing(
@@ -75,8 +120,12 @@ pub fn closing(
 ) -> Result<LotClosing, InputError> {
     let lot = &units.lot.name;
     refuse_closed(lot, &units.ledger)?;
-    let Ruling { decision: Some(decision), reason: Some(reason), plan: Some(plan), .. } =
-        Ruling::new(units, plan, allow_mixed)?
+    let Ruling {
+        decision: Some(decision),
+        reason: Some(reason),
+        plan: Some(plan),
+        ..
+    } = Ruling::new(units, plan, allow_mixed)?
     else {
         return Err(InputError::new(
             format!("lot `{lot}` was not opened, so it has no plan"),

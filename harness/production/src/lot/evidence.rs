@@ -1,9 +1,9 @@
 //! What a report says of how a lot was tested, beside its figures. As JSON, this is a public format.
 
-use super::{Decision, TestMethod, LotResults, text::some_of};
+use super::{Decision, LotResults, TestMethod, text::some_of};
 use crate::store::{DocumentDigests, ReferenceDrift, TestRecord, Void};
-use dotbench_input::text::count_with_noun;
 use chrono::{DateTime, Utc};
+use dotbench_input::text::count_with_noun;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -90,14 +90,23 @@ pub(super) struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     pub(super) fn of(units: &'a LotResults) -> Self {
         let closed = units.ledger.closing.as_ref().map(|closing| Closed {
-            decision: if closing.accepted { Decision::Accept } else { Decision::Reject },
+            decision: if closing.accepted {
+                Decision::Accept
+            } else {
+                Decision::Reject
+            },
             reason: &closing.reason,
             operator: &closing.operator,
             time: closing.time,
             records: &closing.records,
             late: &units.late,
         });
-        let drifted = |Reference { tests, failed, first, last }: &'a Reference| Drifted {
+        let drifted = |Reference {
+                           tests,
+                           failed,
+                           first,
+                           last,
+                       }: &'a Reference| Drifted {
             serial: &first.test.serial,
             tests: *tests,
             failed: *failed,
@@ -110,7 +119,11 @@ impl<'a> Evidence<'a> {
             voided: &units.ledger.voids,
             tests: &units.tests,
             skipped: &units.skipped_checks,
-            errors: units.errors.iter().map(|(kind, serials)| Troubles { kind, serials }).collect(),
+            errors: units
+                .errors
+                .iter()
+                .map(|(kind, serials)| Troubles { kind, serials })
+                .collect(),
             stations: stations
                 .map(|(station, (records, sync))| Contributor {
                     station,
@@ -126,36 +139,112 @@ impl<'a> Evidence<'a> {
     /// Each with its title.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
         let mut facts = Vec::new();
-        for Trial { method, fixture, modules, documents, units, .. } in self.tests {
+        for Trial {
+            method,
+            fixture,
+            modules,
+            documents,
+            units,
+            ..
+        } in self.tests
+        {
             facts.extend([
-                ("Scenario", format!("{}, on {}; {}", method.scenario, count_with_noun(*units, "unit"), documents.scenario)),
-                ("Limits", format!("{}; {}", method.limits_text(), documents.limits)),
-                ("Fixture", format!("{fixture}, {}; {}", count_with_noun(*modules, "module"), documents.fixture)),
+                (
+                    "Scenario",
+                    format!(
+                        "{}, on {}; {}",
+                        method.scenario,
+                        count_with_noun(*units, "unit"),
+                        documents.scenario
+                    ),
+                ),
+                (
+                    "Limits",
+                    format!("{}; {}", method.limits_text(), documents.limits),
+                ),
+                (
+                    "Fixture",
+                    format!(
+                        "{fixture}, {}; {}",
+                        count_with_noun(*modules, "module"),
+                        documents.fixture
+                    ),
+                ),
             ]);
         }
-        for Contributor { station, records, last_sync } in &self.stations {
-            let synced = last_sync.map(|time| format!(", last synced {time}")).unwrap_or_default();
-            facts.push(("Station", format!("{station}, {}{synced}", count_with_noun(*records, "record"))));
+        for Contributor {
+            station,
+            records,
+            last_sync,
+        } in &self.stations
+        {
+            let synced = last_sync
+                .map(|time| format!(", last synced {time}"))
+                .unwrap_or_default();
+            facts.push((
+                "Station",
+                format!("{station}, {}{synced}", count_with_noun(*records, "record")),
+            ));
         }
-        facts.extend(
-            self.errors
-                .iter()
-                .map(|Troubles { kind, serials }| ("Bench errors", format!("{kind}: {}", some_of(serials.iter())))),
-        );
-        for Drifted { serial, tests, failed, drift } in &self.references {
-            let drift = if *tests > 1 { format!("; drift from first to last: {drift}") } else { String::new() };
-            facts.push(("Reference", format!("{serial}, {}, {failed} failed{drift}", count_with_noun(*tests, "test"))));
+        facts.extend(self.errors.iter().map(|Troubles { kind, serials }| {
+            (
+                "Bench errors",
+                format!("{kind}: {}", some_of(serials.iter())),
+            )
+        }));
+        for Drifted {
+            serial,
+            tests,
+            failed,
+            drift,
+        } in &self.references
+        {
+            let drift = if *tests > 1 {
+                format!("; drift from first to last: {drift}")
+            } else {
+                String::new()
+            };
+            facts.push((
+                "Reference",
+                format!(
+                    "{serial}, {}, {failed} failed{drift}",
+                    count_with_noun(*tests, "test")
+                ),
+            ));
         }
         if !self.failed_elsewhere.is_empty() {
-            let serials =
-                self.failed_elsewhere.iter().map(|Elsewhere { serial, lot }| format!("{serial} in lot {lot}"));
+            let serials = self
+                .failed_elsewhere
+                .iter()
+                .map(|Elsewhere { serial, lot }| format!("{serial} in lot {lot}"));
             facts.push(("Failed elsewhere", some_of(serials)));
         }
-        for Void { serial, record, reason, operator, .. } in self.voided {
-            let record = record.as_ref().map(|id| format!(", record {id}")).unwrap_or_default();
-            facts.push(("Voided", format!("{serial}{record}, by {operator}: {reason}")));
+        for Void {
+            serial,
+            record,
+            reason,
+            operator,
+            ..
+        } in self.voided
+        {
+            let record = record
+                .as_ref()
+                .map(|id| format!(", record {id}"))
+                .unwrap_or_default();
+            facts.push((
+                "Voided",
+                format!("{serial}{record}, by {operator}: {reason}"),
+            ));
         }
-        if let Some(Closed { decision, operator, time, records, late, .. }) = &self.closed {
+        if let Some(Closed {
+            decision,
+            operator,
+            time,
+            records,
+            late,
+            ..
+        }) = &self.closed
+        {
             facts.push((
                 "Closed",
                 format!(
@@ -164,7 +253,10 @@ impl<'a> Evidence<'a> {
                     count_with_noun(records.len(), "record")
                 ),
             ));
-            let serials = some_of(late.iter().map(|late| format!("{} ({})", late.serial, late.verdict)));
+            let serials = some_of(
+                late.iter()
+                    .map(|late| format!("{} ({})", late.serial, late.verdict)),
+            );
             facts.extend((!late.is_empty()).then_some(("After closing", serials)));
         }
         facts

@@ -1,7 +1,10 @@
 //! The figures that characterised units give, each with what dotbench assumes and how it is learned.
 
-use dotbench_model::{display::{Part, spec}, units::{Amps, Quantity, format_engineering, format_decimal}};
-use dotbench_analysis::{Limits, LimitWindow, outcome::Characterisation};
+use dotbench_analysis::{LimitWindow, Limits, outcome::Characterisation};
+use dotbench_model::{
+    display::{Part, spec},
+    units::{Amps, Quantity, format_decimal, format_engineering},
+};
 
 /// How a limit comes of the units' figures. Each `prior` is the standard deviation between good units
 /// that is assumed until there are enough of them to speak for themselves.
@@ -54,7 +57,10 @@ pub(super) struct Figure {
 }
 
 fn ends<Q: Quantity>(window: LimitWindow<Q>) -> (Option<f64>, Option<f64>) {
-    (window.min.map(|min| min.value.number()), window.max.map(|max| max.value.number()))
+    (
+        window.min.map(|min| min.value.number()),
+        window.max.map(|max| max.value.number()),
+    )
 }
 
 macro_rules! current {
@@ -76,7 +82,10 @@ macro_rules! allowance {
             unit: $unit,
             measured: |unit| Some(unit.$key),
             assumed: |limits| (None, Some(limits.allowances.$key)),
-            rule: Rule::Allow { prior: $prior, cautious: $cautious },
+            rule: Rule::Allow {
+                prior: $prior,
+                cautious: $cautious,
+            },
         }
     };
 }
@@ -95,9 +104,21 @@ macro_rules! light {
 }
 
 pub(super) const FIGURES: [Figure; 23] = [
-    current!(blank_current, Below { prior: 1.25e-3, share: 0.1 }),
+    current!(
+        blank_current,
+        Below {
+            prior: 1.25e-3,
+            share: 0.1
+        }
+    ),
     current!(full_current, Around {}),
-    current!(power_down_current, Below { prior: 6e-6, share: 0.5 }),
+    current!(
+        power_down_current,
+        Below {
+            prior: 6e-6,
+            share: 0.5
+        }
+    ),
     Figure {
         key: "dot_current",
         unit: "A",
@@ -136,8 +157,12 @@ pub(super) const FIGURES: [Figure; 23] = [
     allowance!(dot_spread, "%", 0.001, 0.032),
     light!("light_level", Rule::Dim, |light| Some(light.level)),
     light!("hue", Rule::Both { prior: 0.45 }, |light| light.hue),
-    light!("evenness_fall", Rule::Bench, |light| Some(light.evenness_fall)),
-    light!("evenness_tilt", Rule::Bench, |light| Some(light.evenness_tilt)),
+    light!("evenness_fall", Rule::Bench, |light| Some(
+        light.evenness_fall
+    )),
+    light!("evenness_tilt", Rule::Bench, |light| Some(
+        light.evenness_tilt
+    )),
     Figure {
         key: "light_ratio",
         unit: "",
@@ -163,14 +188,21 @@ pub(super) const FIGURES: [Figure; 23] = [
         key: "noise",
         unit: "A",
         measured: |unit| Some(unit.noise),
-        assumed: |_| (None, Some(spec::TYPICAL_DOT_CURRENT.0 * dotbench_engine::powered_display::MOST_SCATTER)),
+        assumed: |_| {
+            (
+                None,
+                Some(spec::TYPICAL_DOT_CURRENT.0 * dotbench_engine::powered_display::MOST_SCATTER),
+            )
+        },
         rule: Rule::Never,
     },
 ];
 
 /// What the model takes one module to draw at a brightness, in per cent, with `#` everywhere.
 pub(super) fn typical_current(part: Part, brightness: f64) -> f64 {
-    (spec::TYPICAL_BLANK_CURRENT + spec::TYPICAL_DOT_CURRENT * f64::from(part.spec().max_lit_dots) * brightness / 100.0).0
+    (spec::TYPICAL_BLANK_CURRENT
+        + spec::TYPICAL_DOT_CURRENT * f64::from(part.spec().max_lit_dots) * brightness / 100.0)
+        .0
 }
 
 /// As reports show it, and as a limits file takes it.

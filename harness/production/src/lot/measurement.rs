@@ -19,7 +19,11 @@ impl Key {
     }
 
     pub(super) fn of(scenario: &str, check: &Check) -> Self {
-        Self { scenario: scenario.to_owned(), step: check.step, name: check.name.clone() }
+        Self {
+            scenario: scenario.to_owned(),
+            step: check.step,
+            name: check.name.clone(),
+        }
     }
 }
 
@@ -88,14 +92,23 @@ impl Measurement {
             let moments = Moments::of(&margins)?;
             Some(moments.mean / (3.0 * moments.deviation.filter(|deviation| *deviation > 0.0)?))
         };
-        let (low, high) =
-            (self.each(|point| Some(point.value - point.min?)), self.each(|point| Some(point.max? - point.value)));
+        let (low, high) = (
+            self.each(|point| Some(point.value - point.min?)),
+            self.each(|point| Some(point.max? - point.value)),
+        );
         [low, high].into_iter().filter_map(side).reduce(f64::min)
     }
 
     pub(super) fn summary(&self, serial: &dyn Fn(usize) -> String) -> Option<Summary> {
-        let (moments, fences, first) = (Moments::of(&self.values())?, fences(self.values()), self.points[0]);
-        let outside = self.points.iter().filter(|point| fences.is_some_and(|fences| !fences.holds(point.value)));
+        let (moments, fences, first) = (
+            Moments::of(&self.values())?,
+            fences(self.values()),
+            self.points[0],
+        );
+        let outside = self
+            .points
+            .iter()
+            .filter(|point| fences.is_some_and(|fences| !fences.holds(point.value)));
         Some(Summary {
             key: self.key.clone(),
             unit: self.unit.clone(),
@@ -104,10 +117,18 @@ impl Measurement {
             std_dev: moments.deviation,
             min: median(self.each(|point| point.min)),
             max: median(self.each(|point| point.max)),
-            limits_vary: self.points.iter().any(|point| (point.min, point.max) != (first.min, first.max)),
+            limits_vary: self
+                .points
+                .iter()
+                .any(|point| (point.min, point.max) != (first.min, first.max)),
             ppk: self.ppk(),
             fences,
-            outliers: outside.map(|point| Outlier { serial: serial(point.unit), value: point.value }).collect(),
+            outliers: outside
+                .map(|point| Outlier {
+                    serial: serial(point.unit),
+                    value: point.value,
+                })
+                .collect(),
         })
     }
 }
@@ -117,8 +138,17 @@ mod tests {
     use super::*;
 
     fn summary(values: &[f64]) -> Summary {
-        let point = |(unit, value): (usize, &f64)| Point { unit, value: *value, min: Some(1.0), max: Some(16.0) };
-        let key = Key { scenario: String::new(), step: 1, name: CheckName::Current };
+        let point = |(unit, value): (usize, &f64)| Point {
+            unit,
+            value: *value,
+            min: Some(1.0),
+            max: Some(16.0),
+        };
+        let key = Key {
+            scenario: String::new(),
+            step: 1,
+            name: CheckName::Current,
+        };
         let measurement = Measurement {
             key,
             unit: String::new(),
@@ -137,6 +167,12 @@ mod tests {
     #[test]
     fn a_unit_within_its_limits_can_be_an_outlier() {
         let outliers = summary(&[&[9.0, 9.1, 9.2].repeat(7)[..], &[9.9, 10.1]].concat()).outliers;
-        assert_eq!(outliers.iter().map(|outlier| &*outlier.serial).collect::<Vec<_>>(), ["22"]);
+        assert_eq!(
+            outliers
+                .iter()
+                .map(|outlier| &*outlier.serial)
+                .collect::<Vec<_>>(),
+            ["22"]
+        );
     }
 }

@@ -33,5 +33,5 @@ pub use page::report_html;
 pub use plan::{Aql, Inspection, Level, Plan};
 pub use report::Report;
 pub use ruling::Ruling;
-pub use text::{comparison_text, decision_line, plan_text, lot_progress, report_text};
+pub use text::{comparison_text, decision_line, lot_progress, plan_text, report_text};
 pub use units::LotResults;

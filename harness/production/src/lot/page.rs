@@ -1,15 +1,15 @@
 //! The report on a lot, as one printable page.
 
 use super::{
-    Report, LotResults, characterised,
+    LotResults, Report, characterised,
     measurement::{Measurement, Summary},
     plan_text,
     statistics::fences,
     text::{COLUMNS, facts, rows, some_of},
 };
-use dotbench_report::html::{Axis, DotStyle, Plot, badge, display_svg, report_page};
 use dotbench_analysis::render::percent_text;
 use dotbench_model::units::{format_engineering, median};
+use dotbench_report::html::{Axis, DotStyle, Plot, badge, display_svg, report_page};
 use maud::{Markup, html};
 
 const BINS: usize = 40;
@@ -21,8 +21,11 @@ const FAR: f64 = f64::INFINITY;
 
 pub fn report_html(report: &Report<'_>, units: &LotResults) -> String {
     let title = format!("Lot {}, {}", report.lot.name, report.lot.part);
-    let varying =
-        units.measurements.iter().zip(&report.measurements).filter(|(_, summary)| summary.std_dev > Some(0.0));
+    let varying = units
+        .measurements
+        .iter()
+        .zip(&report.measurements)
+        .filter(|(_, summary)| summary.std_dev > Some(0.0));
     let body = html! {
         h1 { (title) @if let Some(decision) = report.ruling.decision { ": " (badge(&decision)) } }
         p { (report.ruling.reason.as_deref().unwrap_or("No plan was given, so there is no decision")) "." }
@@ -75,7 +78,14 @@ fn pareto(report: &Report<'_>) -> Markup {
 }
 
 fn map(units: &LotResults) -> Markup {
-    let most = units.dots.as_flattened().as_flattened().iter().copied().max().unwrap_or(0);
+    let most = units
+        .dots
+        .as_flattened()
+        .as_flattened()
+        .iter()
+        .copied()
+        .max()
+        .unwrap_or(0);
     let dot = |digit: usize, row: usize, column: usize| match units.dots[digit][row][column] {
         0 => DotStyle::Lit(0.0),
         count => DotStyle::Lit(0.3 + 0.7 * count as f64 / most as f64),
@@ -99,27 +109,54 @@ struct Scaled {
 
 impl Scaled {
     fn new(measurement: &Measurement, summary: &Summary) -> Self {
-        let own = summary.limits_vary && measurement.points.iter().all(|point| point.max > Some(0.0));
-        let scaled = |value: f64, max: Option<f64>| max.filter(|_| own).map_or(value, |max| 100.0 * value / max);
-        let values: Vec<f64> = measurement.points.iter().map(|point| scaled(point.value, point.max)).collect();
-        let limits: Vec<f64> =
-            [summary.min, summary.max].into_iter().flatten().map(|limit| scaled(limit, summary.max)).collect();
+        let own =
+            summary.limits_vary && measurement.points.iter().all(|point| point.max > Some(0.0));
+        let scaled = |value: f64, max: Option<f64>| {
+            max.filter(|_| own).map_or(value, |max| 100.0 * value / max)
+        };
+        let values: Vec<f64> = measurement
+            .points
+            .iter()
+            .map(|point| scaled(point.value, point.max))
+            .collect();
+        let limits: Vec<f64> = [summary.min, summary.max]
+            .into_iter()
+            .flatten()
+            .map(|limit| scaled(limit, summary.max))
+            .collect();
         // A gross fault is held to the edge, or it would squeeze the rest into one bar.
         let fences = fences(values.clone()).filter(|fences| fences.low < fences.high);
-        let shown = values.iter().filter(|value| fences.is_none_or(|fences| fences.holds(**value))).chain(&limits);
-        let (from, to) = shown.fold((FAR, -FAR), |(from, to), value| (from.min(*value), to.max(*value)));
+        let shown = values
+            .iter()
+            .filter(|value| fences.is_none_or(|fences| fences.holds(**value)))
+            .chain(&limits);
+        let (from, to) = shown.fold((FAR, -FAR), |(from, to), value| {
+            (from.min(*value), to.max(*value))
+        });
         let margin = (to - from) / 15.0;
-        let (unit, title) = if own { ("%", "of the unit's own upper limit") } else { (&*summary.unit, "") };
-        Self { values, limits, axis: Axis::linear(from - margin, to + margin, unit, title) }
+        let (unit, title) = if own {
+            ("%", "of the unit's own upper limit")
+        } else {
+            (&*summary.unit, "")
+        };
+        Self {
+            values,
+            limits,
+            axis: Axis::linear(from - margin, to + margin, unit, title),
+        }
     }
 
     fn histogram(&self) -> Markup {
         let mut counts = [0.0; BINS];
-        self.values
-            .iter()
-            .for_each(|value| counts[((self.axis.fraction_of(*value) * BINS as f64) as usize).min(BINS - 1)] += 1.0);
+        self.values.iter().for_each(|value| {
+            counts[((self.axis.fraction_of(*value) * BINS as f64) as usize).min(BINS - 1)] += 1.0
+        });
         let up = Axis::linear(0.0, counts.into_iter().fold(4.0, f64::max), "", "units");
-        let plot = Plot { x_axis: self.axis.clone(), y_axis: up, height: 170.0 };
+        let plot = Plot {
+            x_axis: self.axis.clone(),
+            y_axis: up,
+            height: 170.0,
+        };
         let edge = |bin: usize| self.axis.value_at(bin as f64 / BINS as f64);
         let marks = html! {
             @for (bin, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0.0) { (plot.bar(edge(bin), edge(bin + 1), count)) }
@@ -130,15 +167,31 @@ impl Scaled {
 
     fn drift(&self) -> Markup {
         let (count, each) = (self.values.len(), self.values.len().div_ceil(MOST_POINTS));
-        let across = Axis::linear(0.0, (count as f64).max(4.0), "", "units, in the order of testing");
-        let plot = Plot { x_axis: across, y_axis: self.axis.clone().untitled(), height: 170.0 };
-        let medians = self.values.chunks(each).filter_map(|values| median(values.iter().copied()));
+        let across = Axis::linear(
+            0.0,
+            (count as f64).max(4.0),
+            "",
+            "units, in the order of testing",
+        );
+        let plot = Plot {
+            x_axis: across,
+            y_axis: self.axis.clone().untitled(),
+            height: 170.0,
+        };
+        let medians = self
+            .values
+            .chunks(each)
+            .filter_map(|values| median(values.iter().copied()));
         let marks = html! {
             @for &limit in &self.limits { (plot.line("limit", (-FAR, limit), (FAR, limit))) }
             @for (at, median) in (1..).step_by(each).zip(medians) { (plot.point((f64::from(at), median), false, &format!("unit {at}"))) }
         };
         plot.figure(
-            &if each == 1 { "Drift.".to_owned() } else { format!("Drift. Each point is the median of {each} units.") },
+            &if each == 1 {
+                "Drift.".to_owned()
+            } else {
+                format!("Drift. Each point is the median of {each} units.")
+            },
             &marks,
         )
     }
@@ -146,10 +199,13 @@ impl Scaled {
 
 fn charts(measurement: &Measurement, summary: &Summary) -> Markup {
     let scaled = Scaled::new(measurement, summary);
-    let outliers = summary
-        .outliers
-        .iter()
-        .map(|outlier| format!("{} ({})", outlier.serial, format_engineering(outlier.value, &summary.unit)));
+    let outliers = summary.outliers.iter().map(|outlier| {
+        format!(
+            "{} ({})",
+            outlier.serial,
+            format_engineering(outlier.value, &summary.unit)
+        )
+    });
     html! {
         h3 { (summary.key.in_full()) }
         .pair { (scaled.histogram()) (scaled.drift()) }

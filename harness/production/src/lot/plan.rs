@@ -29,12 +29,35 @@ const LETTERS: [(u64, &[u8; 7]); 15] = [
 ];
 /// Z1.4 Tables II-A and II-B: their rows, samples, and columns as far as they are per cent defective.
 const ROWS: &[u8; 16] = b"ABCDEFGHJKLMNPQR";
-const SAMPLES: [u64; 17] = [2, 3, 5, 8, 13, 20, 32, 50, 80, 125, 200, 315, 500, 800, 1250, 2000, 3150];
-const AQLS: [f64; 16] = [0.01, 0.015, 0.025, 0.04, 0.065, 0.1, 0.15, 0.25, 0.4, 0.65, 1.0, 1.5, 2.5, 4.0, 6.5, 10.0];
+const SAMPLES: [u64; 17] = [
+    2, 3, 5, 8, 13, 20, 32, 50, 80, 125, 200, 315, 500, 800, 1250, 2000, 3150,
+];
+const AQLS: [f64; 16] = [
+    0.01, 0.015, 0.025, 0.04, 0.065, 0.1, 0.15, 0.25, 0.4, 0.65, 1.0, 1.5, 2.5, 4.0, 6.5, 10.0,
+];
 /// Each table is constant along each diagonal, row plus column. These hold an accept number, and the rest arrows.
-const NORMAL: [(usize, u64); 9] = [(14, 0), (17, 1), (18, 2), (19, 3), (20, 5), (21, 7), (22, 10), (23, 14), (24, 21)];
+const NORMAL: [(usize, u64); 9] = [
+    (14, 0),
+    (17, 1),
+    (18, 2),
+    (19, 3),
+    (20, 5),
+    (21, 7),
+    (22, 10),
+    (23, 14),
+    (24, 21),
+];
 
-const TIGHTENED: [(usize, u64); 8] = [(15, 0), (18, 1), (19, 2), (20, 3), (21, 5), (22, 8), (23, 12), (24, 18)];
+const TIGHTENED: [(usize, u64); 8] = [
+    (15, 0),
+    (18, 1),
+    (19, 2),
+    (20, 3),
+    (21, 5),
+    (22, 8),
+    (23, 12),
+    (24, 18),
+];
 const ZERO_ACCEPTANCE: &str = "Zero acceptance";
 /// The customary risks at which a plan is described.
 const PRODUCER: f64 = 0.05;
@@ -50,7 +73,12 @@ impl FromStr for Aql {
     fn from_str(text: &str) -> Result<Self, String> {
         let percent = text.trim().trim_end_matches('%').trim().parse::<f64>().ok();
         let column = AQLS.iter().position(|aql| Some(*aql) == percent);
-        column.map(Self).ok_or_else(|| format!("Z1.4 has no such AQL\nuse {}, in per cent", join_list(AQLS, "or")))
+        column.map(Self).ok_or_else(|| {
+            format!(
+                "Z1.4 has no such AQL\nuse {}, in per cent",
+                join_list(AQLS, "or")
+            )
+        })
     }
 }
 
@@ -107,34 +135,63 @@ pub struct Plan {
 
 impl Plan {
     /// `good` and `bad` are the defect rates at which to state the risks, if the plan has any of its own.
-    fn new(method: String, size: Option<u64>, sample: u64, accept: u64, good: Option<f64>, bad: Option<f64>) -> Self {
+    fn new(
+        method: String,
+        size: Option<u64>,
+        sample: u64,
+        accept: u64,
+        good: Option<f64>,
+        bad: Option<f64>,
+    ) -> Self {
         let sample = sample.min(size.unwrap_or(sample));
         let accept = accept.min(sample - 1);
-        let accepted = |rate| Binomial::new(rate, sample).expect("a rate is a probability").cdf(accept);
-        let rejected_at = |chance| inv_beta_reg((accept + 1) as f64, (sample - accept) as f64, chance);
-        let (good, bad) =
-            (good.unwrap_or_else(|| rejected_at(PRODUCER)), bad.unwrap_or_else(|| rejected_at(1.0 - CONSUMER)));
+        let accepted = |rate| {
+            Binomial::new(rate, sample)
+                .expect("a rate is a probability")
+                .cdf(accept)
+        };
+        let rejected_at =
+            |chance| inv_beta_reg((accept + 1) as f64, (sample - accept) as f64, chance);
+        let (good, bad) = (
+            good.unwrap_or_else(|| rejected_at(PRODUCER)),
+            bad.unwrap_or_else(|| rejected_at(1.0 - CONSUMER)),
+        );
         Self {
             method,
             size,
             sample,
             accept,
             reject: accept + 1,
-            producer_risk: Risk { defect_rate: good, probability: 1.0 - accepted(good) },
-            consumer_risk: Risk { defect_rate: bad, probability: accepted(bad) },
+            producer_risk: Risk {
+                defect_rate: good,
+                probability: 1.0 - accepted(good),
+            },
+            consumer_risk: Risk {
+                defect_rate: bad,
+                probability: accepted(bad),
+            },
         }
     }
 
     /// As an entry of a lot holds it.
     pub(super) fn stored(plan: &serde_json::Value) -> Result<Self, InputError> {
         Self::deserialize(plan).map_err(|error| {
-            InputError::new(format!("the lot's plan cannot be read: {error}"), "use the dotbench that wrote it")
+            InputError::new(
+                format!("the lot's plan cannot be read: {error}"),
+                "use the dotbench that wrote it",
+            )
         })
     }
 
     pub(super) fn summary(&self) -> String {
-        let size = self.size.map(|size| format!(" of {size}")).unwrap_or_default();
-        format!("{}, testing {}{size} and accepting {}", self.method, self.sample, self.accept)
+        let size = self
+            .size
+            .map(|size| format!(" of {size}"))
+            .unwrap_or_default();
+        format!(
+            "{}, testing {}{size} and accepting {}",
+            self.method, self.sample, self.accept
+        )
     }
 
     pub(super) fn is(&self, other: &Self) -> bool {
@@ -143,7 +200,12 @@ impl Plan {
 
     /// The share of defective units that an acceptance vouches for: the AQL, or the rate that is ruled out.
     pub(super) fn quality(&self) -> f64 {
-        if self.method.starts_with(ZERO_ACCEPTANCE) { self.consumer_risk } else { self.producer_risk }.defect_rate
+        if self.method.starts_with(ZERO_ACCEPTANCE) {
+            self.consumer_risk
+        } else {
+            self.producer_risk
+        }
+        .defect_rate
     }
 
     /// ANSI/ASQ Z1.4, for a lot of one unit or more.
@@ -155,24 +217,54 @@ impl Plan {
             Inspection::Tightened => ("tightened", &TIGHTENED[..], 1..17),
         };
         let plans = diagonals.iter().filter_map(|&(at, accept)| {
-            Some((at, SAMPLES[at.checked_sub(column).filter(|row| rows.contains(row))?], accept))
+            Some((
+                at,
+                SAMPLES[at.checked_sub(column).filter(|row| rows.contains(row))?],
+                accept,
+            ))
         });
         // An arrow leads to the nearest plan in its column. A tightened one leads down wherever it can.
         let leads_up = |at: usize| matches!(inspection, Inspection::Tightened) && at < diagonal;
-        let (_, sample, accept) =
-            plans.min_by_key(|(at, ..)| (leads_up(*at), at.abs_diff(diagonal))).expect("each column has a plan");
-        let method = format!("ANSI/ASQ Z1.4, {name} inspection, level {level}, AQL {}", AQLS[column]);
-        Self::new(method, Some(size), sample, accept, Some(AQLS[column] / 100.0), None)
+        let (_, sample, accept) = plans
+            .min_by_key(|(at, ..)| (leads_up(*at), at.abs_diff(diagonal)))
+            .expect("each column has a plan");
+        let method = format!(
+            "ANSI/ASQ Z1.4, {name} inspection, level {level}, AQL {}",
+            AQLS[column]
+        );
+        Self::new(
+            method,
+            Some(size),
+            sample,
+            accept,
+            Some(AQLS[column] / 100.0),
+            None,
+        )
     }
 
     /// The smallest sample in which no failure shows, with this confidence, that fewer than `rate` are defective.
-    pub fn zero_acceptance(size: Option<u64>, rate: Share, confidence: Share) -> Result<Self, InputError> {
-        if let Some(share) = [rate, confidence].into_iter().find(|share| !(1e-6..=1.0 - 1e-6).contains(&share.0)) {
-            return Err(InputError::new(format!("no sample can show {share}"), "use 0.0001% to 99.9999%"));
+    pub fn zero_acceptance(
+        size: Option<u64>,
+        rate: Share,
+        confidence: Share,
+    ) -> Result<Self, InputError> {
+        if let Some(share) = [rate, confidence]
+            .into_iter()
+            .find(|share| !(1e-6..=1.0 - 1e-6).contains(&share.0))
+        {
+            return Err(InputError::new(
+                format!("no sample can show {share}"),
+                "use 0.0001% to 99.9999%",
+            ));
         }
-        let sample = ((-confidence.0).ln_1p() / (-rate.0).ln_1p() - 1e-9).ceil().max(1.0) as u64;
-        let [rate_text, confidence_text] = [rate, confidence].map(|share| dotbench_analysis::render::percent_text(share.0));
-        let method = format!("{ZERO_ACCEPTANCE}, for under {rate_text} defective with {confidence_text} confidence");
+        let sample = ((-confidence.0).ln_1p() / (-rate.0).ln_1p() - 1e-9)
+            .ceil()
+            .max(1.0) as u64;
+        let [rate_text, confidence_text] =
+            [rate, confidence].map(|share| dotbench_analysis::render::percent_text(share.0));
+        let method = format!(
+            "{ZERO_ACCEPTANCE}, for under {rate_text} defective with {confidence_text} confidence"
+        );
         Ok(Self::new(method, size, sample, 0, None, Some(rate.0)))
     }
 }
@@ -229,8 +321,9 @@ mod tests {
     #[test]
     fn the_risks_are_binomial_sums() {
         let plan = Plan::z14(1000, "1.0".parse().unwrap(), Level::Two, Inspection::Normal);
-        let accepted =
-            |p: f64| (1.0 - p).powi(80) + 80.0 * p * (1.0 - p).powi(79) + 3160.0 * p * p * (1.0 - p).powi(78);
+        let accepted = |p: f64| {
+            (1.0 - p).powi(80) + 80.0 * p * (1.0 - p).powi(79) + 3160.0 * p * p * (1.0 - p).powi(78)
+        };
         assert!((plan.producer_risk.probability + accepted(0.01) - 1.0).abs() < 1e-9);
         assert!((accepted(plan.consumer_risk.defect_rate) - 0.1).abs() < 1e-6);
     }
@@ -240,6 +333,13 @@ mod tests {
     #[case(0.01, 299)]
     fn zero_acceptance_at_95_per_cent(#[case] rate: f64, #[case] sample: u64) {
         let plan = Plan::zero_acceptance(None, Share(rate), Share(0.95)).unwrap();
-        assert_eq!((plan.sample, plan.accept, plan.consumer_risk.probability <= 0.05), (sample, 0, true));
+        assert_eq!(
+            (
+                plan.sample,
+                plan.accept,
+                plan.consumer_risk.probability <= 0.05
+            ),
+            (sample, 0, true)
+        );
     }
 }

@@ -1,16 +1,16 @@
 //! What a lot comes to. As JSON, this is a public format.
 
 use super::{
-    Plan, Ruling, LotResults, characterised,
+    LotResults, Plan, Ruling, characterised,
     evidence::Evidence,
     measurement::Summary,
     statistics::{Interval, proportion},
 };
-use dotbench_model::display::spec::MAX_CATEGORY_INTENSITY_RATIO;
-use dotbench_input::{InputError, text::count_with_noun};
-use dotbench_analysis::outcome::CheckName;
 use crate::store::Lot;
 use chrono::{DateTime, Utc};
+use dotbench_analysis::outcome::CheckName;
+use dotbench_input::{InputError, text::count_with_noun};
+use dotbench_model::display::spec::MAX_CATEGORY_INTENSITY_RATIO;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -33,14 +33,19 @@ impl Intensity {
     /// On the bench where it is widest.
     fn of(units: &LotResults) -> Option<Self> {
         let bench = |levels: &Vec<f64>| {
-            let [least, most] = [f64::min, f64::max].map(|pick| levels.iter().copied().reduce(pick));
+            let [least, most] =
+                [f64::min, f64::max].map(|pick| levels.iter().copied().reduce(pick));
             Some(Self {
                 units: levels.len(),
                 spread: most? / least.filter(|least| *least > 0.0 && levels.len() > 1)?,
                 limit: MAX_CATEGORY_INTENSITY_RATIO,
             })
         };
-        units.levels.values().filter_map(bench).max_by(|a, b| a.spread.total_cmp(&b.spread))
+        units
+            .levels
+            .values()
+            .filter_map(bench)
+            .max_by(|a, b| a.spread.total_cmp(&b.spread))
     }
 }
 
@@ -79,14 +84,22 @@ pub struct Report<'a> {
 }
 
 fn not_tested(units: &LotResults, size: Option<usize>) -> Vec<String> {
-    let rest = size.and_then(|size| size.checked_sub(units.judged)).filter(|rest| *rest > 0);
-    let mut gaps = Vec::from_iter(
-        rest.map(|rest| format!("{} of the lot, which only the sample speaks for", count_with_noun(rest, "unit"))),
-    );
+    let rest = size
+        .and_then(|size| size.checked_sub(units.judged))
+        .filter(|rest| *rest > 0);
+    let mut gaps = Vec::from_iter(rest.map(|rest| {
+        format!(
+            "{} of the lot, which only the sample speaks for",
+            count_with_noun(rest, "unit")
+        )
+    }));
     let skipped = units.skipped.iter();
-    gaps.extend(
-        skipped.map(|((name, note), count)| format!("`{name}`, on {} that passed: {note}", count_with_noun(*count, "unit"))),
-    );
+    gaps.extend(skipped.map(|((name, note), count)| {
+        format!(
+            "`{name}`, on {} that passed: {note}",
+            count_with_noun(*count, "unit")
+        )
+    }));
     let unseen = units.passed(|unit| unit.first) - units.looked_at;
     gaps.extend((unseen > 0).then(|| {
         format!(
@@ -94,11 +107,15 @@ fn not_tested(units: &LotResults, size: Option<usize>) -> Vec<String> {
             count_with_noun(unseen, "unit")
         )
     }));
-    let scanned = units
-        .measurements
-        .iter()
-        .any(|measurement| matches!(measurement.key.name, CheckName::FaultyDots | CheckName::Light));
-    gaps.extend((units.judged > 0 && !scanned).then(|| "single dots: no `scan_dots` ran".to_owned()));
+    let scanned = units.measurements.iter().any(|measurement| {
+        matches!(
+            measurement.key.name,
+            CheckName::FaultyDots | CheckName::Light
+        )
+    });
+    gaps.extend(
+        (units.judged > 0 && !scanned).then(|| "single dots: no `scan_dots` ran".to_owned()),
+    );
     gaps.push(
         "luminous intensity in candelas, wavelength, temperature range and lifetime, which this bench cannot measure"
             .to_owned(),
@@ -107,33 +124,70 @@ fn not_tested(units: &LotResults, size: Option<usize>) -> Vec<String> {
 }
 
 fn warnings(units: &LotResults) -> Vec<String> {
-    let methods: BTreeSet<_> = units.tests.iter().map(|test| test.method.fingerprint()).collect();
-    let references = units.references.values().filter(|reference| reference.failed > 0);
-    let mut warnings: Vec<_> = references
-        .map(|reference| format!("the reference unit {} failed, so the bench is in doubt", reference.first.test.serial))
+    let methods: BTreeSet<_> = units
+        .tests
+        .iter()
+        .map(|test| test.method.fingerprint())
         .collect();
-    warnings.extend(
-        (methods.len() > 1)
-            .then(|| format!("the units were tested with {} different scenarios or limits", methods.len())),
-    );
-    warnings.extend(
-        (!units.late.is_empty())
-            .then(|| format!("{} came after the lot was closed", count_with_noun(units.late.len(), "record"))),
-    );
+    let references = units
+        .references
+        .values()
+        .filter(|reference| reference.failed > 0);
+    let mut warnings: Vec<_> = references
+        .map(|reference| {
+            format!(
+                "the reference unit {} failed, so the bench is in doubt",
+                reference.first.test.serial
+            )
+        })
+        .collect();
+    warnings.extend((methods.len() > 1).then(|| {
+        format!(
+            "the units were tested with {} different scenarios or limits",
+            methods.len()
+        )
+    }));
+    warnings.extend((!units.late.is_empty()).then(|| {
+        format!(
+            "{} came after the lot was closed",
+            count_with_noun(units.late.len(), "record")
+        )
+    }));
     warnings
 }
 
 impl<'a> Report<'a> {
     /// `plan` is for a lot that has none of its own.
-    pub fn new(units: &'a LotResults, plan: Option<Plan>, allow_mixed: bool) -> Result<Self, InputError> {
+    pub fn new(
+        units: &'a LotResults,
+        plan: Option<Plan>,
+        allow_mixed: bool,
+    ) -> Result<Self, InputError> {
         let ruling = Ruling::new(units, plan, allow_mixed)?;
-        let size = ruling.plan.as_ref().and_then(|plan| plan.size).map(|size| size as usize);
-        let serials =
-            |first| units.counted().filter(|unit| unit.first == first).map(|unit| unit.serial.clone()).collect();
-        let (first_pass_yield, first_pass_interval) = proportion(units.passed(|unit| unit.first), units.judged).unzip();
-        let (final_yield, final_interval) = proportion(units.passed(|unit| unit.last), units.judged).unzip();
-        let mut causes: Vec<_> =
-            units.causes.iter().map(|(kind, units)| Cause { kind: kind.clone(), units: *units }).collect();
+        let size = ruling
+            .plan
+            .as_ref()
+            .and_then(|plan| plan.size)
+            .map(|size| size as usize);
+        let serials = |first| {
+            units
+                .counted()
+                .filter(|unit| unit.first == first)
+                .map(|unit| unit.serial.clone())
+                .collect()
+        };
+        let (first_pass_yield, first_pass_interval) =
+            proportion(units.passed(|unit| unit.first), units.judged).unzip();
+        let (final_yield, final_interval) =
+            proportion(units.passed(|unit| unit.last), units.judged).unzip();
+        let mut causes: Vec<_> = units
+            .causes
+            .iter()
+            .map(|(kind, units)| Cause {
+                kind: kind.clone(),
+                units: *units,
+            })
+            .collect();
         causes.sort_by_key(|cause| std::cmp::Reverse(cause.units));
         let serial = |unit: usize| units.all[unit].serial.clone();
         let (first_test, last_test) = units.period.unzip();
@@ -152,9 +206,15 @@ impl<'a> Report<'a> {
             final_yield,
             final_interval,
             causes,
-            measurements: units.measurements.iter().filter_map(|measurement| measurement.summary(&serial)).collect(),
+            measurements: units
+                .measurements
+                .iter()
+                .filter_map(|measurement| measurement.summary(&serial))
+                .collect(),
             intensity: Intensity::of(units),
-            characterisation: units.part().and_then(|part| characterised::Summary::of(&units.characterised, part)),
+            characterisation: units
+                .part()
+                .and_then(|part| characterised::Summary::of(&units.characterised, part)),
             not_tested: not_tested(units, size),
             warnings: warnings(units),
             conditions: units.conditions.clone(),

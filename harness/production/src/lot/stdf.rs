@@ -1,9 +1,12 @@
 //! A lot as STDF V4: a part for each record, and a parametric test for each check that a bench made.
 
-use dotbench_analysis::outcome::{Check, Source, Verdict};
-use crate::store::{Lot, TestRecord, SerialAliases};
+use crate::store::{Lot, SerialAliases, TestRecord};
 use chrono::{DateTime, Utc};
-use rust_stdf::{ByteOrder, DTR, FAR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR, stdf_file::StdfWriter};
+use dotbench_analysis::outcome::{Check, Source, Verdict};
+use rust_stdf::{
+    ByteOrder, DTR, FAR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR,
+    stdf_file::StdfWriter,
+};
 use std::{
     collections::{BTreeMap, HashMap},
     io::{self, Write},
@@ -53,7 +56,13 @@ pub(super) struct Stdf<'a, W: Write> {
 
 /// STDF's strings are ASCII, of at most 255 bytes. Other characters are spelt out, to keep serials apart.
 fn ascii(text: &str) -> String {
-    let spelt = |c: char| if matches!(c, ' '..='~') { c.to_string() } else { c.escape_unicode().to_string() };
+    let spelt = |c: char| {
+        if matches!(c, ' '..='~') {
+            c.to_string()
+        } else {
+            c.escape_unicode().to_string()
+        }
+    };
     let mut text: String = text.chars().map(spelt).collect();
     text.truncate(255);
     text
@@ -61,7 +70,9 @@ fn ascii(text: &str) -> String {
 
 /// A hundred for each step, and the number of the check's name.
 fn test_number(check: &Check) -> u32 {
-    (check.step as u32).saturating_mul(100).saturating_add(check.name.number().unwrap_or(99).into())
+    (check.step as u32)
+        .saturating_mul(100)
+        .saturating_add(check.name.number().unwrap_or(99).into())
 }
 
 fn seconds(time: DateTime<Utc>) -> u32 {
@@ -91,10 +102,17 @@ impl<'a, W: Write> Stdf<'a, W> {
 
     /// The header has room for one station and one operator: those of the first record.
     fn begin(&mut self, first: Option<&TestRecord>) -> Result<(), StdfError> {
-        let field =
-            |pick: fn(&TestRecord) -> Option<&String>| first.and_then(pick).map(|text| ascii(text)).unwrap_or_default();
+        let field = |pick: fn(&TestRecord) -> Option<&String>| {
+            first
+                .and_then(pick)
+                .map(|text| ascii(text))
+                .unwrap_or_default()
+        };
         let start = first.map_or(0, |record| seconds(record.test.started));
-        self.writer.write_record(&FAR { cpu_type: 2, stdf_ver: 4 })?;
+        self.writer.write_record(&FAR {
+            cpu_type: 2,
+            stdf_ver: 4,
+        })?;
         self.writer.write_record(&MIR {
             setup_t: start,
             start_t: start,
@@ -111,13 +129,21 @@ impl<'a, W: Write> Stdf<'a, W> {
             exec_ver: field(|record| Some(&record.test.version)),
             tst_temp: field(|record| record.test.notes.get("temperature")),
             date_cod: field(|record| record.test.notes.get("date_code")),
-            user_txt: if self.lot.simulated { "SIMULATED: no real display was tested" } else { "" }.to_owned(),
+            user_txt: if self.lot.simulated {
+                "SIMULATED: no real display was tested"
+            } else {
+                ""
+            }
+            .to_owned(),
             ..MIR::new()
         })
     }
 
     fn test(&mut self, check: &Check, verdict: Verdict) -> Result<(), StdfError> {
-        let (test_txt, test_num) = (ascii(&format!("{}, step {}", check.name, check.step)), test_number(check));
+        let (test_txt, test_num) = (
+            ascii(&format!("{}, step {}", check.name, check.step)),
+            test_number(check),
+        );
         let summary = self.tests.entry(test_num).or_insert_with(|| TSR {
             head_num: ALL_HEADS,
             test_typ: 'P',
@@ -147,7 +173,9 @@ impl<'a, W: Write> Stdf<'a, W> {
             parm_flg: [LIMITS_INCLUDED],
             result: single(check.value),
             test_txt,
-            opt_flag: Some([OPTIONS | lacking(check.min, NO_LOW_LIMIT) | lacking(check.max, NO_HIGH_LIMIT)]),
+            opt_flag: Some([OPTIONS
+                | lacking(check.min, NO_LOW_LIMIT)
+                | lacking(check.max, NO_HIGH_LIMIT)]),
             res_scal: Some(0),
             llm_scal: Some(0),
             hlm_scal: Some(0),
@@ -159,18 +187,34 @@ impl<'a, W: Write> Stdf<'a, W> {
     }
 
     fn part(&mut self, record: &TestRecord) -> Result<(), StdfError> {
-        if self.last_time.replace(seconds(record.test.finished.unwrap_or(record.test.started))).is_none() {
+        if self
+            .last_time
+            .replace(seconds(record.test.finished.unwrap_or(record.test.started)))
+            .is_none()
+        {
             self.begin(Some(record))?;
         }
         let (test, outcome) = (&record.test, &record.outcome);
-        let hands = format!("station={} operator={}", test.station, test.operator.as_deref().unwrap_or_default());
+        let hands = format!(
+            "station={} operator={}",
+            test.station,
+            test.operator.as_deref().unwrap_or_default()
+        );
         if hands != self.hands {
-            self.writer.write_record(&DTR { text_dat: ascii(&hands) })?;
+            self.writer.write_record(&DTR {
+                text_dat: ascii(&hands),
+            })?;
             self.hands = hands;
         }
-        self.writer.write_record(&PIR { head_num: 1, site_num: 1 })?;
+        self.writer.write_record(&PIR {
+            head_num: 1,
+            site_num: 1,
+        })?;
         let mut num_test = 0u16;
-        for check in outcome.checks().filter(|check| check.source != Source::Model) {
+        for check in outcome
+            .checks()
+            .filter(|check| check.source != Source::Model)
+        {
             self.test(check, outcome.reported_verdict(check))?;
             num_test = num_test.saturating_add(u16::from(check.verdict != Verdict::Skipped));
         }
@@ -193,7 +237,10 @@ impl<'a, W: Write> Stdf<'a, W> {
             sbin_pf: BINS[bin].1,
             sbin_nam: name.to_owned(),
         };
-        self.soft_bins.entry(soft_bin).or_insert_with(summary).sbin_cnt += 1;
+        self.soft_bins
+            .entry(soft_bin)
+            .or_insert_with(summary)
+            .sbin_cnt += 1;
         let unit = self.spellings.unit_key(&test.serial);
         let (earlier, judged) = (self.serials.get(&unit).copied(), record.passed().is_some());
         self.serials.insert(unit, judged || earlier == Some(true));
@@ -229,8 +276,12 @@ impl<'a, W: Write> Stdf<'a, W> {
                 hbin_nam: name.to_owned(),
             })?;
         }
-        self.soft_bins.values().try_for_each(|summary| self.writer.write_record(summary))?;
-        self.tests.values().try_for_each(|summary| self.writer.write_record(summary))?;
+        self.soft_bins
+            .values()
+            .try_for_each(|summary| self.writer.write_record(summary))?;
+        self.tests
+            .values()
+            .try_for_each(|summary| self.writer.write_record(summary))?;
         let ([good_cnt, _, abrt_cnt], part_cnt) = (self.bins, self.bins.iter().sum());
         self.writer.write_record(&PCR {
             head_num: ALL_HEADS,
@@ -240,7 +291,10 @@ impl<'a, W: Write> Stdf<'a, W> {
             good_cnt,
             ..PCR::new()
         })?;
-        self.writer.write_record(&MRR { finish_t: self.last_time.unwrap_or(0), ..MRR::new() })
+        self.writer.write_record(&MRR {
+            finish_t: self.last_time.unwrap_or(0),
+            ..MRR::new()
+        })
     }
 
     pub(super) fn write(&mut self, record: &TestRecord) -> io::Result<()> {

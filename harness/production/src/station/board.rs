@@ -1,8 +1,8 @@
 //! What the operator is shown. It lives in the station, so a page that reloads loses nothing.
 
-use dotbench_model::display::{Part, PanelState};
+use crate::store::{Lot, Role, TestRecord, normalise_serial};
 use dotbench_analysis::outcome::{Check, DotMap, Finding, Photograph, Source, Verdict};
-use crate::store::{Lot, TestRecord, Role, normalise_serial};
+use dotbench_model::display::{PanelState, Part};
 use serde::Serialize;
 use std::{collections::VecDeque, sync::Arc};
 
@@ -106,7 +106,8 @@ pub(super) struct Board {
 impl Board {
     pub(super) fn count(&mut self, record: &TestRecord) {
         self.stored += 1;
-        let counts = record.test.role != Role::Reference && record.outcome.verdict != Verdict::Aborted;
+        let counts =
+            record.test.role != Role::Reference && record.outcome.verdict != Verdict::Aborted;
         *match record.passed() {
             None => &mut self.tally.errors,
             Some(_) if record.test.retest => &mut self.tally.retests,
@@ -124,7 +125,12 @@ impl Board {
             findings: record.outcome.findings.clone(),
             photograph: record.outcome.photograph.clone().map(Arc::from),
             light: record.outcome.dots.light.clone(),
-            measured: record.outcome.checks().filter(|check| check.source == Source::Measured).cloned().collect(),
+            measured: record
+                .outcome
+                .checks()
+                .filter(|check| check.source == Source::Measured)
+                .cloned()
+                .collect(),
         });
     }
 }
@@ -141,13 +147,18 @@ impl Streak {
             None if record.outcome.had_no_contact() => vec!["no contact".to_owned()],
             None => return None,
         };
-        self.0.retain(|(serial, _)| *serial != normalise_serial(&record.test.serial));
-        self.0.push_front((normalise_serial(&record.test.serial), causes));
+        self.0
+            .retain(|(serial, _)| *serial != normalise_serial(&record.test.serial));
+        self.0
+            .push_front((normalise_serial(&record.test.serial), causes));
         self.0.truncate(STREAK);
-        let shared = self.0[0]
-            .1
-            .iter()
-            .find(|cause| self.0.iter().filter(|(_, causes)| causes.contains(cause)).count() == STREAK)?;
+        let shared = self.0[0].1.iter().find(|cause| {
+            self.0
+                .iter()
+                .filter(|(_, causes)| causes.contains(cause))
+                .count()
+                == STREAK
+        })?;
         Some(format!(
             "The last {STREAK} units in a row failed the same way ({shared}). That is usually the socket: try a known good display. One that is given as --reference counts in no lot."
         ))

@@ -1,14 +1,14 @@
 //! The operator's side of the station: what they are shown, and what they send.
 
-use dotbench_engine::event::{Event, EventKind, EventSink};
 use super::{
     board::{Board, Phase},
     label::trimmed,
 };
-use dotbench_instruments::Interrupt;
 use dotbench_analysis::render::question_text;
+use dotbench_engine::event::{Event, EventKind, EventSink};
 use dotbench_engine::run::{Answer, Operator, Progress, Question};
 use dotbench_input::text::{printable, truncated};
+use dotbench_instruments::Interrupt;
 use std::{
     io::{self, IsTerminal},
     sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender},
@@ -57,14 +57,26 @@ pub(super) struct Desk<'a> {
 impl<'a> Desk<'a> {
     pub(super) fn new(board: Board, console: &'a dyn Console) -> Self {
         let (sender, inputs) = mpsc::sync_channel(16);
-        Self { board: watch::Sender::new(board), sender, inputs, ended: false, refused: 0, mislabelled: false, console }
+        Self {
+            board: watch::Sender::new(board),
+            sender,
+            inputs,
+            ended: false,
+            refused: 0,
+            mislabelled: false,
+            console,
+        }
     }
 
     pub(super) fn read_standard_input(&self) {
         let (sender, board) = (self.sender.clone(), self.board.subscribe());
         std::thread::spawn(move || {
             let typed = io::stdin().is_terminal();
-            super::typed::each_entry(|line| sender.send(Input::Line(line, typed.then(|| board.borrow().turn))).is_ok());
+            super::typed::each_entry(|line| {
+                sender
+                    .send(Input::Line(line, typed.then(|| board.borrow().turn)))
+                    .is_ok()
+            });
             sender.send(Input::End).ok();
         });
     }
@@ -77,7 +89,9 @@ impl<'a> Desk<'a> {
     }
 
     pub(super) fn enter(&self, phase: Phase) {
-        self.change(|board| (board.turn, board.phase, board.notice) = (board.turn + 1, phase, None));
+        self.change(|board| {
+            (board.turn, board.phase, board.notice) = (board.turn + 1, phase, None)
+        });
     }
 
     /// Says why an input was not taken. The last verdict stays.
@@ -108,7 +122,9 @@ impl<'a> Desk<'a> {
             };
             let in_turn = turn.is_none_or(|turn| turn == self.board.borrow().turn);
             match request {
-                Request::Line(line) if in_turn => return Ok(Request::Line(trimmed(&line).to_owned())),
+                Request::Line(line) if in_turn => {
+                    return Ok(Request::Line(trimmed(&line).to_owned()));
+                }
                 request if in_turn => return Ok(request),
                 Request::Line(line) if trimmed(&line).is_empty() => {}
                 Request::Line(text) | Request::Operator(text) | Request::Lot(text) => {
@@ -133,7 +149,10 @@ impl<'a> Desk<'a> {
 }
 
 pub(super) fn too_early(line: &str) -> String {
-    format!("\"{}\" came while the station was busy, and was not taken. Send it again.", truncated(line, 40))
+    format!(
+        "\"{}\" came while the station was busy, and was not taken. Send it again.",
+        truncated(line, 40)
+    )
 }
 
 /// Shows a test's progress on the terminal and on the page.
@@ -144,7 +163,10 @@ pub(super) struct ProgressSink<'a> {
 
 impl<'a> Desk<'a> {
     pub(super) fn progress_sink(&self) -> ProgressSink<'a> {
-        ProgressSink { board: self.board.clone(), console: self.console }
+        ProgressSink {
+            board: self.board.clone(),
+            console: self.console,
+        }
     }
 }
 
@@ -153,10 +175,16 @@ impl EventSink for ProgressSink<'_> {
         match &event.kind {
             EventKind::Progress(progress) => {
                 self.console.progress(Some(progress));
-                let Progress { done, total, step, .. } = *progress;
+                let Progress {
+                    done, total, step, ..
+                } = *progress;
                 self.board.send_modify(|board| {
                     board.version += 1;
-                    board.phase = Phase::Testing { done, total, step: step.to_string() };
+                    board.phase = Phase::Testing {
+                        done,
+                        total,
+                        step: step.to_string(),
+                    };
                 });
             }
             EventKind::Showing(panel) => self.board.send_modify(|board| {
@@ -174,8 +202,12 @@ impl Operator for Desk<'_> {
             return false;
         }
         self.change(|board| board.shown = Some(question.panel.state()));
-        self.enter(Phase::Asking { question: question.text.to_owned(), lamp_test: question.lamp_test });
-        self.console.tell(&(question_text(question.text, question.panel) + "\n"));
+        self.enter(Phase::Asking {
+            question: question.text.to_owned(),
+            lamp_test: question.lamp_test,
+        });
+        self.console
+            .tell(&(question_text(question.text, question.panel) + "\n"));
         true
     }
 
@@ -188,12 +220,19 @@ impl Operator for Desk<'_> {
         self.mislabelled = line.eq_ignore_ascii_case(WRONG_LABEL);
         match Answer::typed(&line).or(self.mislabelled.then_some(Answer::Never)) {
             Some(answer) => {
-                self.enter(Phase::Testing { done: 1, total: 1, step: "confirm".to_owned() });
+                self.enter(Phase::Testing {
+                    done: 1,
+                    total: 1,
+                    step: "confirm".to_owned(),
+                });
                 answer
             }
             None if line.is_empty() => Answer::NotYet,
             None => {
-                self.refuse(format!("\"{}\" is no answer, and was not taken. Type y or n.", truncated(&line, 40)));
+                self.refuse(format!(
+                    "\"{}\" is no answer, and was not taken. Type y or n.",
+                    truncated(&line, 40)
+                ));
                 Answer::NotYet
             }
         }

@@ -1,9 +1,9 @@
 //! What a station is told before its first unit.
 
 use super::Pattern;
-use dotbench_input::Source;
-use dotbench_engine::run::Job;
 use crate::store::Role;
+use dotbench_engine::run::Job;
+use dotbench_input::Source;
 use std::collections::BTreeMap;
 
 /// What is the same for every unit of a lot.

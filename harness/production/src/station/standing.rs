@@ -11,7 +11,10 @@ const STALE: Duration = Duration::from_secs(5);
 const REST: u32 = 4;
 
 /// `read` is given the lot's name.
-pub(super) fn follow(board: watch::Sender<Board>, read: impl Fn(&str) -> Standing + Send + 'static) {
+pub(super) fn follow(
+    board: watch::Sender<Board>,
+    read: impl Fn(&str) -> Standing + Send + 'static,
+) {
     std::thread::spawn(move || {
         let state = |board: &Board| (board.lot.name.clone(), board.stored);
         loop {
@@ -26,7 +29,8 @@ pub(super) fn follow(board: watch::Sender<Board>, read: impl Fn(&str) -> Standin
             });
             let took = began.elapsed();
             std::thread::sleep(took * REST);
-            while state(&board.borrow()) == seen && began.elapsed() < STALE.max(took * REST * REST) {
+            while state(&board.borrow()) == seen && began.elapsed() < STALE.max(took * REST * REST)
+            {
                 std::thread::sleep(POLL);
             }
         }

@@ -6,7 +6,14 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 /// Bytes of a line beyond this are dropped, and it is then too long for a serial number.
 const LONGEST_LINE: usize = 4096;
 /// What a list may have above its first serial, in lower case and with only its letters.
-const TITLES: [&str; 6] = ["serial", "serials", "serialnumber", "serialnumbers", "serialno", "sn"];
+const TITLES: [&str; 6] = [
+    "serial",
+    "serials",
+    "serialnumber",
+    "serialnumbers",
+    "serialno",
+    "sn",
+];
 
 /// Calls `line` for each line, however it ends, until that returns false.
 fn each_line(input: impl Read, mut line: impl FnMut(String) -> bool) {
@@ -30,13 +37,21 @@ fn each_line(input: impl Read, mut line: impl FnMut(String) -> bool) {
 
 /// A spreadsheet's row as its one cell.
 fn cell(line: &str) -> String {
-    let cell = line.trim_start_matches('\u{FEFF}').trim_end().trim_end_matches([',', ';', '\t']);
-    let quoted = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
+    let cell = line
+        .trim_start_matches('\u{FEFF}')
+        .trim_end()
+        .trim_end_matches([',', ';', '\t']);
+    let quoted = cell
+        .strip_prefix('"')
+        .and_then(|cell| cell.strip_suffix('"'));
     quoted.map_or(cell.to_owned(), |cell| cell.replace("\"\"", "\""))
 }
 
 fn is_title(line: &str) -> bool {
-    let letters = line.to_lowercase().replace([' ', '_', '/', '.', '#', ':', '-', '\u{A0}', '\u{FEFF}'], "");
+    let letters = line.to_lowercase().replace(
+        [' ', '_', '/', '.', '#', ':', '-', '\u{A0}', '\u{FEFF}'],
+        "",
+    );
     TITLES.contains(&&*letters)
 }
 
@@ -50,7 +65,11 @@ pub(super) fn each_entry(mut entry: impl FnMut(String) -> bool) {
     let encoding = start.map(|start| detect_encoding_and_warn("the list of serial numbers", start));
     let text: Box<dyn Read> = match encoding.filter(|encoding| *encoding != encoding_rs::UTF_8) {
         None => Box::new(input),
-        other => Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(other).build(input)),
+        other => Box::new(
+            encoding_rs_io::DecodeReaderBytesBuilder::new()
+                .encoding(other)
+                .build(input),
+        ),
     };
     let mut is_titled = None;
     each_line(text, |line| {
@@ -59,11 +78,20 @@ pub(super) fn each_entry(mut entry: impl FnMut(String) -> bool) {
             return true;
         }
         if is_titled.is_none() && !cell.is_empty() && *is_titled.insert(is_title(&cell)) {
-            tracing::warn!("the list's first line, `{}`, is taken for its title", printable(&cell));
+            tracing::warn!(
+                "the list's first line, `{}`, is taken for its title",
+                printable(&cell)
+            );
             return true;
         }
         // With no title, quotes and commas around an odd label may be its own.
-        let is_plain = cell.chars().all(|mark| mark.is_alphanumeric() || "-_./ ".contains(mark));
-        entry(if is_titled == Some(true) || is_plain { cell } else { line })
+        let is_plain = cell
+            .chars()
+            .all(|mark| mark.is_alphanumeric() || "-_./ ".contains(mark));
+        entry(if is_titled == Some(true) || is_plain {
+            cell
+        } else {
+            line
+        })
     });
 }

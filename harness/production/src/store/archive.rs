@@ -1,7 +1,7 @@
 //! A file or a server, as it was at one moment.
 
 use super::{
-    LotLogEntry, LotLog, Lot, TestRecord, Role, SerialAliases, StoreError, StoreErrorKind,
+    Lot, LotLog, LotLogEntry, Role, SerialAliases, StoreError, StoreErrorKind, TestRecord,
     database::{self, Database, all},
     file::StoreFile,
     server::Server,
@@ -52,14 +52,23 @@ impl Store {
                 name: url.name,
             },
             None => {
-                let file = StoreFile::open(name, writing).map_err(StoreError::of(name.display()))?;
-                Self { name: name.display().to_string(), database: Box::new(file) }
+                let file =
+                    StoreFile::open(name, writing).map_err(StoreError::of(name.display()))?;
+                Self {
+                    name: name.display().to_string(),
+                    database: Box::new(file),
+                }
             }
         };
-        archive.ask(|database| database.begin(writing)).map(|()| archive)
+        archive
+            .ask(|database| database.begin(writing))
+            .map(|()| archive)
     }
 
-    fn ask<T>(&mut self, question: impl FnOnce(&mut dyn Database) -> Result<T, StoreErrorKind>) -> Result<T, StoreError> {
+    fn ask<T>(
+        &mut self,
+        question: impl FnOnce(&mut dyn Database) -> Result<T, StoreErrorKind>,
+    ) -> Result<T, StoreError> {
         question(&mut *self.database).map_err(StoreError::of(&self.name))
     }
 
@@ -70,12 +79,19 @@ impl Store {
 
     pub fn lot(&mut self, name: &str) -> Result<Lot, StoreError> {
         let lots = self.lots()?;
-        lots.iter().find(|lot| lot.name == name.trim()).cloned().ok_or_else(|| {
-            let names: Vec<_> = lots.iter().map(|lot| &lot.name).collect();
-            let remedy = Some(suggest_name(name, &names)).filter(|remedy| !names.is_empty() && remedy.len() < 200);
-            let remedy = remedy.unwrap_or("`dotbench lot list` shows the lots".to_owned());
-            StoreError::of(&self.name)(StoreErrorKind::Absent { what: format!("lot `{name}`"), remedy })
-        })
+        lots.iter()
+            .find(|lot| lot.name == name.trim())
+            .cloned()
+            .ok_or_else(|| {
+                let names: Vec<_> = lots.iter().map(|lot| &lot.name).collect();
+                let remedy = Some(suggest_name(name, &names))
+                    .filter(|remedy| !names.is_empty() && remedy.len() < 200);
+                let remedy = remedy.unwrap_or("`dotbench lot list` shows the lots".to_owned());
+                StoreError::of(&self.name)(StoreErrorKind::Absent {
+                    what: format!("lot `{name}`"),
+                    remedy,
+                })
+            })
     }
 
     pub fn lot_log(&mut self, lot: &str) -> Result<LotLog, StoreError> {
@@ -102,16 +118,31 @@ impl Store {
 
     /// How many serials a lot has, and how many records.
     pub fn counts(&mut self, lot: &Lot) -> Result<(usize, usize), StoreError> {
-        let scans = self.ask(|database| all(database, "SELECT serial FROM records WHERE lot = $1", &[&lot.name]))?;
+        let scans = self.ask(|database| {
+            all(
+                database,
+                "SELECT serial FROM records WHERE lot = $1",
+                &[&lot.name],
+            )
+        })?;
         let spellings = self.spellings(Some(&lot.name))?;
-        Ok((scans.iter().map(|[scan]| spellings.unit_key(scan)).collect::<HashSet<_>>().len(), scans.len()))
+        Ok((
+            scans
+                .iter()
+                .map(|[scan]| spellings.unit_key(scan))
+                .collect::<HashSet<_>>()
+                .len(),
+            scans.len(),
+        ))
     }
 
     /// Every test of a unit, however it was scanned, oldest first.
     pub fn unit_history(&mut self, serial: &str) -> Result<Vec<TestRecord>, StoreError> {
         let (spellings, mut records) = (self.spellings(None)?, Vec::new());
-        let (mut scans, unit) =
-            (self.ask(|database| all(database, "SELECT DISTINCT serial FROM records", &[]))?, spellings.unit_key(serial));
+        let (mut scans, unit) = (
+            self.ask(|database| all(database, "SELECT DISTINCT serial FROM records", &[]))?,
+            spellings.unit_key(serial),
+        );
         scans.retain(|[scan]| spellings.unit_key(scan) == unit);
         for [scan] in &scans {
             self.for_each_record(RecordFilter::Serial(scan), |record| {
@@ -131,8 +162,14 @@ impl Store {
             "SELECT label, serial FROM starts WHERE label <> serial{} ORDER BY id",
             lot.map_or("", |_| " AND lot = $1")
         );
-        self.ask(|database| if database.is_current() { all(database, &query, lot.as_slice()) } else { Ok(Vec::new()) })
-            .map(SerialAliases::new)
+        self.ask(|database| {
+            if database.is_current() {
+                all(database, &query, lot.as_slice())
+            } else {
+                Ok(Vec::new())
+            }
+        })
+        .map(SerialAliases::new)
     }
 
     /// Each serial that has failed in another lot of this kind, and that lot.
@@ -145,15 +182,26 @@ impl Store {
 
     /// A scenario, a fixture or limits, as JSON, by the hash that a record has for it.
     pub fn document(&mut self, hash: &str) -> Result<Option<String>, StoreError> {
-        let found = self.ask(|database| all(database, "SELECT content FROM documents WHERE hash = $1", &[hash]))?;
+        let found = self.ask(|database| {
+            all(
+                database,
+                "SELECT content FROM documents WHERE hash = $1",
+                &[hash],
+            )
+        })?;
         Ok(found.into_iter().next().map(|[content]| content))
     }
 
     /// In no order. A test that is under way has a start, and no record yet.
     pub fn test_starts(&mut self, lot: &Lot) -> Result<Vec<TestStart>, StoreError> {
         let query = "SELECT id, follows, serial, role FROM starts WHERE lot = $1";
-        let rows = self
-            .ask(|database| if database.is_current() { all(database, query, &[&lot.name]) } else { Ok(Vec::new()) })?;
+        let rows = self.ask(|database| {
+            if database.is_current() {
+                all(database, query, &[&lot.name])
+            } else {
+                Ok(Vec::new())
+            }
+        })?;
         let start = |[id, follows, serial, role]: [String; 4]| TestStart {
             id,
             previous_id: follows,
@@ -175,14 +223,24 @@ impl Store {
         mut visit: impl FnMut(TestRecord) -> Result<(), E>,
     ) -> Result<(), E> {
         let (query, parameter) = match of {
-            RecordFilter::Lot(name) => ("SELECT record FROM records WHERE lot = $1 ORDER BY sequence, id", name),
-            RecordFilter::Serial(serial) => ("SELECT record FROM records WHERE serial = $1 ORDER BY sequence, id", serial),
+            RecordFilter::Lot(name) => (
+                "SELECT record FROM records WHERE lot = $1 ORDER BY sequence, id",
+                name,
+            ),
+            RecordFilter::Serial(serial) => (
+                "SELECT record FROM records WHERE serial = $1 ORDER BY sequence, id",
+                serial,
+            ),
         };
         let mut visited = Ok(());
         let read = self.ask(|database| {
             database.rows(query, &[parameter], &mut |row| {
                 visited = visit(TestRecord::read(row[0])?);
-                Ok(if visited.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+                Ok(if visited.is_ok() {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                })
             })
         });
         visited.and(read.map_err(E::from))

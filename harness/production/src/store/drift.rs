@@ -21,7 +21,10 @@ pub struct ReferenceDrift(Vec<Moved>);
 impl ReferenceDrift {
     pub fn between(first: &TestRecord, last: &TestRecord) -> Self {
         let moved = |check: &Check| {
-            let before = first.outcome.checks().find(|other| (other.step, &other.name) == (check.step, &check.name))?;
+            let before = first
+                .outcome
+                .checks()
+                .find(|other| (other.step, &other.name) == (check.step, &check.name))?;
             Some(Moved {
                 name: check.name.clone(),
                 step: check.step,
@@ -31,7 +34,13 @@ impl ReferenceDrift {
                 last: check.value?,
             })
         };
-        Self(last.outcome.checks().filter(|check| check.source == Source::Measured).filter_map(moved).collect())
+        Self(
+            last.outcome
+                .checks()
+                .filter(|check| check.source == Source::Measured)
+                .filter_map(moved)
+                .collect(),
+        )
     }
 }
 
@@ -39,7 +48,10 @@ impl ReferenceDrift {
 impl std::fmt::Display for ReferenceDrift {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let limited = self.0.iter().any(|moved| moved.limit.is_some());
-        let shown = self.0.iter().filter(|moved| moved.first != 0.0 && (moved.limit.is_some() || !limited));
+        let shown = self
+            .0
+            .iter()
+            .filter(|moved| moved.first != 0.0 && (moved.limit.is_some() || !limited));
         let change = |moved: &Moved| {
             let name = moved.limit.as_deref().unwrap_or(moved.name.as_str());
             format!("{name} {:+.1}%", 100.0 * (moved.last / moved.first - 1.0))

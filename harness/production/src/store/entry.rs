@@ -1,9 +1,9 @@
 //! What people decide of a lot: its opening, voids and closing. As JSON this is the stored format.
 
 use super::SerialAliases;
-use dotbench_input::Source;
-use dotbench_engine::scenario::Packed;
 use chrono::{DateTime, Utc};
+use dotbench_engine::scenario::Packed;
+use dotbench_input::Source;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -77,16 +77,23 @@ pub struct LotLog {
 
 impl LotLog {
     pub(super) fn new(spellings: SerialAliases) -> Self {
-        Self { serial_aliases: spellings, ..Self::default() }
+        Self {
+            serial_aliases: spellings,
+            ..Self::default()
+        }
     }
 
     pub(super) fn add(&mut self, entry: LotLogEntry) {
         let weight = |closing: &LotClosing| (!closing.accepted, closing.records.len());
         match entry {
-            LotLogEntry::Open(terms) if self.openings.iter().all(|held| held.digest != terms.digest) => {
+            LotLogEntry::Open(terms)
+                if self.openings.iter().all(|held| held.digest != terms.digest) =>
+            {
                 self.openings.push(terms)
             }
-            LotLogEntry::Close(closing) if Some(weight(&closing)) > self.closing.as_ref().map(weight) => {
+            LotLogEntry::Close(closing)
+                if Some(weight(&closing)) > self.closing.as_ref().map(weight) =>
+            {
                 self.closing = Some(closing)
             }
             LotLogEntry::Void(void) => {
@@ -99,9 +106,19 @@ impl LotLog {
 
     /// What takes a test out of every count, if anything does.
     pub fn find_void(&self, id: &str, serial: &str) -> Option<&Void> {
-        let unit = self.voids.first().map(|_| self.serial_aliases.unit_key(serial))?;
-        let covers =
-            |(void, voided): &(&Void, &String)| void.record.as_ref().map_or(**voided == unit, |record| record == id);
-        self.voids.iter().zip(&self.voided).find(covers).map(|(void, _)| void)
+        let unit = self
+            .voids
+            .first()
+            .map(|_| self.serial_aliases.unit_key(serial))?;
+        let covers = |(void, voided): &(&Void, &String)| {
+            void.record
+                .as_ref()
+                .map_or(**voided == unit, |record| record == id)
+        };
+        self.voids
+            .iter()
+            .zip(&self.voided)
+            .find(covers)
+            .map(|(void, _)| void)
     }
 }

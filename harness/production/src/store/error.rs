@@ -8,14 +8,24 @@ const DISK: &str = "check that its disk has room, and that the file and its fold
 /// Each message is a line on what happened and a line on what to do.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum StoreErrorKind {
-    #[error("there is no such store\ncheck its name; `dotbench station` makes a file, and `lot sync` fills a server")]
+    #[error(
+        "there is no such store\ncheck its name; `dotbench station` makes a file, and `lot sync` fills a server"
+    )]
     Missing,
     #[error("this is no dotbench store, and was left untouched\ngive another name")]
     Foreign,
-    #[error("the store is in format {0}, from a newer dotbench, and was left untouched\nuse that dotbench")]
+    #[error(
+        "the store is in format {0}, from a newer dotbench, and was left untouched\nuse that dotbench"
+    )]
     Newer(i64),
-    #[error("lot `{lot}` holds {held} units, and cannot take {offered} ones\ngive these a lot of their own")]
-    Mixed { lot: String, held: String, offered: String },
+    #[error(
+        "lot `{lot}` holds {held} units, and cannot take {offered} ones\ngive these a lot of their own"
+    )]
+    Mixed {
+        lot: String,
+        held: String,
+        offered: String,
+    },
     #[error("lot `{0}` is closed, and takes no more units\ngive these a lot of their own")]
     Closed(String),
     #[error(
@@ -29,7 +39,9 @@ pub(super) enum StoreErrorKind {
     OpenedTwice(String),
     #[error("the store has no {what}\n{remedy}")]
     Absent { what: String, remedy: String },
-    #[error("this takes a file, not a URL\na station writes to a file, which `dotbench lot sync` copies to a server")]
+    #[error(
+        "this takes a file, not a URL\na station writes to a file, which `dotbench lot sync` copies to a server"
+    )]
     NotAFile,
     #[error(
         "this is no PostgreSQL URL that can be used\n\
@@ -44,7 +56,9 @@ pub(super) enum StoreErrorKind {
     Sqlite(#[from] rusqlite::Error),
     #[error("the store cannot be used: {0}\n{DISK}")]
     Io(#[from] io::Error),
-    #[error("a record cannot be read: {0}\nrestore the store from a copy, or use the dotbench that wrote it")]
+    #[error(
+        "a record cannot be read: {0}\nrestore the store from a copy, or use the dotbench that wrote it"
+    )]
     Record(serde_json::Error),
     #[error("the server cannot be used: {}\ncheck that it runs, and the URL, the password and `sslmode`", causes(.0))]
     Postgres(#[from] postgres::Error),
@@ -54,7 +68,11 @@ pub(super) enum StoreErrorKind {
 
 fn causes(error: &postgres::Error) -> String {
     let chain = std::iter::successors(Some(error as &dyn Error), |error| (*error).source());
-    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ").replace('\n', " ")
+    chain
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(": ")
+        .replace('\n', " ")
 }
 
 #[derive(Debug)]
@@ -65,19 +83,27 @@ pub struct StoreError {
 
 impl StoreError {
     pub(super) fn of(store: impl fmt::Display) -> impl FnOnce(StoreErrorKind) -> Self {
-        move |trouble| Self { store: store.to_string(), trouble: Box::new(trouble) }
+        move |trouble| Self {
+            store: store.to_string(),
+            trouble: Box::new(trouble),
+        }
     }
 
     /// Whether it is for the user to give something else, and no disk or server is at fault.
     pub fn is_bad_input(&self) -> bool {
         use StoreErrorKind::{Io, Postgres, ReadOnly, Record, Silent, Sqlite};
-        !matches!(*self.trouble, ReadOnly | Sqlite(_) | Io(_) | Record(_) | Postgres(_) | Silent)
+        !matches!(
+            *self.trouble,
+            ReadOnly | Sqlite(_) | Io(_) | Record(_) | Postgres(_) | Silent
+        )
     }
 }
 
 impl fmt::Display for StoreError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        InputError::from_lines(&self.trouble).in_file(&self.store).fmt(f)
+        InputError::from_lines(&self.trouble)
+            .in_file(&self.store)
+            .fmt(f)
     }
 }
 

@@ -5,11 +5,17 @@ use super::{
     database::{Database, Visit},
     normalise_serial,
 };
-use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior, functions::FunctionFlags, params_from_iter};
+use rusqlite::{
+    Connection, ErrorCode, OpenFlags, TransactionBehavior, functions::FunctionFlags,
+    params_from_iter,
+};
 use std::{path::Path, time::Duration};
 
 /// Migration n takes a store from format n to the next. A released one is never edited.
-const MIGRATIONS: &[&str] = &[include_str!("sql/sqlite-1.sql"), include_str!("sql/sqlite-2.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("sql/sqlite-1.sql"),
+    include_str!("sql/sqlite-2.sql"),
+];
 /// "dotb".
 const APPLICATION: i64 = 0x646F_7462;
 /// For another station's transaction.
@@ -24,14 +30,17 @@ fn format(connection: &Connection, known: usize) -> Result<usize, StoreErrorKind
         Ok((0, 0, 0)) => Ok(0),
         Ok((APPLICATION, format, _)) if format > known as i64 => Err(StoreErrorKind::Newer(format)),
         Ok((APPLICATION, format @ 1.., _)) => Ok(format as usize),
-        Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
+        Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => {
+            Err(error.into())
+        }
         _ => Err(StoreErrorKind::Foreign),
     }
 }
 
 fn migrate(connection: &mut Connection, migrations: &[&str]) -> Result<(), StoreErrorKind> {
-    connection
-        .create_scalar_function("meant", 1, FunctionFlags::SQLITE_UTF8, |call| Ok(normalise_serial(&call.get::<String>(0)?)))?;
+    connection.create_scalar_function("meant", 1, FunctionFlags::SQLITE_UTF8, |call| {
+        Ok(normalise_serial(&call.get::<String>(0)?))
+    })?;
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     // Read again, now that no other station can be doing the same.
     for migration in &migrations[format(&transaction, migrations.len())?..] {
@@ -52,12 +61,19 @@ impl StoreFile {
         let path = Path::new(".").join(path);
         match path.metadata() {
             Ok(file) if !file.is_file() => return Err(StoreErrorKind::Foreign),
-            Ok(file) if writing && file.permissions().readonly() => return Err(StoreErrorKind::ReadOnly),
+            Ok(file) if writing && file.permissions().readonly() => {
+                return Err(StoreErrorKind::ReadOnly);
+            }
             Err(_) if !writing => return Err(StoreErrorKind::Missing),
             _ => {}
         }
-        let create = if writing { OpenFlags::SQLITE_OPEN_CREATE } else { OpenFlags::empty() };
-        let mut connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_WRITE | create)?;
+        let create = if writing {
+            OpenFlags::SQLITE_OPEN_CREATE
+        } else {
+            OpenFlags::empty()
+        };
+        let mut connection =
+            Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_WRITE | create)?;
         connection.busy_timeout(PATIENCE)?;
         let found = match format(&connection, MIGRATIONS.len()) {
             Err(StoreErrorKind::Sqlite(error)) if !writing => {
@@ -106,18 +122,40 @@ fn use_log(connection: &Connection) -> rusqlite::Result<()> {
 
 /// In a read-only folder SQLite cannot make its index of the log. With no log, it needs none.
 fn archived(path: &Path) -> Option<Connection> {
-    let name = path.canonicalize().ok()?.into_os_string().into_string().ok()?;
-    let uri = format!("file:{}?immutable=1", name.replace('%', "%25").replace('?', "%3F").replace('#', "%23"));
+    let name = path
+        .canonicalize()
+        .ok()?
+        .into_os_string()
+        .into_string()
+        .ok()?;
+    let uri = format!(
+        "file:{}?immutable=1",
+        name.replace('%', "%25")
+            .replace('?', "%3F")
+            .replace('#', "%23")
+    );
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    Connection::open_with_flags(uri, flags).ok().filter(|_| !Path::new(&format!("{name}-wal")).exists())
+    Connection::open_with_flags(uri, flags)
+        .ok()
+        .filter(|_| !Path::new(&format!("{name}-wal")).exists())
 }
 
 impl Database for StoreFile {
-    fn rows(&mut self, query: &str, parameters: &[&str], visit: Visit<'_>) -> Result<(), StoreErrorKind> {
+    fn rows(
+        &mut self,
+        query: &str,
+        parameters: &[&str],
+        visit: Visit<'_>,
+    ) -> Result<(), StoreErrorKind> {
         let mut statement = self.0.prepare_cached(query)?;
-        let (columns, mut rows) = (statement.column_count(), statement.query(params_from_iter(parameters))?);
+        let (columns, mut rows) = (
+            statement.column_count(),
+            statement.query(params_from_iter(parameters))?,
+        );
         while let Some(row) = rows.next()? {
-            let cells = (0..columns).map(|at| Ok(row.get_ref(at)?.as_str()?)).collect::<rusqlite::Result<Vec<_>>>()?;
+            let cells = (0..columns)
+                .map(|at| Ok(row.get_ref(at)?.as_str()?))
+                .collect::<rusqlite::Result<Vec<_>>>()?;
             if visit(&cells)?.is_break() {
                 break;
             }
@@ -126,7 +164,9 @@ impl Database for StoreFile {
     }
 
     fn begin(&mut self, writing: bool) -> Result<(), StoreErrorKind> {
-        Ok(self.0.execute_batch(if writing { "BEGIN IMMEDIATE" } else { "BEGIN" })?)
+        Ok(self
+            .0
+            .execute_batch(if writing { "BEGIN IMMEDIATE" } else { "BEGIN" })?)
     }
 }
 
@@ -138,13 +178,19 @@ mod tests {
     fn migrations_keep_what_is_stored_and_happen_whole_or_not_at_all() {
         let mut store = StoreFile(Connection::open_in_memory().unwrap());
         migrate(&mut store.0, MIGRATIONS).unwrap();
-        store.0.execute_batch("INSERT INTO lots VALUES ('L', 'SCD5583A', 0)").unwrap();
+        store
+            .0
+            .execute_batch("INSERT INTO lots VALUES ('L', 'SCD5583A', 0)")
+            .unwrap();
         let next = [MIGRATIONS, &["ALTER TABLE lots ADD supplier TEXT"]].concat();
         assert!(migrate(&mut store.0, &[&next[..], &["nonsense"]].concat()).is_err());
         assert_eq!(format(&store.0, next.len()).unwrap(), MIGRATIONS.len());
         migrate(&mut store.0, &next).unwrap();
         assert_eq!(
-            (format(&store.0, next.len()).unwrap(), super::super::database::lots(&mut store).unwrap().len()),
+            (
+                format(&store.0, next.len()).unwrap(),
+                super::super::database::lots(&mut store).unwrap().len()
+            ),
             (next.len(), 1)
         );
     }

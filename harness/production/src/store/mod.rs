@@ -15,11 +15,11 @@ mod tls;
 mod url;
 mod writer;
 
-pub use archive::{Store, RecordFilter, TestStart};
+pub use archive::{RecordFilter, Store, TestStart};
 pub use drift::ReferenceDrift;
-pub use entry::{LotClosing, LotLogEntry, LotLog, LotOpening, Void};
+pub use entry::{LotClosing, LotLog, LotLogEntry, LotOpening, Void};
 pub use error::StoreError;
-pub use record::{DocumentDigests, TestRecord, Role, TestInfo};
+pub use record::{DocumentDigests, Role, TestInfo, TestRecord};
 pub use serial::{SerialAliases, normalise_serial};
 pub use structured::LabelFields;
 pub use sync::sync_to_server;
@@ -41,15 +41,24 @@ pub struct Lot {
 
 impl Lot {
     pub fn describe_units(&self) -> String {
-        format!("{} {}", if self.simulated { "simulated" } else { "real" }, self.part)
+        format!(
+            "{} {}",
+            if self.simulated { "simulated" } else { "real" },
+            self.part
+        )
     }
 
     /// Refuses a store whose lot of this name has other contents.
     fn admitted_by(&self, store: &mut dyn database::Database) -> Result<(), StoreErrorKind> {
-        match database::lots(store)?.iter().find(|held| held.name == self.name && *held != self) {
-            Some(held) => {
-                Err(StoreErrorKind::Mixed { lot: self.name.clone(), held: held.describe_units(), offered: self.describe_units() })
-            }
+        match database::lots(store)?
+            .iter()
+            .find(|held| held.name == self.name && *held != self)
+        {
+            Some(held) => Err(StoreErrorKind::Mixed {
+                lot: self.name.clone(),
+                held: held.describe_units(),
+                offered: self.describe_units(),
+            }),
             None => Ok(()),
         }
     }
@@ -57,5 +66,8 @@ impl Lot {
 
 /// SHA-256, in hexadecimal.
 pub fn sha256_hex(content: &str) -> String {
-    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
+    Sha256::digest(content)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! One test of one unit. As JSON this is the stored format, so a new field needs a default.
 
-use dotbench_analysis::outcome::{Outcome, Verdict, spelt};
 use chrono::{DateTime, Utc};
+use dotbench_analysis::outcome::{Outcome, Verdict, spelt};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -62,7 +62,8 @@ impl TestRecord {
 
     /// Whether it passed. `None` for a bench error or an abort, which count neither way.
     pub fn passed(&self) -> Option<bool> {
-        matches!(self.outcome.verdict, Verdict::Pass | Verdict::Fail).then_some(self.outcome.verdict == Verdict::Pass)
+        matches!(self.outcome.verdict, Verdict::Pass | Verdict::Fail)
+            .then_some(self.outcome.verdict == Verdict::Pass)
     }
 
     /// As users see it: the fields of a run, and those of the test beside them.
@@ -74,12 +75,22 @@ impl TestRecord {
             #[serde(flatten)]
             outcome: &'a Outcome,
         }
-        Flat { test: &self.test, outcome: &self.outcome }
+        Flat {
+            test: &self.test,
+            outcome: &self.outcome,
+        }
     }
 
     /// Why it did not pass, in a line.
     pub fn failure_summary(&self) -> String {
-        let findings = self.outcome.findings.iter().map(|finding| finding.message.as_str());
-        self.outcome.error.clone().unwrap_or_else(|| findings.collect::<Vec<_>>().join("; "))
+        let findings = self
+            .outcome
+            .findings
+            .iter()
+            .map(|finding| finding.message.as_str());
+        self.outcome
+            .error
+            .clone()
+            .unwrap_or_else(|| findings.collect::<Vec<_>>().join("; "))
     }
 }

@@ -17,8 +17,19 @@ fn is_invisible(c: char) -> bool {
 pub fn normalise_serial(scan: &str) -> String {
     let picked = LabelFields::of(scan).and_then(|fields| fields.serial);
     let scan = picked.as_deref().unwrap_or(scan);
-    let dash = |c: char| if matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}') { '-' } else { c };
-    let plain: String = scan.nfkc().filter(|c| !is_invisible(*c)).map(dash).flat_map(char::to_uppercase).collect();
+    let dash = |c: char| {
+        if matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}') {
+            '-'
+        } else {
+            c
+        }
+    };
+    let plain: String = scan
+        .nfkc()
+        .filter(|c| !is_invisible(*c))
+        .map(dash)
+        .flat_map(char::to_uppercase)
+        .collect();
     let mut plain = plain.trim();
     while let [b']', b'A'..=b'Z', b'0'..=b'9' | b'A'..=b'Z', _, ..] = plain.as_bytes() {
         plain = plain[3..].trim_start();
@@ -33,7 +44,10 @@ pub struct SerialAliases(HashMap<String, String>);
 impl SerialAliases {
     /// Each is a label, and its serial.
     pub(super) fn new(picked: Vec<[String; 2]>) -> Self {
-        let mut labels: HashMap<_, _> = picked.iter().map(|[label, serial]| (normalise_serial(label), normalise_serial(serial))).collect();
+        let mut labels: HashMap<_, _> = picked
+            .iter()
+            .map(|[label, serial]| (normalise_serial(label), normalise_serial(serial)))
+            .collect();
         let serials: HashSet<_> = labels.values().cloned().collect();
         labels.retain(|label, _| !serials.contains(label));
         Self(labels)
@@ -52,9 +66,19 @@ mod tests {
 
     #[test]
     fn only_what_a_label_does_not_show_is_folded() {
-        for scan in ["sn-1", "]C0SN-1", "]d2sn-1", "ＳＮ－１", "SN\u{200B}-1", "\u{200E}]Q1 SN\u{2011}1\u{A0}"] {
+        for scan in [
+            "sn-1",
+            "]C0SN-1",
+            "]d2sn-1",
+            "ＳＮ－１",
+            "SN\u{200B}-1",
+            "\u{200E}]Q1 SN\u{2011}1\u{A0}",
+        ] {
             assert_eq!(normalise_serial(scan), "SN-1", "{scan:?}");
         }
-        assert_eq!(["01", "]C0", "A 1", "O1"].map(normalise_serial), ["01", "]C0", "A 1", "O1"]);
+        assert_eq!(
+            ["01", "]C0", "A 1", "O1"].map(normalise_serial),
+            ["01", "]C0", "A 1", "O1"]
+        );
     }
 }

@@ -18,19 +18,27 @@ pub struct LabelFields {
 
 /// A field that comes twice with two values makes the label doubtful.
 fn set(field: &mut Option<String>, value: &str) -> Option<()> {
-    (value.trim().is_empty() || field.get_or_insert_with(|| value.trim().to_owned()) == value.trim()).then_some(())
+    (value.trim().is_empty()
+        || field.get_or_insert_with(|| value.trim().to_owned()) == value.trim())
+    .then_some(())
 }
 
 fn has_check_digit(digits: &str) -> bool {
     let weighed = digits.bytes().rev().zip([1, 3].into_iter().cycle());
-    weighed.map(|(digit, weight)| u32::from(digit - b'0') * weight).sum::<u32>().is_multiple_of(10)
+    weighed
+        .map(|(digit, weight)| u32::from(digit - b'0') * weight)
+        .sum::<u32>()
+        .is_multiple_of(10)
 }
 
 /// `None` unless all of it is application identifiers with their data.
 fn gs1(mut rest: &str, fields: &mut LabelFields) -> Option<()> {
     while !rest.is_empty() {
-        let prefix: u8 =
-            rest.get(..2).filter(|prefix| prefix.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()?;
+        let prefix: u8 = rest
+            .get(..2)
+            .filter(|prefix| prefix.bytes().all(|byte| byte.is_ascii_digit()))?
+            .parse()
+            .ok()?;
         let fixed = match prefix {
             0 => Some(20),
             1..=3 | 41 => Some(16),
@@ -40,9 +48,16 @@ fn gs1(mut rest: &str, fields: &mut LabelFields) -> Option<()> {
             10 | 21..=25 | 30 | 37 | 39 | 40 | 42 | 43 | 70..=72 | 80..=82 | 90..=99 => None,
             _ => return None,
         };
-        let (element, after) = rest.split_at_checked(fixed.or(rest.find(GROUP)).unwrap_or(rest.len()))?;
-        let allowed = if fixed.is_some() { u8::is_ascii_digit } else { u8::is_ascii_graphic };
-        let data = element.get(2..).filter(|data| !data.is_empty() && data.as_bytes().iter().all(allowed))?;
+        let (element, after) =
+            rest.split_at_checked(fixed.or(rest.find(GROUP)).unwrap_or(rest.len()))?;
+        let allowed = if fixed.is_some() {
+            u8::is_ascii_digit
+        } else {
+            u8::is_ascii_graphic
+        };
+        let data = element
+            .get(2..)
+            .filter(|data| !data.is_empty() && data.as_bytes().iter().all(allowed))?;
         match prefix {
             0..=2 if !has_check_digit(data) => return None,
             10 | 21 if data.len() > 20 => return None,
@@ -58,7 +73,10 @@ fn gs1(mut rest: &str, fields: &mut LabelFields) -> Option<()> {
 
 /// Format 06 has ASC MH10 data identifiers, and 05 has GS1's.
 fn envelope(records: &str, fields: &mut LabelFields) -> Option<()> {
-    for (format, data) in records.split(RECORD).filter_map(|record| record.split_once(GROUP)) {
+    for (format, data) in records
+        .split(RECORD)
+        .filter_map(|record| record.split_once(GROUP))
+    {
         if format == "05" {
             gs1(data, fields)?;
         }
@@ -69,7 +87,9 @@ fn envelope(records: &str, fields: &mut LabelFields) -> Option<()> {
                 Some(("1P", value)) => set(&mut fields.part, value)?,
                 Some(("P", value)) => set(&mut fields.buyers_part, value)?,
                 Some(("1T", value)) => set(&mut fields.lot, value)?,
-                Some(("9D" | "10D", value)) if fields.date_code.is_none() => set(&mut fields.date_code, value)?,
+                Some(("9D" | "10D", value)) if fields.date_code.is_none() => {
+                    set(&mut fields.date_code, value)?
+                }
                 _ => {}
             }
         }
@@ -84,19 +104,30 @@ impl LabelFields {
             return None;
         }
         // Scanners that act as keyboards are often set to spell the separators out.
-        let spelt = [("GS", '␝', GROUP), ("RS", '␞', RECORD), ("EOT", '␄', '\u{4}')];
-        let scan = spelt.into_iter().fold(scan.to_owned(), |scan, (name, sign, code)| {
-            [format!("<{name}>"), format!("{{{name}}}"), sign.to_string()]
-                .iter()
-                .fold(scan, |scan, way| scan.replace(way, &code.to_string()))
-        });
-        let (symbology, data) = scan.split_at_checked(3).filter(|_| scan.starts_with(']')).unwrap_or(("", &scan));
+        let spelt = [
+            ("GS", '␝', GROUP),
+            ("RS", '␞', RECORD),
+            ("EOT", '␄', '\u{4}'),
+        ];
+        let scan = spelt
+            .into_iter()
+            .fold(scan.to_owned(), |scan, (name, sign, code)| {
+                [format!("<{name}>"), format!("{{{name}}}"), sign.to_string()]
+                    .iter()
+                    .fold(scan, |scan, way| scan.replace(way, &code.to_string()))
+            });
+        let (symbology, data) = scan
+            .split_at_checked(3)
+            .filter(|_| scan.starts_with(']'))
+            .unwrap_or(("", &scan));
         let (mut fields, data) = (Self::default(), data.trim_end_matches(['\u{4}', RECORD]));
         match data.trim_start_matches('>').strip_prefix("[)>") {
-            Some(records) if records.contains(GROUP) => envelope(records, &mut fields).map(|()| fields),
-            _ if GS1.contains(&symbology) => {
-                gs1(data.trim_start_matches(GROUP), &mut fields).filter(|()| fields.serial.is_some()).map(|()| fields)
+            Some(records) if records.contains(GROUP) => {
+                envelope(records, &mut fields).map(|()| fields)
             }
+            _ if GS1.contains(&symbology) => gs1(data.trim_start_matches(GROUP), &mut fields)
+                .filter(|()| fields.serial.is_some())
+                .map(|()| fields),
             _ => None,
         }
     }
@@ -108,7 +139,10 @@ mod tests {
     use rstest::rstest;
 
     #[rstest]
-    #[case("[)>\u{1E}06\u{1D}1PSCD5583A\u{1D}3S99\u{1D}SA1\u{1D}Q1\u{1E}\u{4}", Some("A1"))]
+    #[case(
+        "[)>\u{1E}06\u{1D}1PSCD5583A\u{1D}3S99\u{1D}SA1\u{1D}Q1\u{1E}\u{4}",
+        Some("A1")
+    )]
     #[case("]d1[)>{RS}06{GS}SA1{RS}{EOT}", Some("A1"))]
     #[case(">[)>06\u{1D}SA1", Some("A1"))]
     #[case("[)>\u{1E}05\u{1D}10L\u{1D}21A1", Some("A1"))]
@@ -121,7 +155,15 @@ mod tests {
     #[case("]d221A1\u{1D}é", None)]
     #[case("]d2SN1", None)]
     #[case("]é", None)]
-    fn a_serial_is_picked_only_from_a_label_that_parses_whole(#[case] scan: &str, #[case] serial: Option<&str>) {
-        assert_eq!(LabelFields::of(scan).and_then(|fields| fields.serial).as_deref(), serial);
+    fn a_serial_is_picked_only_from_a_label_that_parses_whole(
+        #[case] scan: &str,
+        #[case] serial: Option<&str>,
+    ) {
+        assert_eq!(
+            LabelFields::of(scan)
+                .and_then(|fields| fields.serial)
+                .as_deref(),
+            serial
+        );
     }
 }

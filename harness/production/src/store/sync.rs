@@ -38,12 +38,20 @@ struct Copier<'a> {
 impl StoreErrorKind {
     /// A lost connection, a server that starts or stops, or a deadlock.
     fn may_pass(&self) -> bool {
-        let Self::Postgres(error) = self else { return matches!(self, Self::Silent) };
-        let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref::<std::io::Error>());
+        let Self::Postgres(error) = self else {
+            return matches!(self, Self::Silent);
+        };
+        let cause = std::error::Error::source(error)
+            .and_then(|cause| cause.downcast_ref::<std::io::Error>());
         match error.code() {
-            Some(code) => ["08", "40", "53", "57"].iter().any(|class| code.code().starts_with(class)),
+            Some(code) => ["08", "40", "53", "57"]
+                .iter()
+                .any(|class| code.code().starts_with(class)),
             // A certificate that is refused comes as invalid data.
-            None => error.is_closed() || cause.is_some_and(|cause| cause.kind() != std::io::ErrorKind::InvalidData),
+            None => {
+                error.is_closed()
+                    || cause.is_some_and(|cause| cause.kind() != std::io::ErrorKind::InvalidData)
+            }
         }
     }
 }
@@ -56,7 +64,10 @@ impl Copier<'_> {
     ) -> Result<T, StoreErrorKind> {
         let mut since = None;
         loop {
-            let server = self.server.take().map_or_else(|| Server::open(self.url, true), Ok);
+            let server = self
+                .server
+                .take()
+                .map_or_else(|| Server::open(self.url, true), Ok);
             match server.and_then(|mut server| Ok((work(&mut self.file, &mut server)?, server))) {
                 Ok((result, server)) => {
                     self.server = Some(server);
@@ -64,10 +75,14 @@ impl Copier<'_> {
                 }
                 Err(trouble)
                     if trouble.may_pass()
-                        && since.map_or(Duration::ZERO, |since: Instant| since.elapsed()) < self.patience =>
+                        && since.map_or(Duration::ZERO, |since: Instant| since.elapsed())
+                            < self.patience =>
                 {
                     if since.is_none() {
-                        tracing::warn!("the server is away; trying again for {} s", self.patience.as_secs());
+                        tracing::warn!(
+                            "the server is away; trying again for {} s",
+                            self.patience.as_secs()
+                        );
                         since = Some(Instant::now());
                     }
                     std::thread::sleep(BETWEEN_TRIES);
@@ -85,14 +100,27 @@ fn claim(file: &mut StoreFile, server: &mut Server, lot: &Lot) -> Result<(), Sto
         &[&lot.name, &lot.part, &lot.simulated],
     )?;
     let refusal = lot.admitted_by(server);
-    if refusal.is_ok() || (Lot { simulated: !lot.simulated, ..lot.clone() }).admitted_by(server).is_err() {
+    if refusal.is_ok()
+        || (Lot {
+            simulated: !lot.simulated,
+            ..lot.clone()
+        })
+        .admitted_by(server)
+        .is_err()
+    {
         return refusal;
     }
-    match (database::is_used(file, &lot.name)?, database::is_used(server, &lot.name)?) {
+    match (
+        database::is_used(file, &lot.name)?,
+        database::is_used(server, &lot.name)?,
+    ) {
         (true, true) => refusal,
         (true, false) => Ok(server
             .client
-            .execute("UPDATE lots SET simulated = $1 WHERE name = $2", &[&lot.simulated, &lot.name])
+            .execute(
+                "UPDATE lots SET simulated = $1 WHERE name = $2",
+                &[&lot.simulated, &lot.name],
+            )
             .map(drop)?),
         (false, _) => Ok(()),
     }
@@ -105,22 +133,46 @@ fn copy_table<const N: usize>(
     (table, columns): (&str, [&str; N]),
     lot: &str,
 ) -> Result<(), StoreErrorKind> {
-    let rows =
-        all::<N>(file, &format!("SELECT {} FROM {table} WHERE lot = $1 ORDER BY id", columns.join(", ")), &[lot])?;
-    let cells: [Vec<&str>; N] = std::array::from_fn(|at| rows.iter().map(|row| row[at].as_str()).collect());
-    let arrays = (1..=N).map(|at| format!("${at}::text[]")).collect::<Vec<_>>().join(", ");
-    let insert = format!("INSERT INTO {table} SELECT * FROM unnest({arrays}) ON CONFLICT DO NOTHING");
-    Ok(server.client.execute(&insert, &cells.each_ref().map(|cells| cells as _)).map(drop)?)
+    let rows = all::<N>(
+        file,
+        &format!(
+            "SELECT {} FROM {table} WHERE lot = $1 ORDER BY id",
+            columns.join(", ")
+        ),
+        &[lot],
+    )?;
+    let cells: [Vec<&str>; N] =
+        std::array::from_fn(|at| rows.iter().map(|row| row[at].as_str()).collect());
+    let arrays = (1..=N)
+        .map(|at| format!("${at}::text[]"))
+        .collect::<Vec<_>>()
+        .join(", ");
+    let insert =
+        format!("INSERT INTO {table} SELECT * FROM unnest({arrays}) ON CONFLICT DO NOTHING");
+    Ok(server
+        .client
+        .execute(&insert, &cells.each_ref().map(|cells| cells as _))
+        .map(drop)?)
 }
 
 fn note_sync(file: &mut StoreFile, server: &mut Server, lot: &str) -> Result<(), StoreErrorKind> {
     let note = "INSERT INTO syncs VALUES ($1, $2, now()) ON CONFLICT (lot, station) DO UPDATE SET time = now()";
-    let stations = all(file, "SELECT DISTINCT station FROM starts WHERE lot = $1", &[lot])?;
-    stations.iter().try_for_each(|[station]| all::<0>(server, note, &[lot, station]).map(drop))
+    let stations = all(
+        file,
+        "SELECT DISTINCT station FROM starts WHERE lot = $1",
+        &[lot],
+    )?;
+    stations
+        .iter()
+        .try_for_each(|[station]| all::<0>(server, note, &[lot, station]).map(drop))
 }
 
 /// Copies what the server lacks of these records, each given by its sequence and id.
-fn copy_records(file: &mut StoreFile, server: &mut Server, batch: &[(i64, String)]) -> Result<usize, StoreErrorKind> {
+fn copy_records(
+    file: &mut StoreFile,
+    server: &mut Server,
+    batch: &[(i64, String)],
+) -> Result<usize, StoreErrorKind> {
     let ids: Vec<&str> = batch.iter().map(|(_, id)| id.as_str()).collect();
     let held: Vec<String> = server
         .client
@@ -129,24 +181,33 @@ fn copy_records(file: &mut StoreFile, server: &mut Server, batch: &[(i64, String
         .map(|row| row.get(0))
         .collect();
     let (mut sequences, mut columns) = (Vec::new(), [const { Vec::<String>::new() }; 5]);
-    let mut read = file.0.prepare_cached("SELECT id, lot, serial, verdict, record FROM records WHERE sequence = ?1")?;
+    let mut read = file.0.prepare_cached(
+        "SELECT id, lot, serial, verdict, record FROM records WHERE sequence = ?1",
+    )?;
     for (sequence, _) in batch.iter().filter(|(_, id)| !held.contains(id)) {
         sequences.push(*sequence);
         read.query_row([sequence], |row| {
-            (0..).zip(&mut columns).try_for_each(|(at, column): (usize, _)| row.get(at).map(|text| column.push(text)))
+            (0..)
+                .zip(&mut columns)
+                .try_for_each(|(at, column): (usize, _)| row.get(at).map(|text| column.push(text)))
         })?;
     }
     let [id, lot, serial, verdict, record] = &columns;
     let insert = "INSERT INTO records SELECT * FROM unnest($1::bigint[], $2::text[], $3::text[], $4::text[], $5::text[], $6::text[])
                   ON CONFLICT DO NOTHING";
-    Ok(server.client.execute(insert, &[&sequences, id, lot, serial, verdict, record])? as usize)
+    Ok(server
+        .client
+        .execute(insert, &[&sequences, id, lot, serial, verdict, record])? as usize)
 }
 
 fn copy_documents(file: &mut StoreFile, server: &mut Server) -> Result<(), StoreErrorKind> {
     let mut documents = file.0.prepare("SELECT hash, content FROM documents")?;
     for document in documents.query_map([], |row| <(String, String)>::try_from(row))? {
         let (hash, content) = document?;
-        server.client.execute("INSERT INTO documents VALUES ($1, $2) ON CONFLICT DO NOTHING", &[&hash, &content])?;
+        server.client.execute(
+            "INSERT INTO documents VALUES ($1, $2) ON CONFLICT DO NOTHING",
+            &[&hash, &content],
+        )?;
     }
     Ok(())
 }
@@ -158,7 +219,10 @@ fn copy_lot(
     synced: &mut SyncSummary,
     progress: &mut dyn FnMut(usize),
 ) -> Result<(), StoreErrorKind> {
-    const STARTS: (&str, [&str; 7]) = ("starts", ["id", "lot", "follows", "serial", "role", "station", "label"]);
+    const STARTS: (&str, [&str; 7]) = (
+        "starts",
+        ["id", "lot", "follows", "serial", "role", "station", "label"],
+    );
     const ENTRIES: (&str, [&str; 4]) = ("entries", ["id", "lot", "kind", "entry"]);
     let (name, copied_before) = (&*lot.name, synced.records_copied);
     copier.patiently(|file, server| claim(file, server, lot))?;
@@ -171,34 +235,56 @@ fn copy_lot(
             .collect::<Result<Vec<(i64, String)>, _>>()?;
         let Some((end, _)) = batch.last() else { break };
         after = *end;
-        synced.records_copied += copier.patiently(|file, server| copy_records(file, server, &batch))?;
+        synced.records_copied +=
+            copier.patiently(|file, server| copy_records(file, server, &batch))?;
         synced.records_seen += batch.len();
         progress(synced.records_seen);
     }
-    let was_closed = copier.patiently(|_, server| database::ledger(server, name))?.closing.is_some();
-    synced.late_lots.extend((was_closed && synced.records_copied > copied_before).then(|| name.to_owned()));
+    let was_closed = copier
+        .patiently(|_, server| database::ledger(server, name))?
+        .closing
+        .is_some();
+    synced
+        .late_lots
+        .extend((was_closed && synced.records_copied > copied_before).then(|| name.to_owned()));
     let ledger = copier.patiently(|file, server| {
         copy_table(file, server, ENTRIES, name)?;
         note_sync(file, server, name)?;
         database::ledger(server, name)
     })?;
-    if ledger.openings.len() > 1 { Err(StoreErrorKind::OpenedTwice(name.to_owned())) } else { Ok(()) }
+    if ledger.openings.len() > 1 {
+        Err(StoreErrorKind::OpenedTwice(name.to_owned()))
+    } else {
+        Ok(())
+    }
 }
 
-fn copy_all(copier: &mut Copier<'_>, progress: &mut dyn FnMut(usize, usize)) -> Result<SyncSummary, StoreErrorKind> {
+fn copy_all(
+    copier: &mut Copier<'_>,
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<SyncSummary, StoreErrorKind> {
     // What is stored from here on is for the next sync, since its documents may be too.
     copier.file.begin(false)?;
-    let total: i64 = copier.file.0.query_row("SELECT count(*) FROM records", [], |row| row.get(0))?;
+    let total: i64 = copier
+        .file
+        .0
+        .query_row("SELECT count(*) FROM records", [], |row| row.get(0))?;
     copier.patiently(copy_documents)?;
     let mut synced = SyncSummary::default();
     for lot in database::lots(&mut copier.file)? {
         let file = &mut copier.file;
-        if !database::is_used(file, &lot.name)? && database::ledger(file, &lot.name)?.openings.is_empty() {
+        if !database::is_used(file, &lot.name)?
+            && database::ledger(file, &lot.name)?.openings.is_empty()
+        {
             continue;
         }
-        match copy_lot(copier, &lot, &mut synced, &mut |done| progress(done, total as usize)) {
+        match copy_lot(copier, &lot, &mut synced, &mut |done| {
+            progress(done, total as usize)
+        }) {
             Err(refusal @ (StoreErrorKind::Mixed { .. } | StoreErrorKind::OpenedTwice(_))) => {
-                synced.refused_lots.push(StoreError::of(&copier.url.name)(refusal))
+                synced
+                    .refused_lots
+                    .push(StoreError::of(&copier.url.name)(refusal))
             }
             copied => copied?,
         }
@@ -213,9 +299,25 @@ pub fn sync_to_server(
     patience: Duration,
     progress: &mut dyn FnMut(usize, usize),
 ) -> Result<SyncSummary, StoreError> {
-    let (url, name) = (Url::parse(url)?, super::redact_passwords(&path.display().to_string()));
+    let (url, name) = (
+        Url::parse(url)?,
+        super::redact_passwords(&path.display().to_string()),
+    );
     let file = StoreFile::open(path, false).map_err(StoreError::of(&name))?;
-    copy_all(&mut Copier { file, url: &url, server: None, patience }, progress).map_err(|trouble| {
-        StoreError::of(if matches!(trouble, StoreErrorKind::Sqlite(_)) { &name } else { &url.name })(trouble)
+    copy_all(
+        &mut Copier {
+            file,
+            url: &url,
+            server: None,
+            patience,
+        },
+        progress,
+    )
+    .map_err(|trouble| {
+        StoreError::of(if matches!(trouble, StoreErrorKind::Sqlite(_)) {
+            &name
+        } else {
+            &url.name
+        })(trouble)
     })
 }

@@ -20,25 +20,41 @@ pub(super) enum Trust {
 
 impl Trust {
     pub(super) fn connector(&self) -> Result<MakeRustlsConnect, StoreErrorKind> {
-        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds in seconds with any C compiler")]
+        #[allow(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, but builds in seconds with any C compiler"
+        )]
         let provider = Arc::new(crypto::ring::default_provider());
         let unchecked = Arc::new(Unchecked(provider.signature_verification_algorithms));
-        let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+        let builder =
+            ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
         let builder = builder.expect("ring has the default versions");
         let (certificates, place) = match self {
             Self::Anyone => {
-                let config = builder.dangerous().with_custom_certificate_verifier(unchecked);
+                let config = builder
+                    .dangerous()
+                    .with_custom_certificate_verifier(unchecked);
                 return Ok(MakeRustlsConnect::new(config.with_no_client_auth()));
             }
-            Self::System => (rustls_native_certs::load_native_certs().certs, "the system's roots"),
-            Self::File(path) => {
-                (CertificateDer::pem_file_iter(path).into_iter().flatten().map_while(Result::ok).collect(), &**path)
-            }
+            Self::System => (
+                rustls_native_certs::load_native_certs().certs,
+                "the system's roots",
+            ),
+            Self::File(path) => (
+                CertificateDer::pem_file_iter(path)
+                    .into_iter()
+                    .flatten()
+                    .map_while(Result::ok)
+                    .collect(),
+                &**path,
+            ),
         };
         let mut roots = RootCertStore::empty();
         match roots.add_parsable_certificates(certificates) {
             (0, _) => Err(StoreErrorKind::NoRoots(place.to_owned())),
-            _ => Ok(MakeRustlsConnect::new(builder.with_root_certificates(roots).with_no_client_auth())),
+            _ => Ok(MakeRustlsConnect::new(
+                builder.with_root_certificates(roots).with_no_client_auth(),
+            )),
         }
     }
 }

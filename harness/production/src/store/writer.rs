@@ -1,11 +1,10 @@
 //! A station's hold on its store. What a call has written is on the disk when it returns.
 
 use super::{
-    DocumentDigests, LotLogEntry, Lot, TestRecord, Role, StoreError, StoreErrorKind, Void,
+    DocumentDigests, Lot, LotLogEntry, Role, StoreError, StoreErrorKind, TestRecord, Void,
     database::{self, Database, all},
-    sha256_hex,
     file::StoreFile,
-    normalise_serial,
+    normalise_serial, sha256_hex,
 };
 use dotbench_input::text::to_json;
 use rusqlite::{Connection, params};
@@ -39,19 +38,38 @@ pub struct Past {
     pub voided: Option<String>,
 }
 
-fn insert(connection: &Connection, [id, lot, serial, verdict, json]: [&str; 5]) -> rusqlite::Result<()> {
+fn insert(
+    connection: &Connection,
+    [id, lot, serial, verdict, json]: [&str; 5],
+) -> rusqlite::Result<()> {
     let insert = "INSERT INTO records VALUES (max(?1, coalesce((SELECT max(sequence) + 1 FROM records), 0)), ?2, ?3, ?4, ?5, ?6)";
     let now = chrono::Utc::now().timestamp_micros();
-    connection.prepare_cached(insert)?.execute(params![now, id, lot, serial, verdict, json])?;
-    connection.prepare_cached("DELETE FROM under_way WHERE id = ?1")?.execute([id]).map(drop)
+    connection
+        .prepare_cached(insert)?
+        .execute(params![now, id, lot, serial, verdict, json])?;
+    connection
+        .prepare_cached("DELETE FROM under_way WHERE id = ?1")?
+        .execute([id])
+        .map(drop)
 }
 
 impl Writer {
     pub fn open(path: &Path, lot: Lot, keeps_terms: bool) -> Result<Self, StoreError> {
         let name = super::url::redact_passwords(&path.display().to_string());
-        let open = || Ok((StoreFile::open(path, true)?, dotbench_instruments::system::open_store_lock_file(path)?));
+        let open = || {
+            Ok((
+                StoreFile::open(path, true)?,
+                dotbench_instruments::system::open_store_lock_file(path)?,
+            ))
+        };
         let (file, presence) = open().map_err(StoreError::of(&name))?;
-        let mut writer = Self { name, lot, keeps_terms, file, presence };
+        let mut writer = Self {
+            name,
+            lot,
+            keeps_terms,
+            file,
+            presence,
+        };
         writer.transact(Self::claim)?;
         Ok(writer)
     }
@@ -62,21 +80,27 @@ impl Writer {
             std::mem::replace(&mut self.lot.name, name.to_owned()),
             std::mem::replace(&mut self.keeps_terms, keeps_terms),
         );
-        self.transact(Self::claim).inspect_err(|_| (self.lot.name, self.keeps_terms) = before)
+        self.transact(Self::claim)
+            .inspect_err(|_| (self.lot.name, self.keeps_terms) = before)
     }
 
     /// A lot that was not opened, and has no test in it yet, may still change its part.
     fn claim(&mut self) -> Result<(), StoreErrorKind> {
         let Self { lot, file, .. } = self;
-        let query =
-            "SELECT kind, coalesce(entry ->> 'part', '') FROM entries WHERE lot = $1 AND kind <> 'void' ORDER BY kind";
+        let query = "SELECT kind, coalesce(entry ->> 'part', '') FROM entries WHERE lot = $1 AND kind <> 'void' ORDER BY kind";
         for [kind, part] in all(file, query, &[&lot.name])? {
             match kind.as_str() {
                 "close" => return Err(StoreErrorKind::Closed(lot.name.clone())),
                 _ if part != lot.part => {
-                    return Err(StoreErrorKind::Mixed { lot: lot.name.clone(), held: part, offered: lot.part.clone() });
+                    return Err(StoreErrorKind::Mixed {
+                        lot: lot.name.clone(),
+                        held: part,
+                        offered: lot.part.clone(),
+                    });
                 }
-                _ if !self.keeps_terms => return Err(StoreErrorKind::OpenedMeanwhile(lot.name.clone())),
+                _ if !self.keeps_terms => {
+                    return Err(StoreErrorKind::OpenedMeanwhile(lot.name.clone()));
+                }
                 _ => {}
             }
         }
@@ -84,10 +108,16 @@ impl Writer {
             return lot.admitted_by(file);
         }
         let put = "INSERT INTO lots VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET part = ?2, simulated = ?3";
-        Ok(file.0.execute(put, params![lot.name, lot.part, lot.simulated]).map(drop)?)
+        Ok(file
+            .0
+            .execute(put, params![lot.name, lot.part, lot.simulated])
+            .map(drop)?)
     }
 
-    fn transact<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, StoreErrorKind>) -> Result<T, StoreError> {
+    fn transact<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, StoreErrorKind>,
+    ) -> Result<T, StoreError> {
         let done = self.file.begin(true).and_then(|()| {
             let result = work(self)?;
             self.file.0.execute_batch("COMMIT")?;
@@ -100,7 +130,10 @@ impl Writer {
         done.map_err(StoreError::of(&self.name))
     }
 
-    fn ask<T>(&mut self, question: impl FnOnce(&mut StoreFile, &Lot) -> Result<T, StoreErrorKind>) -> Result<T, StoreError> {
+    fn ask<T>(
+        &mut self,
+        question: impl FnOnce(&mut StoreFile, &Lot) -> Result<T, StoreErrorKind>,
+    ) -> Result<T, StoreError> {
         question(&mut self.file, &self.lot).map_err(StoreError::of(&self.name))
     }
 
@@ -109,9 +142,11 @@ impl Writer {
     pub fn recover(&mut self) -> Result<(), StoreError> {
         if self.presence.try_lock().is_ok() {
             self.transact(|Self { file, .. }| {
-                for [id, lot, serial, json] in
-                    all(file, "SELECT id, lot, serial, record FROM under_way ORDER BY rowid", &[])?
-                {
+                for [id, lot, serial, json] in all(
+                    file,
+                    "SELECT id, lot, serial, record FROM under_way ORDER BY rowid",
+                    &[],
+                )? {
                     insert(&file.0, [&id, &lot, &serial, "aborted", &json])?;
                 }
                 Ok(())
@@ -119,7 +154,9 @@ impl Writer {
         }
         // Not every system trades one lock for another. It fails if there was none.
         self.presence.unlock().ok();
-        self.presence.lock_shared().map_err(|error| StoreError::of(&self.name)(error.into()))
+        self.presence
+            .lock_shared()
+            .map_err(|error| StoreError::of(&self.name)(error.into()))
     }
 
     /// The serials of this lot whose station was killed, and that have not been tested since.
@@ -129,7 +166,10 @@ impl Writer {
                 SELECT 1 FROM starts AS own CROSS JOIN starts AS later INDEXED BY starts_by_unit
                 WHERE own.id = cut.id AND later.unit = own.unit AND later.lot = own.lot AND later.rowid > own.rowid)";
         self.ask(|file, lot| {
-            let (ledger, tests) = (database::ledger(file, &lot.name)?, all(file, query, &[&lot.name])?);
+            let (ledger, tests) = (
+                database::ledger(file, &lot.name)?,
+                all(file, query, &[&lot.name])?,
+            );
             Ok(tests
                 .into_iter()
                 .filter(|[id, serial]| ledger.find_void(id, serial).is_none())
@@ -144,12 +184,22 @@ impl Writer {
         let query = "SELECT unit, lot, id, coalesce((SELECT verdict FROM records WHERE id = starts.id), '') FROM starts
             WHERE unit > $1 AND unit < $1 || ':' AND substr(unit, length($1) + 1) GLOB '[0-9][0-9][0-9][0-9][0-9][0-9][0-9]'
             ORDER BY unit DESC, rowid DESC LIMIT 1";
-        let last = self.ask(|file, _| all(file, query, &[&normalise_serial(prefix)]))?.pop();
-        let Some([unit, lot, id, verdict]) = last else { return Ok(format!("{prefix}{:07}", 1)) };
-        let voided = self.ask(|file, _| database::ledger(file, &lot))?.find_void(&id, &unit).is_some();
+        let last = self
+            .ask(|file, _| all(file, query, &[&normalise_serial(prefix)]))?
+            .pop();
+        let Some([unit, lot, id, verdict]) = last else {
+            return Ok(format!("{prefix}{:07}", 1));
+        };
+        let voided = self
+            .ask(|file, _| database::ledger(file, &lot))?
+            .find_void(&id, &unit)
+            .is_some();
         let is_open = lot == self.lot.name && ["error", "aborted"].contains(&&*verdict) && !voided;
         let again = is_open && self.past([&unit, &unit], Role::Unit)?.verdicts == 0;
-        Ok(format!("{prefix}{:07}", unit[unit.len() - 7..].parse().unwrap_or(0) + u32::from(!again)))
+        Ok(format!(
+            "{prefix}{:07}",
+            unit[unit.len() - 7..].parse().unwrap_or(0) + u32::from(!again)
+        ))
     }
 
     /// Stores each content once, and gives the hashes.
@@ -157,10 +207,23 @@ impl Writer {
         self.transact(|Self { file, .. }| {
             let keep = |content: &str| {
                 let hash = sha256_hex(content);
-                file.0.execute("INSERT OR IGNORE INTO documents VALUES (?1, ?2)", [&hash, content]).map(|_| hash)
+                file.0
+                    .execute(
+                        "INSERT OR IGNORE INTO documents VALUES (?1, ?2)",
+                        [&hash, content],
+                    )
+                    .map(|_| hash)
             };
-            let DocumentDigests { scenario, fixture, limits } = contents;
-            Ok(DocumentDigests { scenario: keep(scenario)?, fixture: keep(fixture)?, limits: keep(limits)? })
+            let DocumentDigests {
+                scenario,
+                fixture,
+                limits,
+            } = contents;
+            Ok(DocumentDigests {
+                scenario: keep(scenario)?,
+                fixture: keep(fixture)?,
+                limits: keep(limits)?,
+            })
         })
     }
 
@@ -171,16 +234,32 @@ impl Writer {
     pub fn past(&mut self, [serial, label]: [&str; 2], role: Role) -> Result<Past, StoreError> {
         let query = format!("SELECT lot, verdict, {ROLE}, id FROM records WHERE {OF_UNIT}");
         self.ask(|file, own| {
-            let (tests, ledger) =
-                (all::<4>(file, &query, &[serial, &normalise_serial(serial), &normalise_serial(label)])?, database::ledger(file, &own.name)?);
-            let failed = |other: &Lot| tests.iter().any(|[lot, verdict, ..]| *lot == other.name && verdict == "fail");
-            let others = database::lots(file)?.into_iter().filter(|lot| lot != own && lot.describe_units() == own.describe_units());
+            let (tests, ledger) = (
+                all::<4>(
+                    file,
+                    &query,
+                    &[serial, &normalise_serial(serial), &normalise_serial(label)],
+                )?,
+                database::ledger(file, &own.name)?,
+            );
+            let failed = |other: &Lot| {
+                tests
+                    .iter()
+                    .any(|[lot, verdict, ..]| *lot == other.name && verdict == "fail")
+            };
+            let others = database::lots(file)?
+                .into_iter()
+                .filter(|lot| lot != own && lot.describe_units() == own.describe_units());
             let judges = |[lot, verdict, was, _]: &&[String; 4]| {
                 *lot == own.name && was == role.as_str() && ["pass", "fail"].contains(&&**verdict)
             };
             Ok(Past {
                 tests: tests.len(),
-                verdicts: tests.iter().filter(judges).filter(|[.., id]| ledger.find_void(id, "").is_none()).count(),
+                verdicts: tests
+                    .iter()
+                    .filter(judges)
+                    .filter(|[.., id]| ledger.find_void(id, "").is_none())
+                    .count(),
                 failed_in: others.filter(failed).map(|lot| lot.name).collect(),
                 voided: ledger.find_void("", serial).map(|void| void.reason.clone()),
             })
@@ -195,8 +274,15 @@ impl Writer {
             ORDER BY sequence LIMIT 1"
         );
         self.ask(|file, lot| {
-            let found = all(file, &query, &[serial, &normalise_serial(serial), "", &lot.name])?;
-            found.first().map(|[record]| TestRecord::read(record)).transpose()
+            let found = all(
+                file,
+                &query,
+                &[serial, &normalise_serial(serial), "", &lot.name],
+            )?;
+            found
+                .first()
+                .map(|[record]| TestRecord::read(record))
+                .transpose()
         })
     }
 
@@ -206,8 +292,17 @@ impl Writer {
             let (id, serial) = (&*aborted.test.id, &*aborted.test.serial);
             writer.claim()?;
             let row = [id, &writer.lot.name, serial, &to_json(aborted)];
-            all::<0>(&mut writer.file, "INSERT INTO under_way VALUES ($1, $2, $3, $4)", &row)?;
-            all::<0>(&mut writer.file, "UPDATE starts SET unit = $1 WHERE id = $2", &[&normalise_serial(serial), id]).map(drop)
+            all::<0>(
+                &mut writer.file,
+                "INSERT INTO under_way VALUES ($1, $2, $3, $4)",
+                &row,
+            )?;
+            all::<0>(
+                &mut writer.file,
+                "UPDATE starts SET unit = $1 WHERE id = $2",
+                &[&normalise_serial(serial), id],
+            )
+            .map(drop)
         })
     }
 
@@ -215,14 +310,27 @@ impl Writer {
     pub fn finish(&mut self, record: &TestRecord, void: Option<Void>) -> Result<(), StoreError> {
         let (test, verdict) = (&record.test, record.outcome.verdict.to_string());
         self.transact(|Self { file, lot, .. }| {
-            insert(&file.0, [&test.id, &lot.name, &test.serial, &verdict, &to_json(record)])?;
-            void.map_or(Ok(()), |void| database::append(file, &lot.name, &LotLogEntry::Void(void)))
+            insert(
+                &file.0,
+                [
+                    &test.id,
+                    &lot.name,
+                    &test.serial,
+                    &verdict,
+                    &to_json(record),
+                ],
+            )?;
+            void.map_or(Ok(()), |void| {
+                database::append(file, &lot.name, &LotLogEntry::Void(void))
+            })
         })
     }
 
     pub fn void(&mut self, voids: Vec<Void>) -> Result<(), StoreError> {
         self.transact(|Self { file, lot, .. }| {
-            voids.into_iter().try_for_each(|void| database::append(file, &lot.name, &LotLogEntry::Void(void)))
+            voids
+                .into_iter()
+                .try_for_each(|void| database::append(file, &lot.name, &LotLogEntry::Void(void)))
         })
     }
 }

@@ -32,12 +32,25 @@ impl Axis {
 
     /// Ends that meet are moved apart.
     pub fn linear(from: f64, to: f64, unit: &str, title: &str) -> Self {
-        let gap = if to - from > 1e-9 * from.abs() { 0.0 } else { from.abs().max(1e-6) / 10.0 };
-        Self { from: from - gap, to: to + gap, logarithmic: false, unit: unit.to_owned(), title: title.to_owned() }
+        let gap = if to - from > 1e-9 * from.abs() {
+            0.0
+        } else {
+            from.abs().max(1e-6) / 10.0
+        };
+        Self {
+            from: from - gap,
+            to: to + gap,
+            logarithmic: false,
+            unit: unit.to_owned(),
+            title: title.to_owned(),
+        }
     }
 
     pub fn untitled(self) -> Self {
-        Self { title: String::new(), ..self }
+        Self {
+            title: String::new(),
+            ..self
+        }
     }
 
     /// The value at a share of a linear axis.
@@ -48,7 +61,8 @@ impl Axis {
     /// A value outside the axis is held to its end.
     pub fn fraction_of(&self, value: f64) -> f64 {
         let scaled = |value: f64| if self.logarithmic { value.ln() } else { value };
-        (scaled(value.clamp(self.from, self.to)) - scaled(self.from)) / (scaled(self.to) - scaled(self.from))
+        (scaled(value.clamp(self.from, self.to)) - scaled(self.from))
+            / (scaled(self.to) - scaled(self.from))
     }
 
     fn ticks(&self) -> Vec<f64> {
@@ -65,7 +79,9 @@ impl Axis {
                 .take(6)
                 .collect();
         }
-        (self.from.log10().round() as i32..=self.to.log10().round() as i32).map(|power| 10f64.powi(power)).collect()
+        (self.from.log10().round() as i32..=self.to.log10().round() as i32)
+            .map(|power| 10f64.powi(power))
+            .collect()
     }
 }
 
@@ -85,7 +101,9 @@ impl Plot {
     }
 
     fn y(&self, value: f64) -> f64 {
-        rounded(self.height - BOTTOM - self.y_axis.fraction_of(value) * (self.height - TOP - BOTTOM))
+        rounded(
+            self.height - BOTTOM - self.y_axis.fraction_of(value) * (self.height - TOP - BOTTOM),
+        )
     }
 
     /// Ends at an infinity reach the edge.

@@ -1,8 +1,18 @@
 //! The report on a run.
 
-use super::{badge, display::{DotStyle, display_svg, fault_map_svg, heat_map, photograph_svg}, report_page, plot::{Axis, Plot}};
+use super::{
+    badge,
+    display::{DotStyle, display_svg, fault_map_svg, heat_map, photograph_svg},
+    plot::{Axis, Plot},
+    report_page,
+};
+use dotbench_analysis::{
+    outcome::{BenchKind, Check, Outcome, ScenarioOutcome, Source},
+    render::wording::{
+        effort, frames, limits_text, predicted_text, remark, summary, title, value_text,
+    },
+};
 use dotbench_model::{display::Part, units::Seconds};
-use dotbench_analysis::{outcome::{BenchKind, Check, Outcome, ScenarioOutcome, Source}, render::wording::{effort, frames, limits_text, predicted_text, remark, summary, title, value_text}};
 use maud::{Markup, html};
 
 pub fn run_html(outcomes: &[Outcome]) -> String {
@@ -16,7 +26,11 @@ pub fn run_html(outcomes: &[Outcome]) -> String {
             @if let Ok(part) = outcome.part.parse() { (section(outcome, part)) }
         }
     };
-    report_page(&format!("dotbench: {verdict}"), outcomes.iter().any(Outcome::is_simulated), &body)
+    report_page(
+        &format!("dotbench: {verdict}"),
+        outcomes.iter().any(Outcome::is_simulated),
+        &body,
+    )
 }
 
 fn section(outcome: &Outcome, part: Part) -> Markup {
@@ -49,10 +63,21 @@ fn section(outcome: &Outcome, part: Part) -> Markup {
 }
 
 fn currents(outcome: &Outcome) -> Markup {
-    let measured = |check: &&Check| check.source == Source::Measured && check.unit.as_deref() == Some("A");
-    let points: Vec<_> =
-        outcome.checks().filter(measured).filter_map(|check| Some((check, check.predicted?, check.value?))).collect();
-    let top = if points.iter().any(|(_, predicted, value)| predicted.max(*value) > 1.0) { 1 } else { 0 };
+    let measured =
+        |check: &&Check| check.source == Source::Measured && check.unit.as_deref() == Some("A");
+    let points: Vec<_> = outcome
+        .checks()
+        .filter(measured)
+        .filter_map(|check| Some((check, check.predicted?, check.value?)))
+        .collect();
+    let top = if points
+        .iter()
+        .any(|(_, predicted, value)| predicted.max(*value) > 1.0)
+    {
+        1
+    } else {
+        0
+    };
     let plot = Plot {
         x_axis: Axis::decades(-6, top, "A", "predicted"),
         y_axis: Axis::decades(-6, top, "A", "measured"),

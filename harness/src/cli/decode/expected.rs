@@ -15,11 +15,18 @@ pub(super) fn expected(state: ExpectedState) -> State {
         _ => Mode::Normal,
     });
     State {
-        frame: expect.frame.clone().or((expect.seen || (by_current && expect.text.is_none())).then_some(shown.frame)),
+        frame: expect
+            .frame
+            .clone()
+            .or((expect.seen || (by_current && expect.text.is_none())).then_some(shown.frame)),
         text: expect.text.clone(),
         lit: expect.lit,
-        mode: expect.mode.or(by_clock).or(by_current.then_some(shown.control.mode())),
-        brightness: expect.brightness.or(by_current.then_some(shown.control.percent())),
+        mode: expect
+            .mode
+            .or(by_clock)
+            .or(by_current.then_some(shown.control.mode())),
+        brightness: expect
+            .brightness
+            .or(by_current.then_some(shown.control.percent())),
     }
 }
-

@@ -1,8 +1,8 @@
 //! `--words` and `--frames`: what happens on the way through a capture.
 
 use super::super::output::json_line;
-use dotbench_model::{decoder::DecoderEvent, display::Word};
 use dotbench_capture::decoding::{Mounting, State};
+use dotbench_model::{decoder::DecoderEvent, display::Word};
 use dotbench_report::state_text;
 use serde_json::json;
 
@@ -20,12 +20,14 @@ impl Listing {
         let Mounting { part, modules, .. } = self.mounting;
         let (word, module, meaning) = match seen {
             DecoderEvent::Word(byte, module) if self.words => {
-                let meaning = Word::decode(byte, part.family()).map_or("undefined".to_owned(), |word| word.to_string());
+                let meaning = Word::decode(byte, part.family())
+                    .map_or("undefined".to_owned(), |word| word.to_string());
                 (Some(byte), (modules > 1).then_some(module), meaning)
             }
             DecoderEvent::Reset if self.words => (None, None, "reset".to_owned()),
             DecoderEvent::Frame(models) if self.frames => {
-                self.shown = Some(self.mounting.state(models)).filter(|state| *state != self.shown)?;
+                self.shown =
+                    Some(self.mounting.state(models)).filter(|state| *state != self.shown)?;
                 return Some(match self.json {
                     true => json_line(&json!({ "at": at, "shows": self.shown })),
                     false => format!("{at:14.9} s  shows {}", state_text(&self.shown, part)),
@@ -35,10 +37,17 @@ impl Listing {
         };
         Some(match (self.json, module) {
             (true, None) => json_line(&json!({ "at": at, "word": word, "meaning": meaning })),
-            (true, _) => json_line(&json!({ "at": at, "word": word, "meaning": meaning, "module": module })),
+            (true, _) => {
+                json_line(&json!({ "at": at, "word": word, "meaning": meaning, "module": module }))
+            }
             (false, _) => {
-                let to = module.map(|module| format!("module {module}: ")).unwrap_or_default();
-                format!("{at:14.9} s  {}  {to}{meaning}\n", word.map_or("--".to_owned(), |word| format!("{word:02X}")))
+                let to = module
+                    .map(|module| format!("module {module}: "))
+                    .unwrap_or_default();
+                format!(
+                    "{at:14.9} s  {}  {to}{meaning}\n",
+                    word.map_or("--".to_owned(), |word| format!("{word:02X}"))
+                )
             }
         })
     }

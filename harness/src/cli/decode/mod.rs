@@ -4,17 +4,28 @@ mod expected;
 mod guesses;
 mod listing;
 
-use crate::builtin::SCENARIOS;
 use super::{
-    CommandResult, CommandError, exit_code,
-    output::{json_line, refuse_overwriting_inputs, print, write_file},
+    CommandError, CommandResult, exit_code,
+    output::{json_line, print, refuse_overwriting_inputs, write_file},
     parse_argument,
 };
-use dotbench_model::{decoder::DecoderEvent, display::{Part, Rotation}, units::{Hertz, Seconds, Volts}};
-use dotbench_capture::{channels::{Choice, choose}, file::{Capture, Options, unit}, follow::{follow, modules}, against::Against, verdict::decoding, decoding::{Decoding, Mounting, State}};
-use dotbench_input::InputError;
-use dotbench_report::{decode_junit, decode_text, refusal_junit};
+use crate::builtin::SCENARIOS;
+use dotbench_capture::{
+    against::Against,
+    channels::{Choice, choose},
+    decoding::{Decoding, Mounting, State},
+    file::{Capture, Options, unit},
+    follow::{follow, modules},
+    verdict::decoding,
+};
 use dotbench_engine::scenario::{Location, Scenario, Target, compile};
+use dotbench_input::InputError;
+use dotbench_model::{
+    decoder::DecoderEvent,
+    display::{Part, Rotation},
+    units::{Hertz, Seconds, Volts},
+};
+use dotbench_report::{decode_junit, decode_text, refusal_junit};
 use listing::Listing;
 use std::{
     cell::OnceCell,
@@ -70,7 +81,12 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> CommandResult {
-        let inputs: Vec<&Path> = self.against.as_deref().into_iter().chain([self.capture.as_path()]).collect();
+        let inputs: Vec<&Path> = self
+            .against
+            .as_deref()
+            .into_iter()
+            .chain([self.capture.as_path()])
+            .collect();
         refuse_overwriting_inputs(self.junit.as_deref(), &inputs)?;
         let decoded = self.decode();
         let written = self.junit.as_deref().map_or(Ok(()), |path| match &decoded {
@@ -79,24 +95,52 @@ impl Args {
         });
         let decoding = decoded?;
         written?;
-        print(if self.json { json_line(&decoding) } else { decode_text(&decoding, self.part) })?;
-        Ok(exit_code(dotbench_report::decode_verdict(decoding.verdict), None))
+        print(if self.json {
+            json_line(&decoding)
+        } else {
+            decode_text(&decoding, self.part)
+        })?;
+        Ok(exit_code(
+            dotbench_report::decode_verdict(decoding.verdict),
+            None,
+        ))
     }
 
     fn options(&self) -> Options {
-        Options { rate: self.samplerate, time_unit: self.time_unit, threshold: self.threshold }
+        Options {
+            rate: self.samplerate,
+            time_unit: self.time_unit,
+            threshold: self.threshold,
+        }
     }
 
     fn against(&self, mounting: Mounting) -> Result<Option<Against>, InputError> {
-        let Some((path, scenario)) = self.against.as_ref().zip(self.scenario.get()) else { return Ok(None) };
-        let program = compile(scenario, Target { modules: mounting.modules, ..Target::single(self.part) })?;
+        let Some((path, scenario)) = self.against.as_ref().zip(self.scenario.get()) else {
+            return Ok(None);
+        };
+        let program = compile(
+            scenario,
+            Target {
+                modules: mounting.modules,
+                ..Target::single(self.part)
+            },
+        )?;
         let nothing = || {
             let problem = format!("the scenario expects no state of the {}", self.part);
-            InputError::new(problem, "give it an `expect` step, and check its `parts:`").in_file(path.display())
+            InputError::new(problem, "give it an `expect` step, and check its `parts:`")
+                .in_file(path.display())
         };
-        let states = program.expected_states(dotbench_model::display::Panel::new(mounting.part, mounting.modules));
-        let states = states.into_iter().map(|state| (state.step, expected::expected(state))).collect();
-        Against::new(program.name, states, mounting).ok_or_else(nothing).map(Some)
+        let states = program.expected_states(dotbench_model::display::Panel::new(
+            mounting.part,
+            mounting.modules,
+        ));
+        let states = states
+            .into_iter()
+            .map(|state| (state.step, expected::expected(state)))
+            .collect();
+        Against::new(program.name, states, mounting)
+            .ok_or_else(nothing)
+            .map(Some)
     }
 
     fn decode(&self) -> Result<Decoding, CommandError> {
@@ -117,12 +161,25 @@ impl Args {
     }
 
     /// One pass over the capture. With `lists`, it prints what `--words` and `--frames` ask for.
-    fn judge(&self, capture: &Capture, choices: &[Choice], lists: bool) -> Result<Decoding, CommandError> {
-        let mounting =
-            Mounting { part: self.part, modules: modules(choices), rotation: self.rotate.unwrap_or_default() };
+    fn judge(
+        &self,
+        capture: &Capture,
+        choices: &[Choice],
+        lists: bool,
+    ) -> Result<Decoding, CommandError> {
+        let mounting = Mounting {
+            part: self.part,
+            modules: modules(choices),
+            rotation: self.rotate.unwrap_or_default(),
+        };
         let (mut against, timebase) = (self.against(mounting)?, capture.timebase());
-        let listing =
-            Listing { words: self.words, frames: self.frames, json: self.json, mounting, shown: State::default() };
+        let listing = Listing {
+            words: self.words,
+            frames: self.frames,
+            json: self.json,
+            mounting,
+            shown: State::default(),
+        };
         let mut listing = (lists && (self.words || self.frames)).then_some(listing);
         let (mut text, mut printed) = (String::new(), Ok(()));
         let decoded = follow(capture, self.part, choices, |at, seen| {
@@ -136,9 +193,20 @@ impl Args {
                     printed = print(std::mem::take(&mut text));
                 }
             }
-            if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if printed.is_ok() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         });
         printed.and_then(|()| print(text))?;
-        Ok(decoding(capture.name(), timebase, mounting, choices.to_vec(), decoded?, against.map(Against::finish)))
+        Ok(decoding(
+            capture.name(),
+            timebase,
+            mounting,
+            choices.to_vec(),
+            decoded?,
+            against.map(Against::finish),
+        ))
     }
 }

@@ -1,9 +1,15 @@
 //! `dotbench lot compare`.
 
-use crate::builtin::SCENARIOS;
 use super::StoreArgs;
-use crate::cli::{CommandResult, output::{print, print_json}};
-use dotbench_production::{lot::{LotResults, compare, comparison_text}, store::Store};
+use crate::builtin::SCENARIOS;
+use crate::cli::{
+    CommandResult,
+    output::{print, print_json},
+};
+use dotbench_production::{
+    lot::{LotResults, compare, comparison_text},
+    store::Store,
+};
 use std::path::PathBuf;
 
 /// Say which measurements differ from a reference lot's, and by how much
@@ -28,8 +34,19 @@ impl Args {
     pub(super) fn run(self) -> CommandResult {
         let mut archive = self.store.open(None)?;
         let lot = LotResults::read(&mut archive, &self.lot, SCENARIOS)?;
-        let mut archive = self.reference_store.as_deref().map_or(Ok(archive), Store::open)?;
-        let comparison = compare(&lot, &LotResults::read(&mut archive, &self.reference, SCENARIOS)?)?;
-        if self.json { print_json(&comparison) } else { print(comparison_text(&comparison)) }.map(|()| 0)
+        let mut archive = self
+            .reference_store
+            .as_deref()
+            .map_or(Ok(archive), Store::open)?;
+        let comparison = compare(
+            &lot,
+            &LotResults::read(&mut archive, &self.reference, SCENARIOS)?,
+        )?;
+        if self.json {
+            print_json(&comparison)
+        } else {
+            print(comparison_text(&comparison))
+        }
+        .map(|()| 0)
     }
 }

@@ -1,14 +1,19 @@
 //! `dotbench lot export`.
 
 use super::StoreArgs;
-use crate::cli::{CommandResult, output::{print_stderr, write_error_for, write_file_with}};
-use dotbench_production::lot::{ExportError, Format, export};
+use crate::cli::{
+    CommandResult,
+    output::{print_stderr, write_error_for, write_file_with},
+};
 use dotbench_input::text::{count_with_noun, printable};
+use dotbench_production::lot::{ExportError, Format, export};
 use std::path::PathBuf;
 
 /// Write every record of a lot for a spreadsheet, a script or a yield tool
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  dotbench lot export L42 --store units.db --format stdf --output L42.stdf")]
+#[command(
+    after_help = "Example:\n  dotbench lot export L42 --store units.db --format stdf --output L42.stdf"
+)]
 pub(super) struct Args {
     /// The lot's name
     lot: String,

@@ -1,7 +1,10 @@
 //! `dotbench lot gauge`.
 
 use super::StoreArgs;
-use crate::cli::{CommandResult, output::{print, print_json, write_file}};
+use crate::cli::{
+    CommandResult,
+    output::{print, print_json, write_file},
+};
 use dotbench_production::lot::Gauge;
 use std::path::PathBuf;
 
@@ -24,7 +27,14 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> CommandResult {
         let gauge = Gauge::read(&mut self.store.open(self.html.as_deref())?, &self.lot)?;
-        self.html.iter().try_for_each(|path| write_file(path, &gauge.html()))?;
-        if self.json { print_json(&gauge) } else { print(gauge.text()) }.map(|()| 0)
+        self.html
+            .iter()
+            .try_for_each(|path| write_file(path, &gauge.html()))?;
+        if self.json {
+            print_json(&gauge)
+        } else {
+            print(gauge.text())
+        }
+        .map(|()| 0)
     }
 }

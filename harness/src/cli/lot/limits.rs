@@ -1,8 +1,11 @@
 //! `dotbench lot limits`.
 
-use crate::builtin::SCENARIOS;
 use super::StoreArgs;
-use crate::cli::{CommandResult, output::{print, print_warning, write_file}};
+use crate::builtin::SCENARIOS;
+use crate::cli::{
+    CommandResult,
+    output::{print, print_warning, write_file},
+};
 use dotbench_production::lot::{LotResults, learn};
 use std::path::PathBuf;
 
@@ -21,8 +24,14 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> CommandResult {
-        let (limits, warnings) = learn(&LotResults::read(&mut self.store.open(self.output.as_deref())?, &self.lot, SCENARIOS)?)?;
+        let (limits, warnings) = learn(&LotResults::read(
+            &mut self.store.open(self.output.as_deref())?,
+            &self.lot,
+            SCENARIOS,
+        )?)?;
         warnings.iter().for_each(|warning| print_warning(warning));
-        self.output.map_or_else(|| print(&limits), |path| write_file(&path, &limits)).map(|()| 0)
+        self.output
+            .map_or_else(|| print(&limits), |path| write_file(&path, &limits))
+            .map(|()| 0)
     }
 }

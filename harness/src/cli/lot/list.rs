@@ -1,10 +1,13 @@
 //! `dotbench lot list`.
 
 use super::StoreArgs;
-use crate::cli::{CommandResult, CommandError, output::{print, print_json}};
-use dotbench_input::{InputError, text::format_table};
+use crate::cli::{
+    CommandError, CommandResult,
+    output::{print, print_json},
+};
 use dotbench_analysis::render::station_verdict_text;
-use dotbench_production::store::{Store, TestRecord, Role};
+use dotbench_input::{InputError, text::format_table};
+use dotbench_production::store::{Role, Store, TestRecord};
 use serde_json::json;
 
 /// List the lots, or the history of one serial number
@@ -54,9 +57,18 @@ impl Args {
                     &json!({ "lot": lot.name, "part": lot.part, "simulated": lot.simulated, "serials": serials, "records": records }),
                 )?;
             }
-            rows.push([lot.name.clone(), lot.describe_units(), serials.to_string(), records.to_string()]);
+            rows.push([
+                lot.name.clone(),
+                lot.describe_units(),
+                serials.to_string(),
+                records.to_string(),
+            ]);
         }
-        if self.json { Ok(()) } else { print(format_table(["Lot", "Units", "Serials", "Records"], rows)) }
+        if self.json {
+            Ok(())
+        } else {
+            print(format_table(["Lot", "Units", "Serials", "Records"], rows))
+        }
     }
 
     fn history(&self, archive: &mut Store, serial: &str) -> Result<(), CommandError> {
@@ -64,8 +76,16 @@ impl Args {
         records.iter().try_for_each(|record| {
             let TestRecord { test, outcome } = record;
             let verdict = station_verdict_text(outcome.verdict)
-                + if outcome.bench == dotbench_analysis::outcome::BenchKind::Virtual { " (simulated)" } else { "" };
-            let verdict = if test.role == Role::Unit { verdict } else { format!("{verdict}, {}", test.role) };
+                + if outcome.bench == dotbench_analysis::outcome::BenchKind::Virtual {
+                    " (simulated)"
+                } else {
+                    ""
+                };
+            let verdict = if test.role == Role::Unit {
+                verdict
+            } else {
+                format!("{verdict}, {}", test.role)
+            };
             rows.push([
                 test.started.to_string()[..19].to_owned(),
                 test.lot.clone(),
@@ -73,7 +93,11 @@ impl Args {
                 verdict,
                 record.failure_summary(),
             ]);
-            if self.json { print_json(&record.flattened()) } else { Ok(()) }
+            if self.json {
+                print_json(&record.flattened())
+            } else {
+                Ok(())
+            }
         })?;
         match (rows.is_empty(), self.json) {
             (true, _) => Err(InputError::new(
@@ -82,7 +106,10 @@ impl Args {
             )
             .into()),
             (_, true) => Ok(()),
-            _ => print(format_table(["Started, UTC", "Lot", "Station", "Verdict", "Cause"], rows)),
+            _ => print(format_table(
+                ["Started, UTC", "Lot", "Station", "Verdict", "Cause"],
+                rows,
+            )),
         }
     }
 }

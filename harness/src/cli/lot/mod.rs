@@ -12,13 +12,15 @@ mod report;
 mod sync;
 mod void;
 
-use super::{CommandResult, CommandError, output::refuse_overwriting_inputs};
-use dotbench_production::store::{Store, Lot};
+use super::{CommandError, CommandResult, output::refuse_overwriting_inputs};
+use dotbench_production::store::{Lot, Store};
 use std::path::{Path, PathBuf};
 
 /// Qualify a batch: plan a sample, decide, compare, export
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  dotbench lot report L42 --store units.db --size 1000 --aql 1.0")]
+#[command(
+    after_help = "Example:\n  dotbench lot report L42 --store units.db --size 1000 --aql 1.0"
+)]
 pub(super) struct Args {
     #[command(subcommand)]
     command: Command,

@@ -1,19 +1,33 @@
 //! `dotbench lot open`.
 
-use crate::builtin::SCENARIOS;
-use crate::builtin::PROFILES;
 use super::{StoreArgs, plan::PlanArgs};
-use crate::{api::{Bench, Scenario}, cli::{CommandResult, CommandError, names::{parse_name, parse_notes}, output::{print, print_warning}, parse_argument}};
-use dotbench_model::display::Part;
-use dotbench_input::{InputError, Source, text::printable};
-use dotbench_production::{lot::{TestMethod, plan_text, refuse_closed, terms}, station::similar_lot_name_warning, store::{Store, LotLogEntry}};
+use crate::builtin::PROFILES;
+use crate::builtin::SCENARIOS;
+use crate::{
+    api::{Bench, Scenario},
+    cli::{
+        CommandError, CommandResult,
+        names::{parse_name, parse_notes},
+        output::{print, print_warning},
+        parse_argument,
+    },
+};
 use dotbench_engine::run::require_fit;
+use dotbench_input::{InputError, Source, text::printable};
+use dotbench_model::display::Part;
+use dotbench_production::{
+    lot::{TestMethod, plan_text, refuse_closed, terms},
+    station::similar_lot_name_warning,
+    store::{LotLogEntry, Store},
+};
 use dotbench_simulator::{MAX_CASCADE_MODULES, VirtualBench};
 use std::path::PathBuf;
 
 /// Fix a lot's part, plan, scenario and limits before it is tested
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  dotbench lot open L42 --store units.db --part SCD5583A --size 1000 --aql 1.0")]
+#[command(
+    after_help = "Example:\n  dotbench lot open L42 --store units.db --part SCD5583A --size 1000 --aql 1.0"
+)]
 pub(super) struct Args {
     /// The lot's name
     #[arg(value_parser = parse_name)]
@@ -44,27 +58,49 @@ impl Args {
                 .with_modules(modules)?
                 .with_camera()?
                 .prepare(std::slice::from_ref(scenario))?;
-            Ok(require_fit(&job, &VirtualBench::fixture(modules, true, &PROFILES))
-                .map_err(|error| error.in_file(self.scenario.display()))?)
+            Ok(
+                require_fit(&job, &VirtualBench::fixture(modules, true, &PROFILES))
+                    .map_err(|error| error.in_file(self.scenario.display()))?,
+            )
         };
-        on(1).or_else(
-            |refusal| if (2..=MAX_CASCADE_MODULES).any(|modules| on(modules).is_ok()) { Ok(()) } else { Err(refusal) },
-        )
+        on(1).or_else(|refusal| {
+            if (2..=MAX_CASCADE_MODULES).any(|modules| on(modules).is_ok()) {
+                Ok(())
+            } else {
+                Err(refusal)
+            }
+        })
     }
 
     pub(super) fn run(self) -> CommandResult {
-        let (lot, plan, scenario) = (&self.lot, self.plan.required()?, Scenario::load(&self.scenario)?);
+        let (lot, plan, scenario) = (
+            &self.lot,
+            self.plan.required()?,
+            Scenario::load(&self.scenario)?,
+        );
         self.require_runnable(&scenario)?;
         let limits = self.limits.as_deref().map(Source::read).transpose()?;
-        let terms = terms(self.part, &plan, &scenario.0, limits, parse_notes(&self.note)?, SCENARIOS)?;
-        let said = format!("Lot {lot}, {}, is open, with {}.", self.part, TestMethod::from_terms(&terms, SCENARIOS)?);
+        let terms = terms(
+            self.part,
+            &plan,
+            &scenario.0,
+            limits,
+            parse_notes(&self.note)?,
+            SCENARIOS,
+        )?;
+        let said = format!(
+            "Lot {lot}, {}, is open, with {}.",
+            self.part,
+            TestMethod::from_terms(&terms, SCENARIOS)?
+        );
 
         let mut archive = Store::open_for_append(&self.store.store)?;
         let ledger = archive.lot_log(lot)?;
         refuse_closed(lot, &ledger)?;
         similar_lot_name_warning(lot, &archive.lots()?).inspect(|warning| print_warning(warning));
-        let refuse =
-            |problem: &str, remedy: &str| Err(InputError::new(format!("lot `{lot}` {problem}"), remedy).into());
+        let refuse = |problem: &str, remedy: &str| {
+            Err(InputError::new(format!("lot `{lot}` {problem}"), remedy).into())
+        };
         match ledger.openings.first() {
             Some(held) if (&held.digest, &held.notes) == (&terms.digest, &terms.notes) => {}
             Some(_) => {
@@ -74,7 +110,10 @@ impl Args {
                 );
             }
             None if archive.has_tests(lot)? => {
-                return refuse("has been tested already", "give its plan to `lot report`, or open a new lot");
+                return refuse(
+                    "has been tested already",
+                    "give its plan to `lot report`, or open a new lot",
+                );
             }
             None => archive.append(lot, &LotLogEntry::Open(terms))?,
         }

@@ -1,9 +1,13 @@
 //! `dotbench lot plan`, and the arguments for a plan, which other commands take too.
 
-use crate::cli::{CommandResult, output::{print, print_json}, parse_argument};
+use crate::cli::{
+    CommandResult,
+    output::{print, print_json},
+    parse_argument,
+};
 use dotbench_input::InputError;
-use dotbench_production::lot::{Aql, Inspection, Level, Plan, plan_text};
 use dotbench_model::units::Share;
+use dotbench_production::lot::{Aql, Inspection, Level, Plan, plan_text};
 
 #[derive(clap::Args)]
 pub(super) struct PlanArgs {
@@ -28,7 +32,10 @@ pub(super) struct PlanArgs {
 }
 
 fn no_plan() -> InputError {
-    InputError::new("this is not enough for a plan", "give `--size 1000 --aql 1.0`, or `--defect-rate 5%`")
+    InputError::new(
+        "this is not enough for a plan",
+        "give `--size 1000 --aql 1.0`, or `--defect-rate 5%`",
+    )
 }
 
 impl PlanArgs {
@@ -69,6 +76,11 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> CommandResult {
         let plan = self.plan.required()?;
-        if self.json { print_json(&plan) } else { print(plan_text(&plan)) }.map(|()| 0)
+        if self.json {
+            print_json(&plan)
+        } else {
+            print(plan_text(&plan))
+        }
+        .map(|()| 0)
     }
 }

@@ -8,10 +8,15 @@ mod top;
 
 pub use time::unit;
 
-use super::{Batch, Bytes, LineLevels, Channel, Format, Header, LAST_TICK, Options, damaged, lines::Lines, unpicked, volts::{Histogram, Thresholds}};
-use dotbench_input::{InputError, text::truncated};
+use super::{
+    Batch, Bytes, Channel, Format, Header, LAST_TICK, LineLevels, Options, damaged,
+    lines::Lines,
+    unpicked,
+    volts::{Histogram, Thresholds},
+};
 use cells::{cells, level, next_row, number, packed};
 use columns::Kind;
+use dotbench_input::{InputError, text::truncated};
 use time::{Time, Timing};
 use top::Top;
 
@@ -43,21 +48,38 @@ pub(super) fn open(bytes: &Bytes, options: Options) -> Result<Header, InputError
         size += lines.text().len();
         rows.push(lines.text().to_owned());
     }
-    let Timing { time, timebase, guesses } = Timing::of(&top, &rows, options)?;
+    let Timing {
+        time,
+        timebase,
+        guesses,
+    } = Timing::of(&top, &rows, options)?;
     let columns = columns::find(&top, &rows, time.column(), options.threshold.is_some());
-    let mut csv =
-        Csv { skipped: top.lines, delimiter: top.delimiter, time, kinds: vec![(Kind::Level, None); top.columns] };
-    columns.iter().for_each(|column| csv.kinds[column.index].0 = column.kind);
+    let mut csv = Csv {
+        skipped: top.lines,
+        delimiter: top.delimiter,
+        time,
+        kinds: vec![(Kind::Level, None); top.columns],
+    };
+    columns
+        .iter()
+        .for_each(|column| csv.kinds[column.index].0 = column.kind);
     let (mut histograms, mut channels) = (csv.histograms(bytes)?, Vec::new());
     for column in columns {
         let histogram = histograms.get_mut(column.index).and_then(Option::take);
-        let (thresholds, highs) = histogram.map(|histogram| histogram.finish(options.threshold)).unzip();
+        let (thresholds, highs) = histogram
+            .map(|histogram| histogram.finish(options.threshold))
+            .unzip();
         csv.kinds[column.index].1 = thresholds;
         let signals = (column.index * BITS..).zip(column.names);
-        channels
-            .extend(signals.map(|(signal, name)| Channel { highs: highs.map(Box::new), ..Channel::new(name, signal) }));
+        channels.extend(signals.map(|(signal, name)| Channel {
+            highs: highs.map(Box::new),
+            ..Channel::new(name, signal)
+        }));
     }
-    Ok(Header { guesses, ..Header::new(csv, channels, timebase) })
+    Ok(Header {
+        guesses,
+        ..Header::new(csv, channels, timebase)
+    })
 }
 
 fn faulty(cell: &str, what: &str, remedy: &str) -> InputError {
@@ -89,13 +111,22 @@ impl Csv {
 
     /// For each column of volts, over the whole file.
     fn histograms(&self, bytes: &Bytes) -> Result<Vec<Option<Histogram>>, InputError> {
-        let Some(last) = self.kinds.iter().rposition(|(kind, _)| matches!(kind, Kind::Volts(_))) else {
+        let Some(last) = self
+            .kinds
+            .iter()
+            .rposition(|(kind, _)| matches!(kind, Kind::Volts(_)))
+        else {
             return Ok(Vec::new());
         };
-        let mut histograms: Vec<_> =
-            self.kinds[..=last].iter().map(|(kind, _)| matches!(kind, Kind::Volts(_)).then(Histogram::new)).collect();
+        let mut histograms: Vec<_> = self.kinds[..=last]
+            .iter()
+            .map(|(kind, _)| matches!(kind, Kind::Volts(_)).then(Histogram::new))
+            .collect();
         self.rows(bytes, &mut |at, row| {
-            for ((cell, (kind, _)), histogram) in cells(row, self.delimiter).zip(&self.kinds).zip(&mut histograms) {
+            for ((cell, (kind, _)), histogram) in cells(row, self.delimiter)
+                .zip(&self.kinds)
+                .zip(&mut histograms)
+            {
                 if let (Kind::Volts(unit), Some(histogram)) = (kind, histogram) {
                     number(cell).inspect(|value| histogram.take(at, value * unit));
                 }
@@ -106,7 +137,12 @@ impl Csv {
     }
 
     /// A cell's bits, if it has data. Volts depend on the level before them.
-    fn bits(&self, column: usize, cell: &str, was_high: Option<bool>) -> Result<Option<u64>, InputError> {
+    fn bits(
+        &self,
+        column: usize,
+        cell: &str,
+        was_high: Option<bool>,
+    ) -> Result<Option<u64>, InputError> {
         match self.kinds[column] {
             (Kind::Volts(unit), Some(thresholds)) => {
                 let volts = number(cell)
@@ -130,7 +166,12 @@ impl Csv {
 }
 
 impl Format for Csv {
-    fn stream(&self, bytes: &Bytes, picked: &[Option<usize>], out: &mut Batch<'_>) -> Result<i64, InputError> {
+    fn stream(
+        &self,
+        bytes: &Bytes,
+        picked: &[Option<usize>],
+        out: &mut Batch<'_>,
+    ) -> Result<i64, InputError> {
         // For each column, its picked bits with their lines.
         let mut lines_of = vec![Vec::new(); self.kinds.len()];
         for (line, signal) in (0..).zip(picked) {
@@ -138,23 +179,48 @@ impl Format for Csv {
         }
         let (unknown, mut pending) = (unpicked(picked), None::<LineLevels>);
         let end = self.rows(bytes, &mut |at, text| {
-            let (mut now, mut cells) = (LineLevels { at, high: 0, unknown }, cells(text, self.delimiter));
+            let (mut now, mut cells) = (
+                LineLevels {
+                    at,
+                    high: 0,
+                    unknown,
+                },
+                cells(text, self.delimiter),
+            );
             for (column, lines) in lines_of.iter().enumerate() {
-                let cell = cells.next().filter(|cell| !cell.is_empty() || lines.is_empty());
-                let cell =
-                    cell.ok_or_else(|| damaged(format!("this row has fewer than {} values", self.kinds.len())))?;
-                let Some((_, first)) = lines.first() else { continue };
+                let cell = cells
+                    .next()
+                    .filter(|cell| !cell.is_empty() || lines.is_empty());
+                let cell = cell.ok_or_else(|| {
+                    damaged(format!(
+                        "this row has fewer than {} values",
+                        self.kinds.len()
+                    ))
+                })?;
+                let Some((_, first)) = lines.first() else {
+                    continue;
+                };
                 let bits = self.bits(column, cell, pending.map(|last| last.high & first != 0))?;
                 for (bit, line) in lines {
-                    now.high |= if bits.is_some_and(|bits| bits >> bit & 1 == 1) { *line } else { 0 };
+                    now.high |= if bits.is_some_and(|bits| bits >> bit & 1 == 1) {
+                        *line
+                    } else {
+                        0
+                    };
                     now.unknown |= if bits.is_none() { *line } else { 0 };
                 }
             }
             if cells.any(|cell| !cell.is_empty()) {
-                return Err(damaged(format!("this row has more than {} values", self.kinds.len())));
+                return Err(damaged(format!(
+                    "this row has more than {} values",
+                    self.kinds.len()
+                )));
             }
             // Of several rows at one time, the last holds.
-            pending.replace(now).filter(|last| last.at != at).inspect(|last| out.push(*last));
+            pending
+                .replace(now)
+                .filter(|last| last.at != at)
+                .inspect(|last| out.push(*last));
             Ok(!out.stopped)
         })?;
         pending.inspect(|last| out.push(*last));

@@ -11,9 +11,9 @@ mod thorough;
 pub use readback::read_shown_frame;
 
 use super::{PoweredDisplay, Stop};
+use dotbench_analysis::vision::{CameraFault, OpticalMeasurement, Photometer, Picture};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, WordWrite};
-use dotbench_analysis::vision::{CameraFault, Photometer, Picture, OpticalMeasurement};
 use film::{Film, LEVELS, Levels};
 use quick::Attempt;
 
@@ -31,7 +31,10 @@ pub type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;
 
 /// Finds the dots and measures them, in any state, and leaves the display in another. It goes the quick
 /// way first, which only a sound display can pass.
-pub fn measure_dots(rig: &mut PoweredDisplay<'_>, suffices: Option<AcceptMeasurement<'_>>) -> Result<OpticalScan, Stop> {
+pub fn measure_dots(
+    rig: &mut PoweredDisplay<'_>,
+    suffices: Option<AcceptMeasurement<'_>>,
+) -> Result<OpticalScan, Stop> {
     let mut film = Film::new(rig)?;
     for levels in LEVELS {
         match at_levels(&mut film, levels, suffices) {
@@ -42,7 +45,11 @@ pub fn measure_dots(rig: &mut PoweredDisplay<'_>, suffices: Option<AcceptMeasure
     Err(CameraFault::TooBright.into())
 }
 
-fn at_levels(film: &mut Film<'_, '_>, levels: Levels, suffices: Option<AcceptMeasurement<'_>>) -> Result<OpticalScan, Stop> {
+fn at_levels(
+    film: &mut Film<'_, '_>,
+    levels: Levels,
+    suffices: Option<AcceptMeasurement<'_>>,
+) -> Result<OpticalScan, Stop> {
     let mut attempt = Attempt::Unsteady;
     for (one_in, suffices) in (1..=2).zip(suffices.into_iter().cycle()) {
         if matches!(attempt, Attempt::Unsteady) {

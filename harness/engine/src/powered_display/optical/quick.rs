@@ -7,10 +7,13 @@ use super::{
     AcceptMeasurement, OpticalScan,
     film::{Film, Levels, dots},
 };
+use crate::powered_display::Stop;
+use dotbench_analysis::{
+    reading::Integration,
+    vision::{CameraFault, DotLayout, Exposures, Photometer, Rise, Spots},
+};
 use dotbench_instruments::camera::FrameSummary;
 use dotbench_model::display::{Frame, Glyph};
-use dotbench_analysis::{reading::Integration, vision::{CameraFault, Exposures, DotLayout, Photometer, Rise, Spots}};
-use crate::powered_display::Stop;
 use std::{ops::Range, time::Duration};
 
 /// How many pictures are measured of the blank display, and of the dim one.
@@ -47,8 +50,17 @@ struct Turns {
 /// From the last picture back. The landmark was held for at most `held` periods.
 fn turns(glimpses: &[FrameSummary], held: usize) -> Option<Turns> {
     let glimpses = &glimpses[glimpses.len().saturating_sub(RECENT)..];
-    let (top, base) = (glimpses.last()?.contrast, glimpses.iter().map(|glimpse| glimpse.contrast).reduce(f64::min)?);
-    let shares: Vec<f64> = glimpses.iter().map(|glimpse| (glimpse.contrast - base) / (top - base)).collect();
+    let (top, base) = (
+        glimpses.last()?.contrast,
+        glimpses
+            .iter()
+            .map(|glimpse| glimpse.contrast)
+            .reduce(f64::min)?,
+    );
+    let shares: Vec<f64> = glimpses
+        .iter()
+        .map(|glimpse| (glimpse.contrast - base) / (top - base))
+        .collect();
     let mut landmark = shares.iter().rposition(|share| *share < LANDMARK)?;
     for at in (0..landmark).rev() {
         match shares[at] - shares[landmark] {
@@ -57,18 +69,28 @@ fn turns(glimpses: &[FrameSummary], held: usize) -> Option<Turns> {
             _ => {}
         }
     }
-    let (first_low, high) = (landmark.checked_sub(held + LOW - 1)?, landmark + held..shares.len());
+    let (first_low, high) = (
+        landmark.checked_sub(held + LOW - 1)?,
+        landmark + held..shares.len(),
+    );
     // The last that seems blank may have caught a little light.
-    let first_dark = shares[..first_low].iter().rposition(|share| *share < NONE)?.checked_sub(DARK)?;
+    let first_dark = shares[..first_low]
+        .iter()
+        .rposition(|share| *share < NONE)?
+        .checked_sub(DARK)?;
     let (dark, low) = (first_dark..first_dark + DARK, first_low..first_low + LOW);
     let within = |pictures: &Range<usize>, least: f64, most: f64| {
-        shares[pictures.clone()].iter().all(|share| (least..most).contains(share))
+        shares[pictures.clone()]
+            .iter()
+            .all(|share| (least..most).contains(share))
     };
     let sound = high.len() >= 2
         && within(&dark, 0.0, NONE)
         && within(&low, shares[landmark] + TURN, PLATEAU)
         && within(&high, PLATEAU, f64::INFINITY);
-    let numbers = |pictures: Range<usize>| glimpses[0].number + pictures.start..glimpses[0].number + pictures.end;
+    let numbers = |pictures: Range<usize>| {
+        glimpses[0].number + pictures.start..glimpses[0].number + pictures.end
+    };
     sound.then(|| Turns {
         dark: numbers(dark),
         low: numbers(low),
@@ -89,7 +111,11 @@ impl Take<'_, '_, '_> {
     /// Shows the patterns for a camera that may take `gap` from one picture to the next. Gives for how many
     /// periods the landmark was held, unless that was too long.
     fn show(&mut self, gap: Duration, dark_since: Duration) -> Result<Option<usize>, Stop> {
-        let (solid, Levels { high, low }, period) = (self.film.filled(Glyph::SOLID), self.levels, self.film.period);
+        let (solid, Levels { high, low }, period) = (
+            self.film.filled(Glyph::SOLID),
+            self.levels,
+            self.film.period,
+        );
         let brief = self.film.hold() - period + gap;
         let periods = |time: Duration| time.div_duration_f64(period).ceil() as usize;
         let patterns = [
@@ -97,7 +123,10 @@ impl Take<'_, '_, '_> {
             (&self.landmark, low, brief),
             (&solid, high, Duration::ZERO),
         ];
-        let (mut until, mut times) = (dark_since + gap * (DARK as u32 + 1) + 2 * period, Vec::new());
+        let (mut until, mut times) = (
+            dark_since + gap * (DARK as u32 + 1) + 2 * period,
+            Vec::new(),
+        );
         self.film.rig.camera().skip()?;
         for (frame, control, hold) in patterns {
             while let Some(glimpse) = self.film.next_before(until)? {
@@ -112,25 +141,53 @@ impl Take<'_, '_, '_> {
     /// `None` unless every dot is there, and the landmark shows as it was sent.
     fn find(&mut self, turns: Turns) -> Result<Option<(Photometer, Exposures)>, Stop> {
         let film = &mut *self.film;
-        let Some(rect) = film.rig.camera().lit_part(turns.dark.start, turns.high.start)? else { return Ok(None) };
-        let mut pictures =
-            |numbers: Range<usize>| numbers.map(|number| film.picture(number, rect)).collect::<Result<Vec<_>, _>>();
-        let (dark, high) = (pictures(turns.dark)?, pictures(turns.high)?);
-        let panel = film.rig.panel().clone();
-        let Ok(spots) = Spots::find(&Rise::new(&dark, &high), film.view, panel.part().digits()) else {
+        let Some(rect) = film
+            .rig
+            .camera()
+            .lit_part(turns.dark.start, turns.high.start)?
+        else {
             return Ok(None);
         };
-        let mut layouts = DotLayout::guesses(panel.part(), panel.modules(), &spots, film.view).peekable();
-        let Some(landmark) = layouts.peek().map(|_| film.picture(turns.landmark, rect)).transpose()? else {
+        let mut pictures = |numbers: Range<usize>| {
+            numbers
+                .map(|number| film.picture(number, rect))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let (dark, high) = (pictures(turns.dark)?, pictures(turns.high)?);
+        let panel = film.rig.panel().clone();
+        let Ok(spots) = Spots::find(&Rise::new(&dark, &high), film.view, panel.part().digits())
+        else {
+            return Ok(None);
+        };
+        let mut layouts =
+            DotLayout::guesses(panel.part(), panel.modules(), &spots, film.view).peekable();
+        let Some(landmark) = layouts
+            .peek()
+            .map(|_| film.picture(turns.landmark, rect))
+            .transpose()?
+        else {
             return Ok(None);
         };
         for layout in layouts {
-            let (photometer, on) = (Photometer::new(layout, &spots, film.view, &dark, &high)?, dots(&self.landmark));
+            let (photometer, on) = (
+                Photometer::new(layout, &spots, film.view, &dark, &high)?,
+                dots(&self.landmark),
+            );
             if photometer.dots(&landmark, self.ratio.recip()) == on {
-                let low = turns.low.map(|number| film.picture(number, rect)).collect::<Result<_, _>>()?;
+                let low = turns
+                    .low
+                    .map(|number| film.picture(number, rect))
+                    .collect::<Result<_, _>>()?;
                 return Ok(Some((
                     photometer,
-                    Exposures { dark, low, high, ratio: self.ratio, duty: self.levels.duty(), some: (landmark, on) },
+                    Exposures {
+                        dark,
+                        low,
+                        high,
+                        ratio: self.ratio,
+                        duty: self.levels.duty(),
+                        some: (landmark, on),
+                    },
                 )));
             }
         }
@@ -145,7 +202,9 @@ impl Take<'_, '_, '_> {
         for count in ROUNDS {
             while exposures.high.len() < count {
                 let next = self.film.next()?;
-                exposures.high.push(self.film.picture(next.number, photometer.rect)?);
+                exposures
+                    .high
+                    .push(self.film.picture(next.number, photometer.rect)?);
             }
             let sight = match photometer.measure(&exposures) {
                 Err(CameraFault::Unresponsive) => break,
@@ -153,7 +212,12 @@ impl Take<'_, '_, '_> {
             };
             if suffices(&sight, ROUNDS.ends_with(&[count])) {
                 let picture = exposures.high.swap_remove(0);
-                return Ok(Attempt::Seen(Box::new(OpticalScan { measurement: sight, photometer, picture, levels: self.levels })));
+                return Ok(Attempt::Seen(Box::new(OpticalScan {
+                    measurement: sight,
+                    photometer,
+                    picture,
+                    levels: self.levels,
+                })));
             }
         }
         Ok(Attempt::InDoubt)
@@ -167,18 +231,33 @@ pub(super) fn look(
     one_in: u32,
     suffices: AcceptMeasurement<'_>,
 ) -> Result<Attempt, Stop> {
-    let (landmark, (ratio, dark_since), period) =
-        (film.landmark(), film.ratio(levels, Integration::Normal)?, film.period);
-    let mut take = Take { film, levels, landmark, ratio, glimpses: Vec::new() };
-    let Some(held) = take.show(one_in * period, dark_since)? else { return Ok(Attempt::Unsteady) };
+    let (landmark, (ratio, dark_since), period) = (
+        film.landmark(),
+        film.ratio(levels, Integration::Normal)?,
+        film.period,
+    );
+    let mut take = Take {
+        film,
+        levels,
+        landmark,
+        ratio,
+        glimpses: Vec::new(),
+    };
+    let Some(held) = take.show(one_in * period, dark_since)? else {
+        return Ok(Attempt::Unsteady);
+    };
     // Older patterns may still be on their way, and look like these until the landmark is read.
     let (deadline, mut tried) = (take.film.rig.now() + take.film.patience(), None);
     while take.film.rig.now() < deadline {
         take.glimpses.push(take.film.next()?);
-        if take.glimpses[1..].iter().any(|glimpse| glimpse.gap > period.mul_f64(f64::from(one_in) + JITTER)) {
+        if take.glimpses[1..]
+            .iter()
+            .any(|glimpse| glimpse.gap > period.mul_f64(f64::from(one_in) + JITTER))
+        {
             return Ok(Attempt::Unsteady);
         }
-        let turns = turns(&take.glimpses, held).filter(|turns| tried.replace(turns.landmark) != Some(turns.landmark));
+        let turns = turns(&take.glimpses, held)
+            .filter(|turns| tried.replace(turns.landmark) != Some(turns.landmark));
         if let Some(found) = turns.map(|turns| take.find(turns)).transpose()?.flatten() {
             return take.measure(found, suffices);
         }

@@ -5,10 +5,19 @@ use super::{
     OpticalScan,
     film::{Film, Levels, dots, frame},
 };
-use dotbench_instruments::camera::FrameSummary;
-use dotbench_model::{display::{Control, Frame, Glyph, WordWrite}, units::median};
-use dotbench_analysis::{reading::Integration, vision::{CameraFault, Exposures, DotLayout, Photometer, Picture, Point, PixelRect, Rise, OpticalMeasurement, Spots}};
 use crate::powered_display::Stop;
+use dotbench_analysis::{
+    reading::Integration,
+    vision::{
+        CameraFault, DotLayout, Exposures, OpticalMeasurement, Photometer, Picture, PixelRect,
+        Point, Rise, Spots,
+    },
+};
+use dotbench_instruments::camera::FrameSummary;
+use dotbench_model::{
+    display::{Control, Frame, Glyph, WordWrite},
+    units::median,
+};
 
 /// So many pictures of a steady state show how much they differ by themselves.
 const STEADY: usize = 3;
@@ -41,7 +50,11 @@ impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
             last = film.next()?;
             most = most.max(last.change);
         }
-        Ok(Self { film, noise: CHANGE.0 * most + CHANGE.1, last })
+        Ok(Self {
+            film,
+            noise: CHANGE.0 * most + CHANGE.1,
+            last,
+        })
     }
 
     /// Gives the number of the last picture of the old state, and that of the first of the new.
@@ -52,9 +65,15 @@ impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
         let (deadline, mut changed) = (self.film.rig.now() + self.film.patience(), 0);
         while changed <= MIXED {
             self.last = self.film.next()?;
-            changed = if self.last.change > self.noise { changed + 1 } else { 0 };
+            changed = if self.last.change > self.noise {
+                changed + 1
+            } else {
+                0
+            };
             if changed == 0 && self.film.rig.now() > deadline {
-                let FrameSummary { frozen, dazzled, .. } = self.last;
+                let FrameSummary {
+                    frozen, dazzled, ..
+                } = self.last;
                 return Err(if dazzled {
                     CameraFault::TooBright
                 } else if frozen {
@@ -76,12 +95,30 @@ impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
     /// From a state that is lit. Gives a picture of that and a dark one, of the part in which they differ.
     fn find_light(&mut self) -> Result<[Picture; 2], Stop> {
         let (lit, dark) = self.go_dark()?;
-        let rect = self.film.rig.camera().lit_part(dark, lit)?.ok_or(CameraFault::NoLight)?;
-        Ok([self.film.picture(lit, rect)?, self.film.picture(dark, rect)?])
+        let rect = self
+            .film
+            .rig
+            .camera()
+            .lit_part(dark, lit)?
+            .ok_or(CameraFault::NoLight)?;
+        Ok([
+            self.film.picture(lit, rect)?,
+            self.film.picture(dark, rect)?,
+        ])
     }
 
-    fn take(&mut self, frame: &Frame, control: Control, rect: PixelRect, count: usize) -> Result<Vec<Picture>, Stop> {
-        let (_, first) = self.change_to(WordWrite::state(self.film.rig.panel().part(), frame, control))?;
+    fn take(
+        &mut self,
+        frame: &Frame,
+        control: Control,
+        rect: PixelRect,
+        count: usize,
+    ) -> Result<Vec<Picture>, Stop> {
+        let (_, first) = self.change_to(WordWrite::state(
+            self.film.rig.panel().part(),
+            frame,
+            control,
+        ))?;
         let mut pictures = vec![self.film.picture(first, rect)?];
         while pictures.len() < count {
             self.last = self.film.next()?;
@@ -105,8 +142,15 @@ impl Answers {
     }
 
     fn address(&self, point: Point) -> Option<usize> {
-        let own = Some(self.lit.at(point)).filter(|own| *own > self.least && !self.is_stuck_on(point))?;
-        Some(self.bits.iter().zip(0..).map(|(pattern, bit)| usize::from(pattern.at(point) > ANSWER * own) << bit).sum())
+        let own =
+            Some(self.lit.at(point)).filter(|own| *own > self.least && !self.is_stuck_on(point))?;
+        Some(
+            self.bits
+                .iter()
+                .zip(0..)
+                .map(|(pattern, bit)| usize::from(pattern.at(point) > ANSWER * own) << bit)
+                .sum(),
+        )
     }
 }
 
@@ -118,9 +162,17 @@ pub(super) fn glance(film: &mut Film<'_, '_>) -> Result<(), Stop> {
 }
 
 /// `is_lit` says that the pictures show every dot lit already.
-pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Result<OpticalScan, Stop> {
-    let (solid, blank, panel, view) =
-        (film.filled(Glyph::SOLID), film.filled(Glyph::BLANK), film.rig.panel().clone(), film.view);
+pub(super) fn look(
+    film: &mut Film<'_, '_>,
+    levels: Levels,
+    is_lit: bool,
+) -> Result<OpticalScan, Stop> {
+    let (solid, blank, panel, view) = (
+        film.filled(Glyph::SOLID),
+        film.filled(Glyph::BLANK),
+        film.rig.panel().clone(),
+        film.view,
+    );
     let first = if is_lit {
         film.next()?
     } else {
@@ -140,33 +192,68 @@ pub(super) fn look(film: &mut Film<'_, '_>, levels: Levels, is_lit: bool) -> Res
 
     let count = panel.digits() * 25;
     let bit = |bit: u32| frame((0..count).map(|address| address >> bit & 1 == 1));
-    let mut answer = |frame: &Frame| Ok::<_, Stop>(Rise::new(&dark, &stills.take(frame, levels.high, rect, 1)?));
+    let mut answer =
+        |frame: &Frame| Ok::<_, Stop>(Rise::new(&dark, &stills.take(frame, levels.high, rect, 1)?));
     let answers = Answers {
         blank: answer(&blank)?,
-        bits: (0..=(count - 1).ilog2()).map(|at| answer(&bit(at))).collect::<Result<_, _>>()?,
+        bits: (0..=(count - 1).ilog2())
+            .map(|at| answer(&bit(at)))
+            .collect::<Result<_, _>>()?,
         least: FAINT * median(spots.centres.iter().map(|spot| rise.at(*spot))).unwrap_or(0.0),
         lit: rise,
     };
-    let addressed: Vec<_> = spots.centres.iter().filter_map(|spot| Some((answers.address(*spot)?, *spot))).collect();
+    let addressed: Vec<_> = spots
+        .centres
+        .iter()
+        .filter_map(|spot| Some((answers.address(*spot)?, *spot)))
+        .collect();
     let layout = DotLayout::new(panel.part(), panel.modules(), &addressed, &spots, view)?;
     let those = |holds: &dyn Fn(usize, Point) -> bool| {
-        (0..count).filter(|address| holds(*address, layout.position_lit_by(*address))).collect::<Vec<_>>()
+        (0..count)
+            .filter(|address| holds(*address, layout.position_lit_by(*address)))
+            .collect::<Vec<_>>()
     };
     let stuck_on = those(&|_, point| answers.is_stuck_on(point));
-    let strays = those(&|address, point| answers.address(point).is_some_and(|other| other != address));
+    let strays =
+        those(&|address, point| answers.address(point).is_some_and(|other| other != address));
     if strays.len() as f64 > MOST_STRAYS * count as f64 {
         return Err(CameraFault::Confused.into());
     }
 
     let (rect, landmark) = (layout.extent(view), stills.film.landmark());
-    let some = (stills.take(&landmark, levels.high, rect, 1)?.remove(0), dots(&landmark));
-    let mut between_darks = |control, count| stills.go_dark().and_then(|_| stills.take(&solid, control, rect, count));
-    let (low, high) = (between_darks(levels.low, PICTURES[1])?, between_darks(levels.high, PICTURES[2])?);
+    let some = (
+        stills.take(&landmark, levels.high, rect, 1)?.remove(0),
+        dots(&landmark),
+    );
+    let mut between_darks = |control, count| {
+        stills
+            .go_dark()
+            .and_then(|_| stills.take(&solid, control, rect, count))
+    };
+    let (low, high) = (
+        between_darks(levels.low, PICTURES[1])?,
+        between_darks(levels.high, PICTURES[2])?,
+    );
     // Last, which also shows that the camera did not freeze meanwhile.
     let dark = stills.take(&blank, Control::PowerDown, rect, PICTURES[0])?;
     let mut photometer = Photometer::new(layout, &spots, view, &dark, &high)?;
-    let mut exposures =
-        Exposures { dark, low, high, ratio: film.ratio(levels, Integration::Long)?.0, duty: levels.duty(), some };
-    let sight = OpticalMeasurement { stuck_on, strays, ..film.doubted(photometer.measure(&exposures)?, PICTURES[2]) };
-    Ok(OpticalScan { measurement: sight, photometer, picture: exposures.high.swap_remove(0), levels })
+    let mut exposures = Exposures {
+        dark,
+        low,
+        high,
+        ratio: film.ratio(levels, Integration::Long)?.0,
+        duty: levels.duty(),
+        some,
+    };
+    let sight = OpticalMeasurement {
+        stuck_on,
+        strays,
+        ..film.doubted(photometer.measure(&exposures)?, PICTURES[2])
+    };
+    Ok(OpticalScan {
+        measurement: sight,
+        photometer,
+        picture: exposures.high.swap_remove(0),
+        levels,
+    })
 }

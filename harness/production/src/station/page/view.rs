@@ -1,12 +1,28 @@
 //! The board as HTML.
 
-use dotbench_analysis::{outcome::Verdict, render::{ASSUMED_LIMIT_NOTE, limits_text, station_verdict_text, value_text}};
-use dotbench_report::html::{DotStyle, display_svg, html_document, fault_map_svg, heat_map, photograph_svg};
-use crate::{station::board::{Board, Phase, Tested}, store::{TestRecord, Role}};
+use crate::{
+    station::board::{Board, Phase, Tested},
+    store::{Role, TestRecord},
+};
+use dotbench_analysis::{
+    outcome::Verdict,
+    render::{ASSUMED_LIMIT_NOTE, limits_text, station_verdict_text, value_text},
+};
+use dotbench_report::html::{
+    DotStyle, display_svg, fault_map_svg, heat_map, html_document, photograph_svg,
+};
 use maud::{Markup, html};
 
 pub(super) fn title(state: &Board) -> String {
-    format!("{}Lot {} · dotbench", if state.lot.simulated { "SIMULATED " } else { "" }, state.lot.name)
+    format!(
+        "{}Lot {} · dotbench",
+        if state.lot.simulated {
+            "SIMULATED "
+        } else {
+            ""
+        },
+        state.lot.name
+    )
 }
 
 pub(super) fn heading(state: &Board) -> Markup {
