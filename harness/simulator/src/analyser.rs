@@ -2,9 +2,9 @@
 
 use super::{
     VirtualBench,
+    bench_state::World,
     chip::{DATA, LOAD, RST, SDCLK},
     mishap::Trouble,
-    world::World,
 };
 use dotbench_instruments::analyser::{AnalyserError, SampleSource};
 use dotbench_model::units::Hertz;

@@ -2,9 +2,9 @@
 
 use super::{
     VirtualBench,
+    bench_state::World,
     mishap::Trouble,
     optics::{Optics, Spot},
-    world::World,
 };
 use dotbench_analysis::vision::{ChromaSampling, Picture, PixelRect};
 use dotbench_instruments::camera::{

@@ -1,8 +1,8 @@
 //! A SCPI meter, after the 34461A, and a SCPI supply.
 
 use super::{
-    VirtualBench, mishap::Trouble, settings::MeterState, socket::Feed, unit::gaussian,
-    wiring::SupplyKind, world::World,
+    VirtualBench, bench_state::World, instrument_settings::MeterState, mishap::Trouble,
+    socket::Feed, unit::gaussian, wiring::SupplyKind,
 };
 use dotbench_instruments::scpi::{ScpiPort, ScpiRole};
 use dotbench_model::units::Amps;

@@ -4,29 +4,30 @@
 //! `display`, so that it and the reference model check each other.
 
 mod analyser;
+mod bench_state;
 mod camera;
 mod chip;
+mod environment;
 mod fault;
 mod glow;
+mod instrument_settings;
 mod instruments;
 mod mishap;
 mod mpsse;
 mod optics;
-mod room;
-mod settings;
 mod socket;
-mod stock;
 #[cfg(test)]
 mod tests;
 mod unit;
+mod unit_generator;
 pub mod wiring;
-mod world;
 
 pub use fault::DisplayFault;
 pub use mishap::BenchFault;
-pub use stock::UnitGenerator;
 pub use unit::UnitVariation;
+pub use unit_generator::UnitGenerator;
 
+use bench_state::World;
 use dotbench_analysis::outcome::{ErrorKind, Outcome, SimulatorObservations};
 use dotbench_input::ProblemAndRemedy;
 use dotbench_input::{InputError, suggest_name};
@@ -40,7 +41,6 @@ use dotbench_instruments::{
 use dotbench_model::display::Part;
 use std::{cell::RefCell, rc::Rc, time::Duration};
 use wiring::BenchWiring;
-use world::World;
 
 /// The free pins allow more, but the meter's top range does not.
 pub const MAX_CASCADE_MODULES: usize = 8;

@@ -2,9 +2,9 @@
 
 use super::{
     VirtualBench,
+    bench_state::World,
     chip::{DATA, SDCLK},
     mishap::Trouble,
-    world::World,
 };
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use libftd2xx::{FtStatus, TimeoutError};

@@ -3,9 +3,9 @@
 use super::{
     SimulationSetup,
     chip::{CLKSEL, DATA, RST, VCC},
+    environment::Room,
+    instrument_settings::{MeterState, SupplyState},
     mishap::Trouble,
-    room::Room,
-    settings::{MeterState, SupplyState},
     socket::{Feed, Socket},
     wiring::SupplyKind,
 };
