@@ -1,277 +1,355 @@
-//! The socket: its displays, the lines that they share, and their supply current over time.
+//! The simulated socket: its displays, the lines that they share, and their current over time.
+//!
+//! Whenever a display's state may have changed, the socket starts a new [`SupplyInterval`]. The meter
+//! and the analyser later read this history. Two slow effects are applied on top of it, and both are
+//! assumed to be of first order.
+//!
+//! **Self-heating.** The displays' warmth `w` moves towards `w_final`, the mean current divided by the
+//! typical current for `#` in every digit, with the unit's thermal time constant `τ`:
+//!
+//! ```text
+//! w(t) = w_final + (w(t₀) − w_final) × exp(−(t − t₀) / τ)
+//! ```
+//!
+//! The current is multiplied by `1 + self_heating × w`.
+//!
+//! **Settling after a change of range.** When the meter switches to another shunt `R`, the decoupling
+//! capacitors `C` feed the displays until the drop across the shunt has built up. The meter sees the
+//! fraction `1 − exp(−t / RC)` of the current, so a reading that is taken too early is too low.
+//!
+//! The socket also checks the supply voltage and the displays' ratings, and records any abuse.
 
-use super::{
-    SimulationSetup,
-    chip::{Abuse, CLKSEL, Chip, LOAD, Outward, VCC},
-    fault::Kind,
-    glow::{Glow, Lit},
-    unit::has,
+use crate::{
+    abuse::AbuseLog,
+    display::{
+        chip::Chip,
+        dot_currents::TYPICAL_MEAN_DOT_CURRENT,
+        electrical::{LED_FORWARD_VOLTS, NOMINAL_HEADROOM_VOLTS},
+        light::{LightModel, LightState, ModulePattern},
+    },
+    faults::DisplayFaultKind,
+    pins::{EXTERNAL_CLOCK_ENABLE, VCC, levels_at_module},
+    random::RandomStream,
+    setup::SimulationSetup,
+    supply_interval::SupplyInterval,
+    wiring::EXTERNAL_CLOCK_HZ,
 };
 use dotbench_model::units::Amps;
-use rand::SeedableRng;
-use rand_pcg::Pcg64Mcg;
 
-pub(super) const EXTERNAL_HZ: f64 = 234_375.0;
-const EXTERNAL: u16 = 128;
-/// A strain that lasts this long is abuse.
-const LASTING_NS: f64 = 5e6;
+/// The datasheets' range for the supply voltage.
+const MIN_SUPPLY_VOLTS: f64 = 4.5;
+const MAX_SUPPLY_VOLTS: f64 = 5.5;
+/// Lets a supply of exactly [`MIN_SUPPLY_VOLTS`] pass in spite of rounding.
+const VOLTAGE_ROUNDING_TOLERANCE: f64 = 1e-9;
+/// How far the datasheets let an input rise above VCC. The input buffer is fed ahead of the meter, so
+/// this is also the largest drop that the meter's shunt may have.
+const MAX_SHUNT_DROP_VOLTS: f64 = 0.5;
+/// A shunt above this value belongs to one of the meter's low ranges, whose shunts are 5 Ω and more.
+/// Too much current through such a shunt is assumed to cause a brown-out.
+const MAX_HIGH_RANGE_SHUNT_OHMS: f64 = 1.0;
+/// An overstress that lasts longer than this is abuse. It is assumed. It is longer than a write and
+/// its USB latency, because the host may pass through such a state on its way to a valid one.
+const MAX_OVERSTRESS_NS: f64 = 5e6;
 /// The capacitor that the datasheets ask for beside each display.
-const FARADS: f64 = 20e-6;
-/// An LED's forward voltage. The rest of the supply sets its current.
-const LED_VOLTS: f64 = 2.0;
+const DECOUPLING_FARADS_PER_MODULE: f64 = 20e-6;
+/// The current that a powered-down display draws for each hertz of an external clock, which its input
+/// stage still follows. It is assumed.
+const POWER_DOWN_AMPS_PER_CLOCK_HZ: f64 = 1e-9;
+/// The greatest warmth, which keeps a shorted supply from heating the model without bound.
+const MAX_WARMTH: f64 = 2.0;
 
-/// The socket's state from `start` until the next span. Times are in nanoseconds.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Span {
-    pub(super) start: f64,
-    steady: Amps,
-    /// Each row's current while it is strobed.
-    rows: [Amps; 5],
-    duty: f64,
-    pub(super) clock_hz: f64,
-    strain: Option<&'static str>,
-    /// At its start, where 1 is what `#` everywhere comes to in the end.
-    heat: f64,
-}
-
-impl Span {
-    fn mean(&self) -> Amps {
-        self.steady + self.rows.into_iter().sum::<Amps>() / 5.0 * self.duty
-    }
-
-    /// Amp-nanoseconds from time zero, had this state always held.
-    fn charge(&self, until: f64) -> f64 {
-        if self.clock_hz == 0.0 {
-            // With no clock, the first row stays on.
-            return (self.steady + self.rows[0]).0 * until;
-        }
-        let slot = 64e9 / self.clock_hz;
-        let rest = until % (5.0 * slot);
-        let strobed = (0..).zip(self.rows).map(|(row, amps)| {
-            amps.0 * (rest - f64::from(row) * slot).clamp(0.0, slot * self.duty)
-        });
-        self.mean().0 * (until - rest) + self.steady.0 * rest + strobed.sum::<f64>()
-    }
-}
-
-/// What the supply and the meter put in the way of the current.
+/// How the supply reaches the socket.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Feed {
-    /// Zero while the supply's output is off.
-    pub(super) volts: f64,
-    pub(super) shunt_ohms: f64,
-    /// The supply holds its voltage at the socket.
-    pub(super) sensed: bool,
+pub(crate) struct SupplyPath {
+    /// The supply's output voltage, which is zero while the output is off.
+    pub(crate) volts: f64,
+    /// The resistance of the meter's present range, which is in series with the displays.
+    pub(crate) shunt_ohms: f64,
+    /// Whether the supply regulates its voltage at the socket, and so makes up for the shunt's drop.
+    pub(crate) has_remote_sense: bool,
 }
 
-pub(super) struct Socket {
-    pub(super) chips: Vec<Chip>,
-    modules: usize,
-    /// With `#` everywhere.
-    typical: Amps,
-    /// The FT232H's pins, as they arrive.
-    pub(super) pins: u16,
-    pub(super) feed: Feed,
-    /// From the oldest that can still be measured.
-    pub(super) spans: Vec<Span>,
-    strained_since: f64,
-    pub(super) abuse: Abuse,
-    /// `None` with no camera to see it.
-    pub(super) glow: Option<Glow>,
+/// The part of a [`SupplyInterval`] that lies within a requested stretch of time.
+pub(crate) struct ClippedInterval<'a> {
+    pub(crate) interval: &'a SupplyInterval,
+    pub(crate) from_ns: f64,
+    pub(crate) to_ns: f64,
 }
 
-impl Socket {
-    pub(super) fn new(setup: &SimulationSetup, feed: Feed) -> Self {
-        let chip = |module: usize| {
-            let faults = setup
-                .display_faults
-                .iter()
-                .filter_map(|fault| fault.within(module, setup.part.digits()))
-                .collect();
-            let random = Pcg64Mcg::seed_from_u64(setup.seed ^ (module as u64) << 56);
-            Chip::new(setup.part.family(), setup.variation, faults, random)
-        };
-        let fitted = if has(&setup.display_faults, Kind::EmptySocket, &[]) {
-            0
-        } else {
-            setup.modules
-        };
-        let chips = (0..fitted).map(chip).collect();
+/// The socket with the unit under test in it, which is one display or a cascade.
+pub(crate) struct SimulatedSocket {
+    /// One chip for each module, or none if the socket is empty.
+    pub(crate) chips: Vec<Chip>,
+    /// The number of modules that the socket is built for. Each has its capacitor, even when empty.
+    module_count: usize,
+    /// The typical current of all the modules with `#` in every digit.
+    typical_full_current: Amps,
+    /// The levels that arrive at the socket, as the bits in [`crate::pins`].
+    pub(crate) levels: u16,
+    pub(crate) supply_path: SupplyPath,
+    /// The history that an instrument may still read, oldest first. It is never empty, and its last
+    /// interval is the present state.
+    intervals: Vec<SupplyInterval>,
+    /// When the present unbroken run of overstressed intervals began.
+    overstress_start_ns: f64,
+    pub(crate) abuse: AbuseLog,
+    /// The displays' light. It is `None` on a bench with no camera, which saves keeping its history.
+    pub(crate) light: Option<LightModel>,
+}
+
+impl SimulatedSocket {
+    /// Returns a socket that holds the unit which `setup` describes, with every line low.
+    pub(crate) fn new(setup: &SimulationSetup, supply_path: SupplyPath) -> Self {
+        let mut chips = Vec::new();
+        if !setup.has_display_fault(DisplayFaultKind::EmptySocket) {
+            chips.extend((0..setup.modules).map(|module| {
+                Chip::new(
+                    setup.part.family(),
+                    setup.variation,
+                    setup.faults_of_module(module),
+                    RandomStream::Module(module).generator(setup.seed),
+                )
+            }));
+        }
+        // The dot rating is the number of dots that `#` in every digit lights.
+        let dots_per_module = f64::from(setup.part.spec().max_lit_dots);
         Self {
             chips,
-            modules: setup.modules,
-            typical: Amps(1.5625e-3)
-                * f64::from(setup.part.spec().max_lit_dots)
-                * setup.modules as f64,
-            pins: 0,
-            feed,
-            spans: vec![Span::default()],
-            strained_since: 0.0,
-            abuse: Abuse::new(),
-            glow: setup.has_camera.then(|| Glow::new(setup)),
+            module_count: setup.modules,
+            typical_full_current: TYPICAL_MEAN_DOT_CURRENT * dots_per_module * setup.modules as f64,
+            levels: 0,
+            supply_path,
+            intervals: vec![SupplyInterval::default()],
+            overstress_start_ns: 0.0,
+            abuse: AbuseLog::default(),
+            light: setup.has_camera.then(|| LightModel::new(setup)),
         }
     }
 
-    pub(super) fn drive(&mut self, now: f64, pins: u16) {
-        // The buffers run from the supply too.
-        let pins = if self.feed.volts > 0.0 { pins } else { 0 };
-        let mut moved = (self.pins ^ pins) & EXTERNAL != 0;
-        self.pins = pins;
-        if pins & (EXTERNAL | VCC) == EXTERNAL {
+    /// Returns whether the displays have their supply.
+    pub(crate) fn is_powered(&self) -> bool {
+        self.levels & VCC != 0
+    }
+
+    fn external_clock_is_enabled(&self) -> bool {
+        self.levels & EXTERNAL_CLOCK_ENABLE != 0
+    }
+
+    /// Applies new levels to the socket at `now_ns`, and passes them on to each display.
+    pub(crate) fn apply_levels(&mut self, now_ns: f64, levels: u16) {
+        // The input buffers run from the same supply, so every line is low while it is off.
+        let levels = if self.supply_path.volts > 0.0 {
+            levels
+        } else {
+            0
+        };
+        let mut state_may_have_changed = (self.levels ^ levels) & EXTERNAL_CLOCK_ENABLE != 0;
+        self.levels = levels;
+
+        if self.external_clock_is_enabled() && !self.is_powered() {
             self.abuse
-                .insert("the external clock ran while the supply was off".into());
+                .record("the external clock ran while the supply was off");
         }
         for (module, chip) in self.chips.iter_mut().enumerate() {
-            // The later modules have CLKSEL tied low, and their LOAD on AC0 and up.
-            let own = match module {
-                0 => pins & 0x7F,
-                _ => {
-                    pins & 0x7F & !(LOAD | CLKSEL)
-                        | if pins & (0x80 << module) != 0 {
-                            LOAD
-                        } else {
-                            0
-                        }
+            let module_levels = levels_at_module(levels, module);
+            state_may_have_changed |= chip.apply_levels(now_ns, module_levels, &mut self.abuse);
+        }
+        if state_may_have_changed {
+            self.start_interval(now_ns);
+        }
+    }
+
+    /// Starts a new interval. Call it after anything that may change the current, clock or light.
+    pub(crate) fn start_interval(&mut self, now_ns: f64) {
+        let previous = *self.present_interval();
+        // The FT232H's commands act in the near future, so the last interval may start after now.
+        let start_ns = now_ns.max(previous.start_ns);
+        let mut interval = self.combine_chip_outputs(start_ns);
+        interval.initial_warmth = self.warmth_at(&previous, start_ns);
+
+        if self.is_powered() && self.chips.iter().all(|chip| chip.follows_host) {
+            self.check_supply_voltage(&mut interval);
+        }
+        if let Some(description) = self.lasting_overstress(start_ns) {
+            self.abuse.record(description);
+        }
+        if previous.overstress.is_none() {
+            self.overstress_start_ns = start_ns;
+        }
+        self.intervals.push(interval);
+    }
+
+    fn present_interval(&self) -> &SupplyInterval {
+        self.intervals.last().expect("the history is never empty")
+    }
+
+    /// Adds up what the displays now draw and drive, and records what they light.
+    fn combine_chip_outputs(&mut self, start_ns: f64) -> SupplyInterval {
+        let has_external_clock = self.external_clock_is_enabled();
+        let mut interval = SupplyInterval {
+            start_ns,
+            clock_hz: if has_external_clock {
+                EXTERNAL_CLOCK_HZ
+            } else {
+                0.0
+            },
+            ..SupplyInterval::default()
+        };
+        // An LED's current is assumed to be proportional to the voltage that is left for its driver.
+        let supply_factor = (self.supply_path.volts - LED_FORWARD_VOLTS) / NOMINAL_HEADROOM_VOLTS;
+        let mut patterns = Vec::new();
+
+        for chip in &self.chips {
+            let output = chip.output();
+            if let Some(clock_hz) = output.clock_output_hz {
+                interval.clock_hz = clock_hz;
+                if has_external_clock {
+                    self.abuse.record("two drivers on CLK I/O");
                 }
-            };
-            moved |= chip.drive(now, own, &mut self.abuse);
+            }
+
+            let mut steady_current = output.steady_current;
+            if output.is_powered_down && has_external_clock {
+                steady_current =
+                    steady_current + Amps(EXTERNAL_CLOCK_HZ * POWER_DOWN_AMPS_PER_CLOCK_HZ);
+            }
+            interval.steady_current = interval.steady_current + steady_current;
+            let strobe_currents = output
+                .strobe_currents
+                .map(|current| current * supply_factor);
+            interval.add_strobes(strobe_currents, output.duty_cycle);
+
+            if chip.follows_host {
+                if output.exceeds_dot_rating {
+                    interval.overstress = Some("too many dots for the brightness");
+                } else if output.has_lit_dots && interval.clock_hz == 0.0 {
+                    interval.overstress = Some("dots lit with the multiplex clock stopped");
+                }
+            }
+            if self.light.is_some() {
+                patterns.push(ModulePattern {
+                    driven_dots: output.driven_dots,
+                    duty_cycle: output.duty_cycle,
+                });
+            }
         }
-        if moved {
-            self.settle(now);
+
+        if let Some(light) = &mut self.light {
+            light.record(LightState {
+                start_ns,
+                clock_hz: interval.clock_hz,
+                modules: patterns,
+            });
         }
+        interval
     }
 
-    /// Starts a new span, after anything that may change the current or the clock.
-    pub(super) fn settle(&mut self, now: f64) {
-        let last = self.spans[self.spans.len() - 1];
-        let mut span = self.outward(now.max(last.start));
-        span.heat = self.heat(&last, span.start);
-        let drop = span.mean().0 * self.feed.shunt_ohms;
-        let volts = self.feed.volts - if self.feed.sensed { 0.0 } else { drop };
-        if self.pins & VCC != 0 && self.chips.iter().all(|chip| chip.obedient) {
-            if self.feed.volts > 5.5 {
-                self.abuse.insert("the supply was over 5.5 V".into());
-            }
-            if drop > 0.5 {
-                span.strain = Some("the buffer was over 0.5 V above the display's supply");
-            } else if volts < 4.5 - 1e-9 {
-                span.strain = Some("the display's supply was under 4.5 V");
-            }
-            if self.feed.shunt_ohms > 1.0 && drop > 0.5 {
+    /// Checks the voltage that the displays get during a new interval, after the meter's drop.
+    fn check_supply_voltage(&mut self, interval: &mut SupplyInterval) {
+        let path = self.supply_path;
+        let shunt_drop_volts = interval.mean_current().0 * path.shunt_ohms;
+        let socket_volts = if path.has_remote_sense {
+            path.volts
+        } else {
+            path.volts - shunt_drop_volts
+        };
+
+        if path.volts > MAX_SUPPLY_VOLTS {
+            self.abuse.record("the supply was over 5.5 V");
+        }
+        if shunt_drop_volts > MAX_SHUNT_DROP_VOLTS {
+            interval.overstress = Some("the buffer was over 0.5 V above the display's supply");
+            if path.shunt_ohms > MAX_HIGH_RANGE_SHUNT_OHMS {
                 self.abuse
-                    .insert("the meter's range pulled the supply down".into());
-                self.chips.iter_mut().for_each(Chip::scramble);
+                    .record("the meter's range pulled the supply down");
+                for chip in &mut self.chips {
+                    chip.randomise_state();
+                }
             }
+        } else if socket_volts < MIN_SUPPLY_VOLTS - VOLTAGE_ROUNDING_TOLERANCE {
+            interval.overstress = Some("the display's supply was under 4.5 V");
         }
-        self.abuse.extend(self.lasting_strain(span.start));
-        if last.strain.is_none() {
-            self.strained_since = span.start;
-        }
-        self.spans.push(span);
     }
 
-    /// How warm the displays are at a time within a span. They share the first one's thermal figures.
-    fn heat(&self, span: &Span, time: f64) -> f64 {
+    /// Returns the present overstress, if by `now_ns` it has lasted long enough to be abuse.
+    pub(crate) fn lasting_overstress(&self, now_ns: f64) -> Option<&'static str> {
+        if now_ns - self.overstress_start_ns > MAX_OVERSTRESS_NS {
+            self.present_interval().overstress
+        } else {
+            None
+        }
+    }
+
+    /// Returns the displays' warmth at a time within an interval, by the module's equation. All the
+    /// modules of a cascade share the first one's thermal properties.
+    fn warmth_at(&self, interval: &SupplyInterval, time_ns: f64) -> f64 {
         let Some(chip) = self.chips.first() else {
             return 0.0;
         };
-        let settled = (span.mean() / self.typical).min(2.0);
-        settled + (span.heat - settled) * ((span.start - time) / chip.unit.thermal_ns).exp()
+        let final_warmth = (interval.mean_current() / self.typical_full_current).min(MAX_WARMTH);
+        let decay =
+            ((interval.start_ns - time_ns) / chip.electrical.thermal_time_constant_ns).exp();
+        final_warmth + (interval.initial_warmth - final_warmth) * decay
     }
 
-    pub(super) fn lasting_strain(&self, now: f64) -> Option<String> {
-        self.spans
-            .last()?
-            .strain
-            .filter(|_| now - self.strained_since > LASTING_NS)
-            .map(str::to_owned)
-    }
-
-    fn outward(&mut self, start: f64) -> Span {
-        let external = self.pins & EXTERNAL != 0;
-        let mut span = Span {
-            start,
-            clock_hz: if external { EXTERNAL_HZ } else { 0.0 },
-            ..Span::default()
-        };
-        let scale = (self.feed.volts - LED_VOLTS) / (5.0 - LED_VOLTS);
-        let mut modules = Vec::new();
-        for chip in &self.chips {
-            let Outward {
-                steady,
-                rows,
-                duty,
-                driven,
-                drives_hz,
-                asleep,
-                lit,
-                overloaded,
-            } = chip.outward();
-            modules.extend(self.glow.is_some().then_some((driven, duty)));
-            if let Some(hertz) = drives_hz {
-                span.clock_hz = hertz;
-                if external {
-                    self.abuse.insert("two drivers on CLK I/O".into());
-                }
-            }
-            // A sleeping display's input still follows an external clock, and draws current for it.
-            span.steady = span.steady
-                + (steady
-                    + Amps(if asleep && external {
-                        EXTERNAL_HZ * 1e-9
-                    } else {
-                        0.0
-                    }));
-            // Modules at different brightness share one duty, with their currents scaled to it.
-            if span.duty == 0.0 {
-                span.duty = duty;
-            }
-            for (sum, amps) in span.rows.iter_mut().zip(rows).filter(|_| duty > 0.0) {
-                *sum = *sum + amps * scale * duty / span.duty;
-            }
-            if chip.obedient && overloaded {
-                span.strain = Some("too many dots for the brightness");
-            } else if chip.obedient && lit && span.clock_hz == 0.0 {
-                span.strain = Some("dots lit with the multiplex clock stopped");
-            }
-        }
-        if let Some(glow) = &mut self.glow {
-            glow.note(Lit {
-                start,
-                clock_hz: span.clock_hz,
-                modules,
-            });
-        }
-        span
-    }
-
-    /// Each span that overlaps a stretch of time, with the overlap's ends.
-    pub(super) fn between(&self, from: f64, to: f64) -> impl Iterator<Item = (&Span, f64, f64)> {
-        let ends = self.spans[1..].iter().map(|span| span.start).chain([to]);
-        let clipped = self
-            .spans
+    /// Returns the history between two times, oldest first. The present state is taken to continue.
+    pub(crate) fn intervals_between(
+        &self,
+        from_ns: f64,
+        to_ns: f64,
+    ) -> impl Iterator<Item = ClippedInterval<'_>> {
+        let ends_ns = self.intervals[1..]
             .iter()
-            .zip(ends)
-            .map(move |(span, end)| (span, span.start.max(from), end.min(to)));
-        clipped.filter(|(_, start, end)| start < end)
+            .map(|next| next.start_ns)
+            .chain([to_ns]);
+        self.intervals
+            .iter()
+            .zip(ends_ns)
+            .map(move |(interval, end_ns)| ClippedInterval {
+                interval,
+                from_ns: interval.start_ns.max(from_ns),
+                to_ns: end_ns.min(to_ns),
+            })
+            .filter(|clipped| clipped.from_ns < clipped.to_ns)
     }
 
-    /// The mean current in the meter. After `switched`, the capacitor feeds the display until the
-    /// new shunt's drop has built up, so an early reading is too low.
-    pub(super) fn mean_amps(&self, from: f64, to: f64, switched: f64) -> Amps {
-        let heating = self.chips.first().map_or(0.0, |chip| chip.unit.heating);
-        let charge = |(span, start, end): (&Span, f64, f64)| {
-            (span.charge(end) - span.charge(start))
-                * (1.0 + heating * self.heat(span, start.midpoint(end)))
-        };
-        let charge: f64 = self.between(from, to).map(charge).sum();
-        let tau = self.feed.shunt_ohms * FARADS * self.modules as f64 * 1e9;
-        let missing = tau * (((switched - from) / tau).exp() - ((switched - to) / tau).exp());
-        Amps(charge / (to - from) * (1.0 - missing / (to - from)))
+    /// Returns the mean current through the meter between two times, with self-heating, and with the
+    /// settling that follows the change of range at `range_changed_ns`.
+    pub(crate) fn mean_meter_current(
+        &self,
+        from_ns: f64,
+        to_ns: f64,
+        range_changed_ns: f64,
+    ) -> Amps {
+        let self_heating = self
+            .chips
+            .first()
+            .map_or(0.0, |chip| chip.electrical.self_heating);
+        let mut charge = 0.0;
+        for part in self.intervals_between(from_ns, to_ns) {
+            let warmth = self.warmth_at(part.interval, part.from_ns.midpoint(part.to_ns));
+            let cold_charge = part.interval.charge_between(part.from_ns, part.to_ns);
+            charge += cold_charge * (1.0 + self_heating * warmth);
+        }
+
+        // This is the integral of exp(−t / RC) over the reading: the time for which the capacitors,
+        // in effect, carried the whole current in the meter's place.
+        let rc_ns = self.supply_path.shunt_ohms
+            * DECOUPLING_FARADS_PER_MODULE
+            * self.module_count as f64
+            * 1e9;
+        let unsettled_at = |time_ns: f64| ((range_changed_ns - time_ns) / rc_ns).exp();
+        let bypassed_ns = rc_ns * (unsettled_at(from_ns) - unsettled_at(to_ns));
+
+        let duration_ns = to_ns - from_ns;
+        Amps(charge / duration_ns * (1.0 - bypassed_ns / duration_ns))
     }
 
-    pub(super) fn forget_before(&mut self, time: f64) {
-        let past = self.spans.partition_point(|span| span.start <= time);
-        self.spans.drain(..past.saturating_sub(1));
+    /// Drops the intervals that ended by `time_ns`, so that a long run needs no more memory.
+    pub(crate) fn discard_history_before(&mut self, time_ns: f64) {
+        let started = self
+            .intervals
+            .partition_point(|interval| interval.start_ns <= time_ns);
+        self.intervals.drain(..started.saturating_sub(1));
     }
 }

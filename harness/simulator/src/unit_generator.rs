@@ -1,75 +1,100 @@
-//! A delivery of simulated units, one for each serial number.
+//! A delivery of simulated units for a station, with one unit for each serial number.
 
-use super::{DisplayFault, SimulationSetup, VirtualBench};
+use crate::{
+    faults::{DisplayFault, DisplayFaultKind},
+    random::RandomStream,
+    setup::SimulationSetup,
+    virtual_bench::VirtualBench,
+};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 use sha2::{Digest, Sha256};
 
+/// The length of a derived seed. A seed appears in JSON, and 48 bits stay exact in a program that
+/// reads every JSON number as a 64-bit float.
+const SEED_BYTES: usize = 6;
+
+/// Makes a simulated unit from each serial number.
+///
+/// The same serial number and base seed always give the same unit, with the same defect if it has one.
 pub struct UnitGenerator {
-    /// What every unit has in common.
-    common: SimulationSetup,
+    /// What all the units have in common. Its seed is the base from which theirs are derived.
+    template: SimulationSetup,
+    /// The probability that a unit has a defect, from 0 to 1.
     defect_rate: f64,
-    defects: Vec<DisplayFault>,
-    /// Who tests, and where, if they were named.
-    hands: String,
+    /// The faults that a defective unit can have, all equally likely.
+    possible_defects: Vec<DisplayFault>,
+    /// Text that identifies the operator and the station. It is empty if neither was named.
+    appraiser: String,
 }
 
 impl UnitGenerator {
-    /// `defect_rate`, from 0 to 1, is the chance that a unit has a fault which a bench can see.
-    pub fn new(common: SimulationSetup, defect_rate: f64, hands: String) -> Self {
-        let mut defects = DisplayFault::catalogue(common.part);
-        defects.retain(|fault| {
-            fault.is_observable(common.has_camera) && fault.name() != "empty-socket"
+    /// Returns a generator of units like `template`.
+    ///
+    /// Each unit has one further fault with the probability `defect_rate`, from 0 to 1. That fault is
+    /// always one that the bench can detect. `appraiser` identifies the operator and the station, and
+    /// may be empty.
+    pub fn new(template: SimulationSetup, defect_rate: f64, appraiser: String) -> Self {
+        let mut possible_defects = DisplayFault::catalogue(template.part);
+        possible_defects.retain(|fault| {
+            fault.is_observable(template.has_camera)
+                && fault.kind() != DisplayFaultKind::EmptySocket
         });
         Self {
-            common,
+            template,
             defect_rate,
-            defects,
-            hands,
+            possible_defects,
+            appraiser,
         }
     }
 
+    /// Builds a bench that suits these units.
     pub fn new_bench(&self) -> VirtualBench {
-        VirtualBench::new(self.common.clone())
+        VirtualBench::new(self.template.clone())
     }
 
-    /// Puts a unit in the socket. Each retest of it, and each other pair of hands, meets other noise.
-    pub fn insert_unit(&self, bench: &VirtualBench, serial: &str, earlier: usize) {
-        bench.insert_unit(self.unit(serial));
-        if earlier > 0 || !self.hands.is_empty() {
-            let mut random =
-                Pcg64Mcg::seed_from_u64(self.seed(&format!("{serial}\n{earlier}\n{}", self.hands)));
-            let world = &mut *bench.0.borrow_mut();
-            world.room.phase = random.random_range(0.0..std::f64::consts::TAU);
-            world.meter.random = random;
+    /// Puts the unit with this serial number in the bench's socket.
+    ///
+    /// `earlier_tests` is the number of times that the unit has been tested before. Each retest and
+    /// each appraiser gets other meter noise and another phase of the supply's drift. Without that, a
+    /// gauge study would see exactly the same readings again.
+    pub fn insert_unit(&self, bench: &VirtualBench, serial: &str, earlier_tests: usize) {
+        bench.insert_unit(self.unit_setup(serial));
+        if earlier_tests > 0 || !self.appraiser.is_empty() {
+            let seed = self.derive_seed(&format!("{serial}\n{earlier_tests}\n{}", self.appraiser));
+            let mut random = Pcg64Mcg::seed_from_u64(seed);
+            let mut state = bench.state.borrow_mut();
+            state.environment.redraw_drift_phase(&mut random);
+            state.meter.noise = random;
         }
     }
 
-    /// Six bytes, so that it is exact wherever JSON is read as floats.
-    fn seed(&self, text: &str) -> u64 {
-        let digest = Sha256::new()
-            .chain_update(self.common.seed.to_le_bytes())
-            .chain_update(text)
-            .finalize();
-        digest[..6]
-            .iter()
-            .fold(0, |seed, byte| seed << 8 | u64::from(*byte))
-    }
-
-    /// The same unit for the same serial number and seed.
-    fn unit(&self, serial: &str) -> SimulationSetup {
-        let seed = self.seed(serial);
-        let (mut unit, mut random) = (
-            SimulationSetup {
-                seed,
-                ..self.common.clone()
-            },
-            Pcg64Mcg::seed_from_u64(!seed),
-        );
-        if random.random_bool(self.defect_rate) {
-            unit.display_faults
-                .extend(self.defects.choose(&mut random).cloned());
+    /// Returns the setup of the unit with this serial number.
+    fn unit_setup(&self, serial: &str) -> SimulationSetup {
+        let seed = self.derive_seed(serial);
+        let mut unit = SimulationSetup {
+            seed,
+            ..self.template.clone()
+        };
+        let mut random = RandomStream::Defect.generator(seed);
+        if random.random_bool(self.defect_rate)
+            && let Some(defect) = self.possible_defects.choose(&mut random)
+        {
+            unit.display_faults.push(defect.clone());
         }
         unit
+    }
+
+    /// Returns the first bytes of the SHA-256 of the base seed and `text`, as a big-endian number.
+    fn derive_seed(&self, text: &str) -> u64 {
+        let digest = Sha256::new()
+            .chain_update(self.template.seed.to_le_bytes())
+            .chain_update(text)
+            .finalize();
+        let mut seed = 0;
+        for &byte in &digest[..SEED_BYTES] {
+            seed = (seed << 8) | u64::from(byte);
+        }
+        seed
     }
 }
