@@ -1,4 +1,4 @@
-//! `dotbench coverage`.
+//! The `dotbench coverage` command. The measurement itself is in [`crate::coverage`].
 
 use super::{
     CommandError, CommandResult,
@@ -7,15 +7,11 @@ use super::{
     parse_argument,
     terminal::ProgressDisplay,
 };
-use crate::builtin::PROFILES;
-use crate::{
-    api::Bench,
-    coverage::{Trial, measure},
-};
-use dotbench_engine::run::require_fit;
+use crate::{api::Bench, coverage::CoverageRun};
+use dotbench_analysis::outcome::coverage::CoverageReport;
+use dotbench_engine::run::{Job, require_fit};
 use dotbench_model::display::Part;
 use dotbench_report::coverage_text;
-use dotbench_simulator::VirtualBench;
 use std::{
     path::PathBuf,
     sync::{Mutex, PoisonError},
@@ -40,14 +36,14 @@ pub(super) struct Args {
     /// How many units to try with two or three dot faults at once
     #[arg(long, value_name = "N", default_value_t = 300, value_parser = clap::value_parser!(u32).range(..=1_000_000))]
     multiple: u32,
-    /// Try at most so many faults of each kind. All unless given
+    /// Try at most N faults of each kind. All unless given
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..))]
     sample: Option<u32>,
-    /// Give the bench a camera: another one for each unit
+    /// Give the bench a camera, which is a different one for each unit
     #[arg(long)]
     camera: bool,
     #[command(flatten)]
-    build: BuildArgs,
+    variation: BuildArgs,
     /// The first unit's seed
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -57,48 +53,63 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Measures the coverage for each part, and prints a report. The exit code is 0 whatever it finds.
     pub(super) fn run(self) -> CommandResult {
-        let build = self.build.build()?;
-        let scenarios = load_scenarios(&self.scenarios)?;
-        let job = |part| -> Result<_, CommandError> {
-            let bench = self
-                .limits
-                .iter()
-                .try_fold(Bench::open("virtual", part)?, Bench::with_limits)?;
-            let job = bench.prepare(&scenarios)?;
-            Ok(
-                require_fit(&job, &VirtualBench::fixture(1, self.camera, &PROFILES))
-                    .map(|()| job)?,
-            )
+        let coverage_run = CoverageRun {
+            first_seed: self.seed,
+            variation: self.variation.build()?,
+            has_camera: self.camera,
+            good_unit_count: self.good_units as usize,
+            multiple_fault_unit_count: self.multiple as usize,
+            max_faults_per_kind: self.sample.map(|count| count as usize),
         };
-        let jobs = parts_for(&scenarios, self.part)
-            .into_iter()
-            .map(job)
-            .collect::<Result<Vec<_>, _>>()?;
-        let trial = Trial {
-            seed: self.seed,
-            build,
-            camera: self.camera,
-            sample: self.sample.map_or(usize::MAX, |count| count as usize),
-            good_units: self.good_units as usize,
-            multiple: self.multiple as usize,
-        };
-        for job in jobs {
-            let gauge = Mutex::new((ProgressDisplay::new(), 0));
-            let coverage = measure(&job, trial, &|total| {
-                let (gauge, done) = &mut *gauge.lock().unwrap_or_else(PoisonError::into_inner);
-                *done += 1;
-                gauge.show(*done, total, false, || {
-                    format!("simulated {} units", job.part)
-                });
-            });
-            drop(gauge);
+        for job in self.prepare_jobs(&coverage_run)? {
+            let report = measure_with_progress(&coverage_run, &job);
             if self.json {
-                print_json(&coverage)
+                print_json(&report)?;
             } else {
-                print(coverage_text(&coverage))
-            }?;
+                print(coverage_text(&report))?;
+            }
         }
         Ok(0)
     }
+
+    /// Checks the scenarios for every part, so that bad input is refused before a long measurement.
+    fn prepare_jobs(&self, coverage_run: &CoverageRun) -> Result<Vec<Job>, CommandError> {
+        let scenarios = load_scenarios(&self.scenarios)?;
+        let mut jobs = Vec::new();
+        for part in parts_for(&scenarios, self.part) {
+            let mut bench = Bench::open("virtual", part)?;
+            if let Some(limits) = &self.limits {
+                bench = bench.with_limits(limits)?;
+            }
+            let job = bench.prepare(&scenarios)?;
+            require_fit(&job, &coverage_run.fixture())?;
+            jobs.push(job);
+        }
+        Ok(jobs)
+    }
+}
+
+/// The progress display and its count, which the threads that test the units share.
+struct Progress {
+    display: ProgressDisplay,
+    finished_units: usize,
+}
+
+/// Measures the coverage of one job, and shows its progress on standard error meanwhile.
+fn measure_with_progress(coverage_run: &CoverageRun, job: &Job) -> CoverageReport {
+    let progress = Mutex::new(Progress {
+        display: ProgressDisplay::new(),
+        finished_units: 0,
+    });
+    coverage_run.measure(job, &|total_units| {
+        let progress = &mut *progress.lock().unwrap_or_else(PoisonError::into_inner);
+        progress.finished_units += 1;
+        progress
+            .display
+            .show(progress.finished_units, total_units, false, || {
+                format!("simulated {} units", job.part)
+            });
+    })
 }
