@@ -1,8 +1,8 @@
 //! A logic analyser, as a stream of raw samples.
 
 mod clock;
-mod samples;
 mod sigrok;
+mod unpack;
 
 pub use clock::measure_clock;
 pub use sigrok::SigrokCli;
@@ -103,7 +103,7 @@ impl Analyser for Sampler {
         if std::mem::take(&mut self.rate_in_doubt) {
             self.rate = self.source.rate().unwrap_or(self.rate);
         }
-        Ok(samples::samples(&bytes, samples, &mut self.width).ok_or(
+        Ok(unpack::samples(&bytes, samples, &mut self.width).ok_or(
             AnalyserError::TooFewSamples {
                 bytes: bytes.len(),
                 samples,

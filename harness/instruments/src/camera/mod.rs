@@ -3,14 +3,14 @@
 mod device;
 mod process;
 mod spec;
-mod stream;
 #[cfg(test)]
 mod tests;
 mod v4l2;
+mod y4m_reader;
 
 pub(super) use process::Process;
 pub use spec::CameraSpec;
-pub use stream::Y4mReader;
+pub use y4m_reader::Y4mReader;
 
 use super::Camera;
 use crate::system::ADVICE;

@@ -1,23 +1,23 @@
 //! Instruments that speak SCPI, a line at a time.
 
 mod address;
+mod identify;
 mod line;
 mod meter;
 mod port;
 mod profile;
-mod search;
-mod shelf;
+mod registry;
 mod supply;
 mod supply_profile;
 mod vxi11;
 
 pub use address::{InstrumentAddress, usb_instruments};
+pub(super) use identify::connect;
 pub use line::Handshake;
 pub(super) use meter::ScpiMeter;
 pub use port::ScpiPort;
 pub use profile::MeterProfile;
-pub(super) use search::connect;
-pub use shelf::{InstrumentProfile, ProfileRegistry};
+pub use registry::{InstrumentProfile, ProfileRegistry};
 pub(super) use supply::ScpiSupply;
 pub use supply_profile::SupplyProfile;
 

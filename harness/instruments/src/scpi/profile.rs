@@ -2,7 +2,7 @@
 
 use super::{
     line::{Line, check_pauses},
-    shelf::{InstrumentProfile, ProfileRegistry, Wiring, is_model},
+    registry::{InstrumentProfile, ProfileRegistry, Wiring, is_model},
 };
 use dotbench_input::{Document, InputError, PathSegment::Name, Source};
 use dotbench_model::units::{Amps, Ohms, Seconds, Share};

@@ -2,7 +2,7 @@
 
 use super::{
     line::Line,
-    shelf::{InstrumentProfile, ProfileRegistry, Wiring, is_model},
+    registry::{InstrumentProfile, ProfileRegistry, Wiring, is_model},
 };
 use dotbench_input::{Document, InputError, PathSegment::Name, Source};
 use schemars::JsonSchema;
