@@ -1,41 +1,46 @@
 //! The transports of a real bench.
 
-use super::{
-    AnalyserSpec, BenchError, Camera, Timer, Transports,
-    analyser::{SampleSource, SigrokCli},
-    camera::{BufferedCamera, CameraSpec, Process},
-    ft232h::{self, MpsseDevice},
-    lock::{WhenBusy, lock},
-    scpi::{InstrumentAddress, ScpiPort, ScpiRole},
-    timer::WallClock,
-};
-use std::{
-    cell::RefCell,
-    collections::{HashMap, hash_map::Entry},
-    fs::File,
-    rc::Rc,
-    time::Instant,
-};
+use crate::address::InstrumentAddress;
+use crate::analyser::SigrokCli;
+use crate::camera::{BufferedCamera, CameraProcess};
+use crate::error::{BenchError, ScpiRole};
+use crate::fixture::{AnalyserSpec, CameraSpec};
+use crate::lock::{WhenBusy, lock_instrument};
+use crate::roles::Camera;
+use crate::timer::{Timer, WallClock};
+use crate::transports::{MpsseDevice, Opened, SampleSource, ScpiPort, Transports};
+use crate::{ft232h, scpi};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::fs::File;
+use std::rc::Rc;
 
-/// Every instrument that it has opened stays locked until it is dropped.
+/// Opens real instruments.
+///
+/// It locks each FT232H, meter and supply that it opens against other runs, and holds those locks
+/// until it is dropped.
 pub struct HardwareTransports {
     timer: Rc<WallClock>,
+    /// The lock files that are held, by the name of the instrument.
     locks: RefCell<HashMap<String, File>>,
     when_busy: WhenBusy,
 }
 
 impl HardwareTransports {
+    /// Starts the bench's clock. No instrument is opened yet.
     pub fn new(when_busy: WhenBusy) -> Self {
         Self {
-            timer: Rc::new(WallClock(Instant::now())),
+            timer: Rc::new(WallClock::start()),
             locks: RefCell::default(),
             when_busy,
         }
     }
 
-    fn claim(&self, instrument: String) -> Result<(), BenchError> {
-        if let Entry::Vacant(entry) = self.locks.borrow_mut().entry(instrument) {
-            let file = lock(entry.key(), self.when_busy)?;
+    /// Locks an instrument, unless this value holds its lock already.
+    fn lock(&self, instrument_name: String) -> Result<(), BenchError> {
+        if let Entry::Vacant(entry) = self.locks.borrow_mut().entry(instrument_name) {
+            let file = lock_instrument(entry.key(), self.when_busy)?;
             entry.insert(file);
         }
         Ok(())
@@ -47,40 +52,43 @@ impl Transports for HardwareTransports {
         self.timer.clone()
     }
 
-    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
-        let claim = |serial: &str| self.claim(format!("the FT232H {serial}"));
-        // Before listing: a chip that another run has open is listed without its serial number.
-        claim(serial.unwrap_or("that is attached"))?;
-        let serial = ft232h::choose(&ft232h::attached_chips()?, serial)?;
-        claim(&serial)?;
-        Ok((ft232h::open(&serial)?, serial))
+    fn open_ft232h(&self, serial: Option<&str>) -> Result<Opened<MpsseDevice>, BenchError> {
+        // Lock before listing, because a chip that another run has open is listed without its
+        // serial number. Then lock by the serial number found, which another fixture may name.
+        self.lock(format!(
+            "the FT232H {}",
+            serial.unwrap_or("that is attached")
+        ))?;
+        let serial = ft232h::choose_chip(&ft232h::attached_chips()?, serial)?;
+        self.lock(format!("the FT232H {serial}"))?;
+        let device = ft232h::open_chip(&serial)?;
+        Ok(Opened::new(device, serial))
     }
 
-    fn samples(
+    fn open_analyser(
         &self,
-        analyser: &AnalyserSpec,
-    ) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+        spec: &AnalyserSpec,
+    ) -> Result<Opened<Box<dyn SampleSource>>, BenchError> {
         let identity = format!(
             "{} through {}",
-            analyser.driver,
-            SigrokCli::version(&analyser.program)?
+            spec.driver,
+            SigrokCli::version(&spec.program)?
         );
-        Ok((Box::new(SigrokCli::new(analyser)), identity))
+        Ok(Opened::new(Box::new(SigrokCli::new(spec)), identity))
     }
 
-    fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
-        Ok(BufferedCamera::open(Box::new(Process::start(spec)?))?)
-    }
-
-    fn port(
+    fn open_port(
         &self,
         role: ScpiRole,
         address: &InstrumentAddress,
         baud: u32,
     ) -> Result<Box<dyn ScpiPort>, BenchError> {
-        self.claim(format!("the {role} at {address}"))?;
-        address
-            .open(baud)
-            .map_err(|error| BenchError::Scpi(role, error))
+        self.lock(format!("the {role} at {address}"))?;
+        scpi::open_port(address, baud).map_err(|error| BenchError::Scpi(role, error))
+    }
+
+    fn open_camera(&self, spec: &CameraSpec) -> Result<Opened<Box<dyn Camera>>, BenchError> {
+        let process = CameraProcess::start(spec)?;
+        Ok(BufferedCamera::start(Box::new(process))?)
     }
 }

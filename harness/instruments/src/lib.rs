@@ -1,219 +1,111 @@
-//! The instruments: a small trait for each role, its adapter, and the fixture file.
+//! The instruments of a bench: how a user describes them, and how dotbench drives them.
 //!
-//! Adapters reach their instruments through [`Transports`]. Nothing above those knows whether the
-//! bench is real.
+//! This is an internal crate of `dotbench`, with no stable API. It takes measurements and sends
+//! words to a display. It never decides whether a display is good.
+//!
+//! # Overview
+//!
+//! A *fixture* is a YAML file that lists a bench's instruments and their wiring. [`Fixture`] is
+//! that file after validation. [`Instruments::open`] opens everything that a fixture lists, and
+//! [`PowerGuard`] then turns the display on, and off again when it is dropped.
+//!
+//! Each instrument is reached through three layers:
+//!
+//! - A **role** is a small trait that says what a test needs, such as "read the current".
+//! - A **driver** implements a role. It knows the instrument's protocol, but does no I/O itself.
+//! - A **transport** moves bytes between a driver and its instrument.
+//!
+//! | Role | Driver | Transport | On a real bench |
+//! |---|---|---|---|
+//! | [`DisplayLink`] | [`ft232h`] | [`ft232h::MpsseDevice`] | FTDI's D2XX library |
+//! | [`Meter`], [`Supply`] | [`scpi`] | [`scpi::ScpiPort`] | TCP, VXI-11, a serial port or USBTMC |
+//! | [`Analyser`] | [`analyser`] | [`analyser::SampleSource`] | The program `sigrok-cli` |
+//! | [`Camera`] | [`camera`] | [`camera::VideoSource`] | `ffmpeg`, or the user's own program |
+//!
+//! The trait [`Transports`] opens the transports and supplies the [`Timer`]. It has three
+//! implementations: [`HardwareTransports`] for a real bench, the virtual bench in the simulator
+//! crate, and [`recording::Logged`], which records a run or replays one. The drivers cannot tell
+//! them apart, so a simulation and a replay run the same driver code as a real bench.
+//!
+//! A failure is a [`BenchError`]. Its `Display` text is the problem, and [`BenchError::remedy`]
+//! says what to do. Calls that differ between Linux and Windows are in [`system`].
+//!
+//! # Adding support for an instrument
+//!
+//! **Another model of meter or supply** needs no code. Add a YAML *profile* of its commands to
+//! the shipped `fixtures/meters` or `fixtures/supplies`. The keys are the fields of
+//! [`scpi::MeterProfile`] and [`scpi::SupplyProfile`].
+//!
+//! **Another driver for an existing role**, such as a supply with a binary protocol:
+//!
+//! 1. Implement the role's trait in a new module. Do all I/O through a transport, and read the
+//!    time only from the [`Timer`]. Otherwise the driver cannot be simulated or replayed.
+//! 2. Add an optional key that selects it to the role's section in `fixture/file.rs`.
+//! 3. Construct it in the role's function in `open/mod.rs`.
+//!
+//! **A new role**, such as a temperature chamber:
+//!
+//! 1. Define its trait in `roles.rs`, and its errors in `error/`.
+//! 2. Add its section to [`FixtureFile`], and any checks to `fixture/validate.rs`.
+//! 3. Write a driver. A SCPI instrument adds a variant to [`scpi::ScpiRole`] and uses the existing
+//!    transport, as `scpi/supply.rs` does. Any other needs a transport trait and a method on
+//!    [`Transports`], implemented in `hardware.rs`, `recording/transports.rs` and the simulator.
+//! 4. Add a function to `open/mod.rs`, and a field to [`open::OpenedInstruments`] and [`Instruments`].
+//!
+//! Recordings from earlier releases must still replay, and a replay compares every call with the
+//! recorded one. So do not change the order or the text of the calls that an existing driver
+//! makes to its transport.
 
+// The modules are listed in layers. Each imports only from those above it.
+
+// Basic types and operating-system calls.
+pub mod system;
+
+mod address;
+mod child;
+mod invalid_value;
+mod pin;
+mod timer;
+
+// The user's description of a bench.
+mod profile;
+
+mod fixture;
+
+// The interfaces.
+mod error;
+
+mod interrupt;
+mod lock;
+mod roles;
+
+mod transports;
+
+// The drivers, each with its transport for a real bench.
 pub mod analyser;
 pub mod camera;
-mod child;
-mod error;
-mod fixture;
 pub mod ft232h;
-mod hardware;
-mod lock;
-pub mod open;
-mod pin;
-mod power;
-pub mod recording;
 pub mod scpi;
-pub mod system;
-#[cfg(test)]
-mod tests;
-mod timer;
+
+// A whole bench.
+mod hardware;
+pub mod open;
+pub mod recording;
 mod trace;
 
-pub use error::{BenchError, WireFault};
-use fixture::SenseMode;
+mod instruments;
+
+mod power;
+
+pub use error::{BenchError, LockError, WireFault};
 pub use fixture::{AnalyserSpec, Fixture, FixtureFile, MIN_SDCLK};
 pub use hardware::HardwareTransports;
+pub use instruments::Instruments;
+pub use interrupt::Interrupt;
 pub use lock::WhenBusy;
 pub use pin::{AnalyserChannel, Ft232hPin};
 pub use power::{PowerGuard, RESET_PULSE_NS};
-pub use timer::{Interrupt, Timer};
+pub use roles::{Analyser, Camera, DisplayLink, Meter, OutputLevels, Supply};
+pub use timer::Timer;
 pub use trace::{BusEvent, BusTrace};
-
-use analyser::SampleSource;
-use camera::{CameraError, CameraSpec, FrameSummary, VideoFormat};
-use dotbench_analysis::{
-    reading::{Integration, MeterRange, MeterReading},
-    vision::{Picture, PixelRect},
-};
-use dotbench_model::units::{Amps, Hertz, Volts};
-use ft232h::MpsseDevice;
-use open::Opened;
-use scpi::{ScpiPort, ScpiRole};
-use std::{collections::BTreeMap, rc::Rc, time::Duration};
-
-/// The level of each line that the bench drives. All are low by default.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct OutputLevels {
-    pub sdclk: bool,
-    pub data: bool,
-    /// Every module's LOAD.
-    pub load: bool,
-    /// RST, which resets while it is low.
-    pub reset: bool,
-    pub clksel: bool,
-    pub power: bool,
-    pub external_clock: bool,
-}
-
-/// Drives the display's inputs. Everything is queued until [`Link::flush`].
-pub trait DisplayLink {
-    fn set(&mut self, lines: OutputLevels);
-    /// Loads a word into one module, or into all.
-    fn word(&mut self, module: Option<u8>, byte: u8);
-    /// Lets at least so long pass. SDCLK runs meanwhile, so the supply must be on.
-    fn pause(&mut self, nanoseconds: u32);
-    /// Never faster than asked.
-    fn set_sdclk(&mut self, at_most: Hertz);
-    /// How long the queue will take on the wire.
-    fn queued(&self) -> Duration;
-    /// Sends the queue, and returns once it has taken effect.
-    fn flush(&mut self) -> Result<(), BenchError>;
-    /// A scenario ends here, which matters only to a [`Trace`].
-    fn end_scenario(&mut self) {}
-}
-
-/// Samples the lines that the fixture wires to it. Bit n of a sample is channel n.
-pub trait Analyser {
-    /// Captures for `length`. Until the capture is in, `meanwhile` is called again and again.
-    fn capture(
-        &mut self,
-        length: Duration,
-        meanwhile: &mut dyn FnMut() -> Result<(), BenchError>,
-    ) -> Result<Vec<u16>, BenchError>;
-    /// At which it really samples, which may not be the one that it was asked for.
-    fn rate(&self) -> Hertz;
-}
-
-/// Measures the supply current.
-pub trait Meter {
-    /// The ranges, lowest first. The last is the high range, on which the meter is opened.
-    fn ranges(&self) -> &[MeterRange];
-    /// Switches to one of [`Meter::ranges`], and returns once the meter has done so.
-    fn select(&mut self, range: usize) -> Result<(), BenchError>;
-    /// Takes a reading that starts after this call.
-    fn read(&mut self, integration: Integration) -> Result<MeterReading, BenchError>;
-    /// Fails unless the meter answers and has logged no error.
-    fn check(&mut self) -> Result<(), BenchError>;
-}
-
-/// A programmable supply.
-pub trait Supply {
-    /// Sets a voltage, turns the output on, and returns once it is there.
-    fn set(&mut self, volts: Volts) -> Result<(), BenchError>;
-    fn off(&mut self) -> Result<(), BenchError>;
-    /// Whether it is known to hold its voltage at its sense leads.
-    fn senses_remotely(&self) -> bool;
-}
-
-/// Looks at the socket. Pictures are numbered as they are taken, and the last 28 can be asked for.
-pub trait Camera {
-    fn format(&mut self) -> Result<VideoFormat, CameraError>;
-    /// Drops the pictures that have arrived, and the reference.
-    fn skip(&mut self) -> Result<(), CameraError>;
-    /// Takes the next picture, if one comes in time.
-    fn next(&mut self, wait: Duration) -> Result<Option<FrameSummary>, CameraError>;
-    /// Makes a picture the reference, which later ones are compared with, and which is kept meanwhile.
-    fn refer(&mut self, number: usize) -> Result<(), CameraError>;
-    /// The part of one picture that is brighter than in another.
-    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError>;
-    fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, CameraError>;
-}
-
-/// How the adapters reach their instruments.
-pub trait Transports {
-    fn timer(&self) -> Rc<dyn Timer>;
-    /// The FT232H and its serial number.
-    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError>;
-    /// The analyser and what it is.
-    fn samples(
-        &self,
-        analyser: &AnalyserSpec,
-    ) -> Result<(Box<dyn SampleSource>, String), BenchError>;
-    fn port(
-        &self,
-        role: ScpiRole,
-        address: &scpi::InstrumentAddress,
-        baud: u32,
-    ) -> Result<Box<dyn ScpiPort>, BenchError>;
-    /// The camera and what it is. A tape notes only the pictures that are used, so this is its adapter.
-    fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError>;
-}
-
-/// A fixture's instruments, open.
-pub struct Instruments {
-    pub fixture: Fixture,
-    pub link: Box<dyn DisplayLink>,
-    pub analyser: Option<Box<dyn Analyser>>,
-    pub meter: Option<Box<dyn Meter>>,
-    pub supply: Option<Box<dyn Supply>>,
-    pub camera: Option<Box<dyn Camera>>,
-    pub timer: Rc<dyn Timer>,
-    /// What each instrument says that it is, by role.
-    pub identities: BTreeMap<String, String>,
-}
-
-impl Instruments {
-    /// Opens every instrument, and leaves every line low. `most` is the most that the display draws.
-    pub fn open(
-        fixture: &Fixture,
-        transports: &dyn Transports,
-        most: Amps,
-    ) -> Result<Self, BenchError> {
-        let (link, supply) = open::link_and_supply(fixture, transports, most);
-        let (link, supply) = (link?, supply?);
-        let meter = open::meter(fixture, transports, most)?;
-        let (analyser, camera) = (
-            open::analyser(fixture, transports)?,
-            open::camera(fixture, transports)?,
-        );
-        Ok(Self::assemble(
-            fixture, transports, link, meter, supply, analyser, camera,
-        ))
-    }
-
-    pub fn assemble(
-        fixture: &Fixture,
-        transports: &dyn Transports,
-        (link, serial): Opened<dyn DisplayLink>,
-        meter: Option<Opened<dyn Meter>>,
-        supply: Option<Opened<dyn Supply>>,
-        analyser: Option<Opened<dyn Analyser>>,
-        camera: Option<Opened<dyn Camera>>,
-    ) -> Self {
-        let ((meter, meter_is), (supply, supply_is), (analyser, analyser_is)) =
-            (meter.unzip(), supply.unzip(), analyser.unzip());
-        let (camera, camera_is) = camera.unzip();
-        let roles = [
-            ("ft232h", Some(serial)),
-            ("meter", meter_is),
-            ("supply", supply_is),
-            ("analyser", analyser_is),
-            ("camera", camera_is),
-        ];
-        let identities = roles
-            .into_iter()
-            .filter_map(|(role, identity)| Some((role.to_owned(), identity?)))
-            .collect();
-        Self {
-            fixture: fixture.clone(),
-            link,
-            analyser,
-            meter,
-            supply,
-            camera,
-            timer: transports.timer(),
-            identities,
-        }
-    }
-
-    /// From now on, all that is sent to the display is noted in `trace`.
-    pub fn with_trace(self, trace: BusTrace) -> Self {
-        Self {
-            link: trace.around(self.link, self.timer.clone()),
-            ..self
-        }
-    }
-}
+pub use transports::{Opened, Transports};

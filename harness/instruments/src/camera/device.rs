@@ -1,48 +1,65 @@
-//! A camera that is named as a device: its controls are fixed, and then `ffmpeg` reads it.
+//! Prepares a camera that the fixture names as a `device`.
+//!
+//! Dots can be compared across frames only if the camera treats every frame alike. So its automatic
+//! exposure, gain, white balance and focus are turned off before `ffmpeg` starts to read it.
 
-use super::{CameraError, CameraSpec, v4l2};
-use crate::system;
+use super::v4l2::{self, V4l2Ctl};
+use crate::error::CameraError;
+use crate::fixture::CameraSpec;
+use crate::system::{self, CameraControlError};
 use std::time::Duration;
 
-/// A driver takes the nearest value that it has, and says nothing.
-fn check_exposure(taken: Duration, spec: &CameraSpec) -> Result<(), CameraError> {
-    match taken.abs_diff(spec.exposure()) > spec.exposure() / 4 {
-        true => Err(CameraError::Control(
-            "exposure",
-            format!("it takes {taken:?} in place of {:?}", spec.exposure()),
-        )),
-        false => Ok(()),
-    }
-}
+/// The options that make `ffmpeg` write each frame to its standard output as soon as it has it.
+/// Without `passthrough`, it would replace a lost frame with a copy of an older one.
+const FFMPEG_OUTPUT_OPTIONS: &str =
+    "-fps_mode passthrough -pix_fmt yuv422p -flush_packets 1 -f yuv4mpegpipe -";
 
-/// Fixes the controls, and gives the command that then streams the device.
-pub(super) fn set_up(
+/// Sets the device's controls to constant values, and returns the command that streams it.
+///
+/// `v4l2_ctl` runs the program of that name. It is a parameter so that tests can replace it.
+pub(super) fn prepare_device(
     device: &str,
     spec: &CameraSpec,
-    control: &mut dyn FnMut(&[String]) -> v4l2::Reply,
+    v4l2_ctl: V4l2Ctl<'_>,
 ) -> Result<Vec<String>, CameraError> {
-    let (taken, format, input) = match system::fix_camera(device, spec.exposure(), spec.gain) {
-        Some(fixed) => (
-            Some(fixed.map_err(|(what, cause)| CameraError::Control(what, cause))?),
-            "dshow",
-            format!("video={device}"),
-        ),
-        None => (v4l2::fix(device, spec, control)?, "v4l2", device.to_owned()),
-    };
-    taken.map_or(Ok(()), |taken| check_exposure(taken, spec))?;
-    let words = |line: &str| line.split(' ').map(str::to_owned).collect::<Vec<_>>();
-    let size = spec
-        .size
-        .iter()
-        .flat_map(|size| ["-video_size".to_owned(), size.to_lowercase()])
-        .collect();
-    // Without `passthrough`, ffmpeg would make up for a lost picture by sending an old one again.
-    let output = "-fps_mode passthrough -pix_fmt yuv422p -flush_packets 1 -f yuv4mpegpipe -";
-    Ok([
-        words(&format!("ffmpeg -nostdin -loglevel error -f {format}")),
-        size,
-        vec!["-i".to_owned(), input],
-        words(output),
-    ]
-    .concat())
+    if let Some(result) = system::set_directshow_controls(device, spec.exposure(), spec.gain) {
+        check_exposure(result?, spec.exposure())?;
+        return Ok(ffmpeg_command("dshow", &format!("video={device}"), spec));
+    }
+    if let Some(actual_exposure) = v4l2::set_controls(device, spec, v4l2_ctl)? {
+        check_exposure(actual_exposure, spec.exposure())?;
+    }
+    Ok(ffmpeg_command("v4l2", device, spec))
+}
+
+/// Checks that the camera's exposure is within 25 % of the requested one.
+///
+/// A camera silently uses the nearest exposure that it supports. The tolerance is an engineering
+/// choice, wide enough to accept the 15.6 ms that some cameras use for the default of 20 ms.
+fn check_exposure(actual: Duration, requested: Duration) -> Result<(), CameraControlError> {
+    if actual.abs_diff(requested) > requested / 4 {
+        return Err(CameraControlError::new(
+            "exposure",
+            format!("it takes {actual:?} in place of {requested:?}"),
+        ));
+    }
+    Ok(())
+}
+
+fn ffmpeg_command(input_format: &str, input: &str, spec: &CameraSpec) -> Vec<String> {
+    let size = spec.size.as_deref().map(str::to_lowercase);
+    let mut words = vec![
+        "ffmpeg",
+        "-nostdin",
+        "-loglevel",
+        "error",
+        "-f",
+        input_format,
+    ];
+    if let Some(size) = &size {
+        words.extend(["-video_size", size]);
+    }
+    words.extend(["-i", input]);
+    words.extend(FFMPEG_OUTPUT_OPTIONS.split(' '));
+    words.into_iter().map(str::to_owned).collect()
 }

@@ -1,94 +1,53 @@
-//! Finding and opening an FT232H through FTDI's D2XX library.
+//! Finds and opens a real FT232H through FTDI's D2XX library.
+//!
+//! On a system with no USB, such as a container, listing the chips returns an error but opening one
+//! crashes the process. So only a chip that has been listed is ever opened.
 
-use crate::{Ft232hPin, system::ADVICE};
-use dotbench_input::text::join_list;
-use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
-use libftd2xx::{DeviceInfo, DeviceType, DeviceTypeError, FtStatus, TimeoutError};
+use crate::error::UsbError;
+use crate::transports::MpsseDevice;
+use libftd2xx::{DeviceInfo, DeviceType};
 
-const ACCESS: &str = "close any other program that uses it";
+/// The description that an FT232H reports when its EEPROM is blank.
+const DEFAULT_DESCRIPTION: &str = "Single RS232-HS";
 
-#[derive(Debug, thiserror::Error, miette::Diagnostic)]
-pub enum UsbError {
-    #[error("cannot look for an FT232H: USB is not available ({0:?})")]
-    #[diagnostic(help("{advice}; `--fixture virtual` needs no hardware", advice = ADVICE.no_usb))]
-    NoUsb(FtStatus),
-    #[error("no FT232H is attached")]
-    #[diagnostic(help("{}", ADVICE.no_ft232h))]
-    NotAttached,
-    #[error("an FTDI chip is attached, but cannot be read")]
-    #[diagnostic(help("{ACCESS}; {advice}", advice = ADVICE.ft232h_access))]
-    Unreadable,
-    #[error("no FT232H has the serial number {wanted}")]
-    #[diagnostic(help("set `ft232h.serial` in the fixture to {}", join_list(found, "or")))]
-    OtherSerial { wanted: String, found: Vec<String> },
-    #[error("several FT232Hs are attached")]
-    #[diagnostic(help("set `ft232h.serial` in the fixture to {}", join_list(.0, "or")))]
-    Several(Vec<String>),
-    #[error("the FT232H does not open ({0})")]
-    #[diagnostic(help("{ACCESS}; {advice}", advice = ADVICE.ft232h_access))]
-    Open(DeviceTypeError),
-    #[error("the FT232H stopped answering ({0})")]
-    #[diagnostic(help("check its USB cable, and plug it in again"))]
-    Transfer(TimeoutError),
-    #[error("the FT232H's pin {0} does not follow what is driven")]
-    #[diagnostic(help("look for a short on that line"))]
-    PinStuck(Ft232hPin),
-}
-
-/// A chip, or an emulation of one, under the HAL.
-pub struct MpsseDevice(pub Box<dyn MpsseCmdExecutor<Error = TimeoutError>>);
-
-impl MpsseCmdExecutor for MpsseDevice {
-    type Error = TimeoutError;
-
-    fn init(&mut self, settings: &MpsseSettings) -> Result<(), TimeoutError> {
-        self.0.init(settings)
-    }
-
-    fn send(&mut self, data: &[u8]) -> Result<(), TimeoutError> {
-        self.0.send(data)
-    }
-
-    fn recv(&mut self, data: &mut [u8]) -> Result<(), TimeoutError> {
-        self.0.recv(data)
-    }
-}
-
-/// Every FTDI chip on USB.
+/// Lists every FTDI chip on USB, of any type.
 pub fn attached_chips() -> Result<Vec<DeviceInfo>, UsbError> {
     libftd2xx::list_devices().map_err(UsbError::NoUsb)
 }
 
-/// The serial number to open. Only a listed chip may be opened: without USB, opening crashes.
-pub(crate) fn choose(attached: &[DeviceInfo], wanted: Option<&str>) -> Result<String, UsbError> {
-    let ours = attached
+/// Returns the serial number of the FT232H to open: the `wanted` one, or else the only one.
+pub(crate) fn choose_chip(chips: &[DeviceInfo], wanted: Option<&str>) -> Result<String, UsbError> {
+    let mut attached: Vec<String> = chips
         .iter()
-        .filter(|chip| chip.device_type == DeviceType::FT232H);
-    let mut found: Vec<String> = ours.map(|chip| chip.serial_number.clone()).collect();
-    // D2XX lists a chip that it cannot claim with no type and no serial number.
-    let hidden = attached
+        .filter(|chip| chip.device_type == DeviceType::FT232H)
+        .map(|chip| chip.serial_number.clone())
+        .collect();
+    // D2XX lists a chip that it cannot claim with no type and no serial number. It may be ours.
+    let has_unreadable_chip = chips
         .iter()
         .any(|chip| chip.device_type == DeviceType::Unknown);
     match wanted {
-        Some(wanted) if found.iter().any(|serial| serial == wanted) => Ok(wanted.to_owned()),
-        None if found.len() == 1 => Ok(found.remove(0)),
-        None if found.len() > 1 => Err(UsbError::Several(found)),
-        _ if hidden => Err(UsbError::Unreadable),
-        Some(wanted) if !found.is_empty() => Err(UsbError::OtherSerial {
+        Some(wanted) if attached.iter().any(|serial| serial == wanted) => Ok(wanted.to_owned()),
+        None if attached.len() == 1 => Ok(attached.remove(0)),
+        None if attached.len() > 1 => Err(UsbError::SeveralAttached { attached }),
+        _ if has_unreadable_chip => Err(UsbError::Unreadable),
+        Some(wanted) if !attached.is_empty() => Err(UsbError::SerialNotFound {
             wanted: wanted.to_owned(),
-            found,
+            attached,
         }),
         _ => Err(UsbError::NotAttached),
     }
 }
 
-pub(crate) fn open(serial: &str) -> Result<MpsseDevice, UsbError> {
-    let chip = match serial {
-        // A board with a blank EEPROM has no serial number, and the chip's default description.
-        "" => libftd2xx::Ft232h::with_description("Single RS232-HS"),
-        _ => libftd2xx::Ft232h::with_serial_number(serial),
+/// Opens the chip whose serial number [`choose_chip`] returned.
+pub(crate) fn open_chip(serial: &str) -> Result<MpsseDevice, UsbError> {
+    // A chip with a blank EEPROM has no serial number.
+    let opened = if serial.is_empty() {
+        libftd2xx::Ft232h::with_description(DEFAULT_DESCRIPTION)
+    } else {
+        libftd2xx::Ft232h::with_serial_number(serial)
     };
-    Ok(MpsseDevice(Box::new(chip.map_err(UsbError::Open)?)))
+    Ok(MpsseDevice(Box::new(opened.map_err(UsbError::CannotOpen)?)))
 }
 
 #[cfg(test)]
@@ -96,32 +55,43 @@ mod tests {
     use super::*;
     use rstest::rstest;
 
-    #[rstest]
-    #[case(&["A"], None, "A")]
-    #[case(&["A", "B"], Some("B"), "B")]
-    #[case(&[], None, "no FT232H is attached")]
-    #[case(&["A", "B"], None, "several FT232Hs")]
-    #[case(&["A"], Some("B"), "no FT232H has the serial number B")]
-    #[case(&["?"], Some("B"), "an FTDI chip is attached, but cannot be read")]
-    fn only_a_listed_chip_is_chosen(
-        #[case] serials: &[&str],
-        #[case] wanted: Option<&str>,
-        #[case] start: &str,
-    ) {
-        let chip = |serial: &&str| DeviceInfo {
-            device_type: if *serial == "?" {
-                DeviceType::Unknown
-            } else {
-                DeviceType::FT232H
-            },
-            serial_number: serial.replace('?', ""),
+    fn ft232h(serial: &str) -> DeviceInfo {
+        DeviceInfo {
+            device_type: DeviceType::FT232H,
+            serial_number: serial.to_owned(),
             ..DeviceInfo::default()
-        };
-        let attached: Vec<_> = serials.iter().map(chip).collect();
-        assert!(
-            choose(&attached, wanted)
-                .unwrap_or_else(|error| dotbench_input::ProblemAndRemedy::of(&error).one_line())
-                .starts_with(start)
-        );
+        }
+    }
+
+    fn unreadable_chip() -> DeviceInfo {
+        DeviceInfo {
+            device_type: DeviceType::Unknown,
+            ..DeviceInfo::default()
+        }
+    }
+
+    #[rstest]
+    #[case(&[ft232h("A")], None, "A")]
+    #[case(&[ft232h("A"), ft232h("B")], Some("B"), "B")]
+    fn the_wanted_chip_or_the_only_one_is_chosen(
+        #[case] chips: &[DeviceInfo],
+        #[case] wanted: Option<&str>,
+        #[case] expected: &str,
+    ) {
+        assert_eq!(choose_chip(chips, wanted).unwrap(), expected);
+    }
+
+    #[rstest]
+    #[case(&[], None, "no FT232H is attached")]
+    #[case(&[ft232h("A"), ft232h("B")], None, "several FT232Hs")]
+    #[case(&[ft232h("A")], Some("B"), "no FT232H has the serial number B")]
+    #[case(&[unreadable_chip()], Some("B"), "an FTDI chip is attached, but cannot be read")]
+    fn a_missing_or_ambiguous_chip_is_an_error(
+        #[case] chips: &[DeviceInfo],
+        #[case] wanted: Option<&str>,
+        #[case] expected: &str,
+    ) {
+        let error = choose_chip(chips, wanted).unwrap_err();
+        assert!(error.to_string().starts_with(expected), "{error}");
     }
 }

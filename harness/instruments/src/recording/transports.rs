@@ -1,205 +1,149 @@
-//! Transports that go through a tape: to the instruments while it records, and no further while it plays.
+//! Transports whose every call passes through a [`CallLog`].
+//!
+//! **The names of the instruments and the text of the calls here are the recording format.** They
+//! do not all match the methods' names, and they must not change.
 
-use super::{CallLog, ReplayableError};
-use crate::{
-    AnalyserSpec, BenchError, Camera, Timer, Transports,
-    analyser::{AnalyserError, SampleSource},
-    camera::{CameraError, CameraSpec, FrameSummary, VideoFormat},
-    ft232h::MpsseDevice,
-    scpi::{Handshake, InstrumentAddress, ScpiPort, ScpiRole},
-};
-use base64::{Engine, prelude::BASE64_STANDARD};
+use super::call_log::CallLog;
+use super::errors::ReplayableError;
+use crate::address::InstrumentAddress;
+use crate::error::{AnalyserError, BenchError, CameraError, ScpiRole};
+use crate::fixture::{AnalyserSpec, CameraSpec};
+use crate::profile::Handshake;
+use crate::roles::{Camera, FrameSummary, VideoFormat};
+use crate::timer::Timer;
+use crate::transports::{MpsseDevice, Opened, SampleSource, ScpiPort, Transports};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use dotbench_analysis::vision::{Picture, PixelRect};
 use dotbench_model::units::Hertz;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
-use libftd2xx::{FtStatus, TimeoutError};
+use libftd2xx::TimeoutError;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use std::{io, rc::Rc, time::Duration};
+use std::io;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+use std::time::Duration;
 
-const LIVE: &str = "a tape calls an instrument only while it records, and then there is one";
+const INNER_EXISTS: &str = "only a recording makes real calls, and it has real transports";
 
-/// Something behind a tape. While that plays there is nothing.
+/// The frame periods that an undamaged recording can hold. Every real one is well inside these.
+const PLAUSIBLE_FRAME_PERIODS: RangeInclusive<Duration> =
+    Duration::from_millis(1)..=Duration::from_secs(1);
+
+/// Wraps a transport, a timer or a whole set of [`Transports`], and logs every call to it.
+///
+/// `Logged<T>` implements the same trait as `T`. Each transport that a `Logged` set of transports
+/// opens is itself `Logged`, and shares the log.
 pub struct Logged<T> {
-    tape: CallLog,
+    log: CallLog,
+    /// The `to` of this transport's calls in the recording.
     name: String,
-    live: Option<T>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
-struct Bytes(Vec<u8>);
-
-impl From<Bytes> for String {
-    fn from(bytes: Bytes) -> Self {
-        BASE64_STANDARD.encode(bytes.0)
-    }
-}
-
-impl TryFrom<String> for Bytes {
-    type Error = base64::DecodeError;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        BASE64_STANDARD.decode(text).map(Self)
-    }
-}
-
-/// A character for each byte, so that SCPI stays readable and garbage stays whole.
-fn as_text(bytes: &[u8]) -> String {
-    bytes.iter().copied().map(char::from).collect()
-}
-
-impl ReplayableError for BenchError {
-    fn saying(words: String) -> Self {
-        Self::Replayed(super::decode_error(&words))
-    }
-
-    fn recorded_text(&self) -> String {
-        super::encode_error(self)
-    }
-}
-
-impl ReplayableError for AnalyserError {
-    fn saying(words: String) -> Self {
-        Self::Replayed(super::decode_error(&words))
-    }
-
-    fn recorded_text(&self) -> String {
-        super::encode_error(self)
-    }
-}
-
-impl ReplayableError for CameraError {
-    fn saying(words: String) -> Self {
-        Self::Replayed(super::decode_error(&words))
-    }
-
-    fn recorded_text(&self) -> String {
-        super::encode_error(self)
-    }
-}
-
-impl ReplayableError for io::Error {
-    fn saying(words: String) -> Self {
-        Self::other(words)
-    }
-}
-
-/// It cannot hold words, so this is the likeliest status that has them.
-impl ReplayableError for TimeoutError {
-    fn saying(words: String) -> Self {
-        let statuses = [
-            FtStatus::DEVICE_NOT_FOUND,
-            FtStatus::DEVICE_NOT_OPENED,
-            FtStatus::OTHER_ERROR,
-        ];
-        let timeouts = (0..2).map(|actual| Self::Timeout {
-            actual,
-            expected: 2,
-        });
-        let mut likely = statuses.into_iter().map(Self::from).chain(timeouts);
-        likely
-            .find(|error| error.to_string() == words)
-            .unwrap_or(FtStatus::IO_ERROR.into())
-    }
+    /// The wrapped value while recording, and `None` while replaying.
+    inner: Option<T>,
 }
 
 impl<T> Logged<T> {
-    pub fn new(tape: CallLog, live: Option<T>) -> Self {
+    /// Wraps `inner`, which must be `Some` if `log` is recording and `None` if it is replaying.
+    pub fn new(log: CallLog, inner: Option<T>) -> Self {
         Self {
-            tape,
+            log,
             name: String::new(),
-            live,
+            inner,
         }
     }
 
-    /// Opens an instrument, and gives what it says that it is.
-    fn open<U>(
+    /// Logs the opening of a transport, and wraps the result. Only its identity is recorded.
+    fn logged_open<U>(
         &self,
         name: &str,
-        open: impl FnOnce(&T) -> Result<(U, String), BenchError>,
-    ) -> Result<(Box<Logged<U>>, String), BenchError> {
-        let mut live = None;
-        let identity = self.tape.exchange(name, "open".to_owned(), || {
-            open(self.live.as_ref().expect(LIVE)).map(|(opened, identity)| {
-                live = Some(opened);
-                identity
-            })
-        })?;
-        Ok((
-            Box::new(Logged {
-                tape: self.tape.clone(),
-                name: name.to_owned(),
-                live,
-            }),
-            identity,
-        ))
+        open: impl FnOnce(&T) -> Result<Opened<U>, BenchError>,
+    ) -> Result<Opened<Logged<U>>, BenchError> {
+        let mut transport = None;
+        let identity = self
+            .log
+            .exchange::<String, BenchError>(name, "open".to_owned(), || {
+                let opened = open(self.inner.as_ref().expect(INNER_EXISTS))?;
+                transport = Some(opened.instrument);
+                Ok(opened.identity)
+            })?;
+        let logged = Logged {
+            log: self.log.clone(),
+            name: name.to_owned(),
+            inner: transport,
+        };
+        Ok(Opened::new(logged, identity))
     }
 
-    fn call<R: Serialize + for<'a> Deserialize<'a>, E: ReplayableError>(
+    /// Logs one call to the wrapped transport. `make_call` runs only while recording.
+    fn logged_call<R: Serialize + DeserializeOwned, E: ReplayableError>(
         &mut self,
         call: impl Into<String>,
-        live: impl FnOnce(&mut T) -> Result<R, E>,
+        make_call: impl FnOnce(&mut T) -> Result<R, E>,
     ) -> Result<R, E> {
-        self.tape.exchange(&self.name, call.into(), || {
-            live(self.live.as_mut().expect(LIVE))
+        self.log.exchange(&self.name, call.into(), || {
+            make_call(self.inner.as_mut().expect(INNER_EXISTS))
         })
     }
 }
 
 impl Transports for Logged<Box<dyn Transports>> {
     fn timer(&self) -> Rc<dyn Timer> {
-        Rc::new(Logged::new(
-            self.tape.clone(),
-            self.live.as_ref().map(|live| live.timer()),
+        let inner_timer = self.inner.as_ref().map(|inner| inner.timer());
+        Rc::new(Logged::new(self.log.clone(), inner_timer))
+    }
+
+    fn open_ft232h(&self, serial: Option<&str>) -> Result<Opened<MpsseDevice>, BenchError> {
+        let opened = self.logged_open("FT232H", |inner| inner.open_ft232h(serial))?;
+        Ok(Opened::new(
+            MpsseDevice(Box::new(opened.instrument)),
+            opened.identity,
         ))
     }
 
-    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
-        self.open("FT232H", |live| live.usb(serial))
-            .map(|(usb, serial)| (MpsseDevice(usb), serial))
-    }
-
-    fn samples(
+    fn open_analyser(
         &self,
-        analyser: &AnalyserSpec,
-    ) -> Result<(Box<dyn SampleSource>, String), BenchError> {
-        self.open("analyser", |live| live.samples(analyser))
-            .map(|(source, identity)| (source as _, identity))
+        spec: &AnalyserSpec,
+    ) -> Result<Opened<Box<dyn SampleSource>>, BenchError> {
+        let opened = self.logged_open("analyser", |inner| inner.open_analyser(spec))?;
+        Ok(Opened::new(Box::new(opened.instrument), opened.identity))
     }
 
-    fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
-        self.open("camera", |live| live.camera(spec))
-            .map(|(camera, identity)| (camera as _, identity))
-    }
-
-    fn port(
+    fn open_port(
         &self,
         role: ScpiRole,
         address: &InstrumentAddress,
         baud: u32,
     ) -> Result<Box<dyn ScpiPort>, BenchError> {
-        Ok(self
-            .open(&role.to_string(), |live| {
-                Ok((live.port(role, address, baud)?, address.to_string()))
-            })?
-            .0)
+        let opened = self.logged_open(&role.to_string(), |inner| {
+            let port = inner.open_port(role, address, baud)?;
+            Ok(Opened::new(port, address.to_string()))
+        })?;
+        Ok(Box::new(opened.instrument))
+    }
+
+    fn open_camera(&self, spec: &CameraSpec) -> Result<Opened<Box<dyn Camera>>, BenchError> {
+        let opened = self.logged_open("camera", |inner| inner.open_camera(spec))?;
+        Ok(Opened::new(Box::new(opened.instrument), opened.identity))
     }
 }
 
 impl Timer for Logged<Rc<dyn Timer>> {
     fn now(&self) -> Duration {
-        self.tape.now(|| self.live.as_ref().expect(LIVE).now())
+        self.log
+            .read_clock(|| self.inner.as_ref().expect(INNER_EXISTS).now())
     }
 
     fn timestamp(&self) -> Duration {
-        self.tape
-            .timestamp(|| self.live.as_ref().expect(LIVE).timestamp())
+        self.log
+            .peek_clock(|| self.inner.as_ref().expect(INNER_EXISTS).timestamp())
     }
 
     fn sleep(&self, time: Duration) {
-        self.live
-            .as_ref()
-            .map_or_else(|| self.tape.pass(time), |live| live.sleep(time));
+        match &self.inner {
+            Some(timer) => timer.sleep(time),
+            None => self.log.advance_replay_clock(time),
+        }
     }
 }
 
@@ -207,100 +151,116 @@ impl MpsseCmdExecutor for Logged<MpsseDevice> {
     type Error = TimeoutError;
 
     fn init(&mut self, settings: &MpsseSettings) -> Result<(), TimeoutError> {
-        self.call("init", |live| live.init(settings))
+        self.logged_call("init", |device| device.init(settings))
     }
 
     fn send(&mut self, data: &[u8]) -> Result<(), TimeoutError> {
-        self.call(format!("send {}", BASE64_STANDARD.encode(data)), |live| {
-            live.send(data)
+        self.logged_call(format!("send {}", BASE64_STANDARD.encode(data)), |device| {
+            device.send(data)
         })
     }
 
     fn recv(&mut self, data: &mut [u8]) -> Result<(), TimeoutError> {
-        let Bytes(bytes) = self.call("receive", |live| {
-            live.recv(data).map(|()| Bytes(data.to_vec()))
+        let Base64(received) = self.logged_call("receive", |device| {
+            device.recv(data).map(|()| Base64(data.to_vec()))
         })?;
-        if bytes.len() != data.len() {
+        // The lengths can differ only in a damaged recording.
+        if received.len() != data.len() {
             return Err(TimeoutError::Timeout {
-                actual: bytes.len(),
+                actual: received.len(),
                 expected: data.len(),
             });
         }
-        data.copy_from_slice(&bytes);
+        data.copy_from_slice(&received);
         Ok(())
     }
 }
 
 impl SampleSource for Logged<Box<dyn SampleSource>> {
     fn start(&mut self, samples: usize) -> Result<(), AnalyserError> {
-        self.call(format!("start {samples}"), |live| live.start(samples))
+        self.logged_call(format!("start {samples}"), |source| source.start(samples))
     }
 
     fn poll(&mut self) -> Result<Option<Vec<u8>>, AnalyserError> {
-        Ok(self
-            .call("poll", |live| live.poll().map(|bytes| bytes.map(Bytes)))?
-            .map(|bytes| bytes.0))
+        let capture =
+            self.logged_call::<_, AnalyserError>("poll", |source| Ok(source.poll()?.map(Base64)))?;
+        Ok(capture.map(|Base64(bytes)| bytes))
     }
 
     fn rate(&mut self) -> Result<Hertz, AnalyserError> {
-        self.call("rate", |live| live.rate().map(f64::from))
-            .map(Hertz)
+        let hertz = self.logged_call("rate", |source| source.rate().map(f64::from))?;
+        Ok(Hertz(hertz))
     }
 
     fn stop(&mut self) {
-        self.live.iter_mut().for_each(|live| live.stop());
+        // This call has no result, and it is not recorded.
+        if let Some(source) = &mut self.inner {
+            source.stop();
+        }
     }
 }
 
 impl ScpiPort for Logged<Box<dyn ScpiPort>> {
     fn set_up(&mut self, baud: u32, handshake: Handshake) -> io::Result<()> {
-        self.call(format!("set up {baud} {handshake:?}"), |live| {
-            live.set_up(baud, handshake)
+        let handshake_name = match handshake {
+            Handshake::None => "None",
+            Handshake::RtsCts => "RtsCts",
+            Handshake::DtrDsr => "DtrDsr",
+            Handshake::XonXoff => "XonXoff",
+        };
+        self.logged_call(format!("set up {baud} {handshake_name}"), |port| {
+            port.set_up(baud, handshake)
         })
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.call(format!("send {}", as_text(bytes)), |live| live.send(bytes))
+        self.logged_call(format!("send {}", to_latin1(bytes)), |port| {
+            port.send(bytes)
+        })
     }
 
-    fn receive(&mut self, buffer: &mut [u8], wait: Duration) -> io::Result<usize> {
-        let text = self.call("receive", |live| {
-            live.receive(buffer, wait)
-                .map(|count| as_text(&buffer[..count]))
+    fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        let text = self.logged_call::<_, io::Error>("receive", |port| {
+            let count = port.receive(buffer, timeout)?;
+            Ok(to_latin1(&buffer[..count]))
         })?;
-        Ok(buffer
-            .iter_mut()
-            .zip(text.chars())
-            .map(|(byte, character)| *byte = character as u8)
-            .count())
+        let mut count = 0;
+        for (byte, character) in buffer.iter_mut().zip(text.chars()) {
+            *byte = character as u8;
+            count += 1;
+        }
+        Ok(count)
     }
 }
 
 impl Camera for Logged<Box<dyn Camera>> {
     fn format(&mut self) -> Result<VideoFormat, CameraError> {
-        let format = self.call("format", |live| live.format())?;
-        if format.is_sound() {
-            Ok(format)
-        } else {
-            Err(CameraError::NotVideo("the recording's format is damaged"))
+        let format = self.logged_call("format", |camera| camera.format())?;
+        if !PLAUSIBLE_FRAME_PERIODS.contains(&format.period) {
+            return Err(CameraError::UnsupportedVideo(
+                "the recording's format is damaged",
+            ));
         }
+        Ok(format)
     }
 
-    fn skip(&mut self) -> Result<(), CameraError> {
-        self.call("skip", |live| live.skip())
+    fn discard_queued(&mut self) -> Result<(), CameraError> {
+        self.logged_call("skip", |camera| camera.discard_queued())
     }
 
-    fn next(&mut self, wait: Duration) -> Result<Option<FrameSummary>, CameraError> {
-        self.call("next", |live| live.next(wait))
+    fn next_frame(&mut self, timeout: Duration) -> Result<Option<FrameSummary>, CameraError> {
+        self.logged_call("next", |camera| camera.next_frame(timeout))
     }
 
-    fn refer(&mut self, number: usize) -> Result<(), CameraError> {
-        self.call(format!("refer {number}"), |live| live.refer(number))
+    fn set_reference(&mut self, number: usize) -> Result<(), CameraError> {
+        self.logged_call(format!("refer {number}"), |camera| {
+            camera.set_reference(number)
+        })
     }
 
-    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError> {
-        self.call(format!("compare {dark} {lit}"), |live| {
-            live.lit_part(dark, lit)
+    fn lit_region(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError> {
+        self.logged_call(format!("compare {dark} {lit}"), |camera| {
+            camera.lit_region(dark, lit)
         })
     }
 
@@ -309,11 +269,38 @@ impl Camera for Logged<Box<dyn Camera>> {
             "picture {number} {}x{}+{}+{}",
             rect.width, rect.height, rect.left, rect.top
         );
-        let (coding, Bytes(bytes)) = self.call(call, |live| {
-            live.picture(number, rect)
-                .map(|picture| (picture.coding(), Bytes(picture.bytes().to_vec())))
-        })?;
-        Picture::new(rect, coding, bytes)
-            .ok_or(CameraError::NotVideo("the recording's picture is damaged"))
+        // The reply is stored as a list of two items: the pixel format and the pixels.
+        let (pixel_format, Base64(pixels)) =
+            self.logged_call::<_, CameraError>(call, |camera| {
+                let picture = camera.picture(number, rect)?;
+                Ok((picture.coding(), Base64(picture.bytes().to_vec())))
+            })?;
+        Picture::new(rect, pixel_format, pixels).ok_or(CameraError::UnsupportedVideo(
+            "the recording's picture is damaged",
+        ))
+    }
+}
+
+/// Returns one character for each byte. SCPI text stays readable, and other bytes are not lost.
+fn to_latin1(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
+}
+
+/// Binary data, which a recording stores as a Base64 string.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+struct Base64(Vec<u8>);
+
+impl From<Base64> for String {
+    fn from(data: Base64) -> Self {
+        BASE64_STANDARD.encode(data.0)
+    }
+}
+
+impl TryFrom<String> for Base64 {
+    type Error = base64::DecodeError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        BASE64_STANDARD.decode(text).map(Self)
     }
 }

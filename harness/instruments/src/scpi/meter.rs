@@ -1,141 +1,183 @@
-//! A SCPI multimeter, driven by its profile.
+//! The driver of a multimeter, which takes its commands from a [`MeterProfile`].
+//!
+//! # Fresh readings
+//!
+//! A reading must start after the caller asks for it, or it could show the previous frame. A
+//! triggered meter starts a reading when it is queried, so a reply that comes much sooner than the
+//! integration time is rejected as stale. A free-running meter answers with its last reading, so
+//! the driver waits for a whole new one before it asks.
+//!
+//! # Uncertainty
+//!
+//! The uncertainty of a reading is the maker's accuracy specification for the range in use:
+//!
+//! ```text
+//! uncertainty = |reading| × of_reading + full scale × of_range
+//! ```
+//!
+//! It is a limit of error, not a standard deviation.
 
-use super::{MeterProfile, Scpi, ScpiError, line::duration, profile::Speed};
-use crate::{BenchError, Meter};
+use super::connection::{IDENTITY_QUERY, ScpiConnection};
+use crate::error::{BenchError, ScpiError};
+use crate::profile::{IntegrationSetting, MeterProfile};
+use crate::roles::Meter;
 use dotbench_analysis::reading::{Integration, MeterRange, MeterReading};
-use dotbench_model::{display::spec, units::Amps};
+use dotbench_model::display::spec::PEAK_TO_MEAN_CURRENT_RATIO;
+use dotbench_model::units::Amps;
 use std::time::Duration;
 
+/// How many reading intervals to wait before querying a free-running meter. The reading in progress
+/// began too early and the next is the first valid one, which makes two. The rest is a 10 % margin.
+const FREE_RUNNING_WAIT_INTERVALS: f64 = 2.2;
+
+/// The multiple of a range's full scale from which a value cannot have been measured on that range.
+/// This is an engineering choice, well above the 20 % or so by which meters can exceed full scale.
+const OVERRANGE_FACTOR: f64 = 2.0;
+
+/// A multimeter that measures direct current.
 pub(crate) struct ScpiMeter {
-    line: Scpi,
+    connection: ScpiConnection,
     profile: MeterProfile,
-    ranges: Vec<MeterRange>,
-    /// `None` while a change is under way, or after one has failed.
-    range: Option<usize>,
+    /// The profile's ranges up to and including the high range, with the same indices.
+    usable_ranges: Vec<MeterRange>,
+    /// The index of the range that the meter is on. It is `None` when that is unknown: during a
+    /// change, after a failed change, and after a reading that may have made the meter autorange.
+    selected_range: Option<usize>,
+    /// The integration time that the meter is set to.
     integration: Integration,
 }
 
 impl ScpiMeter {
-    /// The high range is the lowest that holds the peaks of a mean of `most`.
+    /// Sets the meter up, and leaves it on the high range for a mean current of `max_current`.
     pub(crate) fn open(
-        mut line: Scpi,
+        mut connection: ScpiConnection,
         profile: Option<MeterProfile>,
-        most: Amps,
+        max_current: Amps,
     ) -> Result<Self, BenchError> {
-        let profile =
-            profile.ok_or_else(|| line.error(ScpiError::NoProfile(line.identity().to_owned())))?;
-        let holding = |amps: Amps| profile.ranges.iter().position(|range| range.up_to >= amps);
-        let high = holding(most * spec::PEAK_TO_MEAN_CURRENT_RATIO).or_else(|| holding(most));
-        let high = high.ok_or_else(|| line.error(ScpiError::NoRange(most)))?;
-        let ranges = profile.ranges[..=high]
+        let Some(profile) = profile else {
+            return Err(connection.error(ScpiError::NoProfile(connection.identity().to_owned())));
+        };
+        let Some(high_range) = choose_high_range(&profile, max_current) else {
+            return Err(connection.error(ScpiError::NoRange(max_current)));
+        };
+        let usable_ranges = profile.ranges[..=high_range]
             .iter()
             .map(|range| MeterRange {
                 full_scale: range.up_to,
                 shunt: range.shunt,
             })
             .collect();
-        let usual = Vec::from_iter((!profile.remote.is_empty()).then(|| "SYST:LOC".to_owned()));
-        line.take_over(&profile.remote, profile.local.as_ref().unwrap_or(&usual))?;
-        let setup = profile.setup.clone();
-        let mut this = Self {
-            line,
+
+        connection.enter_remote_mode(&profile.remote, &profile.local_commands())?;
+        let mut meter = Self {
+            connection,
             profile,
-            ranges,
-            range: None,
+            usable_ranges,
+            selected_range: None,
             integration: Integration::Normal,
         };
-        for command in setup.chunks(1) {
-            this.send(command, high)?;
-            // A serial meter's buffer may hold little more than one command, and its answer shows that it is empty.
-            if this.line.serial {
-                this.check_identity()?;
+        for command in meter.profile.setup.clone() {
+            meter.send_for_range(&command, high_range)?;
+            // A serial meter's input buffer may hold little more than one command: about 100
+            // characters on a 34401A. A reply to a query shows that the buffer is empty again.
+            if meter.connection.is_serial() {
+                meter.check_identity()?;
             }
         }
-        this.select(high)?;
-        Ok(this)
+        meter.select_range(high_range)?;
+        Ok(meter)
     }
 
+    /// Checks that the meter still gives the same reply to `*IDN?`.
     fn check_identity(&mut self) -> Result<(), BenchError> {
-        match self.line.ask("*IDN?", Duration::ZERO)? {
-            reply if reply == self.line.identity() => Ok(()),
-            reply => Err(self.line.garbled("*IDN?", &reply)),
+        let reply = self.connection.query(IDENTITY_QUERY)?;
+        if reply != self.connection.identity() {
+            return Err(self.connection.invalid_reply(IDENTITY_QUERY, &reply));
         }
+        Ok(())
     }
 
-    fn speed(&self) -> &Speed {
+    /// Sends a command, with `{range}` replaced by the argument of the range at `range_index`.
+    fn send_for_range(&mut self, command: &str, range_index: usize) -> Result<(), BenchError> {
+        let argument = &self.profile.ranges[range_index].argument;
+        self.connection.send(&command.replace("{range}", argument))
+    }
+
+    fn integration_setting(&self) -> &IntegrationSetting {
         match self.integration {
             Integration::Normal => &self.profile.normal,
             Integration::Long => &self.profile.long,
         }
     }
 
-    fn send(&mut self, commands: &[String], range: usize) -> Result<(), BenchError> {
-        let argument = &self.profile.ranges[range].argument;
-        commands
-            .iter()
-            .try_for_each(|command| self.line.send(&command.replace("{range}", argument)))
-    }
-}
-
-impl Meter for ScpiMeter {
-    fn ranges(&self) -> &[MeterRange] {
-        &self.ranges
-    }
-
-    fn select(&mut self, range: usize) -> Result<(), BenchError> {
-        if self.range != Some(range) {
-            self.range = None;
-            // Some meters forget the integration time when the range changes.
-            self.send(
-                &[&self.profile.select[..], &self.speed().commands].concat(),
-                range,
-            )?;
-            self.check()?;
-            self.line.timer.sleep(duration(self.profile.settle));
-            self.range = Some(range);
+    /// Sends the commands for the current integration time, and checks that the meter took them.
+    fn apply_integration(&mut self, range_index: usize) -> Result<(), BenchError> {
+        for command in self.integration_setting().commands.clone() {
+            self.send_for_range(&command, range_index)?;
         }
-        Ok(())
+        self.check()
     }
 
-    fn read(&mut self, integration: Integration) -> Result<MeterReading, BenchError> {
-        let range = self.range.unwrap_or(self.ranges.len() - 1);
-        self.select(range)?;
-        if self.integration != integration {
-            self.integration = integration;
-            self.send(&self.speed().commands.clone(), range)?;
-            self.check()?;
-        }
-        let aperture = Duration::from_secs_f64(self.speed().time.0);
+    /// Returns the raw value of a reading that starts after this call and integrates for `aperture`.
+    fn read_fresh_value(&mut self, aperture: Duration) -> Result<f64, BenchError> {
         if self.profile.free_running {
-            // The reading under way began too early; the one after it is the first that counts.
-            let interval = self
-                .speed()
-                .interval
-                .map_or(aperture, |time| Duration::from_secs_f64(time.0));
-            self.line.timer.sleep(interval.mul_f64(2.2));
+            let interval = match self.integration_setting().interval {
+                Some(interval) => Duration::from_secs_f64(interval.0),
+                None => aperture,
+            };
+            self.connection
+                .timer()
+                .sleep(interval.mul_f64(FREE_RUNNING_WAIT_INTERVALS));
         }
-        let asked = self.line.timer.now();
-        let value = self.line.ask_number(&self.profile.read, 2 * aperture)?;
-        // Half, to allow for a 60 Hz line and for a profile whose time is rounded.
-        if !self.profile.free_running && self.line.timer.now() - asked < aperture / 2 {
-            return Err(self.line.error(ScpiError::StaleReading));
+        let asked_at = self.connection.timer().now();
+        // Allow twice the aperture, which is how long a reading takes if autozero is on.
+        let value = self
+            .connection
+            .query_number(&self.profile.read, 2 * aperture)?;
+        if !self.profile.free_running {
+            // Half the aperture allows for 60 Hz mains, and for a profile whose time is rounded.
+            let elapsed = self.connection.timer().now() - asked_at;
+            if elapsed < aperture / 2 {
+                return Err(self.connection.error(ScpiError::StaleReading));
+            }
         }
-        let spec = &self.profile.ranges[range];
-        // A Siglent ranges up by itself, and gives the true value where others give an overload.
-        let (overload, top) = (
-            value.abs() >= self.profile.overload.min(2.0 * spec.up_to.0),
-            &self.profile.ranges[self.profile.ranges.len() - 1],
-        );
-        self.range.take_if(|_| value.abs() > spec.up_to.0);
-        if (2.0 * top.up_to.0..self.profile.overload).contains(&value.abs()) {
-            return Err(self.line.garbled(&self.profile.read, &value.to_string()));
+        Ok(value)
+    }
+
+    /// Converts a raw value, requested on the range at `range_index`, into a reading.
+    fn interpret_value(
+        &mut self,
+        value: f64,
+        range_index: usize,
+        aperture: Duration,
+    ) -> Result<MeterReading, BenchError> {
+        let range = &self.profile.ranges[range_index];
+        let full_scale = range.up_to;
+        let magnitude = value.abs();
+
+        // Most meters report an overload as a special value. A Siglent changes to a higher range by
+        // itself and reports the true current, after which its range is unknown.
+        let overload = magnitude >= self.profile.overload.min(OVERRANGE_FACTOR * full_scale.0);
+        if magnitude > full_scale.0 {
+            self.selected_range = None;
         }
+
+        // A value beyond every range that is not the overload value cannot be a current.
+        let highest_range = &self.profile.ranges[self.profile.ranges.len() - 1];
+        if magnitude >= OVERRANGE_FACTOR * highest_range.up_to.0
+            && magnitude < self.profile.overload
+        {
+            return Err(self
+                .connection
+                .invalid_reply(&self.profile.read, &value.to_string()));
+        }
+
         let amps = Amps(if overload {
-            spec.up_to.0.copysign(value)
+            full_scale.0.copysign(value)
         } else {
             value
         });
-        let uncertainty = amps.abs() * spec.of_reading.0 + spec.up_to * spec.of_range.0;
+        let uncertainty = amps.abs() * range.of_reading.0 + full_scale * range.of_range.0;
         Ok(MeterReading {
             amps,
             overload,
@@ -143,11 +185,53 @@ impl Meter for ScpiMeter {
             aperture,
         })
     }
+}
+
+impl Meter for ScpiMeter {
+    fn ranges(&self) -> &[MeterRange] {
+        &self.usable_ranges
+    }
+
+    fn select_range(&mut self, index: usize) -> Result<(), BenchError> {
+        if self.selected_range == Some(index) {
+            return Ok(());
+        }
+        self.selected_range = None;
+        for command in self.profile.select.clone() {
+            self.send_for_range(&command, index)?;
+        }
+        // Some meters return to their default integration time when the range changes.
+        self.apply_integration(index)?;
+        self.connection.timer().sleep(self.profile.settling_time());
+        self.selected_range = Some(index);
+        Ok(())
+    }
+
+    fn read(&mut self, integration: Integration) -> Result<MeterReading, BenchError> {
+        // If the range is unknown, the high range is the safe one to return to.
+        let range_index = self.selected_range.unwrap_or(self.usable_ranges.len() - 1);
+        self.select_range(range_index)?;
+        if self.integration != integration {
+            self.integration = integration;
+            self.apply_integration(range_index)?;
+        }
+        let aperture = Duration::from_secs_f64(self.integration_setting().time.0);
+        let value = self.read_fresh_value(aperture)?;
+        self.interpret_value(value, range_index, aperture)
+    }
 
     fn check(&mut self) -> Result<(), BenchError> {
         match &self.profile.errors {
-            Some(query) => self.line.check_errors(query),
+            Some(query) => self.connection.check_error_queue(query),
             None => self.check_identity(),
         }
     }
+}
+
+/// Returns the index of the lowest range that covers the peaks of a mean current of `max_current`.
+/// If no range does, it settles for the lowest that covers the mean.
+fn choose_high_range(profile: &MeterProfile, max_current: Amps) -> Option<usize> {
+    let lowest_covering = |amps: Amps| profile.ranges.iter().position(|range| range.up_to >= amps);
+    lowest_covering(max_current * PEAK_TO_MEAN_CURRENT_RATIO)
+        .or_else(|| lowest_covering(max_current))
 }

@@ -1,29 +1,18 @@
-//! What differs between operating systems. Each has a file with the same items.
+//! Everything that differs between operating systems. No other module names one.
+//!
+//! `unix.rs` and `windows.rs` define the same items, and one of the two is compiled. Each has a
+//! `program` module, behind the feature of that name, for the calls that only the command-line
+//! program needs. A library must not install a signal handler, for example.
 
+mod common;
 #[cfg(windows)]
 mod directshow;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
-mod own;
-
-pub use own::*;
-
-/// The ends of help lines.
-pub struct Advice {
-    pub no_usb: &'static str,
-    pub no_ft232h: &'static str,
-    pub ft232h_access: &'static str,
-    pub serial_port: &'static str,
-    pub addresses: &'static str,
-    pub sigrok: &'static str,
-    pub camera_programs: &'static str,
-    pub camera_controls: &'static str,
-    /// The address of a first serial port.
-    pub example_serial_address: &'static str,
-}
-
-/// A camera's control that cannot be fixed, and why.
-pub type Unfixed = (&'static str, String);
-
+mod platform;
 mod timeout;
+
+pub(crate) use common::signal_name;
+pub use common::{Advice, CameraControlError};
+pub use platform::*;
 pub use timeout::run_with_timeout;

@@ -1,15 +1,21 @@
-//! A time limit for blocking calls.
+//! A timeout for calls to the operating system that have none.
 
-use std::{io, sync::mpsc, time::Duration};
+use std::io;
+use std::sync::mpsc;
+use std::time::Duration;
 
-/// Runs a call that has no time limit of its own.
+/// Runs a blocking call that has no timeout of its own, such as a DNS lookup.
+///
+/// The call runs on a new thread. After `timeout` this returns [`io::ErrorKind::TimedOut`], and
+/// leaves the thread to finish in the background.
 pub fn run_with_timeout<T: Send + 'static>(
-    limit: Duration,
+    timeout: Duration,
     call: impl FnOnce() -> io::Result<T> + Send + 'static,
 ) -> io::Result<T> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || sender.send(call()).ok());
-    receiver
-        .recv_timeout(limit)
-        .unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()))
+    match receiver.recv_timeout(timeout) {
+        Ok(result) => result,
+        Err(_) => Err(io::ErrorKind::TimedOut.into()),
+    }
 }

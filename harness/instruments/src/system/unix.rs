@@ -1,19 +1,19 @@
-//! Linux. Nothing here is known to fail on another Unix, and none was tried.
+//! The operating-system calls on Linux. No other Unix has been tried.
 
-use super::{Advice, Unfixed};
+use super::common::{Advice, CameraControlError};
 use rustix::process::{Pid, Signal, kill_process_group};
-use std::{
-    fs::{File, Permissions},
-    io,
-    os::unix::{
-        fs::{FileTypeExt, PermissionsExt},
-        process::CommandExt,
-    },
-    path::{Path, PathBuf},
-    process::{Child, Command},
-    time::Duration,
-};
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileTypeExt;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command};
+use std::time::Duration;
 
+#[cfg(feature = "program")]
+pub use program::*;
+
+/// The parts of help messages that are specific to this operating system.
 pub const ADVICE: Advice = Advice {
     no_usb: "attach the FT232H, and in a container pass /dev/bus/usb through",
     no_ft232h: "check its USB cable, and that `lsusb` shows 0403:6014",
@@ -26,109 +26,140 @@ pub const ADVICE: Advice = Advice {
     example_serial_address: "ASRL/dev/ttyUSB0::INSTR",
 };
 
-/// Whether serial ports are COM1 and up, with no driver for USBTMC; or else both are device files.
-pub const HAS_COM_PORTS: bool = false;
+/// Whether serial ports have names such as `COM3`. Here they are device files.
+pub(crate) const HAS_COM_PORTS: bool = false;
+/// Whether the system has a USBTMC driver that dotbench can use.
+pub(crate) const HAS_USBTMC: bool = true;
 
-/// One for all users, which TMPDIR is not.
-pub fn lock_folder() -> PathBuf {
+/// Returns the folder for lock files. All users must share it, so `TMPDIR` would not do.
+pub(crate) fn lock_folder() -> PathBuf {
     "/tmp".into()
 }
 
-/// A child with all that it starts, out of reach of Ctrl-C, which is for the run to handle.
-pub struct Group(Pid);
+/// A child process and all its descendants, which can be killed together.
+///
+/// The group does not receive the terminal's Ctrl-C. dotbench handles that itself, and ends its
+/// children after it has powered the display down.
+pub(crate) struct ProcessGroup {
+    leader: Pid,
+}
 
-impl Group {
-    pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
+impl ProcessGroup {
+    /// Starts a command as the first process of a new group.
+    pub(crate) fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let child = command.process_group(0).spawn()?;
-        let group = Self(Pid::from_child(&child));
+        let group = Self {
+            leader: Pid::from_child(&child),
+        };
         Ok((child, group))
     }
 
-    /// Only while the child has not been waited for: after that, its number may be another's.
-    pub fn end(&mut self) {
-        kill_process_group(self.0, Signal::KILL).ok();
+    /// Kills every process in the group.
+    ///
+    /// Do not call this after the child has been reaped, since its ID may then belong to another.
+    pub(crate) fn kill(&mut self) {
+        kill_process_group(self.leader, Signal::KILL).ok();
     }
 }
 
-pub fn is_device(file: &File) -> io::Result<bool> {
+/// Returns whether an open file is a character device, such as `/dev/usbtmc0`.
+pub(crate) fn is_character_device(file: &File) -> io::Result<bool> {
     Ok(file.metadata()?.file_type().is_char_device())
 }
 
-/// `None` where that is left to `v4l2-ctl`.
-pub fn fix_camera(
+/// Returns `None`, because only Windows has DirectShow. The caller then uses `v4l2-ctl`.
+pub(crate) fn set_directshow_controls(
     _device: &str,
     _exposure: Duration,
     _gain: Option<u32>,
-) -> Option<Result<Duration, Unfixed>> {
+) -> Option<Result<Duration, CameraControlError>> {
     None
 }
 
-#[cfg(feature = "program")]
-pub use program::*;
-
-/// What only the program needs.
+/// The calls that only the command-line program needs.
 #[cfg(feature = "program")]
 mod program {
-    use super::*;
+    use rustix::fs::{FileType, fstat};
+    use rustix::process::getpgrp;
+    use rustix::termios::{QueueSelector, tcflush, tcgetpgrp};
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-    use std::sync::{Arc, atomic::AtomicUsize};
+    use std::fs::{self, File, Permissions};
+    use std::io;
+    use std::os::unix::fs::PermissionsExt;
+    use std::path::Path;
+    use std::sync::Arc;
+    use std::sync::atomic::AtomicUsize;
 
-    /// Stores the number of each signal that asks the program to end.
+    /// The mode of a new file before the umask is applied: anyone may read and write it.
+    const NEW_FILE_MODE: u32 = 0o666;
+
+    /// Makes each signal that asks the program to end store its number in `flag` instead.
     pub fn catch_signals(flag: &Arc<AtomicUsize>) -> io::Result<()> {
         for signal in [SIGINT, SIGTERM, SIGHUP] {
             signal_hook::flag::register_usize(signal, flag.clone(), signal as usize)?;
         }
-        // So that a limit on a file's size is an error to report, and no death with the socket on.
-        signal_hook::flag::register(SIGXFSZ, Arc::default()).map(drop)
+        // By default, exceeding the limit on a file's size kills the program, which would leave the
+        // socket powered. With a handler, the write fails with an ordinary error.
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
+        Ok(())
     }
 
+    /// Runs `work` with a stack of about 8 MiB, which Linux's main thread has by default.
     pub fn run_with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         work()
     }
 
+    /// Returns whether standard input is a character device, such as a terminal or `/dev/null`.
     pub fn stdin_is_device() -> bool {
-        rustix::fs::fstat(io::stdin())
-            .is_ok_and(|stat| rustix::fs::FileType::from_raw_mode(stat.st_mode).is_char_device())
+        fstat(io::stdin()).is_ok_and(|stat| FileType::from_raw_mode(stat.st_mode).is_char_device())
     }
 
-    /// Drops what was typed at the terminal and not yet entered.
+    /// Discards whatever has been typed at the terminal and not yet read.
     pub fn discard_pending_input() {
-        if rustix::termios::tcgetpgrp(io::stdin())
-            .is_ok_and(|group| group == rustix::process::getpgrp())
-        {
-            rustix::termios::tcflush(io::stdin(), rustix::termios::QueueSelector::IFlush).ok();
+        // A background job that flushed the terminal would be suspended.
+        let is_foreground_job = tcgetpgrp(io::stdin()).is_ok_and(|group| group == getpgrp());
+        if is_foreground_job {
+            tcflush(io::stdin(), QueueSelector::IFlush).ok();
         }
     }
 
-    /// Such as /dev/stdout, which may lead to a log that has to keep what it holds.
+    /// Returns whether a path names an open stream, such as `/dev/stdout`.
+    ///
+    /// Such a path may lead to a log file, which must be appended to and not replaced.
     pub fn is_stream_path(path: &Path) -> bool {
         ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
             .iter()
             .any(|stream| path.starts_with(stream))
     }
 
-    /// For a file that is to take a path's place.
+    /// Returns the permissions for a temporary file that will be renamed to `path`: those of the
+    /// file that it replaces, or else those of any new file.
     pub fn replacement_permissions(path: &Path) -> Option<Permissions> {
-        Some(
-            path.metadata()
-                .map_or(Permissions::from_mode(0o666), |old| old.permissions()),
-        )
+        match path.metadata() {
+            Ok(existing) => Some(existing.permissions()),
+            Err(_) => Some(Permissions::from_mode(NEW_FILE_MODE)),
+        }
     }
 
-    /// A file whose lock stands for a store's, and does not hinder SQLite.
+    /// Opens the file that stations lock to show that they are using the SQLite store at `store`.
+    ///
+    /// Here it is the store itself, because this kind of lock does not conflict with SQLite's.
     pub fn open_store_lock_file(store: &Path) -> io::Result<File> {
         File::open(store)
     }
 
-    /// As a fixture's `address`.
+    /// Returns the USB serial ports that are attached, each as a fixture's `address`.
     pub fn serial_ports() -> Vec<String> {
-        let paths = std::fs::read_dir("/dev")
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path().display().to_string());
-        let ports =
-            paths.filter(|path| path.starts_with("/dev/ttyUSB") || path.starts_with("/dev/ttyACM"));
-        ports.map(|path| format!("ASRL{path}::INSTR")).collect()
+        let mut addresses = Vec::new();
+        let Ok(entries) = fs::read_dir("/dev") else {
+            return addresses;
+        };
+        for entry in entries.flatten() {
+            let path = entry.path().display().to_string();
+            if path.starts_with("/dev/ttyUSB") || path.starts_with("/dev/ttyACM") {
+                addresses.push(format!("ASRL{path}::INSTR"));
+            }
+        }
+        addresses
     }
 }

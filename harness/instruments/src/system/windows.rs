@@ -1,17 +1,21 @@
-//! Windows. The items are those of `unix.rs`, which says what each is for.
+//! The operating-system calls on Windows. `unix.rs` defines the same items.
 
-use super::{Advice, Unfixed, directshow};
-use std::{
-    fs::File,
-    io,
-    os::windows::{io::AsRawHandle, process::CommandExt},
-    path::PathBuf,
-    process::{Child, Command},
-    time::Duration,
-};
+use super::common::{Advice, CameraControlError};
+use super::directshow;
+use std::fs::File;
+use std::io;
+use std::os::windows::io::AsRawHandle;
+use std::os::windows::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command};
+use std::time::Duration;
 use win32job::{ExtendedLimitInfo, Job};
 use windows::Win32::System::Threading::CREATE_NO_WINDOW;
 
+#[cfg(feature = "program")]
+pub use program::*;
+
+/// The parts of help messages that are specific to this operating system.
 pub const ADVICE: Advice = Advice {
     no_usb: "attach the FT232H, and install FTDI's D2XX driver",
     no_ft232h: "check its USB cable, and that Device Manager shows a USB Serial Converter with FTDI's driver, not WinUSB",
@@ -21,135 +25,172 @@ pub const ADVICE: Advice = Advice {
     sigrok: "put its folder on PATH, and give the analyser the WinUSB driver with Zadig",
     camera_programs: "a `device` needs ffmpeg.exe on PATH",
     camera_controls: "give `camera.device` a name that `ffmpeg -list_devices true -f dshow -i dummy` shows",
-    a_port: "COM3",
+    example_serial_address: "COM3",
 };
 
-pub const HAS_COM_PORTS: bool = true;
+/// Whether serial ports have names such as `COM3`.
+pub(crate) const HAS_COM_PORTS: bool = true;
+/// Whether the system has a USBTMC driver that dotbench can use.
+pub(crate) const HAS_USBTMC: bool = false;
 
-pub fn lock_folder() -> PathBuf {
-    std::env::var_os("ProgramData").map_or_else(std::env::temp_dir, PathBuf::from)
+/// Returns the folder for lock files. All users share `ProgramData`.
+pub(crate) fn lock_folder() -> PathBuf {
+    match std::env::var_os("ProgramData") {
+        Some(folder) => folder.into(),
+        None => std::env::temp_dir(),
+    }
 }
 
-/// A job ends what is in it when it is closed, also by the program's death.
-pub struct Group(Option<Job>);
+/// A child process and all its descendants, which can be killed together.
+///
+/// They are in a job object. Windows kills them when the job is closed, even if that is because
+/// dotbench has died.
+pub(crate) struct ProcessGroup {
+    /// The job, until it is closed.
+    job: Option<Job>,
+}
 
-impl Group {
-    pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
+impl ProcessGroup {
+    /// Starts a command as the first process of a new group.
+    pub(crate) fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let job = Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close())?;
-        // With a console of its own, it hears none of ours.
+        // The child gets a hidden console of its own, so it does not receive our Ctrl-C.
         let mut child = command.creation_flags(CREATE_NO_WINDOW.0).spawn()?;
-        match job.assign_process(child.as_raw_handle() as isize) {
-            Err(error) if child.try_wait()?.is_none() => child.kill().and(Err(error.into())),
-            _ => Ok((child, Self(Some(job)))),
+        if let Err(error) = job.assign_process(child.as_raw_handle() as isize) {
+            // A child that has already exited cannot join a job, and does not need to.
+            let is_running = child.try_wait()?.is_none();
+            if is_running {
+                child.kill()?;
+                return Err(error.into());
+            }
         }
+        Ok((child, Self { job: Some(job) }))
     }
 
-    pub fn end(&mut self) {
-        drop(self.0.take());
+    /// Kills every process in the group.
+    pub(crate) fn kill(&mut self) {
+        drop(self.job.take());
     }
 }
 
-pub fn is_device(_: &File) -> io::Result<bool> {
+/// Always fails. Only USBTMC needs this, and it is not supported on Windows.
+pub(crate) fn is_character_device(_file: &File) -> io::Result<bool> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
-/// Gives the exposure that the camera took.
-pub fn fix_camera(
+/// Sets a camera's controls to constant values, and returns the exposure that it then has.
+///
+/// The result is always `Some`. It is `None` on systems that have no DirectShow.
+pub(crate) fn set_directshow_controls(
     device: &str,
     exposure: Duration,
     gain: Option<u32>,
-) -> Option<Result<Duration, Unfixed>> {
-    // COM is set up for each thread, and the caller's is not ours to set up.
-    std::thread::scope(|scope| {
+) -> Option<Result<Duration, CameraControlError>> {
+    // COM is initialised for each thread. A new thread leaves the caller's own state untouched.
+    let joined = std::thread::scope(|scope| {
         scope
-            .spawn(|| directshow::fix(device, exposure, gain))
+            .spawn(|| directshow::set_controls(device, exposure, gain))
             .join()
-    })
-    .map_or_else(|panic| std::panic::resume_unwind(panic), Some)
+    });
+    match joined {
+        Ok(result) => Some(result),
+        Err(panic) => std::panic::resume_unwind(panic),
+    }
 }
 
-#[cfg(feature = "program")]
-pub use program::*;
-
+/// The calls that only the command-line program needs.
 #[cfg(feature = "program")]
 mod program {
-    use super::*;
-    use std::{
-        fs::Permissions,
-        path::Path,
-        sync::{
-            Arc,
-            atomic::{AtomicUsize, Ordering},
-        },
-        task::{Context, Poll},
-    };
+    use crate::system::common::{SIGBREAK, SIGHUP, SIGINT, SIGTERM};
+    use std::fs::{File, Permissions};
+    use std::io;
+    use std::path::Path;
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::task::Poll;
     use tokio::signal::windows as console;
 
-    type Listener<'a> = &'a mut dyn FnMut(&mut Context<'_>) -> Poll<Option<()>>;
+    /// The default size of the main thread's stack on Linux. On Windows it is 1 MiB.
+    const LARGE_STACK_BYTES: usize = 8 * 1024 * 1024;
 
-    /// Each event has the number of the signal that is most like it. On a close or a shutdown, tokio's handler
-    /// never returns, and so Windows gives the program some seconds to power down.
+    /// Makes each console event that asks the program to end store a number in `flag` instead. The
+    /// number is that of the most similar Unix signal.
+    ///
+    /// When the console closes or the system shuts down, Windows ends the program as soon as the
+    /// handler returns. tokio's handler never returns, which leaves a few seconds to power down.
     pub fn catch_signals(flag: &Arc<AtomicUsize>) -> io::Result<()> {
+        const RECEIVED: Poll<Option<()>> = Poll::Ready(Some(()));
+
+        // The listeners are created here, so that they are in place when this function returns.
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()?;
-        let entered = runtime.enter();
-        let (mut interrupt, mut stop) = (console::ctrl_c()?, console::ctrl_break()?);
-        let (mut close, mut shutdown) = (console::ctrl_close()?, console::ctrl_shutdown()?);
-        drop(entered);
+        let runtime_context = runtime.enter();
+        let mut ctrl_c = console::ctrl_c()?;
+        let mut ctrl_break = console::ctrl_break()?;
+        let mut close = console::ctrl_close()?;
+        let mut shutdown = console::ctrl_shutdown()?;
+        drop(runtime_context);
+
         let flag = flag.clone();
-        let listen = std::future::poll_fn(move |context| {
-            let mut polls: [(usize, Listener<'_>); 4] = [
-                (2, &mut |context| interrupt.poll_recv(context)),
-                (21, &mut |context| stop.poll_recv(context)),
-                (1, &mut |context| close.poll_recv(context)),
-                (15, &mut |context| shutdown.poll_recv(context)),
-            ];
-            for (signal, poll) in &mut polls {
-                while poll(context) == Poll::Ready(Some(())) {
-                    flag.store(*signal, Ordering::SeqCst);
-                }
+        let listen_forever = std::future::poll_fn(move |context| {
+            while ctrl_c.poll_recv(context) == RECEIVED {
+                flag.store(SIGINT as usize, Ordering::SeqCst);
+            }
+            while ctrl_break.poll_recv(context) == RECEIVED {
+                flag.store(SIGBREAK as usize, Ordering::SeqCst);
+            }
+            while close.poll_recv(context) == RECEIVED {
+                flag.store(SIGHUP as usize, Ordering::SeqCst);
+            }
+            while shutdown.poll_recv(context) == RECEIVED {
+                flag.store(SIGTERM as usize, Ordering::SeqCst);
             }
             Poll::<()>::Pending
         });
-        std::thread::Builder::new()
-            .spawn(move || runtime.block_on(listen))
-            .map(drop)
+        std::thread::Builder::new().spawn(move || runtime.block_on(listen_forever))?;
+        Ok(())
     }
 
-    /// The main thread has 1 MiB, an eighth of Linux's.
-    pub fn with_a_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    /// Runs `work` on a thread whose stack is as large as that of Linux's main thread.
+    pub fn run_with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new()
+            let builder = std::thread::Builder::new()
                 .name("main".to_owned())
-                .stack_size(8 << 20)
-                .spawn_scoped(scope, work);
-            thread
-                .expect("a first thread starts")
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                .stack_size(LARGE_STACK_BYTES);
+            let thread = builder
+                .spawn_scoped(scope, work)
+                .expect("the program's first thread can start");
+            match thread.join() {
+                Ok(result) => result,
+                Err(panic) => std::panic::resume_unwind(panic),
+            }
         })
     }
 
-    pub fn input_is_a_device() -> bool {
+    /// Returns whether standard input is a character device, such as a console or `NUL`.
+    pub fn stdin_is_device() -> bool {
         winapi_util::file::typ(winapi_util::HandleRef::stdin()).is_ok_and(|kind| kind.is_char())
     }
 
-    /// A console keeps a line that is being edited to itself, and no call drops it.
-    pub fn discard_typing() {}
+    /// Does nothing. A console keeps the line that is being typed, and no call can discard it.
+    pub fn discard_pending_input() {}
 
-    pub fn is_stream(path: &Path) -> bool {
+    /// Returns whether a path names a device or a pipe, which must be written to and not replaced.
+    pub fn is_stream_path(path: &Path) -> bool {
         let name = path.to_string_lossy().to_uppercase();
-        ["NUL", "CON", "CONOUT$"].contains(&&*name) || name.starts_with(r"\\.\")
+        ["NUL", "CON", "CONOUT$"].contains(&name.as_str()) || name.starts_with(r"\\.\")
     }
 
-    /// A new file has its folder's.
-    pub fn permissions_for(_: &Path) -> Option<Permissions> {
+    /// Returns `None`, because a new file inherits suitable permissions from its folder.
+    pub fn replacement_permissions(_path: &Path) -> Option<Permissions> {
         None
     }
 
-    /// A lock here keeps even SQLite from writing, so it is on an empty file beside the store.
-    pub fn lockable(store: &Path) -> io::Result<File> {
+    /// Opens the file that stations lock to show that they are using the SQLite store at `store`.
+    ///
+    /// Here a lock on the store would stop SQLite from writing, so it is an empty file beside it.
+    pub fn open_store_lock_file(store: &Path) -> io::Result<File> {
         let mut path = store.canonicalize()?.into_os_string();
         path.push("-stations");
         File::open(&path).or_else(|_| {
@@ -161,11 +202,9 @@ mod program {
         })
     }
 
+    /// Returns the serial ports that are attached, each as a fixture's `address`.
     pub fn serial_ports() -> Vec<String> {
-        serialport::available_ports()
-            .into_iter()
-            .flatten()
-            .map(|port| port.port_name)
-            .collect()
+        let ports = serialport::available_ports().unwrap_or_default();
+        ports.into_iter().map(|port| port.port_name).collect()
     }
 }
