@@ -1,28 +1,26 @@
 //! The production station: scan, test, record, next.
 
-mod board;
-mod cautions;
-mod desk;
+mod config;
 mod label;
+mod lot_progress;
+mod operator_input;
 mod page;
-mod shift;
-mod standing;
-mod typed;
+mod state;
+mod stdin;
+mod warnings;
 
-pub use board::{Standing, Tally};
-pub use cautions::similar_lot_name_warning;
-pub use desk::Console;
+pub use config::{Assignment, Shift};
 pub use label::{Pattern, parse_name};
+pub use operator_input::Console;
 pub use page::Listener;
-pub use shift::{Assignment, Shift};
+pub use state::{Standing, Tally};
+pub use warnings::similar_lot_name_warning;
 
 use crate::store::{
     DocumentDigests, Lot, ReferenceDrift, Role, StoreError, TestInfo, TestRecord, Void, Writer,
     normalise_serial,
 };
-use board::{Board, Phase, Streak};
 use chrono::Utc;
-use desk::{Desk, Request, WRONG_LABEL};
 use dotbench_analysis::{
     outcome::{BenchKind, ErrorKind, Outcome, Verdict},
     render::in_verdict_colour,
@@ -35,6 +33,8 @@ use dotbench_input::ProblemAndRemedy;
 use dotbench_input::text::{count_with_noun, printable, to_json};
 use dotbench_instruments::{BenchError, Interrupt};
 use label::{Label, WrongLabel};
+use operator_input::{Desk, Request, WRONG_LABEL};
+use state::{Board, Phase, Streak};
 use std::path::Path;
 
 pub struct Station<'a> {
@@ -124,7 +124,7 @@ impl<'a> Station<'a> {
             recent: Default::default(),
         };
         let desk = Desk::new(board, console);
-        warn(&desk, cautions::of_lot(&assignment.lot, &mut store)?);
+        warn(&desk, warnings::of_lot(&assignment.lot, &mut store)?);
         socket.open(&assignment.job)?;
         Ok(Self {
             shift,
@@ -148,7 +148,7 @@ impl<'a> Station<'a> {
         store: &Path,
         standing: impl Fn(&str) -> Standing + Send + 'static,
     ) -> std::io::Result<()> {
-        standing::follow(self.desk.board.clone(), standing);
+        lot_progress::follow(self.desk.board.clone(), standing);
         listener.serve(page::Shared {
             board: self.desk.board.subscribe(),
             inputs: self.desk.sender.clone(),
@@ -233,7 +233,7 @@ impl<'a> Station<'a> {
         self.desk
             .console
             .tell(&format!("Lot {}.\n", printable(lot)));
-        warn(&self.desk, cautions::of_lot(lot, &mut self.store)?);
+        warn(&self.desk, warnings::of_lot(lot, &mut self.store)?);
         Ok(())
     }
 
@@ -359,7 +359,7 @@ impl<'a> Station<'a> {
             return Ok(None);
         }
         self.cautions = if role == Role::Unit {
-            cautions::of_unit(serial, &past)
+            warnings::of_unit(serial, &past)
         } else {
             Vec::new()
         };

@@ -1,27 +1,26 @@
 //! Records on disk: a station's SQLite file, and the PostgreSQL server that such files are copied to.
 
-mod archive;
+mod connection;
 mod database;
 mod drift;
-mod entry;
 mod error;
 mod file;
+mod lot_log;
 mod record;
 mod serial;
 mod server;
-mod structured;
 mod sync;
 mod tls;
 mod url;
 mod writer;
 
-pub use archive::{RecordFilter, Store, TestStart};
+pub(crate) use crate::barcode::LabelFields;
+pub use connection::{RecordFilter, Store, TestStart};
 pub use drift::ReferenceDrift;
-pub use entry::{LotClosing, LotLog, LotLogEntry, LotOpening, Void};
 pub use error::StoreError;
+pub use lot_log::{LotClosing, LotLog, LotLogEntry, LotOpening, Void};
 pub use record::{DocumentDigests, Role, TestInfo, TestRecord};
 pub use serial::{SerialAliases, normalise_serial};
-pub use structured::LabelFields;
 pub use sync::sync_to_server;
 pub use url::redact_passwords;
 pub use writer::{Past, Writer};

@@ -1,13 +1,14 @@
 //! The operator's page. The station draws it, and a small script keeps it current and sends input.
 
-mod guard;
+mod access;
 mod view;
 
 use super::{
-    board::{Board, Phase},
-    desk::{Input, Request, WRONG_LABEL, too_early},
+    operator_input::{Input, Request, WRONG_LABEL, too_early},
+    state::{Board, Phase},
 };
 use crate::store::Store;
+use access::Guard;
 use axum::{
     Json, Router,
     extract::{DefaultBodyLimit, Query, State},
@@ -18,7 +19,6 @@ use axum::{
 };
 use dotbench_input::InputError;
 use dotbench_instruments::Interrupt;
-use guard::Guard;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::{
@@ -154,7 +154,7 @@ impl Listener {
             .layer(DefaultBodyLimit::max(LONGEST_BODY))
             .layer(middleware::from_fn_with_state(
                 Arc::new(self.guard),
-                guard::admit,
+                access::admit,
             ))
             .with_state(shared);
         let runtime = tokio::runtime::Builder::new_current_thread()

@@ -1,7 +1,7 @@
 //! The board as HTML.
 
 use crate::{
-    station::board::{Board, Phase, Tested},
+    station::state::{Board, Phase, Tested},
     store::{Role, TestRecord},
 };
 use dotbench_analysis::{

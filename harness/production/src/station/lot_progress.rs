@@ -1,6 +1,6 @@
 //! Keeps the board's word on the lot current, on a thread of its own: a large lot takes seconds to read.
 
-use super::board::{Board, Standing};
+use super::state::{Board, Standing};
 use std::time::{Duration, Instant};
 use tokio::sync::watch;
 

@@ -1,8 +1,8 @@
 //! The operator's side of the station: what they are shown, and what they send.
 
 use super::{
-    board::{Board, Phase},
     label::trimmed,
+    state::{Board, Phase},
 };
 use dotbench_analysis::render::question_text;
 use dotbench_engine::event::{Event, EventKind, EventSink};
@@ -72,7 +72,7 @@ impl<'a> Desk<'a> {
         let (sender, board) = (self.sender.clone(), self.board.subscribe());
         std::thread::spawn(move || {
             let typed = io::stdin().is_terminal();
-            super::typed::each_entry(|line| {
+            super::stdin::each_entry(|line| {
                 sender
                     .send(Input::Line(line, typed.then(|| board.borrow().turn)))
                     .is_ok()
