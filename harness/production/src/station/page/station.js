@@ -1,217 +1,428 @@
-// Keeps the board current and the serial field in focus, and sends what is scanned or typed.
-
-/** @typedef {{ version: number, turn: number, notice: string | null, html: string, heading: string, title: string, numbers: boolean }} State */
+// The script of the operator's page.
+//
+// The station renders all the HTML. This script has three jobs:
+//
+// 1. It long-polls `/state`, and swaps in the HTML that has changed.
+// 2. It keeps the one input field in focus, because a barcode scanner acts as a keyboard.
+// 3. It sends what is scanned, typed or clicked to the station.
+//
+// The station numbers its prompts, and calls each one a *turn*. Input is sent with the turn that
+// was on the screen when it was begun, and the station refuses it if that turn is over. A "y" can
+// therefore never answer a question that the operator has not seen.
+//
+// The field normally takes a serial number or an answer. The buttons at the top put it in another
+// *mode*, in which it takes one operator's name, one lot's name or one serial to look up.
 
 /**
- * @template {HTMLElement} T
- * @param {string} id
- * @param {new () => T} kind
- * @returns {T}
+ * The fields of the reply to `GET /state` that this script uses.
+ * @typedef {object} StationState
+ * @property {number} version Increases with every change.
+ * @property {number} turn Increases with every new prompt.
+ * @property {string | null} notice The reason why the last input was refused.
+ * @property {string} html The content of the main area.
+ * @property {string} heading The content of the header.
+ * @property {string} title The title for the browser's tab.
+ * @property {boolean} numbers Whether empty input starts a test with a generated serial.
  */
-function element(id, kind) {
-  const found = document.getElementById(id);
-  if (!(found instanceof kind)) throw new Error(`the page has no #${id}`);
-  return found;
-}
 
-const entry = element("entry", HTMLFormElement);
-const field = element("serial", HTMLInputElement);
-const board = element("board", HTMLElement);
-const notice = element("notice", HTMLElement);
-const prompt = element("prompt", HTMLElement);
-const heading = element("heading", HTMLElement);
-const past = element("history", HTMLElement);
-const offline = element("offline", HTMLElement);
+/** The mode in which the field takes a serial number or an answer. */
+const DEFAULT_MODE = "";
 
 /**
- * What the field asks for after a button has lent it out.
+ * The prompt for each of the other modes. The keys are the buttons' `data-mode` values.
  * @type {Record<string, string>}
  */
-const MODES = {
+const MODE_PROMPTS = {
   operator: "Scan your badge, or type your name. Esc goes back.",
   lot: "Scan or type the next lot's name. Esc goes back.",
   history: "Scan or type a serial number to look up. Esc goes back.",
 };
+
 /**
- * A scanner sends a label's separators as Ctrl and these keys.
+ * A scanner types a label's control characters as Ctrl and one of these keys. They stand for the
+ * group separator, the record separator (two keys), and end of transmission, which is dropped.
  * @type {Record<string, string>}
  */
-const SEPARATORS = { "]": "\x1d", "^": "\x1e", 6: "\x1e", d: "" };
-/** Keys that are closer together than this many milliseconds are one scan. */
-const ONE_SCAN = 300;
-/** After so many, a field that was lent out and left alone takes serial numbers again. */
-const MODE_LASTS = 30000;
-const usualPrompt = prompt.textContent;
-
-/** Input counts only for the turn that was on the screen, so a yes never meets an unseen question. */
-let turn = Number(board.dataset.turn);
-/** The turn in which the field's text was begun, and when it last grew. */
-let [begun, lastKey] = [turn, 0];
-let [mode, numbers] = ["", false];
-
-/** @type {(milliseconds: number) => Promise<void>} */
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const CONTROL_KEY_TEXT = { "]": "\x1d", "^": "\x1e", 6: "\x1e", d: "" };
 
 /**
- * Empties the field, for this mode or for serial numbers.
- * @param {string} next
- * @returns {void}
+ * Keys that are no further apart than this belong to one scan. The value is an assumption: far
+ * above the gap between a scanner's keys, and below the time that a person takes to act again.
  */
-function reset(next = "") {
-  [field.value, mode, begun, lastKey] = ["", next, turn, Date.now()];
-  prompt.textContent = MODES[mode] ?? usualPrompt;
-  entry.classList.toggle("mode", mode !== "");
-  sessionStorage.removeItem("typed");
+const MAX_SCAN_KEY_GAP_MS = 300;
+
+/** A mode ends after this long with no key, so that a later label is not taken for a name. */
+const MODE_TIMEOUT_MS = 30000;
+
+/** The station answers a poll within 5 s. With no answer in this time, it counts as offline. */
+const STATE_TIMEOUT_MS = 8000;
+
+/** The pause between polls, which limits redrawing to about 30 times a second during a test. */
+const POLL_PAUSE_MS = 30;
+
+/** The pause between attempts to reach a station that is offline. */
+const RECONNECT_PAUSE_MS = 1000;
+
+/** The key in session storage under which unsent text survives a reload of the page. */
+const DRAFT_STORAGE_KEY = "typed";
+
+/**
+ * Returns the element with this id, and checks its type.
+ * @template {HTMLElement} T
+ * @param {string} id
+ * @param {new () => T} type
+ * @returns {T}
+ */
+function requireElement(id, type) {
+  const element = document.getElementById(id);
+  if (!(element instanceof type)) {
+    throw new Error(`the page has no #${id}`);
+  }
+  return element;
+}
+
+const form = requireElement("entry", HTMLFormElement);
+const field = requireElement("serial", HTMLInputElement);
+const promptLabel = requireElement("prompt", HTMLElement);
+const notice = requireElement("notice", HTMLElement);
+const heading = requireElement("heading", HTMLElement);
+const mainArea = requireElement("board", HTMLElement);
+const historyPanel = requireElement("history", HTMLElement);
+const offlineBanner = requireElement("offline", HTMLElement);
+const defaultPrompt = promptLabel.textContent;
+
+/** The turn that is on the screen. */
+let currentTurn = Number(mainArea.dataset.turn);
+/** The turn in which the text in the field was begun. */
+let textTurn = currentTurn;
+/** The time at which the field last changed or was reset, in milliseconds since 1970. */
+let lastKeyTime = 0;
+/** What the field is taking: `DEFAULT_MODE`, or a key of `MODE_PROMPTS`. */
+let mode = DEFAULT_MODE;
+/** Whether empty input starts a test with a generated serial. */
+let generatesSerials = false;
+
+// The input field.
+
+/**
+ * Returns whether the last key was so recent that a scan may still be arriving.
+ * @returns {boolean}
+ */
+function isScanInProgress() {
+  return Date.now() - lastKeyTime <= MAX_SCAN_KEY_GAP_MS;
 }
 
 /**
- * Drops what was typed in an earlier turn. A scan that is still coming is left to be refused whole.
+ * Empties the field, and puts it in a mode.
+ * @param {string} [newMode]
  * @returns {void}
  */
-function dropStale() {
-  const idle = Date.now() - lastKey;
-  if (field.value === "" && mode === "") begun = turn;
-  else if ((begun !== turn && idle > ONE_SCAN) || (mode !== "" && idle > MODE_LASTS)) reset();
+function resetField(newMode = DEFAULT_MODE) {
+  field.value = "";
+  mode = newMode;
+  textTurn = currentTurn;
+  lastKeyTime = Date.now();
+  promptLabel.textContent = MODE_PROMPTS[mode] ?? defaultPrompt;
+  form.classList.toggle("mode", mode !== DEFAULT_MODE);
+  sessionStorage.removeItem(DRAFT_STORAGE_KEY);
 }
 
 /**
+ * Discards text that was begun in an earlier turn, and ends a mode that has timed out.
+ *
+ * A scan that is still arriving is left alone, for the station to refuse as a whole. Clearing the
+ * field in the middle of it would turn the rest of the label into a new serial number.
+ * @returns {void}
+ */
+function discardStaleText() {
+  if (field.value === "" && mode === DEFAULT_MODE) {
+    textTurn = currentTurn;
+    return;
+  }
+  const isFromEarlierTurn = textTurn !== currentTurn && !isScanInProgress();
+  const hasModeTimedOut = mode !== DEFAULT_MODE && Date.now() - lastKeyTime > MODE_TIMEOUT_MS;
+  if (isFromEarlierTurn || hasModeTimedOut) {
+    resetField();
+  }
+}
+
+/**
+ * Sends the text in the field to wherever the mode says, and resets the field.
+ * @returns {void}
+ */
+function submitField() {
+  discardStaleText();
+  const text = field.value;
+  if (text.trim() === "") {
+    // Some scanners end a label with two line ends. The second must not start another unit.
+    if (generatesSerials && mode === DEFAULT_MODE && !isScanInProgress()) {
+      void post("/input", { text, turn: currentTurn });
+    }
+  } else if (mode === "history") {
+    void showHistory(text);
+  } else if (mode === DEFAULT_MODE) {
+    void post("/input", { text, turn: textTurn });
+  } else {
+    void post("/action", { action: mode, text, turn: textTurn });
+  }
+  resetField();
+}
+
+/**
+ * Saves the unsent text and its turn, so that a reload does not lose half a label.
+ * @returns {void}
+ */
+function saveDraft() {
+  sessionStorage.setItem(DRAFT_STORAGE_KEY, JSON.stringify([textTurn, field.value]));
+}
+
+/**
+ * Puts the saved text back in the field, unless its turn is over.
+ * @returns {void}
+ */
+function restoreDraft() {
+  /** @type {[number, string]} */
+  const [draftTurn, draftText] = JSON.parse(sessionStorage.getItem(DRAFT_STORAGE_KEY) ?? '[0, ""]');
+  field.value = draftTurn === currentTurn ? draftText : "";
+}
+
+// Requests to the station.
+
+/**
+ * Sends input or an action, and shows the reason if the station refuses it.
  * @param {string} path
- * @param {{ text?: string, action?: string, turn: number }} request
+ * @param {{ text?: string, action?: string, turn: number }} body
  * @returns {Promise<void>}
  */
-async function send(path, request) {
-  past.hidden = true;
+async function post(path, body) {
+  historyPanel.hidden = true;
   try {
-    const body = JSON.stringify(request);
-    const reply = await fetch(path, { method: "POST", headers: { "content-type": "application/json" }, body });
-    if (!reply.ok) notice.textContent = await reply.text();
+    const response = await fetch(path, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify(body),
+    });
+    if (!response.ok) {
+      notice.textContent = await response.text();
+    }
   } catch {
     notice.textContent = "The station did not get that.";
   }
 }
 
 /**
+ * Looks up a unit's tests, and shows them.
  * @param {string} serial
  * @returns {Promise<void>}
  */
-async function lookUp(serial) {
+async function showHistory(serial) {
   try {
-    const reply = await fetch(`/history?${new URLSearchParams({ serial }).toString()}`);
+    const response = await fetch(`/history?${new URLSearchParams({ serial }).toString()}`);
     /** @type {{ html: string }} */
-    const found = await reply.json();
-    [past.innerHTML, past.hidden] = [found.html, false];
+    const unitHistory = await response.json();
+    historyPanel.innerHTML = unitHistory.html;
+    historyPanel.hidden = false;
   } catch {
     notice.textContent = "The store could not be read.";
   }
 }
 
-/** @returns {void} */
-function submit() {
-  dropStale();
-  const text = field.value;
-  if (text.trim() === "") {
-    // A scanner's second line end is no request for the next unit.
-    if (numbers && mode === "" && Date.now() - lastKey > ONE_SCAN) void send("/input", { text, turn });
-  } else if (mode === "history") void lookUp(text);
-  else if (mode === "") void send("/input", { text, turn: begun });
-  else void send("/action", { action: mode, text, turn: begun });
-  reset();
+// Following the station's state.
+
+/**
+ * @param {number} milliseconds
+ * @returns {Promise<void>}
+ */
+function sleep(milliseconds) {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
-/** @returns {Promise<never>} */
-async function follow() {
-  /** @type {State | null} */
-  let shown = null;
+/**
+ * Returns whether the page is showing a running test, as opposed to a question or a verdict.
+ * @returns {boolean}
+ */
+function isShowingRunningTest() {
+  return mainArea.querySelector(".testing") !== null;
+}
+
+/**
+ * Fetches the station's state. Given the previous one, the station first waits for a change.
+ * @param {StationState | null} previous
+ * @returns {Promise<StationState>}
+ */
+async function fetchState(previous) {
+  const url = previous ? `/state?after=${previous.version}` : "/state";
+  const response = await fetch(url, { signal: AbortSignal.timeout(STATE_TIMEOUT_MS) });
+  return response.json();
+}
+
+/**
+ * Shows a new state. Only the parts that have changed are replaced, so that a button keeps the
+ * focus. The HTML is safe to insert, because the station has escaped all text from users.
+ * @param {StationState} state
+ * @param {StationState | null} previous
+ * @returns {void}
+ */
+function showState(state, previous) {
+  if (state.html !== previous?.html) {
+    mainArea.innerHTML = state.html;
+  }
+  if (state.heading !== previous?.heading) {
+    heading.innerHTML = state.heading;
+    document.title = state.title;
+  }
+  // A notice that this script wrote stays until the station has its own, or the test moves on.
+  const hasTestMovedOn = state.turn !== currentTurn && isShowingRunningTest();
+  if (state.notice !== previous?.notice || hasTestMovedOn) {
+    notice.textContent = state.notice;
+  }
+  currentTurn = state.turn;
+  generatesSerials = state.numbers;
+  discardStaleText();
+  if (document.activeElement === document.body) {
+    field.focus();
+  }
+}
+
+/**
+ * Keeps the page up to date for as long as it is open.
+ * @returns {Promise<never>}
+ */
+async function followStation() {
+  /** @type {StationState | null} */
+  let previous = null;
   for (;;) {
     try {
-      const reply = await fetch(shown ? `/state?after=${shown.version}` : "/state", { signal: AbortSignal.timeout(8000) });
-      /** @type {State} */
-      const state = await reply.json();
-      // It may be a new shift, with another lot or bench.
-      if (!offline.hidden) {
-        reset();
+      const state = await fetchState(previous);
+      if (!offlineBanner.hidden) {
+        // The station is back. It may be a new shift with another lot or bench, so start afresh.
+        resetField();
         location.reload();
       }
-      // The station has escaped all that users wrote.
-      if (state.html !== shown?.html) board.innerHTML = state.html;
-      if (state.heading !== shown?.heading) [heading.innerHTML, document.title] = [state.heading, state.title];
-      if (state.notice !== shown?.notice || (state.turn !== turn && board.querySelector(".testing"))) {
-        notice.textContent = state.notice;
-      }
-      [shown, turn, numbers] = [state, state.turn, state.numbers];
-      dropStale();
-      if (document.activeElement === document.body) field.focus();
-      await sleep(30);
+      showState(state, previous);
+      previous = state;
+      await sleep(POLL_PAUSE_MS);
     } catch {
-      // An old PASS must not stand for a unit that nobody tested.
-      [shown, offline.hidden, board.hidden] = [null, false, true];
-      await sleep(1000);
+      // The last verdict is hidden, so that an old PASS is not taken for the next unit's.
+      previous = null;
+      offlineBanner.hidden = false;
+      mainArea.hidden = true;
+      await sleep(RECONNECT_PAUSE_MS);
     }
   }
 }
 
+// Keyboard and mouse.
+
 /**
- * @param {DOMStringMap} button
+ * Handles the keys that have a special meaning, wherever the focus is.
+ * @param {KeyboardEvent} event
  * @returns {void}
  */
-function press({ answer, action, mode: next }) {
-  reset(next);
-  if (answer) void send("/input", { text: answer, turn });
-  else if (action === "next") void send("/input", { text: "", turn });
-  else if (action) void send("/action", { action, turn });
-}
-
-entry.addEventListener("submit", (event) => {
-  event.preventDefault();
-  submit();
-});
-field.addEventListener("beforeinput", (event) => {
-  if (event.inputType !== "insertLineBreak") dropStale();
-});
-field.addEventListener("input", () => {
-  lastKey = Date.now();
-  if (mode === "") sessionStorage.setItem("typed", JSON.stringify([begun, field.value]));
-});
-document.addEventListener("keydown", (event) => {
-  const separator = event.ctrlKey ? SEPARATORS[event.key] : undefined;
-  if (event.key === "Enter" && event.repeat) event.preventDefault();
-  else if (event.key === "Escape") {
-    past.hidden = true;
-    reset();
-  } else if (separator !== undefined && field.value !== "") {
+function handleKeyDown(event) {
+  const controlText = event.ctrlKey ? CONTROL_KEY_TEXT[event.key] : undefined;
+  const isPrintable = event.key.length === 1 && !event.ctrlKey && !event.metaKey;
+  if (event.key === "Enter" && event.repeat) {
+    // Holding Enter down must not submit again and again.
     event.preventDefault();
-    [field.value, lastKey] = [field.value + separator, Date.now()];
+  } else if (event.key === "Escape") {
+    historyPanel.hidden = true;
+    resetField();
+  } else if (controlText !== undefined && field.value !== "") {
+    event.preventDefault();
+    field.value += controlText;
+    lastKeyTime = Date.now();
   } else if (event.key === "Tab" && field.value !== "") {
-    // Some scanners end a label with a tab.
+    // Some scanners end a label with Tab.
     event.preventDefault();
-    submit();
-  } else if (event.key.length === 1 && !event.ctrlKey && !event.metaKey) {
-    // Also from a button, which a scanner's Enter would otherwise press.
+    submitField();
+  } else if (isPrintable) {
+    // If a button kept the focus, the Enter at the end of a scan would press it.
     field.focus();
   }
-});
+}
+
 /**
+ * Returns the `data-` attributes of the button on which an event happened, if it was on one.
  * @param {Event} event
  * @returns {DOMStringMap | undefined}
  */
-const buttonOf = (event) => (event.target instanceof Element ? event.target.closest("button")?.dataset : undefined);
-document.addEventListener("pointerdown", (event) => {
-  // A running test redraws its button, which may so be gone before the click ends.
-  if (buttonOf(event)?.action === "stop" && board.querySelector(".testing") && Date.now() - lastKey > ONE_SCAN) {
-    press({ action: "stop" });
+function buttonData(event) {
+  if (!(event.target instanceof Element)) {
+    return undefined;
+  }
+  return event.target.closest("button")?.dataset;
+}
+
+/**
+ * Does what a button's `data-answer`, `data-action` or `data-mode` attribute says.
+ * @param {DOMStringMap} button
+ * @returns {void}
+ */
+function pressButton(button) {
+  resetField(button.mode);
+  if (button.answer) {
+    void post("/input", { text: button.answer, turn: currentTurn });
+  } else if (button.action === "next") {
+    void post("/input", { text: "", turn: currentTurn });
+  } else if (button.action) {
+    void post("/action", { action: button.action, turn: currentTurn });
+  }
+}
+
+/**
+ * Stops a running test as soon as its Stop button goes down. The button is redrawn at every step,
+ * so it may be gone before a whole click has happened.
+ * @param {PointerEvent} event
+ * @returns {void}
+ */
+function handlePointerDown(event) {
+  // Every press resets the field, so the last condition also ignores the second half of a double
+  // click on a button that has just been replaced by Stop.
+  if (buttonData(event)?.action === "stop" && isShowingRunningTest() && !isScanInProgress()) {
+    pressButton({ action: "stop" });
+  }
+}
+
+/**
+ * Presses the button that was clicked, and gives the focus back to the field.
+ * @param {MouseEvent} event Its `detail` counts the clicks, and is 0 for a press by keyboard.
+ * @returns {void}
+ */
+function handleClick(event) {
+  const button = buttonData(event);
+  const isMouseClick = event.detail > 0;
+  const isHandledOnPointerDown = button?.action === "stop" && isMouseClick && isShowingRunningTest();
+  // The second half of a double click could answer the next question.
+  const isRepeatedClick = event.detail >= 2;
+  if (button && !isRepeatedClick && !isHandledOnPointerDown) {
+    pressButton(button);
+  }
+  field.focus();
+}
+
+// Start-up.
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  submitField();
+});
+field.addEventListener("beforeinput", (event) => {
+  if (event.inputType !== "insertLineBreak") {
+    discardStaleText();
   }
 });
-document.addEventListener("click", (event) => {
-  const button = buttonOf(event);
-  const pressed = button?.action === "stop" && event.detail > 0 && board.querySelector(".testing");
-  // The second click of a double one may meet the next question.
-  if (button && event.detail < 2 && !pressed) press(button);
-  field.focus();
+field.addEventListener("input", () => {
+  lastKeyTime = Date.now();
+  if (mode === DEFAULT_MODE) {
+    saveDraft();
+  }
 });
+document.addEventListener("keydown", handleKeyDown);
+document.addEventListener("pointerdown", handlePointerDown);
+document.addEventListener("click", handleClick);
 
-/** @type {[number, string]} */
-const [typedIn, typed] = JSON.parse(sessionStorage.getItem("typed") ?? '[0, ""]');
-field.value = typedIn === turn ? typed : "";
+restoreDraft();
 field.focus();
-setInterval(dropStale, ONE_SCAN);
-void follow();
+setInterval(discardStaleText, MAX_SCAN_KEY_GAP_MS);
+void followStation();
