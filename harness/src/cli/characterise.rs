@@ -1,4 +1,7 @@
-//! `dotbench characterise`.
+//! `dotbench characterise`, which measures good units so that limits can be learned from them.
+//!
+//! It is a shift like that of `dotbench station`, with a fixed set of measurements in place of a
+//! scenario.
 
 use super::{CommandResult, shift::ShiftArgs, task::Task};
 
@@ -9,7 +12,7 @@ use super::{CommandResult, shift::ShiftArgs, task::Task};
 
 Examples:
   dotbench characterise --fixture bench.yaml --lot golden --store units.db
-  seq 5 | dotbench characterise --fixture virtual --part SCD5583A --lot golden --store trial.db"
+  seq 5 | dotbench characterise --fixture virtual --part SCD5583A --lot golden --store demo.db"
 )]
 pub(super) struct Args {
     #[command(flatten)]
@@ -17,7 +20,8 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Runs the shift, and returns the exit code.
     pub(super) fn run(self) -> CommandResult {
-        self.shift.work(Task::Characterise)
+        self.shift.run(Task::Characterise)
     }
 }

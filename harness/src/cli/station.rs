@@ -1,4 +1,6 @@
-//! `dotbench station`.
+//! `dotbench station`, which tests units one after another and stores their records.
+//!
+//! This file has the flags that choose the test. The shift itself is set up in [`super::shift`].
 
 use super::{CommandResult, names::parse_name, shift::ShiftArgs, task::Task};
 use std::path::PathBuf;
@@ -7,7 +9,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   dotbench station --fixture bench.yaml --lot L42 --store units.db --operator 117 --listen
-  seq 100 | dotbench station --fixture virtual --part SCD5583A --lot trial --store trial.db --unattended --defect-rate 5%")]
+  seq 100 | dotbench station --fixture virtual --part SCD5583A --lot demo --store demo.db --unattended --defect-rate 5%")]
 pub(super) struct Args {
     #[command(flatten)]
     shift: ShiftArgs,
@@ -20,25 +22,19 @@ pub(super) struct Args {
     /// Skip the questions. The records say so
     #[arg(long)]
     unattended: bool,
-    /// A known good unit, which is tested and stored outside every count. May be repeated
+    /// A known good unit, whose tests are stored but count in no lot. May be repeated
     #[arg(long, value_name = "SERIAL", num_args = 1.., value_parser = parse_name)]
     reference: Vec<String>,
 }
 
 impl Args {
+    /// Runs the shift, and returns the exit code.
     pub(super) fn run(self) -> CommandResult {
-        let Self {
-            shift,
-            scenario,
-            limits,
-            unattended,
-            reference,
-        } = self;
-        shift.work(Task::Test {
-            scenario,
-            limits,
-            unattended,
-            references: reference,
+        self.shift.run(Task::Test {
+            scenario: self.scenario,
+            limits: self.limits,
+            unattended: self.unattended,
+            references: self.reference,
         })
     }
 }

@@ -1,43 +1,92 @@
-//! The person at the terminal during a run: progress for them, and questions.
+//! Shows progress on the terminal, and puts a scenario's questions to the person there.
 
 use super::output::print_stderr;
 use dotbench_analysis::render::question_text;
-use dotbench_engine::event::{Event, EventKind, EventSink};
-use dotbench_engine::run::{Answer, Operator, Question};
+use dotbench_engine::{
+    event::{Event, EventKind, EventSink},
+    run::{Answer, Operator, Question},
+};
 use dotbench_input::text::printable;
 use indicatif::{ProgressBar, ProgressStyle};
-use std::{cell::RefCell, rc::Rc};
 use std::{
+    cell::RefCell,
     io::{self, IsTerminal},
+    rc::Rc,
     sync::mpsc::{self, Receiver, RecvTimeoutError},
     time::{Duration, Instant},
 };
 
-/// A run shorter than this shows no progress.
-const PATIENCE: Duration = Duration::from_millis(500);
-/// Between lines of progress in a log, where there is no bar to redraw.
-const LOG_INTERVAL: Duration = Duration::from_secs(10);
+// These four times are choices of taste. They affect only when progress is shown.
 
-/// Progress on standard error: a bar on a terminal, and else a line now and then.
+/// How long to wait before a progress bar appears, so that a short command shows none.
+const BAR_DELAY: Duration = Duration::from_millis(500);
+
+/// How often the bar is redrawn when nothing changes, which keeps its clock running.
+const BAR_REDRAW_INTERVAL: Duration = Duration::from_millis(500);
+
+/// How long to wait before the first line of progress, when standard error is not a terminal.
+const FIRST_LOG_LINE_DELAY: Duration = Duration::from_secs(2);
+
+/// The time between lines of progress, when standard error is not a terminal.
+const LOG_LINE_INTERVAL: Duration = Duration::from_secs(10);
+
+/// Before a question, input is discarded until none has arrived for this long. It is assumed to be
+/// enough for the reading thread to pass on what is waiting, and too short for a person to notice.
+const TYPE_AHEAD_QUIET_TIME: Duration = Duration::from_millis(20);
+
+/// Shows progress on standard error: as a bar on a terminal, and otherwise as an occasional line.
 pub(super) struct ProgressDisplay {
+    /// The bar, while it is on the screen.
     bar: Option<ProgressBar>,
-    due: Instant,
+    /// The earliest time at which the bar may appear, or the next line may be printed.
+    next_output: Instant,
 }
 
 impl ProgressDisplay {
+    /// Creates a display that shows nothing until the work has taken a while.
     pub(super) fn new() -> Self {
+        let delay = if io::stderr().is_terminal() {
+            BAR_DELAY
+        } else {
+            FIRST_LOG_LINE_DELAY
+        };
         Self {
             bar: None,
-            due: Instant::now()
-                + if io::stderr().is_terminal() {
-                    PATIENCE
-                } else {
-                    4 * PATIENCE
-                },
+            next_output: Instant::now() + delay,
         }
     }
 
-    /// `slow` says that the next piece of work may take long by itself.
+    /// Reports that `done` of `total` items are finished. `message` is called only if something is
+    /// shown, so frequent updates are cheap.
+    pub(super) fn update(&mut self, done: usize, total: usize, message: impl FnOnce() -> String) {
+        if self.bar.is_none() && Instant::now() < self.next_output {
+            return;
+        }
+        if io::stderr().is_terminal() {
+            self.draw_bar(done, total, &message());
+        } else {
+            self.next_output = Instant::now() + LOG_LINE_INTERVAL;
+            print_stderr(format_args!("{done}/{total} {}\n", printable(&message())));
+        }
+    }
+
+    /// Does the same as [`update`](Self::update), but shows the bar without delay. Use it if the
+    /// next update may be a long time away, since the terminal would stay blank until then.
+    pub(super) fn update_before_slow_work(
+        &mut self,
+        done: usize,
+        total: usize,
+        message: impl FnOnce() -> String,
+    ) {
+        if io::stderr().is_terminal() {
+            self.draw_bar(done, total, &message());
+        } else {
+            self.update(done, total, message);
+        }
+    }
+
+    /// Reports progress. `slow` says that the next piece of work may take long by itself.
+    #[deprecated(note = "use update, or update_before_slow_work")]
     pub(super) fn show(
         &mut self,
         done: usize,
@@ -45,29 +94,25 @@ impl ProgressDisplay {
         slow: bool,
         message: impl FnOnce() -> String,
     ) {
-        if Instant::now() < self.due && self.bar.is_none() && !(slow && io::stderr().is_terminal())
-        {
-            return;
+        if slow {
+            self.update_before_slow_work(done, total, message);
+        } else {
+            self.update(done, total, message);
         }
-        if !io::stderr().is_terminal() {
-            self.due = Instant::now() + LOG_INTERVAL;
-            return print_stderr(format_args!("{done}/{total} {}\n", printable(&message())));
-        }
-        let bar = self.bar.get_or_insert_with(|| {
-            let style =
-                ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {pos}/{len} {wide_msg}")
-                    .expect("the template is valid");
-            let bar = ProgressBar::new(total as u64).with_style(style.progress_chars("=> "));
-            bar.enable_steady_tick(PATIENCE);
-            bar
-        });
-        bar.set_length(total as u64);
-        bar.set_position(done as u64);
-        bar.set_message(printable(&message()).into_owned());
     }
 
+    fn draw_bar(&mut self, done: usize, total: usize, message: &str) {
+        let bar = self.bar.get_or_insert_with(|| new_bar(total));
+        bar.set_length(total as u64);
+        bar.set_position(done as u64);
+        bar.set_message(printable(message).into_owned());
+    }
+
+    /// Removes the bar from the screen. A later update brings it back.
     pub(super) fn clear(&mut self) {
-        self.bar.take().inspect(ProgressBar::finish_and_clear);
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
     }
 }
 
@@ -77,83 +122,110 @@ impl Drop for ProgressDisplay {
     }
 }
 
+fn new_bar(total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{elapsed:>4} [{bar:24}] {pos}/{len} {wide_msg}")
+        .expect("the template is valid")
+        .progress_chars("=> ");
+    let bar = ProgressBar::new(total as u64).with_style(style);
+    bar.enable_steady_tick(BAR_REDRAW_INTERVAL);
+    bar
+}
+
+/// The person at the terminal during `dotbench run`.
+///
+/// They are asked a question only if there is a real display to look at, and if standard input is a
+/// terminal. Otherwise the engine skips the question.
 pub(super) struct TerminalOperator {
-    gauge: Rc<RefCell<ProgressDisplay>>,
-    /// Steps take real time, and a question has a display behind it.
-    real: bool,
-    lines: Option<Receiver<String>>,
+    /// The progress display, which is shared with the [`ProgressSink`] so that a question can clear
+    /// it.
+    progress: Rc<RefCell<ProgressDisplay>>,
+    is_real_bench: bool,
+    /// The lines of standard input. It is `None` until the first question, so that a run with no
+    /// question leaves standard input alone.
+    input_lines: Option<Receiver<String>>,
 }
 
 impl TerminalOperator {
-    pub(super) fn new(real: bool) -> Self {
+    /// Creates the operator for one run.
+    pub(super) fn new(is_real_bench: bool) -> Self {
         Self {
-            gauge: Rc::new(RefCell::new(ProgressDisplay::new())),
-            real,
-            lines: None,
+            progress: Rc::new(RefCell::new(ProgressDisplay::new())),
+            is_real_bench,
+            input_lines: None,
         }
     }
 
-    /// Returns a sink that shows a run's progress on the bar that a question clears.
+    /// Returns a sink that shows the run's progress on the same terminal.
     pub(super) fn progress_sink(&self) -> ProgressSink {
         ProgressSink {
-            gauge: self.gauge.clone(),
-            real: self.real,
-        }
-    }
-}
-
-pub(super) struct ProgressSink {
-    gauge: Rc<RefCell<ProgressDisplay>>,
-    real: bool,
-}
-
-impl EventSink for ProgressSink {
-    fn emit(&mut self, event: &Event<'_>) {
-        if let EventKind::Progress(progress) = &event.kind {
-            self.gauge
-                .borrow_mut()
-                .show(progress.done, progress.total, self.real, || {
-                    format!("{}: {}", progress.scenario, progress.step)
-                });
+            display: Rc::clone(&self.progress),
+            is_real_bench: self.is_real_bench,
         }
     }
 }
 
 impl Operator for TerminalOperator {
     fn ask(&mut self, question: &Question<'_>) -> bool {
-        if !self.real || !io::stdin().is_terminal() {
+        if !self.is_real_bench || !io::stdin().is_terminal() {
             return false;
         }
-        self.gauge.borrow_mut().clear();
-        let lines = self.lines.get_or_insert_with(|| {
-            let (sender, receiver) = mpsc::channel();
-            std::thread::spawn(move || {
-                io::stdin()
-                    .lines()
-                    .map_while(Result::ok)
-                    .try_for_each(|line| sender.send(line))
-            });
-            receiver
-        });
-        // What was typed before the question is no answer to it.
-        while lines.recv_timeout(Duration::from_millis(20)).is_ok() {}
+        self.progress.borrow_mut().clear();
+        let lines = self.input_lines.get_or_insert_with(spawn_stdin_reader);
+        // What was typed before the question is not an answer to it.
+        while lines.recv_timeout(TYPE_AHEAD_QUIET_TIME).is_ok() {}
         print_stderr(question_text(question.text, question.panel) + " ");
         true
     }
 
-    fn answer(&mut self, wait: Duration) -> Answer {
-        match self
-            .lines
-            .as_ref()
-            .map_or(Err(RecvTimeoutError::Disconnected), |lines| {
-                lines.recv_timeout(wait)
-            }) {
-            Ok(line) => Answer::typed(&line).unwrap_or_else(|| {
-                print_stderr("Type y or n: ");
-                Answer::NotYet
-            }),
-            Err(RecvTimeoutError::Timeout) => Answer::NotYet,
-            Err(RecvTimeoutError::Disconnected) => Answer::Never,
+    fn answer(&mut self, timeout: Duration) -> Answer {
+        let Some(lines) = &self.input_lines else {
+            return Answer::Never;
+        };
+        let line = match lines.recv_timeout(timeout) {
+            Ok(line) => line,
+            Err(RecvTimeoutError::Timeout) => return Answer::NotYet,
+            Err(RecvTimeoutError::Disconnected) => return Answer::Never,
+        };
+        if let Some(answer) = Answer::typed(&line) {
+            return answer;
+        }
+        print_stderr("Type y or n: ");
+        Answer::NotYet
+    }
+}
+
+/// Reads standard input on a thread of its own, so that the engine can wait for a line with a
+/// timeout and still react to a signal.
+fn spawn_stdin_reader() -> Receiver<String> {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        for line in io::stdin().lines().map_while(Result::ok) {
+            if sender.send(line).is_err() {
+                break;
+            }
+        }
+    });
+    receiver
+}
+
+/// Shows the progress events of a run.
+pub(super) struct ProgressSink {
+    display: Rc<RefCell<ProgressDisplay>>,
+    /// On a real bench, one step can take a long time. A virtual bench does not really wait.
+    is_real_bench: bool,
+}
+
+impl EventSink for ProgressSink {
+    fn emit(&mut self, event: &Event<'_>) {
+        let EventKind::Progress(progress) = &event.kind else {
+            return;
+        };
+        let message = || format!("{}: {}", progress.scenario, progress.step);
+        let mut display = self.display.borrow_mut();
+        if self.is_real_bench {
+            display.update_before_slow_work(progress.done, progress.total, message);
+        } else {
+            display.update(progress.done, progress.total, message);
         }
     }
 }

@@ -1,162 +1,239 @@
-//! What a scanner or an operator sends, made into a serial number.
+//! Validates what a scanner or an operator sends, and extracts the serial number from it.
 
-use crate::store::LabelFields;
+use crate::barcode::{LabelFields, parse_label};
 use dotbench_engine::run::Answer;
 use dotbench_input::text::truncated;
 use dotbench_model::display::Part;
 use regex::Regex;
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, str::FromStr};
 
-/// In characters. It goes for the names of lots, stations and operators too.
-const LONGEST_NAME: usize = 128;
+/// The maximum length of a serial number, and of the name of a lot, a station or an operator. It is
+/// assumed to be longer than any real one, so that it only catches garbage.
+const MAX_NAME_CHARS: usize = 128;
 
+/// The maximum length of the operator's input when a message quotes it.
+const MAX_QUOTED_CHARS: usize = 40;
+
+const BYTE_ORDER_MARK: char = '\u{FEFF}';
+
+/// The reason why a scan is not accepted as a unit's label. Each message is shown to the operator
+/// as it is.
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(super) enum WrongLabel {
-    #[error("A serial number is at most {LONGEST_NAME} characters long. Scan the label again.")]
-    Long,
+pub(super) enum LabelError {
+    #[error("A serial number is at most {MAX_NAME_CHARS} characters long. Scan the label again.")]
+    TooLong,
     #[error("\"{0}\" has a control character, or is not UTF-8. Check the scanner's settings.")]
-    Garbled(String),
+    InvalidCharacter(String),
     #[error("\"{0}\" is an answer, and no question is open. Scan a serial number.")]
-    Answer(String),
-    #[error("\"{0}\" does not match the pattern {1}. Scan the unit's own label.")]
-    Unlike(String, String),
+    UnexpectedAnswer(String),
+    #[error("\"{serial}\" does not match the pattern {pattern}. Scan the unit's own label.")]
+    PatternMismatch { serial: String, pattern: String },
     #[error(
         "The label has no serial number, which is its field S. Scan the unit's own label, or use --number."
     )]
-    Unnumbered,
-    #[error("The label is for part {0}, and this lot is of {1}. Put the unit aside.")]
-    OtherPart(String, Part),
+    NoSerial,
+    #[error("The label is for part {found}, and this lot is of {expected}. Put the unit aside.")]
+    WrongPart { found: String, expected: Part },
 }
 
-/// A pattern that a whole label has to match. Its group `serial`, if it has one, is the serial number.
+/// A regular expression that must match the whole of a label. If it has a group named `serial`,
+/// that group is the serial number.
 #[derive(Debug, Clone)]
-pub struct Pattern {
-    typed: String,
-    whole: Regex,
+pub struct LabelPattern {
+    /// The pattern as the user wrote it, for messages.
+    source: String,
+    /// The pattern, anchored at both ends.
+    anchored: Regex,
 }
 
-impl std::str::FromStr for Pattern {
+impl FromStr for LabelPattern {
     type Err = regex::Error;
 
-    fn from_str(typed: &str) -> Result<Self, regex::Error> {
-        Regex::new(typed)?;
-        // To the crate, `\d` is a digit of any script.
-        let plain = typed
-            .split(r"\\")
-            .map(|piece| piece.replace(r"\d", "[0-9]").replace(r"\D", "[^0-9]"))
-            .collect::<Vec<_>>()
-            .join(r"\\");
+    fn from_str(source: &str) -> Result<Self, regex::Error> {
+        // The pattern is first compiled as it is, so that an error quotes the user's own text.
+        Regex::new(source)?;
+        let anchored = Regex::new(&format!("^(?:{})$", restrict_digits_to_ascii(source)))?;
         Ok(Self {
-            typed: typed.to_owned(),
-            whole: Regex::new(&format!("^(?:{plain})$"))?,
+            source: source.to_owned(),
+            anchored,
         })
     }
 }
 
-/// Without what scanners put before and after a label.
-pub(super) fn trimmed(line: &str) -> &str {
-    line.trim_matches(|c: char| c.is_whitespace() || c.is_control() || c == '\u{FEFF}')
+/// Rewrites `\d` and `\D` to refer to the digits 0 to 9. In the `regex` crate they refer to the
+/// digits of every script, which would let a wrong keyboard layout through.
+fn restrict_digits_to_ascii(pattern: &str) -> String {
+    // Splitting at escaped backslashes keeps `\\d`, a backslash and a letter, from being rewritten.
+    let pieces: Vec<String> = pattern
+        .split(r"\\")
+        .map(|piece| piece.replace(r"\d", "[0-9]").replace(r"\D", "[^0-9]"))
+        .collect();
+    pieces.join(r"\\")
 }
 
-impl Pattern {
-    fn pick<'t>(&self, text: &'t str) -> Option<&'t str> {
-        let found = self.whole.captures(text)?;
-        Some(
-            found
-                .name("serial")
-                .map_or(text, |serial| serial.as_str().trim()),
-        )
-        .filter(|serial| !serial.is_empty())
-    }
-}
-
-/// A lot's, a station's or an operator's.
-pub fn parse_name(text: &str) -> Result<String, String> {
-    match text.trim() {
-        name if (1..=LONGEST_NAME).contains(&name.chars().count())
-            && !name.contains(char::is_control) =>
-        {
-            Ok(name.to_owned())
+impl LabelPattern {
+    /// Matches `text`, and returns its `serial` group, or all of it if there is no such group.
+    /// Returns `None` if it does not match or if the result is empty.
+    fn extract<'t>(&self, text: &'t str) -> Option<&'t str> {
+        let captures = self.anchored.captures(text)?;
+        let serial = match captures.name("serial") {
+            Some(group) => group.as_str().trim(),
+            None => text,
+        };
+        if serial.is_empty() {
+            None
+        } else {
+            Some(serial)
         }
-        _ => Err(format!("give 1 to {LONGEST_NAME} characters, on one line")),
+    }
+
+    /// Returns a label's serial according to this pattern, or `None` if the label does not match.
+    /// The pattern is tried on the label's serial field first, and then on the whole scan.
+    fn find_serial<'t>(&self, scan: &'t str, serial_field: Option<&'t str>) -> Option<&'t str> {
+        if let Some(field) = serial_field
+            && let Some(serial) = self.extract(field)
+        {
+            return Some(serial);
+        }
+        let extracted = self.extract(scan)?;
+        // A pattern that extracts nothing smaller only vouches for the label. It must not turn all
+        // the fields of a structured label into one serial.
+        if extracted == scan {
+            serial_field
+        } else {
+            Some(extracted)
+        }
     }
 }
 
+/// A label that has been accepted.
 #[derive(Debug, Clone)]
 pub(super) struct Label {
+    /// The whole text that was scanned.
     pub(super) scan: String,
+    /// The unit's serial number.
     pub(super) serial: String,
+    /// The label's other fields, to be stored as notes in the record.
     pub(super) notes: BTreeMap<String, String>,
 }
 
-/// A maker's number may have more around it, such as a grade. A buyer's counts only if it is one of ours.
-fn other_part(fields: &LabelFields, part: Part) -> Option<&String> {
-    let is = |number: &str, part: Part| {
-        number
-            .to_uppercase()
-            .replace([' ', '-'], "")
-            .contains(&part.to_string())
-    };
-    match (&fields.part, &fields.buyers_part) {
-        (Some(number), _) => Some(number).filter(|number| !is(number, part)),
-        (None, number) => number
-            .as_ref()
-            .filter(|number| Part::all().any(|other| other != part && is(number, other))),
+impl Label {
+    /// Validates a scan as the label of a unit of `part`, and extracts its serial.
+    pub(super) fn parse(
+        scan: &str,
+        pattern: Option<&LabelPattern>,
+        part: Part,
+    ) -> Result<Self, LabelError> {
+        let fields = match parse_label(scan) {
+            Some(fields) => fields,
+            None => LabelFields {
+                serial: Some(scan.to_owned()),
+                ..LabelFields::default()
+            },
+        };
+        check_part_number(&fields, part)?;
+
+        let serial_field = fields.serial.as_deref();
+        let matched_serial = pattern.and_then(|pattern| pattern.find_serial(scan, serial_field));
+        let serial = matched_serial
+            .or(serial_field)
+            .ok_or(LabelError::NoSerial)?;
+
+        // A mismatch is reported last, because each of the other errors says more about the cause.
+        if serial.chars().count() > MAX_NAME_CHARS {
+            return Err(LabelError::TooLong);
+        }
+        if serial.contains(|c: char| c.is_control() || c == char::REPLACEMENT_CHARACTER) {
+            return Err(LabelError::InvalidCharacter(quotable(serial)));
+        }
+        if Answer::typed(scan).is_some() {
+            return Err(LabelError::UnexpectedAnswer(quotable(scan)));
+        }
+        if let Some(pattern) = pattern
+            && matched_serial.is_none()
+        {
+            return Err(LabelError::PatternMismatch {
+                serial: quotable(serial),
+                pattern: pattern.source.clone(),
+            });
+        }
+        Ok(Self {
+            scan: scan.to_owned(),
+            serial: serial.to_owned(),
+            notes: notes_from(&fields),
+        })
     }
 }
 
-impl Label {
-    pub(super) fn read(
-        scan: &str,
-        pattern: Option<&Pattern>,
-        part: Part,
-    ) -> Result<Self, WrongLabel> {
-        let shown = |text| truncated(text, 40).into_owned();
-        let fields = LabelFields::of(scan).unwrap_or_else(|| LabelFields {
-            serial: Some(scan.to_owned()),
-            ..LabelFields::default()
-        });
-        if let Some(number) = other_part(&fields, part) {
-            return Err(WrongLabel::OtherPart(shown(number), part));
+/// Fails if a label says that the unit is not an `expected` part.
+fn check_part_number(fields: &LabelFields, expected: Part) -> Result<(), LabelError> {
+    if let Some(number) = &fields.manufacturer_part {
+        if !names_part(number, expected) {
+            return Err(LabelError::WrongPart {
+                found: quotable(number),
+                expected,
+            });
         }
-        let own = fields.serial.as_deref();
-        let picked = pattern.map(|pattern| {
-            let from_whole = || {
-                pattern
-                    .pick(scan)
-                    .and_then(|picked| if picked == scan { own } else { Some(picked) })
-            };
-            own.and_then(|own| pattern.pick(own))
-                .or_else(from_whole)
-                .ok_or(&pattern.typed)
-        });
-        let serial = picked
-            .and_then(Result::ok)
-            .or(own)
-            .ok_or(WrongLabel::Unnumbered)?;
-        match picked {
-            _ if serial.chars().count() > LONGEST_NAME => Err(WrongLabel::Long),
-            _ if serial.contains(|c: char| c.is_control() || c == '\u{FFFD}') => {
-                Err(WrongLabel::Garbled(shown(serial)))
-            }
-            _ if Answer::typed(scan).is_some() => Err(WrongLabel::Answer(shown(scan))),
-            Some(Err(pattern)) => Err(WrongLabel::Unlike(shown(serial), pattern.clone())),
-            _ => {
-                let notes = [
-                    ("part", fields.part.as_ref().or(fields.buyers_part.as_ref())),
-                    ("lot", fields.lot.as_ref()),
-                    ("date_code", fields.date_code.as_ref()),
-                ];
-                let notes = notes
-                    .into_iter()
-                    .filter_map(|(key, value)| Some((key.to_owned(), value?.clone())))
-                    .collect();
-                Ok(Self {
-                    scan: scan.to_owned(),
-                    serial: serial.to_owned(),
-                    notes,
-                })
-            }
+    } else if let Some(number) = &fields.customer_part {
+        // A customer's number can be anything, so it is wrong only if it names another display.
+        if Part::all().any(|other| other != expected && names_part(number, other)) {
+            return Err(LabelError::WrongPart {
+                found: quotable(number),
+                expected,
+            });
         }
     }
+    Ok(())
+}
+
+/// Returns whether a part number on a label names `part`. It may have more text around it, such as
+/// a grade, and its letter case, spaces and hyphens are ignored.
+fn names_part(number: &str, part: Part) -> bool {
+    number
+        .to_uppercase()
+        .replace([' ', '-'], "")
+        .contains(&part.to_string())
+}
+
+/// Returns the fields of a label that are kept as notes.
+fn notes_from(fields: &LabelFields) -> BTreeMap<String, String> {
+    let mut notes = BTreeMap::new();
+    if let Some(part) = fields
+        .manufacturer_part
+        .as_ref()
+        .or(fields.customer_part.as_ref())
+    {
+        notes.insert("part".to_owned(), part.clone());
+    }
+    if let Some(lot) = &fields.lot {
+        notes.insert("lot".to_owned(), lot.clone());
+    }
+    if let Some(date_code) = &fields.date_code {
+        notes.insert("date_code".to_owned(), date_code.clone());
+    }
+    notes
+}
+
+/// Removes the white space, control characters and byte order marks that scanners put before and
+/// after a label.
+pub(super) fn trim_scan(line: &str) -> &str {
+    line.trim_matches(|c: char| c.is_whitespace() || c.is_control() || c == BYTE_ORDER_MARK)
+}
+
+/// Shortens the operator's input so that a message can quote it.
+pub(super) fn quotable(input: &str) -> String {
+    truncated(input, MAX_QUOTED_CHARS).into_owned()
+}
+
+/// Trims and validates the name of a lot, a station or an operator. The error says what a valid
+/// name is.
+pub fn parse_name(text: &str) -> Result<String, String> {
+    let name = text.trim();
+    let length = name.chars().count();
+    if length == 0 || length > MAX_NAME_CHARS || name.contains(char::is_control) {
+        return Err(format!(
+            "give 1 to {MAX_NAME_CHARS} characters, on one line"
+        ));
+    }
+    Ok(name.to_owned())
 }

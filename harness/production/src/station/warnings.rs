@@ -1,37 +1,84 @@
-//! What the store knows that an operator should hear of.
+//! The warnings that a station gives about a lot, a unit or its bench.
 
-use crate::store::{Lot, Past, StoreError, Writer, normalise_serial};
+use crate::store::{
+    Lot, PreviousTests, ReferenceDrift, Role, StationWriter, StoreError, TestRecord,
+    normalise_serial,
+};
+use dotbench_input::ProblemAndRemedy;
+use dotbench_instruments::BenchError;
 
-/// Of a lot whose name differs from another only in letter case or the like.
+/// Returns a warning if `name` differs from the name of one of `lots` only in letter case, or in
+/// another way that is easy to overlook. The two would be separate lots, which is rarely intended.
 pub fn similar_lot_name_warning(name: &str, lots: &[Lot]) -> Option<String> {
-    let other = lots
+    let normalised_name = normalise_serial(name);
+    let similar = lots
         .iter()
-        .find(|lot| lot.name != name && normalise_serial(&lot.name) == normalise_serial(name))?;
+        .find(|lot| lot.name != name && normalise_serial(&lot.name) == normalised_name)?;
     Some(format!(
         "Lot {name} differs from lot {} only in case, and is another lot. Check its name.",
-        other.name
+        similar.name
     ))
 }
 
-pub(super) fn of_lot(name: &str, store: &mut Writer) -> Result<Vec<String>, StoreError> {
-    let cut_short = |serial| {
-        format!("The test of {serial} was cut short, and is recorded as aborted. Test it again.")
-    };
-    Ok(store
-        .cut_short()?
-        .into_iter()
-        .map(cut_short)
-        .chain(similar_lot_name_warning(name, &store.lots()?))
-        .collect())
+/// Returns the warnings for the start of work on the store's current lot, whose name is `lot_name`.
+pub(super) fn lot_warnings(
+    lot_name: &str,
+    store: &mut StationWriter,
+) -> Result<Vec<String>, StoreError> {
+    let mut warnings = Vec::new();
+    for serial in store.serials_cut_short()? {
+        warnings.push(format!(
+            "The test of {serial} was cut short, and is recorded as aborted. Test it again."
+        ));
+    }
+    if let Some(warning) = similar_lot_name_warning(lot_name, &store.lots()?) {
+        warnings.push(warning);
+    }
+    Ok(warnings)
 }
 
-pub(super) fn of_unit(serial: &str, past: &Past) -> Vec<String> {
-    let failed = past
-        .failed_in
-        .iter()
-        .map(|lot| format!("{serial} failed in lot {lot}."));
-    let voided = past.voided.iter().map(|reason| {
-        format!("{serial} is voided in this lot ({reason}), so this test does not count.")
-    });
-    failed.chain(voided).collect()
+/// Returns the warnings about a unit's earlier tests.
+pub(super) fn unit_warnings(serial: &str, previous: &PreviousTests) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for lot_name in &previous.failed_in_lots {
+        warnings.push(format!("{serial} failed in lot {lot_name}."));
+    }
+    if let Some(reason) = &previous.void_reason {
+        warnings.push(format!(
+            "{serial} is voided in this lot ({reason}), so this test does not count."
+        ));
+    }
+    warnings
+}
+
+/// Returns the warning for a bench that could not be opened again after a bench error.
+pub(super) fn bench_not_open_warning(error: &BenchError) -> String {
+    let reason = ProblemAndRemedy::of(error).one_line();
+    let mut warning = format!("The bench does not open: {reason}. The next scan tries again.");
+    // The socket's power switch is driven over USB, so the station could not turn it off.
+    if matches!(error, BenchError::Usb(_)) {
+        warning += " The socket may be on: turn its supply off before you touch it.";
+    }
+    warning
+}
+
+/// Describes how a reference unit's measurements have changed since it first passed as a reference.
+/// Returns `None` for any other test, and for that first pass itself.
+pub(super) fn reference_drift(
+    record: &TestRecord,
+    store: &mut StationWriter,
+) -> Result<Option<String>, StoreError> {
+    if record.test.role != Role::Reference || record.passed().is_none() {
+        return Ok(None);
+    }
+    let serial = &record.test.serial;
+    let Some(first) = store.first_reference_pass(serial)? else {
+        return Ok(None);
+    };
+    if first.test.id == record.test.id {
+        return Ok(None);
+    }
+    let date = first.test.started.date_naive();
+    let drift = ReferenceDrift::between(&first, record);
+    Ok(Some(format!("Drift of {serial} since {date}: {drift}.")))
 }

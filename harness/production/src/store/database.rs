@@ -1,108 +1,79 @@
-//! What a file and a server both do, and the questions that both are asked in the same SQL.
+//! The interface that a SQLite file and a PostgreSQL server have in common.
+//!
+//! Every parameter and every column that passes through it is text. That lets one SQL statement
+//! serve both databases, with no mapping between their types.
 
-use super::{Lot, LotLog, LotLogEntry, SerialAliases, StoreErrorKind};
+use super::error::StoreErrorKind;
 use std::ops::ControlFlow;
 
-pub(super) type Visit<'a> = &'a mut dyn FnMut(&[&str]) -> Result<ControlFlow<()>, StoreErrorKind>;
-
-/// Parameters are `$1` and so on, in that order. They and every column are text.
-pub(super) trait Database {
-    fn rows(
-        &mut self,
-        query: &str,
-        parameters: &[&str],
-        visit: Visit<'_>,
-    ) -> Result<(), StoreErrorKind>;
-
-    /// Starts a transaction that sees the store as it is now. One for `writing` waits for any other such.
-    fn begin(&mut self, writing: bool) -> Result<(), StoreErrorKind>;
-
-    /// `false` for a server in format 1, which has no starts and no entries.
-    fn is_current(&self) -> bool {
-        true
-    }
-
-    /// Each station that has synced this lot, and when it last did.
-    fn syncs(&mut self, _lot: &str) -> Result<Vec<[String; 2]>, StoreErrorKind> {
-        Ok(Vec::new())
-    }
+/// What a store is opened for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    /// The store is only read, and must exist already.
+    Read,
+    /// The store is written, and is created if it does not exist.
+    Write,
 }
 
-/// No row, for a statement that gives none.
-pub(super) fn all<const N: usize>(
+/// The last time that one station's tests of a lot were copied to the server.
+#[derive(Debug)]
+pub struct StationSync {
+    /// The station's name.
+    pub station: String,
+    /// The time by the server's clock, in UTC, such as `2026-03-01T12:00:00Z`.
+    pub time: String,
+}
+
+/// A callback that receives the columns of one row, and says whether to read further rows.
+pub(super) type RowVisitor<'a> =
+    &'a mut dyn FnMut(&[&str]) -> Result<ControlFlow<()>, StoreErrorKind>;
+
+/// An open connection to a store.
+pub(super) trait Database {
+    /// Runs a statement, and passes each row of its result to `visit` as the row arrives.
+    ///
+    /// The placeholders are `$1`, `$2` and so on. They must first appear in that order, because
+    /// SQLite treats them as names and numbers them by position.
+    fn for_each_row(
+        &mut self,
+        sql: &str,
+        parameters: &[&str],
+        visit: RowVisitor<'_>,
+    ) -> Result<(), StoreErrorKind>;
+
+    /// Starts a transaction that sees one consistent snapshot of the store. With [`Access::Write`],
+    /// it first waits until no other such transaction is open.
+    fn begin_transaction(&mut self, access: Access) -> Result<(), StoreErrorKind>;
+
+    /// Returns whether the tables of the current format can be queried.
+    ///
+    /// This is false only for a server that is still in format 1, which has no `starts`, `entries`
+    /// or `syncs` table.
+    fn has_current_format(&self) -> bool;
+
+    /// Returns when each station last synced a lot. Only a server keeps this information.
+    fn station_syncs(&mut self, lot_name: &str) -> Result<Vec<StationSync>, StoreErrorKind>;
+}
+
+/// Runs a query that selects `N` columns, and returns all its rows.
+pub(super) fn fetch_rows<const N: usize>(
     database: &mut dyn Database,
-    query: &str,
+    sql: &str,
     parameters: &[&str],
 ) -> Result<Vec<[String; N]>, StoreErrorKind> {
     let mut rows = Vec::new();
-    database.rows(query, parameters, &mut |row| {
-        rows.push(std::array::from_fn(|at| row[at].to_owned()));
+    database.for_each_row(sql, parameters, &mut |row| {
+        rows.push(std::array::from_fn(|column| row[column].to_owned()));
         Ok(ControlFlow::Continue(()))
     })?;
     Ok(rows)
 }
 
-/// By name.
-pub(super) fn lots(database: &mut dyn Database) -> Result<Vec<Lot>, StoreErrorKind> {
-    let mut rows = all(
-        database,
-        "SELECT name, part, CASE WHEN simulated THEN 'yes' ELSE 'no' END FROM lots",
-        &[],
-    )?;
-    rows.sort();
-    Ok(rows
-        .into_iter()
-        .map(|[name, part, simulated]| Lot {
-            name,
-            part,
-            simulated: simulated == "yes",
-        })
-        .collect())
-}
-
-pub(super) fn append(
+/// Runs a statement that returns no rows.
+pub(super) fn execute(
     database: &mut dyn Database,
-    lot: &str,
-    entry: &LotLogEntry,
+    sql: &str,
+    parameters: &[&str],
 ) -> Result<(), StoreErrorKind> {
-    let row = [
-        &uuid::Uuid::now_v7().to_string(),
-        lot,
-        entry.kind(),
-        &dotbench_input::text::to_json(entry),
-    ];
-    all::<0>(
-        database,
-        "INSERT INTO entries VALUES ($1, $2, $3, $4)",
-        &row,
-    )
-    .map(drop)
-}
-
-pub(super) fn ledger(database: &mut dyn Database, lot: &str) -> Result<LotLog, StoreErrorKind> {
-    ledger_by(database, lot, SerialAliases::default())
-}
-
-pub(super) fn ledger_by(
-    database: &mut dyn Database,
-    lot: &str,
-    spellings: SerialAliases,
-) -> Result<LotLog, StoreErrorKind> {
-    let mut ledger = LotLog::new(spellings);
-    if database.is_current() {
-        for [entry] in all(
-            database,
-            "SELECT entry FROM entries WHERE lot = $1 ORDER BY id",
-            &[lot],
-        )? {
-            ledger.add(serde_json::from_str(&entry).map_err(StoreErrorKind::Record)?);
-        }
-    }
-    Ok(ledger)
-}
-
-/// Whether a test has begun in this lot.
-pub(super) fn is_used(database: &mut dyn Database, lot: &str) -> Result<bool, StoreErrorKind> {
-    let query = "SELECT 'yes' WHERE EXISTS (SELECT 1 FROM records WHERE lot = $1) OR EXISTS (SELECT 1 FROM starts WHERE lot = $1)";
-    Ok(!all::<1>(database, query, &[lot])?.is_empty())
+    database.for_each_row(sql, parameters, &mut |_| Ok(ControlFlow::Continue(())))
 }

@@ -1,64 +1,87 @@
-//! How a unit's measurements moved between two of its tests.
+//! The drift of a reference unit's measurements between two of its tests.
+//!
+//! A reference unit is a known good display that is tested again from time to time. It is assumed
+//! to be stable, so a change in its measurements points to the bench. Each change is shown relative
+//! to the first measurement: `change = 100% * (last / first - 1)`. No limit is applied to it.
 
-use super::TestRecord;
+use super::record::TestRecord;
 use dotbench_analysis::outcome::{Check, CheckName, Source};
 use serde::Serialize;
+use std::fmt;
 
+/// One quantity that was measured in both tests.
 #[derive(Debug, Serialize)]
-struct Moved {
+struct MeasurementPair {
     name: CheckName,
     step: usize,
+    /// The unit of measurement of `first` and `last`.
     unit: String,
-    /// The key of a limits file that bounds it.
+    /// The key in a limits file that bounds this quantity, if there is one.
     limit: Option<String>,
     first: f64,
     last: f64,
 }
 
+impl MeasurementPair {
+    /// Pairs a check of a later test with the check in `first` that has the same step and name.
+    /// Returns `None` if there is no such check, or if the two are not numbers with a unit.
+    fn find(first: &TestRecord, last_check: &Check) -> Option<Self> {
+        let first_check = first
+            .outcome
+            .checks()
+            .find(|check| check.step == last_check.step && check.name == last_check.name)?;
+        Some(Self {
+            name: last_check.name.clone(),
+            step: last_check.step,
+            unit: last_check.unit.clone()?,
+            limit: last_check.limit.clone(),
+            first: first_check.value?,
+            last: last_check.value?,
+        })
+    }
+
+    fn change_in_percent(&self) -> f64 {
+        100.0 * (self.last / self.first - 1.0)
+    }
+}
+
+/// The measurements that two tests of one unit have in common, with both values of each.
 #[derive(Debug, Serialize)]
-pub struct ReferenceDrift(Vec<Moved>);
+pub struct ReferenceDrift(Vec<MeasurementPair>);
 
 impl ReferenceDrift {
+    /// Compares the measured checks of `last` with the same checks of `first`.
     pub fn between(first: &TestRecord, last: &TestRecord) -> Self {
-        let moved = |check: &Check| {
-            let before = first
-                .outcome
-                .checks()
-                .find(|other| (other.step, &other.name) == (check.step, &check.name))?;
-            Some(Moved {
-                name: check.name.clone(),
-                step: check.step,
-                unit: check.unit.clone()?,
-                limit: check.limit.clone(),
-                first: before.value?,
-                last: check.value?,
-            })
-        };
+        let measured = last
+            .outcome
+            .checks()
+            .filter(|check| check.source == Source::Measured);
         Self(
-            last.outcome
-                .checks()
-                .filter(|check| check.source == Source::Measured)
-                .filter_map(moved)
+            measured
+                .filter_map(|check| MeasurementPair::find(first, check))
                 .collect(),
         )
     }
 }
 
-/// Those with a limit of their own, if there are any: the rest follow from them.
-impl std::fmt::Display for ReferenceDrift {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let limited = self.0.iter().any(|moved| moved.limit.is_some());
-        let shown = self
-            .0
-            .iter()
-            .filter(|moved| moved.first != 0.0 && (moved.limit.is_some() || !limited));
-        let change = |moved: &Moved| {
-            let name = moved.limit.as_deref().unwrap_or(moved.name.as_str());
-            format!("{name} {:+.1}%", 100.0 * (moved.last / moved.first - 1.0))
-        };
-        match shown.map(change).collect::<Vec<_>>().join(", ") {
-            changes if changes.is_empty() => f.write_str("no measurement in common"),
-            changes => f.write_str(&changes),
+/// Lists the relative changes on one line.
+///
+/// If any measurement has a key in a limits file, only those that have one are listed, because the
+/// others follow from them. A measurement that started at zero has no relative change.
+impl fmt::Display for ReferenceDrift {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let any_has_limit = self.0.iter().any(|pair| pair.limit.is_some());
+        let mut changes = Vec::new();
+        for pair in &self.0 {
+            if pair.first == 0.0 || (any_has_limit && pair.limit.is_none()) {
+                continue;
+            }
+            let name = pair.limit.as_deref().unwrap_or(pair.name.as_str());
+            changes.push(format!("{name} {:+.1}%", pair.change_in_percent()));
         }
+        if changes.is_empty() {
+            return f.write_str("no measurement in common");
+        }
+        f.write_str(&changes.join(", "))
     }
 }

@@ -1,11 +1,48 @@
-//! Records on disk: a station's SQLite file, and the PostgreSQL server that such files are copied to.
+//! Durable storage of test records, in SQLite files and on a PostgreSQL server.
+//!
+//! Each test station writes to a SQLite file of its own, so that it never waits for the network.
+//! [`sync_to_server`] copies such a file to a PostgreSQL server, which collects the records of many
+//! stations. A *store* is either of the two. Both have the same main tables, and most queries are
+//! the same SQL for both.
+//!
+//! # What a store holds
+//!
+//! | Table | One row for each | Type |
+//! |---|---|---|
+//! | `lots` | lot | [`Lot`] |
+//! | `starts` | test that has started | [`TestStart`] |
+//! | `records` | test that has ended | [`TestRecord`] |
+//! | `entries` | opening, void or closing of a lot | [`LotLogEntry`] |
+//! | `documents` | distinct scenario, fixture or set of limits | JSON, found by its SHA-256 |
+//! | `under_way` (files only) | test that has started and has not ended | [`TestRecord`] |
+//! | `syncs` (server only) | station that has synced a lot | [`StationSync`] |
+//!
+//! Records and log entries are only ever added, and database triggers refuse to change them. A
+//! mistake is corrected by adding a [`Void`], which takes tests out of the counts.
+//!
+//! # Ways to use a store
+//!
+//! - [`Store`] reads a consistent snapshot of a file or a server, and can append one log entry. The
+//!   `lot` commands use it.
+//! - `StationWriter` writes a station's tests to its file, in such a way that a crash loses no
+//!   verdict that was shown and hides no test that was started.
+//! - [`sync_to_server`] copies a file to a server.
+//!
+//! # Compatibility
+//!
+//! Everything that a release has stored must stay readable. A new field in a stored type therefore
+//! needs a default. The tables have a numbered *format*, and a change to them is a new migration
+//! file in `sql/`, never an edit to an existing one.
 
 mod connection;
 mod database;
+mod digest;
 mod drift;
 mod error;
 mod file;
+mod lot;
 mod lot_log;
+mod queries;
 mod record;
 mod serial;
 mod server;
@@ -14,59 +51,16 @@ mod tls;
 mod url;
 mod writer;
 
-pub(crate) use crate::barcode::LabelFields;
-pub use connection::{RecordFilter, Store, TestStart};
+pub use connection::{LotCounts, OtherLotFailure, RecordFilter, Store, TestStart};
+pub use database::StationSync;
+pub use digest::sha256_hex;
 pub use drift::ReferenceDrift;
 pub use error::StoreError;
+pub use lot::Lot;
 pub use lot_log::{LotClosing, LotLog, LotLogEntry, LotOpening, Void};
 pub use record::{DocumentDigests, Role, TestInfo, TestRecord};
 pub use serial::{SerialAliases, normalise_serial};
-pub use sync::sync_to_server;
+pub use sync::{SyncSummary, sync_to_server};
 pub use url::redact_passwords;
-pub use writer::{Past, Writer};
-
-use error::StoreErrorKind;
-use serde::Serialize;
-use sha2::{Digest, Sha256};
-
-/// Units of one part number, all real or all simulated.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
-pub struct Lot {
-    #[serde(rename = "lot")]
-    pub name: String,
-    pub part: String,
-    pub simulated: bool,
-}
-
-impl Lot {
-    pub fn describe_units(&self) -> String {
-        format!(
-            "{} {}",
-            if self.simulated { "simulated" } else { "real" },
-            self.part
-        )
-    }
-
-    /// Refuses a store whose lot of this name has other contents.
-    fn admitted_by(&self, store: &mut dyn database::Database) -> Result<(), StoreErrorKind> {
-        match database::lots(store)?
-            .iter()
-            .find(|held| held.name == self.name && *held != self)
-        {
-            Some(held) => Err(StoreErrorKind::Mixed {
-                lot: self.name.clone(),
-                held: held.describe_units(),
-                offered: self.describe_units(),
-            }),
-            None => Ok(()),
-        }
-    }
-}
-
-/// SHA-256, in hexadecimal.
-pub fn sha256_hex(content: &str) -> String {
-    Sha256::digest(content)
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
-}
+pub use writer::IfLotIsOpened;
+pub(crate) use writer::{DocumentContents, PreviousTests, StationWriter};

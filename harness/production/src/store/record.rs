@@ -1,96 +1,155 @@
-//! One test of one unit. As JSON this is the stored format, so a new field needs a default.
+//! The record of one test of one unit.
+//!
+//! The JSON of these types is a stored format. Their fields keep their names, and a new field needs
+//! a default so that older records still load.
 
+use super::error::StoreErrorKind;
 use chrono::{DateTime, Utc};
-use dotbench_analysis::outcome::{Outcome, Verdict, spelt};
+use dotbench_analysis::outcome::{Outcome, Verdict};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// What a test was run with. A record holds the SHA-256 of each.
+/// The SHA-256 digests of the documents that a test was run with. The store holds each document
+/// once, under its digest.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct DocumentDigests {
+    /// The digest of the scenario and the files that it includes.
     pub scenario: String,
+    /// The digest of the fixture's files.
     pub fixture: String,
+    /// The digest of the limits that were in force.
     pub limits: String,
 }
 
-spelt!(
-    /// Why a unit was tested. Only a `Unit` counts in its lot.
-    #[derive(Default)]
-    pub Role { #[default] Unit = "unit", Reference = "reference", Characterisation = "characterisation" }
-);
+/// The purpose of a test.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Role {
+    /// A production unit was tested. This is the only role that counts in a lot's sample and yield.
+    #[default]
+    Unit,
+    /// A known good unit was tested in order to check the bench.
+    Reference,
+    /// A known good unit was measured so that limits can be learned from it.
+    Characterisation,
+}
 
-/// What was tested, by whom, where and when.
+impl Role {
+    /// Returns the role as it is written in JSON and in the `role` column.
+    pub fn as_str(self) -> &'static str {
+        self.into()
+    }
+}
+
+/// The circumstances of a test: what was tested, by whom, where and when.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TestInfo {
+    /// The unit's serial number as it appears in the label, not normalised.
     pub serial: String,
-    /// The whole scan. A record of format 1 has none until it is read.
+    /// The whole scanned label. Format 1 did not store it, so it is set to the serial when such a
+    /// record is read.
     #[serde(default)]
     pub label: String,
+    /// The name of the lot.
     pub lot: String,
+    /// The purpose of the test.
     #[serde(default)]
     pub role: Role,
-    /// Unique among all stations.
+    /// The test's identifier. It is a UUID, and so unique among all stations.
     pub id: String,
-    /// The serial had a verdict in this role, this lot and this station's store already.
+    /// Whether the unit already had a pass or a fail in this role and lot, in the station's file.
     pub retest: bool,
+    /// The operator, if one was signed in.
     pub operator: Option<String>,
+    /// The station's name.
     pub station: String,
+    /// The time at which the test started, by the station's clock.
     pub started: DateTime<Utc>,
-    /// `None` if the station was killed.
+    /// The time at which the test ended, or `None` if the station was killed during it.
     pub finished: Option<DateTime<Utc>>,
-    /// Questions were skipped.
+    /// Whether the scenario's questions were skipped.
     pub unattended: bool,
+    /// The notes from the lot's opening, the command line and the label, such as a date code.
     pub notes: BTreeMap<String, String>,
+    /// The version of dotbench that ran the test.
     pub version: String,
+    /// The scenario, fixture and limits that were used.
     pub documents: DocumentDigests,
 }
 
+/// One test of one unit.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TestRecord {
+    /// The circumstances of the test.
     pub test: TestInfo,
+    /// The verdict, checks and findings.
     pub outcome: Outcome,
 }
 
+/// A record as one JSON object, with the fields of its two parts side by side.
+#[derive(Serialize)]
+struct FlattenedRecord<'a> {
+    #[serde(flatten)]
+    test: &'a TestInfo,
+    #[serde(flatten)]
+    outcome: &'a Outcome,
+}
+
 impl TestRecord {
-    pub(super) fn read(json: &str) -> Result<Self, super::StoreErrorKind> {
-        let mut record: Self = serde_json::from_str(json).map_err(super::StoreErrorKind::Record)?;
+    /// Parses a stored record of any format.
+    pub(super) fn from_json(json: &str) -> Result<Self, StoreErrorKind> {
+        let mut record: Self =
+            serde_json::from_str(json).map_err(StoreErrorKind::UnreadableRecord)?;
         if record.test.label.is_empty() {
             record.test.label.clone_from(&record.test.serial);
         }
         Ok(record)
     }
 
-    /// Whether it passed. `None` for a bench error or an abort, which count neither way.
+    /// Returns whether the unit passed, or `None` if the test gave no verdict on the unit. A bench
+    /// error or an aborted test is neither a pass nor a fail.
     pub fn passed(&self) -> Option<bool> {
-        matches!(self.outcome.verdict, Verdict::Pass | Verdict::Fail)
-            .then_some(self.outcome.verdict == Verdict::Pass)
+        match self.outcome.verdict {
+            Verdict::Pass => Some(true),
+            Verdict::Fail => Some(false),
+            _ => None,
+        }
     }
 
-    /// As users see it: the fields of a run, and those of the test beside them.
+    /// Returns the record in the form that `--json` prints: one object with the fields of the test
+    /// and those of the outcome.
     pub fn flattened(&self) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Flat<'a> {
-            #[serde(flatten)]
-            test: &'a TestInfo,
-            #[serde(flatten)]
-            outcome: &'a Outcome,
-        }
-        Flat {
+        FlattenedRecord {
             test: &self.test,
             outcome: &self.outcome,
         }
     }
 
-    /// Why it did not pass, in a line.
+    /// Returns one line on why the test did not pass: its error, or else all its findings.
     pub fn failure_summary(&self) -> String {
-        let findings = self
+        if let Some(error) = &self.outcome.error {
+            return error.clone();
+        }
+        let messages: Vec<&str> = self
             .outcome
             .findings
             .iter()
-            .map(|finding| finding.message.as_str());
-        self.outcome
-            .error
-            .clone()
-            .unwrap_or_else(|| findings.collect::<Vec<_>>().join("; "))
+            .map(|finding| finding.message.as_str())
+            .collect();
+        messages.join("; ")
     }
 }

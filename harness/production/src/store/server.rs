@@ -1,119 +1,145 @@
-//! A store in the schema `dotbench` of a PostgreSQL database: connecting, migrating and reading.
+//! A store on a PostgreSQL server: how it is connected to and migrated.
+//!
+//! The tables are in the schema `dotbench`. The table `format` holds the number of migrations that
+//! have been applied.
 
 use super::{
-    StoreErrorKind,
-    database::{Database, Visit, all},
-    url::{TIME_LIMIT, Url},
+    database::{Access, Database, RowVisitor, StationSync, fetch_rows},
+    error::StoreErrorKind,
+    url::{CONNECT_TIMEOUT, ServerUrl},
 };
 use dotbench_instruments::system::run_with_timeout;
 use postgres::{Client, GenericClient, fallible_iterator::FallibleIterator};
 
-/// Migration n takes a store from format n to the next. A released one is never edited.
+/// The migration at index `n` takes a store from format `n` to format `n + 1`. A migration that has
+/// been released is never edited.
 const MIGRATIONS: &[&str] = &[
     include_str!("sql/postgres-1.sql"),
     include_str!("sql/postgres-2.sql"),
 ];
 
+/// The format of a database that has no store yet.
+const EMPTY_FORMAT: usize = 0;
+
+/// An open connection to a PostgreSQL store.
 pub(super) struct Server {
+    /// The client, for statements that need PostgreSQL's own syntax or values other than text.
     pub(super) client: Client,
     format: usize,
 }
 
-/// The format of a store, which is 0 where there is none.
-fn format(client: &mut impl GenericClient) -> Result<usize, StoreErrorKind> {
-    let exists = "SELECT 1 FROM pg_tables WHERE schemaname = 'dotbench' AND tablename = 'format'";
-    if client.query_opt(exists, &[])?.is_none() {
-        return Ok(0);
-    }
-    let format: i64 = client
-        .query_one("SELECT version FROM dotbench.format", &[])?
-        .try_get(0)?;
-    usize::try_from(format)
-        .ok()
-        .filter(|format| *format <= MIGRATIONS.len())
-        .ok_or(StoreErrorKind::Newer(format))
-}
-
-fn migrate(client: &mut Client) -> Result<(), StoreErrorKind> {
-    let mut transaction = client.transaction()?;
-    // Several stations may find the same empty database.
-    transaction.batch_execute("SELECT pg_advisory_xact_lock(hashtext('dotbench'))")?;
-    // `IF NOT EXISTS` would need the right to create, even where the schema is there.
-    if transaction
-        .query_opt("SELECT 1 FROM pg_namespace WHERE nspname = 'dotbench'", &[])?
-        .is_none()
-    {
-        transaction.batch_execute("CREATE SCHEMA dotbench")?;
-    }
-    for migration in &MIGRATIONS[format(&mut transaction)?..] {
-        transaction.batch_execute(migration)?;
-    }
-    transaction.execute(
-        "UPDATE dotbench.format SET version = $1",
-        &[&(MIGRATIONS.len() as i64)],
-    )?;
-    Ok(transaction.commit()?)
-}
-
 impl Server {
-    /// A store that is opened for `writing` is made or migrated if need be. A reader may lack the right to.
-    pub(super) fn open(url: &Url, writing: bool) -> Result<Self, StoreErrorKind> {
-        // The crate's own time limit ends when the socket opens.
-        let (config, tls) = (url.config.clone(), url.trust.connector()?);
-        let mut client = run_with_timeout(TIME_LIMIT, move || Ok(config.connect(tls)))
-            .map_err(|_| StoreErrorKind::Silent)??;
-        let format = match format(&mut client)? {
-            0 if !writing => return Err(StoreErrorKind::Missing),
-            found if writing && found < MIGRATIONS.len() => {
-                migrate(&mut client).map(|()| MIGRATIONS.len())?
-            }
-            found => found,
-        };
+    /// Connects to a store. With [`Access::Write`], it is created or migrated as necessary. A
+    /// reader may lack the privileges for that, so it uses an older store as it is.
+    pub(super) fn open(url: &ServerUrl, access: Access) -> Result<Self, StoreErrorKind> {
+        let mut client = connect(url)?;
+        let mut format = read_format(&mut client)?;
+        if access == Access::Read && format == EMPTY_FORMAT {
+            return Err(StoreErrorKind::StoreNotFound);
+        }
+        if access == Access::Write && format < MIGRATIONS.len() {
+            migrate(&mut client)?;
+            format = MIGRATIONS.len();
+        }
         client.batch_execute("SET search_path = dotbench; SET synchronous_commit = on")?;
         Ok(Self { client, format })
     }
 }
 
+/// Connects and logs in, or gives up after [`CONNECT_TIMEOUT`].
+///
+/// The `postgres` crate's own timeout ends once the socket is open, so a peer that accepts the
+/// connection and stays silent would block for ever.
+fn connect(url: &ServerUrl) -> Result<Client, StoreErrorKind> {
+    let config = url.config.clone();
+    let tls = url.certificate_check.tls_connector()?;
+    match run_with_timeout(CONNECT_TIMEOUT, move || Ok(config.connect(tls))) {
+        Ok(connected) => Ok(connected?),
+        Err(_) => Err(StoreErrorKind::ConnectTimeout),
+    }
+}
+
+/// Returns the format of the store. Fails if it is one that this release does not know.
+fn read_format(client: &mut impl GenericClient) -> Result<usize, StoreErrorKind> {
+    let find_table =
+        "SELECT 1 FROM pg_tables WHERE schemaname = 'dotbench' AND tablename = 'format'";
+    if client.query_opt(find_table, &[])?.is_none() {
+        return Ok(EMPTY_FORMAT);
+    }
+    let row = client.query_one("SELECT version FROM dotbench.format", &[])?;
+    let version: i64 = row.try_get(0)?;
+    match usize::try_from(version) {
+        Ok(format) if format <= MIGRATIONS.len() => Ok(format),
+        _ => Err(StoreErrorKind::NewerFormat(version)),
+    }
+}
+
+/// Applies the migrations that the store lacks, in one transaction.
+fn migrate(client: &mut Client) -> Result<(), StoreErrorKind> {
+    let mut transaction = client.transaction()?;
+    // Several stations may find the same empty database. The lock lets one migrate at a time.
+    transaction.batch_execute("SELECT pg_advisory_xact_lock(hashtext('dotbench'))")?;
+    // `CREATE SCHEMA IF NOT EXISTS` would need the privilege to create, even if the schema exists.
+    let find_schema = "SELECT 1 FROM pg_namespace WHERE nspname = 'dotbench'";
+    if transaction.query_opt(find_schema, &[])?.is_none() {
+        transaction.batch_execute("CREATE SCHEMA dotbench")?;
+    }
+    let format = read_format(&mut transaction)?;
+    for migration in &MIGRATIONS[format..] {
+        transaction.batch_execute(migration)?;
+    }
+    let new_format = MIGRATIONS.len() as i64;
+    transaction.execute("UPDATE dotbench.format SET version = $1", &[&new_format])?;
+    transaction.commit()?;
+    Ok(())
+}
+
 impl Database for Server {
-    fn rows(
+    fn for_each_row(
         &mut self,
-        query: &str,
+        sql: &str,
         parameters: &[&str],
-        visit: Visit<'_>,
+        visit: RowVisitor<'_>,
     ) -> Result<(), StoreErrorKind> {
-        let mut rows = self.client.query_raw(query, parameters)?;
+        let mut rows = self.client.query_raw(sql, parameters)?;
         while let Some(row) = rows.next()? {
-            let cells = (0..row.len())
-                .map(|at| row.try_get(at))
-                .collect::<Result<Vec<&str>, _>>()?;
-            if visit(&cells)?.is_break() {
+            let mut columns: Vec<&str> = Vec::with_capacity(row.len());
+            for index in 0..row.len() {
+                columns.push(row.try_get(index)?);
+            }
+            if visit(&columns)?.is_break() {
                 break;
             }
         }
         Ok(())
     }
 
-    fn begin(&mut self, writing: bool) -> Result<(), StoreErrorKind> {
-        if writing {
-            // Before the snapshot is taken. It is held until the connection ends.
+    fn begin_transaction(&mut self, access: Access) -> Result<(), StoreErrorKind> {
+        if access == Access::Write {
+            // The lock is taken before the snapshot, so that the snapshot includes what the last
+            // holder wrote. It is released when the connection ends.
             self.client
                 .batch_execute("SELECT pg_advisory_lock(hashtext('dotbench entries'))")?;
         }
-        Ok(self
-            .client
-            .batch_execute("BEGIN ISOLATION LEVEL REPEATABLE READ")?)
+        self.client
+            .batch_execute("BEGIN ISOLATION LEVEL REPEATABLE READ")?;
+        Ok(())
     }
 
-    fn is_current(&self) -> bool {
+    fn has_current_format(&self) -> bool {
         self.format == MIGRATIONS.len()
     }
 
-    fn syncs(&mut self, lot: &str) -> Result<Vec<[String; 2]>, StoreErrorKind> {
-        let query = r#"SELECT station, to_char(time AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') FROM syncs WHERE lot = $1"#;
-        if self.is_current() {
-            all(self, query, &[lot])
-        } else {
-            Ok(Vec::new())
+    fn station_syncs(&mut self, lot_name: &str) -> Result<Vec<StationSync>, StoreErrorKind> {
+        if !self.has_current_format() {
+            return Ok(Vec::new());
         }
+        let sql = r#"SELECT station, to_char(time AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')
+            FROM syncs WHERE lot = $1"#;
+        let rows = fetch_rows(self, sql, &[lot_name])?;
+        Ok(rows
+            .into_iter()
+            .map(|[station, time]| StationSync { station, time })
+            .collect())
     }
 }

@@ -1,36 +1,41 @@
-//! A shift at a station, which `station` and `characterise` share.
+//! The flags and the set-up that `dotbench station` and `dotbench characterise` share.
+//!
+//! Both commands run a shift at a [`Station`], and differ only in their [`Task`]. The flags, the
+//! fixture and the scenario are all checked before the store is created or an instrument is opened.
+
+mod output;
 
 use super::{
     CommandError, CommandResult, EXIT_BAD_INPUT,
     bench::{BenchArgs, catch_signals, needs_part},
     exit_code,
     names::{parse_name, parse_notes},
-    output::{print, print_json, print_stderr, print_warning, refuse_overwriting_inputs},
+    output::{print_stderr, refuse_overwriting_inputs},
     parse_argument,
     task::Task,
-    terminal::ProgressDisplay,
 };
-use crate::api::Site;
-use crate::builtin::SCENARIOS;
-use dotbench_analysis::{outcome::Verdict, render::unit_text};
-use dotbench_engine::run::Progress;
-use dotbench_input::{
-    InputError,
-    text::{count_with_noun, printable},
+use crate::{
+    api::{Bench, Site, virtual_station},
+    builtin::SCENARIOS,
 };
-use dotbench_model::units::Share;
+use dotbench_analysis::outcome::{BenchKind, Verdict};
+use dotbench_engine::BenchConnection;
+use dotbench_input::InputError;
+use dotbench_instruments::{Fixture, Interrupt, system::stdin_is_device};
+use dotbench_model::{display::Part, units::Share};
 use dotbench_production::{
-    lot::{Decision, LotResults, lot_progress},
-    station::{Assignment, Console, Listener, Pattern, Shift, Standing, Station},
-    store::{LotOpening, Role, Store, TestRecord, normalise_serial},
+    station::{LabelPattern, LotConfig, PageListener, ShiftConfig, Station},
+    store::{IfLotIsOpened, LotOpening, Role, Store, normalise_serial},
 };
 use dotbench_simulator::UnitGenerator;
+use output::{RecordPrinter, StationConsole};
 use std::{
-    cell::RefCell,
+    collections::BTreeMap,
     io::{self, IsTerminal},
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
+// The flags that both commands take. A doc comment here would become the commands' help text.
 #[derive(clap::Args)]
 pub(super) struct ShiftArgs {
     /// `virtual`, or a fixture file with a `power` pin
@@ -41,31 +46,33 @@ pub(super) struct ShiftArgs {
     /// The lot that the units belong to
     #[arg(long, value_parser = parse_name)]
     lot: String,
-    /// The SQLite file for the records, which is made if need be
+    /// The SQLite file for the records, which is created if it does not exist
     #[arg(long, value_name = "FILE")]
     store: PathBuf,
     /// Who is testing
     #[arg(long, value_name = "NAME", value_parser = parse_name)]
     operator: Option<String>,
-    /// This station's name. The machine's unless given
+    /// This station's name. The default is the machine's name
     #[arg(long, value_name = "NAME", value_parser = parse_name)]
     station: Option<String>,
-    /// Kept with every record, such as date_code=0412. May be repeated
+    /// A note to store with every record, such as date_code=0412. May be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     note: Vec<String>,
-    /// A regular expression that a whole label has to match. A group named `serial` picks the serial out
+    /// A regular expression that a whole label must match. A group named `serial` extracts the
+    /// serial number
     #[arg(long, value_name = "REGEX")]
-    pattern: Option<Pattern>,
+    pattern: Option<LabelPattern>,
     /// For units with no label: an empty line, or the page's button, numbers the next one
     #[arg(long)]
     number: bool,
-    /// Refuse a unit that has been retested so often in the lot
+    /// Refuse a unit that has already been retested N times in the lot
     #[arg(long, value_name = "N")]
     max_retests: Option<usize>,
     /// Serve the operator's page, at a port on loopback or at HOST:PORT
     #[arg(long, value_name = "ADDR", num_args = 0..=1, default_missing_value = "127.0.0.1:8377")]
     listen: Option<String>,
-    /// The page's password, which it needs beyond loopback. Others can read a flag, so prefer the variable
+    /// The page's password, required for any address but loopback. Other users can read a flag, so
+    /// prefer the variable
     #[arg(long, env = "DOTBENCH_TOKEN", hide_env_values = true)]
     token: Option<String>,
     /// Another name by which browsers reach this machine. May be repeated
@@ -79,243 +86,251 @@ pub(super) struct ShiftArgs {
     json: bool,
 }
 
-/// Whether standard input is something like /dev/null, as it is for a service.
-fn has_no_input() -> bool {
-    !io::stdin().is_terminal() && dotbench_instruments::system::stdin_is_device()
-}
-
-/// The terminal, with a bar for work that takes long.
-struct Terminal(Option<RefCell<ProgressDisplay>>);
-
-impl Console for Terminal {
-    fn tell(&self, text: &str) {
-        print_stderr(text);
-    }
-
-    fn progress(&self, progress: Option<&Progress<'_>>) {
-        match (self.0.as_ref().map(RefCell::borrow_mut), progress) {
-            (Some(mut gauge), Some(at)) => {
-                gauge.show(at.done, at.total, true, || at.step.to_string())
-            }
-            (Some(mut gauge), None) => gauge.clear(),
-            (None, _) => {}
-        }
-    }
-}
-
-/// What would keep `lot limits` from learning from a characterised unit that passed.
-fn unfit_to_learn_from(record: &TestRecord) -> Option<String> {
-    let figures = record.outcome.characterisation.as_ref();
-    let flaw = figures.map_or(
-        Some("its dots draw too little to be measured".to_owned()),
-        |figures| figures.describe_faulty_dots(),
-    )?;
-    (record.test.role == Role::Characterisation && record.outcome.passed()).then(|| {
-        format!(
-            "{} is no good unit: {flaw}. `lot limits` will leave it out",
-            record.test.serial
-        )
-    })
-}
-
-fn standing(store: &Path, lot: &str) -> Standing {
-    let units =
-        Store::open(store).and_then(|mut archive| LotResults::read(&mut archive, lot, SCENARIOS));
-    let (text, decision) = units.map_or_else(
-        |error| (error.to_string(), None),
-        |units| lot_progress(&units),
-    );
-    Standing {
-        text,
-        decision: decision.map(Decision::as_str),
-    }
+/// The bench that the flags describe. It stays the same when the operator changes lot.
+struct StationBench {
+    bench: Bench,
+    fixture: Fixture,
+    part: Part,
 }
 
 impl ShiftArgs {
-    /// What a lot was opened with. If the store cannot be read, the station says why when it opens it.
-    fn terms(&self, lot: &str) -> Option<LotOpening> {
-        let mut archive = Store::open(Some(&self.store).filter(|store| store.is_file())?).ok()?;
-        archive.lot_log(lot).ok()?.openings.pop()
-    }
+    /// Runs a shift until its input ends or a signal arrives, and returns the exit code.
+    pub(super) fn run(self, task: Task) -> CommandResult {
+        let bench = self.resolve_bench()?;
+        let first_lot = self.configure_lot(&self.lot, &task, &bench)?;
+        let mut input_files = vec![self.fixture.as_path()];
+        input_files.extend(task.files());
+        refuse_overwriting_inputs([self.store.as_path()], &input_files)?;
 
-    fn refusal(&self, site: &Site) -> Option<InputError> {
-        match (site.fixture(), self.defect_rate) {
-            _ if site.recording().is_some() => Some(InputError::new(
-                "a replay tests no unit, so a station cannot take one",
-                "replay it with `dotbench run`",
-            )),
-            (Some(fixture), _) if fixture.pins().power.is_none() => {
-                let problem =
-                    "the fixture has no `power` pin, so the socket would be live with a hand in it";
-                Some(
-                    InputError::new(problem, "add the power switch from `dotbench manual bench`")
-                        .in_file(self.fixture.display()),
-                )
-            }
-            (_, Some(_)) if matches!(site, Site::Real(_)) => Some(InputError::new(
-                "--defect-rate is for the virtual bench",
-                "leave it out",
-            )),
-            (_, Some(rate)) if rate.0 > 1.0 => Some(InputError::new(
-                format!("--defect-rate {rate} is out of range"),
-                "use 0% to 100%",
-            )),
-            _ => None,
-        }
-    }
-
-    pub(super) fn work(self, task: Task) -> CommandResult {
-        let (site, part) = self.bench.site(&self.fixture)?;
-        self.refusal(&site).map_or(Ok(()), Err)?;
-        let no_socket = || {
-            InputError::new(
-                "the model has no socket",
-                "give `--fixture virtual`, or a fixture file",
-            )
+        let connection = self.connect(&bench)?;
+        let machine_name = gethostname::gethostname().to_string_lossy().into_owned();
+        let listener = self.bind_page(&machine_name)?;
+        let printer = RecordPrinter {
+            part: bench.part,
+            is_simulated: connection.kind() == BenchKind::Virtual,
+            as_json: self.json,
         };
-        let role = task.role();
-        let part = part.or_else(|| self.terms(&self.lot)?.part.parse().ok());
-        let (fixture, part) = (
-            site.fixture().cloned().ok_or_else(no_socket)?,
-            part.ok_or_else(needs_part)?,
-        );
-        let bench = self.bench.open(&site, part, None)?;
-        let hands = [&self.operator, &self.station]
-            .map(|name| name.as_deref().unwrap_or_default())
-            .concat();
-        let stock = bench.simulated().map(|setup| {
-            UnitGenerator::new(setup.clone(), self.defect_rate.unwrap_or_default().0, hands)
-        });
-        let assign = |lot: &str| {
-            let terms = self.terms(lot);
-            let (job, scenario) = task.job(bench.clone(), &fixture, part, terms.as_ref())?;
-            let keeps_terms = terms.is_some() || role == Role::Characterisation;
-            let notes = terms
-                .into_iter()
-                .flat_map(|terms| terms.notes)
-                .chain(parse_notes(&self.note)?)
-                .collect();
-            Ok::<_, CommandError>(Assignment {
-                lot: lot.to_owned(),
-                keeps_terms,
-                notes,
-                job,
-                scenario,
-            })
-        };
-        let assignment = assign(&self.lot)?;
-        refuse_overwriting_inputs(
-            [self.store.as_path()],
-            &[vec![&*self.fixture], task.files()].concat(),
-        )?;
-        let (unattended, references) = match &task {
-            Task::Test {
-                unattended,
-                references,
-                ..
-            } => (
-                *unattended,
-                references
-                    .iter()
-                    .map(|serial| normalise_serial(serial))
-                    .collect(),
-            ),
-            Task::Characterise => (true, Vec::new()),
-        };
-        let simulated = stock.is_some();
-        let builder = match stock {
-            Some(units) => crate::api::virtual_station(&fixture, units),
-            None => bench.connect().ok_or_else(no_socket)?,
-        };
-
-        let machine = gethostname::gethostname().to_string_lossy().into_owned();
-        let names = [&self.host[..], std::slice::from_ref(&machine)].concat();
-        let listener = self
-            .listen
-            .as_deref()
-            .map(|address| Listener::bind(address, self.token.clone(), names))
-            .transpose()?;
-        let shift = Shift {
-            role,
-            references,
-            station: self.station.clone().unwrap_or(machine),
-            operator: self.operator.clone(),
-            unattended,
-            pattern: self.pattern.clone(),
-            numbers: self.number,
+        let shift = ShiftConfig {
+            role: task.role(),
+            reference_serials: reference_serials(&task),
+            station_name: self.station.clone().unwrap_or(machine_name),
+            first_operator: self.operator.clone(),
+            unattended: is_unattended(&task),
+            label_pattern: self.pattern.clone(),
+            generates_serials: self.number,
             max_retests: self.max_retests,
-            assign: &|lot| assign(lot).map_err(|refusal| refusal.to_string()),
+            configure_lot: &|name| {
+                self.configure_lot(name, &task, &bench)
+                    .map_err(|error| error.problem_and_remedy())
+            },
         };
-        let (interrupt, console) = (
-            catch_signals()?,
-            Terminal((role == Role::Characterisation).then(|| ProgressDisplay::new().into())),
-        );
+
+        let interrupt = catch_signals()?;
+        let console = StationConsole::new(task.role());
         let mut station = Station::open::<CommandError>(
-            (shift, assignment),
-            builder.keep_open().build(),
+            shift,
+            first_lot,
+            connection,
             &self.store,
             &interrupt,
             &console,
         )?;
-        let marked = if simulated { " (simulated)" } else { "" };
-        if listener.is_none() || !has_no_input() {
-            station.read_standard_input();
-        }
-        if let Some(listener) = listener {
-            let url = listener.url();
-            let store = self.store.clone();
-            station
-                .serve(listener, &self.store, move |lot| standing(&store, lot))
-                .map_err(|error| CommandError::System("serve the page", error))?;
-            print_stderr(format_args!("The page is at {url}\n"));
-        }
-        print_stderr(format_args!(
-            "Lot {}, {part}{marked}. Put a unit in the socket, and scan its label.\n",
-            printable(&self.lot)
-        ));
+        start_input(&station, listener)?;
+        printer.print_greeting(&self.lot);
 
-        let worked = station.work(&mut |record: &TestRecord| {
-            let remarks = [
-                (role == Role::Characterisation, "characterised"),
-                (record.test.role == Role::Reference, "reference"),
-                (record.test.retest, "retest"),
-                (simulated, "simulated"),
-            ];
-            let remarks: Vec<_> = remarks
-                .into_iter()
-                .filter_map(|(holds, remark)| holds.then_some(remark))
-                .collect();
-            unfit_to_learn_from(record).inspect(|warning| print_warning(warning));
-            if self.json {
-                print_json(&record.flattened())
-            } else {
-                print(unit_text(
-                    &record.test.serial,
-                    &remarks,
-                    &record.outcome,
-                    part,
-                ))
-            }
-        });
-        let (tally, refused) = (station.tally(), station.refused());
-        let remark = if refused > 0 {
-            format!("; {} refused", count_with_noun(refused, "line"))
-        } else {
-            String::new()
-        };
-        print_stderr(format_args!(
-            "This shift{marked}: {} passed and {} failed, first-pass yield {}; {}; {}{remark}\n",
-            tally.passed,
-            tally.failed,
-            tally.yield_text(),
-            count_with_noun(tally.retests as usize, "retest"),
-            count_with_noun(tally.errors as usize, "bench error"),
-        ));
-        worked.map(|()| match (interrupt.signal(), station.last_verdict()) {
-            (Some(signal), _) => exit_code(Verdict::Aborted, Some(signal)),
-            (_, Some(Verdict::Error)) => exit_code(Verdict::Error, None),
-            (_, None) if refused > 0 => EXIT_BAD_INPUT,
-            _ => 0,
+        let result = station.run(&mut |record| printer.print_record(record));
+        // The totals are worth having even if the shift ended in an error.
+        printer.print_totals(station.tally(), station.refused_input_count());
+        result?;
+        Ok(shift_exit_code(&station, &interrupt))
+    }
+
+    /// Loads the fixture, and finds the part number. If no flag or file gives the part, it is the
+    /// one that the lot was opened with.
+    fn resolve_bench(&self) -> Result<StationBench, CommandError> {
+        let (site, given_part) = self.bench.site(&self.fixture)?;
+        self.check_site(&site)?;
+        let part = given_part.or_else(|| self.read_opening(&self.lot)?.part.parse().ok());
+        let fixture = site.fixture().cloned().ok_or_else(no_socket_error)?;
+        let part = part.ok_or_else(needs_part)?;
+        let bench = self.bench.open(&site, part, None)?;
+        Ok(StationBench {
+            bench,
+            fixture,
+            part,
         })
+    }
+
+    /// Refuses a bench that is unsafe or meaningless for a station, or that the flags do not suit.
+    fn check_site(&self, site: &Site) -> Result<(), InputError> {
+        if site.recording().is_some() {
+            return Err(InputError::new(
+                "a replay tests no unit, so a station cannot take one",
+                "replay it with `dotbench run`",
+            ));
+        }
+        if let Some(fixture) = site.fixture()
+            && fixture.pins().power.is_none()
+        {
+            let error = InputError::new(
+                "the fixture has no `power` pin, so the socket would be live with a hand in it",
+                "add the power switch from `dotbench manual bench`",
+            );
+            return Err(error.in_file(self.fixture.display()));
+        }
+        if let Some(rate) = self.defect_rate {
+            if matches!(site, Site::Real(_)) {
+                return Err(InputError::new(
+                    "--defect-rate is for the virtual bench",
+                    "leave it out",
+                ));
+            }
+            if rate.0 > 1.0 {
+                return Err(InputError::new(
+                    format!("--defect-rate {rate} is out of range"),
+                    "use 0% to 100%",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns a lot's opening, if it has one.
+    ///
+    /// A store that cannot be read also gives `None`. The station reports the reason when it opens
+    /// the store itself.
+    fn read_opening(&self, lot_name: &str) -> Option<LotOpening> {
+        if !self.store.is_file() {
+            return None;
+        }
+        let mut store = Store::open(&self.store).ok()?;
+        let mut log = store.lot_log(lot_name).ok()?;
+        log.openings.pop()
+    }
+
+    /// Combines the flags with a lot's opening, if it has one, into the settings for its tests.
+    fn configure_lot(
+        &self,
+        name: &str,
+        task: &Task,
+        bench: &StationBench,
+    ) -> Result<LotConfig, CommandError> {
+        let opening = self.read_opening(name);
+        let (job, scenario_sources) = task.job(
+            bench.bench.clone(),
+            &bench.fixture,
+            bench.part,
+            opening.as_ref(),
+        )?;
+        // Characterisation uses no scenario, and its records count in no sample.
+        let if_opened = if opening.is_some() || task.role() == Role::Characterisation {
+            IfLotIsOpened::Proceed
+        } else {
+            IfLotIsOpened::Refuse
+        };
+        // A `--note` replaces the opening's note with the same key.
+        let mut notes = match opening {
+            Some(opening) => opening.notes,
+            None => BTreeMap::new(),
+        };
+        notes.extend(parse_notes(&self.note)?);
+        Ok(LotConfig {
+            name: name.to_owned(),
+            if_opened,
+            notes,
+            job,
+            scenario_sources,
+        })
+    }
+
+    /// Returns the connection to the bench, which is not open yet. A virtual bench gets a generator
+    /// that makes a simulated unit for each serial.
+    fn connect(&self, bench: &StationBench) -> Result<BenchConnection, InputError> {
+        let builder = match bench.bench.simulated() {
+            Some(setup) => {
+                // These names seed the simulated noise, so that it differs from one operator or
+                // station to the next, as a gauge study expects.
+                let operator = self.operator.as_deref().unwrap_or_default();
+                let station = self.station.as_deref().unwrap_or_default();
+                let defect_rate = self.defect_rate.unwrap_or_default().0;
+                let units =
+                    UnitGenerator::new(setup.clone(), defect_rate, format!("{operator}{station}"));
+                virtual_station(&bench.fixture, units)
+            }
+            None => bench.bench.connect().ok_or_else(no_socket_error)?,
+        };
+        Ok(builder.keep_open().build())
+    }
+
+    /// Opens the page's port, if `--listen` was given.
+    fn bind_page(&self, machine_name: &str) -> Result<Option<PageListener>, InputError> {
+        let Some(address) = &self.listen else {
+            return Ok(None);
+        };
+        let mut host_names = self.host.clone();
+        host_names.push(machine_name.to_owned());
+        Ok(Some(PageListener::bind(
+            address,
+            self.token.clone(),
+            host_names,
+        )?))
+    }
+}
+
+fn no_socket_error() -> InputError {
+    InputError::new(
+        "the model has no socket",
+        "give `--fixture virtual`, or a fixture file",
+    )
+}
+
+/// Returns whether a task skips its questions. Characterisation has none to ask.
+fn is_unattended(task: &Task) -> bool {
+    match task {
+        Task::Test { unattended, .. } => *unattended,
+        Task::Characterise => true,
+    }
+}
+
+/// Returns the normalised serials of a task's reference units.
+fn reference_serials(task: &Task) -> Vec<String> {
+    match task {
+        Task::Test { references, .. } => references
+            .iter()
+            .map(|serial| normalise_serial(serial))
+            .collect(),
+        Task::Characterise => Vec::new(),
+    }
+}
+
+/// Connects the station to standard input, to the page, or to both.
+fn start_input(station: &Station<'_>, listener: Option<PageListener>) -> Result<(), CommandError> {
+    let Some(listener) = listener else {
+        station.read_standard_input();
+        return Ok(());
+    };
+    // A service gets its standard input from /dev/null. Reading that would end the shift at once.
+    let is_stdin_null = !io::stdin().is_terminal() && stdin_is_device();
+    if !is_stdin_null {
+        station.read_standard_input();
+    }
+    let url = listener.url();
+    station
+        .serve_page(listener, SCENARIOS)
+        .map_err(|error| CommandError::System("serve the page", error))?;
+    print_stderr(format_args!("The page is at {url}\n"));
+    Ok(())
+}
+
+/// Returns the exit code of a shift that has ended. Failed units are a normal result of a shift, so
+/// they do not affect it.
+fn shift_exit_code(station: &Station<'_>, interrupt: &Interrupt) -> u8 {
+    if let Some(signal) = interrupt.signal() {
+        return exit_code(Verdict::Aborted, Some(signal));
+    }
+    match station.last_verdict() {
+        Some(Verdict::Error) => exit_code(Verdict::Error, None),
+        None if station.refused_input_count() > 0 => EXIT_BAD_INPUT,
+        _ => 0,
     }
 }
