@@ -1,17 +1,41 @@
-//! Headless Chromium, through chromedriver's WebDriver protocol.
+//! A small WebDriver client that controls headless Chromium through chromedriver.
 
 use crate::support::eventually;
+use base64::Engine;
 use serde_json::{Value, json};
 use std::{
     io::{BufRead, BufReader},
+    path::Path,
     process::{Child, Command, Stdio},
 };
 
+/// WebDriver's code for the Enter key.
 pub(crate) const ENTER: &str = "\u{E007}";
+/// WebDriver's code for the Escape key.
 pub(crate) const ESCAPE: &str = "\u{E00C}";
+/// WebDriver's code for the Tab key.
 pub(crate) const TAB: &str = "\u{E004}";
 
-pub(crate) fn client() -> ureq::Agent {
+/// The flags that make Chromium run with no screen, and keep it from reaching the network.
+const CHROMIUM_FLAGS: [&str; 11] = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-sync",
+    "--disable-component-update",
+    "--disable-dev-shm-usage",
+    "--no-proxy-server",
+    "--window-size=1366,900",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+];
+
+/// The pause after each click. It is short enough for two clicks to count as a double click.
+const CLICK_PAUSE_MS: u32 = 120;
+
+/// Returns an HTTP client that uses no proxy, follows no redirect, and accepts any status code.
+pub(crate) fn http_client() -> ureq::Agent {
     ureq::Agent::config_builder()
         .proxy(None)
         .http_status_as_error(false)
@@ -20,156 +44,168 @@ pub(crate) fn client() -> ureq::Agent {
         .into()
 }
 
+/// One browser window, which is closed when this is dropped.
 pub(crate) struct Browser {
-    driver: Child,
-    session: String,
+    chromedriver: Child,
+    /// The URL to which the paths of WebDriver commands are appended.
+    session_url: String,
     _profile: tempfile::TempDir,
 }
 
 impl Browser {
+    /// Starts a browser with an empty profile, and loads `url`.
     pub(crate) fn open(url: &str) -> Self {
-        let mut driver = Command::new("chromedriver")
+        let mut chromedriver = Command::new("chromedriver")
             .arg("--port=0")
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let mut said = BufReader::new(driver.stdout.take().unwrap())
-            .lines()
-            .map_while(Result::ok);
-        let port = said
-            .find_map(|line| {
-                Some(
-                    line.split_once("successfully on port ")?
-                        .1
-                        .trim_end_matches('.')
-                        .to_owned(),
-                )
-            })
-            .unwrap();
-        std::thread::spawn(move || said.count());
+        let port = read_port(&mut chromedriver);
         let profile = tempfile::tempdir().unwrap();
-        let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync \
-                     --disable-component-update --disable-dev-shm-usage --no-proxy-server --window-size=1366,900";
-        let mut flags: Vec<String> = flags.split_whitespace().map(str::to_owned).collect();
+        let mut flags = CHROMIUM_FLAGS.map(str::to_owned).to_vec();
         flags.push(format!("--user-data-dir={}", profile.path().display()));
-        flags.push("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1".to_owned());
-        flags.extend(
-            rustix::process::geteuid()
-                .is_root()
-                .then(|| "--no-sandbox".to_owned()),
-        );
+        if rustix::process::geteuid().is_root() {
+            // Chromium does not start as root without this.
+            flags.push("--no-sandbox".to_owned());
+        }
+
         let mut browser = Self {
-            driver,
-            session: format!("http://127.0.0.1:{port}/session"),
+            chromedriver,
+            session_url: format!("http://127.0.0.1:{port}/session"),
             _profile: profile,
         };
-        let opened =
-            browser.post("", json!({ "capabilities": { "alwaysMatch": { "goog:chromeOptions": { "args": flags } } } }));
-        browser.session += &format!(
-            "/{}",
-            opened["sessionId"]
-                .as_str()
-                .unwrap_or_else(|| panic!("{opened}"))
-        );
-        browser.post("/url", json!({ "url": url }));
+        let capabilities = json!({ "alwaysMatch": { "goog:chromeOptions": { "args": flags } } });
+        let session = browser.command("", json!({ "capabilities": capabilities }));
+        let Some(session_id) = session["sessionId"].as_str() else {
+            panic!("the browser did not start: {session}");
+        };
+        browser.session_url += &format!("/{session_id}");
+        browser.command("/url", json!({ "url": url }));
         browser
     }
 
-    fn post(&self, path: &str, body: Value) -> Value {
-        let mut reply = client()
-            .post(format!("{}{path}", self.session))
-            .send_json(body)
-            .unwrap();
-        reply.body_mut().read_json::<Value>().unwrap()["value"].take()
+    /// Sends a WebDriver command, and returns its result.
+    fn command(&self, path: &str, body: Value) -> Value {
+        let url = format!("{}{path}", self.session_url);
+        let mut response = http_client().post(url).send_json(body).unwrap();
+        let mut reply: Value = response.body_mut().read_json().unwrap();
+        reply["value"].take()
     }
 
+    /// Reloads the page.
     pub(crate) fn reload(&self) {
-        self.post("/refresh", json!({}));
+        self.command("/refresh", json!({}));
     }
 
-    pub(crate) fn eval(&self, expression: &str) -> Value {
-        self.post(
+    /// Evaluates a JavaScript expression in the page, and returns its value.
+    pub(crate) fn evaluate(&self, expression: &str) -> Value {
+        self.command(
             "/execute/sync",
             json!({ "script": format!("return {expression}"), "args": [] }),
         )
     }
 
-    /// Presses keys, wherever the focus is.
-    pub(crate) fn keys(&self, keys: &str) {
-        let presses: Vec<_> = keys
-            .chars()
-            .flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key })))
-            .collect();
-        self.post(
-            "/actions",
-            json!({ "actions": [{ "type": "key", "id": "keys", "actions": presses }] }),
-        );
+    /// Presses and releases a key for each character, wherever the focus is.
+    pub(crate) fn type_keys(&self, keys: &str) {
+        let mut actions = Vec::new();
+        for key in keys.chars() {
+            actions.push(json!({ "type": "keyDown", "value": key }));
+            actions.push(json!({ "type": "keyUp", "value": key }));
+        }
+        let keyboard = json!({ "type": "key", "id": "keys", "actions": actions });
+        self.command("/actions", json!({ "actions": [keyboard] }));
     }
 
-    /// Clicks on an element with the mouse, so many times in quick succession.
-    pub(crate) fn click(&self, selector: &str, times: usize) {
-        let target = self.eval(&format!("document.querySelector('{selector}')"));
-        let click = [
-            json!({ "type": "pointerDown", "button": 0 }),
-            json!({ "type": "pointerUp", "button": 0 }),
-            json!({ "type": "pause", "duration": 120 }),
-        ];
+    /// Types `text` and then Enter, as a scanner does.
+    pub(crate) fn type_line(&self, text: &str) {
+        self.type_keys(&format!("{text}{ENTER}"));
+    }
+
+    /// Clicks the first element that matches a CSS selector.
+    pub(crate) fn click(&self, selector: &str) {
+        self.click_repeatedly(selector, 1);
+    }
+
+    /// Double-clicks the first element that matches a CSS selector.
+    pub(crate) fn double_click(&self, selector: &str) {
+        self.click_repeatedly(selector, 2);
+    }
+
+    fn click_repeatedly(&self, selector: &str, count: usize) {
+        let target = self.evaluate(&format!("document.querySelector('{selector}')"));
         let mut actions =
             vec![json!({ "type": "pointerMove", "origin": target, "x": 0, "y": 0, "duration": 0 })];
-        actions.extend(click.iter().cycle().take(click.len() * times).cloned());
-        self.post(
-            "/actions",
-            json!({ "actions": [{ "type": "pointer", "id": "mouse", "actions": actions }] }),
-        );
+        for _ in 0..count {
+            actions.push(json!({ "type": "pointerDown", "button": 0 }));
+            actions.push(json!({ "type": "pointerUp", "button": 0 }));
+            actions.push(json!({ "type": "pause", "duration": CLICK_PAUSE_MS }));
+        }
+        let mouse = json!({ "type": "pointer", "id": "mouse", "actions": actions });
+        self.command("/actions", json!({ "actions": [mouse] }));
     }
 
-    /// Waits until an element is on the screen with these words.
+    /// Waits until the first visible element that matches a CSS selector contains `text`.
     #[track_caller]
-    pub(crate) fn sees(&self, selector: &str, words: &str) {
-        let text = format!(
-            "[...document.querySelectorAll('{selector}')].find(one => one.checkVisibility())?.innerText"
+    pub(crate) fn wait_for_text(&self, selector: &str, text: &str) {
+        let visible_text = format!(
+            "[...document.querySelectorAll('{selector}')]\
+             .find(element => element.checkVisibility())?.innerText"
         );
-        eventually(&format!("{words} in {selector}"), || {
-            self.eval(&text)
+        eventually(&format!("{text} in {selector}"), || {
+            self.evaluate(&visible_text)
                 .as_str()
-                .is_some_and(|text| text.contains(words))
+                .is_some_and(|shown| shown.contains(text))
         });
     }
 
-    /// Saves a screenshot on a small screen and on a wide one, if SCREENSHOTS names a folder for them.
-    pub(crate) fn shoot(&self, name: &str) {
-        use base64::Engine;
+    /// Saves screenshots for a small screen and for a wide one, if the environment variable
+    /// `SCREENSHOTS` names a folder for them.
+    pub(crate) fn save_screenshots(&self, name: &str) {
         let Some(folder) = std::env::var_os("SCREENSHOTS") else {
             return;
         };
-        for (size, width, height) in [("-small", 1024, 600), ("", 1366, 800)] {
-            let screen = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
-            self.post(
-                "/goog/cdp/execute",
-                json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": screen }),
-            );
-            let reply: Value = client()
-                .get(format!("{}/screenshot", self.session))
-                .call()
-                .unwrap()
-                .body_mut()
-                .read_json()
-                .unwrap();
-            let image = base64::engine::general_purpose::STANDARD
-                .decode(reply["value"].as_str().unwrap())
-                .unwrap();
-            std::fs::write(
-                std::path::Path::new(&folder).join(format!("{name}{size}.png")),
-                image,
-            )
+        let folder = Path::new(&folder);
+        self.save_screenshot(&folder.join(format!("{name}-small.png")), 1024, 600);
+        self.save_screenshot(&folder.join(format!("{name}.png")), 1366, 800);
+    }
+
+    fn save_screenshot(&self, path: &Path, width: u32, height: u32) {
+        let screen =
+            json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
+        let resize = json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": screen });
+        self.command("/goog/cdp/execute", resize);
+
+        let mut response = http_client()
+            .get(format!("{}/screenshot", self.session_url))
+            .call()
             .unwrap();
+        let reply: Value = response.body_mut().read_json().unwrap();
+        let png = base64::engine::general_purpose::STANDARD
+            .decode(reply["value"].as_str().unwrap())
+            .unwrap();
+        std::fs::write(path, png).unwrap();
+    }
+}
+
+/// Reads chromedriver's output until it says which port it has chosen.
+fn read_port(chromedriver: &mut Child) -> String {
+    let stdout = chromedriver.stdout.take().unwrap();
+    let mut lines = BufReader::new(stdout).lines().map_while(Result::ok);
+    loop {
+        let line = lines.next().expect("chromedriver announces its port");
+        if let Some((_, port)) = line.split_once("successfully on port ") {
+            // The rest is read and dropped, so that chromedriver never blocks on a full pipe.
+            std::thread::spawn(move || lines.count());
+            return port.trim_end_matches('.').to_owned();
         }
     }
 }
 
 impl Drop for Browser {
     fn drop(&mut self) {
-        client().delete(&self.session).call().ok();
-        self.driver.kill().and_then(|()| self.driver.wait()).ok();
+        http_client().delete(&self.session_url).call().ok();
+        if self.chromedriver.kill().is_ok() {
+            self.chromedriver.wait().ok();
+        }
     }
 }

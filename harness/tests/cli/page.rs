@@ -1,199 +1,248 @@
+//! The operator's page: its HTTP interface, and its behaviour in a real browser.
+
 use crate::{
-    browser::{Browser, ENTER, ESCAPE, TAB, client},
-    shift::{LOOSE, NO_CONTACT, Running, STATION, each},
+    browser::{Browser, ENTER, ESCAPE, TAB, http_client},
+    shift::{FAULTY, LOOSE, NO_CONTACT, Running, STATION, each},
     support::{Folder, eventually},
 };
 use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 use rstest::rstest;
 use rustix::process::Signal;
 use serde_json::{Value, json};
-use std::process::Stdio;
+use std::{process::Stdio, time::Duration};
 
-/// A station with no standard input, and its page's address.
-fn serve(folder: &Folder, line: &str) -> (Running, String) {
-    let mut station = Running::new(
-        folder
-            .command(&format!("{line} --listen 0"))
+const ACCEPTED: u16 = 202;
+const UNAUTHORIZED: u16 = 401;
+const FORBIDDEN: u16 = 403;
+const CONFLICT: u16 = 409;
+const CONTENT_TOO_LARGE: u16 = 413;
+
+/// A station that has no standard input, and serves its page on a free loopback port.
+struct ServedStation {
+    process: Running,
+    /// The page's URL, which ends in a slash.
+    url: String,
+}
+
+impl ServedStation {
+    fn start(folder: &Folder, command_line: &str) -> Self {
+        let child = folder
+            .command(&format!("{command_line} --listen 0"))
             .stdin(Stdio::null())
             .spawn()
-            .unwrap(),
-    );
-    let url = station
-        .awaits("The page is at ")
-        .replace("?token=TOKEN", "");
-    (station, url)
-}
+            .unwrap();
+        let mut process = Running::new(child);
+        let url = process
+            .awaits("The page is at ")
+            .replace("?token=TOKEN", "");
+        Self { process, url }
+    }
 
-/// To `/action` if it has one, and else to `/input`.
-fn send(url: &str, body: Value, headers: &[(&str, &str)]) -> u16 {
-    let route = if body["action"].is_null() {
-        "input"
-    } else {
-        "action"
-    };
-    let request = headers.iter().fold(
-        client().post(format!("{url}{route}")),
-        |request, (name, value)| request.header(*name, *value),
-    );
-    request.send_json(body).unwrap().status().as_u16()
-}
+    fn get(&self, path: &str) -> ureq::http::Response<ureq::Body> {
+        http_client()
+            .get(format!("{}{path}", self.url))
+            .call()
+            .unwrap()
+    }
 
-fn state(url: &str) -> Value {
-    client()
-        .get(format!("{url}state"))
-        .call()
-        .unwrap()
-        .body_mut()
-        .read_json()
-        .unwrap()
+    fn state(&self) -> Value {
+        self.get("state").body_mut().read_json().unwrap()
+    }
+
+    /// Posts `body` to `/action` if it names an action, or else to `/input`. Returns the status.
+    fn post(&self, body: Value) -> u16 {
+        self.post_with_headers(body, &[])
+    }
+
+    fn post_with_headers(&self, body: Value, headers: &[(&str, &str)]) -> u16 {
+        let route = if body["action"].is_null() {
+            "input"
+        } else {
+            "action"
+        };
+        let mut request = http_client().post(format!("{}{route}", self.url));
+        for (name, value) in headers {
+            request = request.header(*name, *value);
+        }
+        request.send_json(body).unwrap().status().as_u16()
+    }
 }
 
 #[rstest]
-#[case(&[], 202)]
-#[case(&[("host", "localhost:9000"), ("origin", "http://localhost:9000")], 202)]
-#[case(&[("host", "other.example")], 403)]
-#[case(&[("host", "127.0.0.1.other.example"), ("origin", "http://127.0.0.1.other.example")], 403)]
-#[case(&[("origin", "http://other.example")], 403)]
-#[case(&[("origin", "http://127.0.0.1:1")], 403)]
-#[case(&[("origin", "null")], 403)]
-fn a_foreign_host_or_origin_is_refused(#[case] headers: &[(&str, &str)], #[case] status: u16) {
+#[case::no_origin(&[])]
+#[case::through_a_tunnel(&[("host", "localhost:9000"), ("origin", "http://localhost:9000")])]
+fn the_stations_own_host_and_origin_are_admitted(#[case] headers: &[(&str, &str)]) {
     let folder = Folder::new();
-    let (_station, url) = serve(&folder, STATION);
-    assert!(url.starts_with("http://127.0.0.1:"));
+    let station = ServedStation::start(&folder, STATION);
+    assert!(station.url.starts_with("http://127.0.0.1:"));
+    // This reaches its handler, which finds no test to stop.
     assert_eq!(
-        send(&url, json!({ "action": "stop" }), headers),
-        if status == 202 { 409 } else { status }
+        station.post_with_headers(json!({ "action": "stop" }), headers),
+        CONFLICT
     );
-    assert_eq!(send(&url, json!({ "text": "A" }), headers), status);
+    assert_eq!(
+        station.post_with_headers(json!({ "text": "A" }), headers),
+        ACCEPTED
+    );
 }
 
-#[test]
-fn a_token_is_needed_for_everything_once_there_is_one() {
+#[rstest]
+#[case(&[("host", "other.example")])]
+#[case(&[("host", "127.0.0.1.other.example"), ("origin", "http://127.0.0.1.other.example")])]
+#[case(&[("origin", "http://other.example")])]
+#[case(&[("origin", "http://127.0.0.1:1")])]
+#[case(&[("origin", "null")])]
+fn a_foreign_host_or_origin_is_refused(#[case] headers: &[(&str, &str)]) {
     let folder = Folder::new();
-    let (_station, url) = serve(&folder, &format!("{STATION} --token 0123456789abcdef"));
-    let get = |path: &str| client().get(format!("{url}{path}")).call().unwrap();
+    let station = ServedStation::start(&folder, STATION);
+    assert!(station.url.starts_with("http://127.0.0.1:"));
     assert_eq!(
-        [
-            "",
-            "state",
-            "history?serial=A",
-            "action",
-            "?token=0123456789abcdeX"
-        ]
-        .map(|path| get(path).status().as_u16()),
-        [401; 5]
+        station.post_with_headers(json!({ "action": "stop" }), headers),
+        FORBIDDEN
     );
-    let admitted = get("?token=0123456789abcdef");
-    let cookie = admitted.headers()["set-cookie"]
-        .to_str()
-        .unwrap()
-        .split(';')
-        .next()
-        .unwrap();
-    let offers = [
-        ("cookie", cookie),
-        ("authorization", "Bearer 0123456789abcdef"),
-        ("authorization", "Bearer "),
-    ];
     assert_eq!(
-        offers.map(|header| send(&url, json!({ "text": " " }), &[header])),
-        [202, 202, 401]
+        station.post_with_headers(json!({ "text": "A" }), headers),
+        FORBIDDEN
     );
 }
 
 #[test]
-fn an_answer_to_another_screen_and_a_huge_request_are_refused() {
+fn a_station_with_a_token_needs_it_for_every_route() {
     let folder = Folder::new();
-    let (_station, url) = serve(&folder, STATION);
-    let waiting = state(&url)["turn"].clone();
-    assert_eq!(send(&url, json!({ "text": "A".repeat(5000) }), &[]), 413);
-    assert_eq!(send(&url, json!({ "text": "A" }), &[]), 202);
-    eventually("a question", || state(&url)["phase"] == "asking");
+    let station = ServedStation::start(&folder, &format!("{STATION} --token 0123456789abcdef"));
+    for path in [
+        "",
+        "state",
+        "history?serial=A",
+        "action",
+        "?token=0123456789abcdeX",
+    ] {
+        assert_eq!(station.get(path).status().as_u16(), UNAUTHORIZED, "/{path}");
+    }
+
+    let sign_in = station.get("?token=0123456789abcdef");
+    let set_cookie = sign_in.headers()["set-cookie"].to_str().unwrap();
+    let cookie = set_cookie.split(';').next().unwrap();
+    let post_with =
+        |name, value| station.post_with_headers(json!({ "text": " " }), &[(name, value)]);
+    assert_eq!(post_with("cookie", cookie), ACCEPTED);
     assert_eq!(
-        send(&url, json!({ "text": "y", "turn": waiting }), &[]),
-        409
+        post_with("authorization", "Bearer 0123456789abcdef"),
+        ACCEPTED
     );
+    assert_eq!(post_with("authorization", "Bearer "), UNAUTHORIZED);
+}
+
+#[test]
+fn an_answer_from_an_earlier_turn_and_an_oversized_request_are_refused() {
+    let folder = Folder::new();
+    let station = ServedStation::start(&folder, STATION);
+    let first_turn = station.state()["turn"].clone();
     assert_eq!(
-        send(
-            &url,
-            json!({ "text": "n", "turn": state(&url)["turn"] }),
-            &[]
-        ),
-        202
+        station.post(json!({ "text": "A".repeat(5000) })),
+        CONTENT_TOO_LARGE
+    );
+
+    assert_eq!(station.post(json!({ "text": "A" })), ACCEPTED);
+    eventually("a question", || station.state()["phase"] == "asking");
+    assert_eq!(
+        station.post(json!({ "text": "y", "turn": first_turn })),
+        CONFLICT
+    );
+
+    let current_turn = station.state()["turn"].clone();
+    assert_eq!(
+        station.post(json!({ "text": "n", "turn": current_turn })),
+        ACCEPTED
     );
     eventually("a failure", || {
-        state(&url)["last"] == json!({ "serial": "A", "verdict": "fail" })
+        station.state()["last"] == json!({ "serial": "A", "verdict": "fail" })
     });
+}
+
+/// Returns the serials of the records that have this verdict.
+fn serials_with_verdict<'a>(records: &'a [Value], verdict: &str) -> Vec<&'a str> {
+    let matching = records.iter().filter(|record| record["verdict"] == verdict);
+    matching
+        .map(|record| record["serial"].as_str().unwrap())
+        .collect()
 }
 
 #[test]
 #[ignore = "needs chromium and chromium-driver"]
 fn an_operator_works_a_shift_by_keyboard_alone() {
-    const HOSTILE: &str = "<b>=1+1\"";
+    const SERIAL_WITH_MARKUP: &str = "<b>=1+1\"";
+    const SIMULATION: &str = "--defect-rate 30% --seed 2";
+
+    // A serial is always the same simulated unit, so another shift shows which ones are faulty.
+    let mut serials: String = (417..430).map(|number| format!("SN00{number}\n")).collect();
+    serials += SERIAL_WITH_MARKUP;
+    let rehearsal = Folder::new().shift(&serials, SIMULATION);
+    let good_serials = serials_with_verdict(&rehearsal, "pass");
+    let faulty_serial = serials_with_verdict(&rehearsal, "fail")[0];
+
     let folder = Folder::new();
-    let line = format!("{STATION} --defect-rate 30% --seed 2 --station east");
-    let serials: String = (417..430)
-        .map(|number| format!("SN00{number}\n"))
-        .chain([HOSTILE.to_owned()])
-        .collect();
-    let known = Folder::new().shift(&serials, "--defect-rate 30% --seed 2");
-    let with = |verdict| {
-        known
-            .iter()
-            .filter(move |record| record["verdict"] == verdict)
-            .map(|record| record["serial"].as_str().unwrap())
-    };
-    let (mut station, url) = serve(&folder, &line);
-    let browser = Browser::open(&url);
-    browser.sees(".simulated", "SIMULATED");
-    browser.shoot("ready");
+    let mut station =
+        ServedStation::start(&folder, &format!("{STATION} {SIMULATION} --station east"));
+    let browser = Browser::open(&station.url);
+    browser.wait_for_text(".simulated", "SIMULATED");
+    browser.save_screenshots("ready");
 
-    browser.keys(&format!("{HOSTILE}{ENTER}"));
-    browser.sees("#question", "Does the display");
-    browser.keys(&format!("Y0042{ENTER}"));
-    browser.sees("#notice", "is no answer");
+    // A label is no answer, a reload loses nothing, and markup in a serial is shown as text.
+    browser.type_line(SERIAL_WITH_MARKUP);
+    browser.wait_for_text("#question", "Does the display");
+    browser.type_line("Y0042");
+    browser.wait_for_text("#notice", "is no answer");
     browser.reload();
-    browser.sees("#unit", HOSTILE);
+    browser.wait_for_text("#unit", SERIAL_WITH_MARKUP);
+    // There are two drawings, each of 8 digits with 25 dots.
     assert_eq!(
-        browser.eval("document.querySelectorAll('.drawings circle').length"),
-        2 * 200
+        browser.evaluate("document.querySelectorAll('.drawings circle').length"),
+        2 * 8 * 25
     );
-    browser.keys(&format!("y{ENTER}"));
-    browser.sees("#verdict", "PASS");
-    browser.sees("#recent bdi", HOSTILE);
-    browser.shoot("pass");
+    browser.type_line("y");
+    browser.wait_for_text("#verdict", "PASS");
+    browser.wait_for_text("#recent bdi", SERIAL_WITH_MARKUP);
+    browser.save_screenshots("pass");
 
-    for serial in with("pass").take(4) {
-        browser.keys(&format!("{serial}{TAB}"));
-        browser.sees(".asking #unit", serial);
-        browser.shoot("question");
-        // To the Yes button.
-        browser.keys(&format!("{TAB}{ENTER}"));
-        browser.sees(".pass #unit", serial);
+    // Tab ends a label. In an empty field, it moves to the Yes button.
+    for serial in &good_serials[..4] {
+        browser.type_keys(&format!("{serial}{TAB}"));
+        browser.wait_for_text(".asking #unit", serial);
+        browser.save_screenshots("question");
+        browser.type_keys(&format!("{TAB}{ENTER}"));
+        browser.wait_for_text(".pass #unit", serial);
     }
-    let faulty = with("fail").next().unwrap();
-    browser.keys(&format!("{faulty}{ENTER}"));
-    browser.sees("#verdict", "FAIL");
-    browser.keys("SN00");
-    browser.reload();
-    browser.sees("#unit", faulty);
-    browser.sees("#shift", "83.3%");
-    assert_eq!(
-        browser.eval("[document.activeElement.value, document.querySelector('.mark') !== null]"),
-        json!(["SN00", true])
-    );
-    browser.keys(&format!("{ESCAPE}y{ENTER}"));
-    browser.sees("#notice", "is an answer");
-    browser.sees("#verdict", "FAIL");
-    browser.sees("#measurements", "fail");
-    browser.shoot("fail");
-    browser.keys(&format!("{}{ENTER}", "0".repeat(130)));
-    browser.sees("#verdict", "NOT TESTED");
 
-    assert_eq!(station.stop(Signal::TERM), Some(143));
-    browser.sees("#offline", "NO CONNECTION");
+    // A failure and half a label both survive a reload. Five of six units have passed.
+    browser.type_line(faulty_serial);
+    browser.wait_for_text("#verdict", "FAIL");
+    browser.type_keys("SN00");
+    browser.reload();
+    browser.wait_for_text("#unit", faulty_serial);
+    browser.wait_for_text("#shift", "83.3%");
+    assert_eq!(browser.evaluate("document.activeElement.value"), "SN00");
     assert_eq!(
-        browser.eval("document.querySelector('#verdict').checkVisibility()"),
+        browser.evaluate("document.querySelector('.mark') !== null"),
+        true
+    );
+
+    // A stray answer leaves the verdict on the screen, but a refused label replaces it.
+    browser.type_keys(ESCAPE);
+    browser.type_line("y");
+    browser.wait_for_text("#notice", "is an answer");
+    browser.wait_for_text("#verdict", "FAIL");
+    browser.wait_for_text("#measurements", "fail");
+    browser.save_screenshots("fail");
+    browser.type_line(&"0".repeat(130));
+    browser.wait_for_text("#verdict", "NOT TESTED");
+
+    // SIGTERM is signal 15. Once the station has gone, no verdict may stay on the screen.
+    assert_eq!(station.process.stop(Signal::TERM), Some(128 + 15));
+    browser.wait_for_text("#offline", "NO CONNECTION");
+    assert_eq!(
+        browser.evaluate("document.querySelector('#verdict').checkVisibility()"),
         false
     );
     assert_eq!(
@@ -206,180 +255,203 @@ fn an_operator_works_a_shift_by_keyboard_alone() {
 #[ignore = "needs chromium and chromium-driver"]
 fn a_vertical_unit_with_no_contact_is_recorded_as_dead() {
     let folder = Folder::new();
-    let (_station, url) = serve(
+    let vertical_station = STATION.replace("SCD5583A", "SCDV5542");
+    let station = ServedStation::start(
         &folder,
-        &format!(
-            "{} {NO_CONTACT} --station east",
-            STATION.replace("SCD5583A", "SCDV5542")
-        ),
+        &format!("{vertical_station} {NO_CONTACT} --station east"),
     );
-    let browser = Browser::open(&url);
+    let browser = Browser::open(&station.url);
+    let drawing = "document.querySelector('.drawings svg').getBBox()";
     assert_eq!(
-        browser.eval("(({ width, height }) => height > 3 * width)(document.querySelector('.drawings svg').getBBox())"),
+        browser.evaluate(&format!("{drawing}.height > 3 * {drawing}.width")),
         true
     );
-    browser.shoot("vertical");
-    browser.keys(&format!("A{ENTER}"));
-    browser.sees("#verdict", "BENCH ERROR");
-    browser.sees(".next", "reseat");
-    browser.keys(&format!("A{ENTER}"));
-    browser.sees("#question", "Record A as dead?");
-    browser.shoot("dead");
-    browser.keys(&format!("y{ENTER}"));
-    browser.sees("#verdict", "FAIL");
+    browser.save_screenshots("vertical");
+
+    browser.type_line("A");
+    browser.wait_for_text("#verdict", "BENCH ERROR");
+    browser.wait_for_text(".next", "reseat");
+    browser.type_line("A");
+    browser.wait_for_text("#question", "Record A as dead?");
+    browser.save_screenshots("dead");
+    browser.type_line("y");
+    browser.wait_for_text("#verdict", "FAIL");
 }
 
 #[test]
 #[ignore = "needs chromium and chromium-driver"]
 fn a_double_click_is_one_answer_and_nothing_typed_reaches_the_next_turn() {
+    const FIELD_TEXT: &str = "document.querySelector('#serial').value";
     let folder = Folder::new().with(
         "s.yaml",
         "steps: [calibrate, confirm: First?, confirm: Other?]",
     );
-    let (_station, url) = serve(&folder, &format!("{STATION} --scenario s.yaml"));
-    let browser = Browser::open(&url);
-    browser.keys(&format!("SN5{ENTER}"));
-    browser.sees("#question", "First?");
-    browser.click("[data-answer=y]", 2);
-    browser.sees("#question", "Other?");
-    browser.keys("y");
-    assert_eq!(send(&url, json!({ "text": "n" }), &[]), 202);
-    browser.sees("#verdict", "FAIL");
-    eventually("an empty field", || {
-        browser.eval("document.querySelector('#serial').value") == ""
-    });
-    browser.keys(&format!("SN6{ENTER}"));
-    browser.sees(".asking #unit", "SN6");
-    browser.keys("y");
-    browser.click("[data-answer=n]", 1);
-    assert_eq!(browser.eval("document.querySelector('#serial').value"), "");
-    assert_eq!(each(&folder.records()[..1], "serial"), "SN5");
+    let station = ServedStation::start(&folder, &format!("{STATION} --scenario s.yaml"));
+    let browser = Browser::open(&station.url);
+
+    browser.type_line("SN5");
+    browser.wait_for_text("#question", "First?");
+    browser.double_click("[data-answer=y]");
+    browser.wait_for_text("#question", "Other?");
+
+    // Somebody else answers while a "y" is waiting in the field.
+    browser.type_keys("y");
+    assert_eq!(station.post(json!({ "text": "n" })), ACCEPTED);
+    browser.wait_for_text("#verdict", "FAIL");
+    eventually("an empty field", || browser.evaluate(FIELD_TEXT) == "");
+
+    // A button is clicked while a "y" is waiting in the field.
+    browser.type_line("SN6");
+    browser.wait_for_text(".asking #unit", "SN6");
+    browser.type_keys("y");
+    browser.click("[data-answer=n]");
+    assert_eq!(browser.evaluate(FIELD_TEXT), "");
+    assert_eq!(folder.records()[0]["serial"], "SN5");
+}
+
+/// Clicks the button that puts the input field in `mode`, and enters `text`.
+fn enter_in_mode(browser: &Browser, mode: &str, text: &str) {
+    browser.click(&format!("[data-mode={mode}]"));
+    browser.save_screenshots(mode);
+    browser.type_line(text);
+}
+
+/// Starts a test of `serial`, and at its question clicks the button for `action`.
+fn abort_at_question(browser: &Browser, serial: &str, action: &str, expected_cause: &str) {
+    browser.type_line(serial);
+    browser.wait_for_text(".asking #unit", serial);
+    browser.click(&format!("[data-action={action}]"));
+    browser.wait_for_text(".aborted .cause", expected_cause);
+    browser.save_screenshots(action);
 }
 
 #[test]
 #[ignore = "needs chromium and chromium-driver"]
-fn the_page_runs_a_whole_shift() {
+fn the_pages_buttons_sign_in_change_lot_abort_and_look_up_a_unit() {
     let folder = Folder::new();
     folder
         .run(&format!("lot open L --store s.db --part SCD5583A {LOOSE}"))
         .exits(0);
     folder.shift("A\nB\nC\n", "");
-    folder.shift("D\n", crate::shift::FAULTY);
-    let (_station, url) = serve(
-        &folder,
-        &format!(
-            "{} --number --station east",
-            STATION.replace("--lot L", "--lot K")
-        ),
-    );
-    let browser = Browser::open(&url);
-    let give = |mode: &str, text: &str| {
-        browser.click(&format!("[data-mode={mode}]"), 1);
-        browser.shoot(mode);
-        browser.keys(&format!("{text}{ENTER}"));
-    };
-    give("operator", "<i>117");
-    browser.sees("#operator", "<i>117");
-    give("lot", "L");
-    browser.sees("#progress", "4 of 5, 1 defect, accepts 1");
-    for (serial, action, words) in [
-        ("oops", "wrong_label", "wrong label"),
-        ("A", "stop", "stopped the test"),
-    ] {
-        browser.keys(&format!("{serial}{ENTER}"));
-        browser.sees(".asking #unit", serial);
-        browser.click(&format!("[data-action={action}]"), 1);
-        browser.sees(".aborted .cause", words);
-        browser.shoot(action);
-    }
-    browser.click("[data-action=next]", 1);
-    browser.sees(".asking #unit", "east-0000001");
-    browser.keys(&format!("y{ENTER}"));
-    browser.sees("#decision", "ACCEPT");
-    give("history", "d");
-    browser.sees("#history", "digit 3, row 2, column 4");
-    browser.shoot("decided");
-    let records = &folder.records()[4..];
-    assert_eq!(
-        [each(records, "verdict"), each(records, "operator")],
-        ["aborted aborted pass", "<i>117 <i>117 <i>117"]
-    );
+    folder.shift("D\n", FAULTY);
+    let in_other_lot = STATION.replace("--lot L", "--lot K");
+    let station = ServedStation::start(&folder, &format!("{in_other_lot} --number --station east"));
+    let browser = Browser::open(&station.url);
+
+    enter_in_mode(&browser, "operator", "<i>117");
+    browser.wait_for_text("#operator", "<i>117");
+    enter_in_mode(&browser, "lot", "L");
+    browser.wait_for_text("#progress", "4 of 5, 1 defect, accepts 1");
+
+    abort_at_question(&browser, "oops", "wrong_label", "wrong label");
+    abort_at_question(&browser, "A", "stop", "stopped the test");
+
+    // The fifth unit completes the sample.
+    browser.click("[data-action=next]");
+    browser.wait_for_text(".asking #unit", "east-0000001");
+    browser.type_line("y");
+    browser.wait_for_text("#decision", "ACCEPT");
+
+    enter_in_mode(&browser, "history", "d");
+    browser.wait_for_text("#history", "digit 3, row 2, column 4");
+    browser.save_screenshots("decided");
+
+    let records_from_page = &folder.records()[4..];
+    assert_eq!(each(records_from_page, "verdict"), "aborted aborted pass");
+    assert_eq!(each(records_from_page, "operator"), "<i>117 <i>117 <i>117");
 }
 
 #[test]
-fn a_stop_ends_one_test_with_the_socket_off_and_a_lot_that_cannot_be_tested_is_refused() {
-    let folder = Folder::new().with(
-        "s.yaml",
-        "steps: [calibrate, repeat: { times: 9999, steps: [wait: 86400 s] }]",
-    );
+fn stop_ends_one_test_with_the_socket_off_and_a_lot_that_cannot_be_tested_is_refused() {
+    let endless_scenario = "steps: [calibrate, repeat: { times: 9999, steps: [wait: 86400 s] }]";
+    let folder = Folder::new().with("s.yaml", endless_scenario);
     folder
         .run(&format!("lot open M --store s.db --part SCD5583A {LOOSE}"))
         .exits(0);
-    let (_station, url) = serve(&folder, &format!("{STATION} --scenario s.yaml"));
+    let station = ServedStation::start(&folder, &format!("{STATION} --scenario s.yaml"));
+
     for serial in ["A", "B"] {
-        send(&url, json!({ "text": serial }), &[]);
-        eventually("a test", || state(&url)["phase"] == "testing");
-        let refused = [
-            json!({ "action": "lot", "text": "N" }),
-            json!({ "action": "stop", "turn": 0 }),
-            json!({ "action": "wrong_label" }),
-        ];
-        assert_eq!(refused.map(|body| send(&url, body, &[])), [409; 3]);
-        assert_eq!(send(&url, json!({ "action": "stop" }), &[]), 202);
+        station.post(json!({ "text": serial }));
+        eventually("a test", || station.state()["phase"] == "testing");
+        assert_eq!(
+            station.post(json!({ "action": "lot", "text": "N" })),
+            CONFLICT
+        );
+        assert_eq!(
+            station.post(json!({ "action": "stop", "turn": 0 })),
+            CONFLICT
+        );
+        assert_eq!(station.post(json!({ "action": "wrong_label" })), CONFLICT);
+        assert_eq!(station.post(json!({ "action": "stop" })), ACCEPTED);
         eventually("an abort", || {
-            state(&url)["last"]["serial"] == serial && state(&url)["phase"] == "waiting"
+            let state = station.state();
+            state["last"]["serial"] == serial && state["phase"] == "waiting"
         });
     }
-    assert!(folder.records().iter().all(
-        |record| record["verdict"] == "aborted" && record["simulated"]["left_powered"] == false
-    ));
-    send(&url, json!({ "action": "lot", "text": "M" }), &[]);
+    for record in folder.records() {
+        assert_eq!(record["verdict"], "aborted");
+        assert_eq!(record["simulated"]["left_powered"], false);
+    }
+
+    // Lot M was opened with another scenario than this station's.
+    station.post(json!({ "action": "lot", "text": "M" }));
     eventually("a refusal", || {
-        state(&url)["notice"]
+        station.state()["notice"]
             .to_string()
             .contains("The lot stays L")
     });
 }
 
+/// Returns a random request that suits the station's `state`. `round` and `step` make names unique.
+fn random_request(state: &Value, round: usize, step: usize, random: &mut Pcg64Mcg) -> Value {
+    let choice: usize = random.random_range(0..6);
+    let mut request = if state["phase"] == "waiting" {
+        match choice {
+            0 => json!({ "action": "operator", "text": step.to_string() }),
+            1 => json!({ "action": "lot", "text": (["L", "M"][step % 2]) }),
+            _ => json!({ "text": format!("{round}-{step}") }),
+        }
+    } else {
+        match choice {
+            0 => json!({ "action": "stop" }),
+            1 => json!({ "action": "wrong_label" }),
+            2 | 4 => json!({ "text": "y" }),
+            _ => json!({ "text": "n" }),
+        }
+    };
+    request["turn"] = state["turn"].clone();
+    request
+}
+
 #[test]
 fn every_verdict_that_the_page_showed_survives_a_kill() {
-    let (folder, mut random, mut shown) = (
-        Folder::new(),
-        rand_pcg::Pcg64Mcg::seed_from_u64(1),
-        Vec::new(),
-    );
+    let folder = Folder::new();
+    let mut random = Pcg64Mcg::seed_from_u64(1);
+    let mut verdicts_shown = Vec::new();
     for round in 0..10 {
-        let (mut station, url) = serve(&folder, STATION);
+        let mut station = ServedStation::start(&folder, STATION);
         for step in 0..random.random_range(10..60) {
-            let now = state(&url);
-            shown.extend(Some(now["last"].clone()).filter(Value::is_object));
-            let (action, text) = match (now["phase"] == "waiting", random.random_range(0..6)) {
-                (true, 0) => (Some("operator"), step.to_string()),
-                (true, 1) => (Some("lot"), ["L", "M"][step % 2].to_owned()),
-                (true, _) => (None, format!("{round}-{step}")),
-                (false, 0) => (Some("stop"), String::new()),
-                (false, 1) => (Some("wrong_label"), String::new()),
-                (false, kind) => (None, ["y", "n"][kind % 2].to_owned()),
-            };
-            send(
-                &url,
-                json!({ "action": action, "text": text, "turn": now["turn"] }),
-                &[],
-            );
-            std::thread::sleep(std::time::Duration::from_micros(
-                random.random_range(0..8000),
-            ));
+            let state = station.state();
+            if state["last"].is_object() {
+                verdicts_shown.push(state["last"].clone());
+            }
+            station.post(random_request(&state, round, step, &mut random));
+            std::thread::sleep(Duration::from_micros(random.random_range(0..8000)));
         }
-        station.stop(Signal::KILL);
+        station.process.stop(Signal::KILL);
     }
-    let stored = |last: &Value| {
-        let row = ["serial", "verdict"].map(|key| last[key].as_str().unwrap());
-        folder
-            .store()
-            .prepare("SELECT 1 FROM records WHERE serial = ?1 AND verdict = ?2")
-            .unwrap()
-            .exists(row)
-            .unwrap()
-    };
-    assert!(!shown.is_empty() && shown.iter().all(stored));
+
+    assert!(!verdicts_shown.is_empty());
+    let store = folder.store();
+    let mut find_record = store
+        .prepare("SELECT 1 FROM records WHERE serial = ?1 AND verdict = ?2")
+        .unwrap();
+    for shown in &verdicts_shown {
+        let serial = shown["serial"].as_str().unwrap();
+        let verdict = shown["verdict"].as_str().unwrap();
+        assert!(
+            find_record.exists([serial, verdict]).unwrap(),
+            "{shown} is lost"
+        );
+    }
 }

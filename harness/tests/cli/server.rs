@@ -1,4 +1,4 @@
-//! Syncing, against a PostgreSQL server of each test's own on loopback.
+//! Syncing to PostgreSQL, and reading from it. Each test starts a server of its own on loopback.
 
 use crate::{
     histories,
@@ -6,21 +6,27 @@ use crate::{
     support::{Folder, Ran, dotbench, eventually},
 };
 use rstest::rstest;
+use serde_json::json;
 use std::{
     net::TcpListener,
     os::unix::{fs::chown, process::CommandExt},
     path::PathBuf,
-    process::Command,
+    process::{Child, Command},
 };
 
-const NOBODY: u32 = 65534;
+/// The user and group `nobody`. PostgreSQL refuses to run as root, so root runs it as this user.
+const NOBODY_ID: u32 = 65534;
 
-struct Server {
+/// A PostgreSQL server with TLS, which is stopped when this is dropped.
+struct TestServer {
     folder: Folder,
     port: u16,
 }
 
-impl Server {
+impl TestServer {
+    /// Creates a database with the user `qa` and the password `s3cret`, and starts its server.
+    ///
+    /// The server uses the certificate `data/server.crt`. `data/other.crt` is unrelated to it.
     fn start() -> Self {
         let port = TcpListener::bind("127.0.0.1:0")
             .unwrap()
@@ -32,148 +38,138 @@ impl Server {
             port,
         };
         if rustix::process::geteuid().is_root() {
-            chown(server.folder.path(""), Some(NOBODY), None).unwrap();
+            chown(server.folder.path(""), Some(NOBODY_ID), None).unwrap();
         }
-        server.call("initdb -D data -U qa -A scram-sha-256 --pwfile password -E UTF8 --no-locale --no-sync").exits(0);
-        let certificate =
-            "-subj /CN=test -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";
+        server
+            .run_tool("initdb -D data -U qa -A scram-sha-256 --pwfile password -E UTF8 --no-locale --no-sync")
+            .exits(0);
         for name in ["server", "other"] {
-            server.call(&format!("openssl req -x509 -newkey rsa:2048 -nodes {certificate} -keyout data/{name}.key -out data/{name}.crt")).exits(0);
+            let make_certificate = format!(
+                "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test \
+                 -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE \
+                 -keyout data/{name}.key -out data/{name}.crt"
+            );
+            server.run_tool(&make_certificate).exits(0);
         }
         let settings = format!(
             "listen_addresses = '127.0.0.1'\nport = {port}\nunix_socket_directories = ''\nssl = on\n"
         );
         std::fs::write(server.folder.path("data/postgresql.auto.conf"), settings).unwrap();
-        server.call("pg_ctl -D data -l log start").exits(0);
+        server.run_tool("pg_ctl -D data -l log start").exits(0);
         server
     }
 
-    /// PostgreSQL does not run as root. Debian keeps its programs off the PATH.
-    fn call(&self, line: &str) -> Ran {
-        let (program, arguments) = line.split_once(' ').unwrap();
-        let versions = std::fs::read_dir("/usr/lib/postgresql")
-            .into_iter()
-            .flatten()
-            .flatten();
-        let debian = versions
-            .map(|version| version.path().join("bin").join(program))
-            .filter(|path| path.exists())
-            .max();
-        let mut command = Command::new(debian.unwrap_or(PathBuf::from(program)));
+    /// Runs a program in the server's folder, as the user who owns the server.
+    fn run_tool(&self, command_line: &str) -> Ran {
+        let (program, arguments) = command_line.split_once(' ').unwrap();
+        let mut command = Command::new(find_program(program));
         if rustix::process::geteuid().is_root() {
-            command.uid(NOBODY).gid(NOBODY);
+            command.uid(NOBODY_ID).gid(NOBODY_ID);
         }
         command
             .args(arguments.split(' '))
-            .current_dir(self.folder.path(""))
-            .output()
-            .unwrap()
-            .into()
+            .current_dir(self.folder.path(""));
+        command.output().unwrap().into()
     }
 
     fn url(&self) -> String {
         format!("postgres://qa:s3cret@127.0.0.1:{}/postgres", self.port)
     }
 
+    /// Syncs a station's file to this server.
     fn sync(&self, station: &Folder) -> Ran {
         station.run(&format!("lot sync --store s.db --to {}", self.url()))
     }
 
-    fn lot(&self, arguments: &str) -> Ran {
+    /// Runs a `lot` command with this server as its store.
+    fn run_lot_command(&self, arguments: &str) -> Ran {
         dotbench(&format!("lot {arguments} --store {}", self.url()))
     }
 
-    fn client(&self) -> postgres::Client {
+    /// Connects to the server directly.
+    fn connect(&self) -> postgres::Client {
         postgres::Client::connect(&self.url(), postgres::NoTls).unwrap()
     }
-}
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.call("pg_ctl -D data -m immediate stop");
-    }
-}
-
-#[test]
-#[ignore = "needs postgresql and openssl"]
-fn four_stations_sync_at_once_through_a_restart() {
-    let (server, stations) = (Server::start(), [(); 4].map(|()| Folder::new()));
-    let sync = format!(
-        "lot sync --store s.db --to {} --patience 120s --json",
-        server.url()
-    );
-    let start = || {
-        stations
-            .each_ref()
-            .map(|station| station.command(&sync).spawn().unwrap())
-    };
-    let finish = |child: std::process::Child| Ran::from(child.wait_with_output().unwrap()).exits(0);
-    // The serials overlap, so that one station retests another's units.
-    let shifts = |from: usize, count: usize| {
-        for (at, station) in stations.iter().enumerate() {
-            station.shift(
-                &serials(from + at * count / 2..from + at * count / 2 + count),
-                &format!("--defect-rate 10% --seed {at}"),
-            );
-        }
-    };
-    shifts(0, 4);
-    assert_eq!(
-        start().map(|child| finish(child).json()["copied"].clone()),
-        [4; 4]
-    );
-
-    // A lock holds all four within an insert, for the server to die under them.
-    shifts(100, 220);
-    let (mut holder, mut watcher) = (server.client(), server.client());
-    holder
-        .batch_execute("BEGIN; LOCK dotbench.records IN SHARE MODE")
-        .unwrap();
-    let [mut killed, rest @ ..] = start();
-    eventually("four blocked inserts", || {
-        watcher
-            .query("SELECT 1 FROM pg_locks WHERE NOT granted", &[])
-            .unwrap()
-            .len()
-            == 4
-    });
-    killed.kill().and_then(|()| killed.wait()).unwrap();
-    let again = stations[0].command(&sync).spawn().unwrap();
-    server
-        .call("pg_ctl -D data -l log -m immediate restart")
-        .exits(0);
-    for child in rest {
-        finish(child).says("the server is away");
-    }
-    finish(again);
-    assert_eq!(
-        start().map(|child| finish(child).json()["copied"].clone()),
-        [0; 4]
-    );
-
-    stations[1..]
-        .iter()
-        .for_each(|station| stations[0].merge(station));
-    assert_eq!(stations[0].records().len(), 4 * 224);
-    let synced = regex::Regex::new(r#""last_sync":"20[^"]+""#).unwrap();
-    let export = "export L --format json --output /dev/stdout";
-    for command in [
-        "report L --size 5000 --aql 10 --json",
-        export,
-        "list",
-        "list --serial 0250",
-        "limits L",
-        "compare L L",
-    ] {
-        let [file, remote] = ["s.db", &server.url()].map(|store| {
-            stations[0]
-                .run(&format!("lot {command} --store {store}"))
-                .exits(command.starts_with("report").into())
-                .out
+    /// Waits until exactly `count` statements are waiting for a lock.
+    fn wait_for_blocked_statements(&self, count: usize) {
+        let mut client = self.connect();
+        eventually(&format!("{count} blocked statements"), || {
+            client
+                .query("SELECT 1 FROM pg_locks WHERE NOT granted", &[])
+                .unwrap()
+                .len()
+                == count
         });
+    }
+}
 
+impl Drop for TestServer {
+    fn drop(&mut self) {
+        self.run_tool("pg_ctl -D data -m immediate stop");
+    }
+}
+
+/// Returns the path of a PostgreSQL program where Debian installs it, which is not on the PATH.
+/// If it is not there, the name is returned as it is.
+fn find_program(name: &str) -> PathBuf {
+    let Ok(versions) = std::fs::read_dir("/usr/lib/postgresql") else {
+        return PathBuf::from(name);
+    };
+    let candidates = versions
+        .flatten()
+        .map(|version| version.path().join("bin").join(name));
+    candidates
+        .filter(|path| path.exists())
+        .max()
+        .unwrap_or(PathBuf::from(name))
+}
+
+fn kill(mut child: Child) {
+    child.kill().unwrap();
+    child.wait().unwrap();
+}
+
+fn wait_for_success(child: Child) -> Ran {
+    Ran::from(child.wait_with_output().unwrap()).exits(0)
+}
+
+/// Tests `count` units at each station. Half of each station's serials are also the next one's, so
+/// that the stations retest each other's units.
+fn run_overlapping_shifts(stations: &[Folder], first_serial: usize, count: usize) {
+    for (index, station) in stations.iter().enumerate() {
+        let start = first_serial + index * count / 2;
+        station.shift(
+            &serials(start..start + count),
+            &format!("--defect-rate 10% --seed {index}"),
+        );
+    }
+}
+
+/// Checks that the `lot` commands print the same for the server as for the file in `merged`.
+fn assert_same_output_from_file_and_server(merged: &Folder, server: &TestServer) {
+    // Only a server knows when each station last synced.
+    let last_sync = regex::Regex::new(r#""last_sync":"20[^"]+""#).unwrap();
+    let commands_and_exit_codes = [
+        ("report L --size 5000 --aql 10 --json", 1),
+        ("export L --format json --output /dev/stdout", 0),
+        ("list", 0),
+        ("list --serial 0250", 0),
+        ("limits L", 0),
+        ("compare L L", 0),
+    ];
+    for (command, exit_code) in commands_and_exit_codes {
+        let output_for = |store: &str| {
+            merged
+                .run(&format!("lot {command} --store {store}"))
+                .exits(exit_code)
+                .out
+        };
+        let from_file = output_for("s.db");
+        let from_server = output_for(&server.url());
+        // The outputs are too long for `assert_eq!` to print.
         assert!(
-            file == synced.replace_all(&remote, r#""last_sync":null"#),
+            from_file == last_sync.replace_all(&from_server, r#""last_sync":null"#),
             "{command}"
         );
     }
@@ -181,66 +177,107 @@ fn four_stations_sync_at_once_through_a_restart() {
 
 #[test]
 #[ignore = "needs postgresql and openssl"]
-fn a_server_is_checked_and_keeps_lots_apart() {
-    let (server, station, other) = (Server::start(), Folder::new(), Folder::new());
-    station.shift("A\n", "");
-    let (url, data) = (
-        server.url(),
-        server.folder.path("data").display().to_string(),
+fn four_stations_sync_at_once_through_a_restart_of_the_server() {
+    let server = TestServer::start();
+    let stations: [Folder; 4] = std::array::from_fn(|_| Folder::new());
+    let sync_command = format!(
+        "lot sync --store s.db --to {} --patience 120s --json",
+        server.url()
     );
+    let start_sync = |station: &Folder| station.command(&sync_command).spawn().unwrap();
+
+    // All four find an empty database.
+    run_overlapping_shifts(&stations, 0, 4);
+    for sync in stations.each_ref().map(start_sync) {
+        assert_eq!(wait_for_success(sync).json()["copied"], 4);
+    }
+
+    // A lock stops all four in the middle of an insert. One is then killed and started again, and
+    // the server is restarted under all of them.
+    run_overlapping_shifts(&stations, 100, 220);
+    let mut lock_holder = server.connect();
+    lock_holder
+        .batch_execute("BEGIN; LOCK dotbench.records IN SHARE MODE")
+        .unwrap();
+    let [first_sync, other_syncs @ ..] = stations.each_ref().map(start_sync);
+    server.wait_for_blocked_statements(4);
+    kill(first_sync);
+    let repeated_sync = start_sync(&stations[0]);
+    server
+        .run_tool("pg_ctl -D data -l log -m immediate restart")
+        .exits(0);
+    for sync in other_syncs {
+        wait_for_success(sync).says("the server is unavailable");
+    }
+    wait_for_success(repeated_sync);
+
+    // Nothing is left to copy, and the server has what the four files have together.
+    for sync in stations.each_ref().map(start_sync) {
+        assert_eq!(wait_for_success(sync).json()["copied"], 0);
+    }
+    let [merged, others @ ..] = &stations;
+    for station in others {
+        merged.merge(station);
+    }
+    assert_eq!(merged.records().len(), 4 * (4 + 220));
+    assert_same_output_from_file_and_server(merged, &server);
+}
+
+#[test]
+#[ignore = "needs postgresql and openssl"]
+fn a_sync_checks_the_certificate_the_password_the_lot_and_the_format() {
+    let server = TestServer::start();
+    let url = server.url();
+    let station = Folder::new();
+    station.shift("A\n", "");
+    // `-vv` logs as much as possible, to show that no log line has the password.
     let sync =
         |station: &Folder, url: &str| station.run(&format!("lot sync -vv --store s.db --to {url}"));
     station
         .run(&format!("lot list --store {url}"))
         .exits(2)
         .says("no such store");
-    sync(
-        &station,
-        &format!("{url}?sslmode=verify-full&sslrootcert={data}/other.crt"),
-    )
-    .exits(3)
-    .says("certificate");
-    sync(
-        &station,
-        &format!("{url}?sslmode=verify-full&sslrootcert={data}/server.crt"),
-    )
-    .exits(0)
-    .says("copied 1 record");
+
+    let url_trusting = |certificate: &str| {
+        let path = server.folder.path(&format!("data/{certificate}"));
+        format!("{url}?sslmode=verify-full&sslrootcert={}", path.display())
+    };
+    sync(&station, &url_trusting("other.crt"))
+        .exits(3)
+        .says("certificate");
+    sync(&station, &url_trusting("server.crt"))
+        .exits(0)
+        .says("copied 1 record");
     sync(&station, &format!("{url}?sslmode=require"))
         .exits(0)
         .says("copied 0 records");
-    assert!(
-        !sync(&station, &url.replace("s3cret", "s3cret2"))
-            .exits(3)
-            .says("authentication failed")
-            .err
-            .contains("s3cret")
-    );
-    let mut list = station.command(&format!("lot list --store {}", url.replace(":s3cret", "")));
-    let listed = Ran::from(
-        list.env("PGPASSWORD", "s3cret")
-            .env("RUST_LOG", "trace")
-            .output()
-            .unwrap(),
-    )
-    .exits(0);
-    assert!(!listed.err.contains("s3cret"));
 
-    other.feed(
+    let with_wrong_password = sync(&station, &url.replace("s3cret", "s3cret2"))
+        .exits(3)
+        .says("authentication failed");
+    assert!(!with_wrong_password.err.contains("s3cret"));
+    let mut list = station.command(&format!("lot list --store {}", url.replace(":s3cret", "")));
+    list.env("PGPASSWORD", "s3cret").env("RUST_LOG", "trace");
+    let with_password_in_variable = Ran::from(list.output().unwrap()).exits(0);
+    assert!(!with_password_in_variable.err.contains("s3cret"));
+
+    let other_part_station = Folder::new();
+    other_part_station.feed(
         &format!("{} --unattended", STATION.replace("SCD5583A", "SCDV5540")),
         "B\n",
     );
-    sync(&other, &url)
+    sync(&other_part_station, &url)
         .exits(2)
         .says("cannot take simulated SCDV5540");
+
     assert!(
         server
-            .client()
+            .connect()
             .batch_execute("DELETE FROM dotbench.records")
             .is_err()
     );
     server
-        .client()
+        .connect()
         .batch_execute("UPDATE dotbench.format SET version = 99")
         .unwrap();
     sync(&station, &url).exits(2).says("newer dotbench");
@@ -249,16 +286,23 @@ fn a_server_is_checked_and_keeps_lots_apart() {
 #[test]
 #[ignore = "needs postgresql and openssl"]
 fn a_server_decides_as_one_file_of_the_same_records_would() {
-    let server = Server::start();
+    let server = TestServer::start();
     for seed in 100..125 {
         server
-            .client()
+            .connect()
             .batch_execute("DROP SCHEMA IF EXISTS dotbench CASCADE")
             .unwrap();
-        let file = histories::try_one(seed, &|station| drop(server.sync(station).exits(0)));
-        let remote = server.lot(&format!("report L --json {LOOSE}")).json();
+        let file_report = histories::try_one(seed, &|station| {
+            server.sync(station).exits(0);
+        });
+        let server_report = server
+            .run_lot_command(&format!("report L --json {LOOSE}"))
+            .json();
         for key in ["decision", "sample", "withheld", "decision_without_voids"] {
-            assert_eq!(remote[key], file[key], "{key}, for seed {seed}");
+            assert_eq!(
+                server_report[key], file_report[key],
+                "{key}, for seed {seed}"
+            );
         }
     }
 }
@@ -266,7 +310,9 @@ fn a_server_decides_as_one_file_of_the_same_records_would() {
 #[test]
 #[ignore = "needs postgresql and openssl"]
 fn a_lot_is_opened_at_its_stations_and_closed_on_the_server() {
-    let (server, [east, west, odd]) = (Server::start(), [(); 3].map(|()| Folder::new()));
+    let server = TestServer::start();
+    let east = Folder::new();
+    let west = Folder::new();
     for station in [&east, &west] {
         station
             .run(&format!("lot open L --store s.db --part SCD5583A {LOOSE}"))
@@ -275,141 +321,162 @@ fn a_lot_is_opened_at_its_stations_and_closed_on_the_server() {
     }
     east.shift(&serials(0..6), "--station east");
     west.shift(&serials(10..12), &format!("--station west {FAULTY}"));
+
+    // The lot is accepted on east's records alone.
     server.sync(&east).exits(0);
     server
-        .lot("report L")
+        .run_lot_command("report L")
         .exits(0)
         .says("east, 6 records, last synced 20");
     server
-        .lot("void L --serial 0001 --reason twice --operator 7")
+        .run_lot_command("void L --serial 0001 --reason twice --operator 7")
         .exits(0);
     server
-        .lot("close L --operator 7")
+        .run_lot_command("close L --operator 7")
         .exits(0)
         .says("on 6 records");
+
+    // West's failures arrive late, and are not hidden by the closing.
     server
         .sync(&west)
         .exits(0)
         .says("was closed before these records came");
     server
-        .lot("report L")
+        .run_lot_command("report L")
         .exits(1)
         .says("as accept, by 7")
         .says("0010 (fail), 0011 (fail)");
-
-    for (station, aql) in [(&east, "10"), (&odd, "6.5")] {
-        station
-            .run(&format!(
-                "lot open M --store s.db --part SCD5583A --size 20 --aql {aql}"
-            ))
-            .exits(0);
-    }
-    server.sync(&east).exits(0);
-    server.sync(&odd).exits(2).says("opened differently");
-    server
-        .lot("report M")
-        .exits(2)
-        .says("AQL 10")
-        .says("AQL 6.5");
-    server
-        .lot(&format!("report M {LOOSE} --allow-mixed"))
-        .exits(3);
 }
 
 #[test]
 #[ignore = "needs postgresql and openssl"]
-fn a_database_in_the_first_format_is_read_as_it_is_and_migrates_whole_or_not_at_all() {
-    let (server, station) = (Server::start(), Folder::new());
-    station
-        .store()
-        .execute_batch(include_str!("store-format-1.sql"))
-        .unwrap();
-    let first = "SELECT id, record FROM records WHERE serial = 'A'";
-    let (id, record): (String, String) = station
-        .store()
-        .query_row(first, [], |row| row.try_into())
-        .unwrap();
-    let (mut holder, mut watcher) = (server.client(), server.client());
-    let filled = "UPDATE dotbench.format SET version = 1; INSERT INTO dotbench.lots VALUES ('L', 'SCD5583A', true);
-        CREATE ROLE reader; GRANT SELECT ON dotbench.records TO reader";
-    holder
-        .batch_execute(&format!(
-            "CREATE SCHEMA dotbench; {} {filled}",
-            include_str!("../../production/src/store/sql/postgres-1.sql")
+fn a_lot_that_two_stations_opened_differently_is_an_error() {
+    let server = TestServer::start();
+    let east = Folder::new();
+    let west = Folder::new();
+    east.run("lot open M --store s.db --part SCD5583A --size 20 --aql 10")
+        .exits(0);
+    west.run("lot open M --store s.db --part SCD5583A --size 20 --aql 6.5")
+        .exits(0);
+
+    server.sync(&east).exits(0);
+    server.sync(&west).exits(2).says("opened differently");
+    server
+        .run_lot_command("report M")
+        .exits(2)
+        .says("AQL 10")
+        .says("AQL 6.5");
+    // With one plan chosen, the input is valid. There is no decision, since nothing was tested.
+    server
+        .run_lot_command(&format!("report M {LOOSE} --allow-mixed"))
+        .exits(3);
+}
+
+/// Creates a store of format 1 on the server. It holds the record of unit A from `station`'s file,
+/// and the role `reader` may read its records.
+fn create_store_in_format_1(client: &mut postgres::Client, station: &Folder) {
+    client.batch_execute("CREATE SCHEMA dotbench").unwrap();
+    client
+        .batch_execute(include_str!(
+            "../../production/src/store/sql/postgres-1.sql"
         ))
         .unwrap();
-    holder
+    let contents = "UPDATE dotbench.format SET version = 1;
+        INSERT INTO dotbench.lots VALUES ('L', 'SCD5583A', true);
+        CREATE ROLE reader;
+        GRANT SELECT ON dotbench.records TO reader";
+    client.batch_execute(contents).unwrap();
+
+    let select = "SELECT id, record FROM records WHERE serial = 'A'";
+    let (id, record): (String, String) = station
+        .store()
+        .query_row(select, [], |row| row.try_into())
+        .unwrap();
+    client
         .execute(
             "INSERT INTO dotbench.records VALUES (1, $1, 'L', 'A', 'fail', $2)",
             &[&id, &record],
         )
         .unwrap();
-
-    // The migration's last statement waits for this row.
-    holder
-        .batch_execute("BEGIN; SELECT FROM dotbench.format FOR UPDATE")
-        .unwrap();
-    let mut killed = station
-        .command(&format!("lot sync --store s.db --to {}", server.url()))
-        .spawn()
-        .unwrap();
-    eventually("a blocked migration", || {
-        !watcher
-            .query("SELECT 1 FROM pg_locks WHERE NOT granted", &[])
-            .unwrap()
-            .is_empty()
-    });
-    killed.kill().and_then(|()| killed.wait()).unwrap();
-    holder.batch_execute("COMMIT").unwrap();
-    assert_eq!(
-        server.lot("report L --json").exits(0).json()["failed"],
-        serde_json::json!(["A"])
-    );
-
-    server.sync(&station).exits(0).says("copied 1 record");
-    assert_eq!(
-        server.lot("report L --json").json()["pending"],
-        serde_json::json!(["B", "C"])
-    );
-    assert!(
-        watcher
-            .query_one(
-                "SELECT has_table_privilege('reader', 'dotbench.starts', 'SELECT')",
-                &[]
-            )
-            .unwrap()
-            .get::<_, bool>(0)
-    );
-}
-
-#[rstest]
-#[case("list --store postgres://qa:s3cret@127.0.0.1:9/lots", 3)]
-#[case("list --store postgre://qa:s3cret@127.0.0.1:9/lots", 2)]
-#[case("list --store postgres://qa:s3cret@127.0.0.1:x/lots", 2)]
-#[case("list --store postgres://127.0.0.1:9/lots?user=qa&password=s3cret", 3)]
-#[case("list postgres://qa:s3cret@127.0.0.1:9/lots", 2)]
-#[case(
-    "sync --store postgres://qa:s3cret@127.0.0.1:9/lots --to postgres://qa:s3cret@127.0.0.1:9/lots",
-    2
-)]
-fn no_password_reaches_a_message(#[case] arguments: &str, #[case] code: i32) {
-    let ran = dotbench(&format!("lot {arguments}"))
-        .exits(code)
-        .says("error");
-    assert!(!ran.err.contains("s3cret"), "{}", ran.err);
 }
 
 #[test]
-#[ignore = "needs PostgreSQL"]
+#[ignore = "needs postgresql and openssl"]
+fn a_database_in_format_1_is_read_as_it_is_and_migrates_whole_or_not_at_all() {
+    let server = TestServer::start();
+    let station = Folder::new();
+    station
+        .store()
+        .execute_batch(include_str!("store-format-1.sql"))
+        .unwrap();
+    let mut client = server.connect();
+    create_store_in_format_1(&mut client, &station);
+
+    // A migration's last statement updates this row. The sync is killed while it waits for it.
+    client
+        .batch_execute("BEGIN; SELECT FROM dotbench.format FOR UPDATE")
+        .unwrap();
+    let sync = station
+        .command(&format!("lot sync --store s.db --to {}", server.url()))
+        .spawn()
+        .unwrap();
+    server.wait_for_blocked_statements(1);
+    kill(sync);
+    client.batch_execute("COMMIT").unwrap();
+    let report = server.run_lot_command("report L --json").exits(0).json();
+    assert_eq!(report["failed"], json!(["A"]));
+
+    // The next sync migrates the database, and extends the reader's privilege to the new tables.
+    server.sync(&station).exits(0).says("copied 1 record");
+    let report = server.run_lot_command("report L --json").json();
+    assert_eq!(report["pending"], json!(["B", "C"]));
+    let privilege = "SELECT has_table_privilege('reader', 'dotbench.starts', 'SELECT')";
+    let may_read_starts: bool = client.query_one(privilege, &[]).unwrap().get(0);
+    assert!(may_read_starts);
+}
+
+/// Starts a listener on loopback that closes every connection at once, and returns its port.
+fn start_unresponsive_server() -> u16 {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = listener.local_addr().unwrap().port();
+    std::thread::spawn(move || {
+        for connection in listener.incoming() {
+            drop(connection);
+        }
+    });
+    port
+}
+
+#[rstest]
+#[case::failed_connection("list --store postgres://qa:s3cret@127.0.0.1:PORT/lots", 3)]
+#[case::mistyped_scheme("list --store postgre://qa:s3cret@127.0.0.1:PORT/lots", 2)]
+#[case::invalid_port("list --store postgres://qa:s3cret@127.0.0.1:x/lots", 2)]
+#[case::password_as_parameter(
+    "list --store postgres://127.0.0.1:PORT/lots?user=qa&password=s3cret",
+    3
+)]
+#[case::missing_flag("list postgres://qa:s3cret@127.0.0.1:PORT/lots", 2)]
+#[case::url_in_place_of_file(
+    "sync --store postgres://qa:s3cret@127.0.0.1:PORT/lots --to postgres://qa:s3cret@127.0.0.1:PORT/lots",
+    2
+)]
+fn no_error_message_shows_the_password(#[case] arguments: &str, #[case] exit_code: i32) {
+    let arguments = arguments.replace("PORT", &start_unresponsive_server().to_string());
+    let output = dotbench(&format!("lot {arguments}"))
+        .exits(exit_code)
+        .says("error");
+    assert!(!output.err.contains("s3cret"), "{}", output.err);
+}
+
+#[test]
+#[ignore = "needs postgresql and openssl"]
 fn the_manuals_commands_for_a_server_run_as_written() {
-    let (server, page) = (Server::start(), include_str!("../../../docs/lots.md"));
+    let server = TestServer::start();
     let url = server.url().replace(":s3cret", "");
-    crate::manual::walk(
-        page,
-        &[
-            ("postgres://qa@localhost/lots", &url),
-            ("PGPASSWORD=...", "PGPASSWORD=s3cret"),
-        ],
-    );
-    server.lot("report L42").exits(0).says("ACCEPT");
+    let replacements = [
+        ("postgres://qa@localhost/lots", url.as_str()),
+        ("PGPASSWORD=...", "PGPASSWORD=s3cret"),
+    ];
+    crate::manual::walk(include_str!("../../../docs/lots.md"), &replacements);
+    server.run_lot_command("report L42").exits(0).says("ACCEPT");
 }

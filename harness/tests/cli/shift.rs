@@ -1,6 +1,9 @@
-//! Shifts on the virtual bench, which many tests start from.
+//! Helpers that run a station on the virtual bench, in order to fill a store for a test.
+//!
+//! They all use the lot `L` in the file `s.db` of the test's folder.
 
 use crate::support::{Folder, Ran, signal};
+use rustix::process::Signal;
 use serde_json::Value;
 use std::{
     io::{BufRead, BufReader, Lines, Write},
@@ -8,42 +11,58 @@ use std::{
     process::{Child, ChildStderr},
 };
 
+/// The command line of a station on the virtual bench.
 pub(crate) const STATION: &str = "station --fixture virtual --part SCD5583A --lot L --store s.db";
+
+/// The arguments that give every unit an open dot.
 pub(crate) const FAULTY: &str = "--inject dot-open:3,2,4";
+
+/// The arguments that make every test a bench error, because the unit makes no contact.
 pub(crate) const NO_CONTACT: &str = "--inject empty-socket";
 
-/// A sample of 13, which accepts no defect.
+/// The arguments for a plan that samples 13 units and accepts no defect.
+// RENAME: STRICT_PLAN
 pub(crate) const STRICT: &str = "--size 100 --aql 1.0";
-/// A sample of 5, which accepts one.
+
+/// The arguments for a plan that samples 5 units and accepts one defect.
+// RENAME: LOOSE_PLAN
 pub(crate) const LOOSE: &str = "--size 20 --aql 10";
 
+/// Returns one line for each number, as a four-digit serial.
 pub(crate) fn serials(numbers: Range<usize>) -> String {
     numbers.map(|number| format!("{number:04}\n")).collect()
 }
 
+/// Returns the text under `key` in each JSON object, joined by spaces.
+// RENAME: join_field
+pub(crate) fn each<'a>(objects: impl IntoIterator<Item = &'a Value>, key: &str) -> String {
+    let values: Vec<&str> = objects
+        .into_iter()
+        .map(|object| object[key].as_str().unwrap())
+        .collect();
+    values.join(" ")
+}
+
 impl Folder {
-    /// Tests these serials unattended, and gives their records.
+    /// Tests the units on the lines of `serials` with no operator, checks the station's exit code,
+    /// and returns the records that it printed.
     #[track_caller]
+    // RENAME: run_shift
     pub(crate) fn shift(&self, serials: &str, arguments: &str) -> Vec<Value> {
-        let ran = self.feed(
+        let output = self.feed(
             &format!("{STATION} --unattended --json {arguments}"),
             serials,
         );
-        let records = ran.lines();
-        ran.exits(
-            if records
-                .last()
-                .is_some_and(|last| last["verdict"] == "error")
-            {
-                3
-            } else {
-                0
-            },
-        );
+        let records = output.lines();
+        let ended_in_bench_error = records
+            .last()
+            .is_some_and(|last| last["verdict"] == "error");
+        output.exits(if ended_in_bench_error { 3 } else { 0 });
         records
     }
 
-    /// A station whose test of this serial waits at its question.
+    /// Starts a station, scans `serial`, and returns once the test is waiting at its question.
+    // RENAME: station_at_question
     pub(crate) fn asking(&self, serial: &str) -> Running {
         let mut station = Running::new(self.command(STATION).spawn().unwrap());
         station.sends(serial);
@@ -51,38 +70,37 @@ impl Folder {
         station
     }
 
-    /// Adds what another station's file holds, as a server would have it.
+    /// Adds the rows of another folder's store to this one's, as a sync to a server would.
+    // RENAME: merge_store
     pub(crate) fn merge(&self, other: &Self) {
-        let tables = ["lots", "documents", "records", "starts", "entries"];
-        let copies = tables
-            .map(|table| format!("INSERT OR IGNORE INTO {table} SELECT * FROM other.{table};"));
-        self.store()
-            .execute_batch(&format!(
-                "ATTACH '{}' AS other; {}",
-                other.path("s.db").display(),
-                copies.concat()
-            ))
-            .unwrap();
+        let mut sql = format!("ATTACH '{}' AS other;", other.path("s.db").display());
+        for table in ["lots", "documents", "records", "starts", "entries"] {
+            sql += &format!("INSERT OR IGNORE INTO {table} SELECT * FROM other.{table};");
+        }
+        self.store().execute_batch(&sql).unwrap();
     }
 
-    /// As if the clock had been a day ahead for every test so far.
+    /// Changes the store to look as if the clock had been one day ahead for every test so far.
     pub(crate) fn run_clock_ahead(&self) {
-        let ahead = "UPDATE records SET sequence = sequence + 86400e6";
-        self.store()
-            .execute_batch(&format!(
-                "DROP TRIGGER IF EXISTS records_never_change; {ahead}"
-            ))
-            .unwrap();
+        // A record's sequence number is its time in microseconds.
+        let sql = "DROP TRIGGER IF EXISTS records_never_change;
+            UPDATE records SET sequence = sequence + 86400e6";
+        self.store().execute_batch(sql).unwrap();
     }
 
+    /// Opens the store directly with SQLite.
+    // RENAME: open_store
     pub(crate) fn store(&self) -> rusqlite::Connection {
         rusqlite::Connection::open(self.path("s.db")).unwrap()
     }
 
+    /// Runs `lot report --json` with further `arguments`.
+    // RENAME: lot_report
     pub(crate) fn report(&self, arguments: &str) -> Ran {
         self.run(&format!("lot report L --store s.db --json {arguments}"))
     }
 
+    /// Returns the lot's stored records, oldest first.
     pub(crate) fn records(&self) -> Vec<Value> {
         self.run("lot export L --store s.db --format json --output /dev/stdout")
             .exits(0)
@@ -90,56 +108,61 @@ impl Folder {
     }
 }
 
-/// A text field of each of several JSON objects, with spaces between.
-pub(crate) fn each<'a>(objects: impl IntoIterator<Item = &'a Value>, key: &str) -> String {
-    objects
-        .into_iter()
-        .map(|object| object[key].as_str().unwrap())
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
-/// A station that is running, and is killed when this is dropped.
+/// A dotbench process that runs in the background, and is killed when this is dropped.
+// RENAME: BackgroundProcess
 pub(crate) struct Running {
+    /// The process. Its standard error has been taken.
     pub(crate) child: Child,
-    said: Lines<BufReader<ChildStderr>>,
+    stderr_lines: Lines<BufReader<ChildStderr>>,
 }
 
 impl Running {
+    /// Takes charge of a process whose standard error is a pipe.
     pub(crate) fn new(mut child: Child) -> Self {
+        let stderr_lines = BufReader::new(child.stderr.take().unwrap()).lines();
         Self {
-            said: BufReader::new(child.stderr.take().unwrap()).lines(),
             child,
+            stderr_lines,
         }
     }
 
+    /// Writes a line to the process's standard input.
+    // RENAME: send_line
     pub(crate) fn sends(&mut self, line: &str) {
         writeln!(self.child.stdin.as_ref().unwrap(), "{line}").unwrap();
     }
 
-    /// Gives it a last line, and then its exit code.
+    /// Sends a last line, closes standard input, and returns the exit code.
+    // RENAME: finish_with_line
     pub(crate) fn ends_with(&mut self, line: &str) -> Option<i32> {
         self.sends(line);
         self.child.wait().unwrap().code()
     }
 
-    /// Waits for words on standard error, and gives the rest of their line.
-    pub(crate) fn awaits(&mut self, words: &str) -> String {
-        self.said
-            .find_map(|line| Some(line.unwrap().split_once(words)?.1.to_owned()))
-            .expect(words)
+    /// Waits until `text` appears on standard error, and returns the rest of that line.
+    // RENAME: wait_for_message
+    pub(crate) fn awaits(&mut self, text: &str) -> String {
+        for line in &mut self.stderr_lines {
+            if let Some((_, rest)) = line.unwrap().split_once(text) {
+                return rest.to_owned();
+            }
+        }
+        panic!("the process ended without printing {text:?}");
     }
 
-    pub(crate) fn stop(&mut self, sent: rustix::process::Signal) -> Option<i32> {
+    /// Sends a signal and returns the exit code, which is `None` if the signal killed the process.
+    pub(crate) fn stop(&mut self, sent: Signal) -> Option<i32> {
         signal(&self.child, sent);
-        // `wait` would close its input, which ends a shift too.
-        let _input = self.child.stdin.take();
+        // Standard input is kept open. `wait` would close it, and that alone would end a shift.
+        let _stdin = self.child.stdin.take();
         self.child.wait().unwrap().code()
     }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        self.child.kill().and_then(|()| self.child.wait()).ok();
+        if self.child.kill().is_ok() {
+            self.child.wait().ok();
+        }
     }
 }

@@ -1,3 +1,5 @@
+//! `dotbench station`, driven through its standard input.
+
 use crate::{
     shift::{FAULTY, NO_CONTACT, Running, STATION, each, serials},
     support::{Folder, dotbench, terminal},
@@ -5,69 +7,71 @@ use crate::{
 use rstest::rstest;
 use rustix::process::Signal;
 use serde_json::json;
-use std::io::Write;
+use std::{io::Write, net::TcpListener};
 
 #[test]
-fn a_record_holds_who_tested_what_with_what() {
+fn a_record_says_who_tested_which_unit_with_what() {
     let folder = Folder::new();
-    let shown = folder.shift(
+    let printed = folder.shift(
         "007\n",
         "--operator 117 --station east --note date_code=0412",
     );
-    assert_eq!(shown, folder.records());
-    let record = &shown[0];
-    assert_eq!(
-        [
-            "serial", "lot", "part", "operator", "station", "verdict", "version"
-        ]
-        .map(|key| record[key].as_str().unwrap()),
-        [
-            "007",
-            "L",
-            "SCD5583A",
-            "117",
-            "east",
-            "pass",
-            env!("CARGO_PKG_VERSION")
-        ]
-    );
-    assert_eq!(
-        (&record["notes"], &record["unattended"]),
-        (&json!({ "date_code": "0412" }), &json!(true))
-    );
-    assert!(
-        record["finished"].as_str().unwrap().ends_with('Z')
-            && record["instruments"]["meter"].is_string()
-    );
+    assert_eq!(printed, folder.records());
+
+    let record = &printed[0];
+    assert_eq!(record["serial"], "007");
+    assert_eq!(record["lot"], "L");
+    assert_eq!(record["part"], "SCD5583A");
+    assert_eq!(record["operator"], "117");
+    assert_eq!(record["station"], "east");
+    assert_eq!(record["verdict"], "pass");
+    assert_eq!(record["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(record["notes"], json!({ "date_code": "0412" }));
+    assert_eq!(record["unattended"], true);
+    assert!(record["finished"].as_str().unwrap().ends_with('Z'));
+    assert!(record["instruments"]["meter"].is_string());
     assert_eq!(record["simulated"]["left_powered"], false);
-    for (document, words) in [
+
+    for (document, expected_text) in [
         ("scenario", "scan_dots"),
         ("fixture", "ft232h"),
         ("limits", "weak_dot"),
     ] {
+        let digest = record["documents"][document].as_str().unwrap();
         folder
-            .run(&format!(
-                "lot list --store s.db --document {}",
-                record["documents"][document].as_str().unwrap()
-            ))
-            .says(words);
+            .run(&format!("lot list --store s.db --document {digest}"))
+            .says(expected_text);
     }
 }
 
 #[test]
-fn what_scanners_add_is_trimmed_and_a_wrong_label_is_refused() {
-    let input = format!(
-        "\u{feff}001\r\n\n  \n\u{2}002\t\u{3}\r003 \n12\nX0045\ny\n0\u{1b}05\n{}\n006",
-        "7".repeat(1 << 20)
-    );
-    let ran = Folder::new()
+fn what_scanners_add_is_trimmed_and_an_invalid_label_is_refused() {
+    let overlong_line = "7".repeat(1 << 20) + "\n";
+    let input = [
+        // These are accepted, or ignored because they are empty.
+        "\u{feff}001\r\n",
+        "\n",
+        "  \n",
+        "\u{2}002\t\u{3}\r",
+        "003 \n",
+        // These are refused.
+        "12\n",
+        "X0045\n",
+        "y\n",
+        "0\u{1b}05\n",
+        &overlong_line,
+        // The last line needs no line end.
+        "006",
+    ];
+    let output = Folder::new()
         .feed(
             &format!("{STATION} --unattended --json --pattern \\d{{3}}"),
-            input,
+            input.concat(),
         )
         .exits(0);
-    assert_eq!(each(&ran.lines(), "serial"), "001 002 003 006");
-    ran.says("\"X0045\" does not match")
+    assert_eq!(each(&output.lines(), "serial"), "001 002 003 006");
+    output
+        .says("\"X0045\" does not match")
         .says("is an answer")
         .says("control character")
         .says("at most 128");
@@ -79,76 +83,66 @@ fn a_list_of_serials_may_be_in_utf_16() {
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
-    assert_eq!(
-        each(
-            &Folder::new()
-                .feed(&format!("{STATION} --unattended --json"), list)
-                .lines(),
-            "serial"
-        ),
-        "é1 02"
-    );
+    let records = Folder::new()
+        .feed(&format!("{STATION} --unattended --json"), list)
+        .lines();
+    assert_eq!(each(&records, "serial"), "é1 02");
 }
 
 #[test]
-fn a_list_of_serials_in_a_code_page_gets_a_warning() {
-    let ran = Folder::new().feed(
+fn a_list_of_serials_in_a_code_page_is_read_with_a_warning() {
+    let output = Folder::new().feed(
         &format!("{STATION} --unattended --json"),
         b"01\r\n\xe92\r\n",
     );
-    assert_eq!(
-        each(
-            &ran.says("As Windows-1252, line 2 reads `é2`").lines(),
-            "serial"
-        ),
-        "01 é2"
-    );
+    assert_eq!(each(&output.lines(), "serial"), "01 é2");
+    output.says("As Windows-1252, line 2 reads `é2`");
 }
 
 #[test]
-fn only_a_yes_is_a_yes() {
-    let ran = Folder::new()
-        .feed(
-            &format!("{STATION} --json"),
-            "A\nY123\nyes2\n\nn\nB\nYES\nC\nD\n",
-        )
+fn only_y_or_yes_answers_a_question_with_yes() {
+    let unit_a = "A\nY123\nyes2\n\nn\n";
+    let unit_b = "B\nYES\n";
+    // D is taken for an attempt to answer C's question, and then the input ends.
+    let unit_c = "C\nD\n";
+    let input = [unit_a, unit_b, unit_c].concat();
+    let records = Folder::new()
+        .feed(&format!("{STATION} --json"), input)
         .exits(3)
-        .says("is no answer");
-    assert_eq!(
-        [each(&ran.lines(), "serial"), each(&ran.lines(), "verdict")],
-        ["A B C", "fail pass error"]
-    );
+        .says("is no answer")
+        .lines();
+    assert_eq!(each(&records, "serial"), "A B C");
+    assert_eq!(each(&records, "verdict"), "fail pass error");
 }
 
 #[test]
 fn what_is_typed_during_a_test_is_neither_an_answer_nor_the_next_unit() {
-    let folder = Folder::new().with(
-        "s.yaml",
-        "steps: [calibrate, repeat: { times: 99, steps: [wait: 86400 s] }, confirm: Lit?]",
-    );
-    let (mut keys, input) = terminal();
-    let mut station = Running::new(
-        folder
-            .command(&format!("{STATION} --scenario s.yaml -v"))
-            .stdin(input)
-            .spawn()
-            .unwrap(),
-    );
+    let slow_scenario =
+        "steps: [calibrate, repeat: { times: 99, steps: [wait: 86400 s] }, confirm: Lit?]";
+    let folder = Folder::new().with("s.yaml", slow_scenario);
+    let (mut keyboard, stdin) = terminal();
+    let child = folder
+        .command(&format!("{STATION} --scenario s.yaml -v"))
+        .stdin(stdin)
+        .spawn()
+        .unwrap();
+    let mut station = Running::new(child);
+
     station.awaits("scan its label");
-    keys.write_all(b"A\n").unwrap();
+    keyboard.write_all(b"A\n").unwrap();
     station.awaits("calibrate");
-    keys.write_all(b"y\n").unwrap();
+    keyboard.write_all(b"y\n").unwrap();
     station.awaits("\"y\" came while the station was busy");
-    assert_eq!(station.stop(Signal::INT), Some(130));
+
+    // SIGINT is signal 2.
+    assert_eq!(station.stop(Signal::INT), Some(128 + 2));
     let record = &folder.records()[0];
-    assert_eq!(
-        (&record["verdict"], &record["simulated"]["left_powered"]),
-        (&json!("aborted"), &json!(false))
-    );
+    assert_eq!(record["verdict"], "aborted");
+    assert_eq!(record["simulated"]["left_powered"], false);
 }
 
 #[test]
-fn a_repeated_serial_is_a_retest_beside_the_first() {
+fn a_repeated_serial_is_a_retest_and_both_records_are_kept() {
     let folder = Folder::new();
     folder
         .feed(&format!("{STATION} {FAULTY}"), "A\n")
@@ -160,79 +154,95 @@ fn a_repeated_serial_is_a_retest_beside_the_first() {
         .feed(&format!("{STATION} --unattended"), "A\n")
         .exits(0)
         .says("PASS  A  (retest, simulated)");
-    assert_eq!(
-        each(
-            &folder
-                .run("lot list --store s.db --serial A --json")
-                .lines(),
-            "verdict"
-        ),
-        "fail pass"
-    );
+    let history = folder
+        .run("lot list --store s.db --serial A --json")
+        .lines();
+    assert_eq!(each(&history, "verdict"), "fail pass");
 }
 
 #[rstest]
 fn the_station_reconnects_after_a_bench_error(
-    #[values("meter-drops", "usb-unplugged", "meter-hangs")] mishap: &str,
+    #[values("meter-drops", "usb-unplugged", "meter-hangs")] bench_fault: &str,
 ) {
-    let records = Folder::new().shift("A\nB\nB\n", &format!("--inject {mishap}:90"));
-    assert_eq!(
-        (each(&records, "verdict").as_str(), &records[2]["retest"]),
-        ("pass error pass", &json!(false))
-    );
+    // The fault is timed to happen during the second test.
+    let records = Folder::new().shift("A\nB\nB\n", &format!("--inject {bench_fault}:90"));
+    assert_eq!(each(&records, "verdict"), "pass error pass");
+    assert_eq!(records[2]["retest"], false);
 }
 
 #[rstest]
 #[case("no-ft232h", "no FT232H is attached")]
 #[case("meter-reversed", "BENCH ERROR  A")]
 #[case("empty-socket", "BENCH ERROR  A")]
-fn a_shift_that_the_bench_stopped_ends_in_3(#[case] mishap: &str, #[case] words: &str) {
+fn a_shift_that_ends_in_a_bench_error_exits_with_3(
+    #[case] bench_fault: &str,
+    #[case] message: &str,
+) {
     Folder::new()
-        .feed(&format!("{STATION} --unattended --inject {mishap}"), "A\n")
+        .feed(
+            &format!("{STATION} --unattended --inject {bench_fault}"),
+            "A\n",
+        )
         .exits(3)
-        .says(words);
+        .says(message);
 }
 
 #[test]
-fn a_unit_is_dead_only_after_reseating_and_a_yes() {
-    let ran = Folder::new()
+fn a_unit_is_recorded_as_dead_only_after_reseating_and_a_yes() {
+    // A's first yes comes before any question, and its question is answered with no.
+    let unit_a = "A\ny\nA\nn\n";
+    // B's question is not answered.
+    let unit_b = "B\nB\n";
+    let unit_c = "C\nC\ny\n";
+    let records = Folder::new()
         .feed(
             &format!("{STATION} --json {NO_CONTACT}"),
-            "A\ny\nA\nn\nB\nB\nC\nC\ny\n",
+            [unit_a, unit_b, unit_c].concat(),
         )
-        .exits(0);
-    let records = ran.says("reseat").says("Record A as dead?").lines();
+        .exits(0)
+        .says("reseat")
+        .says("Record A as dead?")
+        .lines();
+    assert_eq!(each(&records, "serial"), "A A B B C C C");
     assert_eq!(
-        [each(&records, "serial"), each(&records, "verdict")],
-        ["A A B B C C C", "error error error error error error fail"]
+        each(&records, "verdict"),
+        "error error error error error error fail"
     );
     assert_eq!(records[6]["findings"][0]["kind"], "dead");
 }
 
 #[rstest]
-#[case("A\nB\nC\n", true)]
-#[case("A\nB\nB\nB\n", false)]
-fn three_units_that_fail_alike_point_to_the_socket(#[case] input: &str, #[case] warns: bool) {
-    assert_eq!(
-        Folder::new()
-            .feed(&format!("{STATION} {FAULTY}"), input)
-            .err
-            .contains("usually the socket"),
-        warns
-    );
+#[case::three_units("A\nB\nC\n", true)]
+#[case::two_units_with_retests("A\nB\nB\nB\n", false)]
+fn three_different_units_that_fail_alike_cause_a_warning_about_the_socket(
+    #[case] input: &str,
+    #[case] warns: bool,
+) {
+    let output = Folder::new().feed(&format!("{STATION} {FAULTY}"), input);
+    assert_eq!(output.err.contains("usually the socket"), warns);
 }
 
 #[test]
-fn each_serial_is_its_own_unit_and_the_defect_rate_makes_some_faulty() {
-    let [first, again] =
-        [(); 2].map(|()| Folder::new().shift(&serials(0..100), "--defect-rate 20%"));
-    assert_eq!(each(&first, "verdict"), each(&again, "verdict"));
-    assert!((10..=30).contains(&each(&first, "verdict").matches("fail").count()));
-    assert!(
-        first.iter().all(|record| (record["verdict"] == "pass")
-            == (record["simulated"]["injected"] == json!([])))
+fn each_serial_is_a_repeatable_simulated_unit_and_the_defect_rate_makes_some_faulty() {
+    let first_run = Folder::new().shift(&serials(0..100), "--defect-rate 20%");
+    let second_run = Folder::new().shift(&serials(0..100), "--defect-rate 20%");
+    assert_eq!(each(&first_run, "verdict"), each(&second_run, "verdict"));
+    assert_ne!(
+        first_run[0]["simulated"]["seed"],
+        first_run[1]["simulated"]["seed"]
     );
-    assert_ne!(first[0]["simulated"]["seed"], first[1]["simulated"]["seed"]);
+
+    // The count is binomial, with mean 100 * 0.2 = 20 and standard deviation
+    // sqrt(100 * 0.2 * 0.8) = 4. The range is 2.5 standard deviations each way.
+    let failures = first_run
+        .iter()
+        .filter(|record| record["verdict"] == "fail")
+        .count();
+    assert!((10..=30).contains(&failures), "{failures}");
+    for record in &first_run {
+        let is_good_unit = record["simulated"]["injected"] == json!([]);
+        assert_eq!(record["verdict"] == "pass", is_good_unit);
+    }
 }
 
 #[rstest]
@@ -247,109 +257,102 @@ fn each_serial_is_its_own_unit_and_the_defect_rate_makes_some_faulty() {
 #[case("--fixture virtual --defect-rate 101%", "out of range")]
 #[case("--fixture virtual --listen 0.0.0.0:0", "needs a token")]
 #[case("--fixture virtual --listen 0 --token short", "too short")]
-fn a_shift_that_could_not_be_trusted_is_refused_before_anything_is_stored(
+fn unsafe_or_invalid_settings_are_refused_before_anything_is_stored(
     #[case] arguments: &str,
-    #[case] words: &str,
+    #[case] message: &str,
 ) {
-    let folder = Folder::new().with(
-        "minimal.yaml",
-        include_str!("../../../fixtures/minimal.yaml"),
-    );
-    let folder = folder.with("wrong.yaml", "steps: [calibrate, expect: { lit: 1 }]");
+    let folder = Folder::new()
+        .with(
+            "minimal.yaml",
+            include_str!("../../../fixtures/minimal.yaml"),
+        )
+        .with("wrong.yaml", "steps: [calibrate, expect: { lit: 1 }]");
     folder
         .run(&format!(
             "station --part SCD5583A --lot L --store s.db {arguments}"
         ))
         .exits(2)
-        .says(words);
+        .says(message);
     assert!(!folder.path("s.db").exists());
 }
 
 #[test]
-fn a_station_never_waits_on_the_network() {
-    let ran = dotbench(&STATION.replace("s.db", "postgres://qa:s3cret@127.0.0.1/lots"))
+fn a_station_refuses_a_server_as_its_store() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!(
+        "postgres://qa:s3cret@{}/lots",
+        listener.local_addr().unwrap()
+    );
+    let output = dotbench(&STATION.replace("s.db", &url))
         .exits(2)
         .says("lot sync");
-    assert!(!ran.err.contains("s3cret"));
+    assert!(!output.err.contains("s3cret"));
 }
 
 #[test]
-fn a_shift_in_which_every_line_was_refused_ends_in_2() {
-    let line = format!("{STATION} --unattended --pattern A");
+fn a_shift_in_which_every_line_was_refused_exits_with_2() {
+    let command_line = format!("{STATION} --unattended --pattern A");
     Folder::new()
-        .feed(&line, "B\nC\n")
+        .feed(&command_line, "B\nC\n")
         .exits(2)
         .says("2 lines refused");
     Folder::new()
-        .feed(&line, "B\nA\n")
+        .feed(&command_line, "B\nA\n")
         .exits(0)
         .says("1 line refused");
 }
 
 #[test]
-fn a_test_that_was_cut_short_is_called_for_in_its_own_lot_until_it_is_done() {
+fn a_station_warns_of_a_test_in_its_lot_that_was_cut_short_until_the_unit_is_tested_again() {
     let folder = Folder::new();
     folder.asking("A").stop(Signal::KILL);
-    let calls = |line: &str, input: &str| {
+    let warns = |command_line: &str, input: &str| {
         folder
-            .feed(line, input)
+            .feed(command_line, input)
             .exits(0)
             .err
             .contains("A was cut short")
     };
-    let other = STATION.replace("--lot L", "--lot M");
-    assert_eq!(
-        [
-            calls(&other, ""),
-            calls(STATION, ""),
-            calls(STATION, "a\ny\n"),
-            calls(STATION, "")
-        ],
-        [false, true, true, false]
-    );
+
+    assert!(!warns(&STATION.replace("--lot L", "--lot M"), ""));
+    assert!(warns(STATION, ""));
+    // This shift tests the unit again, with its serial in lower case.
+    assert!(warns(STATION, "a\ny\n"));
+    assert!(!warns(STATION, ""));
 }
 
 #[test]
-fn a_unit_that_has_had_its_retests_is_refused() {
+fn a_unit_that_has_used_up_its_retests_is_refused() {
     let folder = Folder::new();
+    // A bench error is no verdict, and so uses up nothing.
     folder.shift("A\n", NO_CONTACT);
-    let ran = folder
+    let records = folder
         .feed(
             &format!("{STATION} --json {FAULTY} --max-retests 1"),
             "A\na\nA\nB\n",
         )
-        .exits(0);
-    assert_eq!(
-        each(&ran.says("allows 1 retest").lines(), "serial"),
-        "A a B"
-    );
+        .exits(0)
+        .says("allows 1 retest")
+        .lines();
+    assert_eq!(each(&records, "serial"), "A a B");
 }
 
 #[rstest]
-#[case("", "oops\nwrong label\n", "aborted")]
-#[case(NO_CONTACT, "oops\noops\nWrong label\n", "error error")]
-fn a_wrong_label_leaves_no_verdict_and_no_unit(
-    #[case] fault: &str,
+#[case::at_a_steps_question("", "oops\nwrong label\n", "aborted")]
+#[case::at_the_dead_unit_question(NO_CONTACT, "oops\noops\nWrong label\n", "error error")]
+fn answering_wrong_label_voids_the_test_and_leaves_no_unit(
+    #[case] arguments: &str,
     #[case] input: &str,
     #[case] verdicts: &str,
 ) {
     let folder = Folder::new();
-    assert_eq!(
-        each(
-            &folder
-                .feed(&format!("{STATION} --json {fault}"), input)
-                .lines(),
-            "verdict"
-        ),
-        verdicts
-    );
+    let records = folder
+        .feed(&format!("{STATION} --json {arguments}"), input)
+        .lines();
+    assert_eq!(each(&records, "verdict"), verdicts);
+
     let report = folder.report("").json();
-    assert_eq!(
-        [
-            &report["units"],
-            &report["pending"],
-            &report["voided"][0]["reason"]
-        ],
-        [&json!(0), &json!([]), &json!("wrong label")]
-    );
+    assert_eq!(report["units"], 0);
+    assert_eq!(report["pending"], json!([]));
+    assert_eq!(report["voided"][0]["reason"], "wrong label");
 }

@@ -1,74 +1,105 @@
+//! A station's SQLite file: what survives a crash, what is refused, and how old formats are read.
+
 use crate::{
-    shift::{Running, STATION, each, serials},
+    shift::{FAULTY, LOOSE, Running, STATION, each, serials},
     support::Folder,
 };
 use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 use rstest::rstest;
 use rustix::process::Signal;
 use serde_json::{Value, json};
 use std::{
-    fs,
+    fs::{self, Permissions},
     io::{BufRead, BufReader, Read, Write},
+    net::TcpListener,
+    os::unix::fs::PermissionsExt,
     time::Duration,
 };
 
+/// The dump of a store in format 1, which must never be regenerated. In its lot, unit A failed, B
+/// had a bench error, and the test of C was still running.
+const FORMAT_1_DUMP: &str = include_str!("store-format-1.sql");
+
+fn folder_with_format_1_store() -> Folder {
+    let folder = Folder::new();
+    folder.store().execute_batch(FORMAT_1_DUMP).unwrap();
+    folder
+}
+
+/// Runs a query that selects one integer in the folder's store.
+fn query_integer(folder: &Folder, sql: &str) -> i64 {
+    folder.store().query_row(sql, [], |row| row.get(0)).unwrap()
+}
+
+/// Starts a station on `input`, and kills it `delay` after it has printed `verdicts` verdicts.
+/// Returns the records that it printed in full.
+fn run_until_killed(folder: &Folder, input: &str, verdicts: usize, delay: Duration) -> Vec<Value> {
+    let child = folder
+        .command(&format!("{STATION} --unattended --json"))
+        .spawn()
+        .unwrap();
+    let mut station = Running::new(child);
+    station
+        .child
+        .stdin
+        .as_ref()
+        .unwrap()
+        .write_all(input.as_bytes())
+        .unwrap();
+    let mut stdout = BufReader::new(station.child.stdout.take().unwrap());
+
+    let mut printed = String::new();
+    for _ in 0..verdicts {
+        assert!(stdout.read_line(&mut printed).unwrap() > 0);
+    }
+    std::thread::sleep(delay);
+    assert_eq!(station.stop(Signal::KILL), None);
+    stdout.read_to_string(&mut printed).unwrap();
+
+    let complete_lines = printed
+        .split_inclusive('\n')
+        .filter(|line| line.ends_with('\n'));
+    complete_lines
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
+
 #[rstest]
 fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u64) {
-    let (folder, mut random, mut printed) = (
-        Folder::new(),
-        rand_pcg::Pcg64Mcg::seed_from_u64(seed),
-        String::new(),
-    );
+    let folder = Folder::new();
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
+    let mut printed = Vec::new();
     for round in 0..25 {
-        let mut station = Running::new(
-            folder
-                .command(&format!("{STATION} --unattended --json"))
-                .spawn()
-                .unwrap(),
-        );
-        station
-            .child
-            .stdin
-            .as_ref()
-            .unwrap()
-            .write_all(serials(50 * round..50 * round + 50).as_bytes())
-            .unwrap();
-        let mut out = BufReader::new(station.child.stdout.take().unwrap());
-        // Some die while the store is made or opened, and the rest after a verdict or two.
-        for _ in 0..round % 3 {
-            assert!(out.read_line(&mut printed).unwrap() > 0);
-        }
-        std::thread::sleep(Duration::from_micros(random.random_range(0..15_000)));
-        assert_eq!(station.stop(Signal::KILL), None);
-        out.read_to_string(&mut printed).unwrap();
-        printed.truncate(printed.rfind('\n').map_or(0, |end| end + 1));
+        let input = serials(50 * round..50 * round + 50);
+        // Some are killed while the store is created or opened, and the rest after a verdict or two.
+        let verdicts = round % 3;
+        let delay = Duration::from_micros(random.random_range(0..15_000));
+        printed.extend(run_until_killed(&folder, &input, verdicts, delay));
     }
+
+    // An empty shift recovers the tests that were cut short.
     folder.shift("", "");
     let stored = folder.records();
-    assert!(
-        printed
-            .lines()
-            .all(|line| stored.contains(&serde_json::from_str::<Value>(line).unwrap()))
-    );
-    let check = folder
+    for record in &printed {
+        assert!(stored.contains(record), "{} is lost", record["serial"]);
+    }
+    let integrity: String = folder
         .store()
-        .query_row("PRAGMA integrity_check", [], |row| row.get(0));
-    assert_eq!(check, Ok("ok".to_owned()));
+        .query_row("PRAGMA integrity_check", [], |row| row.get(0))
+        .unwrap();
+    assert_eq!(integrity, "ok");
 }
 
 #[test]
-fn a_test_cut_short_is_found_as_aborted_but_another_stations_is_not() {
+fn an_unfinished_test_is_recorded_as_aborted_only_after_its_station_has_gone() {
     let folder = Folder::new();
-    let mut station = folder.asking("A");
+    let mut first_station = folder.asking("A");
     folder.shift("B\n", "");
-    assert_eq!(
-        (
-            each(&folder.records(), "serial").as_str(),
-            &folder.report("").json()["pending"]
-        ),
-        ("B", &json!(["A"]))
-    );
-    station.stop(Signal::KILL);
+    assert_eq!(each(&folder.records(), "serial"), "B");
+    assert_eq!(folder.report("").json()["pending"], json!(["A"]));
+
+    first_station.stop(Signal::KILL);
     folder
         .run(STATION)
         .exits(0)
@@ -77,50 +108,52 @@ fn a_test_cut_short_is_found_as_aborted_but_another_stations_is_not() {
 }
 
 #[test]
-fn a_full_disk_stops_the_station_before_a_verdict_that_it_cannot_keep() {
+fn a_full_disk_stops_the_station_before_it_shows_a_verdict_that_it_cannot_store() {
     let folder = Folder::new().with("serials", serials(0..200));
+    // A limit on the size of files stands in for a full disk.
     let script = format!("ulimit -f 800; exec \"$0\" {STATION} --unattended --json < serials");
-    let shown = folder.shell(&script).exits(3).says("disk has room").lines();
-    assert!((1..200).contains(&shown.len()));
-    assert_eq!(shown, folder.records());
+    let printed = folder.shell(&script).exits(3).says("disk has room").lines();
+    assert!((1..200).contains(&printed.len()));
+    assert_eq!(printed, folder.records());
 }
 
 #[test]
 fn a_read_only_store_stops_the_station_and_can_still_be_read() {
     let folder = Folder::new();
     folder.shift("A\n", "");
-    fs::set_permissions(
-        folder.path("s.db"),
-        std::os::unix::fs::PermissionsExt::from_mode(0o444),
-    )
-    .unwrap();
-    assert_eq!(
-        folder
-            .feed(STATION, "B\ny\n")
-            .exits(3)
-            .says("read-only")
-            .out,
-        ""
-    );
+    fs::set_permissions(folder.path("s.db"), Permissions::from_mode(0o444)).unwrap();
+
+    let output = folder.feed(STATION, "B\ny\n").exits(3).says("read-only");
+    assert_eq!(output.out, "");
     assert_eq!(folder.records().len(), 1);
 }
 
 #[rstest]
 #[case("PRAGMA user_version = 99", "newer dotbench")]
 #[case("PRAGMA application_id = 0", "no dotbench store")]
-fn a_store_that_is_not_understood_is_refused_untouched(#[case] change: &str, #[case] words: &str) {
+fn a_store_that_is_not_understood_is_refused_and_left_unchanged(
+    #[case] change: &str,
+    #[case] message: &str,
+) {
     let folder = Folder::new();
     folder.shift("A\n", "");
     folder.store().execute_batch(change).unwrap();
-    let before = fs::read(folder.path("s.db")).unwrap();
-    folder.feed(STATION, "B\ny\n").exits(2).says(words);
-    folder.report("").exits(2).says(words);
-    assert!(before == fs::read(folder.path("s.db")).unwrap());
+    let bytes_before = fs::read(folder.path("s.db")).unwrap();
+
+    folder.feed(STATION, "B\ny\n").exits(2).says(message);
+    folder.report("").exits(2).says(message);
+    let bytes_after = fs::read(folder.path("s.db")).unwrap();
+    assert!(bytes_before == bytes_after, "the file has changed");
 }
 
 #[test]
 fn a_lot_holds_one_part_number_and_is_all_real_or_all_simulated() {
-    let folder = Folder::new().with("real.yaml", include_str!("../../../fixtures/full.yaml"));
+    // The bench should never be opened. In case it is, the supply's address is a port of our own.
+    let supply = TcpListener::bind("127.0.0.1:0").unwrap();
+    let supply_port = supply.local_addr().unwrap().port();
+    let fixture = include_str!("../../../fixtures/full.yaml")
+        .replace("::5025::", &format!("::{supply_port}::"));
+    let folder = Folder::new().with("real.yaml", fixture);
     folder.shift("A\n", "");
     folder
         .run(&STATION.replace("SCD5583A", "SCD5581A"))
@@ -142,111 +175,79 @@ fn a_record_is_never_changed_and_each_document_is_stored_once() {
             .store()
             .execute_batch("UPDATE records SET verdict = 'fail'")
             .is_err()
-            && folder.store().execute_batch("DELETE FROM records").is_err()
     );
-    let count = folder
-        .store()
-        .query_row("SELECT count(*) FROM documents", [], |row| row.get(0));
-    assert_eq!(count, Ok(3));
+    assert!(folder.store().execute_batch("DELETE FROM records").is_err());
+    // They are the scenario, the fixture and the limits.
+    assert_eq!(query_integer(&folder, "SELECT count(*) FROM documents"), 3);
 }
 
 #[test]
 fn a_clock_that_is_set_back_does_not_put_a_retest_first() {
     let folder = Folder::new();
-    folder.shift("A\n", crate::shift::FAULTY);
-    folder
-        .store()
-        .execute_batch(
-            "DROP TRIGGER records_never_change; UPDATE records SET sequence = 2 * sequence",
-        )
-        .unwrap();
+    folder.shift("A\n", FAULTY);
+    // A sequence number is a time since 1970, so this moves the first test decades ahead.
+    let move_to_future =
+        "DROP TRIGGER records_never_change; UPDATE records SET sequence = 2 * sequence";
+    folder.store().execute_batch(move_to_future).unwrap();
     folder.shift("A\n", "");
     assert_eq!(each(&folder.records(), "verdict"), "fail pass");
 }
 
-/// The dump is of a store in format 1, and is never written again.
 #[test]
-fn a_store_in_the_first_format_opens_whole() {
-    let folder = Folder::new();
-    folder
-        .store()
-        .execute_batch(include_str!("store-format-1.sql"))
-        .unwrap();
+fn a_store_in_format_1_keeps_all_its_records() {
+    let folder = folder_with_format_1_store();
     folder.shift("D\n", "");
     let records = folder.records();
-    assert_eq!(
-        [each(&records, "serial"), each(&records, "verdict")],
-        ["A B C D", "fail error aborted pass"]
-    );
-    assert_eq!(
-        (
-            &records[0]["findings"][0]["column"],
-            &records[0]["notes"]["date_code"]
-        ),
-        (&json!(4), &json!("0412"))
-    );
+    assert_eq!(each(&records, "serial"), "A B C D");
+    assert_eq!(each(&records, "verdict"), "fail error aborted pass");
+    assert_eq!(records[0]["findings"][0]["column"], 4);
+    assert_eq!(records[0]["notes"]["date_code"], "0412");
 }
 
 #[test]
 fn a_migration_that_is_killed_leaves_one_format_or_the_other_and_every_record() {
-    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    // This adds 500 copies of A's record, so that the migration lasts long enough to be killed.
+    let add_copies = "WITH RECURSIVE n(n) AS (VALUES (1) UNION ALL SELECT n + 1 FROM n WHERE n < 500)
+        INSERT INTO records
+        SELECT n, n, lot, n, verdict, json_set(record, '$.test.id', '' || n, '$.test.serial', '' || n)
+        FROM n, records WHERE serial = 'A'";
+    let mut random = Pcg64Mcg::seed_from_u64(1);
     for _ in 0..12 {
-        let folder = Folder::new();
-        let copies = "WITH RECURSIVE n(n) AS (VALUES (1) UNION ALL SELECT n + 1 FROM n WHERE n < 500)
-            INSERT INTO records SELECT n, n, lot, n, verdict, json_set(record, '$.test.id', '' || n, '$.test.serial', '' || n)
-            FROM n, records WHERE serial = 'A'";
-        folder
-            .store()
-            .execute_batch(&format!("{}{copies}", include_str!("store-format-1.sql")))
-            .unwrap();
+        let folder = folder_with_format_1_store();
+        folder.store().execute_batch(add_copies).unwrap();
         let mut reader = Running::new(folder.command("lot report L --store s.db").spawn().unwrap());
         std::thread::sleep(Duration::from_micros(random.random_range(0..40_000)));
         reader.stop(Signal::KILL);
+
+        // There are the 500 copies, the tests of A, B and C, and this retest of A.
         folder.shift("a\n", "");
-        let counts = folder.store().query_row(
-            "SELECT count(*), (SELECT count(*) FROM starts) FROM records",
-            [],
-            |row| row.try_into(),
-        );
-        assert_eq!(
-            (counts, &folder.report("").json()["retests"]),
-            (Ok((504, 504)), &json!(1))
-        );
+        assert_eq!(query_integer(&folder, "SELECT count(*) FROM records"), 504);
+        assert_eq!(query_integer(&folder, "SELECT count(*) FROM starts"), 504);
+        assert_eq!(folder.report("").json()["retests"], 1);
     }
 }
 
 #[test]
-fn a_store_in_the_first_format_that_cannot_be_written_is_read_as_it_is() {
-    let folder = Folder::new();
-    let holder = folder.store();
-    // Root may write to any file, but not past this: the migration's first table is refused.
-    holder
-        .execute_batch(&format!(
-            "{} CREATE VIEW starts AS SELECT 1",
-            include_str!("store-format-1.sql")
-        ))
+fn a_store_in_format_1_that_cannot_be_migrated_is_read_as_it_is() {
+    let folder = folder_with_format_1_store();
+    // File permissions would not stop root. A view with the name of the first new table makes the
+    // migration fail for any user.
+    folder
+        .store()
+        .execute_batch("CREATE VIEW starts AS SELECT 1")
         .unwrap();
+
     let report = folder.report("").exits(0).json();
-    assert_eq!(
-        (&report["failed"], &report["pending"]),
-        (&json!(["A"]), &json!(["B", "C"]))
-    );
-    assert_eq!(
-        holder.query_row("PRAGMA user_version", [], |row| row.get(0)),
-        Ok(1)
-    );
+    assert_eq!(report["failed"], json!(["A"]));
+    assert_eq!(report["pending"], json!(["B", "C"]));
+    assert_eq!(query_integer(&folder, "PRAGMA user_version"), 1);
 }
 
 #[test]
-fn a_lot_of_the_first_release_goes_on_as_the_same_test() {
-    let folder = Folder::new();
-    folder
-        .store()
-        .execute_batch(include_str!("store-format-1.sql"))
-        .unwrap();
+fn a_lot_that_the_first_release_started_can_be_finished_and_accepted() {
+    let folder = folder_with_format_1_store();
     folder.shift("B\nC\nD\nE\n", "");
-    assert_eq!(
-        folder.report(crate::shift::LOOSE).exits(0).json()["sample"]["defects"],
-        1
-    );
+    // Exit code 0 shows that the old and the new records count as the same test.
+    let report = folder.report(LOOSE).exits(0).json();
+    assert_eq!(report["sample"]["defects"], 1);
 }
