@@ -1,37 +1,44 @@
-//! Qualifying a batch: sampling plans, a decision with its evidence, and exports.
+//! Lot qualification: deciding whether to accept a delivery of displays by testing a sample of it.
+//!
+//! A *lot* is a named batch of units of one part number. Stations test its units and write one
+//! record for each test to the [store](crate::store). This module reads those records back and
+//! turns them into a decision, statistics, limits and exports. It never drives a bench.
+//!
+//! | Module | Job | Uses |
+//! |---|---|---|
+//! | [`sampling`] | Says how many units to test and how many may fail. | |
+//! | [`results`] | Reads a lot's records and groups them by unit and by measurement. | |
+//! | [`decision`] | Accepts or rejects a lot, and builds the entries that open, void and close it. | `sampling`, `results` |
+//! | [`statistics`] | Computes yields, capability, outliers, lot comparisons and gauge studies. | `results` |
+//! | [`learning`] | Derives a limits file from good units. | `results`, `statistics` |
+//! | [`export`] | Writes the records as CSV, JSON Lines or STDF. | |
+//! | [`report`] | Presents a decision and its statistics as JSON, text or an HTML page. | all but `learning` and `export` |
+//!
+//! `dotbench lot report` shows the usual flow. It reads a [`LotResults`] from the store, and
+//! builds a [`report::LotReport`] from it. The report holds a `Disposition`, which
+//! applies the lot's [`sampling::SamplingPlan`] to the units in its sample.
+//!
+//! # Terms
+//!
+//! - A *unit* is one physical display, identified by its normalised serial number.
+//! - An *attempt* is one test of a unit. It has a *verdict* if it passed or failed. A bench error,
+//!   an abort and a test that is still running have no verdict.
+//! - A *defect* is a unit of the sample that failed in any attempt.
+//! - A *void* is a stored statement that an attempt, or a serial, must not be counted.
+//! - A *test method* is the scenario and the limits that a unit was tested with.
 
-mod anova;
-mod characterised;
-mod compare;
-mod decision;
-mod entries;
-mod evidence;
-mod export;
+mod abbreviate;
+pub mod decision;
+pub mod export;
 mod figures;
-mod gauge;
-mod history;
-mod learn;
-mod measurement;
-mod method;
-mod page;
-mod plan;
-mod report;
-mod ruling;
-mod statistics;
-mod stdf;
-mod text;
-mod units;
+pub mod learning;
+pub mod report;
+pub mod results;
+pub mod sampling;
+pub mod statistics;
 
-pub use compare::compare;
 pub use decision::Decision;
-pub use entries::{Wrong, closing, refuse_closed, terms, void};
-pub use export::{ExportError, Format, export};
-pub use gauge::Gauge;
-pub use learn::learn;
-pub use method::TestMethod;
-pub use page::report_html;
-pub use plan::{Aql, Inspection, Level, Plan};
-pub use report::Report;
-pub use ruling::Ruling;
-pub use text::{comparison_text, decision_line, lot_progress, plan_text, report_text};
-pub use units::LotResults;
+pub use report::LotProgress;
+#[allow(deprecated)]
+pub use report::lot_progress;
+pub use results::{LotResults, TestMethod};

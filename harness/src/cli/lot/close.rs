@@ -1,13 +1,16 @@
-//! `dotbench lot close`.
+//! `dotbench lot close` stores the decision on a lot.
 
-use super::{StoreArgs, plan::PlanArgs};
+use super::plan_args::DecisionArgs;
+use super::store_args::StoreArgs;
 use crate::builtin::SCENARIOS;
-use crate::cli::{CommandResult, exit_code, names::parse_name, output::print};
+use crate::cli::names::parse_name;
+use crate::cli::output::print;
+use crate::cli::{CommandResult, exit_code};
 use dotbench_input::text::{count_with_noun, printable};
-use dotbench_production::{
-    lot::{Decision, LotResults, closing, decision_line},
-    store::LotLogEntry,
-};
+use dotbench_production::lot::decision::new_closing;
+use dotbench_production::lot::report::decision_line;
+use dotbench_production::lot::{Decision, LotResults};
+use dotbench_production::store::LotLogEntry;
 
 /// Store a lot's decision, after which it takes no more units. Exits with 0 if accepted, 1 if rejected
 #[derive(clap::Args)]
@@ -21,32 +24,32 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", value_parser = parse_name)]
     operator: String,
     #[command(flatten)]
-    plan: PlanArgs,
-    /// Accept it although its units had different scenarios, limits or modules
-    #[arg(long)]
-    allow_mixed: bool,
+    decision: DecisionArgs,
 }
 
 impl Args {
+    /// Closes the lot, and returns the exit code of its decision.
     pub(super) fn run(self) -> CommandResult {
-        let (plan, (mut archive, lot)) = (self.plan.plan()?, self.store.hold(&self.lot)?);
-        let closing = closing(
-            &LotResults::read(&mut archive, &lot.name, SCENARIOS)?,
-            plan,
-            self.allow_mixed,
+        let requested_plan = self.decision.plan.optional_plan()?;
+        let mut store = self.store.open_to_amend(&self.lot)?;
+        let results = LotResults::read(&mut store, &self.lot, SCENARIOS)?;
+        let closing = new_closing(
+            &results,
+            requested_plan,
+            self.decision.mixed_tests(),
             self.operator,
         )?;
-        let decision = if closing.accepted {
-            Decision::Accept
-        } else {
-            Decision::Reject
-        };
-        let said = format!(
-            "Lot {} is closed, on {}.\n",
+
+        let lot = &results.lot;
+        let decision = Decision::of_closing(&closing);
+        let message = format!(
+            "Lot {} is closed, on {}.\n{}",
             printable(&lot.name),
-            count_with_noun(closing.records.len(), "record")
-        ) + &decision_line(decision, lot.simulated, &closing.reason);
-        archive.append(&lot.name, &LotLogEntry::Close(closing))?;
-        print(said).map(|()| exit_code(decision.verdict(), None))
+            count_with_noun(closing.records.len(), "record"),
+            decision_line(lot, decision, &closing.reason)
+        );
+        store.append(&lot.name, &LotLogEntry::Close(closing))?;
+        print(message)?;
+        Ok(exit_code(decision.verdict(), None))
     }
 }

@@ -1,15 +1,13 @@
-//! `dotbench lot compare`.
+//! `dotbench lot compare` says how a lot differs from a reference lot.
 
-use super::StoreArgs;
+use super::store_args::StoreArgs;
 use crate::builtin::SCENARIOS;
-use crate::cli::{
-    CommandResult,
-    output::{print, print_json},
-};
-use dotbench_production::{
-    lot::{LotResults, compare, comparison_text},
-    store::Store,
-};
+use crate::cli::CommandResult;
+use crate::cli::output::{print, print_json};
+use dotbench_production::lot::LotResults;
+use dotbench_production::lot::report::comparison_text;
+use dotbench_production::lot::statistics::LotComparison;
+use dotbench_production::store::Store;
 use std::path::PathBuf;
 
 /// Say which measurements differ from a reference lot's, and by how much
@@ -31,22 +29,22 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Prints the comparison. The exit code is 0 whether or not the lots differ.
     pub(super) fn run(self) -> CommandResult {
-        let mut archive = self.store.open(None)?;
-        let lot = LotResults::read(&mut archive, &self.lot, SCENARIOS)?;
-        let mut archive = self
-            .reference_store
-            .as_deref()
-            .map_or(Ok(archive), Store::open)?;
-        let comparison = compare(
-            &lot,
-            &LotResults::read(&mut archive, &self.reference, SCENARIOS)?,
-        )?;
+        let mut store = self.store.open(None)?;
+        let results = LotResults::read(&mut store, &self.lot, SCENARIOS)?;
+        let mut reference_store = match &self.reference_store {
+            Some(path) => Store::open(path)?,
+            None => store,
+        };
+        let reference = LotResults::read(&mut reference_store, &self.reference, SCENARIOS)?;
+
+        let comparison = LotComparison::new(&results, &reference)?;
         if self.json {
-            print_json(&comparison)
+            print_json(&comparison)?;
         } else {
-            print(comparison_text(&comparison))
+            print(comparison_text(&comparison))?;
         }
-        .map(|()| 0)
+        Ok(0)
     }
 }

@@ -1,12 +1,10 @@
-//! `dotbench lot export`.
+//! `dotbench lot export` writes a lot's records for another program.
 
-use super::StoreArgs;
-use crate::cli::{
-    CommandResult,
-    output::{print_stderr, write_error_for, write_file_with},
-};
+use super::store_args::StoreArgs;
+use crate::cli::CommandResult;
+use crate::cli::output::{print_stderr, write_error_for, write_file_with};
 use dotbench_input::text::{count_with_noun, printable};
-use dotbench_production::lot::{ExportError, Format, export};
+use dotbench_production::lot::export::{ExportError, ExportFormat, export_lot};
 use std::path::PathBuf;
 
 /// Write every record of a lot for a spreadsheet, a script or a yield tool
@@ -21,27 +19,49 @@ pub(super) struct Args {
     store: StoreArgs,
     /// The kind of file
     #[arg(long, ignore_case = true)]
-    format: Format,
+    format: FormatArg,
     /// The file, which is written whole or not at all
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
 }
 
+/// The command line's spellings of an [`ExportFormat`].
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatArg {
+    /// A row for each check
+    Csv,
+    /// JSON Lines: a line for each record
+    #[value(alias = "jsonl")]
+    Json,
+    /// STDF V4
+    Stdf,
+}
+
+impl From<FormatArg> for ExportFormat {
+    fn from(format: FormatArg) -> Self {
+        match format {
+            FormatArg::Csv => Self::Csv,
+            FormatArg::Json => Self::JsonLines,
+            FormatArg::Stdf => Self::Stdf,
+        }
+    }
+}
+
 impl Args {
+    /// Writes the file, and says on standard error how many records it holds.
     pub(super) fn run(self) -> CommandResult {
-        let mut archive = self.store.open(Some(&self.output))?;
-        let lot = archive.lot(&self.lot)?;
-        let records = write_file_with(&self.output, |file| {
-            export(&mut archive, &lot, self.format, file).map_err(|error| match error {
-                ExportError::Store(error) => error.into(),
-                ExportError::Output(error) => write_error_for(&self.output)(error),
-            })
+        let mut store = self.store.open(Some(&self.output))?;
+        let lot = store.lot(&self.lot)?;
+        let count = write_file_with(&self.output, |file| {
+            match export_lot(&mut store, &lot, self.format.into(), file) {
+                Ok(count) => Ok(count),
+                Err(ExportError::Store(error)) => Err(error.into()),
+                Err(ExportError::Output(error)) => Err(write_error_for(&self.output)(error)),
+            }
         })?;
-        print_stderr(format_args!(
-            "wrote {} to {}\n",
-            count_with_noun(records, "record"),
-            printable(&self.output.display().to_string())
-        ));
+        let records = count_with_noun(count, "record");
+        let path = self.output.display().to_string();
+        print_stderr(format_args!("wrote {records} to {}\n", printable(&path)));
         Ok(0)
     }
 }

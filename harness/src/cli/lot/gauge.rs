@@ -1,11 +1,10 @@
-//! `dotbench lot gauge`.
+//! `dotbench lot gauge` runs a gauge repeatability and reproducibility study.
 
-use super::StoreArgs;
-use crate::cli::{
-    CommandResult,
-    output::{print, print_json, write_file},
-};
-use dotbench_production::lot::Gauge;
+use super::store_args::StoreArgs;
+use crate::cli::CommandResult;
+use crate::cli::output::{print, print_json, write_file};
+use dotbench_production::lot::report::{gauge_html, gauge_text};
+use dotbench_production::lot::statistics::GaugeStudy;
 use std::path::PathBuf;
 
 /// Say whether the bench can be trusted, from units that several operators or stations tested several times
@@ -25,16 +24,17 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Prints the study. The exit code is 0 whatever it finds.
     pub(super) fn run(self) -> CommandResult {
-        let gauge = Gauge::read(&mut self.store.open(self.html.as_deref())?, &self.lot)?;
-        self.html
-            .iter()
-            .try_for_each(|path| write_file(path, &gauge.html()))?;
-        if self.json {
-            print_json(&gauge)
-        } else {
-            print(gauge.text())
+        let study = GaugeStudy::read(&mut self.store.open(self.html.as_deref())?, &self.lot)?;
+        if let Some(path) = &self.html {
+            write_file(path, &gauge_html(&study))?;
         }
-        .map(|()| 0)
+        if self.json {
+            print_json(&study)?;
+        } else {
+            print(gauge_text(&study))?;
+        }
+        Ok(0)
     }
 }

@@ -1,12 +1,11 @@
-//! `dotbench lot limits`.
+//! `dotbench lot limits` learns a limits file from a lot's good units.
 
-use super::StoreArgs;
+use super::store_args::StoreArgs;
 use crate::builtin::SCENARIOS;
-use crate::cli::{
-    CommandResult,
-    output::{print, print_warning, write_file},
-};
-use dotbench_production::lot::{LotResults, learn};
+use crate::cli::CommandResult;
+use crate::cli::output::{print, print_warning, write_file};
+use dotbench_production::lot::LotResults;
+use dotbench_production::lot::learning::learn_limits;
 use std::path::PathBuf;
 
 /// Learn limits from characterised units, or from a good lot, into a file for --limits
@@ -23,15 +22,21 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Writes the limits, and warns about each unit that was left out.
     pub(super) fn run(self) -> CommandResult {
-        let (limits, warnings) = learn(&LotResults::read(
+        let results = LotResults::read(
             &mut self.store.open(self.output.as_deref())?,
             &self.lot,
             SCENARIOS,
-        )?)?;
-        warnings.iter().for_each(|warning| print_warning(warning));
-        self.output
-            .map_or_else(|| print(&limits), |path| write_file(&path, &limits))
-            .map(|()| 0)
+        )?;
+        let limits = learn_limits(&results)?;
+        for warning in &limits.warnings {
+            print_warning(warning);
+        }
+        match &self.output {
+            Some(path) => write_file(path, &limits.file_text)?,
+            None => print(&limits.file_text)?,
+        }
+        Ok(0)
     }
 }

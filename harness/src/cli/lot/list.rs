@@ -1,12 +1,12 @@
-//! `dotbench lot list`.
+//! `dotbench lot list` shows what a store holds.
 
-use super::StoreArgs;
-use crate::cli::{
-    CommandError, CommandResult,
-    output::{print, print_json},
-};
+use super::store_args::StoreArgs;
+use crate::cli::output::{print, print_json};
+use crate::cli::{CommandError, CommandResult};
+use dotbench_analysis::outcome::BenchKind;
 use dotbench_analysis::render::station_verdict_text;
-use dotbench_input::{InputError, text::format_table};
+use dotbench_input::InputError;
+use dotbench_input::text::format_table;
 use dotbench_production::store::{Role, Store, TestRecord};
 use serde_json::json;
 
@@ -30,86 +30,90 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Prints one unit's tests, one document, or else every lot.
     pub(super) fn run(self) -> CommandResult {
-        let mut archive = self.store.open(None)?;
-        match (&self.serial, &self.document) {
-            (Some(serial), _) => self.history(&mut archive, serial.trim()),
-            (_, Some(hash)) => {
-                let absent = || {
-                    InputError::new(
-                        format!("the store has no document `{hash}`"),
-                        "give a whole hash from a record's `documents`",
-                    )
-                };
-                print(archive.document(hash)?.ok_or_else(absent)? + "\n")
-            }
-            _ => self.lots(&mut archive),
+        let mut store = self.store.open(None)?;
+        if let Some(serial) = &self.serial {
+            self.print_unit_history(&mut store, serial.trim())?;
+        } else if let Some(digest) = &self.document {
+            print_document(&mut store, digest)?;
+        } else {
+            self.print_lots(&mut store)?;
         }
-        .map(|()| 0)
+        Ok(0)
     }
 
-    fn lots(&self, archive: &mut Store) -> Result<(), CommandError> {
+    fn print_lots(&self, store: &mut Store) -> Result<(), CommandError> {
         let mut rows = Vec::new();
-        for lot in archive.lots()? {
-            let (serials, records) = archive.counts(&lot)?;
+        for lot in store.lots()? {
+            let (serials, records) = store.counts(&lot)?;
             if self.json {
-                print_json(
-                    &json!({ "lot": lot.name, "part": lot.part, "simulated": lot.simulated, "serials": serials, "records": records }),
-                )?;
+                print_json(&json!({
+                    "lot": lot.name,
+                    "part": lot.part,
+                    "simulated": lot.simulated,
+                    "serials": serials,
+                    "records": records,
+                }))?;
+            } else {
+                rows.push([
+                    lot.name.clone(),
+                    lot.describe_units(),
+                    serials.to_string(),
+                    records.to_string(),
+                ]);
             }
-            rows.push([
-                lot.name.clone(),
-                lot.describe_units(),
-                serials.to_string(),
-                records.to_string(),
-            ]);
+        }
+        if !self.json {
+            print(format_table(["Lot", "Units", "Serials", "Records"], rows))?;
+        }
+        Ok(())
+    }
+
+    fn print_unit_history(&self, store: &mut Store, serial: &str) -> Result<(), CommandError> {
+        let records = store.unit_history(serial)?;
+        if records.is_empty() {
+            let problem = format!("the store has no serial `{serial}`");
+            return Err(
+                InputError::new(problem, "give it as scanned, with any leading zeros").into(),
+            );
         }
         if self.json {
-            Ok(())
-        } else {
-            print(format_table(["Lot", "Units", "Serials", "Records"], rows))
-        }
-    }
-
-    fn history(&self, archive: &mut Store, serial: &str) -> Result<(), CommandError> {
-        let (records, mut rows) = (archive.unit_history(serial)?, Vec::new());
-        records.iter().try_for_each(|record| {
-            let TestRecord { test, outcome } = record;
-            let verdict = station_verdict_text(outcome.verdict)
-                + if outcome.bench == dotbench_analysis::outcome::BenchKind::Virtual {
-                    " (simulated)"
-                } else {
-                    ""
-                };
-            let verdict = if test.role == Role::Unit {
-                verdict
-            } else {
-                format!("{verdict}, {}", test.role)
-            };
-            rows.push([
-                test.started.to_string()[..19].to_owned(),
-                test.lot.clone(),
-                test.station.clone(),
-                verdict,
-                record.failure_summary(),
-            ]);
-            if self.json {
-                print_json(&record.flattened())
-            } else {
-                Ok(())
+            for record in &records {
+                print_json(&record.flattened())?;
             }
-        })?;
-        match (rows.is_empty(), self.json) {
-            (true, _) => Err(InputError::new(
-                format!("the store has no serial `{serial}`"),
-                "give it as scanned, with any leading zeros",
-            )
-            .into()),
-            (_, true) => Ok(()),
-            _ => print(format_table(
-                ["Started, UTC", "Lot", "Station", "Verdict", "Cause"],
-                rows,
-            )),
+            return Ok(());
         }
+        let titles = ["Started, UTC", "Lot", "Station", "Verdict", "Cause"];
+        print(format_table(titles, records.iter().map(history_row)))
     }
+}
+
+fn print_document(store: &mut Store, digest: &str) -> Result<(), CommandError> {
+    let Some(document) = store.document(digest)? else {
+        let problem = format!("the store has no document `{digest}`");
+        return Err(
+            InputError::new(problem, "give a whole hash from a record's `documents`").into(),
+        );
+    };
+    print(document + "\n")
+}
+
+fn history_row(record: &TestRecord) -> [String; 5] {
+    let test = &record.test;
+    let mut verdict = station_verdict_text(record.outcome.verdict);
+    if record.outcome.bench == BenchKind::Virtual {
+        verdict += " (simulated)";
+    }
+    if test.role != Role::Unit {
+        verdict += &format!(", {}", test.role);
+    }
+    let started = test.started.format("%Y-%m-%d %H:%M:%S").to_string();
+    [
+        started,
+        test.lot.clone(),
+        test.station.clone(),
+        verdict,
+        record.failure_summary(),
+    ]
 }

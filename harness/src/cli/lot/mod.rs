@@ -1,4 +1,7 @@
-//! `dotbench lot`.
+//! `dotbench lot`, with a file for each of its commands.
+//!
+//! Each command parses its arguments, calls [`dotbench_production::lot`], and prints the result.
+//! The doc comments on the argument structs and their fields are the text of `--help`.
 
 mod close;
 mod compare;
@@ -8,13 +11,13 @@ mod limits;
 mod list;
 mod open;
 mod plan;
+mod plan_args;
 mod report;
+mod store_args;
 mod sync;
 mod void;
 
-use super::{CommandError, CommandResult, output::refuse_overwriting_inputs};
-use dotbench_production::store::{Lot, Store};
-use std::path::{Path, PathBuf};
+use crate::cli::CommandResult;
 
 /// Qualify a batch: plan a sample, decide, compare, export
 #[derive(clap::Args)]
@@ -41,29 +44,8 @@ enum Command {
     Sync(sync::Args),
 }
 
-#[derive(clap::Args)]
-struct StoreArgs {
-    /// A station's file, or postgres://USER@HOST/DATABASE
-    #[arg(long)]
-    store: PathBuf,
-}
-
-impl StoreArgs {
-    /// `output` is a file that the command will write, which must not be the store.
-    fn open(&self, output: Option<&Path>) -> Result<Store, CommandError> {
-        let log = PathBuf::from(format!("{}-wal", self.store.display()));
-        refuse_overwriting_inputs(output, &[&self.store, &log])?;
-        Ok(Store::open(&self.store)?)
-    }
-
-    /// To add an entry to a lot that is there. A wrong name makes no store.
-    fn hold(&self, lot: &str) -> Result<(Store, Lot), CommandError> {
-        let lot = self.open(None)?.lot(lot)?;
-        Ok((Store::open_for_append(&self.store)?, lot))
-    }
-}
-
 impl Args {
+    /// Runs the chosen command and returns its exit code.
     pub(super) fn run(self) -> CommandResult {
         match self.command {
             Command::Plan(args) => args.run(),

@@ -1,25 +1,21 @@
-//! `dotbench lot open`.
+//! `dotbench lot open` fixes a lot's part, plan and test before any unit is tested.
 
-use super::{StoreArgs, plan::PlanArgs};
-use crate::builtin::PROFILES;
-use crate::builtin::SCENARIOS;
-use crate::{
-    api::{Bench, Scenario},
-    cli::{
-        CommandError, CommandResult,
-        names::{parse_name, parse_notes},
-        output::{print, print_warning},
-        parse_argument,
-    },
-};
+use super::plan_args::PlanArgs;
+use super::store_args::StoreArgs;
+use crate::api::{Bench, Scenario};
+use crate::builtin::{PROFILES, SCENARIOS};
+use crate::cli::names::{parse_name, parse_notes};
+use crate::cli::output::{print, print_warning};
+use crate::cli::{CommandError, CommandResult, parse_argument};
 use dotbench_engine::run::require_fit;
-use dotbench_input::{InputError, Source, text::printable};
+use dotbench_input::text::printable;
+use dotbench_input::{InputError, Source};
 use dotbench_model::display::Part;
-use dotbench_production::{
-    lot::{TestMethod, plan_text, refuse_closed, terms},
-    station::similar_lot_name_warning,
-    store::{LotLogEntry, Store},
-};
+use dotbench_production::lot::TestMethod;
+use dotbench_production::lot::decision::{new_opening, require_not_closed};
+use dotbench_production::lot::report::plan_text;
+use dotbench_production::station::similar_lot_name_warning;
+use dotbench_production::store::{LotLogEntry, LotOpening};
 use dotbench_simulator::{MAX_CASCADE_MODULES, VirtualBench};
 use std::path::PathBuf;
 
@@ -51,72 +47,79 @@ pub(super) struct Args {
 }
 
 impl Args {
-    /// An opening is for good, so some bench has to be able to run it.
-    fn require_runnable(&self, scenario: &Scenario) -> Result<(), CommandError> {
-        let on = |modules: usize| {
-            let job = Bench::open("virtual", self.part)?
-                .with_modules(modules)?
-                .with_camera()?
-                .prepare(std::slice::from_ref(scenario))?;
-            Ok(
-                require_fit(&job, &VirtualBench::fixture(modules, true, &PROFILES))
-                    .map_err(|error| error.in_file(self.scenario.display()))?,
-            )
+    /// Opens the lot, and prints its test method and its plan.
+    pub(super) fn run(self) -> CommandResult {
+        let plan = self.plan.required_plan()?;
+        let scenario = Scenario::load(&self.scenario)?;
+        self.require_runnable(&scenario)?;
+        let limits = match &self.limits {
+            Some(path) => Some(Source::read(path)?),
+            None => None,
         };
-        on(1).or_else(|refusal| {
-            if (2..=MAX_CASCADE_MODULES).any(|modules| on(modules).is_ok()) {
-                Ok(())
-            } else {
-                Err(refusal)
-            }
-        })
+        let notes = parse_notes(&self.note)?;
+        let opening = new_opening(self.part, &plan, &scenario.0, limits, notes, SCENARIOS)?;
+        let method = TestMethod::from_terms(&opening, SCENARIOS)?;
+
+        self.store_opening(opening)?;
+        let message = format!("Lot {}, {}, is open, with {method}.", self.lot, self.part);
+        print(format!("{}\n{}", printable(&message), plan_text(&plan)))?;
+        Ok(0)
     }
 
-    pub(super) fn run(self) -> CommandResult {
-        let (lot, plan, scenario) = (
-            &self.lot,
-            self.plan.required()?,
-            Scenario::load(&self.scenario)?,
-        );
-        self.require_runnable(&scenario)?;
-        let limits = self.limits.as_deref().map(Source::read).transpose()?;
-        let terms = terms(
-            self.part,
-            &plan,
-            &scenario.0,
-            limits,
-            parse_notes(&self.note)?,
-            SCENARIOS,
-        )?;
-        let said = format!(
-            "Lot {lot}, {}, is open, with {}.",
-            self.part,
-            TestMethod::from_terms(&terms, SCENARIOS)?
-        );
-
-        let mut archive = Store::open_for_append(&self.store.store)?;
-        let ledger = archive.lot_log(lot)?;
-        refuse_closed(lot, &ledger)?;
-        similar_lot_name_warning(lot, &archive.lots()?).inspect(|warning| print_warning(warning));
-        let refuse = |problem: &str, remedy: &str| {
-            Err(InputError::new(format!("lot `{lot}` {problem}"), remedy).into())
+    /// Refuses a scenario that no bench could run, since an opening cannot be changed afterwards.
+    ///
+    /// The number of modules is not part of an opening, so any number that fits is enough. If none
+    /// does, the error is the one for a single module.
+    fn require_runnable(&self, scenario: &Scenario) -> Result<(), CommandError> {
+        let Err(error) = self.require_runnable_on(scenario, 1) else {
+            return Ok(());
         };
-        match ledger.openings.first() {
-            Some(held) if (&held.digest, &held.notes) == (&terms.digest, &terms.notes) => {}
-            Some(_) => {
-                return refuse(
-                    "is open already, on other terms",
-                    "`dotbench lot report` shows its plan; give these terms a new lot",
-                );
-            }
-            None if archive.has_tests(lot)? => {
-                return refuse(
-                    "has been tested already",
-                    "give its plan to `lot report`, or open a new lot",
-                );
-            }
-            None => archive.append(lot, &LotLogEntry::Open(terms))?,
+        if (2..=MAX_CASCADE_MODULES)
+            .any(|modules| self.require_runnable_on(scenario, modules).is_ok())
+        {
+            return Ok(());
         }
-        print(format!("{}\n{}", printable(&said), plan_text(&plan))).map(|()| 0)
+        Err(error)
+    }
+
+    /// Checks the scenario against a virtual bench that has every instrument.
+    fn require_runnable_on(&self, scenario: &Scenario, modules: usize) -> Result<(), CommandError> {
+        let bench = Bench::open("virtual", self.part)?
+            .with_modules(modules)?
+            .with_camera()?;
+        let job = bench.prepare(std::slice::from_ref(scenario))?;
+        require_fit(&job, &VirtualBench::fixture(modules, true, &PROFILES))
+            .map_err(|error| error.in_file(self.scenario.display()))?;
+        Ok(())
+    }
+
+    /// Appends the opening to the lot's log. Repeating an identical opening changes nothing.
+    fn store_opening(&self, opening: LotOpening) -> Result<(), CommandError> {
+        let lot = &self.lot;
+        let mut store = self.store.open_or_create()?;
+        let log = store.lot_log(lot)?;
+        require_not_closed(lot, &log)?;
+        if let Some(warning) = similar_lot_name_warning(lot, &store.lots()?) {
+            print_warning(&warning);
+        }
+
+        if let Some(existing) = log.openings.first() {
+            if existing.digest == opening.digest && existing.notes == opening.notes {
+                return Ok(());
+            }
+            let problem = format!("lot `{lot}` is open already, on other terms");
+            let remedy = "`dotbench lot report` shows its plan; give these terms a new lot";
+            return Err(InputError::new(problem, remedy).into());
+        }
+        if store.has_tests(lot)? {
+            let problem = format!("lot `{lot}` has been tested already");
+            return Err(InputError::new(
+                problem,
+                "give its plan to `lot report`, or open a new lot",
+            )
+            .into());
+        }
+        store.append(lot, &LotLogEntry::Open(opening))?;
+        Ok(())
     }
 }

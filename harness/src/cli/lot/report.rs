@@ -1,12 +1,12 @@
-//! `dotbench lot report`.
+//! `dotbench lot report` decides on a lot and shows the evidence.
 
-use super::{StoreArgs, plan::PlanArgs};
+use super::plan_args::DecisionArgs;
+use super::store_args::StoreArgs;
 use crate::builtin::SCENARIOS;
-use crate::cli::{
-    CommandResult, exit_code,
-    output::{print, print_json, write_file},
-};
-use dotbench_production::lot::{LotResults, Report, report_html, report_text};
+use crate::cli::output::{print, print_json, write_file};
+use crate::cli::{CommandResult, exit_code};
+use dotbench_production::lot::LotResults;
+use dotbench_production::lot::report::{LotReport, report_html, report_text};
 use std::path::PathBuf;
 
 /// Decide on a lot, with the evidence. Exits with 0 to accept, 1 to reject, 3 while incomplete
@@ -20,10 +20,7 @@ pub(super) struct Args {
     #[command(flatten)]
     store: StoreArgs,
     #[command(flatten)]
-    plan: PlanArgs,
-    /// Accept it although its units had different scenarios, limits or modules
-    #[arg(long)]
-    allow_mixed: bool,
+    decision: DecisionArgs,
     /// Print it as JSON
     #[arg(long)]
     json: bool,
@@ -33,25 +30,27 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Prints the report. Returns the exit code of the decision, or 0 if the lot has no plan.
     pub(super) fn run(self) -> CommandResult {
-        let plan = self.plan.plan()?;
-        let units = LotResults::read(
+        let requested_plan = self.decision.plan.optional_plan()?;
+        let results = LotResults::read(
             &mut self.store.open(self.html.as_deref())?,
             &self.lot,
             SCENARIOS,
         )?;
-        let report = Report::new(&units, plan, self.allow_mixed)?;
-        self.html
-            .iter()
-            .try_for_each(|path| write_file(path, &report_html(&report, &units)))?;
+        let report = LotReport::new(&results, requested_plan, self.decision.mixed_tests())?;
+
+        if let Some(path) = &self.html {
+            write_file(path, &report_html(&report))?;
+        }
         if self.json {
-            print_json(&report)
+            print_json(&report)?;
         } else {
-            print(report_text(&report))
-        }?;
-        Ok(report
-            .ruling
-            .decision
-            .map_or(0, |decision| exit_code(decision.verdict(), None)))
+            print(report_text(&report))?;
+        }
+        match report.decision() {
+            Some(decision) => Ok(exit_code(decision.verdict(), None)),
+            None => Ok(0),
+        }
     }
 }

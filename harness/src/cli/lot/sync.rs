@@ -1,15 +1,14 @@
-//! `dotbench lot sync`.
+//! `dotbench lot sync` copies a station's records to a server.
 
-use crate::cli::{
-    CommandResult, EXIT_BAD_INPUT,
-    output::{print, print_error, print_json, print_warning},
-    parse_argument,
-    terminal::ProgressDisplay,
-};
+use crate::cli::output::{print, print_error, print_json, print_warning};
+use crate::cli::terminal::ProgressDisplay;
+use crate::cli::{CommandResult, EXIT_BAD_INPUT, parse_argument};
 use dotbench_input::text::count_with_noun;
 use dotbench_model::units::Seconds;
 use dotbench_production::store::sync_to_server;
-use std::{path::PathBuf, time::Duration};
+use serde_json::json;
+use std::path::PathBuf;
+use std::time::Duration;
 
 /// Copy a station's records to PostgreSQL. It is safe to repeat, to interrupt, and to run beside the station
 #[derive(clap::Args)]
@@ -32,35 +31,38 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Copies the records. The exit code is that for bad input if the server refused any lot.
     pub(super) fn run(self) -> CommandResult {
-        let (patience, mut gauge) = (
-            Duration::try_from_secs_f64(self.patience.0).unwrap_or(Duration::MAX),
-            ProgressDisplay::new(),
-        );
-        let synced = sync_to_server(&self.store, &self.to, patience, &mut |done, total| {
-            gauge.show(done, total, false, || "records".to_owned())
-        })?;
-        drop(gauge);
-        synced
-            .refused_lots
-            .iter()
-            .for_each(|error| print_error(error));
-        synced.late_lots.iter().for_each(|lot| {
+        let patience = Duration::try_from_secs_f64(self.patience.0).unwrap_or(Duration::MAX);
+        let mut progress = ProgressDisplay::new();
+        let mut show_progress =
+            |done, total| progress.show(done, total, false, || "records".to_owned());
+        let summary = sync_to_server(&self.store, &self.to, patience, &mut show_progress)?;
+        // Clear the progress bar before anything else is printed.
+        drop(progress);
+
+        for error in &summary.refused_lots {
+            print_error(error);
+        }
+        for lot in &summary.late_lots {
             print_warning(&format!(
                 "lot `{lot}` was closed before these records came. Its report flags them"
-            ))
-        });
-        match self.json {
-            true => print_json(
-                &serde_json::json!({ "copied": synced.records_copied, "records": synced.records_seen, "lots_refused": synced.refused_lots.len() }),
-            ),
-            false => print(format!(
-                "copied {}; the server has {} from this store\n",
-                count_with_noun(synced.records_copied, "record"),
-                synced.records_seen
-            )),
-        }?;
-        Ok(if synced.refused_lots.is_empty() {
+            ));
+        }
+        if self.json {
+            print_json(&json!({
+                "copied": summary.records_copied,
+                "records": summary.records_seen,
+                "lots_refused": summary.refused_lots.len(),
+            }))?;
+        } else {
+            let copied = count_with_noun(summary.records_copied, "record");
+            print(format!(
+                "copied {copied}; the server has {} from this store\n",
+                summary.records_seen
+            ))?;
+        }
+        Ok(if summary.refused_lots.is_empty() {
             0
         } else {
             EXIT_BAD_INPUT

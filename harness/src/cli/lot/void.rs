@@ -1,13 +1,14 @@
-//! `dotbench lot void`.
+//! `dotbench lot void` excludes a serial or a test from a lot's counts.
 
-use super::StoreArgs;
+use super::store_args::StoreArgs;
 use crate::builtin::SCENARIOS;
-use crate::cli::{CommandResult, names::parse_name, output::print};
+use crate::cli::CommandResult;
+use crate::cli::names::parse_name;
+use crate::cli::output::print;
 use dotbench_input::text::{count_with_noun, printable};
-use dotbench_production::{
-    lot::{LotResults, Wrong, void},
-    store::LotLogEntry,
-};
+use dotbench_production::lot::LotResults;
+use dotbench_production::lot::decision::{VoidTarget, new_void};
+use dotbench_production::store::LotLogEntry;
 
 /// Take a mis-scan or a bad test out of a lot's counts. Nothing is deleted, and every report lists it
 #[derive(clap::Args)]
@@ -31,38 +32,41 @@ pub(super) struct Args {
     #[arg(long, value_name = "ID")]
     record: Option<String>,
     /// Why
-    #[arg(long, value_name = "TEXT", value_parser = reason)]
+    #[arg(long, value_name = "TEXT", value_parser = parse_reason)]
     reason: String,
     /// Who says so
     #[arg(long, value_name = "NAME", value_parser = parse_name)]
     operator: String,
 }
 
-fn reason(text: &str) -> Result<String, &'static str> {
-    Some(text.trim().to_owned())
-        .filter(|text| !text.is_empty())
-        .ok_or("say why, for those who read the report")
+/// Trims the reason for a void, and refuses an empty one.
+fn parse_reason(text: &str) -> Result<String, &'static str> {
+    let reason = text.trim();
+    if reason.is_empty() {
+        return Err("say why, for those who read the report");
+    }
+    Ok(reason.to_owned())
 }
 
 impl Args {
+    /// Stores the void, and says how many tests it excludes.
     pub(super) fn run(self) -> CommandResult {
-        let (mut archive, lot) = self.store.hold(&self.lot)?;
-        let wrong = self.serial.map_or_else(
-            || Wrong::Record(self.record.unwrap_or_default().trim().to_owned()),
-            Wrong::Serial,
-        );
-        let void = void(
-            &LotResults::read(&mut archive, &lot.name, SCENARIOS)?,
-            wrong,
-            self.reason,
-            self.operator,
-        )?;
-        let said = format!(
+        let target = match self.serial {
+            Some(serial) => VoidTarget::Serial(serial),
+            // The argument parser requires `--record` if there is no `--serial`.
+            None => VoidTarget::Record(self.record.unwrap_or_default().trim().to_owned()),
+        };
+        let mut store = self.store.open_to_amend(&self.lot)?;
+        let results = LotResults::read(&mut store, &self.lot, SCENARIOS)?;
+        let void = new_void(&results, target, self.reason, self.operator)?;
+
+        let message = format!(
             "Voided {} of {}.",
             count_with_noun(void.tests.len(), "test"),
             void.serial
         );
-        archive.append(&lot.name, &LotLogEntry::Void(void))?;
-        print(format!("{}\n", printable(&said))).map(|()| 0)
+        store.append(&results.lot.name, &LotLogEntry::Void(void))?;
+        print(format!("{}\n", printable(&message)))?;
+        Ok(0)
     }
 }
