@@ -7,6 +7,7 @@ mod captures;
 mod channels;
 mod characterise;
 mod decode;
+mod digests;
 mod disposition;
 mod doctor;
 mod editors;
