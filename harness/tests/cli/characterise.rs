@@ -1,4 +1,5 @@
-//! Parts that break dotbench's assumptions, and learning the real limits from good units.
+//! `dotbench characterise` and `dotbench lot limits`: learning limits from good units, including
+//! units that break dotbench's assumptions.
 
 use crate::{
     shift::{FAULTY, each, serials},
@@ -11,16 +12,18 @@ use std::ops::Range;
 const CHARACTERISE: &str =
     "characterise --fixture virtual --part SCDV5540 --lot L --store s.db --json";
 const PRODUCTION: &str = "run builtin:production --fixture virtual --part SCDV5540";
-/// Beyond three assumed limits at once, and within the datasheet.
-const ODD: &str = "--blank-current 15mA --dot-current 40% --spread 4";
+/// Simulates good units that break three assumed limits at once, but none of the datasheet's.
+const ATYPICAL: &str = "--blank-current 15mA --dot-current 40% --spread 4";
 
 impl Folder {
+    /// Characterises the units with these numbers as their serials.
     fn characterise(&self, numbers: Range<usize>, arguments: &str) -> Ran {
         self.feed(&format!("{CHARACTERISE} {arguments}"), serials(numbers))
             .exits(0)
     }
 
-    fn learn(&self) -> Ran {
+    /// Learns limits from the lot into `l.yaml`.
+    fn learn_limits(&self) -> Ran {
         self.run("lot limits L --store s.db --output l.yaml")
     }
 }
@@ -33,10 +36,7 @@ impl Folder {
 #[case("--inject oscillator-fast", false)]
 #[case("--inject lamp-dead", false)]
 #[case("--blank-current 15mA --inject dot-open:1,1,1", false)]
-fn a_failure_that_rests_only_on_an_assumed_limit_says_so(
-    #[case] unit: &str,
-    #[case] assumed: bool,
-) {
+fn a_failure_of_only_an_assumed_limit_says_so(#[case] unit: &str, #[case] assumed: bool) {
     let folder = Folder::new();
     let text = folder
         .run(&format!("{PRODUCTION} {unit} --html r.html"))
@@ -78,15 +78,11 @@ fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
         .report("--size 100 --aql 1.0 --html r.html")
         .exits(3)
         .json();
-    assert_eq!(
-        (&report["units"], &report["sample"]["more"]),
-        (&json!(0), &json!(13))
-    );
+    assert_eq!(report["units"], 0);
+    assert_eq!(report["sample"]["more"], 13);
     let blank = &report["characterisation"]["figures"][0];
-    assert_eq!(
-        (&blank["name"], &blank["assumed_max"]),
-        (&json!("blank_current"), &json!(0.01))
-    );
+    assert_eq!(blank["name"], "blank_current");
+    assert_eq!(blank["assumed_max"], 0.01);
     assert!(
         folder
             .read("r.html")
@@ -99,7 +95,7 @@ fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
 }
 
 #[rstest]
-#[case(ODD, "pass")]
+#[case(ATYPICAL, "pass")]
 #[case("--inject oscillator-slow", "fail")]
 #[case("--inject power-down-leak", "fail")]
 #[case("--inject supply-short", "fail")]
@@ -108,25 +104,20 @@ fn only_the_datasheet_fails_a_unit_that_is_characterised(
     #[case] unit: &str,
     #[case] verdict: &str,
 ) {
-    assert_eq!(
-        each(
-            &Folder::new()
-                .feed(&format!("{CHARACTERISE} {unit}"), "A\n")
-                .lines(),
-            "verdict"
-        ),
-        verdict
-    );
+    let records = Folder::new()
+        .feed(&format!("{CHARACTERISE} {unit}"), "A\n")
+        .lines();
+    assert_eq!(each(&records, "verdict"), verdict);
 }
 
 #[test]
-fn limits_from_five_odd_units_pass_their_like_and_catch_every_open_dot() {
+fn limits_from_five_atypical_units_pass_similar_units_and_catch_every_open_dot() {
     let folder = Folder::new();
-    folder.run(&format!("{PRODUCTION} {ODD}")).exits(1);
-    folder.characterise(0..5, ODD);
-    folder.learn().exits(0);
+    folder.run(&format!("{PRODUCTION} {ATYPICAL}")).exits(1);
+    folder.characterise(0..5, ATYPICAL);
+    folder.learn_limits().exits(0);
     let coverage = format!(
-        "coverage --part SCDV5540 --limits l.yaml {ODD} --good-units 100 --multiple 0 --json"
+        "coverage --part SCDV5540 --limits l.yaml {ATYPICAL} --good-units 100 --multiple 0 --json"
     );
     let coverage = folder.run(&coverage).exits(0).json();
     assert_eq!(coverage["false_rejects"], 0);
@@ -135,7 +126,7 @@ fn limits_from_five_odd_units_pass_their_like_and_catch_every_open_dot() {
         "{}",
         coverage["escapes"]
     );
-    // What was learned is tighter too: an ordinary unit is none of these.
+    // The learned limits are tighter in other ways, so a typical unit now fails them.
     folder
         .run(&format!("{PRODUCTION} --limits l.yaml"))
         .exits(1)
@@ -146,7 +137,7 @@ fn limits_from_five_odd_units_pass_their_like_and_catch_every_open_dot() {
 fn no_wrong_brightness_passes_with_the_default_limits_or_learned_ones() {
     let folder = Folder::new();
     folder.characterise(0..5, "");
-    folder.learn().exits(0);
+    folder.learn_limits().exits(0);
     for limits in ["", "--limits l.yaml"] {
         for fault in ["0,0", "0,1", "1,0", "1,1", "2,0", "2,1"] {
             let station = "station --fixture virtual --part SCDV5540 --lot M --store s.db --unattended --json";
@@ -167,26 +158,26 @@ fn no_wrong_brightness_passes_with_the_default_limits_or_learned_ones() {
 #[case::a_faulty_dot(1, FAULTY, "faulty dot at digit 3, row 2, column 4")]
 #[case::a_weak_dot(1, "--inject dot-weak:0,0,0", "faulty dot at digit 0, row 0, column 0")]
 #[case::another_current(1, "--dot-current 40%", "its full_current")]
-#[case::two_that_would_vouch_for_each_other(2, "--blank-current 25mA", "its blank_current")]
+#[case::two_similar_outliers(2, "--blank-current 25mA", "its blank_current")]
 #[case::beyond_the_datasheet(1, "--inject oscillator-fast", "failed the datasheet")]
-fn a_unit_that_is_no_good_one_is_named_and_not_learned_from(
+fn a_bad_unit_is_named_and_left_out_of_the_learning(
     #[case] count: usize,
     #[case] unit: &str,
-    #[case] why: &str,
+    #[case] reason: &str,
 ) {
     let folder = Folder::new();
     folder.characterise(0..4, "");
     folder.characterise(90..90 + count, unit);
     folder
-        .learn()
+        .learn_limits()
         .exits(2)
         .says("0090 is left out")
-        .says(why)
+        .says(reason)
         .says("1 more");
     assert!(!folder.path("l.yaml").exists());
 
     folder.characterise(4..5, "");
-    folder.learn().exits(0).says("0090 is left out");
+    folder.learn_limits().exits(0).says("0090 is left out");
 
     assert!(folder.read("l.yaml").contains("5 characterised units"));
 }
@@ -197,18 +188,18 @@ fn no_learned_limit_is_wider_than_the_datasheets() {
     folder
         .feed(&CHARACTERISE.replace("SCDV5540", "SCD5583A"), serials(0..5))
         .exits(0);
-    folder.learn().exits(0);
+    folder.learn_limits().exits(0);
     assert!(folder.read("l.yaml").contains("max: 240 mA"));
     folder.run("lint l.yaml").exits(0);
 }
 
 #[test]
-fn an_ordinary_lot_teaches_nothing_by_units_that_ever_failed_and_warns_of_a_poor_yield() {
+fn learning_from_an_ordinary_lot_leaves_out_failed_units_and_warns_of_a_poor_yield() {
     let folder = Folder::new();
     folder.shift(&serials(0..25), "");
     folder.shift(&serials(0..5), FAULTY);
     folder
-        .learn()
+        .learn_limits()
         .exits(0)
         .says("0004")
         .says("the yield is poor");
@@ -216,7 +207,7 @@ fn an_ordinary_lot_teaches_nothing_by_units_that_ever_failed_and_warns_of_a_poor
 }
 
 #[test]
-fn characterising_takes_a_bench_with_a_meter() {
+fn characterising_needs_a_bench_with_a_meter() {
     dotbench(&CHARACTERISE.replace("virtual", "model"))
         .exits(2)
         .says("no socket");

@@ -1,4 +1,4 @@
-//! Evidence against a lot that a plain count of its sample would miss.
+//! The decision on a lot, in cases where a plain count of its first units would be wrong.
 
 use crate::{
     shift::{FAULTY, LOOSE, STATION, each, serials},
@@ -8,10 +8,12 @@ use rstest::rstest;
 use rustix::process::Signal;
 use serde_json::json;
 
+/// A sample of 80, which accepts two defects.
 const PLAN: &str = "--size 1000 --aql 1.0";
-const CLOCK: &str = "name: Clock\nsteps: [expect: { clock: running }]";
+const CLOCK_SCENARIO: &str = "name: Clock\nsteps: [expect: { clock: running }]";
 
-fn withheld(folder: &Folder, plan: &str) -> String {
+/// Returns the kinds of reason for which an acceptance is withheld, with spaces between them.
+fn withholding_kinds(folder: &Folder, plan: &str) -> String {
     let report = folder.report(plan).json();
     each(report["withheld"].as_array().unwrap(), "kind")
 }
@@ -52,22 +54,20 @@ fn a_later_failure_of_a_sampled_unit_is_a_defect(
 #[case("100%", 3, "contradicted")]
 fn the_units_beyond_the_sample_may_contradict_it(
     #[case] rate: &str,
-    #[case] code: i32,
+    #[case] exit_code: i32,
     #[case] kind: &str,
 ) {
     let folder = Folder::new();
     folder.shift(&serials(0..80), "");
     folder.shift(&serials(80..160), &format!("--defect-rate {rate}"));
-    let said = folder
+    let text = folder
         .run(&format!("lot report L --store s.db {PLAN} --allow-mixed"))
-        .exits(code)
+        .exits(exit_code)
         .out;
+    assert_eq!(withholding_kinds(&folder, PLAN), kind);
     assert_eq!(
-        (
-            withheld(&folder, PLAN).as_str(),
-            said.lines().last().unwrap().contains("withheld")
-        ),
-        (kind, code == 3)
+        text.lines().last().unwrap().contains("withheld"),
+        exit_code == 3
     );
     folder
         .report("--size 159 --aql 1.0")
@@ -77,21 +77,21 @@ fn the_units_beyond_the_sample_may_contradict_it(
 
 #[rstest]
 #[case("--scenario clock.yaml", "`Clock`")]
-#[case("--limits l.yaml", "weak_dot 30% for 50%")]
+#[case("--limits l.yaml", "weak_dot 30% (default 50%)")]
 #[case("--modules 2", "2 modules")]
-fn units_that_had_different_tests_are_withheld(#[case] other: &str, #[case] words: &str) {
+fn acceptance_is_withheld_if_the_units_had_different_tests(
+    #[case] other: &str,
+    #[case] words: &str,
+) {
     let folder = Folder::new()
-        .with("clock.yaml", CLOCK)
+        .with("clock.yaml", CLOCK_SCENARIO)
         .with("l.yaml", "weak_dot: 30%");
     folder.shift("A\n", "");
     folder.shift(&serials(0..4), other);
     let reason = folder.report(LOOSE).exits(3).json()["reason"].to_string();
-    assert!(
-        reason.contains(words)
-            && reason.contains("on 1 unit (A)")
-            && withheld(&folder, LOOSE) == "mixed",
-        "{reason}"
-    );
+    assert!(reason.contains(words), "{reason}");
+    assert!(reason.contains("on 1 unit (A)"), "{reason}");
+    assert_eq!(withholding_kinds(&folder, LOOSE), "mixed");
     folder.report(&format!("{LOOSE} --allow-mixed")).exits(0);
     folder.shift(&serials(0..4), "");
     folder.report(LOOSE).exits(0);
@@ -100,10 +100,10 @@ fn units_that_had_different_tests_are_withheld(#[case] other: &str, #[case] word
 #[test]
 fn tests_are_compared_by_content() {
     let folder = Folder::new()
-        .with("t.yaml", CLOCK)
-        .with("copy.yaml", format!("# A copy\r\n{CLOCK}\r\n"))
+        .with("t.yaml", CLOCK_SCENARIO)
+        .with("copy.yaml", format!("# A copy\r\n{CLOCK_SCENARIO}\r\n"))
         .with("l.yaml", "weak_dot: 50%");
-    for (at, way) in [
+    for (index, scenario) in [
         "t.yaml",
         "./t.yaml",
         "copy.yaml",
@@ -113,7 +113,10 @@ fn tests_are_compared_by_content() {
     .iter()
     .enumerate()
     {
-        folder.shift(&serials(at..at + 1), &format!("--scenario {way}"));
+        folder.shift(
+            &serials(index..index + 1),
+            &format!("--scenario {scenario}"),
+        );
     }
     folder.report(LOOSE).exits(0);
     folder
@@ -151,13 +154,15 @@ fn a_unit_that_waits_at_its_question_keeps_its_place_in_the_sample(
 
 #[test]
 fn files_are_taken_in_the_order_that_is_worst_for_the_lot_whatever_their_clocks() {
-    let [east, west, north] = [(); 3].map(|()| Folder::new());
+    let east = Folder::new();
+    let west = Folder::new();
+    let north = Folder::new();
     east.shift(&serials(0..3), "");
     east.shift("A\n", FAULTY);
     west.shift(&serials(3..6), "");
     west.shift("B\n", FAULTY);
     east.merge(&west);
-    // No order brings both into a sample of five.
+    // Each failure is the fourth test of its file, so no order brings both into a sample of five.
     assert_eq!(east.report(LOOSE).exits(0).json()["sample"]["defects"], 1);
     north.shift("C\n", FAULTY);
     north.run_clock_ahead();
@@ -166,16 +171,12 @@ fn files_are_taken_in_the_order_that_is_worst_for_the_lot_whatever_their_clocks(
 }
 
 #[test]
-fn a_serial_counts_by_what_was_meant_and_is_stored_as_it_was_scanned() {
-    let (folder, scans) = (
-        Folder::new(),
-        ["sn1", "SN1", "]C0SN1", "]d2SN1", "ＳＮ１", "SN\u{200B}1"],
-    );
+fn a_serial_is_counted_in_normalised_form_and_stored_as_scanned() {
+    let folder = Folder::new();
+    let scans = ["sn1", "SN1", "]C0SN1", "]d2SN1", "ＳＮ１", "SN\u{200B}1"];
     let records = folder.shift(&(scans.join("\n") + "\n"), "");
-    assert_eq!(
-        (each(&records, "serial"), &records[5]["retest"]),
-        (scans.join(" "), &json!(true))
-    );
+    assert_eq!(each(&records, "serial"), scans.join(" "));
+    assert_eq!(records[5]["retest"], true);
     assert_eq!(folder.report(LOOSE).exits(3).json()["units"], 1);
     assert_eq!(
         folder.run("lot list --store s.db --json").json()["serials"],
@@ -209,41 +210,41 @@ fn the_report_states_what_was_tested() {
             "A\nB\nC\nD\nE\n",
         )
         .exits(0);
-    let hashes = ran.says("A failed in lot l").says("only in case").lines()[0]["documents"].clone();
+    let documents =
+        ran.says("A failed in lot l").says("only in case").lines()[0]["documents"].clone();
     folder.shift("F\n", "--inject empty-socket --station east");
 
-    let mut said = folder
+    let mut report = folder
         .run(&format!("lot report L --store s.db {LOOSE} --html r.html"))
         .exits(0);
     let facts = [
-        "blank_current.max 20 mA for 10 mA, weak_dot 30% for 50%",
+        "blank_current.max 20 mA (default 10 mA), weak_dot 30% (default 50%)",
         "no_contact: F",
         "east, 6 records",
         "A in lot l",
     ];
-    for words in facts.into_iter().chain(
-        hashes
-            .as_object()
-            .unwrap()
-            .values()
-            .map(|hash| hash.as_str().unwrap()),
-    ) {
-        said = said.says(words);
+    let digests = documents
+        .as_object()
+        .unwrap()
+        .values()
+        .map(|digest| digest.as_str().unwrap());
+    for words in facts.into_iter().chain(digests) {
+        report = report.says(words);
         assert!(folder.read("r.html").contains(words), "{words}");
     }
     assert!(
-        said.out
+        report
+            .out
             .lines()
             .last()
             .unwrap()
             .contains("was skipped on 5 units"),
         "{}",
-        said.out
+        report.out
     );
     let conditions = folder.report("").json()["conditions"].clone();
-    assert_eq!(
-        ["operator", "note: Operator", "reel"].map(|key| conditions[key].clone()),
-        [json!(["7"]), json!(["boss"]), json!(["9"])]
-    );
+    assert_eq!(conditions["operator"], json!(["7"]));
+    assert_eq!(conditions["note: Operator"], json!(["boss"]));
+    assert_eq!(conditions["reel"], json!(["9"]));
     assert!(!conditions["meter"].to_string().contains("3458A"));
 }

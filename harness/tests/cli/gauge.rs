@@ -1,50 +1,57 @@
-use crate::{
-    shift::{each, serials},
-    support::Folder,
-};
+//! `dotbench lot gauge`: the repeatability and reproducibility of the bench.
+
+use crate::shift::{each, serials};
+use crate::support::Folder;
 use serde_json::Value;
 
-fn full_current(folder: &Folder) -> Value {
-    let gauge = folder
+/// Runs the study and returns its result for the full current, or null if it has none.
+fn full_current_study(folder: &Folder) -> Value {
+    let study = folder
         .run("lot gauge L --store s.db --json --html g.html")
         .exits(0)
         .json();
-    gauge["measurements"]
-        .as_array()
-        .unwrap()
+    let measurements = study["measurements"].as_array().unwrap();
+    let full_current = measurements
         .iter()
-        .find(|one| one["name"] == "full_current")
-        .cloned()
-        .unwrap_or_default()
+        .find(|measurement| measurement["name"] == "full_current");
+    full_current.cloned().unwrap_or_default()
 }
 
 #[test]
-fn a_study_says_as_much_as_its_data_can_tell() {
+fn a_study_reports_only_the_components_that_its_data_can_estimate() {
     let folder = Folder::new();
-    let round = |operator: &str| folder.shift(&serials(0..8), &format!("--operator {operator}"));
-    let (first, once) = (round("1"), full_current(&folder));
-    assert!(once.is_null() && folder.read("g.html").contains("the data cannot tell"));
+    let test_eight_units =
+        |operator: &str| folder.shift(&serials(0..8), &format!("--operator {operator}"));
 
-    let second = round("1");
-    assert!(
-        first[0]["simulated"]["seed"] == second[0]["simulated"]["seed"]
-            && first[0]["scenarios"] != second[0]["scenarios"]
-    );
-    let alone = full_current(&folder);
-    assert!(
-        alone["repeatability"].as_f64() > Some(0.0) && alone["reproducibility"].is_null(),
-        "{alone}"
-    );
+    // Without repeats there is no study.
+    let first_round = test_eight_units("1");
+    assert!(full_current_study(&folder).is_null());
+    assert!(folder.read("g.html").contains("the data cannot tell"));
 
-    assert!(!each(&[round("2"), round("2")].concat(), "verdict").contains("fail"));
-    let crossed = full_current(&folder);
+    // The same simulated units, with new noise, give repeatability only.
+    let second_round = test_eight_units("1");
     assert_eq!(
-        ["units", "appraisers", "repeats"].map(|key| crossed[key].clone()),
-        [8, 2, 2]
+        first_round[0]["simulated"]["seed"],
+        second_round[0]["simulated"]["seed"]
     );
+    assert_ne!(first_round[0]["scenarios"], second_round[0]["scenarios"]);
+    let one_operator = full_current_study(&folder);
     assert!(
-        crossed["parts"].as_f64() > crossed["repeatability"].as_f64()
-            && crossed["verdict"] != "cannot tell",
+        one_operator["repeatability"].as_f64() > Some(0.0),
+        "{one_operator}"
+    );
+    assert!(one_operator["reproducibility"].is_null(), "{one_operator}");
+
+    // A second operator makes it a crossed study, which can be rated.
+    let records = [test_eight_units("2"), test_eight_units("2")].concat();
+    assert!(!each(&records, "verdict").contains("fail"));
+    let crossed = full_current_study(&folder);
+    assert_eq!(crossed["units"], 8);
+    assert_eq!(crossed["appraisers"], 2);
+    assert_eq!(crossed["repeats"], 2);
+    assert!(
+        crossed["parts"].as_f64() > crossed["repeatability"].as_f64(),
         "{crossed}"
     );
+    assert_ne!(crossed["verdict"], "cannot tell", "{crossed}");
 }

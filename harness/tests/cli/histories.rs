@@ -1,110 +1,188 @@
-//! Random histories of one lot at several stations, each held to what really happened in it.
+//! Random histories of one lot at several stations.
+//!
+//! The test knows the true order of the tests, which the stations' files do not record. It checks the
+//! lot's decision against the sample that the true order gives.
 
-use crate::{
-    shift::{FAULTY, LOOSE, NO_CONTACT},
-    support::Folder,
-};
-use rand::{RngExt, SeedableRng, seq::SliceRandom};
+use crate::shift::{FAULTY, LOOSE, NO_CONTACT, Running};
+use crate::support::Folder;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 use rustix::process::Signal;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-/// Plays a history, with a `sync` now and then and of every station at the end. Gives the report on all its records.
-pub(crate) fn try_one(seed: u64, sync: &dyn Fn(&Folder)) -> Value {
-    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
-    let mut stations: Vec<_> = (0..random.random_range(1..4))
-        .map(|_| Folder::new())
-        .collect();
-    stations
-        .iter()
-        .for_each(|station| drop(station.shift("", "")));
-    // In the order in which they were started: each test's unit, and whether it passed.
-    let (mut tests, mut voided, mut waiting) = (
-        Vec::<(u32, Option<bool>)>::new(),
-        BTreeSet::new(),
-        Vec::new(),
-    );
-    for _ in 0..14 {
-        let (station, unit) = (
-            &stations[random.random_range(0..stations.len())],
-            random.random_range(0..12),
-        );
-        let serial = format!("{}{unit}", ["SN", "sn", "]C0SN"][random.random_range(0..3)]);
-        let passed = match random.random_range(0..16) {
-            0 => {
-                station.asking(&serial).stop(Signal::KILL);
-                None
-            }
-            1 => {
-                let passed = random.random();
-                waiting.push((station.asking(&serial), passed));
-                Some(passed)
-            }
-            kind => {
-                let (fault, passed) = [(NO_CONTACT, None), (FAULTY, Some(false))]
-                    .get(kind - 2)
-                    .copied()
-                    .unwrap_or(("", Some(true)));
-                station.shift(&format!("{serial}\n"), fault);
-                passed
-            }
-        };
-        tests.push((unit, passed));
+/// The sample size of the plan [`LOOSE`].
+const SAMPLE_SIZE: usize = 5;
+/// The reject number of the plan [`LOOSE`].
+const REJECT_NUMBER: usize = 2;
+
+const TESTS_PER_HISTORY: usize = 14;
+const UNITS_IN_LOT: u32 = 12;
+
+/// Three ways in which a scanner may give the start of one and the same serial.
+const SERIAL_PREFIXES: [&str; 3] = ["SN", "sn", "]C0SN"];
+
+/// What really happened in one test.
+#[derive(Debug)]
+struct TrueTest {
+    unit: u32,
+    /// Whether the unit passed, or `None` if the test ended without a verdict.
+    passed: Option<bool>,
+}
+
+/// A station whose test waits for the operator's answer until the end of the history.
+struct WaitingStation {
+    process: Running,
+    will_pass: bool,
+}
+
+/// Starts a test that ends in a random way, and returns whether the unit passes or will pass.
+fn start_random_test(
+    random: &mut Pcg64Mcg,
+    station: &Folder,
+    serial: &str,
+    waiting: &mut Vec<WaitingStation>,
+) -> Option<bool> {
+    let scan = format!("{serial}\n");
+    match random.random_range(0..16_usize) {
+        0 => {
+            station.asking(serial).stop(Signal::KILL);
+            None
+        }
+        1 => {
+            let will_pass = random.random();
+            waiting.push(WaitingStation {
+                process: station.asking(serial),
+                will_pass,
+            });
+            Some(will_pass)
+        }
+        2 => {
+            station.shift(&scan, NO_CONTACT);
+            None
+        }
+        3 => {
+            station.shift(&scan, FAULTY);
+            Some(false)
+        }
+        _ => {
+            station.shift(&scan, "");
+            Some(true)
+        }
+    }
+}
+
+/// Runs random tests, voids, clock errors and syncs. Returns the tests of the units that were not
+/// voided, in the order in which they were started.
+fn play_history(
+    random: &mut Pcg64Mcg,
+    stations: &[Folder],
+    sync: &dyn Fn(&Folder),
+) -> Vec<TrueTest> {
+    let mut tests = Vec::new();
+    let mut voided_units = BTreeSet::new();
+    let mut waiting = Vec::new();
+    for _ in 0..TESTS_PER_HISTORY {
+        let station = &stations[random.random_range(0..stations.len())];
+        let unit = random.random_range(0..UNITS_IN_LOT);
+        let prefix = SERIAL_PREFIXES[random.random_range(0..SERIAL_PREFIXES.len())];
+        let serial = format!("{prefix}{unit}");
+        let passed = start_random_test(random, station, &serial, &mut waiting);
+        tests.push(TrueTest { unit, passed });
+
         match random.random_range(0..14) {
-            0 if voided.insert(unit) => drop(
+            0 if !voided_units.contains(&unit) => {
+                voided_units.insert(unit);
                 station
                     .run(&format!(
                         "lot void L --store s.db --serial {serial} --reason test --operator 7"
                     ))
-                    .exits(0),
-            ),
+                    .exits(0);
+            }
             1 => station.run_clock_ahead(),
             2 => sync(station),
             _ => {}
         }
     }
-    for (mut station, passed) in waiting {
-        assert_eq!(station.ends_with(if passed { "y" } else { "n" }), Some(0));
+    for mut station in waiting {
+        let answer = if station.will_pass { "y" } else { "n" };
+        assert_eq!(station.process.ends_with(answer), Some(0));
     }
-    stations.shuffle(&mut random);
-    stations.iter().for_each(sync);
-    stations[1..]
-        .iter()
-        .for_each(|station| stations[0].merge(station));
+    tests.retain(|test| !voided_units.contains(&test.unit));
+    tests
+}
 
-    tests.retain(|(unit, _)| !voided.contains(unit));
-    let (mut sample, mut judged) = (BTreeSet::new(), BTreeSet::new());
-    for (unit, passed) in &tests {
-        if judged.len() < 5 {
-            sample.insert(*unit);
-            judged.extend(passed.map(|_| *unit));
+/// Checks a report's decision against the sample that the true order of the tests gives.
+fn check_decision(report: &Value, tests: &[TrueTest], station_count: usize, seed: u64) {
+    let mut sample = BTreeSet::new();
+    let mut units_with_verdict = BTreeSet::new();
+    for test in tests {
+        if units_with_verdict.len() < SAMPLE_SIZE {
+            sample.insert(test.unit);
+            if test.passed.is_some() {
+                units_with_verdict.insert(test.unit);
+            }
         }
     }
-    let defects = sample
+    let failed_units: BTreeSet<u32> = tests
         .iter()
-        .filter(|unit| tests.contains(&(**unit, Some(false))))
-        .count();
+        .filter(|test| test.passed == Some(false))
+        .map(|test| test.unit)
+        .collect();
+    let defects = sample.intersection(&failed_units).count();
+
+    if defects >= REJECT_NUMBER {
+        assert_eq!(report["decision"], "reject", "seed {seed}: {tests:?}");
+    } else if station_count == 1 {
+        // With several stations, a worse order than the true one may still reject the lot.
+        assert_ne!(report["decision"], "reject", "seed {seed}: {tests:?}");
+    }
+    if report["decision"] == "accept" {
+        assert_eq!(
+            units_with_verdict.len(),
+            SAMPLE_SIZE,
+            "seed {seed}: {tests:?}"
+        );
+    }
+}
+
+/// Plays one random history, checks the decision on it, and returns the report on all its records.
+/// `sync` is called for a station now and then, and for every station at the end.
+// RENAME: check_random_history
+pub(crate) fn try_one(seed: u64, sync: &dyn Fn(&Folder)) -> Value {
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
+    let mut stations = Vec::new();
+    for _ in 0..random.random_range(1..4) {
+        let station = Folder::new();
+        // An empty shift creates the store.
+        station.shift("", "");
+        stations.push(station);
+    }
+    let tests = play_history(&mut random, &stations, sync);
+
+    stations.shuffle(&mut random);
+    for station in &stations {
+        sync(station);
+    }
+    for station in &stations[1..] {
+        stations[0].merge(station);
+    }
     let report = stations[0].report(LOOSE).json();
-    let rejected = report["decision"] == "reject";
-    assert!(
-        if stations.len() == 1 {
-            rejected == (defects >= 2)
-        } else {
-            rejected || defects < 2
-        },
-        "seed {seed}: {tests:?}"
-    );
-    assert!(
-        report["decision"] != "accept" || judged.len() == 5,
-        "seed {seed}: {tests:?}"
-    );
+    check_decision(&report, &tests, stations.len(), seed);
     report
 }
 
 #[test]
 fn a_lot_is_never_accepted_while_its_sample_holds_the_reject_number() {
-    let decisions: BTreeSet<_> = (0..24)
-        .map(|seed| try_one(seed, &|_| ())["decision"].to_string())
-        .collect();
-    assert_eq!(decisions.len(), 3);
+    let mut decisions = BTreeSet::new();
+    for seed in 0..24 {
+        let report = try_one(seed, &|_| ());
+        decisions.insert(report["decision"].to_string());
+    }
+    assert_eq!(
+        decisions.len(),
+        3,
+        "the histories should reach all three decisions"
+    );
 }

@@ -1,3 +1,5 @@
+//! `dotbench lot`: plans, decisions, statistics, comparisons and listings.
+
 use crate::{
     shift::{FAULTY, LOOSE, NO_CONTACT, STATION, STRICT, each, serials},
     support::{Folder, dotbench},
@@ -5,10 +7,13 @@ use crate::{
 use rstest::rstest;
 use serde_json::{Value, json};
 
-/// A letter for each test: a capital passes, a small one fails, and one before `?` makes no contact.
-fn lot(tests: &str) -> Folder {
+/// Tests a lot as a short script describes, and returns its folder.
+///
+/// Each letter is one test of the unit `S` + letter. Each group of letters is one shift: capitals
+/// pass, small letters fail, and a group that ends in `?` makes no contact with the socket.
+fn lot_from_script(script: &str) -> Folder {
     let folder = Folder::new();
-    for group in tests.split(' ') {
+    for group in script.split(' ') {
         let fault = if group.ends_with('?') {
             NO_CONTACT
         } else if group.contains(char::is_lowercase) {
@@ -16,17 +21,24 @@ fn lot(tests: &str) -> Folder {
         } else {
             ""
         };
-        folder.shift(
-            &group
-                .trim_end_matches('?')
-                .to_uppercase()
-                .chars()
-                .map(|letter| format!("S{letter}\n"))
-                .collect::<String>(),
-            fault,
-        );
+        let letters = group.trim_end_matches('?').to_uppercase();
+        let scans: String = letters
+            .chars()
+            .map(|letter| format!("S{letter}\n"))
+            .collect();
+        folder.shift(&scans, fault);
     }
     folder
+}
+
+/// Returns the first object in a JSON array whose `key` has this value.
+fn find_by<'a>(array: &'a Value, key: &str, value: &str) -> &'a Value {
+    array
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|object| object[key] == value)
+        .unwrap()
 }
 
 #[test]
@@ -34,10 +46,9 @@ fn a_plan_states_its_numbers_and_both_risks() {
     let plan = dotbench("lot plan --size 1000 --aql 1.0 --json")
         .exits(0)
         .json();
-    assert_eq!(
-        ["sample", "accept", "reject"].map(|key| plan[key].clone()),
-        [80, 2, 3]
-    );
+    assert_eq!(plan["sample"], 80);
+    assert_eq!(plan["accept"], 2);
+    assert_eq!(plan["reject"], 3);
     dotbench("lot plan --size 1000 --aql 1.0 --level iii")
         .exits(0)
         .says("Test 125 of 1000")
@@ -52,58 +63,52 @@ fn a_plan_states_its_numbers_and_both_risks() {
     dotbench("lot plan --size 1000").exits(2).says("--aql");
 }
 
+/// The plan has a sample of 5, and accepts one defect.
 #[rstest]
 #[case::a_full_sample("ABCD e", 0, 0)]
 #[case::too_few("ABC", 3, 2)]
-#[case::retests_are_no_more_units("ABCABC", 3, 2)]
-#[case::at_once_on_the_reject_number("ab", 1, 0)]
+#[case::a_retest_is_not_another_unit("ABCABC", 3, 2)]
+#[case::rejected_as_soon_as_the_reject_number_is_reached("ab", 1, 0)]
 #[case::a_retest_erases_no_defect("ab ABCDE", 1, 0)]
-#[case::but_it_can_add_one("ABCDE ab", 1, 0)]
-#[case::once_for_each_unit("ABCDE aa", 0, 0)]
-#[case::beyond_the_sample("ABCDE fg", 0, 0)]
-#[case::that_contradict_it("ABCDE fghi", 3, 0)]
+#[case::a_retest_can_add_a_defect("ABCDE ab", 1, 0)]
+#[case::a_unit_is_at_most_one_defect("ABCDE aa", 0, 0)]
+#[case::a_few_failures_beyond_the_sample("ABCDE fg", 0, 0)]
+#[case::many_failures_beyond_the_sample("ABCDE fghi", 3, 0)]
 #[case::a_bench_error_counts_neither_way("AB? ABCDE", 0, 0)]
-#[case::a_pending_unit_that_cannot_tip_it("A? BCDEF", 0, 0)]
-#[case::one_that_could("A? BCDE f", 3, 1)]
-#[case::and_then_does("A? BCDE fa", 1, 0)]
-#[case::one_beyond_the_sample("ABCD e F?", 0, 0)]
+#[case::a_pending_unit_that_cannot_change_the_decision("A? BCDEF", 0, 0)]
+#[case::a_pending_unit_that_could_change_the_decision("A? BCDE f", 3, 1)]
+#[case::a_pending_unit_that_then_fails("A? BCDE fa", 1, 0)]
+#[case::a_pending_unit_beyond_the_sample("ABCD e F?", 0, 0)]
 #[case::a_late_pass_pushes_no_defect_out("A? BCD ef A", 1, 0)]
 fn a_lot_is_decided_by_the_units_of_its_sample(
-    #[case] tests: &str,
-    #[case] code: i32,
-    #[case] more: u32,
+    #[case] script: &str,
+    #[case] exit_code: i32,
+    #[case] verdicts_needed: u32,
 ) {
-    let report = lot(tests).report(LOOSE).exits(code).json();
-    assert_eq!(
-        (&report["decision"], &report["sample"]["more"]),
-        (
-            &json!(["accept", "reject", "", "incomplete"][code as usize]),
-            &json!(more)
-        )
-    );
+    let decision = match exit_code {
+        0 => "accept",
+        1 => "reject",
+        _ => "incomplete",
+    };
+    let report = lot_from_script(script)
+        .report(LOOSE)
+        .exits(exit_code)
+        .json();
+    assert_eq!(report["decision"], decision);
+    assert_eq!(report["sample"]["more"], verdicts_needed);
 }
 
 #[test]
-fn without_a_plan_there_are_figures_and_no_decision() {
-    let report = lot("ABC d D E?").report("").exits(0).json();
+fn without_a_plan_there_are_statistics_and_no_decision() {
+    let report = lot_from_script("ABC d D E?").report("").exits(0).json();
+    assert_eq!(report["decision"], json!(null));
+    assert_eq!(report["units"], 4);
+    assert_eq!(report["first_pass_yield"], 0.75);
+    assert_eq!(report["final_yield"], 1.0);
+    assert_eq!(report["pending"], json!(["SE"]));
     assert_eq!(
-        [
-            "decision",
-            "units",
-            "first_pass_yield",
-            "final_yield",
-            "pending",
-            "causes"
-        ]
-        .map(|key| &report[key]),
-        [
-            &json!(null),
-            &json!(4),
-            &json!(0.75),
-            &json!(1.0),
-            &json!(["SE"]),
-            &json!([{ "kind": "dot-open", "units": 1 }])
-        ]
+        report["causes"],
+        json!([{ "kind": "dot-open", "units": 1 }])
     );
 }
 
@@ -121,10 +126,9 @@ fn a_tiny_or_unvarying_lot_gives_no_nan(#[values(0, 1, 2, 25)] units: usize) {
         .says(" 0 shown to differ")
         .out;
     for output in [text, compared, folder.read("r.html")] {
-        assert!(
-            output.contains("SIMULATED") && !output.contains("NaN") && !output.contains("inf"),
-            "{output}"
-        );
+        assert!(output.contains("SIMULATED"), "{output}");
+        assert!(!output.contains("NaN"), "{output}");
+        assert!(!output.contains("inf"), "{output}");
     }
     let report = folder.report("").json();
     assert!(
@@ -137,39 +141,30 @@ fn a_tiny_or_unvarying_lot_gives_no_nan(#[values(0, 1, 2, 25)] units: usize) {
 }
 
 #[test]
-fn the_figures_are_those_of_the_records() {
+fn the_statistics_agree_with_a_calculation_from_the_records() {
     let folder = Folder::new();
-    let full = |checks: &Value| {
-        checks
-            .as_array()
-            .unwrap()
-            .iter()
-            .find(|check| check["name"] == "full_current")
-            .unwrap()
-            .clone()
-    };
     let records = folder.shift(&serials(0..30), "");
     let values: Vec<f64> = records
         .iter()
         .map(|record| {
-            full(&record["scenarios"][0]["checks"])["value"]
+            find_by(&record["scenarios"][0]["checks"], "name", "full_current")["value"]
                 .as_f64()
                 .unwrap()
         })
         .collect();
     let mean = values.iter().sum::<f64>() / 30.0;
-    let deviation = (values
+    let std_dev = (values
         .iter()
         .map(|value| (value - mean).powi(2))
         .sum::<f64>()
         / 29.0)
         .sqrt();
-    let reported = full(&folder.report("").json()["measurements"]);
-    for (key, expected) in [
-        ("mean", mean),
-        ("std_dev", deviation),
-        ("ppk", (0.24 - mean) / 3.0 / deviation),
-    ] {
+    // The nearer limit is the datasheet's maximum of 240 mA.
+    let ppk = (0.24 - mean) / 3.0 / std_dev;
+
+    let report = folder.report("").json();
+    let reported = find_by(&report["measurements"], "name", "full_current");
+    for (key, expected) in [("mean", mean), ("std_dev", std_dev), ("ppk", ppk)] {
         assert!(
             (reported[key].as_f64().unwrap() - expected).abs() < 1e-9,
             "{key}"
@@ -194,12 +189,14 @@ fn the_page_is_self_contained_and_keeps_serials_as_text() {
     ] {
         assert!(page.contains(words), "{words}");
     }
-    assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
+    for markup in ["<script", "src=", "href="] {
+        assert!(!page.contains(markup), "{markup}");
+    }
     folder.report("--html missing/r.html").exits(3);
 }
 
 #[test]
-fn a_comparison_names_what_differs_and_no_more() {
+fn a_comparison_marks_only_the_measurements_that_differ() {
     let folder = Folder::new();
     folder.shift(&serials(0..40), "");
     folder.feed(
@@ -217,48 +214,46 @@ fn a_comparison_names_what_differs_and_no_more() {
         .as_array()
         .unwrap()
         .iter()
-        .filter(|one| one["differs"] == true)
+        .filter(|measurement| measurement["differs"] == true)
         .collect();
     let [leak] = differing[..] else {
         panic!("{differing:?}")
     };
-    assert!(
-        leak["interval"]["low"].as_f64() < Some(400e-6)
-            && leak["interval"]["high"].as_f64() > Some(400e-6),
-        "{leak}"
-    );
+    // The injected fault adds 400 µA.
+    assert!(leak["interval"]["low"].as_f64() < Some(400e-6), "{leak}");
+    assert!(leak["interval"]["high"].as_f64() > Some(400e-6), "{leak}");
     assert_eq!(comparison["first_pass_yield"]["differs"], true);
 }
 
 #[test]
 fn learned_limits_pass_good_units_and_never_judge_a_real_one_if_simulated() {
     let folder = Folder::new().with("real.yaml", include_str!("../../../fixtures/full.yaml"));
-    let alike = "--blank-current 1mA";
-    folder.shift(&serials(0..19), alike);
+    let low_blank_current = "--blank-current 1mA";
+    folder.shift(&serials(0..19), low_blank_current);
     folder
         .run("lot limits L --store s.db")
         .exits(2)
         .says("it takes 20");
-    folder.shift(&serials(19..60), alike);
+    folder.shift(&serials(19..60), low_blank_current);
     folder
         .run("lot limits L --store s.db --output l.yaml")
         .exits(0);
-    assert!(
-        folder.read("l.yaml").contains("max: 240 mA")
-            && folder.read("l.yaml").contains("max: 347 kHz")
+    assert!(folder.read("l.yaml").contains("max: 240 mA"));
+    assert!(folder.read("l.yaml").contains("max: 347 kHz"));
+
+    let records = folder.shift(
+        &serials(60..90),
+        &format!("{low_blank_current} --limits l.yaml"),
     );
-    let records = folder.shift(&serials(60..90), &format!("{alike} --limits l.yaml"));
-    let blank = &records[0]["scenarios"][0]["checks"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .find(|check| check["limit"] == "blank_current")
-        .unwrap();
-    assert!(
-        !each(&records, "verdict").contains("fail")
-            && blank["basis"]["max"] == "learned"
-            && blank["max"].as_f64() < Some(2e-3)
+    assert!(!each(&records, "verdict").contains("fail"));
+    let blank = find_by(
+        &records[0]["scenarios"][0]["checks"],
+        "limit",
+        "blank_current",
     );
+    assert_eq!(blank["basis"]["max"], "learned");
+    assert!(blank["max"].as_f64() < Some(2e-3), "{blank}");
+
     folder.report("").says("2 different scenarios or limits");
     folder
         .run("run --fixture real.yaml --limits l.yaml")
@@ -268,7 +263,7 @@ fn learned_limits_pass_good_units_and_never_judge_a_real_one_if_simulated() {
 
 #[test]
 fn lots_and_histories_are_listed_and_a_wrong_name_is_refused() {
-    let folder = lot("AB a");
+    let folder = lot_from_script("AB a");
     assert_eq!(
         folder.run("lot list --store s.db --json").json(),
         json!({ "lot": "L", "part": "SCD5583A", "simulated": true, "serials": 2, "records": 3 })
@@ -290,7 +285,7 @@ fn lots_and_histories_are_listed_and_a_wrong_name_is_refused() {
 }
 
 #[test]
-fn a_dead_oscillator_is_among_the_clock_figures() {
+fn a_dead_oscillator_counts_in_the_clock_statistics() {
     let folder = Folder::new();
     folder.shift("dead\n", "--inject oscillator-dead");
     folder.shift(&serials(0..20), "");
@@ -299,7 +294,8 @@ fn a_dead_oscillator_is_among_the_clock_figures() {
         .as_array()
         .unwrap()
         .iter()
-        .filter(|one| one["name"] == "clock" && one["step"] == 1)
+        .filter(|measurement| measurement["name"] == "clock" && measurement["step"] == 1)
         .collect();
-    assert_eq!((clocks.len(), &clocks[0]["count"]), (1, &json!(21)));
+    assert_eq!(clocks.len(), 1);
+    assert_eq!(clocks[0]["count"], 21);
 }
