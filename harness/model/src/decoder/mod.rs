@@ -2,23 +2,23 @@
 
 pub mod bit_order;
 mod bus;
-mod meaning;
-mod mistakes;
-mod oscillator;
+mod clock;
+mod frames;
 mod problem;
+mod protocol;
 #[cfg(test)]
 mod tests;
 mod timing;
 
-pub use meaning::DecoderEvent;
-pub use oscillator::MIN_CLOCK_PULSE_SECONDS;
+pub use clock::MIN_CLOCK_PULSE_SECONDS;
+pub use frames::DecoderEvent;
 pub use problem::{Problem, Severity};
 pub use timing::Timebase;
 
 use crate::display::{Model, Part};
 use bus::{Bus, Event};
-use meaning::Meaning;
-use oscillator::Oscillator;
+use clock::Oscillator;
+use frames::Meaning;
 use problem::Problems;
 
 pub const SDCLK: u32 = 1;

@@ -1,6 +1,6 @@
 //! Text into dots, and dots back into text.
 
-use super::{Glyph, glyphs::GLYPHS};
+use super::{Glyph, font_table::GLYPHS};
 use std::sync::LazyLock;
 
 /// The `D` of the datasheets' worked examples, which is not the one in their glyph table.

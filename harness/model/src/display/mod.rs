@@ -2,8 +2,8 @@
 
 mod dot;
 mod font;
+mod font_table;
 mod frame;
-mod glyphs;
 mod model;
 mod panel;
 mod part;

@@ -1,6 +1,6 @@
 //! Words into the frames that a display, or a cascade of them, shows.
 
-use super::{Timebase, bus::Event, mistakes::Mistakes, problem::Problems};
+use super::{Timebase, bus::Event, problem::Problems, protocol::Mistakes};
 use crate::display::{Model, Part, Word, spec};
 
 /// A gap ends a frame if it is this long, and also this many times as long as the word before it.
