@@ -1,7 +1,7 @@
 //! Users' files: their encodings, YAML as people type it, and errors that point into them.
 
-mod contained;
-mod de;
+mod panic_guard;
+mod deserializer;
 mod document;
 mod error;
 mod problem;
@@ -11,7 +11,7 @@ mod tree;
 mod values;
 mod yaml;
 
-pub use contained::catch_parser_panic;
+pub use panic_guard::catch_parser_panic;
 pub use document::{Document, ErrorLocator};
 pub use dotbench_model::read_from_text;
 pub use error::{InputError, suggest_name};

@@ -3,7 +3,7 @@
 mod budget;
 mod pasted;
 mod streamed;
-mod whole;
+mod buffered;
 
 use super::{InputError, Source, tree::Node};
 
@@ -36,7 +36,7 @@ pub(super) fn parse(source: &Source, wanted: Wanted<'_>) -> Result<Node, InputEr
     if is_large(&source.text) {
         streamed::parse(&text, wanted)
     } else {
-        whole::parse(&text)
+        buffered::parse(&text)
     }
     .map_err(|flaw| explain(source, &text, flaw))
 }
@@ -46,7 +46,7 @@ pub(super) fn place(source: &Source, id: usize) -> (usize, usize) {
     if is_large(&source.text) {
         streamed::place(id)
     } else {
-        whole::place(&pasted::undone(&source.text), id)
+        buffered::place(&pasted::undone(&source.text), id)
     }
 }
 
@@ -151,7 +151,7 @@ mod tests {
                 }
             }
             let [whole, streamed] = [
-                whole::parse(&format!("{}\n", text.strip_suffix('\n').unwrap_or(&text))),
+                buffered::parse(&format!("{}\n", text.strip_suffix('\n').unwrap_or(&text))),
                 streamed::parse(&text, &|_| true),
             ]
             .map(|root| root.ok().as_ref().map(shape));
