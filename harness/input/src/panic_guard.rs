@@ -1,4 +1,4 @@
-//! Other people's parsers, some of which panic at a damaged file.
+//! Guards against third-party parsers that panic on a damaged file.
 
 #![allow(
     clippy::missing_const_for_thread_local,
@@ -7,21 +7,30 @@
 
 use std::{cell::Cell, panic, sync::Once};
 
-thread_local!(static IS_CONTAINED: Cell<bool> = const { Cell::new(false) });
+thread_local! {
+    /// Whether this thread is inside [`catch_parser_panic`].
+    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+}
 
-/// `None` if it panics, of which nothing is printed. Any other panic is reported as before.
+/// Runs a parser, and returns `None` if it panics. Nothing is printed for that panic, so the caller
+/// can report a damaged file instead. Panics elsewhere, also on other threads, are printed as usual.
 pub fn catch_parser_panic<T>(parse: impl FnOnce() -> T) -> Option<T> {
-    static HOOKED: Once = Once::new();
-    HOOKED.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !IS_CONTAINED.get() {
-                usual(panic)
-            }
-        }));
-    });
-    let outer = IS_CONTAINED.replace(true);
-    let parsed = panic::catch_unwind(panic::AssertUnwindSafe(parse)).ok();
-    IS_CONTAINED.set(outer);
-    parsed
+    static HOOK_INSTALLED: Once = Once::new();
+    HOOK_INSTALLED.call_once(install_quiet_hook);
+
+    // Calls may be nested, so the previous value is restored afterwards.
+    let was_guarded = IS_GUARDED.replace(true);
+    let result = panic::catch_unwind(panic::AssertUnwindSafe(parse));
+    IS_GUARDED.set(was_guarded);
+    result.ok()
+}
+
+/// Wraps the process's panic hook in one that skips it on a guarded thread.
+fn install_quiet_hook() {
+    let previous_hook = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        if !IS_GUARDED.get() {
+            previous_hook(info);
+        }
+    }));
 }

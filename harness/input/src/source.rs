@@ -1,20 +1,40 @@
-//! A text file, in whatever encoding it was saved.
+//! The text of a file, decoded from whatever encoding it was saved in.
 
-use super::InputError;
-use crate::text::{printable, truncated};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::{collections::BTreeSet, fs::File, io::Read, path::Path, sync::Mutex};
+use crate::{encoding::detect_encoding_and_warn, error::InputError};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
 
-const MOST_BYTES: u64 = 8 << 20;
+/// The maximum size of a file, in mebibytes. Together with the limits in `yaml::budget`, it bounds
+/// the memory that parsing can take.
+const MAX_FILE_MIB: u64 = 8;
+const MAX_FILE_BYTES: u64 = MAX_FILE_MIB << 20;
 
-/// A file's text, and the name by which messages call it.
+/// A place in a text. Lines and columns count from 1.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Position {
+    pub(crate) line: usize,
+    pub(crate) column: usize,
+}
+
+impl Position {
+    /// The first column of the first line.
+    pub(crate) const START: Self = Self { line: 1, column: 1 };
+}
+
+/// The text of a file, and the name that messages use for it.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Source {
+    /// The file's path, or another name if the text does not come from a file.
     pub name: String,
+    /// The text, with `\n` line endings.
     pub text: String,
 }
 
 impl Source {
+    /// Creates a source from text in memory, converting its line endings to `\n`.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         Self {
             name: name.into(),
@@ -22,83 +42,57 @@ impl Source {
         }
     }
 
+    /// Reads and decodes a file. Fails if it is unreadable, too large or damaged.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| InputError::unreadable(error).in_file(path.display()))?;
-        if bytes.len() as u64 > MOST_BYTES {
-            let problem = format!("the file is over the limit of {} MiB", MOST_BYTES >> 20);
+        let name = path.display().to_string();
+        let bytes = read_up_to(path, MAX_FILE_BYTES + 1)
+            .map_err(|error| InputError::unreadable(error).in_file(&name))?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            let problem = format!("the file is over the limit of {MAX_FILE_MIB} MiB");
             let remedy = "check that it is the right file; `repeat` shortens a long scenario";
-            return Err(InputError::new(problem, remedy).in_file(path.display()));
+            return Err(InputError::new(problem, remedy).in_file(&name));
         }
-        let encoding = detect_encoding_and_warn(&path.display().to_string(), &bytes);
-        let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
-        if damaged {
+
+        let encoding = detect_encoding_and_warn(&name, &bytes);
+        let (text, is_damaged) = encoding.decode_with_bom_removal(&bytes);
+        let source = Self::new(name, &text);
+        if is_damaged {
             let problem = format!(
                 "this line is not {}, which the file seems to be in",
                 encoding.name()
             );
-            let line = text
-                .lines()
-                .position(|line| line.contains('\u{FFFD}'))
-                .unwrap_or(0)
-                + 1;
             let error = InputError::new(problem, "save the file again as UTF-8");
-            return Err(Self::new(path.display().to_string(), &text).point(error, line, 1));
+            let line_index = text
+                .lines()
+                .position(|line| line.contains(char::REPLACEMENT_CHARACTER))
+                .unwrap_or(0);
+            return Err(source.locate_error(
+                error,
+                Position {
+                    line: line_index + 1,
+                    column: 1,
+                },
+            ));
         }
-        Ok(Self::new(path.display().to_string(), &text))
+        Ok(source)
     }
 
-    /// Points an error at a line and column, both from 1.
-    pub(super) fn point(&self, error: InputError, line: usize, column: usize) -> InputError {
-        let text = self
+    /// Adds this file's name, a position and the text of that line to an error.
+    pub(crate) fn locate_error(&self, error: InputError, position: Position) -> InputError {
+        let line_text = self
             .text
             .lines()
-            .nth(line.saturating_sub(1))
+            .nth(position.line.saturating_sub(1))
             .unwrap_or_default();
-        error.in_file(&self.name).at(line, column, text)
+        error
+            .in_file(&self.name)
+            .at(position.line, position.column, line_text)
     }
 }
 
-/// For text that people will read. Another code page passes for Windows-1252, and a few words are
-/// too little to tell them apart, so this shows how they were read.
-pub fn detect_encoding_and_warn(name: &str, bytes: &[u8]) -> &'static Encoding {
-    // A file is read again for each part that it is checked for.
-    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let encoding = detect_encoding(bytes);
-    if encoding == WINDOWS_1252
-        && WARNED
-            .lock()
-            .is_ok_and(|mut warned| warned.insert(name.to_owned()))
-        && let Some((line, number)) = encoding
-            .decode(bytes)
-            .0
-            .lines()
-            .zip(1..)
-            .find(|(line, _)| !line.is_ascii())
-    {
-        tracing::warn!(
-            "{} is not Unicode. As Windows-1252, line {number} reads `{}`; if that is wrong, save the file as UTF-8",
-            printable(name),
-            printable(&truncated(line.trim(), 80))
-        );
-    }
-    encoding
-}
-
-/// By its byte-order mark, or else by its look.
-pub fn detect_encoding(bytes: &[u8]) -> &'static Encoding {
-    match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
-        (None, [1..=255, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=255, ..]) => UTF_16BE,
-        // One character of valid UTF-8 beyond ASCII shows that the rest is damaged, not legacy, text.
-        _ if str::from_utf8(bytes).is_ok()
-            || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) =>
-        {
-            UTF_8
-        }
-        _ => WINDOWS_1252,
-    }
+/// Reads at most `max_bytes` from a file, so that an endless one such as a device cannot fill memory.
+fn read_up_to(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(max_bytes).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

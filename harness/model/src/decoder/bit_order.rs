@@ -1,62 +1,90 @@
-//! Tells whether words were sent top bit first. Most bytes are words either way round, so it goes
-//! by which order makes whole digits: an address, and then five different rows.
+//! Detects words that were sent with the most significant bit first.
+//!
+//! Most bytes are valid words in both bit orders, so one word proves nothing. The detector decodes
+//! the whole stream in both orders, and compares how many complete digits each produces. A complete
+//! digit is an address followed by five different rows.
 
-use crate::display::{Family, Word};
+use crate::display::{Family, ROWS, Word};
 
-/// Any family's words will do, so that the wrong addresses do not hide another mistake.
+/// The set of rows of a complete digit, with one bit for each row.
+const ALL_ROWS: u8 = (1 << ROWS) - 1;
+
+/// Decodes a byte as a word of any family, so that wrong addresses do not hide another mistake.
 pub fn decode_for_any_family(byte: u8) -> Option<Word> {
+    // The addresses of the third family, the SCDV554x, are a subset of the SCD558xA's.
     Word::decode(byte, Family::Scd558xA).or(Word::decode(byte, Family::Scd5510xA))
 }
 
+/// Counts of how well a stream of bytes fits the protocol in one bit order.
 #[derive(Debug, Clone, Copy, Default)]
-struct Sense {
-    undefined: u64,
-    commands: u64,
-    digits: u64,
-    /// The rows since the last address, a bit each.
-    rows: Option<u8>,
+struct ProtocolScore {
+    undefined_words: u64,
+    /// The number of addresses, clears and control words.
+    non_row_words: u64,
+    complete_digits: u64,
+    /// The rows since the last address, with one bit for each. It is `None` once anything other
+    /// than a new row has followed that address.
+    rows_since_address: Option<u8>,
 }
 
-impl Sense {
-    fn take(&mut self, byte: u8) {
+impl ProtocolScore {
+    fn add(&mut self, byte: u8) {
         match decode_for_any_family(byte) {
-            Some(Word::Row { row, .. }) => {
-                self.rows = self
-                    .rows
-                    .filter(|rows| rows >> row & 1 == 0)
-                    .map(|rows| rows | 1 << row);
-                self.digits += u64::from(self.rows == Some(0x1F));
+            Some(Word::Row { row, .. }) => self.add_row(row),
+            Some(Word::Address(_)) => {
+                self.non_row_words += 1;
+                self.rows_since_address = Some(0);
             }
-            Some(word) => {
-                (self.commands, self.rows) = (
-                    self.commands + 1,
-                    matches!(word, Word::Address(_)).then_some(0),
-                )
+            Some(Word::Control(_) | Word::Clear) => {
+                self.non_row_words += 1;
+                self.rows_since_address = None;
             }
-            None => (self.undefined, self.rows) = (self.undefined + 1, None),
+            None => {
+                self.undefined_words += 1;
+                self.rows_since_address = None;
+            }
+        }
+    }
+
+    fn add_row(&mut self, row: u8) {
+        let row_bit = 1 << row;
+        self.rows_since_address = match self.rows_since_address {
+            Some(rows) if rows & row_bit == 0 => Some(rows | row_bit),
+            _ => None,
+        };
+        if self.rows_since_address == Some(ALL_ROWS) {
+            self.complete_digits += 1;
         }
     }
 }
 
+/// Scores the bytes that one module receives in both bit orders.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct BitOrder {
-    straight: Sense,
-    reversed: Sense,
+pub(super) struct BitOrderDetector {
+    as_received: ProtocolScore,
+    reversed: ProtocolScore,
 }
 
-impl BitOrder {
-    pub fn take(&mut self, byte: u8) {
-        self.straight.take(byte);
-        self.reversed.take(byte.reverse_bits());
+impl BitOrderDetector {
+    /// Adds a byte as the display received it.
+    pub(super) fn add(&mut self, byte: u8) {
+        self.as_received.add(byte);
+        self.reversed.add(byte.reverse_bits());
     }
 
-    pub fn is_reversed(&self) -> bool {
-        let Self { straight, reversed } = self;
-        let only_sense = straight.digits == 0
-            && reversed.undefined == 0
-            && straight.undefined > 0
-            && reversed.commands > straight.commands;
-        only_sense
-            || (reversed.digits > straight.digits && reversed.undefined <= straight.undefined)
+    /// Returns whether the bytes so far fit the protocol better with their bits reversed.
+    pub(super) fn is_reversed(&self) -> bool {
+        let Self {
+            as_received,
+            reversed,
+        } = self;
+        let reversed_gives_more_digits = reversed.complete_digits > as_received.complete_digits
+            && reversed.undefined_words <= as_received.undefined_words;
+        // This covers a stream with no complete digit, such as only a clear and a brightness.
+        let only_reversed_is_valid = as_received.complete_digits == 0
+            && as_received.undefined_words > 0
+            && reversed.undefined_words == 0
+            && reversed.non_row_words > as_received.non_row_words;
+        reversed_gives_more_digits || only_reversed_is_valid
     }
 }

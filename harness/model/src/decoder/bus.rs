@@ -1,306 +1,469 @@
-//! Edges into words, with every switching time checked on the way.
+//! Turns edges into words, and checks every switching time on the way.
+//!
+//! ```text
+//! LOAD   ‾‾‾\_______________________________/‾‾‾‾‾‾‾‾‾\____
+//! SDCLK  ______/‾\_/‾\_/‾\_ ... _/‾\_/‾\___________________/‾
+//! DATA   ----< 0 X 1 X 2    ...  6 X 7 >-----------------< 0
+//!           |<-------- one transfer ------->|<- between loads
+//! ```
+//!
+//! A *transfer* is one period for which LOAD is low. Each rising edge of SDCLK during it shifts in
+//! one bit, least significant first. When LOAD rises, a transfer of exactly eight bits is a word.
+//! After any other number of bits, the state of the display is unknown. SDCLK and DATA may do
+//! anything while LOAD is high, since other devices may share them.
+//!
+//! The receiver remembers the tick of the latest edge of each kind. When the edge that ends a
+//! [`TimingRule`]'s interval arrives, it checks the time since the edge that started it.
+//!
+//! In a slow capture, SDCLK may rise in the same tick as an edge of LOAD, and their true order is
+//! lost. Such a clock is counted if the transfer needs it to reach eight bits.
 
 use super::{
-    DATA, LOAD, LineLevels, RST, SDCLK, Timebase,
-    problem::{Kind, Problems},
-    timing::{HAIR, Rule},
+    lines::{DATA, LOAD, LineLevels, RST, SDCLK},
+    problem_kind::ProblemKind,
+    problem_log::ProblemLog,
+    timebase::{ROUNDING_ALLOWANCE_TICKS, Timebase},
+    timing::TimingRule,
 };
 use crate::display::{Part, spec};
 
-/// The time of an edge that the waveform does not show. Any time since then meets any limit.
-const NEVER: i64 = i64::MIN / 2;
+/// The tick of an edge that is not in the waveform. No rule is checked against such an edge. A
+/// sentinel is used in place of an `Option` because these ticks are read for every edge.
+const NO_EDGE: i64 = i64::MIN / 2;
 
+/// The number of bits in a word.
+const BITS_PER_WORD: u64 = u8::BITS as u64;
+
+/// The smallest tolerance on the high time of SDCLK, in ticks. A period of an odd number of ticks
+/// cannot be halved exactly, even in a simulation.
+const MIN_DUTY_TOLERANCE_TICKS: f64 = 0.5;
+
+/// Something on the bus that changes the state of a display.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Event {
-    /// With the tick at which its first bit came in.
-    Word(u8, i64),
+pub(super) enum BusEvent {
+    /// A complete word was received.
+    Word {
+        byte: u8,
+        /// The tick at which its first bit was shifted in.
+        started_at: i64,
+    },
+    /// RST went low.
     Reset,
-    /// The display took something, and there is no telling what.
-    Lost,
+    /// The display received something that cannot be determined, so its state is now unknown.
+    StateLost,
 }
 
-/// A time for which LOAD is low.
+/// One period for which LOAD is low.
 #[derive(Debug, Clone, Copy, Default)]
-struct Window {
-    /// Its start is not in the waveform, or lay in a reset.
-    partial: bool,
-    bits: u8,
+struct Transfer {
+    /// Whether its start is missing, because it lies before the waveform or within a reset.
+    is_partial: bool,
+    /// The last eight bits. Each new bit enters at the top, so the first one ends up in bit 0.
+    shift_register: u8,
+    /// The number of rising edges of SDCLK so far.
     clocks: u64,
-    first_clock: i64,
-    spoilt: bool,
-    /// DATA at a clock that rose in the very tick in which LOAD fell.
-    early: Option<bool>,
+    /// The tick of the first rising edge of SDCLK.
+    first_clock_at: i64,
+    /// Whether SDCLK was unknown at any time, or DATA at any clock.
+    has_unknown_bit: bool,
+    /// The level of DATA at a clock that rose in the same tick in which LOAD fell.
+    bit_at_load_fall: Option<bool>,
 }
 
+/// The serial interface of one display.
 #[derive(Debug, Clone)]
-pub(super) struct Bus {
+pub(super) struct BusReceiver {
     part: Part,
     timebase: Timebase,
-    /// For each rule, the least time that needs no second look.
-    sure: [i64; Rule::ALL.len()],
-    window: Option<Window>,
-    /// The last rise of SDCLK that took a bit, until DATA next changes, and until SDCLK falls.
-    hold_from: i64,
-    high_from: i64,
-    /// The last rise of SDCLK that took a bit, and the last fall, within this word.
-    rose: i64,
-    fell: i64,
-    data_moved: i64,
-    load_fell: i64,
-    load_rose: i64,
-    reset_fell: i64,
-    /// The shift register holds the word that was last decoded.
-    decoded: bool,
-    /// LOAD or RST has lost its level.
-    blind: bool,
+    /// For each rule, the shortest duration in ticks that certainly meets it. Nearly every check
+    /// ends with this one integer comparison.
+    safe_ticks: [i64; TimingRule::ALL.len()],
+    /// The transfer in progress, while LOAD is low.
+    transfer: Option<Transfer>,
+    /// The last clock that shifted in a bit, until the next change of DATA ends its hold time.
+    data_hold_start: i64,
+    /// The last clock that shifted in a bit, until the next fall of SDCLK ends its high pulse.
+    sdclk_high_start: i64,
+    /// The last clock that shifted in a bit.
+    sdclk_rose_at: i64,
+    /// The last fall of SDCLK since LOAD fell.
+    sdclk_fell_at: i64,
+    data_changed_at: i64,
+    load_fell_at: i64,
+    /// The end of the last transfer, if it had any clock.
+    load_rose_at: i64,
+    reset_fell_at: i64,
+    /// Whether the shift register still holds the last valid word. A LOAD pulse without clocks then
+    /// only repeats that word, which does no harm.
+    holds_valid_word: bool,
+    /// Whether LOAD or RST has become unknown, so that words may be missed until both are known.
+    may_have_missed_words: bool,
 }
 
-impl Bus {
+impl BusReceiver {
+    /// Creates a receiver that has seen no edge.
     pub(super) fn new(part: Part, timebase: Timebase) -> Self {
         Self {
             part,
             timebase,
-            sure: Rule::ALL.map(|rule| timebase.surely(rule.least_ns(part))),
-            window: None,
-            hold_from: NEVER,
-            high_from: NEVER,
-            rose: NEVER,
-            fell: NEVER,
-            data_moved: NEVER,
-            load_fell: NEVER,
-            load_rose: NEVER,
-            reset_fell: NEVER,
-            decoded: false,
-            blind: false,
+            safe_ticks: TimingRule::ALL.map(|rule| timebase.ticks_to_prove(rule.min_ns(part))),
+            transfer: None,
+            data_hold_start: NO_EDGE,
+            sdclk_high_start: NO_EDGE,
+            sdclk_rose_at: NO_EDGE,
+            sdclk_fell_at: NO_EDGE,
+            data_changed_at: NO_EDGE,
+            load_fell_at: NO_EDGE,
+            load_rose_at: NO_EDGE,
+            reset_fell_at: NO_EDGE,
+            holds_valid_word: false,
+            may_have_missed_words: false,
         }
     }
 
-    /// Says whether the rule is proved broken.
-    #[inline]
-    fn check(&self, rule: Rule, from: i64, to: i64, problems: &mut Problems) -> bool {
-        let ticks = to.saturating_sub(from);
-        from != NEVER && ticks < self.sure[rule as usize] && self.doubt(rule, ticks, to, problems)
-    }
-
-    #[inline(never)]
-    fn doubt(&self, rule: Rule, ticks: i64, at: i64, problems: &mut Problems) -> bool {
-        // DATA that moves in the clock's own sample may have moved after it.
-        let either = rule == Rule::DataSetup && ticks == 0;
-        let broken = self.timebase.proves_under(
-            ticks,
-            if either { Rule::DataHold } else { rule }.least_ns(self.part),
-        );
-        problems.note(
-            if broken {
-                Kind::Broken(rule, ticks)
-            } else {
-                Kind::Unresolved(rule, ticks)
-            },
-            at,
-        );
-        broken
-    }
-
+    /// Processes one change of the lines, and returns its effect on the display, if it has one.
+    ///
+    /// If several lines change in one tick, an event from RST takes precedence over one from LOAD,
+    /// and that over one from a line becoming known.
     #[inline]
     pub(super) fn step(
         &mut self,
         before: LineLevels,
         now: LineLevels,
-        problems: &mut Problems,
-    ) -> Option<Event> {
-        let (moved, at) = (now.moved_since(before), now.at);
+        problems: &mut ProblemLog,
+    ) -> Option<BusEvent> {
+        let edges = now.moved_since(before);
+        let rising = edges & now.high;
+        let falling = edges & !now.high;
+
         let mut event = None;
         if now.unknown != before.unknown {
-            event = self.levels_lost_or_found(before, now, problems);
+            event = self.on_unknown_lines_changed(before, now, problems);
         }
-        if moved & DATA != 0 {
-            self.check(Rule::DataHold, self.hold_from, at, problems);
-            (self.data_moved, self.hold_from) = (at, NEVER);
+        if edges & DATA != 0 {
+            self.check(TimingRule::DataHold, self.data_hold_start, now.at, problems);
+            self.data_changed_at = now.at;
+            self.data_hold_start = NO_EDGE;
         }
-        let clock = moved & now.high & SDCLK != 0;
-        if moved & !now.high & SDCLK != 0 {
-            self.check(Rule::SdclkWidth, self.high_from, at, problems);
-            (self.fell, self.high_from) = (at, NEVER);
+        if falling & SDCLK != 0 {
+            self.check(
+                TimingRule::SdclkWidth,
+                self.sdclk_high_start,
+                now.at,
+                problems,
+            );
+            self.sdclk_fell_at = now.at;
+            self.sdclk_high_start = NO_EDGE;
         }
-        if moved & LOAD == 0 {
-            if clock {
-                self.take_bit(now, problems);
+        if edges & LOAD == 0 {
+            if rising & SDCLK != 0 {
+                self.shift_in_bit(now, problems);
             }
-        } else if now.high & LOAD == 0 {
-            self.open(now, clock, problems);
+        } else if falling & LOAD != 0 {
+            self.on_load_fell(before, now, problems);
         } else {
-            // RST may rise in the same tick, and then the word was still in the reset.
-            event = self
-                .close(
-                    now,
-                    clock,
-                    is_low(before, RST) || is_low(now, RST),
-                    problems,
-                )
-                .or(event);
+            event = self.on_load_rose(before, now, problems).or(event);
         }
-        if moved & RST != 0 {
-            self.reset_moved(now, problems).or(event)
-        } else {
-            event
+        if edges & RST != 0 {
+            event = self.on_reset_edge(now, problems).or(event);
         }
+        event
     }
 
+    /// Checks the time between two edges against a rule, and returns whether it is proved violated.
     #[inline]
-    fn take_bit(&mut self, now: LineLevels, problems: &mut Problems) {
-        let Some(window) = &mut self.window else {
+    fn check(&self, rule: TimingRule, from: i64, to: i64, problems: &mut ProblemLog) -> bool {
+        let ticks = to.saturating_sub(from);
+        if from == NO_EDGE || ticks >= self.safe_ticks[rule as usize] {
+            return false;
+        }
+        self.record_short_time(rule, ticks, to, problems)
+    }
+
+    /// Records a time that does not certainly meet its rule, as a violation if the sample rate
+    /// proves one, and otherwise as unresolved. Returns whether it is a violation.
+    #[inline(never)]
+    fn record_short_time(
+        &self,
+        rule: TimingRule,
+        ticks: i64,
+        at: i64,
+        problems: &mut ProblemLog,
+    ) -> bool {
+        // DATA that changes in the same sample as the clock may have changed just after it. It is
+        // then certainly wrong only if it also violates the hold time, which is the shorter limit.
+        let deciding_rule = if rule == TimingRule::DataSetup && ticks == 0 {
+            TimingRule::DataHold
+        } else {
+            rule
+        };
+        let is_violation = self
+            .timebase
+            .proves_violation(ticks, deciding_rule.min_ns(self.part));
+        if is_violation {
+            problems.record(ProblemKind::TimingViolation { rule, ticks }, at);
+        } else {
+            problems.record(ProblemKind::TimingUnresolved { rule, ticks }, at);
+        }
+        is_violation
+    }
+
+    /// Handles a rising edge of SDCLK. It has no effect outside a transfer.
+    #[inline]
+    fn shift_in_bit(&mut self, now: LineLevels, problems: &mut ProblemLog) {
+        let Some(transfer) = &mut self.transfer else {
             return;
         };
-        window.bits = window.bits >> 1 | u8::from(now.high & DATA != 0) << 7;
-        window.spoilt |= now.unknown & DATA != 0;
-        window.clocks += 1;
-        let at = now.at;
-        if window.clocks == 1 {
-            window.first_clock = at;
-            self.check(Rule::LoadSetup, self.load_fell, at, problems);
+        transfer.shift_register =
+            (transfer.shift_register >> 1) | (u8::from(now.is_high(DATA)) << 7);
+        transfer.has_unknown_bit |= now.is_unknown(DATA);
+        transfer.clocks += 1;
+        if transfer.clocks == 1 {
+            transfer.first_clock_at = now.at;
+            self.check(TimingRule::LoadSetup, self.load_fell_at, now.at, problems);
         } else {
-            self.check(Rule::SdclkPeriod, self.rose, at, problems);
-            self.check_duty(at, problems);
+            self.check(
+                TimingRule::SdclkPeriod,
+                self.sdclk_rose_at,
+                now.at,
+                problems,
+            );
+            self.check_duty_cycle(now.at, problems);
         }
-        self.check(Rule::SdclkWidth, self.fell, at, problems);
-        self.check(Rule::DataSetup, self.data_moved, at, problems);
-        (self.rose, self.hold_from, self.high_from) = (at, at, at);
-    }
-
-    #[inline]
-    fn check_duty(&self, at: i64, problems: &mut Problems) {
-        let (high, period) = (
-            self.fell.saturating_sub(self.rose) as f64,
-            at.saturating_sub(self.rose) as f64,
+        self.check(TimingRule::SdclkWidth, self.sdclk_fell_at, now.at, problems);
+        self.check(
+            TimingRule::DataSetup,
+            self.data_changed_at,
+            now.at,
+            problems,
         );
-        // An odd period in ticks cannot be halved, even in a simulation.
-        let slack = self.timebase.uncertainty_ticks.max(0.5) + HAIR;
-        if self.fell >= self.rose
-            && (high + slack < spec::SDCLK_DUTY.start() * period
-                || high - slack > spec::SDCLK_DUTY.end() * period)
-        {
-            problems.note(Kind::Duty(high / period), at);
+        self.sdclk_rose_at = now.at;
+        self.data_hold_start = now.at;
+        self.sdclk_high_start = now.at;
+    }
+
+    /// Checks the duty cycle of the SDCLK period that ends at tick `at`.
+    #[inline]
+    fn check_duty_cycle(&self, at: i64, problems: &mut ProblemLog) {
+        if self.sdclk_fell_at < self.sdclk_rose_at {
+            // SDCLK was unknown when it fell, so its high time was not seen.
+            return;
+        }
+        let high = self.sdclk_fell_at.saturating_sub(self.sdclk_rose_at) as f64;
+        let period = at.saturating_sub(self.sdclk_rose_at) as f64;
+        let tolerance = self
+            .timebase
+            .uncertainty_ticks
+            .max(MIN_DUTY_TOLERANCE_TICKS)
+            + ROUNDING_ALLOWANCE_TICKS;
+        let is_too_short = high + tolerance < spec::SDCLK_DUTY.start() * period;
+        let is_too_long = high - tolerance > spec::SDCLK_DUTY.end() * period;
+        if is_too_short || is_too_long {
+            problems.record(
+                ProblemKind::DutyCycle {
+                    high_fraction: high / period,
+                },
+                at,
+            );
         }
     }
 
-    fn open(&mut self, now: LineLevels, clock: bool, problems: &mut Problems) {
-        if !is_low(now, RST) {
-            self.check(Rule::BetweenLoads, self.load_rose, now.at, problems);
+    /// Starts a transfer.
+    fn on_load_fell(&mut self, before: LineLevels, now: LineLevels, problems: &mut ProblemLog) {
+        if !now.is_low(RST) {
+            self.check(
+                TimingRule::BetweenLoads,
+                self.load_rose_at,
+                now.at,
+                problems,
+            );
         }
-        if self.load_rose != NEVER && self.decoded {
-            self.check(Rule::WriteTime, self.load_fell, now.at, problems);
+        if self.load_rose_at != NO_EDGE && self.holds_valid_word {
+            self.check(TimingRule::WriteTime, self.load_fell_at, now.at, problems);
         }
-        (self.load_fell, self.fell) = (now.at, NEVER);
-        let early = clock.then_some(now.high & DATA != 0);
-        self.window = Some(Window {
-            early,
-            spoilt: now.unknown & SDCLK != 0,
-            ..Window::default()
-        });
-    }
-
-    /// A clock in the same tick as an edge of LOAD counts if the word needs it.
-    fn close(
-        &mut self,
-        now: LineLevels,
-        clock: bool,
-        in_reset: bool,
-        problems: &mut Problems,
-    ) -> Option<Event> {
-        let (at, opened) = (now.at, self.window?);
-        let exact = self.timebase.uncertainty_ticks == 0.0;
-        if clock && (opened.clocks < 8 || exact) {
-            self.take_bit(now, problems);
-        }
-        if clock && !exact {
-            problems.note(Kind::Unresolved(Rule::LoadHold, 0), at);
-        }
-        let mut window = self.window.take()?;
-        if let (7, Some(bit)) = (window.clocks, window.early) {
-            (window.bits, window.clocks) = (window.bits | u8::from(bit), 8);
-            self.doubt(Rule::LoadSetup, 0, self.load_fell, problems);
-        }
-        if in_reset {
-            if window.clocks == 8 && !window.partial {
-                problems.note(Kind::WordInReset, at);
-            }
-            return None;
-        }
-        self.load_rose = if window.clocks == 0 { NEVER } else { at };
-        let problem = match window.clocks {
-            0 if window.partial => return None,
-            1..8 if window.partial => None,
-            0 if self.decoded => {
-                problems.note(Kind::EmptyLoad, at);
-                return None;
-            }
-            _ if window.spoilt => Some(Kind::UnknownBit),
-            0 => Some(Kind::EmptyLoad),
-            8 => {
-                self.decoded = true;
-                return Some(Event::Word(window.bits, window.first_clock));
-            }
-            clocks if clocks % 8 == 0 => Some(Kind::LoadHeldLow(clocks)),
-            clocks => Some(Kind::WordLength(clocks)),
+        self.load_fell_at = now.at;
+        self.sdclk_fell_at = NO_EDGE;
+        let mut transfer = Transfer {
+            has_unknown_bit: now.is_unknown(SDCLK),
+            ..Transfer::default()
         };
-        problem.inspect(|problem| problems.note(*problem, at));
-        self.decoded = false;
-        Some(Event::Lost)
-    }
-
-    fn join_midway(&mut self) {
-        (self.load_fell, self.load_rose) = (NEVER, NEVER);
-        self.window = Some(Window {
-            partial: true,
-            ..Window::default()
-        });
-    }
-
-    #[cold]
-    fn reset_moved(&mut self, now: LineLevels, problems: &mut Problems) -> Option<Event> {
-        self.decoded = false;
-        if is_low(now, RST) {
-            self.reset_fell = now.at;
-            return Some(Event::Reset);
+        if sdclk_rose(before, now) {
+            transfer.bit_at_load_fall = Some(now.is_high(DATA));
         }
-        if self.window.is_some() {
-            self.join_midway();
-        }
-        self.check(Rule::ResetWidth, self.reset_fell, now.at, problems)
-            .then_some(Event::Lost)
+        self.transfer = Some(transfer);
     }
 
-    #[cold]
-    fn levels_lost_or_found(
+    /// Ends the transfer in progress, and returns its effect on the display.
+    fn on_load_rose(
         &mut self,
         before: LineLevels,
         now: LineLevels,
-        problems: &mut Problems,
-    ) -> Option<Event> {
-        let (lost, found) = (now.unknown & !before.unknown, before.unknown & !now.unknown);
-        if let Some(window) = &mut self.window {
-            window.spoilt |= lost & SDCLK != 0;
+        problems: &mut ProblemLog,
+    ) -> Option<BusEvent> {
+        let transfer = self.take_transfer(before, now, problems)?;
+        // If RST rises in the same tick, the word was still sent during the reset.
+        if before.is_low(RST) || now.is_low(RST) {
+            if transfer.clocks == BITS_PER_WORD && !transfer.is_partial {
+                problems.record(ProblemKind::WordInReset, now.at);
+            }
+            return None;
         }
-        if lost & (LOAD | RST) != 0 {
-            problems.note(Kind::UnknownLine, now.at);
-            (self.window, self.blind, self.decoded) = (None, true, false);
+        self.load_rose_at = if transfer.clocks == 0 {
+            NO_EDGE
+        } else {
+            now.at
+        };
+        self.decode_transfer(transfer, now.at, problems)
+    }
+
+    /// Removes and returns the transfer in progress, after settling any clock that rose in the same
+    /// tick as one of its LOAD edges.
+    fn take_transfer(
+        &mut self,
+        before: LineLevels,
+        now: LineLevels,
+        problems: &mut ProblemLog,
+    ) -> Option<Transfer> {
+        let clocks_so_far = self.transfer?.clocks;
+        if sdclk_rose(before, now) {
+            // With exact times the clock always counts, since the minimum load hold time is zero.
+            if clocks_so_far < BITS_PER_WORD || self.timebase.is_exact() {
+                self.shift_in_bit(now, problems);
+            }
+            if !self.timebase.is_exact() {
+                problems.record(
+                    ProblemKind::TimingUnresolved {
+                        rule: TimingRule::LoadHold,
+                        ticks: 0,
+                    },
+                    now.at,
+                );
+            }
         }
-        if found & DATA != 0 && before.unknown != u32::MAX {
-            self.data_moved = now.at;
+        let mut transfer = self.transfer.take()?;
+        if transfer.clocks == BITS_PER_WORD - 1
+            && let Some(first_bit) = transfer.bit_at_load_fall
+        {
+            // Seven shifts have left bit 0 free for the bit that came first.
+            transfer.shift_register |= u8::from(first_bit);
+            transfer.clocks = BITS_PER_WORD;
+            self.record_short_time(TimingRule::LoadSetup, 0, self.load_fell_at, problems);
         }
-        if found & LOAD != 0 && is_low(now, LOAD) {
-            self.join_midway();
+        Some(transfer)
+    }
+
+    /// Returns the effect of a transfer that ended at tick `at`, outside a reset.
+    fn decode_transfer(
+        &mut self,
+        transfer: Transfer,
+        at: i64,
+        problems: &mut ProblemLog,
+    ) -> Option<BusEvent> {
+        match transfer.clocks {
+            0 if transfer.is_partial => return None,
+            // The start of the word is missing, which is not the sender's fault.
+            1..BITS_PER_WORD if transfer.is_partial => {}
+            0 if self.holds_valid_word => {
+                problems.record(ProblemKind::EmptyLoad, at);
+                return None;
+            }
+            _ if transfer.has_unknown_bit => problems.record(ProblemKind::UnknownBit, at),
+            0 => problems.record(ProblemKind::EmptyLoad, at),
+            BITS_PER_WORD => {
+                self.holds_valid_word = true;
+                return Some(BusEvent::Word {
+                    byte: transfer.shift_register,
+                    started_at: transfer.first_clock_at,
+                });
+            }
+            clocks if clocks.is_multiple_of(BITS_PER_WORD) => {
+                problems.record(
+                    ProblemKind::LoadHeldLow {
+                        bytes: clocks / BITS_PER_WORD,
+                    },
+                    at,
+                );
+            }
+            clocks => problems.record(ProblemKind::WordLength { clocks }, at),
         }
-        let missed = found & (LOAD | RST) != 0 && self.blind;
-        self.blind &= !missed || now.unknown & (LOAD | RST) != 0;
-        if found & RST != 0 && is_low(now, RST) {
-            self.reset_fell = NEVER;
-            return Some(Event::Reset);
+        self.holds_valid_word = false;
+        Some(BusEvent::StateLost)
+    }
+
+    /// Starts a transfer whose falling edge of LOAD was not seen.
+    fn start_partial_transfer(&mut self) {
+        self.load_fell_at = NO_EDGE;
+        self.load_rose_at = NO_EDGE;
+        self.transfer = Some(Transfer {
+            is_partial: true,
+            ..Transfer::default()
+        });
+    }
+
+    /// Handles either edge of RST. After a pulse that is too short, the state is unknown.
+    #[cold]
+    fn on_reset_edge(&mut self, now: LineLevels, problems: &mut ProblemLog) -> Option<BusEvent> {
+        self.holds_valid_word = false;
+        if now.is_low(RST) {
+            self.reset_fell_at = now.at;
+            return Some(BusEvent::Reset);
         }
-        missed.then_some(Event::Lost)
+        if self.transfer.is_some() {
+            self.start_partial_transfer();
+        }
+        let was_too_short =
+            self.check(TimingRule::ResetWidth, self.reset_fell_at, now.at, problems);
+        if was_too_short {
+            Some(BusEvent::StateLost)
+        } else {
+            None
+        }
+    }
+
+    /// Handles lines that become unknown or known. That includes the start of the waveform.
+    #[cold]
+    fn on_unknown_lines_changed(
+        &mut self,
+        before: LineLevels,
+        now: LineLevels,
+        problems: &mut ProblemLog,
+    ) -> Option<BusEvent> {
+        let became_unknown = now.unknown & !before.unknown;
+        let became_known = before.unknown & !now.unknown;
+
+        if let Some(transfer) = &mut self.transfer {
+            transfer.has_unknown_bit |= became_unknown & SDCLK != 0;
+        }
+        if became_unknown & (LOAD | RST) != 0 {
+            problems.record(ProblemKind::UnknownLevel, now.at);
+            self.transfer = None;
+            self.may_have_missed_words = true;
+            self.holds_valid_word = false;
+        }
+
+        let is_start_of_waveform = before.unknown == LineLevels::UNKNOWN.unknown;
+        if became_known & DATA != 0 && !is_start_of_waveform {
+            self.data_changed_at = now.at;
+        }
+        if became_known & LOAD != 0 && now.is_low(LOAD) {
+            self.start_partial_transfer();
+        }
+
+        let mut event = None;
+        if became_known & (LOAD | RST) != 0 && self.may_have_missed_words {
+            self.may_have_missed_words = now.is_unknown(LOAD | RST);
+            event = Some(BusEvent::StateLost);
+        }
+        if became_known & RST != 0 && now.is_low(RST) {
+            self.reset_fell_at = NO_EDGE;
+            event = Some(BusEvent::Reset);
+        }
+        event
     }
 }
 
-fn is_low(levels: LineLevels, line: u32) -> bool {
-    (levels.high | levels.unknown) & line == 0
+/// Returns whether SDCLK went from low to high.
+#[inline]
+fn sdclk_rose(before: LineLevels, now: LineLevels) -> bool {
+    now.moved_since(before) & now.high & SDCLK != 0
 }

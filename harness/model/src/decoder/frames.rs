@@ -1,159 +1,237 @@
-//! Words into the frames that a display, or a cascade of them, shows.
+//! Applies words to the model of each module, and decides which states count as frames.
+//!
+//! A frame takes many words to write, and the states in between are of no interest. The protocol
+//! has no end-of-frame marker, so a state is reported as a frame at these points:
+//!
+//! - before and after a *command*, which is a reset or any word other than a row or an address;
+//! - before the state is lost;
+//! - before a word that follows a pause;
+//! - before a row is written for the second time since the last frame;
+//! - at the end of the waveform.
+//!
+//! Nothing is reported if only addresses were sent since the last frame.
 
-use super::{Timebase, bus::Event, problem::Problems, protocol::Mistakes};
-use crate::display::{Model, Part, Word, spec};
+use super::{
+    bus::BusEvent, problem_log::ProblemLog, protocol::ProtocolChecker, timebase::Timebase,
+};
+use crate::display::{Model, Part, ROWS, Word};
 
-/// A gap ends a frame if it is this long, and also this many times as long as the word before it.
-const PAUSE_SECONDS: f64 = 100e-6;
-const PAUSE_WORDS: i64 = 10;
+/// The shortest gap between two words that counts as a pause, in seconds.
+///
+/// This value and [`MIN_PAUSE_WORD_LENGTHS`] are engineering assumptions. Lower values would report
+/// half-written frames from a slow driver, and higher ones would merge frames that change different
+/// digits in quick succession.
+const MIN_PAUSE_SECONDS: f64 = 100e-6;
+/// The shortest pause, as a multiple of the length of the word before it. On a slow bus, this keeps
+/// the ordinary gap between words from counting as a pause.
+const MIN_PAUSE_WORD_LENGTHS: i64 = 10;
 
-/// What happens on the way through a waveform.
+/// Something that the decoder reports while it follows a waveform.
 #[derive(Debug, Clone, Copy)]
 pub enum DecoderEvent<'a> {
-    /// With the module that it went to.
+    /// A word was received. The fields are its byte, and the index of the module that received it.
     Word(u8, usize),
+    /// RST went low. This is reported once for a whole cascade.
     Reset,
-    /// A state of every module that the sender meant, not one that lies halfway through writing another.
+    /// The modules reached a complete frame, as opposed to a state halfway through writing one. The
+    /// field holds the model of each module.
     Frame(&'a [Model]),
 }
 
+/// A bus event, and the module of the cascade that it happened to.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ModuleEvent {
+    pub(super) module: usize,
+    pub(super) event: BusEvent,
+}
+
+/// The part that a word plays in writing a frame.
+#[derive(Debug, Clone, Copy)]
+enum WordRole {
+    /// It selects a digit, which changes nothing that is visible.
+    Address,
+    /// It writes a row. `row_bit` is that row's bit in [`FrameTracker::rows_written`], or zero if
+    /// the address is unknown.
+    Row { row_bit: u64 },
+    /// It is a clear, a control word or an undefined word.
+    Command,
+}
+
+/// Follows the state of every module, and reports each word, reset and frame.
 #[derive(Debug, Clone)]
-pub(super) struct Meaning {
+pub(super) struct FrameTracker {
     part: Part,
+    /// The model of each module.
     models: Vec<Model>,
-    mistakes: Vec<Mistakes>,
-    /// In ticks.
-    brief: i64,
-    pause: i64,
-    last_word: (i64, i64),
-    /// When the state last changed, if it has not been seen since.
-    unseen: Option<i64>,
-    /// For each module, the rows that were written since it was seen, a bit each.
-    written: Vec<u64>,
+    /// The checker of each module.
+    checkers: Vec<ProtocolChecker>,
+    /// For each module, the rows that were written since the last frame. There is one bit for each
+    /// row of each digit, so the widest part uses 50.
+    rows_written: Vec<u64>,
+    /// [`MIN_PAUSE_SECONDS`] in ticks.
+    min_pause_ticks: i64,
+    last_word_started_at: i64,
+    last_word_ended_at: i64,
+    /// The tick of the last change of state, if no frame has been reported since.
+    unreported_change_at: Option<i64>,
+    /// The tick since which at least one dot is known to have been lit.
     lit_since: Option<i64>,
 }
 
-impl Meaning {
+impl FrameTracker {
+    /// Creates a tracker whose modules are all in an unknown state.
     pub(super) fn new(part: Part, modules: usize, timebase: Timebase) -> Self {
         Self {
             part,
             models: vec![Model::new(part); modules],
-            mistakes: vec![Mistakes::default(); modules],
-            brief: timebase.ticks(spec::MAX_TRANSIENT_DURATION.as_secs_f64()),
-            pause: timebase.ticks(PAUSE_SECONDS),
-            last_word: (0, 0),
-            unseen: None,
-            written: vec![0; modules],
+            checkers: vec![ProtocolChecker::new(part, timebase); modules],
+            rows_written: vec![0; modules],
+            min_pause_ticks: timebase.ticks(MIN_PAUSE_SECONDS),
+            last_word_started_at: 0,
+            last_word_ended_at: 0,
+            unreported_change_at: None,
             lit_since: None,
         }
     }
 
-    /// Since when some dot is known to be lit.
+    /// Returns the tick since which at least one dot is known to have been lit, or `None` if no dot
+    /// is known to be lit now.
+    #[inline]
     pub(super) fn lit_since(&self) -> Option<i64> {
         self.lit_since
     }
 
-    fn show(&mut self, see: &mut impl FnMut(i64, DecoderEvent<'_>)) {
-        self.written.fill(0);
-        if let Some(at) = self.unseen.take() {
-            see(at, DecoderEvent::Frame(&self.models));
-        }
+    /// Returns the number of words that the modules have received, added over all modules.
+    pub(super) fn word_count(&self) -> u64 {
+        self.checkers.iter().map(ProtocolChecker::word_count).sum()
     }
 
-    /// The bit of the row that a word writes, or `None` for a command.
-    fn cell(&self, module: usize, byte: u8) -> Option<u64> {
-        match (
-            Word::decode(byte, self.part.family())?,
-            self.models[module].address(),
-        ) {
-            (Word::Row { row, .. }, Some(digit)) => Some(1 << (digit * 5 + row)),
-            (Word::Row { .. } | Word::Address(_), _) => Some(0),
-            _ => None,
-        }
-    }
-
-    fn ends_a_frame(&self, module: usize, event: Event) -> bool {
-        let Event::Word(byte, began) = event else {
-            return true;
-        };
-        let (last_began, last_ended) = self.last_word;
-        began - last_ended
-            >= self
-                .pause
-                .max((last_ended - last_began).saturating_mul(PAUSE_WORDS))
-            || self
-                .cell(module, byte)
-                .is_none_or(|cell| self.written[module] & cell != 0)
-    }
-
-    /// What happened to some modules in one tick.
-    pub(super) fn take(
+    /// Applies the events of one tick. Several modules may have an event in the same tick, and no
+    /// frame is reported between those.
+    pub(super) fn apply(
         &mut self,
         at: i64,
-        events: &[(usize, Event)],
-        problems: &mut Problems,
-        see: &mut impl FnMut(i64, DecoderEvent<'_>),
+        events: &[ModuleEvent],
+        problems: &mut ProblemLog,
+        on_event: &mut impl FnMut(i64, DecoderEvent<'_>),
     ) {
-        if events
-            .iter()
-            .any(|(module, event)| self.ends_a_frame(*module, *event))
-        {
-            self.show(see);
+        if events.iter().any(|&event| self.ends_previous_frame(event)) {
+            self.report_frame(on_event);
         }
-        let mut commanded = false;
-        for &(module, event) in events {
-            problems.concern(module);
+        let mut had_command = false;
+        for &ModuleEvent { module, event } in events {
+            problems.select_module(module);
             match event {
-                Event::Word(byte, began) => {
-                    let cell = self.cell(module, byte);
-                    commanded |= cell.is_none();
-                    self.written[module] |= cell.unwrap_or(0);
-                    self.last_word = (began, at);
-                    see(at, DecoderEvent::Word(byte, module));
-                    self.mistakes[module].word(at, byte, self.part, &self.models[module], problems);
-                    self.models[module].write(byte);
-                    if !matches!(
-                        Word::decode(byte, self.part.family()),
-                        Some(Word::Address(_))
-                    ) {
-                        self.unseen = Some(at);
-                    }
+                BusEvent::Word { byte, started_at } => {
+                    self.last_word_started_at = started_at;
+                    self.last_word_ended_at = at;
+                    on_event(at, DecoderEvent::Word(byte, module));
+                    let role = self.apply_word(at, module, byte, problems);
+                    had_command |= matches!(role, WordRole::Command);
                 }
-                Event::Reset => {
-                    if !std::mem::replace(&mut commanded, true) {
-                        see(at, DecoderEvent::Reset);
+                BusEvent::Reset => {
+                    // The modules share RST, so only the first one's reset is reported.
+                    if !had_command {
+                        on_event(at, DecoderEvent::Reset);
                     }
+                    had_command = true;
                     self.models[module].reset();
-                    self.unseen = Some(at);
+                    self.unreported_change_at = Some(at);
                 }
-                Event::Lost => self.models[module].forget(),
+                BusEvent::StateLost => self.models[module].make_unknown(),
             }
-            self.mistakes[module].state(at, self.brief, &self.models[module], problems);
+            self.checkers[module].check_state(at, &self.models[module], problems);
         }
-        if commanded {
-            self.show(see);
+        if had_command {
+            self.report_frame(on_event);
         }
-        self.lit_since = self
-            .models
-            .iter()
-            .any(Model::is_lit)
-            .then(|| self.lit_since.unwrap_or(at));
+        if !self.models.iter().any(Model::has_lit_dots) {
+            self.lit_since = None;
+        } else if self.lit_since.is_none() {
+            self.lit_since = Some(at);
+        }
     }
 
-    /// Gives the words that the modules took, and their states.
+    /// Reports the last frame, runs the final checks, and returns the model of each module.
     pub(super) fn finish(
         mut self,
-        problems: &mut Problems,
-        see: &mut impl FnMut(i64, DecoderEvent<'_>),
-    ) -> (u64, Vec<Model>) {
-        self.show(see);
-        let finish = |(module, mistakes): (usize, Mistakes)| {
-            problems.concern(module);
-            mistakes.finish(problems)
+        problems: &mut ProblemLog,
+        on_event: &mut impl FnMut(i64, DecoderEvent<'_>),
+    ) -> Vec<Model> {
+        self.report_frame(on_event);
+        for (module, checker) in self.checkers.into_iter().enumerate() {
+            problems.select_module(module);
+            checker.finish(problems);
+        }
+        self.models
+    }
+
+    /// Checks a word and loads it into one module. Returns the role that it played.
+    fn apply_word(
+        &mut self,
+        at: i64,
+        module: usize,
+        byte: u8,
+        problems: &mut ProblemLog,
+    ) -> WordRole {
+        let role = self.role_of(module, byte);
+        self.checkers[module].check_word(at, byte, &self.models[module], problems);
+        self.models[module].write(byte);
+        match role {
+            WordRole::Address => {}
+            WordRole::Row { row_bit } => {
+                self.rows_written[module] |= row_bit;
+                self.unreported_change_at = Some(at);
+            }
+            WordRole::Command => self.unreported_change_at = Some(at),
+        }
+        role
+    }
+
+    /// Returns the role that a word would play if a module received it next.
+    fn role_of(&self, module: usize, byte: u8) -> WordRole {
+        match Word::decode(byte, self.part.family()) {
+            Some(Word::Address(_)) => WordRole::Address,
+            Some(Word::Row { row, .. }) => {
+                let row_bit = match self.models[module].address() {
+                    Some(digit) => 1 << (usize::from(digit) * ROWS + usize::from(row)),
+                    None => 0,
+                };
+                WordRole::Row { row_bit }
+            }
+            Some(Word::Control(_) | Word::Clear) | None => WordRole::Command,
+        }
+    }
+
+    /// Returns whether an event shows that the state before it was a complete frame.
+    fn ends_previous_frame(&self, ModuleEvent { module, event }: ModuleEvent) -> bool {
+        let BusEvent::Word { byte, started_at } = event else {
+            return true;
         };
-        (
-            self.mistakes.into_iter().enumerate().map(finish).sum(),
-            self.models,
-        )
+        if self.follows_pause(started_at) {
+            return true;
+        }
+        match self.role_of(module, byte) {
+            WordRole::Address => false,
+            WordRole::Row { row_bit } => self.rows_written[module] & row_bit != 0,
+            WordRole::Command => true,
+        }
+    }
+
+    /// Returns whether there was a pause between the last word and one that starts at this tick.
+    fn follows_pause(&self, started_at: i64) -> bool {
+        let gap = started_at - self.last_word_ended_at;
+        let last_word_length = self.last_word_ended_at - self.last_word_started_at;
+        gap >= self.min_pause_ticks
+            && gap >= last_word_length.saturating_mul(MIN_PAUSE_WORD_LENGTHS)
+    }
+
+    /// Reports the present state as a frame, with the tick of its last change, unless it has been
+    /// reported already.
+    fn report_frame(&mut self, on_event: &mut impl FnMut(i64, DecoderEvent<'_>)) {
+        self.rows_written.fill(0);
+        if let Some(changed_at) = self.unreported_change_at.take() {
+            on_event(changed_at, DecoderEvent::Frame(&self.models));
+        }
     }
 }

@@ -1,22 +1,28 @@
-//! Each switching time, just inside and just outside its limit.
+//! Tests each switching time, and the clock's range, just inside and just outside its limit.
 
 use super::{CLK_IO, DATA, DecodedWaveform, Decoder, LOAD, LineLevels, RST, SDCLK, Timebase};
 use rstest::rstest;
 use std::collections::BTreeMap;
 
-/// In nanoseconds.
+/// The timing of a generated waveform, in nanoseconds.
 #[derive(Clone, Copy)]
 struct Times {
+    /// The time for which RST is low.
     reset: i64,
     load_setup: i64,
+    /// The period of SDCLK.
     period: i64,
+    /// The time for which SDCLK is high.
     high: i64,
+    /// The data setup time. The rest of the period is the data hold time.
     data_setup: i64,
     load_hold: i64,
+    /// The time for which LOAD is high between words.
     between: i64,
 }
 
-const EASY: Times = Times {
+/// Times that meet every limit with a wide margin.
+const RELAXED: Times = Times {
     reset: 1000,
     load_setup: 300,
     period: 400,
@@ -25,46 +31,84 @@ const EASY: Times = Times {
     load_hold: 300,
     between: 1000,
 };
+/// The same, but with SDCLK at its maximum of 5 MHz.
 const FAST: Times = Times {
     period: 200,
     high: 100,
     data_setup: 100,
-    ..EASY
+    ..RELAXED
 };
 
-/// A reset and two rows, each edge moved to the next multiple of `sample` nanoseconds if that is given.
-fn decoded(part: &str, times: Times, sample: Option<i64>) -> DecodedWaveform {
-    let mut edges = vec![
-        (0, LOAD | RST, true),
-        (1000, RST, false),
-        (1000 + times.reset, RST, true),
-    ];
-    let mut start = 5000;
-    for word in [0x0A, 0x2A] {
-        edges.push((start, LOAD, false));
-        let rise = |bit| start + times.load_setup + bit * times.period;
+/// Builds a waveform from edges that are added in any order.
+#[derive(Default)]
+struct WaveformBuilder {
+    edges: Vec<Edge>,
+}
+
+struct Edge {
+    at_ns: i64,
+    lines: u32,
+    is_high: bool,
+}
+
+impl WaveformBuilder {
+    fn set(&mut self, at_ns: i64, lines: u32, is_high: bool) {
+        self.edges.push(Edge {
+            at_ns,
+            lines,
+            is_high,
+        });
+    }
+
+    /// Adds a word that starts at `start_ns`, and returns the time at which the next may start.
+    fn add_word(&mut self, start_ns: i64, word: u8, times: Times) -> i64 {
+        self.set(start_ns, LOAD, false);
+        let first_clock = start_ns + times.load_setup;
         for bit in 0..8 {
-            edges.push((rise(bit) - times.data_setup, DATA, word >> bit & 1 == 1));
-            edges.extend([
-                (rise(bit), SDCLK, true),
-                (rise(bit) + times.high, SDCLK, false),
-            ]);
+            let clock = first_clock + bit * times.period;
+            self.set(clock - times.data_setup, DATA, (word >> bit) & 1 == 1);
+            self.set(clock, SDCLK, true);
+            self.set(clock + times.high, SDCLK, false);
         }
-        edges.push((rise(7) + times.load_hold, LOAD, true));
-        start = rise(7) + times.load_hold + times.between;
+        let end = first_clock + 7 * times.period + times.load_hold;
+        self.set(end, LOAD, true);
+        end + times.between
     }
-    edges.sort_by_key(|edge| edge.0);
-    let (tick, mut high, mut levels) = (sample.unwrap_or(1), 0, BTreeMap::new());
-    for (at, line, level) in edges {
-        high = if level { high | line } else { high & !line };
-        levels.insert((at + tick - 1) / tick, high);
+
+    /// Returns the lines that are high at each tick with an edge. Like an analyser, it moves each
+    /// edge to the next whole tick.
+    fn sample(mut self, tick_ns: i64) -> BTreeMap<i64, u32> {
+        self.edges.sort_by_key(|edge| edge.at_ns);
+        let mut high = 0;
+        let mut high_by_tick = BTreeMap::new();
+        for edge in self.edges {
+            high = if edge.is_high {
+                high | edge.lines
+            } else {
+                high & !edge.lines
+            };
+            high_by_tick.insert((edge.at_ns + tick_ns - 1) / tick_ns, high);
+        }
+        high_by_tick
     }
+}
+
+/// Decodes a reset and two row words. Without a sample period, the times are exact.
+fn decode(part: &str, times: Times, sample_period_ns: Option<i64>) -> DecodedWaveform {
+    let mut waveform = WaveformBuilder::default();
+    waveform.set(0, LOAD | RST, true);
+    waveform.set(1000, RST, false);
+    waveform.set(1000 + times.reset, RST, true);
+    let second_word_ns = waveform.add_word(5000, 0x0A, times);
+    let end_ns = waveform.add_word(second_word_ns, 0x2A, times);
+
+    let tick_ns = sample_period_ns.unwrap_or(1);
     let timebase = Timebase {
-        tick_seconds: tick as f64 * 1e-9,
-        uncertainty_ticks: sample.map_or(0.0, |_| 1.0),
+        tick_seconds: tick_ns as f64 * 1e-9,
+        uncertainty_ticks: if sample_period_ns.is_some() { 1.0 } else { 0.0 },
     };
     let mut decoder = Decoder::new(part.parse().unwrap(), timebase);
-    levels.into_iter().for_each(|(at, high)| {
+    for (at, high) in waveform.sample(tick_ns) {
         decoder.step(
             LineLevels {
                 at,
@@ -72,67 +116,78 @@ fn decoded(part: &str, times: Times, sample: Option<i64>) -> DecodedWaveform {
                 unknown: CLK_IO,
             },
             &mut |_, _| (),
-        )
-    });
-    decoder.finish(start / tick, &mut |_, _| ())
+        );
+    }
+    decoder.finish(end_ns / tick_ns, &mut |_, _| ())
 }
 
-fn kinds(decoded: DecodedWaveform) -> Vec<String> {
+/// Returns the names of the problems, apart from the duty cycle, which many cases disturb.
+fn problem_names(decoded: &DecodedWaveform) -> Vec<&str> {
     decoded
         .problems
-        .into_iter()
-        .map(|problem| problem.kind)
-        .filter(|kind| kind != "sdclk-duty")
+        .iter()
+        .map(|problem| problem.kind.as_str())
+        .filter(|&kind| kind != "sdclk-duty")
         .collect()
 }
 
 #[rstest]
-#[case("SCD55100A", "reset-width", 600, |reset| Times { reset, ..EASY })]
-#[case("SCD55100A", "load-setup", 50, |load_setup| Times { load_setup, ..EASY })]
-#[case("SCDV5540", "load-setup", 50, |load_setup| Times { load_setup, ..EASY })]
-#[case("SCD5580A", "load-setup", 40, |load_setup| Times { load_setup, ..EASY })]
-#[case("SCD55100A", "data-setup", 50, |data_setup| Times { data_setup, ..EASY })]
-#[case("SCD5580A", "data-setup", 40, |data_setup| Times { data_setup, ..EASY })]
-#[case("SCD55100A", "data-hold", 25, |hold| Times { data_setup: 400 - hold, ..EASY })]
-#[case("SCD5580A", "data-hold", 20, |hold| Times { data_setup: 400 - hold, ..EASY })]
+#[case("SCD55100A", "reset-width", 600, |reset| Times { reset, ..RELAXED })]
+#[case("SCD55100A", "load-setup", 50, |load_setup| Times { load_setup, ..RELAXED })]
+#[case("SCDV5540", "load-setup", 50, |load_setup| Times { load_setup, ..RELAXED })]
+#[case("SCD5580A", "load-setup", 40, |load_setup| Times { load_setup, ..RELAXED })]
+#[case("SCD55100A", "data-setup", 50, |data_setup| Times { data_setup, ..RELAXED })]
+#[case("SCD5580A", "data-setup", 40, |data_setup| Times { data_setup, ..RELAXED })]
+#[case("SCD55100A", "data-hold", 25, |hold| Times { data_setup: 400 - hold, ..RELAXED })]
+#[case("SCD5580A", "data-hold", 20, |hold| Times { data_setup: 400 - hold, ..RELAXED })]
 #[case("SCD55100A", "sdclk-period", 200, |period| Times { period, ..FAST })]
-#[case("SCD55100A", "sdclk-width", 70, |high| Times { high, ..EASY })]
-#[case("SCD55100A", "sdclk-width", 70, |low| Times { high: 400 - low, ..EASY })]
-#[case("SCD55100A", "word-length", 0, |load_hold| Times { load_hold, ..EASY })]
-#[case("SCD55100A", "between-loads", 600, |between| Times { between, ..EASY })]
-#[case("SCD55100A", "write-time", 2200, |all| Times { load_setup: all - 2100, load_hold: 100, between: 600, ..FAST })]
+#[case("SCD55100A", "sdclk-width", 70, |high| Times { high, ..RELAXED })]
+#[case("SCD55100A", "sdclk-width", 70, |low| Times { high: 400 - low, ..RELAXED })]
+// A negative load hold time puts the eighth clock after LOAD rises, so the word has seven bits.
+#[case("SCD55100A", "word-length", 0, |load_hold| Times { load_hold, ..RELAXED })]
+#[case("SCD55100A", "between-loads", 600, |between| Times { between, ..RELAXED })]
+// The write time is the load setup time plus 7 * 200 + 100 + 600 = 2100 ns.
+#[case("SCD55100A", "write-time", 2200, |total| Times {
+    load_setup: total - 2100, load_hold: 100, between: 600, ..FAST
+})]
 fn a_time_at_its_limit_passes_and_a_nanosecond_less_fails(
     #[case] part: &str,
     #[case] rule: &str,
-    #[case] least: i64,
-    #[case] times: fn(i64) -> Times,
+    #[case] min_ns: i64,
+    #[case] times_with: fn(i64) -> Times,
 ) {
-    let inside = decoded(part, times(least), None);
-    assert_eq!((inside.word_count, kinds(inside)), (2, Vec::new()));
-    assert_eq!(kinds(decoded(part, times(least - 1), None)), [rule]);
+    let at_limit = decode(part, times_with(min_ns), None);
+    assert_eq!(at_limit.word_count, 2);
+    assert_eq!(problem_names(&at_limit), [""; 0]);
+
+    let below_limit = decode(part, times_with(min_ns - 1), None);
+    assert_eq!(problem_names(&below_limit), [rule]);
 }
 
+// The minimum is 600 ns and samples are 100 ns apart. A measured 500 ns is truly under 600 ns, and a
+// measured 700 ns is truly over it, but a measured 600 ns could be either.
 #[rstest]
 #[case(500, &["between-loads"])]
 #[case(600, &["between-loads-unresolved"])]
 #[case(700, &[])]
 fn a_time_is_a_violation_only_if_the_sample_rate_proves_it(
     #[case] between: i64,
-    #[case] found: &[&str],
+    #[case] expected: &[&str],
 ) {
     let times = Times {
+        between,
         data_setup: 200,
-        ..EASY
+        ..RELAXED
     };
     assert_eq!(
-        kinds(decoded("SCD5580A", Times { between, ..times }, Some(100))),
-        found
+        problem_names(&decode("SCD5580A", times, Some(100))),
+        expected
     );
 }
 
 #[rstest]
-fn no_sample_rate_makes_an_error_of_legal_times(
-    #[values(2, 10, 21, 42, 50, 63, 83, 99)] sample: i64,
+fn legal_times_are_not_an_error_at_any_sample_rate(
+    #[values(2, 10, 21, 42, 50, 63, 83, 99)] sample_period_ns: i64,
 ) {
     let tight = Times {
         reset: 600,
@@ -142,12 +197,12 @@ fn no_sample_rate_makes_an_error_of_legal_times(
         between: 600,
         ..FAST
     };
-    let decoded = decoded("SCD55100A", tight, Some(sample));
+    let decoded = decode("SCD55100A", tight, Some(sample_period_ns));
     assert_eq!(decoded.word_count, 2);
     assert!(
-        kinds(decoded)
+        problem_names(&decoded)
             .iter()
-            .all(|kind| kind.ends_with("-unresolved"))
+            .all(|name| name.ends_with("-unresolved"))
     );
 }
 
@@ -156,26 +211,25 @@ fn no_sample_rate_makes_an_error_of_legal_times(
 #[case(120.1e3, &[])]
 #[case(346.9e3, &[])]
 #[case(347.1e3, &["oscillator"])]
-fn the_oscillator_is_held_to_its_range(#[case] hertz: f64, #[case] found: &[&str]) {
-    let mut decoder = Decoder::new(
-        "SCD5580A".parse().unwrap(),
-        Timebase {
-            tick_seconds: 1e-12,
-            uncertainty_ticks: 0.0,
-        },
-    );
-    let time = |edge: u32| (f64::from(edge) * 0.5e12 / hertz) as i64;
+fn a_clock_outside_120_to_347_khz_is_an_error(#[case] hertz: f64, #[case] expected: &[&str]) {
+    let picoseconds = Timebase {
+        tick_seconds: 1e-12,
+        uncertainty_ticks: 0.0,
+    };
+    let mut decoder = Decoder::new("SCD5580A".parse().unwrap(), picoseconds);
+    let tick_of = |edge: u32| (f64::from(edge) * 0.5e12 / hertz) as i64;
     for edge in 0..100 {
+        let high = if edge % 2 == 1 { CLK_IO } else { 0 };
         decoder.step(
             LineLevels {
-                at: time(edge),
-                high: edge % 2 * CLK_IO,
+                at: tick_of(edge),
+                high,
                 unknown: !CLK_IO,
             },
             &mut |_, _| (),
         );
     }
-    let decoded = decoder.finish(time(100), &mut |_, _| ());
+    let decoded = decoder.finish(tick_of(100), &mut |_, _| ());
     assert!((decoded.clock_hz.unwrap() - hertz).abs() < 1.0);
-    assert_eq!(kinds(decoded), found);
+    assert_eq!(problem_names(&decoded), expected);
 }

@@ -1,4 +1,4 @@
-//! The position of one dot.
+//! The size of a digit, and the position of one dot.
 
 /// The number of rows in a digit.
 pub const ROWS: usize = 5;
@@ -7,14 +7,15 @@ pub const COLUMNS: usize = 5;
 /// The number of dots in a digit.
 pub const DOTS_PER_DIGIT: usize = ROWS * COLUMNS;
 
-/// The position of one dot. Every coordinate counts from 0, and positions sort in the order of [`Self::index`].
+/// The position of one dot on a display. Positions sort by digit, then by row, then by column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DotPosition {
-    /// The digit, counted across a cascade unless the user of the position says that it is within one module.
+    /// The digit, from 0. It counts across a whole cascade, unless the code that holds the position
+    /// says that it is within one module.
     pub digit: usize,
-    /// The row, counted from the top.
+    /// The row, from 0 at the top to 4.
     pub row: usize,
-    /// The column, counted from the left.
+    /// The column, from 0 at the left to 4.
     pub column: usize,
 }
 
@@ -23,6 +24,12 @@ impl DotPosition {
     #[inline]
     pub const fn new(digit: usize, row: usize, column: usize) -> Self {
         Self { digit, row, column }
+    }
+
+    /// Returns every position on a display with `digits` digits, in sorted order.
+    #[inline]
+    pub fn all(digits: usize) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
+        (0..digits * DOTS_PER_DIGIT).map(Self::from_index)
     }
 
     /// Returns the position that has this [`index`](Self::index).
@@ -35,14 +42,9 @@ impl DotPosition {
         }
     }
 
-    /// Returns the dot's place in a list that runs digit by digit, then row by row, then column by column.
+    /// Returns the dot's place in [`all`](Self::all), for indexing a list with one item per dot.
     #[inline]
     pub const fn index(self) -> usize {
         self.digit * DOTS_PER_DIGIT + self.row * COLUMNS + self.column
-    }
-
-    /// Returns every position on a display with this number of digits, in the order of [`Self::index`].
-    pub fn all(digits: usize) -> impl ExactSizeIterator<Item = Self> + Clone {
-        (0..digits * DOTS_PER_DIGIT).map(Self::from_index)
     }
 }

@@ -1,168 +1,220 @@
-//! Pictures made of dots.
+//! The dots of a whole display, and their conversion to and from text and pictures.
 
-use super::{TextError, font};
+use super::{
+    dot::{COLUMNS, DotPosition, ROWS},
+    glyph::Glyph,
+};
+use crate::error::ProblemAndRemedy;
 use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 use unicode_normalization::UnicodeNormalization;
 
-/// The dots of one digit: five rows, top first, with bit 4 the leftmost column.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Glyph(pub [u8; 5]);
-
-impl Glyph {
-    pub const BLANK: Self = Self([0; 5]);
-    pub const SOLID: Self = Self([0x1F; 5]);
-    /// The datasheets' test glyph, `#`.
-    pub const HASH: Self = Self([0x0A, 0x1F, 0x0A, 0x1F, 0x0A]);
-
-    /// So many dots in every row and every column, turned by so many columns.
-    pub fn diagonals(turn: usize, count: usize) -> Self {
-        Self(std::array::from_fn(|row| {
-            (0..count).map(|at| 0x10 >> ((row + turn + at) % 5)).sum()
-        }))
-    }
-
-    /// The space and the datasheets' 200 glyphs.
-    pub fn font() -> impl Iterator<Item = (char, Self)> {
-        font::all()
-    }
-
-    /// The font's glyph for a character.
-    pub fn of(character: char) -> Option<Self> {
-        font::glyph(character)
-    }
-
-    /// The character that these dots show, if the font has one.
-    pub fn character(self) -> Option<char> {
-        font::character(self)
-    }
-
-    /// The five rows.
-    pub fn rows(self) -> [u8; 5] {
-        self.0
-    }
-
-    /// How many dots are lit.
-    pub fn lit(self) -> u32 {
-        self.0.iter().map(|row| row.count_ones()).sum()
-    }
-
-    pub fn is_lit(self, row: usize, column: usize) -> bool {
-        self.0[row] & (0x10 >> column) != 0
-    }
-
-    pub fn set_lit(&mut self, row: usize, column: usize) {
-        self.0[row] |= 0x10 >> column;
-    }
-}
+/// The character for a lit dot in a picture.
+const LIT_DOT: char = '#';
+/// The character for a dark dot in a picture.
+const DARK_DOT: char = '.';
+/// The number of digits of the widest part. A frame that is made from text reserves this many, so
+/// that padding it to the width of a display does not allocate again.
+const MAX_DIGITS_PER_PART: usize = 10;
 
 /// The dots of a whole display, digit 0 first.
 ///
-/// It prints, and parses, as five lines of `#` and `.` with a space between digits.
+/// A frame is printed and parsed as a *picture*: five lines of `#` for a lit dot and `.` for a dark
+/// one, with a space between digits.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Frame(pub Vec<Glyph>);
+pub struct Frame(#[doc(hidden)] pub Vec<Glyph>);
 
 impl Frame {
-    pub fn filled(glyph: Glyph, digits: usize) -> Self {
-        Self(vec![glyph; digits])
-    }
-
-    /// One digit for each character. Accents may be composed or not.
+    /// Creates a frame with one digit for each character. An accented letter may be written as one
+    /// character or with a combining accent.
     pub fn from_text(text: &str) -> Result<Self, TextError> {
         if text.is_ascii() {
-            font::glyphs(text.chars())
+            Self::from_characters(text.chars())
         } else {
-            font::glyphs(text.nfc())
+            Self::from_characters(text.nfc())
         }
-        .map(Self)
     }
 
-    /// The text without blanks at its end. A digit that is not in the font reads as U+FFFD.
+    fn from_characters(characters: impl Iterator<Item = char>) -> Result<Self, TextError> {
+        let mut glyphs = Vec::with_capacity(MAX_DIGITS_PER_PART);
+        for character in characters {
+            glyphs.push(Glyph::of(character).ok_or(TextError::NoGlyph(character))?);
+        }
+        Ok(Self(glyphs))
+    }
+
+    /// Returns the text that the frame shows, without trailing blanks. A digit that is not in the
+    /// font becomes U+FFFD.
     pub fn text(&self) -> String {
-        let read = |glyph: &Glyph| glyph.character().unwrap_or(char::REPLACEMENT_CHARACTER);
-        let end = self
-            .0
+        let mut glyphs = self.digits();
+        while let [rest @ .., Glyph::BLANK] = glyphs {
+            glyphs = rest;
+        }
+        glyphs
             .iter()
-            .rposition(|glyph| *glyph != Glyph::BLANK)
-            .map_or(0, |last| last + 1);
-        self.0[..end].iter().map(read).collect()
+            .map(|glyph| glyph.character().unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect()
     }
 
-    /// Each digit's dots.
+    /// Returns the glyph of each digit.
+    #[inline]
     pub fn digits(&self) -> &[Glyph] {
         &self.0
     }
 
-    /// How many dots are lit.
+    /// Returns the number of lit dots.
+    #[inline]
     pub fn lit(&self) -> u32 {
         self.0.iter().map(|glyph| glyph.lit()).sum()
     }
+}
 
-    /// The frame with blank digits added to make `digits`, or `None` if it is wider than that.
+#[doc(hidden)]
+impl Frame {
+    /// Creates a frame with the same glyph in every digit.
+    #[inline]
+    pub fn filled(glyph: Glyph, digits: usize) -> Self {
+        Self(vec![glyph; digits])
+    }
+
+    /// Returns whether a dot is lit. Panics if the frame does not have the dot's digit.
+    #[inline]
+    pub fn is_lit(&self, dot: DotPosition) -> bool {
+        self.0[dot.digit].is_lit(dot.row, dot.column)
+    }
+
+    /// Lights a dot. Panics if the frame does not have the dot's digit.
+    #[inline]
+    pub fn set_lit(&mut self, dot: DotPosition) {
+        self.0[dot.digit].set_lit(dot.row, dot.column);
+    }
+
+    /// Appends blank digits until there are `digits`. Returns `None` if there are already more.
+    #[inline]
     pub fn padded_to(mut self, digits: usize) -> Option<Self> {
-        (self.0.len() <= digits).then(|| {
-            self.0.resize(digits, Glyph::BLANK);
-            self
-        })
+        if self.0.len() > digits {
+            return None;
+        }
+        self.0.resize(digits, Glyph::BLANK);
+        Some(self)
     }
 }
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = |row: usize| {
-            let dots = |glyph: &Glyph| -> String {
-                (0..5)
-                    .map(|column| if glyph.is_lit(row, column) { '#' } else { '.' })
-                    .collect()
-            };
-            self.0.iter().map(dots).collect::<Vec<_>>().join(" ")
-        };
-        f.write_str(&(0..5).map(line).collect::<Vec<_>>().join("\n"))
+        let mut picture = String::new();
+        for row in 0..ROWS {
+            if row > 0 {
+                picture.push('\n');
+            }
+            for (digit, glyph) in self.0.iter().enumerate() {
+                if digit > 0 {
+                    picture.push(' ');
+                }
+                for column in 0..COLUMNS {
+                    picture.push(if glyph.is_lit(row, column) {
+                        LIT_DOT
+                    } else {
+                        DARK_DOT
+                    });
+                }
+            }
+        }
+        f.write_str(&picture)
     }
-}
-
-/// Why a picture is not a frame.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum PictureError {
-    /// It has so many lines.
-    #[error(
-        "a picture needs five lines, and this one has {0}\n\
-         in YAML write `frame: |` and indent five lines of # and . below it"
-    )]
-    Lines(usize),
-    /// This is not five dots.
-    #[error(
-        "`{0}` is not one row of a digit\nuse five of # and . for each digit, with a space between digits"
-    )]
-    Digit(String),
-    /// The lines differ in width.
-    #[error("the picture's lines differ in length\ngive every line the same number of digits")]
-    Ragged,
 }
 
 impl FromStr for Frame {
     type Err = PictureError;
 
+    /// Parses a picture. Blank lines and indentation are ignored.
     fn from_str(picture: &str) -> Result<Self, PictureError> {
+        // The lines are counted before they are collected, since there may be millions of them.
         let lines = picture.lines().filter(|line| !line.trim().is_empty());
-        let lines: Vec<&str> = match lines.clone().count() {
-            5 => lines.collect(),
-            count => return Err(PictureError::Lines(count)),
-        };
-        let mut frame = Self::filled(Glyph::BLANK, lines[0].split_whitespace().count());
+        let line_count = lines.clone().count();
+        if line_count != ROWS {
+            return Err(PictureError::Lines(line_count));
+        }
+        let lines: Vec<&str> = lines.collect();
+        let digits = lines[0].split_whitespace().count();
+        let mut frame = Self::filled(Glyph::BLANK, digits);
         for (row, line) in lines.iter().enumerate() {
-            if line.split_whitespace().count() != frame.0.len() {
+            if line.split_whitespace().count() != digits {
                 return Err(PictureError::Ragged);
             }
             for (glyph, dots) in frame.0.iter_mut().zip(line.split_whitespace()) {
-                if dots.len() != 5 || dots.contains(|dot| dot != '#' && dot != '.') {
-                    return Err(PictureError::Digit(dots.to_owned()));
-                }
-                dots.match_indices('#')
-                    .for_each(|(column, _)| glyph.set_lit(row, column));
+                parse_row(glyph, row, dots)?;
             }
         }
         Ok(frame)
+    }
+}
+
+/// Parses one row of one digit, such as `.###.`, into a glyph.
+fn parse_row(glyph: &mut Glyph, row: usize, dots: &str) -> Result<(), PictureError> {
+    if dots.len() != COLUMNS || dots.contains(|dot| dot != LIT_DOT && dot != DARK_DOT) {
+        return Err(PictureError::Digit(dots.to_owned()));
+    }
+    for (column, dot) in dots.chars().enumerate() {
+        if dot == LIT_DOT {
+            glyph.set_lit(row, column);
+        }
+    }
+    Ok(())
+}
+
+/// The reason why a text cannot be shown.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.problem_and_remedy().two_lines())]
+#[non_exhaustive]
+pub enum TextError {
+    /// The font does not have this character.
+    NoGlyph(char),
+}
+
+impl TextError {
+    /// Returns the problem and the remedy separately.
+    #[doc(hidden)]
+    pub fn problem_and_remedy(&self) -> ProblemAndRemedy {
+        match self {
+            Self::NoGlyph(character) => ProblemAndRemedy::new(
+                format!("the font has no glyph for {character:?}"),
+                "`dotbench parts --font` shows the glyphs; draw any other with `frame:`",
+            ),
+        }
+    }
+}
+
+/// The reason why a picture cannot be parsed into a [`Frame`].
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.problem_and_remedy().two_lines())]
+#[non_exhaustive]
+pub enum PictureError {
+    /// The picture has this number of lines instead of five.
+    Lines(usize),
+    /// This piece of a line is not five dots.
+    Digit(String),
+    /// The lines have different numbers of digits.
+    Ragged,
+}
+
+impl PictureError {
+    /// Returns the problem and the remedy separately.
+    #[doc(hidden)]
+    pub fn problem_and_remedy(&self) -> ProblemAndRemedy {
+        match self {
+            Self::Lines(count) => ProblemAndRemedy::new(
+                format!("a picture needs five lines, and this one has {count}"),
+                "in YAML write `frame: |` and indent five lines of # and . below it",
+            ),
+            Self::Digit(dots) => ProblemAndRemedy::new(
+                format!("`{dots}` is not one row of a digit"),
+                "use five of # and . for each digit, with a space between digits",
+            ),
+            Self::Ragged => ProblemAndRemedy::new(
+                "the picture's lines differ in length",
+                "give every line the same number of digits",
+            ),
+        }
     }
 }

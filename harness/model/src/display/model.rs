@@ -1,14 +1,38 @@
 //! The reference model: what the datasheets say that a display does with each word.
+//!
+//! # Supply current
+//!
+//! The model predicts the typical mean supply current at 5 V as
+//!
+//! ```text
+//! I = I_blank + N * (b / 15) * I_dot
+//! ```
+//!
+//! where `N` is the number of lit dots, `b` is the brightness in fifteenths, `I_blank` is
+//! [`spec::TYPICAL_BLANK_CURRENT`] and `I_dot` is [`spec::TYPICAL_DOT_CURRENT`]. This assumes that
+//! all dots draw the same current, and that their currents add. In power down the current is a
+//! constant of the family.
 
-use super::{Control, Frame, Glyph, Mode, Part, Word, spec};
+use super::{
+    dot::{DOTS_PER_DIGIT, ROWS},
+    frame::Frame,
+    glyph::Glyph,
+    part::Part,
+    spec,
+    word::{Control, Mode, Word},
+};
 use crate::units::{Amps, Hertz};
 
-/// One display, word by word.
+/// The value of [`Model::max_lit_dots`] when the rating does not apply.
+const NO_DOT_LIMIT: u32 = u32::MAX;
+
+/// The state of one display, updated word by word.
 ///
-/// What the datasheets leave undefined is unknown, and reads as `None`: everything before a reset,
-/// and everything after an undefined word, until words set it again.
+/// Whatever the datasheets leave undefined is unknown, and is returned as `None`. That is
+/// everything before a reset and everything after an undefined word, until words set it again.
 ///
 /// ```
+/// # use dotbench_model::display as dotbench;
 /// let mut model = dotbench::Model::new("SCD5583A".parse()?);
 /// assert_eq!(model.frame(), None);
 /// model.reset();
@@ -21,103 +45,56 @@ use crate::units::{Amps, Hertz};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Model {
     part: Part,
-    ram: Vec<[Option<u8>; 5]>,
+    /// The column bits of each row of each digit, where they are known.
+    ram: Vec<[Option<u8>; ROWS]>,
+    /// The digit to which the next row is written, if it is known.
     address: Option<u8>,
+    /// The content of the control register, if it is known.
     control: Option<Control>,
-    /// The dots known to be set in the RAM. The rating is checked after every word.
-    lit: u32,
-    /// The most dots that the rating allows under `control`.
-    most_lit: u32,
+    /// The number of dots that are known to be set in `ram`. It is kept up to date instead of being
+    /// recounted, because the rating is checked after every word.
+    dots_in_ram: u32,
+    /// The maximum number of lit dots that the rating allows under `control`.
+    max_lit_dots: u32,
 }
 
 impl Model {
-    /// A display that was just powered, and so is in an unknown state.
+    /// Creates a display that has just been powered, and so is in an unknown state.
     pub fn new(part: Part) -> Self {
         Self {
             part,
-            ram: vec![[None; 5]; part.digits()],
+            ram: vec![[None; ROWS]; part.digits()],
             address: None,
             control: None,
-            lit: 0,
-            most_lit: u32::MAX,
+            dots_in_ram: 0,
+            max_lit_dots: NO_DOT_LIMIT,
         }
     }
 
-    /// A pulse on RST.
+    /// Applies a pulse on RST, which clears the RAM, selects digit 0 and sets 100 % brightness.
     pub fn reset(&mut self) {
         self.apply(Word::Clear);
         self.set_control(Some(Control::FULL));
     }
 
-    /// Loads one word.
+    /// Loads one word. A word that the datasheet does not define makes the whole state unknown.
     pub fn write(&mut self, word: u8) {
         match Word::decode(word, self.part.family()) {
             Some(word) => self.apply(word),
-            None => self.forget(),
+            None => self.make_unknown(),
         }
     }
 
-    pub fn forget(&mut self) {
-        self.ram.fill([None; 5]);
-        (self.address, self.lit) = (None, 0);
-        self.set_control(None);
-    }
-
-    fn set_control(&mut self, control: Option<Control>) {
-        self.control = control;
-        self.most_lit = match control {
-            Some(Control::Brightness(level)) => self.part.max_lit_dots_at(level.fifteenths()),
-            _ => u32::MAX,
-        };
-    }
-
-    #[inline(always)]
-    pub fn apply(&mut self, word: Word) {
-        match (word, self.address) {
-            (Word::Row { row, columns }, Some(digit)) => {
-                let old = self.ram[usize::from(digit)][usize::from(row)]
-                    .replace(columns)
-                    .unwrap_or(0);
-                if old != columns {
-                    self.lit = self.lit + columns.count_ones() - old.count_ones();
-                }
-            }
-            (Word::Row { row, columns }, None) => self.load_some_digit(usize::from(row), columns),
-            (Word::Address(digit), _) => self.address = Some(digit),
-            (Word::Control(control), _) => self.set_control(Some(control)),
-            (Word::Clear, _) => {
-                self.ram.fill([Some(0); 5]);
-                (self.address, self.lit) = (Some(0), 0);
-            }
-        }
-    }
-
-    /// A row went to an unknown address: only the digits that held it already are still known.
-    #[cold]
-    fn load_some_digit(&mut self, row: usize, columns: u8) {
-        for digit in &mut self.ram {
-            self.lit -= digit[row]
-                .take_if(|held| *held != columns)
-                .map_or(0, u8::count_ones);
-        }
-    }
-
-    /// What the RAM holds, whether or not it shows.
+    /// Returns the content of the RAM, whether or not it is being shown.
     pub fn ram(&self) -> Option<Frame> {
-        let known = |&[a, b, c, d, e]: &[Option<u8>; 5]| Some(Glyph([a?, b?, c?, d?, e?]));
         let mut frame = Frame::filled(Glyph::BLANK, self.ram.len());
-        for (glyph, rows) in frame.0.iter_mut().zip(&self.ram) {
-            *glyph = known(rows)?;
+        for (glyph, &[a, b, c, d, e]) in frame.0.iter_mut().zip(&self.ram) {
+            *glyph = Glyph([a?, b?, c?, d?, e?]);
         }
         Some(frame)
     }
 
-    /// Each row of each digit, as far as it is known.
-    pub fn known_rows(&self) -> &[[Option<u8>; 5]] {
-        &self.ram
-    }
-
-    /// The dots that show.
+    /// Returns the dots that are lit.
     pub fn frame(&self) -> Option<Frame> {
         match self.mode()? {
             Mode::Normal => self.ram(),
@@ -126,161 +103,129 @@ impl Model {
         }
     }
 
-    /// Normal, lamp test or power down.
+    /// Returns the mode: normal, lamp test or power down.
     pub fn mode(&self) -> Option<Mode> {
         self.control.map(Control::mode)
     }
 
-    /// The brightness in per cent: 53 in a lamp test, and 0 in power down.
+    /// Returns the brightness in per cent. It is 53 in a lamp test, and 0 in power down.
     pub fn brightness(&self) -> Option<f64> {
         self.control.map(Control::percent)
     }
 
-    /// The typical mean supply current at 5 V. It assumes 1 mA for a blank display.
+    /// Returns the typical mean supply current at 5 V. It assumes 1 mA for a blank display.
     pub fn current(&self) -> Option<Amps> {
         let control = self.control?;
-        if control == Control::PowerDown {
-            return Some(self.part.spec().typical_power_down_current);
-        }
-        let lit = match control {
-            Control::LampTest => 25 * self.ram.len() as u32,
-            _ => self
-                .ram
-                .as_flattened()
-                .iter()
-                .all(Option::is_some)
-                .then_some(self.lit)?,
+        let lit_dots = match control {
+            Control::PowerDown => return Some(self.part.spec().typical_power_down_current),
+            Control::LampTest => (DOTS_PER_DIGIT * self.ram.len()) as u32,
+            Control::Brightness(_) if self.is_ram_known() => self.dots_in_ram,
+            Control::Brightness(_) => return None,
         };
-        let dots = f64::from(lit * control.fifteenths()) / 15.0;
-        Some(Amps(
-            spec::TYPICAL_BLANK_CURRENT.0 + dots * spec::TYPICAL_DOT_CURRENT.0,
-        ))
-    }
-
-    /// The typical frequency on CLK I/O with CLKSEL high: zero in power down.
-    pub fn clock(&self) -> Option<Hertz> {
-        Some(if self.mode()? == Mode::PowerDown {
-            Hertz(0.0)
-        } else {
-            spec::TYPICAL_CLOCK
-        })
-    }
-
-    /// Whether the dots known to be lit are more than the rating allows at this brightness.
-    pub fn is_overloaded(&self) -> bool {
-        self.lit > self.most_lit
-    }
-
-    /// Whether some dot is known to be lit.
-    pub fn is_lit(&self) -> bool {
-        matches!(
-            (self.mode(), self.lit),
-            (Some(Mode::LampTest), _) | (Some(Mode::Normal), 1..)
+        Some(
+            spec::TYPICAL_BLANK_CURRENT
+                + spec::TYPICAL_DOT_CURRENT * control.equivalent_dots(lit_dots),
         )
     }
 
+    /// Returns the typical frequency on CLK I/O with CLKSEL high. It is zero in power down.
+    pub fn clock(&self) -> Option<Hertz> {
+        match self.mode()? {
+            Mode::PowerDown => Some(Hertz(0.0)),
+            Mode::Normal | Mode::LampTest => Some(spec::TYPICAL_CLOCK),
+        }
+    }
+
+    /// Returns the column bits of each row of each digit, with `None` for a row that is unknown.
+    #[doc(hidden)]
+    pub fn known_rows(&self) -> &[[Option<u8>; ROWS]] {
+        &self.ram
+    }
+
+    /// Returns the content of the control register, if it is known.
+    #[doc(hidden)]
     pub fn control(&self) -> Option<Control> {
         self.control
     }
 
-    pub fn address(&self) -> Option<u8> {
+    /// Returns the digit to which the next row is written, if it is known.
+    pub(crate) fn address(&self) -> Option<u8> {
         self.address
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use rstest::rstest;
-
-    const HASH: [u8; 5] = [0x0A, 0x3F, 0x4A, 0x7F, 0x8A];
-
-    fn after(part: &str, words: &[u8]) -> Model {
-        let mut model = Model::new(part.parse().unwrap());
-        model.reset();
-        words.iter().for_each(|&word| model.write(word));
-        model
+    /// Returns whether more dots are known to be lit than the rating allows at this brightness.
+    #[inline]
+    pub(crate) fn is_overloaded(&self) -> bool {
+        self.dots_in_ram > self.max_lit_dots
     }
 
-    #[rstest]
-    #[case("SCDV5540", 0xA0..0xA4, 0.100)]
-    #[case("SCD5583A", 0xA0..0xA8, 0.200)]
-    #[case("scd55104a", 0xB0..0xBA, 0.250)]
-    fn hash_in_every_digit_draws_the_typical_current(
-        #[case] part: &str,
-        #[case] addresses: std::ops::Range<u8>,
-        #[case] typical: f64,
-    ) {
-        let words: Vec<u8> = addresses
-            .flat_map(|address| [&[address], &HASH[..]].concat())
-            .collect();
-        let (full, blank) = (after(part, &words), after(part, &[]));
-        assert!((full.current().unwrap().0 - blank.current().unwrap().0 - typical).abs() < 1e-12);
-        assert!(blank.current().unwrap() <= Amps(1e-3));
-        assert!(!full.is_overloaded());
-    }
-
-    #[rstest]
-    #[case(0xF0, 64)]
-    #[case(0xF1, 100)]
-    #[case(0xF8, 100)]
-    #[case(0xFF, 100)]
-    fn the_rating_follows_the_control_word(#[case] control: u8, #[case] allowed: u32) {
-        let mut model = after("SCDV5540", &[control]);
-        for lit in 1..=100u32 {
-            let (digit, row, column) = ((lit - 1) / 25, (lit - 1) / 5 % 5, (lit - 1) % 5);
-            model.write(0xA0 + digit as u8);
-            model.write((row << 5) as u8 | ((2 << column) - 1));
-            assert_eq!(model.is_overloaded(), lit > allowed, "{lit} dots");
+    /// Returns whether at least one dot is known to be lit.
+    pub(crate) fn has_lit_dots(&self) -> bool {
+        match self.mode() {
+            Some(Mode::LampTest) => true,
+            Some(Mode::Normal) => self.dots_in_ram > 0,
+            Some(Mode::PowerDown) | None => false,
         }
-        model.reset();
-        assert!(!model.is_overloaded());
     }
 
-    #[test]
-    fn a_clear_does_not_end_a_lamp_test() {
-        let model = after("SCD5583A", &[0xF8, 0xC0]);
-        assert_eq!(
-            (model.frame().unwrap().lit(), model.brightness()),
-            (200, Some(53.0))
-        );
+    /// Marks the whole state as unknown, as it is after power-up.
+    pub(crate) fn make_unknown(&mut self) {
+        self.ram.fill([None; ROWS]);
+        self.dots_in_ram = 0;
+        self.address = None;
+        self.set_control(None);
     }
 
-    #[test]
-    fn power_down_stops_the_clock_and_still_takes_words() {
-        let mut model = after("SCD5583A", &[&[0xFF, 0xA1], &HASH[..]].concat());
-        assert_eq!(
-            (model.frame().unwrap().lit(), model.clock()),
-            (0, Some(Hertz(0.0)))
-        );
-        model.write(0xF2);
-        assert_eq!(
-            (model.frame().unwrap().text().as_str(), model.brightness()),
-            (" #", Some(40.0))
-        );
-        assert_eq!(model.clock(), Some(Hertz(245_760.0)));
+    /// Loads one word that is already decoded.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn apply(&mut self, word: Word) {
+        match word {
+            Word::Row { row, columns } => match self.address {
+                Some(digit) => self.write_row(usize::from(digit), usize::from(row), columns),
+                None => self.write_row_to_unknown_digit(usize::from(row), columns),
+            },
+            Word::Address(digit) => self.address = Some(digit),
+            Word::Control(control) => self.set_control(Some(control)),
+            Word::Clear => {
+                self.ram.fill([Some(0); ROWS]);
+                self.dots_in_ram = 0;
+                self.address = Some(0);
+            }
+        }
     }
 
-    #[rstest]
-    #[case("SCDV5540", 0xA4)]
-    #[case("SCD5583A", 0xB0)]
-    #[case("SCD55100A", 0xA0)]
-    #[case("SCD55100A", 0xF7)]
-    #[case("SCD55100A", 0xF9)]
-    fn an_undefined_word_makes_everything_unknown(#[case] part: &str, #[case] word: u8) {
-        let model = after(part, &[word]);
-        assert_eq!(
-            (model.ram(), model.mode(), model.current(), model.clock()),
-            (None, None, None, None)
-        );
+    #[inline(always)]
+    fn write_row(&mut self, digit: usize, row: usize, columns: u8) {
+        let previous = self.ram[digit][row].replace(columns).unwrap_or(0);
+        if previous != columns {
+            self.dots_in_ram = self.dots_in_ram + columns.count_ones() - previous.count_ones();
+        }
     }
 
-    #[test]
-    fn a_clear_and_a_brightness_make_an_unknown_display_known() {
-        let mut model = Model::new("SCDV5541".parse().unwrap());
-        model.write(0xC0);
-        assert_eq!(model.frame(), None);
-        model.write(0xF0);
-        assert_eq!(model.frame().unwrap().lit(), 0);
+    /// Writes a row while the address is unknown. Any digit may have received it, so that row stays
+    /// known only in the digits that already held the same columns.
+    #[cold]
+    fn write_row_to_unknown_digit(&mut self, row: usize, columns: u8) {
+        for digit in &mut self.ram {
+            if let Some(previous) = digit[row]
+                && previous != columns
+            {
+                digit[row] = None;
+                self.dots_in_ram -= previous.count_ones();
+            }
+        }
+    }
+
+    fn set_control(&mut self, control: Option<Control>) {
+        self.control = control;
+        self.max_lit_dots = match control {
+            Some(Control::Brightness(level)) => self.part.max_lit_dots_at(level.fifteenths()),
+            _ => NO_DOT_LIMIT,
+        };
+    }
+
+    fn is_ram_known(&self) -> bool {
+        self.ram.as_flattened().iter().all(Option::is_some)
     }
 }

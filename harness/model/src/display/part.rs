@@ -1,79 +1,95 @@
-//! The fifteen part numbers and the figures that differ between them.
+//! The fifteen part numbers, and the datasheet figures that differ between them.
 
-use crate::units::Amps;
+use super::spec::FULL_BRIGHTNESS_FIFTEENTHS;
+use crate::{error::ProblemAndRemedy, units::Amps};
 use std::{fmt, str::FromStr};
 
-/// A family of displays, which differ only in colour.
+/// A family of displays. The parts in a family differ only in colour.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Family {
     /// Four digits, stacked top to bottom.
     Scdv554x,
-    /// Eight digits.
+    /// Eight digits, side by side.
     Scd558xA,
-    /// Ten digits.
+    /// Ten digits, side by side.
     Scd5510xA,
 }
 
-/// One family's figures.
+/// The datasheet figures of one family. Each field names the datasheet section that it comes from.
 pub struct FamilySpec {
-    /// `x` stands for the colour's digit.
+    /// The family's part number, in which `x` stands for the digit that gives the colour.
     pub name: &'static str,
+    /// The number of digits.
     pub digits: usize,
-    /// Load Character Address: the word for digit 0.
+    /// The word that selects digit 0 (Load Character Address). Later digits follow in order.
     pub first_address: u8,
-    /// Switching Specifications: load setup and data setup, which are equal.
+    /// The minimum load setup time and data setup time, which are equal, in nanoseconds (Switching
+    /// Specifications).
     pub setup_ns: u32,
-    /// Switching Specifications: data hold.
+    /// The minimum data hold time, in nanoseconds (Switching Specifications).
     pub hold_ns: u32,
-    /// Maximum Ratings: LEDs on at 100 % brightness.
+    /// The maximum number of dots that may be lit at 100 % brightness (Maximum Ratings). This is
+    /// "the rating" elsewhere in the code.
     pub max_lit_dots: u32,
-    /// Electrical Characteristics: `#` in every digit at 100 %.
+    /// The maximum supply current with `#` in every digit at 100 % (Electrical Characteristics).
     pub max_current: Amps,
-    /// Electrical Characteristics. The SCDV554x states none, so it is assumed to match the SCD558xA.
+    /// The typical supply current in power down (Electrical Characteristics). The SCDV554x states
+    /// none, so it is assumed to match the SCD558xA.
     pub typical_power_down_current: Amps,
-    /// Electrical Characteristics. Only the SCDV554x states one.
+    /// The maximum supply current in power down (Electrical Characteristics). Only the SCDV554x
+    /// states one.
     pub max_power_down_current: Option<Amps>,
 }
 
+const SCDV554X: FamilySpec = FamilySpec {
+    name: "SCDV554x",
+    digits: 4,
+    first_address: 0xA0,
+    setup_ns: 50,
+    hold_ns: 25,
+    max_lit_dots: 64,
+    max_current: Amps(0.140),
+    typical_power_down_current: Amps(5e-6),
+    max_power_down_current: Some(Amps(50e-6)),
+};
+
+const SCD558XA: FamilySpec = FamilySpec {
+    name: "SCD558xA",
+    digits: 8,
+    first_address: 0xA0,
+    setup_ns: 40,
+    hold_ns: 20,
+    max_lit_dots: 128,
+    max_current: Amps(0.240),
+    typical_power_down_current: Amps(5e-6),
+    max_power_down_current: None,
+};
+
+const SCD5510XA: FamilySpec = FamilySpec {
+    name: "SCD5510xA",
+    digits: 10,
+    first_address: 0xB0,
+    setup_ns: 50,
+    hold_ns: 25,
+    max_lit_dots: 160,
+    max_current: Amps(0.365),
+    typical_power_down_current: Amps(50e-6),
+    max_power_down_current: None,
+};
+
+#[doc(hidden)]
 impl Family {
+    /// All three families, with the fewest digits first.
     pub const ALL: [Self; 3] = [Self::Scdv554x, Self::Scd558xA, Self::Scd5510xA];
 
+    /// Returns the family's datasheet figures.
+    #[inline]
     pub const fn spec(self) -> &'static FamilySpec {
         match self {
-            Self::Scdv554x => &FamilySpec {
-                name: "SCDV554x",
-                digits: 4,
-                first_address: 0xA0,
-                setup_ns: 50,
-                hold_ns: 25,
-                max_lit_dots: 64,
-                max_current: Amps(0.140),
-                typical_power_down_current: Amps(5e-6),
-                max_power_down_current: Some(Amps(50e-6)),
-            },
-            Self::Scd558xA => &FamilySpec {
-                name: "SCD558xA",
-                digits: 8,
-                first_address: 0xA0,
-                setup_ns: 40,
-                hold_ns: 20,
-                max_lit_dots: 128,
-                max_current: Amps(0.240),
-                typical_power_down_current: Amps(5e-6),
-                max_power_down_current: None,
-            },
-            Self::Scd5510xA => &FamilySpec {
-                name: "SCD5510xA",
-                digits: 10,
-                first_address: 0xB0,
-                setup_ns: 50,
-                hold_ns: 25,
-                max_lit_dots: 160,
-                max_current: Amps(0.365),
-                typical_power_down_current: Amps(50e-6),
-                max_power_down_current: None,
-            },
+            Self::Scdv554x => &SCDV554X,
+            Self::Scd558xA => &SCD558XA,
+            Self::Scd5510xA => &SCD5510XA,
         }
     }
 }
@@ -84,35 +100,20 @@ impl fmt::Display for Family {
     }
 }
 
-/// The colour of the dots, in the order of the part number's last digit.
+/// The colour of the dots. The variants are in the order of the part number's last digit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "the names are the datasheets' own")]
 pub enum Colour {
+    /// Red, for a part number whose last digit is 0.
     Red,
+    /// Yellow, for a part number whose last digit is 1.
     Yellow,
+    /// High-efficiency red, for a part number whose last digit is 2.
     HighEfficiencyRed,
+    /// Green, for a part number whose last digit is 3.
     Green,
+    /// High-efficiency green, for a part number whose last digit is 4.
     HighEfficiencyGreen,
-}
-
-/// A colour as the eye tells it: the high-efficiency variants look like the standard ones.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the names explain themselves")]
-pub enum BasicColour {
-    Red,
-    Yellow,
-    Green,
-}
-
-impl From<Colour> for BasicColour {
-    fn from(colour: Colour) -> Self {
-        match colour {
-            Colour::Red | Colour::HighEfficiencyRed => Self::Red,
-            Colour::Yellow => Self::Yellow,
-            Colour::Green | Colour::HighEfficiencyGreen => Self::Green,
-        }
-    }
 }
 
 impl Colour {
@@ -123,12 +124,17 @@ impl Colour {
         Self::Green,
         Self::HighEfficiencyGreen,
     ];
-}
 
-impl Colour {
-    /// Near the dominant wavelength, for drawings.
+    /// Returns a CSS colour close to the dominant wavelength, for drawing the display.
+    #[doc(hidden)]
     pub fn css_colour(self) -> &'static str {
-        ["#ff3b30", "#ffd60a", "#ff5e2b", "#8fe03a", "#b4e832"][self as usize]
+        match self {
+            Self::Red => "#ff3b30",
+            Self::Yellow => "#ffd60a",
+            Self::HighEfficiencyRed => "#ff5e2b",
+            Self::Green => "#8fe03a",
+            Self::HighEfficiencyGreen => "#b4e832",
+        }
     }
 }
 
@@ -144,7 +150,28 @@ impl fmt::Display for Colour {
     }
 }
 
-/// A part number, parsed from text such as `SCD5583A` in any letter case.
+/// A colour as the eye sees it. The high-efficiency colours look like the standard ones.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BasicColour {
+    /// Red or high-efficiency red.
+    Red,
+    /// Yellow.
+    Yellow,
+    /// Green or high-efficiency green.
+    Green,
+}
+
+impl From<Colour> for BasicColour {
+    fn from(colour: Colour) -> Self {
+        match colour {
+            Colour::Red | Colour::HighEfficiencyRed => Self::Red,
+            Colour::Yellow => Self::Yellow,
+            Colour::Green | Colour::HighEfficiencyGreen => Self::Green,
+        }
+    }
+}
+
+/// A part number. It is parsed from text such as `SCD5583A`, in any letter case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Part {
     family: Family,
@@ -152,79 +179,85 @@ pub struct Part {
 }
 
 impl Part {
-    /// All fifteen part numbers.
+    /// Returns all fifteen part numbers.
     pub fn all() -> impl Iterator<Item = Self> {
         Family::ALL
             .into_iter()
             .flat_map(|family| Colour::ALL.map(|colour| Self { family, colour }))
     }
 
-    /// The part's family.
+    /// Returns the part's family.
     pub fn family(self) -> Family {
         self.family
     }
 
-    /// The colour of its dots.
+    /// Returns the colour of the part's dots.
     pub fn colour(self) -> Colour {
         self.colour
     }
 
-    /// How many digits it has.
+    /// Returns the number of digits.
+    #[inline]
     pub fn digits(self) -> usize {
         self.spec().digits
     }
 
-    /// Whether its digits are stacked top to bottom.
+    /// Returns whether the digits are stacked top to bottom instead of side by side.
     pub fn is_vertical(self) -> bool {
         self.family == Family::Scdv554x
     }
+}
 
+#[doc(hidden)]
+impl Part {
+    /// Returns the datasheet figures of the part's family.
+    #[inline]
     pub fn spec(self) -> &'static FamilySpec {
         self.family.spec()
     }
 
-    /// The words that address its digits: `A0 to A7`.
+    /// Returns the range of words that select the part's digits, such as `A0 to A7`.
     pub fn address_range_text(self) -> String {
         let first = self.spec().first_address;
-        format!("{first:02X} to {:02X}", first + self.digits() as u8 - 1)
+        let last = first + self.digits() as u8 - 1;
+        format!("{first:02X} to {last:02X}")
     }
 
-    /// What to say of a word that it does not take, and the remedy.
-    pub fn undefined(self, word: u8) -> (String, String) {
-        let remedy = format!(
-            "it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF",
-            self.address_range_text()
-        );
-        (
+    /// Returns the error for a word that the part's datasheet does not define.
+    pub fn undefined_word_error(self, word: u8) -> ProblemAndRemedy {
+        ProblemAndRemedy::new(
             format!("the word {word:02X} is undefined for the {self}"),
-            remedy,
+            format!(
+                "it takes rows 00 to 9F, addresses {}, C0, F0 to F6, F8 and FF",
+                self.address_range_text()
+            ),
         )
     }
 
-    /// The most dots that the rating, which is stated at 100 %, allows at a brightness.
+    /// Returns the problem and the remedy for a word that the part's datasheet does not define.
+    #[deprecated(note = "use undefined_word_error, which converts into InputError")]
+    pub fn undefined(self, word: u8) -> (String, String) {
+        let message = self.undefined_word_error(word);
+        (message.problem, message.remedy.unwrap_or_default())
+    }
+
+    /// Returns the maximum number of lit dots at a brightness, which is given in fifteenths and must
+    /// not be zero.
+    ///
+    /// The datasheets state the rating only at 100 %. It is assumed to limit the mean current, and
+    /// so to be inversely proportional to the brightness.
+    #[inline]
     pub fn max_lit_dots_at(self, fifteenths: u32) -> u32 {
-        self.spec().max_lit_dots * 15 / fifteenths
+        self.spec().max_lit_dots * FULL_BRIGHTNESS_FIFTEENTHS / fifteenths
     }
 }
 
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            &self
-                .spec()
-                .name
-                .replace('x', &(self.colour as u8).to_string()),
-        )
+        let colour_digit = (self.colour as u8).to_string();
+        f.pad(&self.spec().name.replace('x', &colour_digit))
     }
 }
-
-/// Text that is none of the fifteen part numbers.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "`{0}` is not a part number\n\
-     use SCDV5540 to SCDV5544, SCD5580A to SCD5584A, or SCD55100A to SCD55104A"
-)]
-pub struct UnknownPart(String);
 
 impl FromStr for Part {
     type Err = UnknownPart;
@@ -233,5 +266,21 @@ impl FromStr for Part {
         Self::all()
             .find(|part| part.to_string().eq_ignore_ascii_case(text.trim()))
             .ok_or_else(|| UnknownPart(text.to_owned()))
+    }
+}
+
+/// The error for text that is not one of the fifteen part numbers.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.problem_and_remedy().two_lines())]
+pub struct UnknownPart(String);
+
+impl UnknownPart {
+    /// Returns the problem and the remedy separately.
+    #[doc(hidden)]
+    pub fn problem_and_remedy(&self) -> ProblemAndRemedy {
+        ProblemAndRemedy::new(
+            format!("`{}` is not a part number", self.0),
+            "use SCDV5540 to SCDV5544, SCD5580A to SCD5584A, or SCD55100A to SCD55104A",
+        )
     }
 }

@@ -1,46 +1,71 @@
-//! Figures that all three families share. Those that differ are in [`super::Family`].
+//! The figures that all three families share. Those that differ are in
+//! [`FamilySpec`](super::FamilySpec).
+//!
+//! Each constant names the datasheet section that it comes from, or says that it is derived or
+//! assumed.
 
-use crate::units::{Amps, Hertz};
+use crate::units::{Amps, Hertz, Volts};
 use std::{ops::RangeInclusive, time::Duration};
 
-/// Switching Specifications: reset active time.
+/// The minimum time for which RST is low, in nanoseconds (Switching Specifications, reset active
+/// time).
 pub const MIN_RESET_PULSE_NS: u32 = 600;
-/// Switching Specifications: clock period.
+/// The minimum period of SDCLK, in nanoseconds (Switching Specifications, clock period).
 pub const MIN_SDCLK_PERIOD_NS: u32 = 200;
-/// Switching Specifications: time between loads.
-pub const MIN_BETWEEN_LOADS_NS: u32 = 600;
-
-/// Switching Specifications: clock width.
+/// The maximum frequency of SDCLK, which follows from [`MIN_SDCLK_PERIOD_NS`].
+pub const MAX_SDCLK: Hertz = Hertz(1e9 / MIN_SDCLK_PERIOD_NS as f64);
+/// The minimum time for which SDCLK is high or low, in nanoseconds (Switching Specifications, clock
+/// width).
 pub const MIN_SDCLK_WIDTH_NS: u32 = 70;
-/// Switching Specifications: total write time.
-pub const MIN_WRITE_TIME_NS: u32 = 2200;
-/// Switching Specifications, note: the share of its period for which SDCLK is high.
+/// The fraction of its period for which SDCLK is high (a note to the Switching Specifications).
 pub const SDCLK_DUTY: RangeInclusive<f64> = 0.3..=0.5;
-/// Assumed: a frame may pass through an overload on its way to another, for no longer than this.
-pub const MAX_TRANSIENT_DURATION: Duration = Duration::from_millis(2);
-/// Electrical Characteristics: the multiplex clock, internal or external.
+/// The minimum time for which LOAD is high between two words, in nanoseconds (Switching
+/// Specifications, time between loads).
+pub const MIN_BETWEEN_LOADS_NS: u32 = 600;
+/// The minimum time from the start of one word to the start of the next, in nanoseconds (Switching
+/// Specifications, total write time).
+pub const MIN_WRITE_TIME_NS: u32 = 2200;
+
+/// The frequency range of the multiplex clock, internal or external, in hertz (Electrical
+/// Characteristics).
 pub const CLOCK_RANGE_HZ: RangeInclusive<f64> = 120e3..=347e3;
-/// Multiplexer and Display Driver: clocks in one frame of five rows.
+/// The number of multiplex clock periods in which all five rows are lit once, 64 for each row
+/// (Multiplexer and Display Driver).
 pub const CLOCKS_PER_FRAME: f64 = 320.0;
-/// Electrical Characteristics: the typical frame rate is 768 Hz.
+/// The typical multiplex clock, derived from the typical frame rate of 768 Hz (Electrical
+/// Characteristics).
 pub const TYPICAL_CLOCK: Hertz = Hertz(768.0 * CLOCKS_PER_FRAME);
 
-/// Derived: each family's typical current over its lit dots.
-pub const TYPICAL_DOT_CURRENT: Amps = Amps(1.5625e-3);
-/// Assumed: the datasheets give no current for a blank display.
-pub const TYPICAL_BLANK_CURRENT: Amps = Amps(1e-3);
+/// The brightness of 100 %, in fifteenths. The seven percentages in the datasheets are all close to
+/// whole fifteenths, so the model takes those fractions to be the true duty cycles.
+pub const FULL_BRIGHTNESS_FIFTEENTHS: u32 = 15;
 
-/// Electrical Characteristics: VCC.
-pub const SUPPLY_RANGE_VOLTS: RangeInclusive<f64> = 4.5..=5.5;
-/// Electrical Characteristics: the least that an input takes for high.
-pub const MIN_INPUT_HIGH: crate::units::Volts = crate::units::Volts(3.5);
-/// Electrical Characteristics: the VCC at which the currents are stated.
-pub const NOMINAL_SUPPLY: crate::units::Volts = crate::units::Volts(5.0);
-/// Switching Specifications: the clock period, as a frequency.
-pub const MAX_SDCLK: Hertz = Hertz(1e9 / MIN_SDCLK_PERIOD_NS as f64);
-/// Electrical Characteristics, note 1: the peak supply current.
+/// The typical mean current of one dot at 100 % brightness.
+///
+/// It is derived from each family's typical current with `#` in every digit. All three agree:
+/// 100 mA / 64 dots = 200 mA / 128 dots = 250 mA / 160 dots.
+pub const TYPICAL_DOT_CURRENT: Amps = Amps(1.5625e-3);
+/// The typical supply current with no dot lit. It is assumed, since the datasheets give none.
+pub const TYPICAL_BLANK_CURRENT: Amps = Amps(1e-3);
+/// The ratio of the peak supply current to the mean (Electrical Characteristics, note 1).
 pub const PEAK_TO_MEAN_CURRENT_RATIO: f64 = 5.0 / 3.0;
-/// Optical Characteristics: the brightest dot over the dimmest.
+
+/// The longest time for which a state counts as a step on the way to another state.
+///
+/// A frame is written one word at a time, so a display may pass through a state that is over its
+/// rating. The datasheets do not say for how long that is safe, so this value is assumed. A lower
+/// value would flag slow drivers that do no harm, and a higher one would miss short overloads.
+pub const MAX_TRANSIENT_DURATION: Duration = Duration::from_millis(2);
+
+/// The operating range of VCC, in volts (Electrical Characteristics).
+pub const SUPPLY_RANGE_VOLTS: RangeInclusive<f64> = 4.5..=5.5;
+/// The VCC at which the supply currents are stated (Electrical Characteristics).
+pub const NOMINAL_SUPPLY: Volts = Volts(5.0);
+/// The minimum voltage that an input accepts as high (Electrical Characteristics).
+pub const MIN_INPUT_HIGH: Volts = Volts(3.5);
+
+/// The maximum ratio of the brightest dot of a display to its dimmest (Optical Characteristics).
 pub const MAX_DOT_INTENSITY_RATIO: f64 = 1.8;
-/// Optical Characteristics: the same of two displays of one intensity category.
+/// The maximum ratio of the intensities of two displays in the same intensity category (Optical
+/// Characteristics).
 pub const MAX_CATEGORY_INTENSITY_RATIO: f64 = 1.5;
