@@ -109,4 +109,7 @@ impl fmt::Display for AnalyserChannel {
     }
 }
 
-dotbench_model::read_from_text!(Ft232hPin: "An FT232H pin: AD2 to AD7, or AC0 to AC7", AnalyserChannel: "An analyser channel, such as D0");
+dotbench_input::deserialize_from_str!(
+    Ft232hPin as "Pin": "An FT232H pin: AD2 to AD7, or AC0 to AC7",
+    AnalyserChannel as "Channel": "An analyser channel, such as D0",
+);

@@ -63,7 +63,9 @@ pub enum InstrumentAddress {
     UsbPath(PathBuf),
 }
 
-dotbench_model::read_from_text!(InstrumentAddress: "host:5025, /dev/ttyUSB0, or a VISA name such as TCPIP::host::INSTR or USB::0x2A8D::0x1301::SERIAL::INSTR");
+dotbench_input::deserialize_from_str!(
+    InstrumentAddress as "Address": "host:5025, /dev/ttyUSB0, or a VISA name such as TCPIP::host::INSTR or USB::0x2A8D::0x1301::SERIAL::INSTR"
+);
 
 /// The error for text that is not a supported address.
 #[derive(Debug, thiserror::Error, Diagnostic)]
