@@ -1,7 +1,9 @@
-//! `dotbench completions`.
+//! `dotbench completions`, which prints a shell's script for completing the program's arguments.
 
-use super::{Cli, CommandResult, output::print};
-use clap::CommandFactory;
+use super::{
+    exit::{CommandResult, EXIT_SUCCESS},
+    output::print,
+};
 use clap_complete::Shell;
 
 /// Print a shell's completions
@@ -14,10 +16,12 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> CommandResult {
-        // Into memory, since the generator panics on a closed pipe.
+    /// Prints the script. `program` describes the whole command line.
+    pub(super) fn run(self, mut program: clap::Command) -> CommandResult {
+        // The generator panics if it writes to a closed pipe, so it writes to memory first.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "dotbench", &mut script);
-        print(String::from_utf8_lossy(&script)).map(|()| 0)
+        clap_complete::generate(self.shell, &mut program, "dotbench", &mut script);
+        print(String::from_utf8_lossy(&script))?;
+        Ok(EXIT_SUCCESS)
     }
 }

@@ -1,19 +1,19 @@
-//! `dotbench init`.
+//! `dotbench init`, which writes the files that a new project starts from.
 
 use super::{
-    CommandResult,
+    exit::{CommandResult, EXIT_SUCCESS},
     output::{print, write_error_for},
-    schema::Kind,
+    schema::FileKind,
 };
 use dotbench_input::{InputError, text::printable};
 use dotbench_instruments::system::ADVICE;
 use std::{
     fs::{self, File},
-    io::Write,
-    path::PathBuf,
+    io::{self, Write},
+    path::{Path, PathBuf},
 };
 
-const SCENARIO: &str = r#"name: Hello
+const EXAMPLE_SCENARIO: &str = r#"name: Hello
 steps:
   - calibrate
   - brightness: 53%
@@ -24,7 +24,11 @@ steps:
   - brightness: 100%
   - expect: { text: "Hi", current: model }
 "#;
-const FIXTURE: &str = include_str!("../../../fixtures/minimal.yaml");
+
+const EXAMPLE_FIXTURE: &str = include_str!("../../../fixtures/minimal.yaml");
+
+/// The serial port in [`EXAMPLE_FIXTURE`]. It is replaced by one that suits the operating system.
+const EXAMPLE_FIXTURE_PORT: &str = "ASRL/dev/ttyUSB0::INSTR";
 
 /// Write a scenario and a fixture to start from, with schemas for editors. Nothing is overwritten
 #[derive(clap::Args)]
@@ -36,52 +40,76 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Writes the files. If any of them exists already, none is written.
     pub(super) fn run(self) -> CommandResult {
-        let wired =
-            |schema: &str, text: &str| format!("# yaml-language-server: $schema={schema}\n{text}");
-        let files = [
-            (
-                "scenarios/hello.yaml",
-                wired("../schemas/scenario.json", SCENARIO),
-            ),
-            (
-                "fixture.yaml",
-                wired(
-                    "schemas/fixture.json",
-                    &FIXTURE.replace("ASRL/dev/ttyUSB0::INSTR", ADVICE.example_serial_address),
-                ),
-            ),
-            ("schemas/scenario.json", Kind::Scenario.schema()),
-            ("schemas/fixture.json", Kind::Fixture.schema()),
-        ];
-        let files = files.map(|(name, content)| (self.folder.join(name), content));
-        if let Some((path, _)) = files
-            .iter()
-            .find(|(path, _)| path.symlink_metadata().is_ok())
-        {
-            return Err(InputError::new(
+        let files = starter_files(&self.folder);
+        if let Some(existing) = files.iter().find(|file| file.exists()) {
+            let error = InputError::new(
                 "the file exists already, so nothing was written",
                 "move it, or give another folder",
-            )
-            .in_file(path.display())
-            .into());
+            );
+            return Err(error.in_file(existing.path.display()).into());
         }
-        for (path, content) in &files {
-            let write = || {
-                path.parent().map_or(Ok(()), fs::create_dir_all)?;
-                File::create_new(path)?.write_all(content.as_bytes())
-            };
-            write().map_err(write_error_for(path))?;
-            print(format!(
-                "wrote {}\n",
-                printable(&path.display().to_string())
-            ))?;
+        for file in &files {
+            file.create().map_err(write_error_for(&file.path))?;
+            print(format!("wrote {}\n", printable_path(&file.path)))?;
         }
-        let scenarios = self.folder.join("scenarios");
+        let scenarios = printable_path(&self.folder.join("scenarios"));
         print(format!(
-            "next: dotbench run {} --fixture virtual\n",
-            printable(&scenarios.display().to_string())
-        ))
-        .map(|()| 0)
+            "next: dotbench run {scenarios} --fixture virtual\n"
+        ))?;
+        Ok(EXIT_SUCCESS)
     }
+}
+
+/// A file that the command writes.
+struct StarterFile {
+    path: PathBuf,
+    content: String,
+}
+
+impl StarterFile {
+    /// Returns whether anything is at the path, even a broken symbolic link.
+    fn exists(&self) -> bool {
+        self.path.symlink_metadata().is_ok()
+    }
+
+    /// Creates the file and its folders. Fails if the file exists.
+    fn create(&self) -> io::Result<()> {
+        if let Some(folder) = self.path.parent() {
+            fs::create_dir_all(folder)?;
+        }
+        File::create_new(&self.path)?.write_all(self.content.as_bytes())
+    }
+}
+
+fn starter_files(folder: &Path) -> [StarterFile; 4] {
+    let fixture = EXAMPLE_FIXTURE.replace(EXAMPLE_FIXTURE_PORT, ADVICE.example_serial_address);
+    [
+        StarterFile {
+            path: folder.join("scenarios/hello.yaml"),
+            content: with_schema_comment("../schemas/scenario.json", EXAMPLE_SCENARIO),
+        },
+        StarterFile {
+            path: folder.join("fixture.yaml"),
+            content: with_schema_comment("schemas/fixture.json", &fixture),
+        },
+        StarterFile {
+            path: folder.join("schemas/scenario.json"),
+            content: FileKind::Scenario.schema(),
+        },
+        StarterFile {
+            path: folder.join("schemas/fixture.json"),
+            content: FileKind::Fixture.schema(),
+        },
+    ]
+}
+
+/// Adds the comment that tells an editor which schema describes a YAML file.
+fn with_schema_comment(schema_path: &str, yaml: &str) -> String {
+    format!("# yaml-language-server: $schema={schema_path}\n{yaml}")
+}
+
+fn printable_path(path: &Path) -> String {
+    printable(&path.display().to_string()).into_owned()
 }

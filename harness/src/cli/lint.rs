@@ -1,16 +1,19 @@
-//! `dotbench lint`.
+//! `dotbench lint`, which checks users' files without running anything.
+//!
+//! The kind of a file is recognised from its top-level keys. It is then loaded by the same code that
+//! a run would use, so a file that passes here is not refused later for its own content.
 
 use super::{
-    CommandResult, EXIT_BAD_INPUT,
+    arguments::parse_argument,
     bench::{FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY, parts_for},
+    exit::{CommandResult, EXIT_BAD_INPUT, EXIT_SUCCESS},
     output::{print, print_error, print_stderr, print_warning},
-    parse_argument,
+    schema::FileKind,
 };
-use crate::builtin::PROFILES;
-use crate::builtin::SCENARIOS;
+use crate::builtin::{PROFILES, SCENARIOS};
 use dotbench_analysis::{LIMITS_FILE_KEYS, read_limits};
-use dotbench_engine::scenario::{Location, Scenario, Target, compile};
-use dotbench_input::{InputError, text::count_with_noun};
+use dotbench_engine::scenario::{Location, Target, compile};
+use dotbench_input::{Document, InputError, text::count_with_noun};
 use dotbench_instruments::{
     Fixture,
     scpi::{InstrumentProfile, MeterProfile, SupplyProfile},
@@ -22,78 +25,114 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dotbench lint scenarios/ --part SCD5583A")]
 pub(super) struct Args {
-    /// Files, folders or builtin:NAME. Every built-in scenario unless given
+    /// Files, folders or builtin:NAME. The default is every built-in scenario
     #[arg(value_name = "SCENARIO")]
     files: Vec<PathBuf>,
-    /// The part to check for. One of each family unless given
+    /// The part to check for. The default is one part of each family
     #[arg(long, value_parser = parse_argument::<Part>)]
     part: Option<Part>,
-    /// Check for a cascade of so many displays
+    /// Check for a cascade of N displays
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=13))]
     modules: u8,
 }
 
 impl Args {
+    /// Checks every file, and prints the first error in each.
     pub(super) fn run(self) -> CommandResult {
-        let found = match &self.files[..] {
-            [] => vec![SCENARIOS.find(&[])],
-            files => files.chunks(1).map(|file| SCENARIOS.find(file)).collect(),
-        };
         let mut results = Vec::new();
-        for files in found {
-            match files {
-                Ok(files) => results.extend(files.iter().map(|(location, _)| self.check(location))),
-                Err(error) => results.push(Err(error)),
-            }
+        if self.files.is_empty() {
+            results.extend(self.check_paths(&[]));
         }
-        let errors: Vec<_> = results
-            .iter()
-            .filter_map(|result| result.as_ref().err())
-            .collect();
+        // Each argument is looked up alone, so that a missing file does not hide the others.
+        for path in &self.files {
+            results.extend(self.check_paths(std::slice::from_ref(path)));
+        }
+
+        let checked = count_with_noun(results.len(), "file");
+        let errors: Vec<InputError> = results.into_iter().filter_map(Result::err).collect();
         for error in &errors {
             print_error(error);
             print_stderr('\n');
         }
-        let summary = format!(
-            "{} checked, {} faulty\n",
-            count_with_noun(results.len(), "file"),
-            errors.len()
-        );
-        print(summary).map(|()| if errors.is_empty() { 0 } else { EXIT_BAD_INPUT })
+        print(format!("{checked} checked, {} faulty\n", errors.len()))?;
+        Ok(if errors.is_empty() {
+            EXIT_SUCCESS
+        } else {
+            EXIT_BAD_INPUT
+        })
     }
 
-    fn check(&self, location: &Location) -> Result<(), InputError> {
+    /// Returns one result for each file that the paths lead to, or one error if they cannot be
+    /// found. No paths at all means the built-in scenarios.
+    fn check_paths(&self, paths: &[PathBuf]) -> Vec<Result<(), InputError>> {
+        match SCENARIOS.find(paths) {
+            Ok(files) => files
+                .iter()
+                .map(|(location, _)| self.check_file(location))
+                .collect(),
+            Err(error) => vec![Err(error)],
+        }
+    }
+
+    fn check_file(&self, location: &Location) -> Result<(), InputError> {
         let document = SCENARIOS.document(location)?;
-        if !document.has_key("steps") {
-            if document.has_key(FIXTURE_KEY) {
-                return Fixture::read(document.into_locator().0, &PROFILES).map(|fixture| {
-                    fixture
-                        .warnings()
-                        .iter()
-                        .for_each(|warning| print_warning(warning))
-                });
-            } else if document.has_key(PROFILE_KEY) {
-                return MeterProfile::read(document.into_locator().0).map(drop);
-            } else if document.has_key(SUPPLY_KEY) {
-                return SupplyProfile::read(document.into_locator().0).map(drop);
-            } else if LIMITS_FILE_KEYS.iter().any(|key| document.has_key(key)) {
-                let any = Part::all()
-                    .find(|part| part.family() == Family::Scd5510xA)
-                    .filter(|_| !document.has_key("part"));
-                return read_limits(document.into_locator().0, self.part.or(any), false).map(drop);
+        match kind_of(&document) {
+            FileKind::Scenario => self.check_scenario(location, document)?,
+            FileKind::Limits => self.check_limits(document)?,
+            FileKind::Fixture => {
+                let fixture = Fixture::read(document.into_locator().0, &PROFILES)?;
+                for warning in fixture.warnings() {
+                    print_warning(&warning);
+                }
+            }
+            FileKind::Profile => {
+                MeterProfile::read(document.into_locator().0)?;
+            }
+            FileKind::Supply => {
+                SupplyProfile::read(document.into_locator().0)?;
             }
         }
+        Ok(())
+    }
+
+    /// Compiles a scenario for each part that it is to be checked for.
+    fn check_scenario(&self, location: &Location, document: Document) -> Result<(), InputError> {
         let scenario = crate::api::Scenario(SCENARIOS.load_document(location, document)?);
-        let parts = parts_for(std::slice::from_ref(&scenario), self.part);
-        parts.into_iter().try_for_each(|part| {
-            compile(
-                &scenario.0,
-                Target {
-                    modules: self.modules.into(),
-                    ..Target::single(part)
-                },
-            )
-            .map(drop)
-        })
+        for part in parts_for(std::slice::from_ref(&scenario), self.part) {
+            let target = Target {
+                modules: self.modules.into(),
+                ..Target::single(part)
+            };
+            compile(&scenario.0, target)?;
+        }
+        Ok(())
+    }
+
+    fn check_limits(&self, document: Document) -> Result<(), InputError> {
+        let mut part = self.part;
+        if part.is_none() && !document.has_key("part") {
+            // The file could be for any part, so it is checked for the family that draws the most.
+            part = Part::all().find(|part| part.family() == Family::Scd5510xA);
+        }
+        read_limits(document.into_locator().0, part, false)?;
+        Ok(())
+    }
+}
+
+/// Returns the kind of a file. One that is not recognised is taken for a scenario, so that its error
+/// says what a scenario lacks.
+fn kind_of(document: &Document) -> FileKind {
+    if document.has_key("steps") {
+        FileKind::Scenario
+    } else if document.has_key(FIXTURE_KEY) {
+        FileKind::Fixture
+    } else if document.has_key(PROFILE_KEY) {
+        FileKind::Profile
+    } else if document.has_key(SUPPLY_KEY) {
+        FileKind::Supply
+    } else if LIMITS_FILE_KEYS.iter().any(|key| document.has_key(key)) {
+        FileKind::Limits
+    } else {
+        FileKind::Scenario
     }
 }

@@ -1,34 +1,52 @@
-//! `dotbench manual`.
+//! `dotbench manual`, which prints the documentation that is compiled into the program.
 
 use super::{
-    CommandResult,
+    exit::{CommandError, CommandResult, EXIT_SUCCESS},
     output::{print, print_stderr},
 };
 use dotbench_input::{InputError, suggest_name, text::format_table};
 use include_dir::{Dir, include_dir};
-use std::path::Path;
 
-macro_rules! pages {
-    ($($name:literal),*) => {
-        [("readme", include_str!("../../../README.md")), $(($name, include_str!(concat!("../../../docs/", $name, ".md")))),*]
+/// One page of the manual.
+struct Page {
+    /// The name of its file in lower case, without `.md`.
+    name: &'static str,
+    markdown: &'static str,
+}
+
+const README: &str = include_str!("../../../README.md");
+
+/// Embeds the page `docs/NAME.md`.
+macro_rules! docs_page {
+    ($name:literal) => {
+        Page {
+            name: $name,
+            markdown: include_str!(concat!("../../../docs/", $name, ".md")),
+        }
     };
 }
 
-const PAGES: [(&str, &str); 12] = pages!(
-    "scenarios",
-    "bench",
-    "fixtures",
-    "camera",
-    "firmware",
-    "station",
-    "lots",
-    "coverage",
-    "model",
-    "figures",
-    "architecture"
-);
-/// The files that the pages link to.
-static FILES: [Dir<'_>; 2] = [
+/// The pages, in the order in which they are listed.
+static PAGES: &[Page] = &[
+    Page {
+        name: "readme",
+        markdown: README,
+    },
+    docs_page!("scenarios"),
+    docs_page!("bench"),
+    docs_page!("fixtures"),
+    docs_page!("camera"),
+    docs_page!("firmware"),
+    docs_page!("station"),
+    docs_page!("lots"),
+    docs_page!("coverage"),
+    docs_page!("model"),
+    docs_page!("figures"),
+    docs_page!("architecture"),
+];
+
+/// The folders of example files that the pages link to.
+static LINKED_FOLDERS: [Dir<'_>; 2] = [
     include_dir!("$CARGO_MANIFEST_DIR/fixtures"),
     include_dir!("$CARGO_MANIFEST_DIR/scenarios"),
 ];
@@ -37,66 +55,85 @@ static FILES: [Dir<'_>; 2] = [
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dotbench manual bench\n  dotbench manual full.yaml")]
 pub(super) struct Args {
-    /// A page, or a built-in fixture, profile or scenario. A link such as bench.md#wiring will do
+    /// A page, or a built-in fixture, profile or scenario. A link such as bench.md#wiring also works
     page: Option<String>,
 }
 
-fn files(folder: &'static Dir<'_>) -> Vec<(&'static Path, &'static str)> {
-    let own = folder
-        .files()
-        .filter_map(|file| Some((file.path(), file.contents_utf8()?)));
-    own.chain(folder.dirs().flat_map(files)).collect()
-}
-
-/// What the README's table says that a page is for.
-fn purpose(name: &str) -> &'static str {
-    let row = PAGES[0].1.lines().find_map(|line| {
-        line.strip_prefix("| [")?
-            .split_once(&format!("(docs/{name}.md) |"))
-    });
-    row.map_or(
-        "What dotbench does, its limits, and where to start",
-        |(_, purpose)| purpose.trim_matches([' ', '|']),
-    )
-}
-
 impl Args {
+    /// Prints the page or file that was asked for, or else the list of pages.
     pub(super) fn run(self) -> CommandResult {
-        let Some(typed) = self.page else {
-            let rows = PAGES
-                .iter()
-                .map(|(name, _)| [(*name).to_owned(), purpose(name).to_owned()]);
-            return print(
-                format_table(["Page", "For"], rows) + "\nRead one with `dotbench manual PAGE`.\n",
-            )
-            .map(|()| 0);
-        };
-        let name = typed
-            .split('#')
-            .next()
-            .and_then(|path| path.rsplit(['/', '\\']).next())
-            .unwrap_or_default()
-            .to_lowercase();
-        if let Some((_, page)) = PAGES
-            .iter()
-            .find(|(own, _)| *own == name.trim_end_matches(".md"))
-        {
-            print(page)?;
-            print_stderr("\nTo follow a link, give its file to `dotbench manual`.\n");
-            return Ok(0);
+        match &self.page {
+            Some(link) => print_page_or_file(link)?,
+            None => print_page_list()?,
         }
-        let is_it =
-            |path: &Path| [path.file_name(), path.file_stem()].contains(&Some(name.as_ref()));
-        let (_, file) = FILES
-            .iter()
-            .flat_map(files)
-            .find(|(path, _)| is_it(path))
-            .ok_or_else(|| {
-                InputError::new(
-                    format!("the manual has no page `{typed}`"),
-                    suggest_name(&name, &PAGES.map(|(name, _)| name)),
-                )
-            })?;
-        print(file).map(|()| 0)
+        Ok(EXIT_SUCCESS)
     }
+}
+
+fn print_page_list() -> Result<(), CommandError> {
+    let rows = PAGES
+        .iter()
+        .map(|page| [page.name.to_owned(), purpose_of(page).to_owned()]);
+    let table = format_table(["Page", "For"], rows);
+    print(format!("{table}\nRead one with `dotbench manual PAGE`.\n"))
+}
+
+/// Returns what a page is for, from the README's table of pages. Its rows have the form
+/// `| [Title](docs/NAME.md) | Purpose |`. The README itself has no row.
+fn purpose_of(page: &Page) -> &'static str {
+    let end_of_link_cell = format!("(docs/{}.md) |", page.name);
+    for line in README.lines() {
+        if line.starts_with("| [")
+            && let Some((_, purpose)) = line.split_once(&end_of_link_cell)
+        {
+            return purpose.trim_matches([' ', '|']);
+        }
+    }
+    "What dotbench does, its limits, and where to start"
+}
+
+fn print_page_or_file(link: &str) -> Result<(), CommandError> {
+    let name = file_name_of(link).to_lowercase();
+    if let Some(page) = PAGES
+        .iter()
+        .find(|page| page.name == name.trim_end_matches(".md"))
+    {
+        print(page.markdown)?;
+        print_stderr("\nTo follow a link, give its file to `dotbench manual`.\n");
+        return Ok(());
+    }
+    if let Some(text) = LINKED_FOLDERS
+        .iter()
+        .find_map(|folder| find_file(folder, &name))
+    {
+        return print(text);
+    }
+    let page_names: Vec<&str> = PAGES.iter().map(|page| page.name).collect();
+    let error = InputError::new(
+        format!("the manual has no page `{link}`"),
+        suggest_name(&name, &page_names),
+    );
+    Err(error.into())
+}
+
+/// Returns the file name in a link. For `docs/bench.md#wiring` that is `bench.md`.
+fn file_name_of(link: &str) -> &str {
+    let path = link.split_once('#').map_or(link, |(path, _)| path);
+    path.rsplit_once(['/', '\\']).map_or(path, |(_, name)| name)
+}
+
+/// Returns the text of the first file with this name, which may be given without its extension. A
+/// folder's own files are searched before its subfolders.
+fn find_file(folder: &'static Dir<'_>, name: &str) -> Option<&'static str> {
+    for file in folder.files() {
+        let path = file.path();
+        let is_match =
+            path.file_name() == Some(name.as_ref()) || path.file_stem() == Some(name.as_ref());
+        if is_match && let Some(text) = file.contents_utf8() {
+            return Some(text);
+        }
+    }
+    folder
+        .dirs()
+        .find_map(|subfolder| find_file(subfolder, name))
 }

@@ -1,27 +1,29 @@
-//! The names and notes that people give on the command line, which are stored.
+//! Parses the names and notes that users give on the command line, which are stored with results.
 
 use dotbench_input::InputError;
-pub(super) use dotbench_production::station::parse_name;
 use std::collections::BTreeMap;
 
-pub(super) fn parse_notes(written: &[String]) -> Result<BTreeMap<String, String>, InputError> {
+pub(super) use dotbench_production::station::parse_name;
+
+/// Parses each `--note KEY=VALUE` argument. Spaces around a key or a value are removed.
+pub(super) fn parse_notes(arguments: &[String]) -> Result<BTreeMap<String, String>, InputError> {
+    const REMEDY: &str = "write each key once, as in `--note date_code=0412`";
     let mut notes = BTreeMap::new();
-    for note in written {
-        let refuse = |problem| {
-            InputError::new(
-                format!("the note `{note}` {problem}"),
-                "write each key once, as in `--note date_code=0412`",
-            )
+    for note in arguments {
+        let (key, value) = match note.split_once('=') {
+            Some((key, value)) if !key.trim().is_empty() => (key.trim(), value.trim()),
+            _ => {
+                return Err(InputError::new(
+                    format!("the note `{note}` is not KEY=VALUE"),
+                    REMEDY,
+                ));
+            }
         };
-        let (key, value) = note
-            .split_once('=')
-            .filter(|(key, _)| !key.trim().is_empty())
-            .ok_or_else(|| refuse("is not KEY=VALUE"))?;
-        if notes
-            .insert(key.trim().to_owned(), value.trim().to_owned())
-            .is_some()
-        {
-            return Err(refuse("repeats a key"));
+        if notes.insert(key.to_owned(), value.to_owned()).is_some() {
+            return Err(InputError::new(
+                format!("the note `{note}` repeats a key"),
+                REMEDY,
+            ));
         }
     }
     Ok(notes)

@@ -1,13 +1,19 @@
-//! `dotbench schema`.
+//! `dotbench schema`, which prints the JSON Schema of a kind of file.
+//!
+//! The schemas are generated from the Rust types that the files are read into. They are then
+//! adjusted in the two ways in which dotbench reads YAML differently from JSON.
 
-use super::{CommandResult, output::print};
+use super::{
+    exit::{CommandResult, EXIT_SUCCESS},
+    output::print,
+};
 use dotbench_analysis::LimitsFile;
 use dotbench_engine::scenario::ScenarioFile;
 use dotbench_instruments::{
     FixtureFile,
     scpi::{MeterProfile, SupplyProfile},
 };
-use schemars::{JsonSchema, generate::SchemaSettings, transform::RecursiveTransform};
+use schemars::{JsonSchema, Schema, generate::SchemaSettings, transform::RecursiveTransform};
 use serde_json::{Value, json};
 
 /// Print the JSON Schema of a kind of file, for an editor
@@ -16,11 +22,20 @@ use serde_json::{Value, json};
 pub(super) struct Args {
     /// The kind of file
     #[arg(default_value = "scenario", ignore_case = true)]
-    kind: Kind,
+    kind: FileKind,
 }
 
+impl Args {
+    /// Prints the schema.
+    pub(super) fn run(self) -> CommandResult {
+        print(self.kind.schema())?;
+        Ok(EXIT_SUCCESS)
+    }
+}
+
+/// A kind of YAML file that users write.
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub(super) enum Kind {
+pub(super) enum FileKind {
     Scenario,
     Fixture,
     /// A meter's profile
@@ -31,35 +46,8 @@ pub(super) enum Kind {
     Limits,
 }
 
-/// In draft 7, which every YAML editor reads.
-fn schema_of<T: JsonSchema>() -> String {
-    // Plain text is kept as typed, though an editor takes `0123` for a number. Nothing may be null.
-    let as_read = RecursiveTransform(|schema: &mut schemars::Schema| {
-        if let Some(Value::Array(types)) = schema.get_mut("type") {
-            types.retain(|name| name != "null");
-        }
-        if let Some(Value::Array(choices)) = schema.get_mut("anyOf") {
-            choices.retain(|choice| choice["type"] != "null");
-        }
-        let is_text = schema
-            .get("type")
-            .is_some_and(|types| *types == json!("string") || *types == json!(["string"]));
-        if is_text
-            && ["enum", "const", "pattern"]
-                .iter()
-                .all(|key| schema.get(*key).is_none())
-        {
-            schema.insert("type".to_owned(), json!(["string", "number", "boolean"]));
-        }
-    });
-    let schema = SchemaSettings::draft07()
-        .with_transform(as_read)
-        .into_generator()
-        .into_root_schema_for::<T>();
-    format!("{:#}\n", schema.as_value())
-}
-
-impl Kind {
+impl FileKind {
+    /// Returns the schema of this kind of file, as indented JSON.
     pub(super) fn schema(self) -> String {
         match self {
             Self::Scenario => schema_of::<ScenarioFile>(),
@@ -71,8 +59,39 @@ impl Kind {
     }
 }
 
-impl Args {
-    pub(super) fn run(self) -> CommandResult {
-        print(self.kind.schema()).map(|()| 0)
+/// Returns a type's schema in draft 7, the version that YAML editors support best.
+fn schema_of<T: JsonSchema>() -> String {
+    let adjust = RecursiveTransform(|schema: &mut Schema| {
+        forbid_null(schema);
+        allow_any_scalar_as_text(schema);
+    });
+    let generator = SchemaSettings::draft07()
+        .with_transform(adjust)
+        .into_generator();
+    let schema = generator.into_root_schema_for::<T>();
+    format!("{:#}\n", schema.as_value())
+}
+
+/// Removes `null` from the allowed types. An optional key may be left out, but not left empty.
+fn forbid_null(schema: &mut Schema) {
+    if let Some(Value::Array(types)) = schema.get_mut("type") {
+        types.retain(|name| name != "null");
+    }
+    if let Some(Value::Array(choices)) = schema.get_mut("anyOf") {
+        choices.retain(|choice| choice["type"] != "null");
+    }
+}
+
+/// Lets free text be any scalar. An editor takes `0123` for a number and `true` for a boolean, but
+/// dotbench keeps them as the text that was typed.
+fn allow_any_scalar_as_text(schema: &mut Schema) {
+    let is_string = schema
+        .get("type")
+        .is_some_and(|types| *types == json!("string") || *types == json!(["string"]));
+    let is_restricted = ["enum", "const", "pattern"]
+        .iter()
+        .any(|keyword| schema.get(*keyword).is_some());
+    if is_string && !is_restricted {
+        schema.insert("type".to_owned(), json!(["string", "number", "boolean"]));
     }
 }
