@@ -50,7 +50,8 @@
 //! 3. Write a driver. A SCPI instrument adds a variant to [`scpi::ScpiRole`] and uses the existing
 //!    transport, as `scpi/supply.rs` does. Any other needs a transport trait and a method on
 //!    [`Transports`], implemented in `hardware.rs`, `recording/transports.rs` and the simulator.
-//! 4. Add a function to `open/mod.rs`, and a field to [`open::OpenedInstruments`] and [`Instruments`].
+//! 4. Add a function to `open/mod.rs`, and a field to [`open::OpenedInstruments`] and
+//!    [`Instruments`].
 //!
 //! Recordings from earlier releases must still replay, and a replay compares every call with the
 //! recorded one. So do not change the order or the text of the calls that an existing driver

@@ -1,6 +1,7 @@
 //! Faults in the wires between the FT232H and the socket.
 
-/// A wiring fault that the logic analyser has found. Lines have their datasheet names, as in `LOAD`.
+/// A wiring fault that the logic analyser has found. Lines have their datasheet names, as in
+/// `LOAD`.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum WireFault {
     /// This line never goes high.

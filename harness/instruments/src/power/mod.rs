@@ -18,6 +18,9 @@ use crate::roles::OutputLevels;
 use dotbench_model::display::spec;
 use std::time::Duration;
 
+#[cfg(test)]
+mod tests;
+
 /// How long RST stays low after power arrives: the datasheets' 10 ms, plus a margin of 1 ms.
 const SUPPLY_SETTLING_TIME: Duration = Duration::from_millis(11);
 

@@ -13,7 +13,8 @@ use std::time::Duration;
 /// The largest shunt that a range may have. This is a sanity limit: at the 50 µA that a display may
 /// draw in power down, it would drop the whole 5 V supply.
 const MAX_SHUNT: Ohms = Ohms(1e5);
-/// The times that one reading may take, in seconds. These are sanity limits that catch a wrong unit.
+/// The times that one reading may take, in seconds. These are sanity limits that catch a wrong
+/// unit.
 const READING_TIME_RANGE_SECONDS: RangeInclusive<f64> = 1e-3..=10.0;
 
 /// How to read direct current from one kind of meter.

@@ -11,7 +11,8 @@ pub(super) struct Player {
     entries: Peekable<Box<dyn Iterator<Item = Entry>>>,
     /// The replayed clock. It follows the recorded readings and any sleeps, and never goes back.
     now: Duration,
-    /// The error for the first call that did not match. The replay has then diverged, so every later call fails.
+    /// The error for the first call that did not match. The replay has then diverged, so every
+    /// later call fails.
     mismatch: Option<ProblemAndRemedy>,
 }
 

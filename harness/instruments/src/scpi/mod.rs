@@ -2,8 +2,8 @@
 //!
 //! From the bottom up:
 //!
-//! 1. A [`ScpiPort`] carries bytes. `port` opens the right kind for an [`InstrumentAddress`]: `tcp`,
-//!    `serial`, `usbtmc`, or `vxi11` over `rpc`.
+//! 1. A [`ScpiPort`] carries bytes. `port` opens the right kind for an [`InstrumentAddress`]:
+//!    `tcp`, `serial`, `usbtmc`, or `vxi11` over `rpc`.
 //! 2. `connection` turns bytes into commands and replies. It handles line endings, pauses and
 //!    timeouts, and detects a reply that does not belong to the last query.
 //! 3. `identify` asks the instrument what it is, searching for the baud rate if necessary, and

@@ -2,8 +2,8 @@
 //!
 //! Values are encoded in XDR. An integer is four bytes, most significant first. *Opaque data* is a
 //! length followed by that many bytes, padded to a multiple of four. Each message is a *record* of
-//! one or more fragments. A fragment starts with an integer that holds its length, and whose top bit
-//! is set if the fragment is the last.
+//! one or more fragments. A fragment starts with an integer that holds its length, and whose top
+//! bit is set if the fragment is the last.
 
 use super::tcp::connect_tcp;
 use super::timed_read::bytes_received;
