@@ -1,6 +1,6 @@
 //! The Windows program under Wine, beside the Linux one. `ci/windows` builds it and runs these.
 
-mod systems;
+mod support;
 
 use rstest::rstest;
 use serde_json::{Value, json};
@@ -8,7 +8,7 @@ use std::{
     io::{BufRead, BufReader, Write},
     net::TcpListener,
 };
-use systems::{Place, alike, eventually};
+use support::{Place, alike, eventually};
 
 const STATION: &str = "station|--fixture|virtual|--part|SCD5583A|--lot|Lös 7|--store|Prüf läufe.db|--operator|qa|--seed|1|--json";
 const LOT: &str = "Lös 7|--store|Prüf läufe.db";
@@ -145,7 +145,7 @@ fn meter() -> String {
 #[ignore = "needs Wine"]
 fn a_meter_on_a_socket_answers() {
     let fixture = format!("{PINS}meter: {{ address: \"{}\" }}", meter());
-    let _alone = systems::the_only_bench();
+    let _alone = support::the_only_bench();
     alike(|place| {
         place.write("b.yaml", &fixture);
         let report = place
@@ -173,7 +173,7 @@ fn a_meter_on_a_socket_answers() {
 #[case("camera: { device: Nobody's Camera }", 3, "give a `command`")]
 #[ignore = "needs Wine"]
 fn the_advice_is_for_windows(#[case] instrument: &str, #[case] code: i32, #[case] advice: &str) {
-    let (place, _alone) = (Place::windows(), systems::the_only_bench());
+    let (place, _alone) = (Place::windows(), support::the_only_bench());
     place.write("b.yaml", format!("{PINS}{instrument}"));
     let said = place.run("doctor|--fixture|b.yaml|--part|SCD5583A", "", code)
         + &place.run("doctor", "", 0);
@@ -210,7 +210,7 @@ fn a_console_event_ends_a_test_in_order(#[case] event: &str, #[case] code: i32) 
 #[test]
 #[ignore = "needs Wine"]
 fn a_killed_program_leaves_no_child_and_no_lock() {
-    let (place, _alone) = (Place::windows(), systems::the_only_bench());
+    let (place, _alone) = (Place::windows(), support::the_only_bench());
     place.write("child.exe", place.read("poke.exe"));
     let fixture = format!("{PINS}meter: {{ address: \"{}\" }}\n", meter());
     place.write("a.yaml", &fixture);
