@@ -1,7 +1,7 @@
 //! The virtual bench with its camera. Every figure is simulated.
 
 use crate::{
-    measure::{PROGRAM, Sheet, median},
+    runner::{PROGRAM, Sheet, median},
     stores::shift,
 };
 use std::time::Instant;

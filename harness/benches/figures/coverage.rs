@@ -1,6 +1,6 @@
 //! What `builtin:production` catches on the virtual bench. Every figure is simulated.
 
-use crate::measure::Sheet;
+use crate::runner::Sheet;
 use serde_json::Value;
 use std::time::Instant;
 

@@ -1,6 +1,6 @@
 //! `decode` beside sigrok's SPI decoder, on sessions that are dense with words.
 
-use crate::measure::{PROGRAM, Sheet};
+use crate::runner::{PROGRAM, Sheet};
 use rand::{RngExt, SeedableRng};
 use std::{
     fs::File,

@@ -1,6 +1,6 @@
 //! Characterising, learning from five units, and recording. Every figure is simulated.
 
-use crate::measure::{PROGRAM, Sheet};
+use crate::runner::{PROGRAM, Sheet};
 
 /// Beyond three assumed limits at once, and within the datasheet.
 const ODD: &str = "--blank-current 15mA --dot-current 40% --spread 4";

@@ -5,18 +5,18 @@ mod camera;
 mod coverage;
 mod decode;
 mod learning;
-mod measure;
-mod replay;
+mod runner;
+mod scenarios;
 mod stores;
 mod yaml;
 
-use measure::Sheet;
+use runner::Sheet;
 use std::process::ExitCode;
 
 type Section = fn(&mut Sheet);
 
 const SECTIONS: [(&str, Section); 10] = [
-    ("replay", replay::measure),
+    ("replay", scenarios::measure),
     ("yaml", yaml::measure),
     ("decode", decode::measure),
     ("formats", decode::formats),

@@ -1,6 +1,6 @@
 //! The station and the lot report, on stores that are small and large.
 
-use crate::measure::{PROGRAM, Sheet, median};
+use crate::runner::{PROGRAM, Sheet, median};
 use std::{
     io::{BufRead, BufReader, Write},
     process::Stdio,

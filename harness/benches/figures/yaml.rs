@@ -1,6 +1,6 @@
 //! The YAML files that cost most to read or to refuse.
 
-use crate::measure::{PROGRAM, Sheet, median};
+use crate::runner::{PROGRAM, Sheet, median};
 use std::time::Instant;
 
 pub(crate) fn measure(sheet: &mut Sheet) {

@@ -1,6 +1,6 @@
 //! What a frame costs on the wire, and what a run costs as a process.
 
-use crate::measure::{PROGRAM, Sheet};
+use crate::runner::{PROGRAM, Sheet};
 use embedded_hal::spi::SpiDevice;
 use ftdi_embedded_hal::{
     FtHal,
