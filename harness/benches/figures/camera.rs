@@ -1,108 +1,73 @@
-//! The virtual bench with its camera. Every figure is simulated.
+//! The time and the memory that a camera costs. The camera and the bench are simulated.
 
 use crate::{
-    runner::{PROGRAM, Sheet, median},
-    stores::shift,
+    runner::{Runner, maximum, median, number_at},
+    scorecard::Scorecard,
+    stores::run_timed_shift,
 };
-use std::time::Instant;
 
-pub(crate) fn speed(sheet: &mut Sheet) {
-    // This takes each picture as it comes, thirty to a second of bench time.
-    sheet.write(
+/// The simulated camera's rate.
+const PICTURES_PER_SECOND: f64 = 30.0;
+
+/// Measures the `camera` section.
+pub(crate) fn measure_speed_and_memory(runner: &Runner, scorecard: &mut Scorecard) {
+    measure_time_per_picture(runner, scorecard);
+    measure_station_memory(runner, scorecard);
+    measure_good_units(runner, scorecard);
+}
+
+fn measure_time_per_picture(runner: &Runner, scorecard: &mut Scorecard) {
+    // This scenario takes every picture as it comes, so its bench time gives the number of pictures.
+    runner.write(
         "seen.yaml",
         "steps: [text: AB, repeat: { times: 40, steps: [expect: { seen: model }] }]",
     );
     let run =
         "run seen.yaml --fixture virtual --camera --part SCD55103A --inject camera-large --json";
-    let pictures = 30.0 * sheet.json(run)["bench_seconds"].as_f64().unwrap();
-    sheet.at_most(
-        "a picture of 1280 by 720, with drawing it",
-        1e3 * sheet.seconds(3, PROGRAM, run) / pictures,
+    let picture_count = PICTURES_PER_SECOND * number_at(&runner.json(run), "/bench_seconds");
+    let ms_per_picture = 1e3 * runner.median_seconds(3, run) / picture_count;
+    scorecard.expect_at_most(
+        "a picture of 1280 by 720, including its simulation",
+        ms_per_picture,
         10.0,
         "ms",
     );
+}
 
-    let units = shift(sheet, "camera.db --camera", "", 1500);
-    let memory = |from: usize| median(units[from..from + 300].iter().map(|(_, memory)| *memory));
-    sheet.note("a station's memory after 500 units", memory(500), "MiB");
-    sheet.at_most(
+fn measure_station_memory(runner: &Runner, scorecard: &mut Scorecard) {
+    let units = run_timed_shift(runner, "--store camera.db --camera", "", 1500);
+    // Memory varies from one unit to the next, so each figure is the median over 300 units.
+    let memory_from = |first: usize| {
+        median(
+            units[first..first + 300]
+                .iter()
+                .map(|unit| unit.resident_mib),
+        )
+    };
+    let early_mib = memory_from(500);
+    scorecard.report("a station's memory after 500 units", early_mib, "MiB");
+    scorecard.expect_at_most(
         "its growth over 700 more",
-        memory(1200) - memory(500),
+        memory_from(1200) - early_mib,
         2.0,
         "MiB",
     );
-
-    let units = sheet.units(
-        200,
-        "station --fixture virtual --camera --part SCD55103A --lot L --store good.db --json",
-    );
-    sheet.note(
-        "a good unit in a shift, median",
-        median(
-            units
-                .iter()
-                .map(|unit| unit["bench_seconds"].as_f64().unwrap()),
-        ),
-        "s of bench time",
-    );
-    sheet.at_most(
-        "its record",
-        units
-            .iter()
-            .map(|unit| unit.to_string().len() as f64)
-            .fold(0.0, f64::max),
-        8000.0,
-        "bytes",
-    );
 }
 
-pub(crate) fn coverage(sheet: &mut Sheet) {
-    for part in ["SCDV5543", "SCD5583A", "SCD55103A"] {
-        let start = Instant::now();
-        let coverage = sheet.json(&format!("coverage --camera --part {part} --json"));
-        let number = |key: &str| coverage[key].as_f64().unwrap();
-        println!(
-            "  {part}: {} faults, {} placed; several at once {}",
-            number("faults"),
-            number("located"),
-            coverage["multiple"]
-        );
-        println!(
-            "    escapes {}, misplaced {}, rejects {}",
-            coverage["escapes"], coverage["misplaced"], coverage["false_reject_seeds"]
-        );
-        sheet.at_most(
-            "  the whole measurement",
-            start.elapsed().as_secs_f64(),
-            600.0,
-            "s",
-        );
-        sheet.at_most(
-            "  escapes",
-            number("faults") - number("detected"),
-            0.0,
-            "faults",
-        );
-        sheet.at_least(
-            "  placed",
-            100.0 * number("located") / number("faults"),
-            99.0,
-            "%",
-        );
-        sheet.at_most("  false rejects", number("false_rejects"), 0.0, "units");
-        if part == "SCD55103A" {
-            sheet.at_most(
-                "  a good unit",
-                number("most_bench_seconds"),
-                3.0,
-                "s of bench time",
-            );
-        } else {
-            sheet.note(
-                "  a good unit, at most",
-                number("most_bench_seconds"),
-                "s of bench time",
-            );
-        }
-    }
+fn measure_good_units(runner: &Runner, scorecard: &mut Scorecard) {
+    let station =
+        "station --fixture virtual --camera --part SCD55103A --lot L --store good.db --json";
+    let records = runner.test_units(200, station);
+    let bench_seconds = median(
+        records
+            .iter()
+            .map(|record| number_at(record, "/bench_seconds")),
+    );
+    let record_bytes = maximum(records.iter().map(|record| record.to_string().len() as f64));
+    scorecard.report(
+        "a good unit in a shift, median",
+        bench_seconds,
+        "s of bench time",
+    );
+    scorecard.expect_at_most("its record", record_bytes, 8000.0, "bytes");
 }
