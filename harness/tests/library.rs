@@ -1,17 +1,22 @@
-//! Scenarios from Rust, as a user's tests run them.
+//! The public library, used as a user's own tests would use it.
+//!
+//! These calls and assertions pin the released API. Add to them, but do not change them.
 
 use dotbench::{Bench, CheckName, Error, FindingKind, Part, Scenario, Verdict};
 use rstest::rstest;
 
+/// Returns the eight-digit part that these tests use.
 fn part() -> Part {
     "SCD5583A".parse().unwrap()
 }
 
+/// Loads the built-in production test.
 fn production() -> Scenario {
     Scenario::load("builtin:production").unwrap()
 }
 
-fn panic_of(outcome: &dotbench::Outcome) -> String {
+/// Returns the message with which `assert_passed` panics for an outcome that is no pass.
+fn failure_message(outcome: &dotbench::Outcome) -> String {
     *std::panic::catch_unwind(|| outcome.assert_passed())
         .unwrap_err()
         .downcast()
@@ -44,7 +49,7 @@ fn an_outcome_gives_its_checks_and_findings() -> Result<(), Error> {
 }
 
 #[test]
-fn a_seed_picks_the_unit() -> Result<(), Error> {
+fn the_same_seed_gives_the_same_unit_and_another_seed_another() -> Result<(), Error> {
     let run = |seed| {
         Bench::open("virtual", part())?
             .with_seed(seed)?
@@ -56,7 +61,7 @@ fn a_seed_picks_the_unit() -> Result<(), Error> {
 
 #[cfg(feature = "cli")]
 #[rstest]
-fn a_failed_assertion_prints_what_the_program_does(
+fn a_failed_assertion_prints_the_same_report_as_the_program(
     #[values("dot-open:3,2,4", "meter-hangs:3")] fault: &str,
 ) {
     let arguments = [
@@ -82,7 +87,10 @@ fn a_failed_assertion_prints_what_the_program_does(
         .unwrap()
         .run(&production())
         .unwrap();
-    assert_eq!(panic_of(&outcome), String::from_utf8(printed).unwrap());
+    assert_eq!(
+        failure_message(&outcome),
+        String::from_utf8(printed).unwrap()
+    );
 }
 
 #[rstest]
@@ -93,16 +101,16 @@ fn a_failed_assertion_prints_what_the_program_does(
 )]
 #[case("model", "steps: [calibrate]", "nothing was checked")]
 #[case("virtual", "steps: [expect: { lit: 0 }]", "nothing was measured")]
-fn a_run_that_checked_nothing_is_no_pass(
+fn a_run_that_checked_nothing_does_not_pass(
     #[case] fixture: &str,
     #[case] yaml: &str,
-    #[case] words: &str,
+    #[case] expected_text: &str,
 ) {
     let outcome = Bench::open(fixture, part())
         .unwrap()
         .run(&yaml.parse().unwrap())
         .unwrap();
-    assert!(panic_of(&outcome).contains(words));
+    assert!(failure_message(&outcome).contains(expected_text));
 }
 
 #[rstest]
@@ -115,17 +123,17 @@ fn a_run_that_checked_nothing_is_no_pass(
 #[case(Bench::open("model", part()).unwrap().with_limits("scenarios/clear.yaml").err(), "clear.yaml:")]
 #[case(Scenario::parse("steps:\n- brightness: 50%").err(), "scenario:2:")]
 #[case(Bench::open("model", part()).unwrap().run(&"steps: [text: Much too long]".parse().unwrap()).err(), "digits")]
-fn bad_input_is_an_error_with_a_remedy(#[case] error: Option<Error>, #[case] words: &str) {
+fn bad_input_is_an_error_with_a_remedy(#[case] error: Option<Error>, #[case] expected_text: &str) {
     let shown = format!("{:?}", error.unwrap());
     assert!(
-        shown.contains(words) && shown.contains("\nhelp: "),
+        shown.contains(expected_text) && shown.contains("\nhelp: "),
         "{shown}"
     );
 }
 
 #[cfg(target_os = "linux")]
 #[test]
-fn the_library_catches_no_signal() {
+fn the_library_installs_no_signal_handler() {
     Bench::open("virtual", part())
         .unwrap()
         .run(&production())
@@ -137,7 +145,8 @@ fn the_library_catches_no_signal() {
         .find_map(|line| line.strip_prefix("SigCgt:"))
         .unwrap()
         .trim();
-    // SIGHUP, SIGINT, SIGTERM and SIGXFSZ.
+    // Bit N - 1 of the mask is set if signal N has a handler. The bits below are those of SIGHUP (1),
+    // SIGINT (2), SIGTERM (15) and SIGXFSZ (25).
     assert_eq!(
         u64::from_str_radix(caught, 16).unwrap() & (1 | 1 << 1 | 1 << 14 | 1 << 24),
         0

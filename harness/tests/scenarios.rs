@@ -1,14 +1,23 @@
-//! The project's own scenarios, on whatever `DOTBENCH_FIXTURE` names: a case for each family that a
-//! scenario is for. One that is for a single family ends in its number of digits.
+//! Runs the built-in scenarios through the public library, with a test case for each family that a
+//! scenario supports.
+//!
+//! They run on the model, or on the bench that `DOTBENCH_FIXTURE` names. The file name of a scenario
+//! for a single family ends in that family's number of digits, as `addressing-8.yaml` does.
+//!
+//! These calls and assertions pin the released API. Add to them, but do not change them.
 
 use dotbench::{Bench, Error, Part, Scenario, Verdict};
 use rstest::rstest;
 use std::path::{Path, PathBuf};
 
-fn replay(path: &Path, part: &str) -> Result<(), Error> {
-    let (usual, fitted): (Part, _) = (part.parse()?, Bench::part_from_env()?);
-    let part = fitted.unwrap_or(usual);
-    if part.family() != usual.family() {
+/// Runs a scenario on `part`, or on the part in a real bench's socket, and asserts that it passes.
+///
+/// The test is skipped if the socket holds a part of another family.
+fn assert_scenario_passes(path: &Path, part: &str) -> Result<(), Error> {
+    let default_part: Part = part.parse()?;
+    let fitted = Bench::part_from_env()?;
+    let part = fitted.unwrap_or(default_part);
+    if part.family() != default_part.family() {
         eprintln!("skipped: the socket holds an {part}");
         return Ok(());
     }
@@ -35,7 +44,7 @@ fn scdv554x(
     #[exclude(r"-(8|10)\.yaml$")]
     path: PathBuf,
 ) -> Result<(), Error> {
-    replay(&path, "SCDV5543")
+    assert_scenario_passes(&path, "SCDV5543")
 }
 
 #[rstest]
@@ -44,7 +53,7 @@ fn scd558xa(
     #[exclude(r"-(4|10)\.yaml$")]
     path: PathBuf,
 ) -> Result<(), Error> {
-    replay(&path, "SCD5583A")
+    assert_scenario_passes(&path, "SCD5583A")
 }
 
 #[rstest]
@@ -53,11 +62,11 @@ fn scd5510xa(
     #[exclude(r"-(4|8)\.yaml$")]
     path: PathBuf,
 ) -> Result<(), Error> {
-    replay(&path, "SCD55103A")
+    assert_scenario_passes(&path, "SCD55103A")
 }
 
 #[test]
-fn no_case_is_left_out_for_a_family_that_its_scenario_is_for() -> Result<(), Error> {
+fn the_file_name_of_each_scenario_says_which_families_it_supports() -> Result<(), Error> {
     for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("scenarios")
         .read_dir()

@@ -1,3 +1,5 @@
+//! Invalid scenarios and fixtures. Each is refused with exit code 2, before anything is driven.
+
 use crate::support::Folder;
 use rstest::rstest;
 
@@ -36,19 +38,19 @@ use rstest::rstest;
     "136 dots at 100% are more than the SCD5583A's rating of 128"
 )]
 fn a_bad_step_is_refused_with_its_file_line_and_remedy(
-    #[case] step: &str,
-    #[case] words: &str,
+    #[case] bad_step: &str,
+    #[case] expected_text: &str,
     #[values("run", "lint")] command: &str,
 ) {
-    let folder = Folder::new().with(
-        "s.yaml",
-        format!("steps:\n  - clear\n  - {step}\n  - sdclk: 1 MHz\n  - expect: {{ lit: 0 }}\n"),
-    );
-    folder
+    // The bad step is on line 3 of an otherwise valid scenario.
+    let scenario =
+        format!("steps:\n  - clear\n  - {bad_step}\n  - sdclk: 1 MHz\n  - expect: {{ lit: 0 }}\n");
+    Folder::new()
+        .with("s.yaml", scenario)
         .run(&format!("{command} s.yaml --part SCD5583A"))
         .exits(2)
         .says("s.yaml:3:")
-        .says(words)
+        .says(expected_text)
         .says("help: ");
 }
 
@@ -64,16 +66,16 @@ fn a_bad_step_is_refused_with_its_file_line_and_remedy(
     "steps: [sdclk: 10 kHz, fill: '*', brightness: 53%, calibrate]",
     "rating"
 )]
-fn a_bad_file_is_refused(#[case] content: &str, #[case] words: &str) {
+fn a_bad_scenario_file_is_refused(#[case] scenario: &str, #[case] expected_text: &str) {
     Folder::new()
-        .with("s.yaml", content)
+        .with("s.yaml", scenario)
         .run("run s.yaml --part SCD5583A")
         .exits(2)
-        .says(words);
+        .says(expected_text);
 }
 
 #[test]
-fn an_overload_that_only_passes_by_is_allowed() {
+fn a_frame_over_the_dot_rating_is_allowed_if_the_next_step_dims_it_at_once() {
     Folder::new()
         .with(
             "s.yaml",
@@ -91,22 +93,27 @@ fn an_overload_that_only_passes_by_is_allowed() {
 #[case("234.375 kHz", "1 MHz", "120 kHz to 347 kHz")]
 #[case("keysight-3446x", "keysight-3446", "did you mean `keysight-3446x`?")]
 #[case("::5025::SOCKET", "::5025::SOCK", "not an address")]
-fn a_bad_fixture_is_refused(#[case] good: &str, #[case] bad: &str, #[case] words: &str) {
+fn a_fixture_with_one_bad_value_is_refused(
+    #[case] valid_text: &str,
+    #[case] invalid_text: &str,
+    #[case] expected_text: &str,
+) {
     let fixture = include_str!("../../../fixtures/full.yaml");
     let folder = Folder::new()
         .with("good.yaml", fixture)
-        .with("f.yaml", fixture.replace(good, bad));
+        .with("f.yaml", fixture.replace(valid_text, invalid_text));
     folder.run("lint good.yaml").exits(0);
     folder
         .run("run --fixture f.yaml")
         .exits(2)
         .says("f.yaml:")
-        .says(words);
+        .says(expected_text);
 }
 
 #[test]
 fn a_result_is_never_written_over_a_scenario() {
     let folder = Folder::new().with("s.yaml", "steps: [expect: { lit: 0 }]");
     folder.run("run s.yaml --junit s.yaml").exits(2);
+    // The scenario is still intact.
     folder.run("run s.yaml").exits(0);
 }

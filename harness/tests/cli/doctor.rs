@@ -1,8 +1,10 @@
+//! `dotbench doctor`, which checks a bench and names what is wrong with it.
+
 use crate::support::{Folder, dotbench};
 use rstest::rstest;
 
 #[rstest]
-fn a_sound_bench_passes_whatever_the_part(
+fn a_working_bench_passes_with_any_part(
     #[values("", "--part SCDV5540", "--part SCD5583A --modules 3")] arguments: &str,
 ) {
     dotbench(&format!("doctor --fixture virtual {arguments}"))
@@ -32,21 +34,22 @@ fn a_sound_bench_passes_whatever_the_part(
 #[case("meter-noisy", "hides a dot")]
 #[case("external-clock-dead", "external clock")]
 #[case("empty-socket", "no contact")]
-fn a_fault_is_named_with_its_remedy(#[case] fault: &str, #[case] words: &str) {
+fn a_bench_fault_is_named_with_its_remedy(#[case] fault: &str, #[case] expected_text: &str) {
     dotbench(&format!("doctor --fixture virtual --inject {fault}"))
         .exits(3)
-        .says(words)
+        .says(expected_text)
         .says("help: ");
 }
 
 #[test]
-fn one_visit_reports_every_instrument() {
+fn one_run_reports_every_faulty_instrument() {
     dotbench("doctor --fixture virtual --inject no-ft232h meter-garbles")
         .exits(3)
         .says("no FT232H")
         .says("makes no sense");
 }
 
+/// An FT232H drives AD2 and AD4 high from the moment that it is plugged in.
 #[rstest]
 #[case("power: AD2", "", true)]
 #[case(
@@ -59,31 +62,44 @@ fn one_visit_reports_every_instrument() {
     "external_clock: { enable: AD7, frequency: 200 kHz }",
     false
 )]
-fn a_line_that_is_on_from_plugging_in_gets_a_warning(
-    #[case] power: &str,
-    #[case] clock: &str,
-    #[case] warned: bool,
+fn a_power_or_clock_enable_on_a_pin_that_idles_high_gets_a_warning(
+    #[case] power_pin: &str,
+    #[case] external_clock: &str,
+    #[case] expects_warning: bool,
     #[values("lint", "doctor --fixture", "run --fixture")] command: &str,
 ) {
-    let pins = format!("load: AD3, reset: AC0, clksel: AD5, {power}");
+    let pins = format!("load: AD3, reset: AC0, clksel: AD5, {power_pin}");
     let fixture = format!(
-        "part: SCD5583A\nft232h: {{ serial: ABSENT, pins: {{ {pins} }} }}\nmeter: {{ address: '127.0.0.1:9' }}\n{clock}"
+        "part: SCD5583A\n\
+         ft232h: {{ serial: ABSENT, pins: {{ {pins} }} }}\n\
+         meter: {{ address: '127.0.0.1:9' }}\n\
+         {external_clock}"
     );
-    let ran = Folder::new()
+    // The fixture is valid, but its instruments do not exist.
+    let expected_code = if command == "lint" { 0 } else { 3 };
+
+    let output = Folder::new()
         .with("f.yaml", fixture)
         .run(&format!("{command} f.yaml"))
-        .exits(if command == "lint" { 0 } else { 3 });
+        .exits(expected_code);
     assert_eq!(
-        ran.err.contains("from the moment that USB is plugged in"),
-        warned
+        output
+            .err
+            .contains("from the moment that USB is plugged in"),
+        expects_warning
     );
 }
 
 #[test]
 fn the_ft232h_is_not_offered_as_an_analyser() {
-    let script = "#!/bin/sh\necho 'The following devices were found:'; echo 'ftdi-la - FTDI Single RS232-HS'; echo 'fx2lafw - Saleae Logic'";
-    let ran = Folder::new()
-        .with("bin/sigrok-cli", script)
-        .shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$0\" doctor");
-    assert!(!ran.exits(0).says("fx2lafw").out.contains("ftdi-la"));
+    let fake_sigrok = "#!/bin/sh\n\
+                       echo 'The following devices were found:'\n\
+                       echo 'ftdi-la - FTDI Single RS232-HS'\n\
+                       echo 'fx2lafw - Saleae Logic'";
+    let output = Folder::new()
+        .with("bin/sigrok-cli", fake_sigrok)
+        .shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$0\" doctor")
+        .exits(0)
+        .says("fx2lafw");
+    assert!(!output.out.contains("ftdi-la"));
 }

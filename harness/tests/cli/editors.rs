@@ -1,32 +1,32 @@
-//! Schemas, completions, help and colours.
+//! What helps a user in an editor and at a terminal: schemas, completions, help and colours.
 
 use crate::support::{Folder, Ran, dotbench, terminal};
 use rstest::rstest;
 use serde_json::Value;
-use std::{io::Read, path::PathBuf};
+use std::{fs, io::Read, path::PathBuf};
 
-fn holds(schema: &Value, yaml: &str) -> Result<(), String> {
-    jsonschema::validate(schema, &serde_yaml::from_str(yaml).unwrap())
-        .map_err(|error| error.to_string())
+/// Validates a YAML document against a JSON schema, as an editor's language server does.
+fn validate(schema: &Value, yaml: &str) -> Result<(), String> {
+    let document: Value = serde_yaml::from_str(yaml).unwrap();
+    jsonschema::validate(schema, &document).map_err(|error| error.to_string())
 }
 
 #[rstest]
-fn a_shipped_file_meets_its_schema(
+fn every_shipped_file_is_valid_by_its_schema(
     #[files("scenarios/*.yaml")]
     #[files("fixtures/**/*.yaml")]
     path: PathBuf,
 ) {
-    let kind = match path.parent().unwrap().file_name().unwrap().to_str() {
+    let folder_name = path.parent().unwrap().file_name().unwrap();
+    let schema_name = match folder_name.to_str() {
         Some("scenarios") => "scenario",
         Some("meters") => "profile",
         Some("supplies") => "supply",
         _ => "fixture",
     };
+    let schema = dotbench(&format!("schema {schema_name}")).json();
     assert_eq!(
-        holds(
-            &dotbench(&format!("schema {kind}")).json(),
-            &std::fs::read_to_string(path).unwrap()
-        ),
+        validate(&schema, &fs::read_to_string(path).unwrap()),
         Ok(())
     );
 }
@@ -38,90 +38,107 @@ fn a_shipped_file_meets_its_schema(
 #[case("text: ####", false)]
 #[case("expect: { text: null }", false)]
 #[case("expect: { clock: runing }", false)]
-fn the_schema_shows_an_editor_what_is_wrong(#[case] step: &str, #[case] good: bool) {
+fn the_scenario_schema_tells_a_valid_step_from_a_mistake(
+    #[case] step: &str,
+    #[case] is_valid: bool,
+) {
+    let schema = dotbench("schema").json();
     assert_eq!(
-        holds(&dotbench("schema").json(), &format!("steps:\n- {step}")).is_ok(),
-        good
+        validate(&schema, &format!("steps:\n- {step}")).is_ok(),
+        is_valid
     );
 }
 
 #[rstest]
-fn init_points_each_file_to_its_schema(
+fn each_file_that_init_writes_names_a_schema_that_accepts_it(
     #[values("scenarios/hello.yaml", "fixture.yaml")] name: &str,
 ) {
     let folder = Folder::new();
     folder.run("init").exits(0);
-    let text = folder.read(name);
-    let schema = folder.path(name).with_file_name(
-        text.lines()
-            .next()
-            .unwrap()
-            .split_once("$schema=")
-            .unwrap()
-            .1,
-    );
-    assert_eq!(
-        holds(
-            &serde_json::from_slice(&std::fs::read(schema).unwrap()).unwrap(),
-            &text
-        ),
-        Ok(())
-    );
+
+    let yaml = folder.read(name);
+    let first_line = yaml.lines().next().unwrap();
+    let (_, relative_schema_path) = first_line.split_once("$schema=").unwrap();
+    let schema_path = folder.path(name).with_file_name(relative_schema_path);
+    let schema = serde_json::from_slice(&fs::read(schema_path).unwrap()).unwrap();
+    assert_eq!(validate(&schema, &yaml), Ok(()));
 }
 
 #[test]
 fn bash_completes_a_flag() {
-    let script = dotbench("completions bash").exits(0).out
-        + "\nCOMP_WORDS=(dotbench lot plan --aq); COMP_CWORD=3; _dotbench dotbench --aq plan; echo ${COMPREPLY[@]}";
+    let completions = dotbench("completions bash").exits(0).out;
+    // This does what bash does when Tab is pressed after `dotbench lot plan --aq`.
+    let script = format!(
+        "{completions}\n\
+         COMP_WORDS=(dotbench lot plan --aq)\n\
+         COMP_CWORD=3\n\
+         _dotbench dotbench --aq plan\n\
+         echo ${{COMPREPLY[@]}}"
+    );
     let folder = Folder::new().with("script", script);
     assert_eq!(folder.call("bash", ["script"]).out, "--aql\n");
 }
 
-#[test]
-fn every_commands_help_has_an_example() {
-    let mut commands = vec![String::new()];
-    let mut seen = 0;
-    while let Some(command) = commands.pop() {
-        let help = dotbench(&format!("{command} --help")).exits(0).out;
-        assert!(
-            help.split_once("Example")
-                .is_some_and(|(_, example)| example.contains(&format!("dotbench{command}"))),
-            "{help}"
-        );
-        let listed = help
-            .lines()
-            .skip_while(|line| *line != "Commands:")
-            .skip(1)
-            .take_while(|line| !line.is_empty());
-        let names = listed
-            .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
-            .filter(|name| !["", "help"].contains(name));
-        commands.extend(names.map(|name| format!("{command} {name}")));
-        seen += 1;
+/// Returns the names under `Commands:` in a help text, apart from `help` itself.
+fn subcommand_names(help: &str) -> Vec<&str> {
+    let section = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let mut names = Vec::new();
+    for line in section.take_while(|line| !line.is_empty()) {
+        // A name is indented by two spaces. A wrapped description has more, and gives no name.
+        let name = line
+            .strip_prefix("  ")
+            .and_then(|entry| entry.split(' ').next());
+        match name {
+            None | Some("" | "help") => {}
+            Some(name) => names.push(name),
+        }
     }
-    assert!(seen > 15);
+    names
+}
+
+#[test]
+fn the_help_of_every_command_has_an_example_of_that_command() {
+    // Each entry is what follows `dotbench`, with its leading space.
+    let mut unchecked_commands = vec![String::new()];
+    let mut checked_count = 0;
+    while let Some(command) = unchecked_commands.pop() {
+        let help = dotbench(&format!("{command} --help")).exits(0).out;
+        let (_, examples) = help.split_once("Example").unwrap_or_default();
+        assert!(examples.contains(&format!("dotbench{command}")), "{help}");
+        checked_count += 1;
+
+        for name in subcommand_names(&help) {
+            unchecked_commands.push(format!("{command} {name}"));
+        }
+    }
+    assert!(checked_count > 15);
 }
 
 #[rstest]
 #[case("", true)]
 #[case("1", false)]
-fn a_terminal_gets_colours_unless_no_color_is_set(#[case] no_color: &str, #[case] coloured: bool) {
-    let (folder, (mut screen, output)) = (Folder::new(), terminal());
+fn a_terminal_gets_colours_unless_no_color_is_set(
+    #[case] no_color: &str,
+    #[case] is_coloured: bool,
+) {
+    const ESCAPE: u8 = 0x1B;
+    let folder = Folder::new();
+    let (mut screen, program_end) = terminal();
     let mut command = folder.command("decode missing --part SCD5583A");
     command
         .env("TERM", "xterm")
         .env("NO_COLOR", no_color)
-        .env_remove("CLICOLOR")
-        .stderr(output)
-        .status()
-        .unwrap();
-    let mut first = [0];
-    screen.read_exact(&mut first).unwrap();
-    assert_eq!(first[0], if coloured { 0x1B } else { b'e' });
+        .env_remove("CLICOLOR");
+    command.stderr(program_end).status().unwrap();
+
+    // The message starts with `error`, after an escape sequence if it is coloured.
+    let mut first_byte = [0];
+    screen.read_exact(&mut first_byte).unwrap();
+    assert_eq!(first_byte[0], if is_coloured { ESCAPE } else { b'e' });
 }
 
 #[rstest]
-fn a_closed_pipe_is_no_panic(
+fn printing_to_a_closed_pipe_causes_no_panic(
     #[values(
         "parts",
         "schema",
@@ -130,12 +147,14 @@ fn a_closed_pipe_is_no_panic(
         "lint",
         "--help"
     )]
-    line: &str,
+    arguments: &str,
 ) {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    assert_eq!(
-        Ran::from(Folder::new().command(line).stdout(writer).output().unwrap()).err,
-        ""
-    );
+    let output = Folder::new()
+        .command(arguments)
+        .stdout(writer)
+        .output()
+        .unwrap();
+    assert_eq!(Ran::from(output).err, "");
 }

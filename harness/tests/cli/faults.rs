@@ -1,28 +1,38 @@
+//! How `builtin:production` names the faults of a simulated display, and `dotbench coverage`.
+
 use crate::support::{Folder, dotbench};
 use rstest::rstest;
 use serde_json::{Value, json};
 
-fn findings(arguments: &str) -> Vec<String> {
+/// Runs the production test on a simulated eight-digit display. The faults to inject follow it.
+const INJECT: &str = "run builtin:production --fixture virtual --part SCD5583A --inject";
+
+/// Returns a finding from the JSON output in the form of `--inject`, but always with a colon.
+fn fault_name(finding: &Value) -> String {
+    let location: Vec<String> = ["digit", "row", "column", "bit", "level"]
+        .iter()
+        .filter_map(|key| finding.get(key))
+        .map(Value::to_string)
+        .collect();
+    format!(
+        "{}:{}",
+        finding["kind"].as_str().unwrap(),
+        location.join(",")
+    )
+}
+
+/// Runs the production test on a simulated unit that must fail, and returns the faults that it names.
+fn named_faults(arguments: &str) -> Vec<String> {
     let outcome = dotbench(&format!(
         "run builtin:production --fixture virtual --json {arguments}"
     ))
     .exits(1)
     .json();
-    let spelt = |finding: &Value| {
-        let place = ["digit", "row", "column", "bit", "level"]
-            .iter()
-            .filter_map(|key| finding.get(key));
-        format!(
-            "{}:{}",
-            finding["kind"].as_str().unwrap(),
-            place.map(Value::to_string).collect::<Vec<_>>().join(",")
-        )
-    };
     outcome["findings"]
         .as_array()
         .unwrap()
         .iter()
-        .map(spelt)
+        .map(fault_name)
         .collect()
 }
 
@@ -39,59 +49,57 @@ fn findings(arguments: &str) -> Vec<String> {
 #[case::a_word_and_a_dot("lamp-dead: dot-open:6,4,0")]
 #[case::a_ram_cell("ram-coupled:2,2,4")]
 #[case::a_data_bit("data-stuck:3,1")]
-fn each_cause_is_named_once(#[case] faults: &str, #[values(1, 2, 3)] seed: u32) {
-    // With next to no driver bias, which can pose as dots that are stuck on.
+fn each_injected_fault_gives_exactly_one_finding(
+    #[case] faults: &str,
+    #[values(1, 2, 3)] seed: u32,
+) {
+    // The unit has almost no driver bias, because bias current can look like a dot that is stuck on.
     let unit = format!("--part SCD55100A --blank-current 0.2mA --seed {seed}");
     assert_eq!(
-        findings(&format!("{unit} --inject {faults}")).join(" "),
+        named_faults(&format!("{unit} --inject {faults}")).join(" "),
         faults
     );
 }
 
 #[test]
-fn a_dot_in_a_cascade_is_placed_by_the_whole_displays_digits() {
+fn the_digit_of_a_faulty_dot_counts_across_the_whole_cascade() {
     assert_eq!(
-        findings("--part SCD5583A --modules 2 --inject dot-open:11,0,3"),
+        named_faults("--part SCD5583A --modules 2 --inject dot-open:11,0,3"),
         ["dot-open:11,0,3"]
     );
 }
 
 #[test]
-fn a_finding_says_what_current_cannot_tell_apart() {
-    let run = "run builtin:production --fixture virtual --part SCD5583A --inject";
-    dotbench(&format!("{run} address-stuck:0,1"))
+fn a_finding_lists_the_causes_that_draw_the_same_current() {
+    dotbench(&format!("{INJECT} address-stuck:0,1"))
         .exits(1)
         .says("cannot tell this from address-stuck:0,1");
-    dotbench(&format!("{run} dot-open:1,1,1 dot-stuck-on:2,2,2"))
+    dotbench(&format!("{INJECT} dot-open:1,1,1 dot-stuck-on:2,2,2"))
         .exits(1)
         .says("open or stuck on");
 }
 
 #[test]
 fn a_supply_short_stops_the_run_at_its_first_reading() {
-    let outcome = dotbench(
-        "run builtin:production --fixture virtual --part SCD5583A --inject supply-short --json",
-    )
-    .exits(1)
-    .json();
-    assert_eq!(
-        (&outcome["readings"], &outcome["findings"][0]["kind"]),
-        (&json!(1), &json!("supply-short"))
-    );
+    let outcome = dotbench(&format!("{INJECT} supply-short --json"))
+        .exits(1)
+        .json();
+    assert_eq!(outcome["readings"], json!(1));
+    assert_eq!(outcome["findings"][0]["kind"], "supply-short");
     assert!(outcome["bench_seconds"].as_f64().unwrap() < 0.1);
 }
 
 #[test]
-fn the_limit_for_a_weak_dot_can_be_set() {
-    let run = "run builtin:production --fixture virtual --part SCD5583A --inject dot-weak:1,1,1 --limits l.yaml";
+fn a_weak_dot_passes_if_the_limit_is_set_below_it() {
+    // A simulated weak dot draws 40 % of a good dot's current.
     Folder::new()
         .with("l.yaml", "weak_dot: 30%")
-        .run(run)
+        .run(&format!("{INJECT} dot-weak:1,1,1 --limits l.yaml"))
         .exits(0);
 }
 
 #[test]
-fn the_report_marks_the_fault_and_keeps_names_as_text() {
+fn the_html_report_marks_the_faulty_dots_and_escapes_names() {
     let folder = Folder::new().with(
         "s.yaml",
         "name: <script>x\nsteps: [include: builtin:production]",
@@ -100,37 +108,37 @@ fn the_report_marks_the_fault_and_keeps_names_as_text() {
         .run("run s.yaml --fixture virtual --part SCD5583A --inject column-open:1,1 --html r.html")
         .exits(1)
         .says("·X···");
+
     let page = folder.read("r.html");
+    // An open column has five dots.
     assert_eq!(page.matches("class=\"mark\"").count(), 5);
-    assert!(
-        page.contains("SIMULATED")
-            && page.contains("Measured against predicted")
-            && page.contains("&lt;script&gt;x")
-    );
-    assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
+    for expected in ["SIMULATED", "Measured against predicted", "&lt;script&gt;x"] {
+        assert!(page.contains(expected), "{expected}");
+    }
+    // The page runs no script, and loads nothing from elsewhere.
+    for forbidden in ["<script", "src=", "href="] {
+        assert!(!page.contains(forbidden), "{forbidden}");
+    }
 }
 
 #[test]
-fn production_catches_all_but_the_blind_spots_and_rejects_no_good_unit() {
+fn the_production_test_detects_all_but_the_blind_spots_and_rejects_no_good_unit() {
     let coverage = dotbench("coverage --part SCDV5540 --good-units 200 --multiple 60 --json")
         .exits(0)
         .json();
+    let count = |key: &str| coverage[key].as_u64().unwrap();
+
     assert_eq!(coverage["escapes"], coverage["blind_spots"]);
-    // 100 dark dots and 100 dim ones, 16 pairs of columns, 4 of rows, 3 of digits, and the colour.
-    assert_eq!(
-        coverage["faults"].as_u64().unwrap() - coverage["detected"].as_u64().unwrap(),
-        224
-    );
-    assert_eq!(
-        (&coverage["false_rejects"], &coverage["multiple"]["located"]),
-        (&json!(0), &json!(60))
-    );
-    assert!(coverage["located"].as_f64().unwrap() >= 0.99 * coverage["detected"].as_f64().unwrap());
-    assert!(coverage["most_readings"].as_u64().unwrap() <= 70);
+    // 100 dark dots, 100 dim dots, 16 pairs of columns, 4 of rows, 3 of digits, and the colour.
+    assert_eq!(count("faults") - count("detected"), 224);
+    assert_eq!(count("false_rejects"), 0);
+    assert_eq!(coverage["multiple"]["located"], json!(60));
+    assert!(count("located") as f64 >= 0.99 * count("detected") as f64);
+    assert!(count("most_readings") <= 70);
 }
 
 #[test]
-fn coverage_names_what_the_datasheets_one_limit_lets_through() {
+fn coverage_lists_the_faults_that_pass_the_datasheets_current_limit() {
     dotbench("coverage builtin:current --part SCDV5540 --good-units 5 --multiple 0")
         .exits(0)
         .says("dot-open:3,2,4")

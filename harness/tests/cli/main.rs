@@ -1,4 +1,6 @@
-//! The program, as its users run it.
+//! End-to-end tests that run the `dotbench` program as its users do, with no hardware.
+//!
+//! Each module covers one command or one topic. [`support`] has the helpers that they share.
 
 mod bad_input;
 mod browser;

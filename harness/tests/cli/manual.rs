@@ -1,83 +1,111 @@
-//! The examples in the README and under docs/.
+//! The README and the pages under docs/: their examples must work, and their links must lead somewhere.
 
-use crate::support::{Folder, dotbench};
+use crate::support::{Folder, PROGRAM, dotbench};
 use regex::Regex;
 use rstest::rstest;
-use std::path::{Path, PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
-fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let paths = root
-        .join("docs")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([root.join("README.md")]);
-    paths
-        .filter(|path| path.extension().unwrap() == "md")
-        .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
+const REPOSITORY_ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// One Markdown file of the manual.
+struct Page {
+    path: PathBuf,
+    text: String,
 }
 
-fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
-    page.split("```")
+/// Reads the README and every page under docs/.
+fn pages() -> Vec<Page> {
+    let root = Path::new(REPOSITORY_ROOT);
+    let mut paths = vec![root.join("README.md")];
+    for entry in root.join("docs").read_dir().unwrap() {
+        paths.push(entry.unwrap().path());
+    }
+    paths
+        .into_iter()
+        .filter(|path| path.extension().unwrap() == "md")
+        .map(|path| Page {
+            text: fs::read_to_string(&path).unwrap(),
+            path,
+        })
+        .collect()
+}
+
+/// Returns the contents of a page's fenced code blocks in one language.
+fn code_blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    let first_line = format!("{language}\n");
+    // Split at the fences, a page alternates between prose and code.
+    let blocks = page.split("```").skip(1).step_by(2);
+    blocks
+        .filter_map(|block| block.strip_prefix(&first_line))
+        .collect()
+}
+
+/// Returns the target of each link on a page, with any `#fragment`.
+fn link_targets(page: &str) -> Vec<&str> {
+    page.split("](")
         .skip(1)
-        .step_by(2)
-        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .filter_map(|rest| rest.split(')').next())
+        .collect()
 }
 
 #[test]
-fn every_yaml_example_is_sound_and_every_scenario_passes() {
-    let mut scenarios = 0;
-    for (_, page) in pages() {
-        for block in blocks(&page, "yaml") {
-            let folder = Folder::new().with("example.yaml", block);
+fn every_yaml_example_is_valid_and_every_example_scenario_passes() {
+    let mut scenario_count = 0;
+    for page in pages() {
+        for example in code_blocks(&page.text, "yaml") {
+            let folder = Folder::new().with("example.yaml", example);
             folder.run("lint example.yaml").exits(0);
-            if block.contains("steps:") {
+            if example.contains("steps:") {
                 folder.run("run example.yaml").exits(0);
                 folder
                     .run("run example.yaml --fixture virtual --no-skips")
                     .exits(0);
-                scenarios += 1;
+                scenario_count += 1;
             }
         }
     }
-    assert!(scenarios >= 3);
+    assert!(scenario_count >= 3);
 }
 
 #[test]
 fn every_link_leads_to_a_file() {
-    for (path, page) in pages() {
-        for link in page
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next())
-        {
+    for page in pages() {
+        let folder = page.path.parent().unwrap();
+        for target in link_targets(&page.text) {
+            let file = target.split('#').next().unwrap();
             assert!(
-                path.with_file_name("").join(link).exists(),
-                "{link} in {}",
-                path.display()
+                folder.join(file).exists(),
+                "{file} in {}",
+                page.path.display()
             );
         }
     }
 }
 
 #[test]
-fn the_program_has_every_page_and_every_file_that_one_links_to() {
+fn the_manual_command_prints_every_page_and_every_file_that_a_page_links_to() {
     let index = dotbench("manual").exits(0).out;
-    for (path, page) in pages() {
-        let name = path.file_stem().unwrap().to_str().unwrap().to_lowercase();
+    for page in pages() {
+        let name = page
+            .path
+            .file_stem()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .to_lowercase();
         assert!(
-            index.contains(&format!("  {name} "))
-                && dotbench(&format!("manual {name}")).exits(0).out == page,
-            "{name}"
+            index.contains(&format!("  {name} ")),
+            "the index lacks {name}"
         );
-        for link in page
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split(')').next())
-        {
-            if link.contains(".md") || link.ends_with(".yaml") {
-                dotbench(&format!("manual {link}")).exits(0);
+        let printed = dotbench(&format!("manual {name}")).exits(0).out;
+        assert!(printed == page.text, "{name} is printed differently");
+
+        for target in link_targets(&page.text) {
+            if target.contains(".md") || target.ends_with(".yaml") {
+                dotbench(&format!("manual {target}")).exits(0);
             }
         }
     }
@@ -86,83 +114,106 @@ fn the_program_has_every_page_and_every_file_that_one_links_to() {
         .says("did you mean `bench`?");
 }
 
+/// A user who installed the program has no docs/ folder, so messages must say `dotbench manual PAGE`.
 #[test]
-fn no_message_or_file_points_to_a_page_that_a_user_may_lack() {
-    let search = "cd \"$1\"; grep -rnE 'docs/[a-z]+\\.md' fixtures scenarios harness/src | grep -v '^[^ ]*//!'";
-    assert_eq!(
-        Folder::new()
-            .call("sh", ["-c", search, "sh", env!("CARGO_MANIFEST_DIR")])
-            .out,
-        ""
-    );
+fn no_message_or_shipped_file_refers_to_a_path_under_docs() {
+    // Module documentation is for developers, who do have the folder.
+    let search = r#"cd "$1"
+        grep -rnE 'docs/[a-z]+\.md' fixtures scenarios harness/src harness/*/src | grep -v '^[^ ]*//!'"#;
+    let matches = Folder::new()
+        .call("sh", ["-c", search, "sh", REPOSITORY_ROOT])
+        .out;
+    assert_eq!(matches, "");
 }
 
-/// Stand-ins for what needs hardware or changes the machine. `ci/install-check` and `ci/run` run cargo's lines.
-const PRELUDE: &str = r#"set -e
-dotbench() { "$0" "$@" || { code=$?; [[ "$*" == *--inject* && $code == [13] ]] || { echo "$code from: $*"; exit 9; }; }; }
+/// The start of the script that runs a page's commands.
+///
+/// It ends the script if dotbench fails, unless a fault was injected on purpose. It also replaces the
+/// programs that need hardware or that change the machine. `ci/install-check` and `ci/run` test the
+/// lines that use cargo.
+const SCRIPT_PRELUDE: &str = r#"set -e
+dotbench() {
+    "$0" "$@" || {
+        code=$?
+        [[ "$*" == *--inject* && $code == [13] ]] || { echo "$code from: $*"; exit 9; }
+    }
+}
 sigrok-cli() { dotbench run boot.yaml --part SCD5583A --vcd boot.sr; }
 ghdl() { dotbench run boot.yaml --part SCD5583A --vcd sim.vcd; }
 sudo() { :; }
 cargo() { :; }
 "#;
 
-/// Runs a page's blocks, and then the commands in its prose. The virtual bench takes a real one's place.
-pub(crate) fn walk(page: &str, changes: &[(&str, &str)]) -> Folder {
+/// Text in any page's commands, and what is run in its place. These fill in placeholders, provide
+/// input, and keep the commands short.
+const COMMON_REPLACEMENTS: [(&str, &str); 7] = [
+    ("--listen", "--listen 127.0.0.1:0"),
+    ("coverage --camera", "coverage --camera --part SCDV5540"),
+    (
+        "dotbench coverage",
+        "dotbench coverage --sample 3 --good-units 2 --multiple 1",
+    ),
+    (
+        "dotbench characterise --",
+        "seq 5 | dotbench characterise --",
+    ),
+    ("SHELL", "bash"),
+    ("PAGE", "bench"),
+    ("--part P ", "--part SCD5583A "),
+];
+
+/// Returns a page's shell blocks, followed by the dotbench commands that are quoted in its prose.
+fn commands_on_page(page: &str) -> String {
+    let mut script = code_blocks(page, "sh").concat();
     let prose: String = page.split("```").step_by(2).collect();
-    let inline = Regex::new("`(dotbench [^`]+)`").unwrap();
-    let inline = inline
+    for quoted in Regex::new("`(dotbench [^`]+)`")
+        .unwrap()
         .captures_iter(&prose)
-        .map(|found| match found[1].split(' ').count() {
-            // A command's name alone may lack what it needs.
-            2 => format!("{} --help >/dev/null\n", &found[1]),
-            _ => format!("{}\n", &found[1]),
-        });
-    let mut script: String = blocks(page, "sh")
-        .map(str::to_owned)
-        .chain(inline)
-        .collect();
-    let real = Regex::new(r"--fixture (bench|fixture)\.yaml").unwrap();
-    script = real
-        .replace_all(&script, "--fixture virtual --part SCD5583A")
+    {
+        let command = &quoted[1];
+        script += command;
+        // The prose may name a command without the arguments that it needs.
+        let is_name_only = command.split(' ').count() == 2;
+        if is_name_only {
+            script += " --help >/dev/null";
+        }
+        script += "\n";
+    }
+    script
+}
+
+/// Runs every command on a page, asserts that each succeeds, and returns the folder that they ran in.
+///
+/// The virtual bench takes the place of a real one. Each of `replacements` is a text on the page, and
+/// what to run in its place.
+// RENAME: run_commands_on_page
+pub(crate) fn walk(page: &str, replacements: &[(&str, &str)]) -> Folder {
+    let real_bench = Regex::new(r"--fixture (bench|fixture)\.yaml").unwrap();
+    let mut script = real_bench
+        .replace_all(&commands_on_page(page), "--fixture virtual --part SCD5583A")
         .into_owned();
-    let always = [
-        ("--listen", "--listen 127.0.0.1:0"),
-        ("coverage --camera", "coverage --camera --part SCDV5540"),
-        (
-            "dotbench coverage",
-            "dotbench coverage --sample 3 --good-units 2 --multiple 1",
-        ),
-        (
-            "dotbench characterise --",
-            "seq 5 | dotbench characterise --",
-        ),
-        ("SHELL", "bash"),
-        ("PAGE", "bench"),
-        ("--part P ", "--part SCD5583A "),
-    ];
-    script = always
-        .iter()
-        .chain(changes)
-        .fold(script, |script, (written, run)| {
-            script.replace(written, run)
-        });
-    let folder = Folder::new().with(
-        "my-test.yaml",
-        include_str!("../../../scenarios/production.yaml"),
-    );
-    let folder = folder.with("boot.yaml", blocks(page, "yaml").next().unwrap_or_default());
-    let folder = if script.contains("dotbench init") {
-        folder
-    } else {
-        folder.with("scenarios/a.yaml", "steps: [expect: { lit: 0 }]")
-    };
-    let program = env!("CARGO_BIN_EXE_dotbench");
-    folder
-        .call(
-            "bash",
-            ["-c", &format!("true | {{\n{PRELUDE}{script}\n}}"), program],
+    for (written, replacement) in COMMON_REPLACEMENTS.iter().chain(replacements) {
+        script = script.replace(written, replacement);
+    }
+
+    // These are the files that the pages assume the reader to have.
+    let first_yaml_example = code_blocks(page, "yaml")
+        .first()
+        .copied()
+        .unwrap_or_default();
+    let mut folder = Folder::new()
+        .with(
+            "my-test.yaml",
+            include_str!("../../../scenarios/production.yaml"),
         )
-        .exits(0);
+        .with("boot.yaml", first_yaml_example);
+    if !script.contains("dotbench init") {
+        folder = folder.with("scenarios/a.yaml", "steps: [expect: { lit: 0 }]");
+    }
+
+    // The input is an empty pipe, so that a station which is given no serial numbers ends at once.
+    let script = format!("true | {{\n{SCRIPT_PRELUDE}{script}\n}}");
+    folder.call("bash", ["-c", &script, PROGRAM]).exits(0);
     folder
 }
 
@@ -172,35 +223,37 @@ fn every_command_runs_as_written(
     #[files("README.md")]
     path: PathBuf,
 ) {
-    let page = std::fs::read_to_string(path).unwrap();
-    let changes = [
+    const STATION: &str =
+        "dotbench station --fixture virtual --part SCD5583A --lot L42 --store units.db";
+    // These stations get serial numbers, so that later commands on their pages find records.
+    let replacements = [
         (
-            "dotbench station --fixture virtual --part SCD5583A --lot L42 --store units.db --listen",
+            &*format!("{STATION} --listen"),
             "seq 101 180 | dotbench station --unattended --fixture virtual --lot L42 --store units.db --listen",
         ),
         (
-            "dotbench station --fixture virtual --part SCD5583A --lot L42 --store units.db --operator",
-            "echo SN12345 | dotbench station --json --unattended >record --fixture virtual --part SCD5583A --lot L42 --store units.db --operator",
+            &*format!("{STATION} --operator"),
+            &*format!("echo SN12345 | {STATION} --json --unattended >record --operator"),
         ),
         ("HASH", "$(grep -oE '[0-9a-f]{64}' record | head -n 1)"),
     ];
-    // What follows that heading needs PostgreSQL, and is among the server's tests.
-    walk(page.split("## Many stations").next().unwrap(), &changes);
+    let page = fs::read_to_string(path).unwrap();
+    // What follows this heading needs PostgreSQL, so the tests of the server run it.
+    let without_server = page.split("## Many stations").next().unwrap();
+    walk(without_server, &replacements);
 }
 
 #[test]
-fn the_files_of_the_first_format_still_work() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("harness/tests/cli/format-1");
-    let folder = folder
-        .read_dir()
-        .unwrap()
-        .flatten()
-        .fold(Folder::new(), |folder, file| {
-            folder.with(
-                file.file_name().to_str().unwrap(),
-                std::fs::read(file.path()).unwrap(),
-            )
-        });
+fn files_written_for_the_first_release_still_work() {
+    let released_files = Path::new(REPOSITORY_ROOT).join("harness/tests/cli/format-1");
+    let mut folder = Folder::new();
+    for entry in released_files.read_dir().unwrap() {
+        let entry = entry.unwrap();
+        folder = folder.with(
+            entry.file_name().to_str().unwrap(),
+            fs::read(entry.path()).unwrap(),
+        );
+    }
     folder
         .run("lint .")
         .exits(0)

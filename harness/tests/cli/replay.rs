@@ -1,16 +1,27 @@
-//! `--record`, and `--fixture replay:FILE`.
+//! Recording a run with `--record`, and replaying it with `--fixture replay:FILE`.
 
-use crate::support::{Folder, Ran, signal};
+use crate::support::{ENDLESS_SCENARIO, Folder};
 use rstest::rstest;
+use rustix::process::Signal;
 use serde_json::Value;
-use std::io::{BufRead, BufReader};
+use std::fs;
 
+/// Records the production test of a simulated unit in `r.gz`.
 const RECORD: &str =
     "run builtin:production --fixture virtual --part SCD55104A --json --record r.gz";
+/// Replays `r.gz`.
 const REPLAY: &str = "run --fixture replay:r.gz";
 
+/// Returns a folder with a recording of a good unit in `r.gz`.
+fn folder_with_recording() -> Folder {
+    let folder = Folder::new();
+    folder.run(RECORD).exits(0);
+    folder
+}
+
+/// Asserts that a replay is marked as one, and otherwise gives the results of the recorded run.
 #[track_caller]
-fn assert_alike(recorded: &Value, replayed: &Value) {
+fn assert_same_results(recorded: &Value, replayed: &Value) {
     assert_eq!(replayed["bench"], "replay");
     for key in [
         "verdict",
@@ -35,55 +46,51 @@ fn assert_alike(recorded: &Value, replayed: &Value) {
 #[case("--inject usb-unplugged:9", 3)]
 #[case("--inject no-ft232h", 3)]
 #[case("--inject analyser-hangs", 3)]
-fn a_replay_gives_the_checks_and_findings_of_its_run(#[case] arguments: &str, #[case] code: i32) {
+fn a_replay_gives_the_checks_and_findings_of_the_recorded_run(
+    #[case] arguments: &str,
+    #[case] expected_code: i32,
+) {
     let folder = Folder::new();
     let recorded = folder
         .run(&format!("{RECORD} {arguments}"))
-        .exits(code)
+        .exits(expected_code)
         .json();
-    assert_alike(
-        &recorded,
-        &folder.run(&format!("{REPLAY} --json")).exits(code).json(),
-    );
+    let replayed = folder
+        .run(&format!("{REPLAY} --json"))
+        .exits(expected_code)
+        .json();
+    assert_same_results(&recorded, &replayed);
+
     folder.run(REPLAY).says("in a replay of");
     assert!(folder.path("r.gz").metadata().unwrap().len() < 1_000_000);
 }
 
 #[test]
-fn a_recording_holds_its_scenario_with_all_that_it_includes_and_its_limits() {
+fn a_recording_contains_its_scenario_its_included_files_and_its_limits() {
     let folder = Folder::new()
         .with("own/s.yaml", "steps: [include: _full.yaml]")
         .with("own/_full.yaml", "steps: [calibrate]")
         .with("own/l.yaml", "full_current: { min: 239 mA }");
-    let run =
-        "run own/s.yaml --limits own/l.yaml --fixture virtual --part SCD5583A --json --record r.gz";
-    let recorded = folder.run(run).exits(1).json();
-    std::fs::remove_dir_all(folder.path("own")).unwrap();
-    assert_alike(
-        &recorded,
-        &folder.run(&format!("{REPLAY} --json")).exits(1).json(),
-    );
+    let recorded = folder
+        .run("run own/s.yaml --limits own/l.yaml --fixture virtual --part SCD5583A --json --record r.gz")
+        .exits(1)
+        .json();
+
+    fs::remove_dir_all(folder.path("own")).unwrap();
+    let replayed = folder.run(&format!("{REPLAY} --json")).exits(1).json();
+    assert_same_results(&recorded, &replayed);
 }
 
 #[test]
-fn a_recording_is_whole_after_a_signal() {
-    let folder = Folder::new().with(
-        "s.yaml",
-        "steps:\n- calibrate\n- repeat: { times: 99999, steps: [wait: 86400 s] }",
-    );
-    let mut child = folder
-        .command(&(RECORD.replace("builtin:production", "s.yaml") + " -v"))
-        .spawn()
-        .unwrap();
-    let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
-    log.find(|line| line.as_ref().unwrap().contains("wait"))
-        .unwrap()
-        .unwrap();
-    signal(&child, rustix::process::Signal::TERM);
-    std::thread::spawn(move || log.count());
-    let recorded = Ran::from(child.wait_with_output().unwrap())
+fn a_recording_can_be_replayed_after_a_signal_ended_its_run() {
+    let folder = Folder::new().with("s.yaml", ENDLESS_SCENARIO);
+    let record = RECORD.replace("builtin:production", "s.yaml");
+    let recorded = folder
+        .run_and_signal_during_wait(&record, Signal::TERM)
         .exits(143)
         .json();
+
+    // The first calibration was recorded. The second was not, so the replay ends in an error there.
     let replayed = folder
         .with("s.yaml", "steps: [calibrate, calibrate]")
         .run(&format!("{REPLAY} s.yaml --json"))
@@ -96,9 +103,8 @@ fn a_recording_is_whole_after_a_signal() {
 }
 
 #[test]
-fn a_run_that_asks_for_what_the_recording_lacks_has_no_verdict() {
-    let folder = Folder::new();
-    folder.run(RECORD).exits(0);
+fn a_replay_that_needs_an_unrecorded_call_has_no_verdict() {
+    let folder = folder_with_recording();
     for scenarios in [
         "builtin:brightness",
         "builtin:oscillator",
@@ -118,9 +124,8 @@ fn a_run_that_asks_for_what_the_recording_lacks_has_no_verdict() {
 #[case::empty(Vec::clear)]
 #[case::text(|bytes: &mut Vec<u8>| *bytes = b"steps: [calibrate]".into())]
 fn a_damaged_recording_is_refused(#[case] damage: fn(&mut Vec<u8>)) {
-    let folder = Folder::new();
-    folder.run(RECORD).exits(0);
-    let mut bytes = std::fs::read(folder.path("r.gz")).unwrap();
+    let folder = folder_with_recording();
+    let mut bytes = fs::read(folder.path("r.gz")).unwrap();
     damage(&mut bytes);
     folder
         .with("r.gz", bytes)
@@ -131,9 +136,10 @@ fn a_damaged_recording_is_refused(#[case] damage: fn(&mut Vec<u8>)) {
 }
 
 #[rstest]
-fn a_station_refuses_a_replay(#[values("station", "characterise")] command: &str) {
-    let folder = Folder::new();
-    folder.run(RECORD).exits(0);
+fn a_station_refuses_a_replay_and_creates_no_store(
+    #[values("station", "characterise")] command: &str,
+) {
+    let folder = folder_with_recording();
     folder
         .feed(
             &format!("{command} --fixture replay:r.gz --lot L --store s.db"),
@@ -145,7 +151,7 @@ fn a_station_refuses_a_replay(#[values("station", "characterise")] command: &str
 }
 
 #[test]
-fn the_doctors_visit_replays_too() {
+fn a_run_of_doctor_can_be_recorded_and_replayed() {
     let folder = Folder::new();
     folder
         .run("doctor --fixture virtual --inject wires-swapped:sdclk,data --record r.gz")
@@ -158,7 +164,7 @@ fn the_doctors_visit_replays_too() {
 }
 
 #[test]
-fn there_is_nothing_to_record_of_the_model() {
+fn a_run_on_the_model_cannot_be_recorded() {
     Folder::new()
         .run("run --part SCD5583A --record r.gz")
         .exits(2)

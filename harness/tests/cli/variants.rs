@@ -1,9 +1,12 @@
-//! Files as people save and type them, and files beyond the stated limits.
+//! Files in the many ways that people save and type them, and files that exceed the documented limits.
 
 use crate::support::Folder;
 use rstest::rstest;
 
-const CLEAN: &str = "name: Été
+/// A scenario written in the plainest way. Each variant of it must give exactly the same results.
+///
+/// It fails on purpose, because its lamp test draws more than 40 mA.
+const PLAIN_SCENARIO: &str = "name: Été
 parts: [SCD5583A]
 steps:
   - brightness: 53%
@@ -19,89 +22,117 @@ steps:
   - expect: { text: \"12.50\" }
 ";
 
-fn outcome(name: &str, content: impl AsRef<[u8]>) -> String {
+/// Limits a shell's programs to the 256 MiB of data in which any YAML file must be read or refused.
+const LIMIT_MEMORY: &str = "ulimit -d 262144";
+
+/// Runs a variant of [`PLAIN_SCENARIO`] on the model, and returns its JSON output.
+fn results_of(file_name: &str, content: impl AsRef<[u8]>) -> String {
     Folder::new()
-        .with(name, content)
+        .with(file_name, content)
         .run("run . --json --part scd5583a")
         .exits(1)
         .out
 }
 
-fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(bytes).collect()
+/// Encodes text as UTF-16, in the byte order that `to_bytes` gives.
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+/// Encodes text as Latin-1, which must have all its characters.
+fn latin1(text: &str) -> Vec<u8> {
+    text.chars()
+        .map(|character| u8::try_from(character).unwrap())
+        .collect()
 }
 
 #[rstest]
-#[case("s.yml", format!("\u{feff}{CLEAN}").into())]
-#[case("s.YAML", CLEAN.replace('\n', "\r\n").into())]
-#[case("s.yaml", utf16(&format!("\u{feff}{CLEAN}"), u16::to_le_bytes))]
-#[case("s.yaml", utf16(&format!("\u{feff}{CLEAN}"), u16::to_be_bytes))]
-#[case("s.yaml", utf16(CLEAN, u16::to_le_bytes))]
-#[case("s.yaml", CLEAN.replace("uA", "\u{b5}A").chars().map(|c| c as u8).collect())]
-fn a_file_reads_the_same_however_it_was_saved(#[case] name: &str, #[case] content: Vec<u8>) {
-    assert_eq!(outcome(name, content), outcome("s.yaml", CLEAN));
+#[case::utf8_with_byte_order_mark("s.yml", format!("\u{feff}{PLAIN_SCENARIO}").into())]
+#[case::windows_line_endings("s.YAML", PLAIN_SCENARIO.replace('\n', "\r\n").into())]
+#[case::utf16_little_endian("s.yaml", utf16(&format!("\u{feff}{PLAIN_SCENARIO}"), u16::to_le_bytes))]
+#[case::utf16_big_endian("s.yaml", utf16(&format!("\u{feff}{PLAIN_SCENARIO}"), u16::to_be_bytes))]
+#[case::utf16_without_byte_order_mark("s.yaml", utf16(PLAIN_SCENARIO, u16::to_le_bytes))]
+#[case::windows_1252("s.yaml", latin1(&PLAIN_SCENARIO.replace("uA", "\u{b5}A")))]
+fn a_file_gives_the_same_results_however_it_was_saved(
+    #[case] file_name: &str,
+    #[case] content: Vec<u8>,
+) {
+    assert_eq!(
+        results_of(file_name, content),
+        results_of("s.yaml", PLAIN_SCENARIO)
+    );
 }
 
+/// Each case lists texts in the plain scenario, with what is typed in their place.
 #[rstest]
-#[case(&[("steps", "Steps"), ("expect", "EXPECT"), ("SCD5583A", "scd5583a")])]
-#[case(&[("lamp_test", "lamp-test")])]
-#[case(&[("name", "```yaml\nname"), ("{ text: \"12.50\" }\n", "{ text: \"12.50\" }\n```")])]
-#[case(&[("name", "\n~~~\nname"), ("{ text: \"12.50\" }\n", "{ text: \"12.50\" }\n~~~\n\n"), (" ", "\u{a0}")])]
-#[case(&[("  - ", "\u{a0} - ")])]
-#[case(&[("53%", "53\u{202f}%\u{a0}# dim")])]
-#[case(&[("steps:", &*format!("# {}\nsteps:", "long ".repeat(50_000)).leak())])]
-#[case(&[("53%", "53 %"), ("40000 uA", "40000uA")])]
-#[case(&[("uA", "\u{b5}A")])]
-#[case(&[("uA", "\u{3bc}A")])]
-#[case(&[("A0 1E", "0xA0, 0x1e")])]
-#[case(&[("\"0123\"", "0123"), ("\"12.50\"", "12.50")])]
-#[case(&[("Ä", "A\u{308}")])]
-#[case(&[("test\n  - expect: { text: \"Ä\", current: { max: 40000 uA } }", "test\n  - expect: { <<: *a }"), ("expect: { text: \"Ä", "expect: &a { text: \"Ä")])]
-fn a_file_reads_the_same_however_it_was_typed(#[case] changes: &[(&str, &str)]) {
-    let typed = changes
-        .iter()
-        .fold(CLEAN.to_owned(), |text, (clean, typed)| {
-            assert!(text.contains(clean));
-            text.replace(clean, typed)
-        });
-    assert_eq!(outcome("s.yaml", typed), outcome("s.yaml", CLEAN));
+#[case::letter_case(&[("steps", "Steps"), ("expect", "EXPECT"), ("SCD5583A", "scd5583a")])]
+#[case::hyphen_for_underscore(&[("lamp_test", "lamp-test")])]
+#[case::markdown_fence(&[
+    ("name", "```yaml\nname"),
+    ("{ text: \"12.50\" }\n", "{ text: \"12.50\" }\n```"),
+])]
+#[case::tilde_fence_and_no_break_spaces(&[
+    ("name", "\n~~~\nname"),
+    ("{ text: \"12.50\" }\n", "{ text: \"12.50\" }\n~~~\n\n"),
+    (" ", "\u{a0}"),
+])]
+#[case::no_break_space_in_indentation(&[("  - ", "\u{a0} - ")])]
+#[case::no_break_spaces_before_unit_and_comment(&[("53%", "53\u{202f}%\u{a0}# dim")])]
+#[case::very_long_comment(&[("steps:", &*format!("# {}\nsteps:", "long ".repeat(50_000)).leak())])]
+#[case::space_before_unit(&[("53%", "53 %"), ("40000 uA", "40000uA")])]
+#[case::micro_sign(&[("uA", "\u{b5}A")])]
+#[case::greek_mu(&[("uA", "\u{3bc}A")])]
+#[case::bytes_as_in_c(&[("A0 1E", "0xA0, 0x1e")])]
+#[case::unquoted_numbers(&[("\"0123\"", "0123"), ("\"12.50\"", "12.50")])]
+#[case::combining_diaeresis(&[("Ä", "A\u{308}")])]
+#[case::anchor_and_merge_key(&[
+    ("test\n  - expect: { text: \"Ä\", current: { max: 40000 uA } }", "test\n  - expect: { <<: *a }"),
+    ("expect: { text: \"Ä", "expect: &a { text: \"Ä"),
+])]
+fn a_file_gives_the_same_results_however_it_was_typed(#[case] replacements: &[(&str, &str)]) {
+    let mut variant = PLAIN_SCENARIO.to_owned();
+    for (plain, typed) in replacements {
+        assert!(variant.contains(plain));
+        variant = variant.replace(plain, typed);
+    }
+    assert_eq!(
+        results_of("s.yaml", variant),
+        results_of("s.yaml", PLAIN_SCENARIO)
+    );
 }
 
 #[rstest]
 #[case::windows_1251(b"\xd2\xe5\xf1\xf2", "Òåñò")]
 #[case::shift_jis(b"\x83\x65\x83\x58\x83\x67", "ƒeƒXƒg")]
 fn another_code_page_gets_one_warning_that_shows_how_it_was_read(
-    #[case] name: &[u8],
-    #[case] read: &str,
+    #[case] encoded_name: &[u8],
+    #[case] misread_name: &str,
 ) {
-    let content = [b"steps: [expect: { lit: 0 }]\nname: ", name].concat();
-    let ran = Folder::new()
+    let content = [b"steps: [expect: { lit: 0 }]\nname: ", encoded_name].concat();
+    let output = Folder::new()
         .with("s.yaml", content)
         .run("run s.yaml")
         .exits(0);
-    let warning = format!("s.yaml is not Unicode. As Windows-1252, line 2 reads `name: {read}`");
-    assert_eq!(ran.err.matches(&warning).count(), 1, "{}", ran.err);
+    let warning =
+        format!("s.yaml is not Unicode. As Windows-1252, line 2 reads `name: {misread_name}`");
+    assert_eq!(output.err.matches(&warning).count(), 1, "{}", output.err);
 }
 
 #[test]
 fn a_file_in_unicode_gets_no_warning() {
-    assert_eq!(
-        Folder::new()
-            .with("s.yaml", CLEAN)
-            .run("lint s.yaml --part SCD5583A")
-            .exits(0)
-            .err,
-        ""
-    );
+    let output = Folder::new()
+        .with("s.yaml", PLAIN_SCENARIO)
+        .run("lint s.yaml --part SCD5583A")
+        .exits(0);
+    assert_eq!(output.err, "");
 }
 
 #[test]
-fn lint_reports_every_faulty_file_in_one_go() {
-    let folder = Folder::new()
+fn one_run_of_lint_reports_every_faulty_file() {
+    Folder::new()
         .with("a.yaml", "steps: [claer]")
-        .with("b.yaml", CLEAN)
-        .with("c/d.yml", "steps: [wait: 10]");
-    folder
+        .with("b.yaml", PLAIN_SCENARIO)
+        .with("c/d.yml", "steps: [wait: 10]")
         .run("lint . gone.yaml")
         .exits(2)
         .says("did you mean `clear`?")
@@ -109,19 +140,15 @@ fn lint_reports_every_faulty_file_in_one_go() {
         .says("4 files checked, 3 faulty");
 }
 
-fn aliases(leaf: &str, levels: usize) -> String {
-    let level = |at: usize| {
-        format!(
-            "a{}: &a{} [{}]\n",
-            at + 1,
-            at + 1,
-            format!("*a{at},").repeat(10)
-        )
-    };
-    format!(
-        "a0: &a0 {leaf}\n{}",
-        (0..levels).map(level).collect::<String>()
-    )
+/// Returns a small document that expands to `10^levels` copies of `leaf`. Each level is a list of ten
+/// aliases of the level before.
+fn nested_aliases(leaf: &str, levels: usize) -> String {
+    let mut document = format!("a0: &a0 {leaf}\n");
+    for level in 1..=levels {
+        let aliases = format!("*a{},", level - 1).repeat(10);
+        document += &format!("a{level}: &a{level} [{aliases}]\n");
+    }
+    document
 }
 
 #[rstest]
@@ -131,33 +158,37 @@ fn aliases(leaf: &str, levels: usize) -> String {
 #[case::small_maps(format!("steps:\n{}", "- a: 1\n".repeat(1_100_000)), "2000000 values")]
 #[case::empty_maps(format!("steps: [{}]", "{},".repeat(1_990_000)), "100000 steps")]
 #[case::anchors(format!("steps: [{}]", (0..700_000).map(|at| format!("&{at} a,")).collect::<String>()), "2000000 values")]
-#[case::a_late_fault(format!("steps:\n- bytes: [{}]\n- claer", "C0,".repeat(1_990_000)), "s.yaml:3:3")]
-#[case::a_long_picture(format!("steps:\n- clear\n- frame: [{}]", "a,".repeat(1_990_000)), "s.yaml:3:10")]
+#[case::a_late_mistake(format!("steps:\n- bytes: [{}]\n- claer", "C0,".repeat(1_990_000)), "s.yaml:3:3")]
+#[case::a_long_frame(format!("steps:\n- clear\n- frame: [{}]", "a,".repeat(1_990_000)), "s.yaml:3:10")]
 #[case::a_tag(format!("#{}\nsteps: [!x,]", "-".repeat(1 << 20)), "not valid YAML")]
 #[case::nesting("- ".repeat(100), "64 levels")]
-#[case::aliases(aliases("x", 12), "limit")]
-#[case::aliased_text(aliases(&"x".repeat(1 << 20), 4), "32 MiB")]
+#[case::aliases(nested_aliases("x", 12), "limit")]
+#[case::aliased_text(nested_aliases(&"x".repeat(1 << 20), 4), "32 MiB")]
 #[case::steps("steps: [repeat: { times: 1000, steps: [repeat: { times: 1000, steps: [clear] }] }]".to_owned(), "100000 steps")]
 #[case::words(format!("steps: [repeat: {{ times: 99999, steps: [bytes: {}] }}]", "C0 ".repeat(1000)), "20000000 words")]
 #[case::wait("steps: [wait: 1e300 s]".to_owned(), "24 hours")]
-fn a_file_over_a_limit_is_refused_under_a_cap_on_memory_and_processor_time(
+fn a_file_over_a_limit_is_refused_within_bounded_memory_and_processor_time(
     #[case] content: String,
-    #[case] words: &str,
+    #[case] expected_text: &str,
 ) {
-    let folder = Folder::new().with("s.yaml", content);
-    let script = "ulimit -d 262144; ulimit -t 60; exec \"$0\" lint s.yaml --part SCD5583A";
-    folder.shell(script).exits(2).says(words).says("s.yaml");
+    let script = format!("{LIMIT_MEMORY}; ulimit -t 60; exec \"$0\" lint s.yaml --part SCD5583A");
+    Folder::new()
+        .with("s.yaml", content)
+        .shell(&script)
+        .exits(2)
+        .says(expected_text)
+        .says("s.yaml");
 }
 
 #[test]
-fn the_largest_scenario_runs_under_the_same_cap() {
+fn the_largest_allowed_scenario_runs_within_the_same_memory() {
+    // There are 100,000 steps, and 99,999 of them make four checks each.
     let step = "- expect: {text: A, lit: 12, mode: normal, current: {min: 1 mA, max: 99 mA}}\n";
-    let folder = Folder::new().with(
-        "s.yaml",
-        format!("steps:\n- text: A\n{}", step.repeat(99_999)),
-    );
-    folder
-        .shell("ulimit -d 262144; \"$0\" run s.yaml --part SCD5583A | tail -n 1")
+    let scenario = format!("steps:\n- text: A\n{}", step.repeat(99_999));
+    let script = format!("{LIMIT_MEMORY}; \"$0\" run s.yaml --part SCD5583A | tail -n 1");
+    Folder::new()
+        .with("s.yaml", scenario)
+        .shell(&script)
         .says("PASS: 399996 checks passed");
 }
 
@@ -168,18 +199,11 @@ fn the_largest_scenario_runs_under_the_same_cap() {
 #[case::pasted("```text\n0017\u{a0}\nA,1\n```".into())]
 #[case::powershell(utf16("\u{feff}serial\r\n0017\r\nA,1\r\n", u16::to_le_bytes))]
 fn a_list_of_serials_reads_the_same_however_it_was_saved(#[case] list: Vec<u8>) {
-    let records = Folder::new()
-        .feed(
-            &format!("{} --unattended --json", crate::shift::STATION),
-            list,
-        )
-        .exits(0)
-        .lines();
-    assert_eq!(
-        records
-            .iter()
-            .map(|record| record["serial"].as_str().unwrap())
-            .collect::<Vec<_>>(),
-        ["0017", "A,1"]
-    );
+    let station = format!("{} --unattended --json", crate::shift::STATION);
+    let records = Folder::new().feed(&station, list).exits(0).lines();
+    let serials: Vec<&str> = records
+        .iter()
+        .map(|record| record["serial"].as_str().unwrap())
+        .collect();
+    assert_eq!(serials, ["0017", "A,1"]);
 }

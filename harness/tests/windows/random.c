@@ -1,4 +1,5 @@
-/* Wine 8 lacks bcryptprimitives.dll, of which Rust needs this alone. */
+/* Stands in for bcryptprimitives.dll, which Wine 8 lacks. Rust needs only ProcessPrng from it.
+ * SystemFunction036 is the exported name of RtlGenRandom. */
 
 #include <windows.h>
 
