@@ -1,4 +1,5 @@
-//! Measures fault coverage: which faults a set of scenarios detects, and how many good units it rejects.
+//! Measures fault coverage: which faults a set of scenarios detects, and how many good units it
+//! rejects.
 //!
 //! The scenarios are run on three groups of simulated units, each unit on its own virtual bench:
 //!
@@ -6,11 +7,11 @@
 //! 2. one unit for each single fault in the simulator's catalogue, or for a sample of them;
 //! 3. units with two or three dot faults at once.
 //!
-//! A faulty unit is *detected* if it fails. It is *located* if there is exactly one finding for each
-//! injected fault, which names that fault or lists it among those that look the same.
+//! A faulty unit is *detected* if it fails. It is *located* if there is exactly one finding for
+//! each injected fault, which names that fault or lists it among those that look the same.
 //!
-//! Only the virtual bench is told which fault it has. The engine and the analysis see nothing but the
-//! instruments' readings, as on a real bench.
+//! Only the virtual bench is told which fault it has. The engine and the analysis see nothing but
+//! the instruments' readings, as on a real bench.
 
 use crate::{api::virtual_bench, builtin::PROFILES};
 use dotbench_analysis::outcome::{
@@ -57,7 +58,8 @@ impl CoverageRun {
 
     /// Runs `job` on every unit, in parallel, and sums up the results.
     ///
-    /// `on_unit_finished` is called once for each unit, from any thread, with the total number of units.
+    /// `on_unit_finished` is called once for each unit, from any thread, with the total number of
+    /// units.
     pub(crate) fn measure(
         &self,
         job: &Job,
@@ -88,7 +90,8 @@ impl CoverageRun {
         self.summarise(job.part, good, single, multiple)
     }
 
-    /// Returns the single faults to try: all of each kind, or a random sample if there are too many.
+    /// Returns the single faults to try: all of each kind, or a random sample if there are too
+    /// many.
     fn sample_single_faults(&self, catalogue: &[DisplayFault]) -> Vec<DisplayFault> {
         let mut random = Pcg64Mcg::seed_from_u64(self.first_seed);
         let mut faults = Vec::new();
@@ -103,7 +106,8 @@ impl CoverageRun {
         faults
     }
 
-    /// Returns the faults of each unit that has several. They are dot faults that the bench can observe.
+    /// Returns the faults of each unit that has several. They are dot faults that the bench can
+    /// observe.
     fn draw_multiple_faults(&self, catalogue: &[DisplayFault]) -> Vec<Vec<DisplayFault>> {
         let dot_faults: Vec<&DisplayFault> = catalogue
             .iter()

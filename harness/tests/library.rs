@@ -145,8 +145,8 @@ fn the_library_installs_no_signal_handler() {
         .find_map(|line| line.strip_prefix("SigCgt:"))
         .unwrap()
         .trim();
-    // Bit N - 1 of the mask is set if signal N has a handler. The bits below are those of SIGHUP (1),
-    // SIGINT (2), SIGTERM (15) and SIGXFSZ (25).
+    // Bit N - 1 of the mask is set if signal N has a handler. The bits below are those of SIGHUP
+    // (1), SIGINT (2), SIGTERM (15) and SIGXFSZ (25).
     assert_eq!(
         u64::from_str_radix(caught, 16).unwrap() & (1 | 1 << 1 | 1 << 14 | 1 << 24),
         0

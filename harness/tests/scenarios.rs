@@ -1,8 +1,9 @@
 //! Runs the built-in scenarios through the public library, with a test case for each family that a
 //! scenario supports.
 //!
-//! They run on the model, or on the bench that `DOTBENCH_FIXTURE` names. The file name of a scenario
-//! for a single family ends in that family's number of digits, as `addressing-8.yaml` does.
+//! They run on the model, or on the bench that `DOTBENCH_FIXTURE` names. The file name of a
+//! scenario for a single family ends in that family's number of digits, as `addressing-8.yaml`
+//! does.
 //!
 //! These calls and assertions pin the released API. Add to them, but do not change them.
 

@@ -17,7 +17,8 @@ pub(crate) fn measure_speed_and_memory(runner: &Runner, scorecard: &mut Scorecar
 }
 
 fn measure_time_per_picture(runner: &Runner, scorecard: &mut Scorecard) {
-    // This scenario takes every picture as it comes, so its bench time gives the number of pictures.
+    // This scenario takes every picture as it comes, so its bench time gives the number of
+    // pictures.
     runner.write(
         "seen.yaml",
         "steps: [text: AB, repeat: { times: 40, steps: [expect: { seen: model }] }]",

@@ -101,8 +101,8 @@ fn write_sigrok_session(path: &Path, sample_count: usize) -> usize {
     word_count
 }
 
-/// Returns the word at `index` in an endless series of random frames for a ten-digit part. Each digit
-/// takes six words: its address and five rows.
+/// Returns the word at `index` in an endless series of random frames for a ten-digit part. Each
+/// digit takes six words: its address and five rows.
 fn random_frame_word(index: usize, random: &mut Pcg64Mcg) -> u8 {
     const BRIGHTNESS_53_PERCENT: u8 = 0xF1;
     const FIRST_ADDRESS: u8 = 0xB0;

@@ -33,7 +33,8 @@ pub(crate) fn measure_learned_limits(runner: &Runner, scorecard: &mut Scorecard)
     );
 }
 
-/// Characterises five of the units that the arguments in `units` describe, and writes `learned.yaml`.
+/// Characterises five of the units that the arguments in `units` describe, and writes
+/// `learned.yaml`.
 fn learn_limits(runner: &Runner, scorecard: &mut Scorecard, lot: &str, units: &str) {
     let characterise =
         format!("characterise --fixture virtual {units} --json --lot {lot} --store golden.db");

@@ -1,8 +1,8 @@
 //! Measures the figures in docs/figures.md and docs/coverage.md again.
 //!
-//! `cargo bench` runs every section, and `cargo bench -- NAME` runs one. Each figure is printed with
-//! its target, and the benchmark fails if any target is missed. The sections run the whole program
-//! as a separate process, on simulated benches and generated files.
+//! `cargo bench` runs every section, and `cargo bench -- NAME` runs one. Each figure is printed
+//! with its target, and the benchmark fails if any target is missed. The sections run the whole
+//! program as a separate process, on simulated benches and generated files.
 
 mod camera;
 mod coverage;

@@ -87,7 +87,8 @@ impl Runner {
         median((0..run_count).map(|_| seconds_taken_by(|| self.run(PROGRAM, arguments))))
     }
 
-    /// Returns how many times as long dotbench takes with `large_arguments` as with `small_arguments`.
+    /// Returns how many times as long dotbench takes with `large_arguments` as with
+    /// `small_arguments`.
     ///
     /// A machine's speed drifts, so each long run is compared with the short runs just before and
     /// just after it. The result is the median of nine such ratios.

@@ -30,7 +30,8 @@ pub(crate) struct UnitCost {
     pub(crate) resident_mib: f64,
 }
 
-/// Runs a station, scans `unit_count` serial numbers one at a time, and returns what each unit cost.
+/// Runs a station, scans `unit_count` serial numbers one at a time, and returns what each unit
+/// cost.
 ///
 /// `arguments` must name the store. Each serial number is `serial_prefix` and a count from 0.
 pub(crate) fn run_timed_shift(

@@ -15,14 +15,15 @@ use crate::{
 use dotbench_analysis::outcome::SimulatorObservations;
 use std::{cell::RefCell, rc::Rc};
 
-/// How late DATA arrives with the `wires-slow` fault. It is assumed. DATA changes half a period before
-/// SDCLK rises, so words are corrupted when that half period is shorter: above about 2.3 MHz.
+/// How late DATA arrives with the `wires-slow` fault. It is assumed. DATA changes half a period
+/// before SDCLK rises, so words are corrupted when that half period is shorter: above about
+/// 2.3 MHz.
 const SLOW_WIRE_DELAY_NS: f64 = 220.0;
-/// The pins that an FT232H drives high while it is not in MPSSE mode: AD0, AD2 and AD4. It is then a
-/// UART, and these are its TXD, RTS and DTR.
+/// The pins that an FT232H drives high while it is not in MPSSE mode: AD0, AD2 and AD4. It is then
+/// a UART, and these are its TXD, RTS and DTR.
 const UART_IDLE_LEVELS: u16 = 0b1_0101;
-/// How long the FT232H is assumed to stay a UART each time. It is longer than an overstress may last,
-/// so a wiring that passes those levels on to the display is caught.
+/// How long the FT232H is assumed to stay a UART each time. It is longer than an overstress may
+/// last, so a wiring that passes those levels on to the display is caught.
 const UART_IDLE_NS: f64 = 20e6;
 
 /// A handle on the state of one bench.
@@ -93,8 +94,8 @@ impl BenchState {
         state
     }
 
-    /// Lets the FT232H drive its UART levels for a moment, as it does after it is plugged in and each
-    /// time that it is opened.
+    /// Lets the FT232H drive its UART levels for a moment, as it does after it is plugged in and
+    /// each time that it is opened.
     pub(crate) fn idle_as_uart(&mut self) {
         let wiring = self.setup.effective_wiring();
         let buffer_is_unpowered = wiring.has_power_switch
@@ -156,8 +157,8 @@ impl BenchState {
 
     /// Returns the same as [`Self::has_fault`], and notes that the fault has affected a call.
     ///
-    /// An instrument asks this at the point where the fault changes its answer. Tests use the note to
-    /// know whether a run should have ended in a bench error.
+    /// An instrument asks this at the point where the fault changes its answer. Tests use the note
+    /// to know whether a run should have ended in a bench error.
     pub(crate) fn trigger_fault(&mut self, kind: BenchFaultKind) -> bool {
         let has_fault = self.has_fault(kind);
         self.bench_fault_took_effect |= has_fault;
@@ -227,7 +228,8 @@ impl BenchState {
 
     /// Turns the supply off if it senses its voltage beyond an open power switch.
     ///
-    /// Such a supply sees no voltage, so it raises its output until its overvoltage protection trips.
+    /// Such a supply sees no voltage, so it raises its output until its overvoltage protection
+    /// trips.
     fn trip_supply_if_sense_is_open(&mut self, time_ns: f64) {
         let is_sensing = self.socket.supply_path.has_remote_sense && self.supply.output_is_on;
         if is_sensing && !self.socket.is_powered() {

@@ -14,8 +14,8 @@ use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use std::f64::consts::TAU;
 
-/// The largest sum of the offset and the amplitude, as a fraction of the current. With 3 V across an
-/// LED's driver, 3 % stands for a supply that is 90 mV off.
+/// The largest sum of the offset and the amplitude, as a fraction of the current. With 3 V across
+/// an LED's driver, 3 % stands for a supply that is 90 mV off.
 const MAX_SUPPLY_ERROR: f64 = 0.03;
 /// The longest period of the drift. The logarithm of the period is uniform from 1 s up to this.
 const MAX_DRIFT_PERIOD_SECONDS: f64 = 30.0;

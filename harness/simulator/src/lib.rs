@@ -1,18 +1,20 @@
 //! The virtual bench: emulated instruments around simulated displays, in simulated time.
 //!
 //! It lets every scenario, the station and the fault coverage run with no hardware. It takes the
-//! place of the *transports* (USB, SCPI connections, the analyser's samples and the camera's video),
-//! so the instrument drivers above it are the same code that runs on a real bench.
+//! place of the *transports* (USB, SCPI connections, the analyser's samples and the camera's
+//! video), so the instrument drivers above it are the same code that runs on a real bench.
 //!
-//! **No real display was measured for this crate.** Figures that come from a datasheet say so. Every
-//! other figure is an engineering assumption, chosen to make units vary enough to test the analysis.
+//! **No real display was measured for this crate.** Figures that come from a datasheet say so.
+//! Every other figure is an engineering assumption, chosen to make units vary enough to test the
+//! analysis.
 //!
 //! # Main types
 //!
 //! - [`SimulationSetup`] describes one simulation: the part, the seed, and any injected
 //!   [`DisplayFault`] or [`BenchFault`]. [`UnitVariation`] and [`BenchWiring`] adjust the units and
 //!   the bench.
-//! - [`VirtualBench`] is built from a setup. It implements the instruments' `Transports` and `Timer`.
+//! - [`VirtualBench`] is built from a setup. It implements the instruments' `Transports` and
+//!   `Timer`.
 //! - [`UnitGenerator`] gives a station a different simulated unit for each serial number.
 //!
 //! # How a run flows through the crate
@@ -29,8 +31,8 @@
 //! 1. The emulated FT232H turns commands into timed changes of its pins.
 //! 2. `bench_state` passes the levels along the wires, where a bench fault may alter them.
 //! 3. Each simulated chip decodes the levels into words, and updates its RAM and its mode.
-//! 4. The socket records each resulting state as an interval of time with a known current, clock and
-//!    pattern of lit dots.
+//! 4. The socket records each resulting state as an interval of time with a known current, clock
+//!    and pattern of lit dots.
 //! 5. The meter, the analyser and the camera integrate or sample that history when they are read.
 //!
 //! Nothing runs in the background, and nothing waits in real time. The clock is a number of
@@ -50,8 +52,8 @@
 //!
 //! # Repeatability
 //!
-//! A seed determines the whole simulation. Published figures and users' tests depend on which unit a
-//! seed gives, so do not reorder random draws or floating-point operations without good reason.
+//! A seed determines the whole simulation. Published figures and users' tests depend on which unit
+//! a seed gives, so do not reorder random draws or floating-point operations without good reason.
 
 mod abuse;
 mod bench_state;

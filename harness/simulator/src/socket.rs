@@ -1,11 +1,11 @@
 //! The simulated socket: its displays, the lines that they share, and their current over time.
 //!
-//! Whenever a display's state may have changed, the socket starts a new [`SupplyInterval`]. The meter
-//! and the analyser later read this history. Two slow effects are applied on top of it, and both are
-//! assumed to be of first order.
+//! Whenever a display's state may have changed, the socket starts a new [`SupplyInterval`]. The
+//! meter and the analyser later read this history. Two slow effects are applied on top of it, and
+//! both are assumed to be of first order.
 //!
-//! **Self-heating.** The displays' warmth `w` moves towards `w_final`, the mean current divided by the
-//! typical current for `#` in every digit, with the unit's thermal time constant `τ`:
+//! **Self-heating.** The displays' warmth `w` moves towards `w_final`, the mean current divided by
+//! the typical current for `#` in every digit, with the unit's thermal time constant `τ`:
 //!
 //! ```text
 //! w(t) = w_final + (w(t₀) − w_final) × exp(−(t − t₀) / τ)
@@ -13,9 +13,10 @@
 //!
 //! The current is multiplied by `1 + self_heating × w`.
 //!
-//! **Settling after a change of range.** When the meter switches to another shunt `R`, the decoupling
-//! capacitors `C` feed the displays until the drop across the shunt has built up. The meter sees the
-//! fraction `1 − exp(−t / RC)` of the current, so a reading that is taken too early is too low.
+//! **Settling after a change of range.** When the meter switches to another shunt `R`, the
+//! decoupling capacitors `C` feed the displays until the drop across the shunt has built up. The
+//! meter sees the fraction `1 − exp(−t / RC)` of the current, so a reading that is taken too early
+//! is too low.
 //!
 //! The socket also checks the supply voltage and the displays' ratings, and records any abuse.
 
@@ -41,19 +42,19 @@ const MIN_SUPPLY_VOLTS: f64 = 4.5;
 const MAX_SUPPLY_VOLTS: f64 = 5.5;
 /// Lets a supply of exactly [`MIN_SUPPLY_VOLTS`] pass in spite of rounding.
 const VOLTAGE_ROUNDING_TOLERANCE: f64 = 1e-9;
-/// How far the datasheets let an input rise above VCC. The input buffer is fed ahead of the meter, so
-/// this is also the largest drop that the meter's shunt may have.
+/// How far the datasheets let an input rise above VCC. The input buffer is fed ahead of the meter,
+/// so this is also the largest drop that the meter's shunt may have.
 const MAX_SHUNT_DROP_VOLTS: f64 = 0.5;
-/// A shunt above this value belongs to one of the meter's low ranges, whose shunts are 5 Ω and more.
-/// Too much current through such a shunt is assumed to cause a brown-out.
+/// A shunt above this value belongs to one of the meter's low ranges, whose shunts are 5 Ω and
+/// more. Too much current through such a shunt is assumed to cause a brown-out.
 const MAX_HIGH_RANGE_SHUNT_OHMS: f64 = 1.0;
 /// An overstress that lasts longer than this is abuse. It is assumed. It is longer than a write and
 /// its USB latency, because the host may pass through such a state on its way to a valid one.
 const MAX_OVERSTRESS_NS: f64 = 5e6;
 /// The capacitor that the datasheets ask for beside each display.
 const DECOUPLING_FARADS_PER_MODULE: f64 = 20e-6;
-/// The current that a powered-down display draws for each hertz of an external clock, which its input
-/// stage still follows. It is assumed.
+/// The current that a powered-down display draws for each hertz of an external clock, which its
+/// input stage still follows. It is assumed.
 const POWER_DOWN_AMPS_PER_CLOCK_HZ: f64 = 1e-9;
 /// The greatest warmth, which keeps a shorted supply from heating the model without bound.
 const MAX_WARMTH: f64 = 2.0;
@@ -65,7 +66,8 @@ pub(crate) struct SupplyPath {
     pub(crate) volts: f64,
     /// The resistance of the meter's present range, which is in series with the displays.
     pub(crate) shunt_ohms: f64,
-    /// Whether the supply regulates its voltage at the socket, and so makes up for the shunt's drop.
+    /// Whether the supply regulates its voltage at the socket, and so makes up for the shunt's
+    /// drop.
     pub(crate) has_remote_sense: bool,
 }
 
@@ -93,7 +95,8 @@ pub(crate) struct SimulatedSocket {
     /// When the present unbroken run of overstressed intervals began.
     overstress_start_ns: f64,
     pub(crate) abuse: AbuseLog,
-    /// The displays' light. It is `None` on a bench with no camera, which saves keeping its history.
+    /// The displays' light. It is `None` on a bench with no camera, which saves keeping its
+    /// history.
     pub(crate) light: Option<LightModel>,
 }
 
@@ -195,7 +198,8 @@ impl SimulatedSocket {
             },
             ..SupplyInterval::default()
         };
-        // An LED's current is assumed to be proportional to the voltage that is left for its driver.
+        // An LED's current is assumed to be proportional to the voltage that is left for its
+        // driver.
         let supply_factor = (self.supply_path.volts - LED_FORWARD_VOLTS) / NOMINAL_HEADROOM_VOLTS;
         let mut patterns = Vec::new();
 
@@ -313,8 +317,8 @@ impl SimulatedSocket {
             .filter(|clipped| clipped.from_ns < clipped.to_ns)
     }
 
-    /// Returns the mean current through the meter between two times, with self-heating, and with the
-    /// settling that follows the change of range at `range_changed_ns`.
+    /// Returns the mean current through the meter between two times, with self-heating, and with
+    /// the settling that follows the change of range at `range_changed_ns`.
     pub(crate) fn mean_meter_current(
         &self,
         from_ns: f64,

@@ -28,8 +28,9 @@ pub(crate) struct SupplyInterval {
 impl SupplyInterval {
     /// Adds one module's strobe currents, which flow for its own `duty_cycle`.
     ///
-    /// The interval has a single duty cycle, which is that of the first module that lights anything.
-    /// Another module's currents are scaled so that they carry the same charge at that duty cycle.
+    /// The interval has a single duty cycle, which is that of the first module that lights
+    /// anything. Another module's currents are scaled so that they carry the same charge at that
+    /// duty cycle.
     pub(crate) fn add_strobes(&mut self, currents: [Amps; ROWS], duty_cycle: f64) {
         if self.duty_cycle == 0.0 {
             self.duty_cycle = duty_cycle;
@@ -49,8 +50,8 @@ impl SupplyInterval {
 
     /// Returns the charge that flows between two times, in amp-nanoseconds.
     ///
-    /// It is exact for a part of a scan too. A meter's integration time is no whole number of scans,
-    /// so its readings have the small ripple that a real meter's would.
+    /// It is exact for a part of a scan too. A meter's integration time is no whole number of
+    /// scans, so its readings have the small ripple that a real meter's would.
     pub(crate) fn charge_between(&self, from_ns: f64, to_ns: f64) -> f64 {
         self.cumulative_charge(to_ns) - self.cumulative_charge(from_ns)
     }

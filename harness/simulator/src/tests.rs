@@ -56,7 +56,7 @@ fn the_model_and_the_simulated_display_agree_on_random_words(
             // Row words outnumber the others by eight to one, so every third word is another kind.
             let first_choice = if step % 3 == 0 { ROW_WORD_COUNT } else { 0 };
             let word = defined_words[random.random_range(first_choice..defined_words.len())];
-            power.instruments.link.word(None, word);
+            power.instruments.link.write_word(None, word);
             power.instruments.link.flush().unwrap();
             model.write(word);
 

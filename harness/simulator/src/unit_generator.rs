@@ -16,7 +16,8 @@ const SEED_BYTES: usize = 6;
 
 /// Makes a simulated unit from each serial number.
 ///
-/// The same serial number and base seed always give the same unit, with the same defect if it has one.
+/// The same serial number and base seed always give the same unit, with the same defect if it has
+/// one.
 pub struct UnitGenerator {
     /// What all the units have in common. Its seed is the base from which theirs are derived.
     template: SimulationSetup,
@@ -31,9 +32,9 @@ pub struct UnitGenerator {
 impl UnitGenerator {
     /// Returns a generator of units like `template`.
     ///
-    /// Each unit has one further fault with the probability `defect_rate`, from 0 to 1. That fault is
-    /// always one that the bench can detect. `appraiser` identifies the operator and the station, and
-    /// may be empty.
+    /// Each unit has one further fault with the probability `defect_rate`, from 0 to 1. That fault
+    /// is always one that the bench can detect. `appraiser` identifies the operator and the
+    /// station, and may be empty.
     pub fn new(template: SimulationSetup, defect_rate: f64, appraiser: String) -> Self {
         let mut possible_defects = DisplayFault::catalogue(template.part);
         possible_defects.retain(|fault| {
@@ -56,8 +57,8 @@ impl UnitGenerator {
     /// Puts the unit with this serial number in the bench's socket.
     ///
     /// `earlier_tests` is the number of times that the unit has been tested before. Each retest and
-    /// each appraiser gets other meter noise and another phase of the supply's drift. Without that, a
-    /// gauge study would see exactly the same readings again.
+    /// each appraiser gets other meter noise and another phase of the supply's drift. Without that,
+    /// a gauge study would see exactly the same readings again.
     pub fn insert_unit(&self, bench: &VirtualBench, serial: &str, earlier_tests: usize) {
         bench.insert_unit(self.unit_setup(serial));
         if earlier_tests > 0 || !self.appraiser.is_empty() {

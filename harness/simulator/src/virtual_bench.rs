@@ -11,7 +11,7 @@ use crate::{
 use dotbench_analysis::outcome::{ErrorKind, Outcome, SimulatorObservations};
 use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{
-    AnalyserSpec, BenchError, Camera, Fixture, Timer, Transports,
+    AnalyserSpec, BenchError, Camera, Fixture, Opened, Timer, Transports,
     analyser::SampleSource,
     camera::{BufferedCamera, CameraSpec},
     ft232h::{MpsseDevice, UsbError},
@@ -21,7 +21,8 @@ use std::{cell::RefCell, rc::Rc, time::Duration};
 
 /// What an emulated instrument gives as its identity in the results.
 const IDENTITY: &str = "simulated";
-/// The time that passes after the FT232H is unplugged, so that any lasting overstress shows as abuse.
+/// The time that passes after the FT232H is unplugged, so that any lasting overstress shows as
+/// abuse.
 const TIME_AFTER_UNPLUGGING_NS: f64 = 1e9;
 
 /// A handle on one simulated bench. Its clones refer to the same bench.
@@ -47,7 +48,8 @@ impl VirtualBench {
         BenchWiring::full(modules).fixture(modules, has_camera, profiles)
     }
 
-    /// Exchanges the unit in the socket. The bench keeps its own faults, and ignores those in `unit`.
+    /// Exchanges the unit in the socket. The bench keeps its own faults, and ignores those in
+    /// `unit`.
     pub fn insert_unit(&self, unit: SimulationSetup) {
         self.state.borrow_mut().insert_unit(unit);
     }
@@ -74,7 +76,8 @@ impl VirtualBench {
         outcome.simulated = Some(observations);
     }
 
-    /// Unplugs the FT232H, so that the pull-down resistors take its pins low, and lets a second pass.
+    /// Unplugs the FT232H, so that the pull-down resistors take its pins low, and lets a second
+    /// pass.
     pub fn unplug_usb(&self) {
         let state = &mut *self.state.borrow_mut();
         state.drive_pins(state.now_ns, 0);
@@ -114,7 +117,7 @@ impl Transports for VirtualBench {
         Rc::new(self.clone())
     }
 
-    fn usb(&self, _serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
+    fn open_ft232h(&self, _serial: Option<&str>) -> Result<Opened<MpsseDevice>, BenchError> {
         let mut state = self.state.borrow_mut();
         // Every bench has an FT232H, so opening it marks a new connection to the bench.
         state.reconnect();
@@ -122,21 +125,28 @@ impl Transports for VirtualBench {
             return Err(UsbError::NotAttached.into());
         }
         let ft232h = SimulatedFt232h::new(self.state.clone());
-        Ok((MpsseDevice(Box::new(ft232h)), IDENTITY.to_owned()))
+        Ok(Opened::new(
+            MpsseDevice(Box::new(ft232h)),
+            IDENTITY.to_owned(),
+        ))
     }
 
-    fn samples(&self, spec: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
+    fn open_analyser(
+        &self,
+        spec: &AnalyserSpec,
+    ) -> Result<Opened<Box<dyn SampleSource>>, BenchError> {
         let analyser = SimulatedAnalyser::new(self.state.clone(), spec.samplerate);
-        Ok((Box::new(analyser), IDENTITY.to_owned()))
+        Ok(Opened::new(Box::new(analyser), IDENTITY.to_owned()))
     }
 
-    fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
+    fn open_camera(&self, spec: &CameraSpec) -> Result<Opened<Box<dyn Camera>>, BenchError> {
         let video = SimulatedCamera::new(self.state.clone(), spec.exposure());
-        let (camera, video_format) = BufferedCamera::open(Box::new(video))?;
-        Ok((camera, format!("{IDENTITY}, {video_format}")))
+        let mut camera = BufferedCamera::start(Box::new(video))?;
+        camera.identity = format!("{IDENTITY}, {}", camera.identity);
+        Ok(camera)
     }
 
-    fn port(
+    fn open_port(
         &self,
         role: ScpiRole,
         _address: &InstrumentAddress,

@@ -14,8 +14,8 @@ pub(crate) const FIXED_SUPPLY_VOLTS: f64 = 5.0;
 const METER_PROFILE_NAME: &str = "keysight-3446x";
 /// The shunt of that meter's 1 A and 3 A ranges, as its profile gives it.
 const STANDARD_SHUNT_OHMS: f64 = 0.7;
-/// The shunt of the meter for a cascade. Eight ten-digit modules at their maximum current drop 0.29 V
-/// in it, which is within the 0.5 V that is allowed.
+/// The shunt of the meter for a cascade. Eight ten-digit modules at their maximum current drop
+/// 0.29 V in it, which is within the 0.5 V that is allowed.
 const CASCADE_SHUNT_OHMS: f64 = 0.1;
 /// The FT232H's pin for each module's LOAD, from the first module to the last.
 const LOAD_PINS: [&str; 8] = ["AD3", "AC0", "AC1", "AC2", "AC3", "AC4", "AC5", "AC6"];
@@ -73,7 +73,8 @@ impl BenchWiring {
         self.supply == SupplyKind::Fixed && !self.has_power_switch
     }
 
-    /// Returns the fixture that describes this wiring. It is parsed from YAML, as a user's would be.
+    /// Returns the fixture that describes this wiring. It is parsed from YAML, as a user's would
+    /// be.
     pub fn fixture(
         self,
         modules: usize,

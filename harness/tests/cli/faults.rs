@@ -21,7 +21,8 @@ fn fault_name(finding: &Value) -> String {
     )
 }
 
-/// Runs the production test on a simulated unit that must fail, and returns the faults that it names.
+/// Runs the production test on a simulated unit that must fail, and returns the faults that it
+/// names.
 fn named_faults(arguments: &str) -> Vec<String> {
     let outcome = dotbench(&format!(
         "run builtin:production --fixture virtual --json {arguments}"
@@ -53,7 +54,8 @@ fn each_injected_fault_gives_exactly_one_finding(
     #[case] faults: &str,
     #[values(1, 2, 3)] seed: u32,
 ) {
-    // The unit has almost no driver bias, because bias current can look like a dot that is stuck on.
+    // The unit has almost no driver bias, because bias current can look like a dot that is stuck
+    // on.
     let unit = format!("--part SCD55100A --blank-current 0.2mA --seed {seed}");
     assert_eq!(
         named_faults(&format!("{unit} --inject {faults}")).join(" "),

@@ -1,4 +1,5 @@
-//! The README and the pages under docs/: their examples must work, and their links must lead somewhere.
+//! The README and the pages under docs/: their examples must work, and their links must lead
+//! somewhere.
 
 use crate::support::{Folder, PROGRAM, dotbench};
 use regex::Regex;
@@ -114,7 +115,8 @@ fn the_manual_command_prints_every_page_and_every_file_that_a_page_links_to() {
         .says("did you mean `bench`?");
 }
 
-/// A user who installed the program has no docs/ folder, so messages must say `dotbench manual PAGE`.
+/// A user who installed the program has no docs/ folder, so messages must say `dotbench manual
+/// PAGE`.
 #[test]
 fn no_message_or_shipped_file_refers_to_a_path_under_docs() {
     // Module documentation is for developers, who do have the folder.
@@ -128,9 +130,9 @@ fn no_message_or_shipped_file_refers_to_a_path_under_docs() {
 
 /// The start of the script that runs a page's commands.
 ///
-/// It ends the script if dotbench fails, unless a fault was injected on purpose. It also replaces the
-/// programs that need hardware or that change the machine. `ci/install-check` and `ci/run` test the
-/// lines that use cargo.
+/// It ends the script if dotbench fails, unless a fault was injected on purpose. It also replaces
+/// the programs that need hardware or that change the machine. `ci/install-check` and `ci/run` test
+/// the lines that use cargo.
 const SCRIPT_PRELUDE: &str = r#"set -e
 dotbench() {
     "$0" "$@" || {
@@ -182,10 +184,11 @@ fn commands_on_page(page: &str) -> String {
     script
 }
 
-/// Runs every command on a page, asserts that each succeeds, and returns the folder that they ran in.
+/// Runs every command on a page, asserts that each succeeds, and returns the folder that they ran
+/// in.
 ///
-/// The virtual bench takes the place of a real one. Each of `replacements` is a text on the page, and
-/// what to run in its place.
+/// The virtual bench takes the place of a real one. Each of `replacements` is a text on the page,
+/// and what to run in its place.
 // RENAME: run_commands_on_page
 pub(crate) fn walk(page: &str, replacements: &[(&str, &str)]) -> Folder {
     let real_bench = Regex::new(r"--fixture (bench|fixture)\.yaml").unwrap();

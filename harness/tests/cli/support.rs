@@ -95,8 +95,8 @@ impl Folder {
         Ran::from(child.wait_with_output().unwrap())
     }
 
-    /// Runs dotbench with its log turned on, sends it a signal once it has started a `wait` step, and
-    /// waits for it. The result has no standard error.
+    /// Runs dotbench with its log turned on, sends it a signal once it has started a `wait` step,
+    /// and waits for it. The result has no standard error.
     pub(crate) fn run_and_signal_during_wait(&self, arguments: &str, sent: Signal) -> Ran {
         let mut child = self.command(&format!("{arguments} -v")).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
@@ -213,8 +213,8 @@ pub(crate) fn eventually(description: &str, mut condition: impl FnMut() -> bool)
     panic!("timed out while waiting until: {description}");
 }
 
-/// Opens a pseudo-terminal. Returns the end that a test types on and reads from, and then the end to
-/// give to a program.
+/// Opens a pseudo-terminal. Returns the end that a test types on and reads from, and then the end
+/// to give to a program.
 // RENAME: open_pseudo_terminal
 pub(crate) fn terminal() -> (fs::File, fs::File) {
     use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};

@@ -1,4 +1,5 @@
-//! Files in the many ways that people save and type them, and files that exceed the documented limits.
+//! Files in the many ways that people save and type them, and files that exceed the documented
+//! limits.
 
 use crate::support::Folder;
 use rstest::rstest;
@@ -140,8 +141,8 @@ fn one_run_of_lint_reports_every_faulty_file() {
         .says("4 files checked, 3 faulty");
 }
 
-/// Returns a small document that expands to `10^levels` copies of `leaf`. Each level is a list of ten
-/// aliases of the level before.
+/// Returns a small document that expands to `10^levels` copies of `leaf`. Each level is a list of
+/// ten aliases of the level before.
 fn nested_aliases(leaf: &str, levels: usize) -> String {
     let mut document = format!("a0: &a0 {leaf}\n");
     for level in 1..=levels {

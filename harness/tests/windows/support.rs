@@ -22,8 +22,8 @@ enum Platform {
     WindowsUnderWine,
 }
 
-/// Waits until no other test uses a real bench. Hold the guard while the program asks for the FT232H,
-/// because only one program at a time can lock it.
+/// Waits until no other test uses a real bench. Hold the guard while the program asks for the
+/// FT232H, because only one program at a time can lock it.
 pub(crate) fn lock_real_bench() -> MutexGuard<'static, ()> {
     static BENCH: Mutex<()> = Mutex::new(());
     BENCH.lock().unwrap_or_else(PoisonError::into_inner)
@@ -47,8 +47,8 @@ struct Printed {
     stderr: String,
 }
 
-/// A temporary folder in which one build of the program runs. Its name has spaces and letters beyond
-/// ASCII, which Windows handles differently from Linux.
+/// A temporary folder in which one build of the program runs. Its name has spaces and letters
+/// beyond ASCII, which Windows handles differently from Linux.
 ///
 /// The arguments that its methods take are separated by `|`, so that they can contain spaces too.
 pub(crate) struct TestFolder {
@@ -88,7 +88,8 @@ impl TestFolder {
 
     /// Returns the file name of this folder's copy of the Windows program.
     ///
-    /// It is the random part of the folder's name, so `poke.exe` can find this test's process by it.
+    /// It is the random part of the folder's name, so `poke.exe` can find this test's process by
+    /// it.
     pub(crate) fn program_name(&self) -> String {
         let (_, random_part) = self
             .folder
@@ -120,7 +121,8 @@ impl TestFolder {
         assert!(self.poke(&[&self.program_name(), "kill"]));
     }
 
-    /// Sends a console event, by its number, to this folder's Windows program, which must be running.
+    /// Sends a console event, by its number, to this folder's Windows program, which must be
+    /// running.
     pub(crate) fn send_console_event(&self, event: u32) {
         assert!(self.poke(&[&self.program_name(), &event.to_string()]));
     }
@@ -190,7 +192,8 @@ impl TestFolder {
         printed.stdout + &printed.stderr
     }
 
-    /// Runs the program with `input`, asserts its exit code, and returns the JSON values it printed.
+    /// Runs the program with `input`, asserts its exit code, and returns the JSON values it
+    /// printed.
     #[track_caller]
     pub(crate) fn run_for_json(
         &self,
@@ -277,7 +280,8 @@ fn collect_differences(path: &str, linux: &Value, windows: &Value, differences: 
     }
 }
 
-/// Runs `task` with the Linux program and with the Windows one, and asserts that it returns the same.
+/// Runs `task` with the Linux program and with the Windows one, and asserts that it returns the
+/// same.
 pub(crate) fn assert_same_on_both_platforms(task: impl Fn(&TestFolder) -> Vec<Value>) {
     let linux = Value::from(task(&TestFolder::new(Platform::Linux)));
     let windows = Value::from(task(&TestFolder::windows()));

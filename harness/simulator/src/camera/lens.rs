@@ -40,8 +40,8 @@ const VIGNETTING_RANGE: Range<f64> = 0.05..0.2;
 const FILL_FRACTION_RANGE: Range<f64> = 0.78..0.86;
 /// The standard deviation of the blur of a focused lens.
 const BLUR_RANGE_PIXELS: Range<f64> = 1.0..1.6;
-/// The signal at the centre of a typical dot at 100 %, in full scales per second. At 40 % and with a
-/// 20 ms exposure, such a dot reaches 16 to 26 % of the full scale.
+/// The signal at the centre of a typical dot at 100 %, in full scales per second. At 40 % and with
+/// a 20 ms exposure, such a dot reaches 16 to 26 % of the full scale.
 const SENSITIVITY_RANGE: Range<f64> = 20.0..32.0;
 
 // Each unit sits in the socket with an error from each of these ranges.
@@ -54,8 +54,8 @@ const FAR_SCALE_FACTOR: f64 = 0.13;
 const ASKEW_CENTRE_FRACTION: f64 = 0.8;
 /// With `camera-dazzled`, the camera is more sensitive by this factor, so that the dots saturate.
 const DAZZLED_SENSITIVITY_FACTOR: f64 = 25.0;
-/// With `camera-blurred`, the blur in a picture 640 pixels wide. It grows with the width, to at most
-/// twice this.
+/// With `camera-blurred`, the blur in a picture 640 pixels wide. It grows with the width, to at
+/// most twice this.
 const DEFOCUSED_BLUR_PIXELS: f64 = 3.5;
 
 /// The distances between a part's dots, in millimetres.
@@ -216,7 +216,8 @@ impl Lens {
     /// Projects a point by the steps in the module's documentation. The point is measured from the
     /// display's centre, in units of the display's length.
     fn project_point(&self, point: Complex<f64>, placement: &UnitPlacement) -> ImagePoint {
-        // Perspective is defined along and across the display, so turn it onto the real axis and back.
+        // Perspective is defined along and across the display, so turn it onto the real axis and
+        // back.
         let aligned = point / placement.long_axis;
         let depth = 1.0
             + self.lengthwise_perspective * aligned.re

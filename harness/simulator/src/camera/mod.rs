@@ -10,8 +10,9 @@
 //! [`renderer`] joins these into one picture. [`video`] decides when each picture is exposed and
 //! delivered, and writes it as a YUV4MPEG2 stream for the real reader to parse.
 //!
-//! Each bench's seed selects another camera, so that the vision code is tested against many. No real
-//! camera was measured: every figure in these modules is assumed, and so are the displays' dimensions.
+//! Each bench's seed selects another camera, so that the vision code is tested against many. No
+//! real camera was measured: every figure in these modules is assumed, and so are the displays'
+//! dimensions.
 
 mod ambient;
 mod lens;

@@ -4,8 +4,8 @@
 //! changes meanwhile, a picture shows some dots in the old state and some in the new. Each dot is
 //! taken to be exposed together with the line through its centre.
 //!
-//! Most of a picture is background, which is rendered only once. Each picture starts as a copy of it,
-//! and only the pixels near the dots are rendered again.
+//! Most of a picture is background, which is rendered only once. Each picture starts as a copy of
+//! it, and only the pixels near the dots are rendered again.
 
 use super::{
     ambient::draw_ambient_light,
@@ -20,8 +20,8 @@ use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use std::{array, ops::Range};
 
-/// The chroma samplings that a colour camera draws from. 4:2:2 is listed twice because it is assumed
-/// to be the most common in USB cameras.
+/// The chroma samplings that a colour camera draws from. 4:2:2 is listed twice because it is
+/// assumed to be the most common in USB cameras.
 const CHROMA_SAMPLINGS: [ChromaSampling; 4] = [
     ChromaSampling::Yuv420,
     ChromaSampling::Yuv422,
@@ -30,8 +30,8 @@ const CHROMA_SAMPLINGS: [ChromaSampling; 4] = [
 ];
 /// The range of each colour channel's gain.
 const WHITE_BALANCE_RANGE: Range<f64> = 0.92..1.08;
-/// The number of backgrounds. They differ in their noise and are used in turn, so that two successive
-/// pictures of a blank display differ, as a live camera's do.
+/// The number of backgrounds. They differ in their noise and are used in turn, so that two
+/// successive pictures of a blank display differ, as a live camera's do.
 const BACKGROUND_COUNT: usize = 2;
 
 /// The lens and the sensor of one camera.

@@ -2,15 +2,16 @@
 //!
 //! Light is measured as a fraction of the sensor's full scale. Each pixel goes through three steps:
 //!
-//! 1. **Noise.** Each of the red, green and blue channels gets Gaussian noise whose variance is
-//!    `2 × 10⁻⁴ × light + 10⁻⁶`, for shot noise and read noise. It is then clipped to the full scale.
+//! 1. **Noise.** Each of the red, green and blue channels gets Gaussian noise whose variance is `2
+//!    × 10⁻⁴ × light + 10⁻⁶`, for shot noise and read noise. It is then clipped to the full scale.
 //!    To save time, the three channels of a pixel share one standard normal value.
-//! 2. **Tone curve.** The level is `(1 + offset) × light^(1 / gamma) − offset`, from a look-up table.
-//! 3. **Encoding.** Red, green and blue become luma and two colour differences, by ITU-R BT.601. The
-//!    colour differences are averaged over the pixels that share a chroma sample.
+//! 2. **Tone curve.** The level is `(1 + offset) × light^(1 / gamma) − offset`, from a look-up
+//!    table.
+//! 3. **Encoding.** Red, green and blue become luma and two colour differences, by ITU-R BT.601.
+//!    The colour differences are averaged over the pixels that share a chroma sample.
 //!
-//! This is the hottest code in the simulator. Each step is a separate loop over a line of pixels, so
-//! that the compiler can vectorise it.
+//! This is the hottest code in the simulator. Each step is a separate loop over a line of pixels,
+//! so that the compiler can vectorise it.
 
 use crate::random::gaussian;
 use dotbench_analysis::vision::{ChromaSampling, PixelFormat, PixelRect};
@@ -22,10 +23,11 @@ use std::{array, ops::Range, sync::LazyLock};
 const SHOT_NOISE_VARIANCE: f32 = 2e-4;
 /// The variance of the read noise, whose standard deviation is 0.1 % of the full scale.
 const READ_NOISE_VARIANCE: f32 = 1e-6;
-/// The length of [`NOISE_TABLE`]. It is far longer than a line, so two lines rarely share their noise.
+/// The length of [`NOISE_TABLE`]. It is far longer than a line, so two lines rarely share their
+/// noise.
 const NOISE_TABLE_LENGTH: usize = 1 << 17;
-/// Standard normal values. Each line of a picture takes its noise from a random place in this table,
-/// which is much faster than drawing a value for each pixel.
+/// Standard normal values. Each line of a picture takes its noise from a random place in this
+/// table, which is much faster than drawing a value for each pixel.
 static NOISE_TABLE: LazyLock<Vec<f32>> = LazyLock::new(|| {
     let mut random = Pcg64Mcg::seed_from_u64(0);
     (0..NOISE_TABLE_LENGTH)
@@ -72,8 +74,9 @@ const LIMITED_RANGE: ByteRange = ByteRange {
 
 /// Rounds a number from 0 to 65,535 to the nearest integer.
 ///
-/// Adding 2²³ leaves an `f32` no bits for a fraction, so the addition rounds, and the integer is then
-/// in the low bits. An ordinary cast must also handle overflow, and would be most of a picture's cost.
+/// Adding 2²³ leaves an `f32` no bits for a fraction, so the addition rounds, and the integer is
+/// then in the low bits. An ordinary cast must also handle overflow, and would be most of a
+/// picture's cost.
 fn fast_round(number: f32) -> u16 {
     (number + 8_388_608.0).to_bits() as u16
 }
@@ -241,8 +244,8 @@ impl Sensor {
     }
 }
 
-/// Adds up the light on one line in one colour channel, adds the noise, and writes each pixel's step
-/// of the tone curve. `noise` holds standard normal values.
+/// Adds up the light on one line in one colour channel, adds the noise, and writes each pixel's
+/// step of the tone curve. `noise` holds standard normal values.
 fn digitise_channel(
     dot_light: &[f32],
     dot_gain: f32,

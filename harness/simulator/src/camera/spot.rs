@@ -13,8 +13,8 @@ use std::{array, ops::Range};
 const SPOT_RADIUS_PIXELS: usize = 9;
 /// The side of the square of pixels that a spot covers.
 const SPOT_SIDE_PIXELS: usize = 2 * SPOT_RADIUS_PIXELS + 1;
-/// The blur at which the core's peak is 1. It is the middle of the range of a focused lens. Any other
-/// blur has its peak scaled so that the core holds the same light.
+/// The blur at which the core's peak is 1. It is the middle of the range of a focused lens. Any
+/// other blur has its peak scaled so that the core holds the same light.
 const REFERENCE_BLUR_PIXELS: f64 = 1.3;
 /// The glare's peak, relative to the core's at the reference blur.
 const GLARE_PEAK: f64 = 0.012;

@@ -1,14 +1,14 @@
 //! The simulated camera's video stream: when each picture is exposed, and when it arrives.
 //!
-//! The camera runs freely at 30 pictures a second. Picture number `n` begins its exposure `n` periods
-//! after time zero, and reaches the host at
+//! The camera runs freely at 30 pictures a second. Picture number `n` begins its exposure `n`
+//! periods after time zero, and reaches the host at
 //!
 //! ```text
 //! n × period + readout + exposure + latency
 //! ```
 //!
-//! The host is not told the latency, just as with a real camera. A picture is rendered only when the
-//! host reads it, from the socket's history of what was lit, so skipped pictures cost nothing.
+//! The host is not told the latency, just as with a real camera. A picture is rendered only when
+//! the host reads it, from the socket's history of what was lit, so skipped pictures cost nothing.
 
 use super::renderer::{Exposure, Optics, Renderer};
 use crate::{
@@ -16,9 +16,9 @@ use crate::{
     faults::BenchFaultKind,
     random::RandomStream,
 };
-use dotbench_analysis::vision::{ChromaSampling, Picture};
+use dotbench_analysis::vision::ChromaSampling;
 use dotbench_instruments::camera::{
-    CameraError, MAX_QUEUED_FRAMES, VideoFormat, VideoSource, Y4mReader,
+    CameraError, MAX_QUEUED_FRAMES, TimedPicture, VideoFormat, VideoSource, Y4mReader,
 };
 use rand::RngExt;
 use std::{
@@ -46,8 +46,8 @@ struct PendingBytes {
     pixels: Cursor<Vec<u8>>,
 }
 
-/// Stands for the pipe from a camera's program. The camera writes to one clone, and the reader reads
-/// from another.
+/// Stands for the pipe from a camera's program. The camera writes to one clone, and the reader
+/// reads from another.
 #[derive(Clone, Default)]
 struct Pipe(Rc<RefCell<PendingBytes>>);
 
@@ -79,13 +79,14 @@ pub(crate) struct SimulatedCamera {
     /// The time from the end of the last line's exposure until the picture reaches the host.
     latency_ns: f64,
     /// The number of the picture that the host gets next.
-    next_picture: u64,
+    next_number: u64,
     /// The number of the picture that the host last got or skipped.
-    previous_picture: u64,
+    previous_number: u64,
     /// The picture that a frozen camera repeats.
     frozen_picture: Option<Vec<u8>>,
     pipe: Pipe,
-    /// The real YUV4MPEG2 reader. It is opened on the first picture, which follows the stream's header.
+    /// The real YUV4MPEG2 reader. It is opened on the first picture, which follows the stream's
+    /// header.
     reader: Option<Y4mReader<BufReader<Pipe>>>,
 }
 
@@ -108,13 +109,13 @@ impl SimulatedCamera {
             exposure_ns,
             readout_ns,
             latency_ns: PICTURE_PERIOD_NS * f64::from(latency_periods),
-            next_picture: 0,
-            previous_picture: 0,
+            next_number: 0,
+            previous_number: 0,
             frozen_picture: None,
             pipe: Pipe::default(),
             reader: None,
         };
-        camera.skip();
+        camera.discard_queued();
         camera
     }
 
@@ -135,9 +136,9 @@ impl SimulatedCamera {
         let oldest_queued = self
             .pictures_arrived_by(state.now_ns)
             .saturating_sub(MAX_QUEUED_FRAMES as u64);
-        self.next_picture = self.next_picture.max(oldest_queued);
-        if self.next_picture % 4 == 3 && state.trigger_fault(BenchFaultKind::CameraStutters) {
-            self.next_picture += 1;
+        self.next_number = self.next_number.max(oldest_queued);
+        if self.next_number % 4 == 3 && state.trigger_fault(BenchFaultKind::CameraStutters) {
+            self.next_number += 1;
         }
     }
 
@@ -147,11 +148,11 @@ impl SimulatedCamera {
             Some(pixels) => pixels,
             None => {
                 let exposure = Exposure {
-                    start_ns: self.next_picture as f64 * PICTURE_PERIOD_NS,
+                    start_ns: self.next_number as f64 * PICTURE_PERIOD_NS,
                     duration_ns: self.exposure_ns,
                     readout_ns: self.readout_ns,
                 };
-                self.renderer.render(state, self.next_picture, &exposure)
+                self.renderer.render(state, self.next_number, &exposure)
             }
         };
         if state.trigger_fault(BenchFaultKind::CameraFrozen) {
@@ -197,16 +198,17 @@ impl SimulatedCamera {
 }
 
 impl VideoSource for SimulatedCamera {
-    fn next(&mut self, timeout: Duration) -> Result<Option<(Picture, Duration)>, CameraError> {
+    fn next_picture(&mut self, timeout: Duration) -> Result<Option<TimedPicture>, CameraError> {
         let shared_state = self.state.clone();
         let state = &mut *shared_state.borrow_mut();
         state.begin_call();
         self.skip_lost_pictures(state);
 
         let deadline_ns = state.now_ns + timeout.as_nanos() as f64;
-        let arrival_ns = self.arrival_ns(self.next_picture);
+        let arrival_ns = self.arrival_ns(self.next_number);
         if state.trigger_fault(BenchFaultKind::CameraHangs) || arrival_ns > deadline_ns {
-            // The host reads the clock in whole nanoseconds, and must see that its time has run out.
+            // The host reads the clock in whole nanoseconds, and must see that its time has run
+            // out.
             state.now_ns = deadline_ns.ceil();
             return Ok(None);
         }
@@ -221,18 +223,20 @@ impl VideoSource for SimulatedCamera {
                 .insert(Y4mReader::open(BufReader::new(self.pipe.clone()))?),
         };
 
-        let elapsed_periods = self.next_picture - self.previous_picture;
-        let since_previous =
-            Duration::from_nanos((elapsed_periods as f64 * PICTURE_PERIOD_NS) as u64);
-        self.previous_picture = self.next_picture;
-        self.next_picture += 1;
-        Ok(Some((reader.read_picture()?, since_previous)))
+        let elapsed_periods = self.next_number - self.previous_number;
+        let gap = Duration::from_nanos((elapsed_periods as f64 * PICTURE_PERIOD_NS) as u64);
+        self.previous_number = self.next_number;
+        self.next_number += 1;
+        Ok(Some(TimedPicture {
+            picture: reader.read_picture()?,
+            gap,
+        }))
     }
 
-    fn skip(&mut self) {
+    fn discard_queued(&mut self) {
         let now_ns = self.state.borrow().now_ns;
-        self.next_picture = self.next_picture.max(self.pictures_arrived_by(now_ns));
-        self.previous_picture = self.next_picture.saturating_sub(1);
+        self.next_number = self.next_number.max(self.pictures_arrived_by(now_ns));
+        self.previous_number = self.next_number.saturating_sub(1);
     }
 
     fn format(&self) -> Option<VideoFormat> {

@@ -1,8 +1,8 @@
 //! The current of each LED of a simulated display, while its row is strobed.
 //!
-//! Dots that share a chip, a row or a driver vary together, which is what makes a faulty dot hard to
-//! find from the supply current. The simulator therefore builds each dot's current as a product of
-//! random factors, each shared by a different set of dots:
+//! Dots that share a chip, a row or a driver vary together, which is what makes a faulty dot hard
+//! to find from the supply current. The simulator therefore builds each dot's current as a product
+//! of random factors, each shared by a different set of dots:
 //!
 //! ```text
 //! current = typical × unit × half × gradient × digit × row × half-row × column × driver × dot
@@ -53,11 +53,12 @@ const HALF_ROW_TOLERANCE: f64 = 0.015;
 const COLUMN_TOLERANCE: f64 = 0.015;
 const DRIVER_AND_DOT_STANDARD_DEVIATION: f64 = 0.02;
 
-/// A weak dot's current and light, relative to a good dot's. It is assumed. A value nearer to 1 would
-/// be harder to detect.
+/// A weak dot's current and light, relative to a good dot's. It is assumed. A value nearer to 1
+/// would be harder to detect.
 pub(super) const WEAK_DOT_FACTOR: f64 = 0.4;
-/// A shorted dot's current, relative to a good dot's. A short leaves all 5 V across the driver, which
-/// normally has about 3 V. The driver is assumed to act as a resistor, and 5 / 3 is about 1.7.
+/// A shorted dot's current, relative to a good dot's. A short leaves all 5 V across the driver,
+/// which normally has about 3 V. The driver is assumed to act as a resistor, and 5 / 3 is about
+/// 1.7.
 const SHORTED_DOT_FACTOR: f64 = 1.7;
 
 /// The number of different words that one row of a digit can hold.

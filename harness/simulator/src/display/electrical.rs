@@ -16,9 +16,9 @@
 //! The strobes are not exact either. Each brightness level has its own error, and all of them lose
 //! the same time to the drivers' switching.
 //!
-//! The form of this model and all its ranges are assumed, except where a constant cites a datasheet.
-//! It includes each effect that could make the current differ from a plain count of the lit dots, so
-//! that the analysis is tested against them. Wider ranges would make that test harder.
+//! The form of this model and all its ranges are assumed, except where a constant cites a
+//! datasheet. It includes each effect that could make the current differ from a plain count of the
+//! lit dots, so that the analysis is tested against them. Wider ranges would make that test harder.
 
 use super::{
     dot_currents::{DotCurrents, RowCurrentTable},
@@ -128,9 +128,9 @@ pub(crate) struct ElectricalModel {
 impl ElectricalModel {
     /// Draws a good unit, and then gives it the faults.
     ///
-    /// This is rejection sampling: a unit that would break a limit of its datasheet is discarded and
-    /// another is drawn. The faults take no part in that, so a seed gives the same underlying unit
-    /// with and without them.
+    /// This is rejection sampling: a unit that would break a limit of its datasheet is discarded
+    /// and another is drawn. The faults take no part in that, so a seed gives the same underlying
+    /// unit with and without them.
     pub(super) fn new(
         spec: &FamilySpec,
         variation: UnitVariation,
@@ -160,7 +160,8 @@ impl ElectricalModel {
     ) -> Self {
         let logic_current = Amps(random.random_range(LOGIC_CURRENT_RANGE_AMPS));
         let mean_bias_current = Amps(random.random_range(MEAN_BIAS_RANGE_AMPS));
-        // A blank display draws just these two, so both are scaled to give a requested blank current.
+        // A blank display draws just these two, so both are scaled to give a requested blank
+        // current.
         let blank_scale = match variation.blank_current {
             Some(requested) => {
                 requested * factor_within(random, BLANK_CURRENT_TOLERANCE)

@@ -1,9 +1,9 @@
 //! The light that the simulated displays emit over time, for the camera to integrate.
 //!
-//! While it is strobed, a dot's intensity is a factor for the unit, times a factor for the dot, times
-//! what any fault leaves of it. These factors are drawn independently of the dots' currents. The light
-//! in one exposure is that intensity times the time for which the dot was strobed, so an exposure can
-//! hold one strobe more or fewer than the next, as it would with a real display.
+//! While it is strobed, a dot's intensity is a factor for the unit, times a factor for the dot,
+//! times what any fault leaves of it. These factors are drawn independently of the dots' currents.
+//! The light in one exposure is that intensity times the time for which the dot was strobed, so an
+//! exposure can hold one strobe more or fewer than the next, as it would with a real display.
 //!
 //! Every figure in this module is assumed.
 
@@ -35,8 +35,8 @@ const DIM_DOT_FACTOR: f64 = 0.35;
 /// How long the displays' past states are kept. A picture is rendered only when it is read, so this
 /// must exceed the age of the oldest picture that the camera can deliver.
 const HISTORY_NS: f64 = 1.5e9;
-/// A state that lasts for less than this is left out of the history. It is a step in the middle of a
-/// write, and is a thousandth of a 20 ms exposure.
+/// A state that lasts for less than this is left out of the history. It is a step in the middle of
+/// a write, and is a thousandth of a 20 ms exposure.
 const MIN_VISIBLE_STATE_NS: f64 = 20e3;
 
 /// What one module lights.
@@ -216,7 +216,8 @@ fn fault_factor(dot: DotPosition, faults: &ModuleFaults) -> f64 {
     }
 }
 
-/// Returns the response of a camera's red, green and blue channels to an LED, with the largest as 1.
+/// Returns the response of a camera's red, green and blue channels to an LED, with the largest as
+/// 1.
 fn camera_response(colour: Colour) -> [f64; 3] {
     match colour {
         Colour::Red => [1.0, 0.03, 0.02],
@@ -228,8 +229,8 @@ fn camera_response(colour: Colour) -> [f64; 3] {
     }
 }
 
-/// Returns the colours that a `wrong-colour` fault can give a part. The two reds look too much alike
-/// to a camera to count as wrong for each other, and so do the two greens.
+/// Returns the colours that a `wrong-colour` fault can give a part. The two reds look too much
+/// alike to a camera to count as wrong for each other, and so do the two greens.
 fn distinguishable_colours(colour: Colour) -> &'static [Colour] {
     use Colour::{Green, HighEfficiencyGreen, HighEfficiencyRed, Red, Yellow};
     match colour {

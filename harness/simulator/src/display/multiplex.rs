@@ -1,9 +1,9 @@
 //! How a display multiplexes its rows, as the datasheets describe it.
 //!
 //! Only one of the five rows is driven at a time, in all the digits together. Each row has a *slot*
-//! of 64 cycles of the multiplex clock, so a whole scan takes 320 cycles. A row is lit from the start
-//! of its slot for a time that depends on the brightness. That time is the *strobe*, and the strobe's
-//! fraction of the slot is the *duty cycle*.
+//! of 64 cycles of the multiplex clock, so a whole scan takes 320 cycles. A row is lit from the
+//! start of its slot for a time that depends on the brightness. That time is the *strobe*, and the
+//! strobe's fraction of the slot is the *duty cycle*.
 //!
 //! ```text
 //! row 0  ████____________________________________████____
@@ -22,8 +22,8 @@ pub(crate) const MAX_DIGITS: usize = 10;
 /// The length of a row's slot, in cycles of the multiplex clock.
 pub(crate) const CLOCKS_PER_SLOT: f64 = 64.0;
 
-/// Which LEDs of a module are driven, by digit and row. Each row has a bit for each column, as given
-/// by [`column_mask`]. Digits that the part does not have stay zero.
+/// Which LEDs of a module are driven, by digit and row. Each row has a bit for each column, as
+/// given by [`column_mask`]. Digits that the part does not have stay zero.
 pub(crate) type DrivenDots = [[u8; ROWS]; MAX_DIGITS];
 
 /// Returns the bit that stands for a column in a row's word. Column 0, the leftmost, is bit 4.

@@ -2,8 +2,8 @@
 //!
 //! While LOAD is low, each rising edge of SDCLK shifts DATA in, least significant bit first. The
 //! rising edge of LOAD completes the word. Each minimum time below is the strictest of the three
-//! families' datasheets, unless it says otherwise. A shorter time is recorded as abuse, but the word
-//! is still received correctly.
+//! families' datasheets, unless it says otherwise. A shorter time is recorded as abuse, but the
+//! word is still received correctly.
 
 use crate::{
     abuse::AbuseLog,

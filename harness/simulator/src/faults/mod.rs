@@ -1,8 +1,9 @@
 //! The faults that `--inject` can add to a simulation.
 //!
 //! A [`DisplayFault`] is a defect of the unit under test, which a scenario should find. A
-//! [`BenchFault`] is a problem with an instrument or a wire, which must never be blamed on the unit.
-//! This module only names and parses the faults. The simulated hardware gives them their effects.
+//! [`BenchFault`] is a problem with an instrument or a wire, which must never be blamed on the
+//! unit. This module only names and parses the faults. The simulated hardware gives them their
+//! effects.
 
 mod bench_fault;
 mod display_fault;

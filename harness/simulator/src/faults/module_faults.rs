@@ -24,8 +24,8 @@ impl ModuleFaults {
         self.of_kind(kind).next().is_some()
     }
 
-    /// Returns whether the module has a fault of this kind at `dot`. The kind must be one that names
-    /// a dot.
+    /// Returns whether the module has a fault of this kind at `dot`. The kind must be one that
+    /// names a dot.
     pub(crate) fn has_at(&self, kind: DisplayFaultKind, dot: DotPosition) -> bool {
         self.of_kind(kind).any(|fault| fault.dot() == dot)
     }

@@ -31,7 +31,8 @@ const ALL_CHANNELS: u8 = 0b1_1111;
 
 /// With `analyser-rounds`, the sample rate must be this frequency divided by a whole number.
 const ROUNDING_BASE_CLOCK_HZ: f64 = 100e6;
-/// With `analyser-noisy`, the last [`NOISE_BURST_SAMPLES`] of each block of this length are inverted.
+/// With `analyser-noisy`, the last [`NOISE_BURST_SAMPLES`] of each block of this length are
+/// inverted.
 const NOISE_PERIOD_SAMPLES: usize = 2048;
 const NOISE_BURST_SAMPLES: usize = 8;
 /// With `analyser-overruns`, the stream is padded to a multiple of this length.
@@ -96,14 +97,16 @@ impl SimulatedAnalyser {
                 Some(next) => self.sample_index(next.time_ns),
                 None => self.sample_count,
             };
-            // The FT232H's clock runs ahead of the bench's, so the next point can be an earlier one.
+            // The FT232H's clock runs ahead of the bench's, so the next point can be an earlier
+            // one.
             if start < end {
                 samples[start..end].fill(sample_of(point.levels));
             }
         }
     }
 
-    /// Adds CLK I/O to the samples. It is a square wave that is high in the second half of each cycle.
+    /// Adds CLK I/O to the samples. It is a square wave that is high in the second half of each
+    /// cycle.
     fn render_clock(&self, state: &BenchState, samples: &mut [u8]) {
         for part in state
             .socket

@@ -1,12 +1,12 @@
 //! An emulated FT232H, which turns MPSSE commands into timed changes of its pins.
 //!
-//! MPSSE is the chip's command processor for serial protocols. Only the commands that dotbench's driver
-//! uses are emulated. As with a real chip, a USB write returns at once and its commands act a little
-//! later, so the processor keeps a clock of its own that runs ahead of the bench's. A read waits until
-//! the commands have finished.
+//! MPSSE is the chip's command processor for serial protocols. Only the commands that dotbench's
+//! driver uses are emulated. As with a real chip, a USB write returns at once and its commands act
+//! a little later, so the processor keeps a clock of its own that runs ahead of the bench's. A read
+//! waits until the commands have finished.
 //!
-//! Setting the pins takes no time here. That is the worst case for the display's minimum times, so a
-//! driver that meets them here does not depend on a real chip being slow.
+//! Setting the pins takes no time here. That is the worst case for the display's minimum times, so
+//! a driver that meets them here does not depend on a real chip being slow.
 
 use crate::{
     bench_state::{BenchState, SharedBenchState},
@@ -215,7 +215,8 @@ impl CommandProcessor {
         }
     }
 
-    /// Sets the pins to `levels`, toggles SDCLK half a period later, and toggles it back at the end.
+    /// Sets the pins to `levels`, toggles SDCLK half a period later, and toggles it back at the
+    /// end.
     fn clock_one_cycle(&mut self, state: &mut BenchState, levels: u16) {
         let half_period_ns = 0.5e9 * (f64::from(self.clock_divisor) + 1.0) / self.max_clock_hz;
         self.set_latch(state, levels);

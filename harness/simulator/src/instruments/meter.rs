@@ -6,8 +6,8 @@
 //! reading = mean current + range × offset + noise,     σ(noise) = range × 10⁻⁵ / √NPLC
 //! ```
 //!
-//! NPLC is the integration time in cycles of the mains. The noise is white and Gaussian, so it falls
-//! with the square root of that time. The sizes of the offset and the noise are assumed.
+//! NPLC is the integration time in cycles of the mains. The noise is white and Gaussian, so it
+//! falls with the square root of that time. The sizes of the offset and the noise are assumed.
 
 use super::scpi_response::ScpiResponse;
 use crate::{
@@ -59,7 +59,8 @@ const OVERLOAD_READING: Amps = Amps(9.9e37);
 const NOT_A_NUMBER_REPLY: &str = "+9.91000000E+37";
 /// The standard deviation of a reading over one cycle of the mains, as a fraction of the range.
 const NOISE_FRACTION: f64 = 1e-5;
-/// The same with the `meter-noisy` fault. On the 1 A range it is 1 mA, which is enough to hide a dot.
+/// The same with the `meter-noisy` fault. On the 1 A range it is 1 mA, which is enough to hide a
+/// dot.
 const FAULTY_NOISE_FRACTION: f64 = 1e-3;
 /// The time that a reading takes beyond its integration. It is assumed.
 const READING_OVERHEAD_NS: f64 = 3e6;
@@ -97,7 +98,8 @@ fn configure(state: &mut BenchState, range_argument: &str) -> ScpiResponse {
     response
 }
 
-/// Selects the lowest range that covers `argument`, in amps, and puts its shunt in the supply's path.
+/// Selects the lowest range that covers `argument`, in amps, and puts its shunt in the supply's
+/// path.
 fn select_range(state: &mut BenchState, argument: &str) -> ScpiResponse {
     let Ok(requested_amps) = argument.parse::<f64>() else {
         return ScpiResponse::Rejected;
