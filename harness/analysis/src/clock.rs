@@ -1,49 +1,89 @@
-//! Checks of CLK I/O.
+//! Checks of the CLK I/O pin.
+//!
+//! With CLKSEL high, the display drives CLK I/O from its oscillator, which stops in power down. With
+//! CLKSEL low, the display releases the pin so that an external clock can drive it.
 
-use super::{LimitWindow, Limits};
-use crate::expectation::ExpectedClock;
 use crate::{
+    expectation::ExpectedClock,
+    limits::{LimitWindow, Limits},
     outcome::{Basis, Check, CheckName, Source},
     reading::ClockReading,
 };
 use dotbench_model::{display::Panel, units::Hertz};
 
-/// Assumed: how far an external clock may be from the fixture's figure. It takes in an RC oscillator.
-const EXTERNAL_TOLERANCE: f64 = 0.05;
+/// The fraction by which an external clock may differ from the frequency that the fixture states.
+/// It is an assumption, and is wide enough for an RC oscillator.
+const EXTERNAL_CLOCK_TOLERANCE: f64 = 0.05;
 
-pub(super) fn window(expected: ExpectedClock, limits: &Limits) -> LimitWindow<Hertz> {
-    match expected {
-        ExpectedClock::Running => limits.clock,
-        ExpectedClock::Stopped => stopped(),
-        ExpectedClock::Between(limits) => LimitWindow::written(limits),
+/// What a step expects of CLK I/O, resolved into limits.
+pub struct ClockExpectation {
+    /// The frequencies that pass.
+    window: LimitWindow<Hertz>,
+    /// The most likely frequency.
+    typical: Hertz,
+    /// The key of a limits file that sets exactly this window, if one does.
+    limit_key: Option<&'static str>,
+}
+
+impl ClockExpectation {
+    /// Resolves an expectation. `external` is the frequency of the bench's clock, if that is driving
+    /// the pin.
+    pub fn new(
+        expected: ExpectedClock,
+        limits: &Limits,
+        panel: &Panel,
+        external: Option<Hertz>,
+    ) -> Self {
+        match external {
+            // A user's limits are for the display's oscillator, so the datasheet's apply here.
+            Some(frequency) => Self {
+                window: expected_window(expected, &Limits::default_for(panel.part())),
+                typical: frequency,
+                limit_key: None,
+            },
+            None => Self {
+                window: expected_window(expected, limits),
+                typical: panel.state().clock,
+                limit_key: if expected == ExpectedClock::Running {
+                    Some("clock")
+                } else {
+                    None
+                },
+            },
+        }
+    }
+
+    /// Returns whether a reading is within its uncertainty of a limit.
+    pub fn needs_longer_capture(&self, reading: ClockReading) -> bool {
+        self.window
+            .is_near_limit(reading.hertz, reading.uncertainty)
+    }
+
+    /// Returns the check of a reading. One that is within its uncertainty of a limit fails as marginal.
+    pub fn check(&self, reading: ClockReading) -> Check {
+        let check = Check {
+            predicted: Some(self.typical.0),
+            limit: self.limit_key.map(str::to_owned),
+            ..check_frequency(reading, self.window)
+        };
+        if self.needs_longer_capture(reading) {
+            check.failed_as_marginal()
+        } else {
+            check
+        }
     }
 }
 
-fn stopped() -> LimitWindow<Hertz> {
-    LimitWindow::at_most(Hertz(0.0), Basis::Datasheet)
-}
-
-fn judged(reading: ClockReading, window: LimitWindow<Hertz>) -> Check {
-    let check = Check {
-        duty: reading.duty_cycle,
-        ..window.check(CheckName::Clock, Source::Measured, reading.hertz)
-    };
-    if check.failed() && reading.is_silent() {
-        return check.with_note("CLK I/O is silent; a loose probe looks the same");
-    }
-    check
-}
-
-/// The failure of a display that is awake and has no clock.
+/// Returns the failed check of a display that is not in power down and has no clock.
 pub fn silent_clock_check(limits: &Limits) -> Check {
-    judged(ClockReading::default(), limits.clock)
+    check_frequency(ClockReading::default(), limits.clock)
 }
 
-/// Whether the display has let go of CLK I/O, with CLKSEL low.
+/// Returns the check that the display has released CLK I/O, from a reading with CLKSEL low.
 pub fn clock_released_check(reading: ClockReading) -> Check {
     let check = Check {
         name: CheckName::Clksel,
-        ..judged(reading, stopped())
+        ..check_frequency(reading, stopped_window())
     };
     if check.failed() {
         check.with_note("CLK I/O still runs with CLKSEL low")
@@ -52,51 +92,31 @@ pub fn clock_released_check(reading: ClockReading) -> Check {
     }
 }
 
-pub fn matches_external_clock(reading: ClockReading, wanted: Hertz) -> bool {
-    (reading.hertz.0 / wanted.0 - 1.0).abs() <= EXTERNAL_TOLERANCE
+/// Returns whether a reading matches the frequency that the fixture states for its external clock.
+pub fn matches_external_clock(reading: ClockReading, stated: Hertz) -> bool {
+    (reading.hertz.0 / stated.0 - 1.0).abs() <= EXTERNAL_CLOCK_TOLERANCE
 }
 
-/// What a step expects of CLK I/O.
-pub struct ClockExpectation {
-    window: LimitWindow<Hertz>,
-    typical: Hertz,
-    /// The key of a limits file that is exactly this window.
-    limit: Option<&'static str>,
+/// Returns the frequencies that satisfy an expectation.
+pub(crate) fn expected_window(expected: ExpectedClock, limits: &Limits) -> LimitWindow<Hertz> {
+    match expected {
+        ExpectedClock::Running => limits.clock,
+        ExpectedClock::Stopped => stopped_window(),
+        ExpectedClock::Between(limits) => LimitWindow::from_scenario(limits),
+    }
 }
 
-impl ClockExpectation {
-    /// `external` is the bench's clock, if that drives the line.
-    pub fn new(
-        expected: ExpectedClock,
-        limits: &Limits,
-        panel: &Panel,
-        external: Option<Hertz>,
-    ) -> Self {
-        // Limits that were set for the oscillator say nothing of the bench's own clock.
-        let datasheets = external.map(|_| Limits::default_for(panel.part()));
-        Self {
-            window: window(expected, datasheets.as_ref().unwrap_or(limits)),
-            typical: external.unwrap_or(panel.state().clock),
-            limit: (expected == ExpectedClock::Running && external.is_none()).then_some("clock"),
-        }
-    }
+fn stopped_window() -> LimitWindow<Hertz> {
+    LimitWindow::at_most(Hertz(0.0), Basis::Datasheet)
+}
 
-    pub fn needs_longer_capture(&self, reading: ClockReading) -> bool {
-        self.window
-            .is_near_limit(reading.hertz, reading.uncertainty)
+fn check_frequency(reading: ClockReading, window: LimitWindow<Hertz>) -> Check {
+    let check = Check {
+        duty: reading.duty_cycle,
+        ..window.check(CheckName::Clock, Source::Measured, reading.hertz)
+    };
+    if check.failed() && reading.is_silent() {
+        return check.with_note("CLK I/O is silent; a loose probe looks the same");
     }
-
-    pub fn check(&self, reading: ClockReading) -> Check {
-        let (predicted, limit) = (Some(self.typical.0), self.limit.map(str::to_owned));
-        let check = Check {
-            predicted,
-            limit,
-            ..judged(reading, self.window)
-        };
-        if self.needs_longer_capture(reading) {
-            check.failed_as_marginal()
-        } else {
-            check
-        }
-    }
+    check
 }

@@ -1,35 +1,73 @@
-//! Measurements into checks and findings. No I/O: numbers come in, and verdicts go out.
+//! Pure functions from measurements to checks and findings.
+//!
+//! This crate decides whether a display is good and, if it is not, what is wrong with it. It does no
+//! I/O and knows no instrument, so all of it can be tested with numbers alone. Where an analysis needs
+//! further readings, as the dot scan does, it returns a request and its caller takes the reading.
+//!
+//! A *check* compares one value with its limits, and passes or fails. A *finding* names the cause of
+//! failed checks, such as an open dot. Both are defined in [`outcome`], with the result of a whole run.
+//!
+//! ```text
+//! readings ──┬─▶ current model ─┐
+//!            ├─▶ clock checks  ─┼─▶ checks ─▶ diagnosis ─▶ findings ─┐
+//!            ├─▶ dot scan ──────┘                                    ├─▶ outcome
+//!            └─▶ characterisation ─▶ figures to learn limits from ───┤
+//! pictures ────▶ vision ─▶ light ─▶ checks and findings ─────────────┘
+//! ```
+//!
+//! # Inputs
+//!
+//! - [`reading`] has the measurements.
+//! - [`limits`] has the [`Limits`] that they are checked against, and reads users' limits files.
+//! - [`expectation`] has what a scenario's `expect` step requires.
+//!
+//! # Analyses
+//!
+//! - [`current`] predicts the supply current in any state, with or without a [`Calibration`].
+//! - [`clock`] checks the oscillator and the CLKSEL pin.
+//! - [`dot_scan`] locates faulty dots from the supply current.
+//! - [`diagnosis`] finds the causes of failed checks.
+//! - [`characterisation`] measures how good units vary.
+//! - [`vision`] turns pictures into a light level for each dot, and [`light`] checks those levels.
+//! - [`model_checks`] checks a scenario against the reference model, with no bench.
+//!
+//! Each module gives the equations and the assumptions of its method. No real display has been
+//! measured, so a constant that does not come from a datasheet or a derivation is an assumption.
+//!
+//! # Output
+//!
+//! [`outcome`] has the results as plain types, and [`render`] writes them as text.
 
-mod calibration;
-mod characterise;
+pub mod characterisation;
 pub mod clock;
 pub mod current;
-mod diagnose;
+pub mod diagnosis;
+pub mod dot_scan;
 pub mod expectation;
-mod fit;
-mod hypothesis;
 mod lens;
 pub mod light;
-mod limits;
-mod limits_file;
-pub mod model;
+pub mod limits;
+pub mod model_checks;
 mod multiplex;
 pub mod outcome;
-mod predict;
 pub mod reading;
 pub mod render;
-mod scan;
+mod statistics;
+#[cfg(test)]
+mod test_support;
 pub mod vision;
-mod window;
 
-pub use calibration::Calibration;
-pub use characterise::{CharacterisationReadings, CharacterisationRound, LevelReading};
-pub use diagnose::diagnose;
-pub use hypothesis::HistoryEntry;
-pub use limits::{Allowances, Limits};
-pub use limits_file::{LIMITS_FILE_KEYS, LimitsFile, allowance_range, read_limits};
-pub use multiplex::ripple_in_dots;
-pub use predict::{CurrentPredictor, resistive_supply_factor};
-use scan::Dot;
-pub use scan::{DotScan, DotScanResult, ScanRequest};
-pub use window::LimitWindow;
+pub use characterisation::{CharacterisationReadings, CharacterisationRound, LevelReading};
+pub use current::{Calibration, CalibrationReadings, CalibrationState, CurrentPredictor};
+pub use diagnosis::diagnose;
+pub use dot_scan::{DotScan, DotScanResult, ScanMode, ScanRequest};
+#[allow(deprecated)]
+pub use limits::read_limits;
+pub use limits::{
+    Allowances, DotRatioLimits, LIMITS_FILE_KEYS, LimitWindow, Limits, LimitsFile, SimulatedLimits,
+    allowance_range, load_limits,
+};
+
+use limits as window; // ALIAS
+pub use model_checks as model; // ALIAS
+pub use reading::{HistoryEntry, resistive_supply_factor, ripple_in_dots}; // ALIAS
