@@ -2,15 +2,15 @@
 //!
 //! docs/camera.md explains the method.
 
+mod jpeg;
 mod layout;
-mod photograph;
 mod photometer;
 mod picture;
 mod plane;
 mod spots;
 
+pub use jpeg::encode_jpeg;
 pub use layout::{DotLayout, Swap};
-pub use photograph::encode_jpeg;
 pub use photometer::{Exposures, OpticalMeasurement, Photometer};
 pub use picture::{ChromaSampling, ColourChannel, Picture, PixelFormat, PixelRect};
 use plane::Plane;

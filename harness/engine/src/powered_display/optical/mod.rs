@@ -3,10 +3,10 @@
 //! A camera is late by some pictures, and nobody says how many. So a picture is believed only for what
 //! it shows, or for its place beside one that shows a change which was asked for.
 
-mod film;
-mod quick;
+mod fast_path;
+mod full_scan;
+mod grabber;
 mod readback;
-mod thorough;
 
 pub use readback::read_shown_frame;
 
@@ -14,8 +14,8 @@ use super::{PoweredDisplay, Stop};
 use dotbench_analysis::vision::{CameraFault, OpticalMeasurement, Photometer, Picture};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, WordWrite};
-use film::{Film, LEVELS, Levels};
-use quick::Attempt;
+use fast_path::Attempt;
+use grabber::{Film, LEVELS, Levels};
 
 /// What was seen of a display, and the means to see more of it.
 pub struct OpticalScan {
@@ -53,18 +53,18 @@ fn at_levels(
     let mut attempt = Attempt::Unsteady;
     for (one_in, suffices) in (1..=2).zip(suffices.into_iter().cycle()) {
         if matches!(attempt, Attempt::Unsteady) {
-            attempt = quick::look(film, levels, one_in, suffices)?;
+            attempt = fast_path::look(film, levels, one_in, suffices)?;
         }
     }
     match attempt {
         Attempt::Seen(view) => Ok(*view),
-        _ => thorough::look(film, levels, matches!(attempt, Attempt::InDoubt)),
+        _ => full_scan::look(film, levels, matches!(attempt, Attempt::InDoubt)),
     }
 }
 
 /// After a [`snapshot`], checks what can be without a digit's address: that dots are seen, and in focus.
 pub fn check_focus(rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
-    thorough::glance(&mut Film::new(rig)?)
+    full_scan::glance(&mut Film::new(rig)?)
 }
 
 /// The whole picture of a lamp test, which any part takes, whatever the camera makes of it.

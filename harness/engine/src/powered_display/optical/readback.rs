@@ -3,7 +3,7 @@
 
 use super::{
     OpticalScan,
-    film::{Film, dots, frame},
+    grabber::{Film, dots, frame},
 };
 use crate::powered_display::{PoweredDisplay, Stop};
 use dotbench_analysis::vision::CameraFault;

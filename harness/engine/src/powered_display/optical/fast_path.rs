@@ -5,7 +5,7 @@
 
 use super::{
     AcceptMeasurement, OpticalScan,
-    film::{Film, Levels, dots},
+    grabber::{Film, Levels, dots},
 };
 use crate::powered_display::Stop;
 use dotbench_analysis::{

@@ -3,7 +3,7 @@
 
 use super::{
     OpticalScan,
-    film::{Film, Levels, dots, frame},
+    grabber::{Film, Levels, dots, frame},
 };
 use crate::powered_display::Stop;
 use dotbench_analysis::{
