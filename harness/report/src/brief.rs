@@ -1,12 +1,32 @@
-//! A run of several scenarios for a terminal: a line for each, and the details only of what went wrong.
+//! The short report of a run of several scenarios, for a terminal. It has one line for each
+//! scenario, and details only of those that went wrong.
 
-use dotbench_analysis::outcome::{Outcome, ScenarioOutcome, Verdict};
-use dotbench_analysis::render::{
-    in_verdict_colour,
-    terminal::{heading, run_text},
+use dotbench_analysis::{
+    outcome::{Outcome, ScenarioOutcome, Verdict},
+    render::{heading, in_verdict_colour, run_text, verdict_words},
 };
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_model::display::Part;
+
+/// Returns the short report, without the overall verdict. `parts` holds the part of each outcome.
+///
+/// The details come after the lines of all the parts, where they do not scroll out of view.
+pub fn brief_text(outcomes: &[Outcome], parts: &[Part]) -> String {
+    let mut text = String::new();
+    for outcome in outcomes {
+        text += &heading(outcome);
+        for scenario in &outcome.scenarios {
+            text += &scenario_line(scenario);
+        }
+        text.push('\n');
+    }
+    for (outcome, part) in outcomes.iter().zip(parts) {
+        if outcome.scenarios.iter().any(went_wrong) || !outcome.findings.is_empty() {
+            text += &run_text(outcome, *part, went_wrong, &mut |_| ());
+        }
+    }
+    text + &totals_line(outcomes)
+}
 
 fn went_wrong(scenario: &ScenarioOutcome) -> bool {
     matches!(
@@ -15,11 +35,9 @@ fn went_wrong(scenario: &ScenarioOutcome) -> bool {
     )
 }
 
-fn spelt(verdict: Verdict) -> String {
-    verdict.to_string().replace('_', " ")
-}
-
-fn line(scenario: &ScenarioOutcome) -> String {
+/// Returns a scenario's verdict and name, and the counts of its checks. If none passed or failed, its
+/// notes say why.
+fn scenario_line(scenario: &ScenarioOutcome) -> String {
     let count = |verdict| {
         scenario
             .checks
@@ -27,80 +45,64 @@ fn line(scenario: &ScenarioOutcome) -> String {
             .filter(|check| check.verdict == verdict)
             .count()
     };
+    let passed = count(Verdict::Pass);
+    let failed = count(Verdict::Fail);
+    let skipped = count(Verdict::Skipped);
+
     let mut remarks = Vec::new();
-    match (count(Verdict::Pass), count(Verdict::Fail)) {
-        (0, 0) => remarks.extend(
+    if failed > 0 {
+        remarks.push(format!(
+            "{failed} of {} failed",
+            count_with_noun(passed + failed, "check")
+        ));
+    } else if passed > 0 {
+        remarks.push(count_with_noun(passed, "check"));
+    } else {
+        remarks.extend(
             scenario
                 .notes
                 .iter()
                 .map(|note| printable(note).into_owned()),
-        ),
-        (passed, 0) => remarks.push(count_with_noun(passed, "check")),
-        (passed, failed) => remarks.push(format!(
-            "{failed} of {} failed",
-            count_with_noun(passed + failed, "check")
-        )),
+        );
     }
-    remarks.extend(
-        Some(count(Verdict::Skipped))
-            .filter(|skipped| *skipped > 0)
-            .map(|skipped| format!("{skipped} skipped")),
+    if skipped > 0 {
+        remarks.push(format!("{skipped} skipped"));
+    }
+
+    let verdict = in_verdict_colour(
+        scenario.verdict,
+        format_args!("{:7}", verdict_words(scenario.verdict)),
     );
-    let remarks = if remarks.is_empty() {
-        String::new()
+    let name = printable(&scenario.name);
+    if remarks.is_empty() {
+        format!("  {verdict} {name}\n")
     } else {
-        format!(": {}", remarks.join(", "))
-    };
-    format!(
-        "  {} {}{remarks}\n",
-        in_verdict_colour(
-            scenario.verdict,
-            format_args!("{:7}", spelt(scenario.verdict))
-        ),
-        printable(&scenario.name)
-    )
+        format!("  {verdict} {name}: {}\n", remarks.join(", "))
+    }
 }
 
-/// Everything but the verdict. The details come after every part's lines, where they do not scroll away.
-pub fn brief_text(outcomes: &[Outcome], parts: &[Part]) -> String {
-    let lines = |outcome: &Outcome| {
-        heading(outcome) + &outcome.scenarios.iter().map(line).collect::<String>() + "\n"
-    };
-    let has_details = |(outcome, _): &(&Outcome, &Part)| {
-        outcome.scenarios.iter().any(went_wrong) || !outcome.findings.is_empty()
-    };
-    let details = outcomes
-        .iter()
-        .zip(parts)
-        .filter(has_details)
-        .map(|(outcome, part)| run_text(outcome, *part, went_wrong, &mut |_| ()));
-    let all: Vec<Verdict> = outcomes
-        .iter()
-        .flat_map(|outcome| &outcome.scenarios)
-        .map(|scenario| scenario.verdict)
-        .collect();
-    let tallies = [
+/// Counts the scenarios by verdict. The number that failed is shown even when it is 0.
+fn totals_line(outcomes: &[Outcome]) -> String {
+    let scenarios = || outcomes.iter().flat_map(|outcome| &outcome.scenarios);
+    let mut totals = Vec::new();
+    for (verdict, words) in [
         (Verdict::Pass, "passed"),
         (Verdict::Fail, "failed"),
         (Verdict::Error, "with no verdict"),
         (Verdict::Aborted, "aborted"),
         (Verdict::Skipped, "skipped"),
         (Verdict::NotRun, "not run"),
-    ];
-    let tally = |(verdict, words): &(Verdict, &str)| {
-        let count = all.iter().filter(|own| *own == verdict).count();
-        (count > 0 || *verdict == Verdict::Fail).then(|| format!("{count} {words}"))
-    };
-    let tallies: Vec<String> = tallies.iter().filter_map(tally).collect();
-    let summary = format!(
-        "{}: {}. `--details` shows every check.\n",
-        count_with_noun(all.len(), "scenario"),
-        tallies.join(", ")
-    );
-    outcomes
-        .iter()
-        .map(lines)
-        .chain(details)
-        .chain([summary])
-        .collect()
+    ] {
+        let count = scenarios()
+            .filter(|scenario| scenario.verdict == verdict)
+            .count();
+        if count > 0 || verdict == Verdict::Fail {
+            totals.push(format!("{count} {words}"));
+        }
+    }
+    let all = count_with_noun(scenarios().count(), "scenario");
+    format!(
+        "{all}: {}. `--details` shows every check.\n",
+        totals.join(", ")
+    )
 }

@@ -1,4 +1,4 @@
-//! A file that is written whole or not at all.
+//! Writes a report's file atomically, so that nobody ever reads half of one.
 
 use dotbench_instruments::system;
 use std::{
@@ -8,47 +8,48 @@ use std::{
 };
 use tempfile::NamedTempFile;
 
-/// What is written takes the file's place only at [`OutputFile::commit`].
+/// A file that is written completely or not at all.
+///
+/// The data goes to a temporary file in the same folder, which replaces the destination at
+/// [`OutputFile::commit`]. If the value is dropped before that, the destination is unchanged. A
+/// device or a pipe cannot be replaced, so it is written directly.
 pub struct OutputFile {
-    path: PathBuf,
-    /// `None` for a device or a pipe, which cannot be replaced and is written directly.
-    draft: Option<NamedTempFile>,
+    destination: PathBuf,
+    /// This is `None` when the destination is written directly.
+    temporary: Option<NamedTempFile>,
     writer: BufWriter<File>,
 }
 
 impl OutputFile {
+    /// Starts writing the file at `path`.
     pub fn create(path: &Path) -> io::Result<Self> {
-        if system::is_stream_path(path) || (path.exists() && !path.is_file()) {
-            let writer = BufWriter::new(File::options().append(true).open(path)?);
+        let is_special_file = system::is_stream_path(path) || (path.exists() && !path.is_file());
+        if is_special_file {
+            let file = File::options().append(true).open(path)?;
             return Ok(Self {
-                writer,
-                draft: None,
-                path: path.to_owned(),
+                destination: path.to_owned(),
+                temporary: None,
+                writer: BufWriter::new(file),
             });
         }
-        // Through a link, the file that it names is replaced, not the link.
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
-        let mut builder = tempfile::Builder::new();
-        system::replacement_permissions(&path).map(|permissions| builder.permissions(permissions));
-        let draft = builder.prefix(".dotbench").tempfile_in(folder);
-        // Its error would name the draft, which the user has never heard of.
-        let draft = draft.map_err(|error| io::Error::from(error.kind()))?;
+
+        // If the path is a symbolic link, replace the file that it points to, and keep the link.
+        let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let temporary = create_temporary_beside(&destination)?;
+        let writer = BufWriter::new(temporary.as_file().try_clone()?);
         Ok(Self {
-            writer: BufWriter::new(draft.as_file().try_clone()?),
-            draft: Some(draft),
-            path,
+            destination,
+            temporary: Some(temporary),
+            writer,
         })
     }
 
+    /// Writes everything to the disk, and then puts it in the destination's place.
     pub fn commit(mut self) -> io::Result<()> {
         self.writer.flush()?;
-        if let Some(draft) = self.draft {
-            draft.as_file().sync_all()?;
-            draft.persist(&self.path)?;
+        if let Some(temporary) = self.temporary {
+            temporary.as_file().sync_all()?;
+            temporary.persist(&self.destination)?;
         }
         Ok(())
     }
@@ -62,4 +63,22 @@ impl Write for OutputFile {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+}
+
+/// Creates a temporary file in the destination's folder, because a rename is only atomic within one
+/// file system.
+fn create_temporary_beside(destination: &Path) -> io::Result<NamedTempFile> {
+    let folder = match destination.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    };
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".dotbench");
+    if let Some(permissions) = system::replacement_permissions(destination) {
+        builder.permissions(permissions);
+    }
+    // Keep only the kind of an error. Its text names the temporary file, which would confuse the user.
+    builder
+        .tempfile_in(folder)
+        .map_err(|error| io::Error::from(error.kind()))
 }

@@ -1,4 +1,19 @@
-//! Results as people and programs read them.
+//! Turns results into the reports that people and other programs read.
+//!
+//! Every report is a pure function of a result. Nothing here measures or judges.
+//!
+//! | Result | Format | Function |
+//! |---|---|---|
+//! | The [`Outcome`](dotbench_analysis::outcome::Outcome) of a run | Short text | [`brief_text`] |
+//! | | JUnit XML | [`run_junit`] |
+//! | | HTML | [`run_html`] |
+//! | The commands that a run sent | Value change dump | [`write_vcd`] |
+//! | A decoded capture | Text, JUnit XML | [`decode_text`], [`decode_junit`] |
+//! | Fault coverage | Text | [`coverage_text`] |
+//!
+//! The detailed text of a run is in [`dotbench_analysis::render`], along with the wording of values
+//! and limits that all these formats share. The [`html`] module also supplies the page, drawings and
+//! charts for the lot reports and the station. [`OutputFile`] writes a report to disk atomically.
 
 mod brief;
 mod coverage;

@@ -1,103 +1,156 @@
-//! What was sent to a display, as a value change dump. It is drawn from the commands, not measured.
+//! Writes what was sent to a display as a value change dump (VCD), for waveform viewers.
+//!
+//! The waveform is reconstructed from the commands to the FT232H, and is not a measurement. Time is
+//! counted in *ticks*, the unit of the file's timescale.
 
-use dotbench_instruments::{BusEvent, ft232h::actual_sdclk};
+use dotbench_instruments::{BusEvent, OutputLevels, ft232h::actual_sdclk};
 use dotbench_model::{display::spec, units::Hertz};
 use std::io::{self, Write};
+use strum::IntoEnumIterator;
 use vcd::{IdCode, TimescaleUnit, Writer};
 
-const NAMES: [&str; 6] = [
-    "sdclk",
-    "data",
-    "reset",
-    "clksel",
-    "power",
-    "external_clock",
-];
-const SDCLK: usize = 0;
-const DATA: usize = 1;
+/// The tick when every half period of SDCLK is a multiple of it. PulseView makes a sample of every
+/// tick, so a longer tick lets it open a longer run.
+const COARSE_TICK_NS: u32 = 100;
+/// The tick for any other rate of SDCLK.
+const FINE_TICK_NS: u32 = 10;
+/// A change of the lines' levels is drawn with this much time before and after it, so that
+/// consecutive changes are distinct.
+const LEVEL_CHANGE_MARGIN_NS: f64 = 100.0;
+/// The file goes on for this long after the last event, so that a viewer shows the final levels.
+const TRAILING_TIME_NS: f64 = 1000.0;
+/// This fraction of a tick is ignored in rounding up, so that floating-point error adds no tick.
+const ROUNDING_TOLERANCE_TICKS: f64 = 1e-6;
 
-struct Pen<W: Write> {
-    writer: Writer<W>,
-    /// Those of [`NAMES`], and then each LOAD, with its level.
-    wires: Vec<(IdCode, bool)>,
-    tick_ns: u64,
+/// Writes the waveform of `events`, for a cascade of `modules` displays with one LOAD line each.
+pub fn write_vcd(output: impl Write, events: &[BusEvent], modules: usize) -> io::Result<()> {
+    let mut waveform = WaveformWriter::start(output, tick_ns_for(events), modules)?;
+    for event in events {
+        waveform.write_event(*event)?;
+    }
+    waveform.finish()
+}
+
+fn tick_ns_for(events: &[BusEvent]) -> u32 {
+    let needs_fine_tick = |event: &BusEvent| match event {
+        BusEvent::Sdclk(rate) => half_period_ns(*rate).round() % f64::from(COARSE_TICK_NS) != 0.0,
+        _ => false,
+    };
+    if events.iter().any(needs_fine_tick) {
+        FINE_TICK_NS
+    } else {
+        COARSE_TICK_NS
+    }
+}
+
+/// Returns half of the period that the FT232H really produces when it is asked for this rate.
+fn half_period_ns(requested_sdclk: Hertz) -> f64 {
+    0.5e9 / actual_sdclk(requested_sdclk).0
+}
+
+/// The lines that all the modules of a cascade share, in the order in which the file lists them.
+#[derive(Clone, Copy, strum::EnumIter, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+enum SharedLine {
+    Sdclk,
+    Data,
+    Reset,
+    Clksel,
+    Power,
+    ExternalClock,
+}
+
+impl SharedLine {
+    fn level_in(self, levels: OutputLevels) -> bool {
+        match self {
+            Self::Sdclk => levels.sdclk,
+            Self::Data => levels.data,
+            Self::Reset => levels.reset,
+            Self::Clksel => levels.clksel,
+            Self::Power => levels.power,
+            Self::ExternalClock => levels.external_clock,
+        }
+    }
+}
+
+/// One of the file's signals.
+#[derive(Clone, Copy)]
+enum Line {
+    Shared(SharedLine),
+    Load { module: usize },
+}
+
+/// A signal's identifier in the file, and its present level.
+struct Wire {
+    id: IdCode,
+    is_high: bool,
+}
+
+/// Turns events into level changes, and keeps track of the time.
+struct WaveformWriter<W: Write> {
+    vcd: Writer<W>,
+    /// The wire of each [`SharedLine`], in order.
+    shared_wires: Vec<Wire>,
+    /// The wire of each module's LOAD.
+    load_wires: Vec<Wire>,
+    tick_ns: u32,
+    /// The present time, in ticks.
     now: u64,
-    stamped: u64,
-    /// SDCLK's, in ticks.
+    /// The last time that was written to the file, in ticks.
+    last_timestamp: u64,
+    /// Half of SDCLK's period, in ticks.
     half_period: u64,
 }
 
-fn half_period_ns(sdclk: Hertz) -> f64 {
-    0.5e9 / actual_sdclk(sdclk).0
-}
-
-impl<W: Write> Pen<W> {
-    fn ticks(&self, nanoseconds: f64) -> u64 {
-        (nanoseconds / self.tick_ns as f64 - 1e-6).ceil() as u64
-    }
-
-    fn put(&mut self, wire: usize, high: bool) -> io::Result<()> {
-        if std::mem::replace(&mut self.wires[wire].1, high) == high {
-            return Ok(());
+impl<W: Write> WaveformWriter<W> {
+    /// Writes the header, and sets every line low at time 0.
+    fn start(output: W, tick_ns: u32, modules: usize) -> io::Result<Self> {
+        let mut vcd = Writer::new(output);
+        vcd.version(concat!("dotbench ", env!("CARGO_PKG_VERSION")))?;
+        vcd.timescale(tick_ns, TimescaleUnit::NS)?;
+        vcd.add_module("dotbench")?;
+        let mut shared_wires = Vec::new();
+        for line in SharedLine::iter() {
+            shared_wires.push(Wire {
+                id: vcd.add_wire(1, line.into())?,
+                is_high: false,
+            });
         }
-        if std::mem::replace(&mut self.stamped, self.now) != self.now {
-            self.writer.timestamp(self.now)?;
+        let mut load_wires = Vec::new();
+        for module in 0..modules {
+            let name = if modules == 1 {
+                "load".to_owned()
+            } else {
+                format!("load{module}")
+            };
+            load_wires.push(Wire {
+                id: vcd.add_wire(1, &name)?,
+                is_high: false,
+            });
         }
-        self.writer.change_scalar(self.wires[wire].0, high)
-    }
+        vcd.upscope()?;
+        vcd.enddefinitions()?;
 
-    fn loads(&mut self, module: Option<u8>, high: bool) -> io::Result<()> {
-        let reached =
-            |wire: &usize| module.is_none_or(|module| NAMES.len() + usize::from(module) == *wire);
-        (NAMES.len()..self.wires.len())
-            .filter(reached)
-            .try_for_each(|wire| self.put(wire, high))
-    }
-
-    fn clock(&mut self) -> io::Result<()> {
-        [true, false].into_iter().try_for_each(|high| {
-            self.now += self.half_period;
-            self.put(SDCLK, high)
+        vcd.timestamp(0)?;
+        for wire in shared_wires.iter().chain(&load_wires) {
+            vcd.change_scalar(wire.id, wire.is_high)?;
+        }
+        Ok(Self {
+            vcd,
+            shared_wires,
+            load_wires,
+            tick_ns,
+            now: 0,
+            last_timestamp: 0,
+            half_period: 1,
         })
     }
 
-    /// The FT232H passes time by running SDCLK.
-    fn pause(&mut self, nanoseconds: u32) -> io::Result<()> {
-        (0..self
-            .ticks(nanoseconds.into())
-            .div_ceil(2 * self.half_period))
-            .try_for_each(|_| self.clock())
-    }
-
-    fn draw(&mut self, sent: BusEvent) -> io::Result<()> {
-        match sent {
-            BusEvent::Levels(lines) => {
-                self.now += self.ticks(100.0);
-                let levels = [
-                    lines.sdclk,
-                    lines.data,
-                    lines.reset,
-                    lines.clksel,
-                    lines.power,
-                    lines.external_clock,
-                ];
-                levels
-                    .into_iter()
-                    .enumerate()
-                    .try_for_each(|(wire, high)| self.put(wire, high))?;
-                self.loads(None, lines.load)?;
-                self.now += self.ticks(100.0);
-            }
-            BusEvent::Word(module, byte) => {
-                self.loads(module, false)?;
-                (0..8).try_for_each(|bit| {
-                    self.put(DATA, byte >> bit & 1 == 1)
-                        .and_then(|()| self.clock())
-                })?;
-                self.loads(module, true)?;
-                self.pause(spec::MIN_BETWEEN_LOADS_NS)?;
-            }
-            BusEvent::Pause(nanoseconds) => self.pause(nanoseconds)?,
+    fn write_event(&mut self, event: BusEvent) -> io::Result<()> {
+        match event {
+            BusEvent::Levels(levels) => self.write_levels(levels)?,
+            BusEvent::Word(module, byte) => self.write_word(module, byte)?,
+            BusEvent::Pause(nanoseconds) => self.write_pause(nanoseconds)?,
             BusEvent::Sdclk(rate) => self.half_period = self.ticks(half_period_ns(rate)),
             BusEvent::Idle(seconds) => {
                 self.now = self.now.saturating_add(self.ticks(seconds * 1e9))
@@ -106,43 +159,80 @@ impl<W: Write> Pen<W> {
         }
         Ok(())
     }
-}
 
-pub fn write_vcd(out: impl Write, sent: &[BusEvent], modules: usize) -> io::Result<()> {
-    // PulseView makes a sample of every tick, so the timescale is as coarse as SDCLK allows.
-    let coarse =
-        sent.iter().all(|sent| !matches!(sent, BusEvent::Sdclk(rate) if half_period_ns(*rate).round() % 100.0 != 0.0));
-    let tick_ns = if coarse { 100 } else { 10 };
-    let mut writer = Writer::new(out);
-    writer.version(concat!("dotbench ", env!("CARGO_PKG_VERSION")))?;
-    writer.timescale(tick_ns, TimescaleUnit::NS)?;
-    writer.add_module("dotbench")?;
-    let loads = (0..modules).map(|module| {
-        if modules == 1 {
-            "load".to_owned()
-        } else {
-            format!("load{module}")
+    fn finish(mut self) -> io::Result<()> {
+        let end = self.now.saturating_add(self.ticks(TRAILING_TIME_NS));
+        self.vcd.timestamp(end)
+    }
+
+    fn write_levels(&mut self, levels: OutputLevels) -> io::Result<()> {
+        self.now += self.ticks(LEVEL_CHANGE_MARGIN_NS);
+        for line in SharedLine::iter() {
+            self.set_level(Line::Shared(line), line.level_in(levels))?;
         }
-    });
-    let names = NAMES.map(str::to_owned).into_iter().chain(loads);
-    let wires = names
-        .map(|name| Ok((writer.add_wire(1, &name)?, false)))
-        .collect::<io::Result<Vec<_>>>()?;
-    writer.upscope()?;
-    writer.enddefinitions()?;
-    writer.timestamp(0)?;
-    wires
-        .iter()
-        .try_for_each(|(wire, level)| writer.change_scalar(*wire, *level))?;
-    let mut pen = Pen {
-        writer,
-        wires,
-        tick_ns: tick_ns.into(),
-        now: 0,
-        stamped: 0,
-        half_period: 1,
-    };
-    sent.iter().try_for_each(|sent| pen.draw(*sent))?;
-    let end = pen.now.saturating_add(pen.ticks(1000.0));
-    pen.writer.timestamp(end)
+        self.set_load(None, levels.load)?;
+        self.now += self.ticks(LEVEL_CHANGE_MARGIN_NS);
+        Ok(())
+    }
+
+    /// Shifts out one word while LOAD is low, least significant bit first.
+    fn write_word(&mut self, module: Option<u8>, byte: u8) -> io::Result<()> {
+        self.set_load(module, false)?;
+        for bit in 0..u8::BITS {
+            self.set_level(Line::Shared(SharedLine::Data), (byte >> bit) & 1 == 1)?;
+            self.write_clock_cycle()?;
+        }
+        self.set_load(module, true)?;
+        self.write_pause(spec::MIN_BETWEEN_LOADS_NS)
+    }
+
+    /// Lets at least this much time pass. The FT232H times a pause by running SDCLK.
+    fn write_pause(&mut self, nanoseconds: u32) -> io::Result<()> {
+        let cycles = self
+            .ticks(f64::from(nanoseconds))
+            .div_ceil(2 * self.half_period);
+        for _ in 0..cycles {
+            self.write_clock_cycle()?;
+        }
+        Ok(())
+    }
+
+    fn write_clock_cycle(&mut self) -> io::Result<()> {
+        self.now += self.half_period;
+        self.set_level(Line::Shared(SharedLine::Sdclk), true)?;
+        self.now += self.half_period;
+        self.set_level(Line::Shared(SharedLine::Sdclk), false)
+    }
+
+    /// Sets the LOAD line of one module, or of every module if `target` is `None`.
+    fn set_load(&mut self, target: Option<u8>, is_high: bool) -> io::Result<()> {
+        for module in 0..self.load_wires.len() {
+            if target.is_none_or(|target| usize::from(target) == module) {
+                self.set_level(Line::Load { module }, is_high)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a change of level at the present time, unless the line is at that level already.
+    fn set_level(&mut self, line: Line, is_high: bool) -> io::Result<()> {
+        let wire = match line {
+            Line::Shared(line) => &mut self.shared_wires[line as usize],
+            Line::Load { module } => &mut self.load_wires[module],
+        };
+        if wire.is_high == is_high {
+            return Ok(());
+        }
+        wire.is_high = is_high;
+        if self.last_timestamp != self.now {
+            self.last_timestamp = self.now;
+            self.vcd.timestamp(self.now)?;
+        }
+        self.vcd.change_scalar(wire.id, is_high)
+    }
+
+    /// Converts a time to ticks, rounding up.
+    fn ticks(&self, nanoseconds: f64) -> u64 {
+        (nanoseconds / f64::from(self.tick_ns) - ROUNDING_TOLERANCE_TICKS).ceil() as u64
+    }
 }

@@ -1,107 +1,112 @@
-//! One comparison of a value with its limits, and where each comes from.
+//! One comparison of a value with its limits.
 
-use super::spelling::{named, spelt};
+use super::{check_name::CheckName, verdict::Verdict};
 use serde::{Deserialize, Serialize};
 
-spelt!(
-    /// In rising order of weight: the verdict on several things is the greatest of theirs.
-    #[non_exhaustive]
-    pub Verdict { Skipped = "skipped", NotRun = "not_run", Pass = "pass", Fail = "fail", Error = "error", Aborted = "aborted" }
-);
-spelt!(pub Source { Measured = "measured", Model = "model", Operator = "operator" });
-spelt!(
-    /// Where a limit comes from.
-    pub Basis { Datasheet = "datasheet", Derived = "derived", Assumed = "assumed", Learned = "learned", Scenario = "scenario" }
-);
-
-named!(
-    /// What a check looks at.
-    CheckName {
-        Text = "text",
-        Frame = "frame",
-        Lit = "lit",
-        Brightness = "brightness",
-        Mode = "mode",
-        Current = "current",
-        BlankCurrent = "blank_current",
-        FullCurrent = "full_current",
-        SupplyCurrent = "supply_current",
-        DotCurrent = "dot_current",
-        FaultyDots = "faulty_dots",
-        Clock = "clock",
-        Clksel = "clksel",
-        Confirm = "confirm",
-        Contact = "contact", Light = "light", LightRatio = "light_ratio", LightLevel = "light_level", Colour = "colour", Seen = "seen",
-    }
-);
-
-impl CheckName {
-    /// Whether a camera gives its value.
-    pub fn is_optical(&self) -> bool {
-        matches!(
-            self,
-            Self::Light | Self::LightRatio | Self::LightLevel | Self::Colour | Self::Seen
-        )
-    }
-
-    /// Whether an instrument gives its value on a bench.
-    pub fn is_measured(&self) -> bool {
-        !matches!(
-            self,
-            Self::Text
-                | Self::Frame
-                | Self::Lit
-                | Self::Brightness
-                | Self::Mode
-                | Self::Confirm
-                | Self::Contact
-        )
-    }
+/// Where a check's value comes from.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Source {
+    /// An instrument measured it.
+    Measured,
+    /// The reference model computed it, so it says nothing about a real display.
+    Model,
+    /// An operator answered a question.
+    Operator,
 }
 
+/// Where a limit comes from, which tells a reader how far to trust it.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Basis {
+    /// The datasheet states it.
+    Datasheet,
+    /// It follows from the datasheet or from the unit's other measurements.
+    Derived,
+    /// It is an engineering assumption, which a good unit might not meet.
+    Assumed,
+    /// It was learned from good units.
+    Learned,
+    /// The scenario's author wrote it.
+    Scenario,
+}
+
+/// Where each of a check's two limits comes from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct LimitBases {
+    /// The basis of the lower limit, if there is one.
     pub min: Option<Basis>,
+    /// The basis of the upper limit, if there is one.
     pub max: Option<Basis>,
 }
 
 /// One comparison of a value with its limits.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Check {
-    /// From 1, with `repeat` and `include` expanded.
+    /// The number of the step that made the check. Steps count from 1, with `repeat` and `include`
+    /// expanded.
     pub step: usize,
-    /// What it looks at.
+    /// The quantity or property that was checked.
     pub name: CheckName,
-    /// Whether it held.
+    /// Whether the value met its limits.
     pub verdict: Verdict,
+    /// Where the value comes from.
+    #[doc(hidden)]
     pub source: Source,
-    /// What was measured, or what the model gave.
+    /// The value that was measured, or that the model gave.
     pub value: Option<f64>,
-    /// Of the value and its limits: `A`, `Hz`, `dots` or `%`.
+    /// The unit of the value and its limits, such as `A`, `Hz`, `dots` or `%`.
     pub unit: Option<String>,
-    /// What a good display should give.
+    /// The value that a good display should give.
     pub predicted: Option<f64>,
     /// The lower limit.
     pub min: Option<f64>,
     /// The upper limit.
     pub max: Option<f64>,
+    /// Where the limits come from.
+    #[doc(hidden)]
     pub basis: LimitBases,
-    /// The key of a limits file that sets these limits, when one does.
+    /// The key of a limits file that sets these limits, if there is one.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub limit: Option<String>,
-    /// For a check that compares texts, and for a question.
+    /// The expected text, if the check compares texts. For a `confirm` check, it is the question.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub expected: Option<String>,
+    /// The text that was found, or the operator's answer.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub actual: Option<String>,
-    /// The share of the time for which a clock is high.
+    /// A clock's duty cycle, from 0 to 1.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub duty: Option<f64>,
+    /// A remark for the reader, such as why the check was skipped.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
 }
 
 impl Check {
+    /// Returns a check with no value and no limits. The engine fills in the step's number later.
+    #[doc(hidden)]
     pub fn new(name: CheckName, source: Source, verdict: Verdict) -> Self {
         Self {
             step: 0,
@@ -122,6 +127,8 @@ impl Check {
         }
     }
 
+    /// Returns a check that passes if the two texts are equal.
+    #[doc(hidden)]
     pub fn comparing_text(
         name: CheckName,
         source: Source,
@@ -136,6 +143,8 @@ impl Check {
         }
     }
 
+    /// Returns this check with a note, which replaces any that it had.
+    #[doc(hidden)]
     pub fn with_note(self, note: impl Into<String>) -> Self {
         Self {
             note: Some(note.into()),
@@ -143,7 +152,9 @@ impl Check {
         }
     }
 
-    /// Fails a check whose value stays too near a limit to tell which side it is on.
+    /// Returns this check as a failure, because its value is too near a limit to tell which side it
+    /// is on.
+    #[doc(hidden)]
     pub fn failed_as_marginal(self) -> Self {
         Self {
             verdict: Verdict::Fail,
@@ -154,12 +165,14 @@ impl Check {
         )
     }
 
-    /// Whether its verdict is a failure.
+    /// Returns whether the verdict is [`Verdict::Fail`].
     pub fn failed(&self) -> bool {
         self.verdict == Verdict::Fail
     }
 
-    /// Where the limit that it is nearer to comes from.
+    /// Returns the basis of the limit that is nearer to the value. For a failed check, that is the
+    /// limit that it failed.
+    #[doc(hidden)]
     pub fn nearer_basis(&self) -> Option<Basis> {
         if self.is_nearer_lower_limit() {
             self.basis.min
@@ -168,19 +181,14 @@ impl Check {
         }
     }
 
-    /// Whether it is nearer its lower limit than its upper.
+    /// Returns whether the value is nearer to the lower limit than to the upper. A missing limit
+    /// counts as infinitely far away.
+    #[doc(hidden)]
     pub fn is_nearer_lower_limit(&self) -> bool {
-        let distance = |limit: Option<f64>| {
-            limit
-                .zip(self.value)
-                .map_or(f64::INFINITY, |(limit, value)| (limit - value).abs())
+        let distance_to = |limit: Option<f64>| match (limit, self.value) {
+            (Some(limit), Some(value)) => (limit - value).abs(),
+            _ => f64::INFINITY,
         };
-        distance(self.min) < distance(self.max)
-    }
-}
-
-impl Verdict {
-    pub fn from_passed(passed: bool) -> Self {
-        if passed { Self::Pass } else { Self::Fail }
+        distance_to(self.min) < distance_to(self.max)
     }
 }

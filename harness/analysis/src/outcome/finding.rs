@@ -1,100 +1,70 @@
-//! A cause of failure, by name and place.
+//! A diagnosed cause of failure, and its location on the display.
 
-use super::spelling::named;
+use super::finding_kind::FindingKind;
+use dotbench_model::display::DotPosition;
 use serde::{Deserialize, Serialize};
 
-named!(
-    /// A cause of failure, by the name that `--inject` has for it, where it has one.
-    FindingKind {
-        DotOpen = "dot-open",
-        DotWeak = "dot-weak",
-        DotStuckOn = "dot-stuck-on",
-        DotShort = "dot-short",
-        RamCoupled = "ram-coupled",
-        ColumnOpen = "column-open",
-        RowOpen = "row-open",
-        RowWeak = "row-weak",
-        RowShort = "row-short",
-        DigitDead = "digit-dead",
-        DigitWeak = "digit-weak",
-        DigitShort = "digit-short",
-        ManyDots = "many-dots",
-        Dark = "dark",
-        Addressing = "addressing",
-        AddressStuck = "address-stuck",
-        BrightnessStuck = "brightness-stuck",
-        DataStuck = "data-stuck",
-        SlowInputs = "slow-inputs",
-        WrongPart = "wrong-part",
-        LampDead = "lamp-dead",
-        ClearDead = "clear-dead",
-        ResetDead = "reset-dead",
-        PowerDownForgets = "power-down-forgets",
-        PowerDownLeak = "power-down-leak",
-        PowerDownDead = "power-down-dead",
-        OscillatorSlow = "oscillator-slow",
-        OscillatorFast = "oscillator-fast",
-        OscillatorDead = "oscillator-dead",
-        ClkselStuck = "clksel-stuck",
-        SupplyShort = "supply-short",
-        CurrentLow = "current-low",
-        CurrentHigh = "current-high",
-        LooksWrong = "looks-wrong",
-        Dead = "dead", DotDark = "dot-dark", DotDim = "dot-dim", DotBright = "dot-bright", DotMisplaced = "dot-misplaced", RowsSwapped = "rows-swapped", ColumnsSwapped = "columns-swapped", DigitsSwapped = "digits-swapped", WrongColour = "wrong-colour", LightLow = "light-low", LightHigh = "light-high",
-    }
-);
-
-/// A cause of failure, with its place if it has one.
+/// A cause of failure, with its location if it has one.
+///
+/// A coordinate that is `None` does not narrow the location. A finding with only a `row`, for
+/// example, is about that row in every digit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     /// What is wrong.
     pub kind: FindingKind,
-    /// From 0, over all the modules of a cascade.
+    /// The digit, counted from 0 over all the modules of a cascade.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub digit: Option<usize>,
-    /// From 0, at the top.
+    /// The row, counted from 0 at the top.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub row: Option<usize>,
-    /// From 0, at the left.
+    /// The column, counted from 0 at the left.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub column: Option<usize>,
+    /// For a stuck bit, the bit's number.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bit: Option<usize>,
+    /// For a stuck bit, the level at which it is stuck: 0 or 1.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub level: Option<usize>,
-    /// For a wrong part, how many digits it seems to have.
+    /// For a wrong part, the number of digits that it seems to have.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub digits: Option<usize>,
     /// In a cascade, the module that the finding is confined to.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub module: Option<usize>,
-    /// Other faults that the readings cannot tell from this one, as `--inject` spells them.
+    /// Other faults that the measurements cannot tell from this one, in the syntax of `--inject`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub or: Vec<String>,
-    /// The same in a sentence.
+    /// The finding as a sentence for people to read.
     pub message: String,
 }
 
 impl Finding {
+    /// Returns a finding with no location.
+    #[doc(hidden)]
     pub fn new(kind: FindingKind, message: impl Into<String>) -> Self {
-        let [digit, row, column, bit, level, digits, module] = [None; 7];
         Self {
             kind,
-            digit,
-            row,
-            column,
-            bit,
-            level,
-            digits,
-            module,
+            digit: None,
+            row: None,
+            column: None,
+            bit: None,
+            level: None,
+            digits: None,
+            module: None,
             or: Vec::new(),
             message: message.into(),
         }
     }
 
-    /// As `--inject` spells it: `dot-open:3,2,4`.
+    /// Returns the finding in the syntax of `--inject`, such as `dot-open:3,2,4`.
     pub fn spelt(&self) -> String {
-        let numbers = [
+        let fields = [
             self.digit,
             self.row,
             self.column,
@@ -102,7 +72,7 @@ impl Finding {
             self.level,
             self.digits,
         ];
-        let numbers: Vec<String> = numbers.iter().flatten().map(usize::to_string).collect();
+        let numbers: Vec<String> = fields.iter().flatten().map(usize::to_string).collect();
         if numbers.is_empty() {
             self.kind.to_string()
         } else {
@@ -110,57 +80,79 @@ impl Finding {
         }
     }
 
-    /// Whether it says only that something draws more or less than a limit, and not that it does not work.
-    pub fn is_of_degree(&self) -> bool {
-        use FindingKind::*;
-        let kinds = [
-            DotWeak,
-            DotShort,
-            RowWeak,
-            RowShort,
-            DigitWeak,
-            DigitShort,
-            ManyDots,
-            Dark,
-            PowerDownLeak,
-            CurrentLow,
-            CurrentHigh,
-            WrongColour,
-            LightLow,
-            LightHigh,
-        ];
-        kinds.contains(&self.kind)
+    /// Returns whether this is a parametric failure, which other limits might not have found, rather
+    /// than a functional one.
+    pub(super) fn is_parametric(&self) -> bool {
+        matches!(
+            self.kind,
+            FindingKind::DotWeak
+                | FindingKind::DotShort
+                | FindingKind::RowWeak
+                | FindingKind::RowShort
+                | FindingKind::DigitWeak
+                | FindingKind::DigitShort
+                | FindingKind::ManyDots
+                | FindingKind::Dark
+                | FindingKind::PowerDownLeak
+                | FindingKind::CurrentLow
+                | FindingKind::CurrentHigh
+                | FindingKind::WrongColour
+                | FindingKind::LightLow
+                | FindingKind::LightHigh
+        )
     }
 
-    /// Whether the display does not show what it is sent, so that nothing can be said of single dots.
+    /// Returns whether the display does not show the patterns that it is sent, so that no
+    /// measurement of a single dot can be trusted.
+    #[doc(hidden)]
     pub fn corrupts_patterns(&self) -> bool {
-        use FindingKind::*;
-        [
-            AddressStuck,
-            Addressing,
-            BrightnessStuck,
-            DataStuck,
-            SlowInputs,
-            WrongPart,
-            Dark,
-            ManyDots,
-        ]
-        .contains(&self.kind)
+        matches!(
+            self.kind,
+            FindingKind::AddressStuck
+                | FindingKind::Addressing
+                | FindingKind::BrightnessStuck
+                | FindingKind::DataStuck
+                | FindingKind::SlowInputs
+                | FindingKind::WrongPart
+                | FindingKind::Dark
+                | FindingKind::ManyDots
+        )
     }
 
+    /// Returns whether the finding is about particular dots: a digit, a row, a column or one dot.
+    #[doc(hidden)]
     pub fn has_location(&self) -> bool {
-        self.digit.or(self.row).is_some()
+        self.digit.is_some() || self.row.is_some()
     }
 
-    /// Whether it has a place on the display, and this dot is within it.
-    pub fn covers(&self, digit: usize, row: usize, column: usize, digits_in_module: usize) -> bool {
-        let place = [(self.digit, digit), (self.row, row), (self.column, column)];
+    /// Returns whether the finding is about exactly one dot.
+    #[doc(hidden)]
+    pub fn is_of_single_dot(&self) -> bool {
+        self.row.is_some() && self.column.is_some()
+    }
+
+    /// Returns whether the finding has a location, and `dot` lies within it.
+    #[doc(hidden)]
+    pub fn covers_dot(&self, dot: DotPosition, digits_per_module: usize) -> bool {
         self.has_location()
-            && place
-                .iter()
-                .all(|(own, at)| own.is_none_or(|own| own == *at))
+            && self.digit.is_none_or(|digit| digit == dot.digit)
+            && self.row.is_none_or(|row| row == dot.row)
+            && self.column.is_none_or(|column| column == dot.column)
             && self
                 .module
-                .is_none_or(|module| module == digit / digits_in_module)
+                .is_none_or(|module| module == dot.digit / digits_per_module)
+    }
+
+    /// Returns whether the finding has a location, and this dot lies within it.
+    #[doc(hidden)]
+    #[deprecated(note = "use covers_dot")]
+    pub fn covers(
+        &self,
+        digit: usize,
+        row: usize,
+        column: usize,
+        digits_per_module: usize,
+    ) -> bool {
+        self.covers_dot(DotPosition { digit, row, column }, digits_per_module)
     }
 }

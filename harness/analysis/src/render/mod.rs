@@ -1,11 +1,31 @@
-//! An outcome as plain text.
+//! Renders an outcome as text, and supplies the wording that the other report formats share.
+//!
+//! This is in the same crate as [`Outcome`](crate::outcome::Outcome) because it implements that type's
+//! `Display`. The text contains ANSI colour codes. A caller that does not want them removes them with
+//! [`strip_colours`].
+//!
+//! Names and messages can come from users' files and from instruments, so they pass through
+//! `printable`, which escapes control characters.
 
-pub mod terminal;
-pub mod wording;
+mod drawing;
+mod run_report;
+mod style;
+mod summary;
+mod wording;
 
-pub use terminal::{
-    in_verdict_colour, question_text, run_text, strip_colours, unit_text, verdict_line,
-};
+pub use drawing::{draw_frame, draw_marked_frame, draw_partly_known_frame, question_text};
+#[allow(deprecated)]
+pub use drawing::{draw_frame_with_marks, draw_partial_frame};
+pub use run_report::{heading, run_text, unit_text, verdict_line};
+pub use style::{in_verdict_colour, strip_colours};
+pub use summary::{ASSUMED_LIMIT_NOTE, RunSummary, measurement_counts_text, run_title};
 pub use wording::{
-    ASSUMED_LIMIT_NOTE, limits_text, percent_text, range_text, station_verdict_text, value_text,
+    FrameMismatch, limits_text, percent_text, predicted_text, range_text, remark_text,
+    station_verdict_text, value_text, verdict_words,
 };
+
+/// The former path of the drawing functions.
+#[allow(deprecated)]
+pub mod terminal {
+    pub use super::{draw_frame, draw_frame_with_marks, draw_partial_frame};
+} // ALIAS

@@ -1,17 +1,40 @@
-//! The words that every kind of report uses for a check and for a verdict.
+//! The words for a check's value and limits, which every report format shares.
 
-use crate::outcome::{Basis, BenchKind, Check, CheckName, Outcome, Source, Verdict};
-use dotbench_input::text::count_with_noun;
+use crate::outcome::{Basis, Check, CheckName, Verdict};
 use dotbench_model::{
-    display::Frame,
+    display::{DotPosition, Frame},
     units::{format_decimal, format_engineering},
 };
 
-/// Follows a failure that [rests on an assumption](Outcome::rests_on_assumption).
-pub const ASSUMED_LIMIT_NOTE: &str =
-    "only on an assumed limit: if the unit is good, `dotbench characterise` learns the real ones";
+/// Returns a verdict as ordinary words, such as `not run`.
+pub fn verdict_words(verdict: Verdict) -> String {
+    verdict.to_string().replace('_', " ")
+}
 
-/// Limits in words, of which either may be missing.
+/// Returns a verdict as a station shows it: in capitals, and with an error clearly not the unit's.
+pub fn station_verdict_text(verdict: Verdict) -> String {
+    if verdict == Verdict::Error {
+        "BENCH ERROR".to_owned()
+    } else {
+        verdict.to_string().to_uppercase()
+    }
+}
+
+/// Returns a fraction from 0 to 1 as a percentage.
+///
+/// It has one decimal place, or more near the ends, so that two significant figures of the distance
+/// to 0 % or 100 % show. There are at most six places.
+pub fn percent_text(fraction: f64) -> String {
+    let percent_from_end = 100.0 * fraction.min(1.0 - fraction);
+    let decimals = if percent_from_end > 0.0 {
+        (1.0 - percent_from_end.log10().floor()).clamp(1.0, 6.0)
+    } else {
+        0.0
+    };
+    format!("{}%", format_decimal(100.0 * fraction, decimals as usize))
+}
+
+/// Returns a pair of limits in words. Either may be missing.
 pub fn range_text(min: Option<String>, max: Option<String>) -> String {
     match (min, max) {
         (Some(min), Some(max)) => format!("{min} to {max}"),
@@ -21,202 +44,95 @@ pub fn range_text(min: Option<String>, max: Option<String>) -> String {
     }
 }
 
-fn quantity(check: &Check, value: f64) -> String {
+/// Returns a number in the check's unit, with an SI prefix.
+fn quantity_text(check: &Check, value: f64) -> String {
     format_engineering(value, check.unit.as_deref().unwrap_or_default())
 }
 
+/// Returns a check's value for one cell of a table. A frame is too large for that, so it is only
+/// said to match or to differ.
 pub fn value_text(check: &Check) -> String {
-    match (check.value, &check.actual) {
-        (Some(value), _) => quantity(check, value),
-        (_, Some(actual)) if check.name == CheckName::Text => ["\"", actual, "\""].concat(),
-        (_, Some(_)) if check.name == CheckName::Seen => if check.failed() {
-            "differs"
-        } else {
-            "as the model"
-        }
-        .to_owned(),
-        (_, Some(_)) if check.name == CheckName::Frame => if check.failed() {
-            "differs"
-        } else {
-            "as drawn"
-        }
-        .to_owned(),
-        (_, Some(actual)) => actual.clone(),
-        _ => "-".to_owned(),
+    if let Some(value) = check.value {
+        return quantity_text(check, value);
+    }
+    let Some(actual) = &check.actual else {
+        return "-".to_owned();
+    };
+    match check.name {
+        CheckName::Text => ["\"", actual, "\""].concat(),
+        CheckName::Seen | CheckName::Frame if check.failed() => "differs".to_owned(),
+        CheckName::Seen => "as the model".to_owned(),
+        CheckName::Frame => "as drawn".to_owned(),
+        _ => actual.clone(),
     }
 }
 
+/// Returns a check's predicted value, or an empty string if it has none.
 pub fn predicted_text(check: &Check) -> String {
     check
         .predicted
-        .map(|value| quantity(check, value))
+        .map(|value| quantity_text(check, value))
         .unwrap_or_default()
 }
 
+/// Returns a check's limits, or what else it expects, each with its basis in brackets.
 pub fn limits_text(check: &Check) -> String {
-    let bound = |value: Option<f64>, basis: Option<Basis>| {
-        Some(format!("{} ({})", quantity(check, value?), basis?))
-    };
-    match (
-        bound(check.min, check.basis.min),
-        bound(check.max, check.basis.max),
-        &check.expected,
-    ) {
+    let min = limit_text(check, check.min, check.basis.min);
+    let max = limit_text(check, check.max, check.basis.max);
+    match (min, max, &check.expected) {
         (Some(min), Some(_), _) if check.min == check.max => format!("exactly {min}"),
-        (None, None, Some(question)) if check.name == CheckName::Confirm => question.clone(),
-        (None, None, Some(_)) if check.name == CheckName::Frame => {
-            "the picture (scenario)".to_owned()
-        }
-        (None, None, Some(_)) if check.name == CheckName::Seen => "the model's frame".to_owned(),
-        (None, None, Some(colour)) if check.name == CheckName::Colour => {
-            format!("{colour} (datasheet)")
-        }
-        (None, None, Some(expected)) => ["\"", expected, "\" (scenario)"].concat(),
+        (None, None, Some(expected)) => expectation_text(&check.name, expected),
         (min, max, _) => range_text(min, max),
     }
 }
 
-/// For a frame that is not the expected one: that, and the one that was shown or seen.
-pub fn frames(check: &Check) -> Option<[Frame; 2]> {
-    let frame = |picture: &Option<String>| picture.as_deref()?.parse::<Frame>().ok();
-    let differs = check.failed() && matches!(check.name, CheckName::Frame | CheckName::Seen);
-    Some([
-        frame(&check.expected).filter(|_| differs)?,
-        frame(&check.actual)?,
-    ])
-    .filter(|[a, b]| a.digits().len() == b.digits().len())
+fn limit_text(check: &Check, limit: Option<f64>, basis: Option<Basis>) -> Option<String> {
+    Some(format!("{} ({})", quantity_text(check, limit?), basis?))
 }
 
-/// What else there is to say: a note, and a clock's duty.
-pub fn remark(check: &Check) -> Option<String> {
-    check
-        .note
-        .clone()
-        .or(check.duty.map(|duty| format!("duty {:.0}%", duty * 100.0)))
+/// Describes the expected text of a check that has no numerical limits.
+fn expectation_text(name: &CheckName, expected: &str) -> String {
+    match name {
+        CheckName::Confirm => expected.to_owned(),
+        CheckName::Frame => "the picture (scenario)".to_owned(),
+        CheckName::Seen => "the model's frame".to_owned(),
+        CheckName::Colour => format!("{expected} (datasheet)"),
+        _ => ["\"", expected, "\" (scenario)"].concat(),
+    }
 }
 
-pub fn effort(outcome: &Outcome) -> String {
-    let pictures = (outcome.pictures > 0).then(|| {
-        format!(
-            " and {}",
-            count_with_noun(outcome.pictures as usize, "picture")
-        )
-    });
-    count_with_noun(outcome.readings as usize, "reading") + &pictures.unwrap_or_default()
+/// Returns a check's note, or else a clock's duty cycle, if it has either.
+pub fn remark_text(check: &Check) -> Option<String> {
+    if check.note.is_some() {
+        return check.note.clone();
+    }
+    check.duty.map(|duty| format!("duty {:.0}%", duty * 100.0))
 }
 
-pub fn title(outcome: &Outcome) -> String {
-    let what = if outcome.modules > 1 {
-        format!("{} × {}", outcome.modules, outcome.part)
-    } else {
-        outcome.part.clone()
-    };
-    match (outcome.bench, &outcome.simulated) {
-        (BenchKind::Model, _) => format!("{what} on the reference model"),
-        (BenchKind::Virtual, Some(simulated)) => {
-            format!(
-                "{what} on the virtual bench (simulated, seed {})",
-                simulated.seed
-            )
+/// The two frames of a failed `frame` or `seen` check. They have the same number of digits.
+pub struct FrameMismatch {
+    /// The frame that was expected.
+    pub expected: Frame,
+    /// The frame that the model showed, or that the camera saw.
+    pub actual: Frame,
+}
+
+impl FrameMismatch {
+    /// Returns the frames of a check, if it compared two frames and failed.
+    pub fn of(check: &Check) -> Option<Self> {
+        if !check.failed() || !matches!(check.name, CheckName::Frame | CheckName::Seen) {
+            return None;
         }
-        (BenchKind::Virtual, None) => format!("{what} on the virtual bench (simulated)"),
-        (BenchKind::Real, _) => format!(
-            "{what} on {}",
-            outcome.fixture.as_deref().unwrap_or_default()
-        ),
-        (BenchKind::Replay, _) => format!(
-            "{what} in a replay of {}",
-            outcome.fixture.as_deref().unwrap_or_default()
-        ),
-    }
-}
-
-/// One verdict on several parts, and a sentence that says what it rests on.
-pub fn summary(outcomes: &[Outcome]) -> (Verdict, String) {
-    let Some(worst) = outcomes.iter().rev().max_by_key(|outcome| outcome.verdict) else {
-        return (Verdict::Error, String::new());
-    };
-    let checks = || outcomes.iter().flat_map(Outcome::checks);
-    let count = |verdict| checks().filter(|check| check.verdict == verdict).count();
-    let measured = |verdict| {
-        checks()
-            .filter(|check| check.verdict == verdict && check.source == Source::Measured)
-            .count()
-    };
-    let (passed, failed) = (count(Verdict::Pass), count(Verdict::Fail));
-    let mut sentence = match (&worst.error, worst.verdict) {
-        (Some(error), _) => {
-            return (
-                worst.verdict,
-                format!("{error}. This is no verdict on the display."),
-            );
+        let expected: Frame = check.expected.as_deref()?.parse().ok()?;
+        let actual: Frame = check.actual.as_deref()?.parse().ok()?;
+        if expected.digits().len() != actual.digits().len() {
+            return None;
         }
-        (None, Verdict::Fail) => format!(
-            "{failed} of {} failed",
-            count_with_noun(passed + failed, "check")
-        ),
-        _ if worst.bench == BenchKind::Model => {
-            format!("{} passed", count_with_noun(passed, "check"))
-        }
-        _ => format!(
-            "{} passed, {} measured",
-            count_with_noun(passed, "check"),
-            measured(Verdict::Pass)
-        ),
-    };
-    let skipped = outcomes
-        .iter()
-        .flat_map(|outcome| &outcome.scenarios)
-        .filter(|scenario| scenario.verdict == Verdict::Skipped)
-        .count();
-    for (count, noun) in [(count(Verdict::Skipped), "check"), (skipped, "scenario")]
-        .into_iter()
-        .filter(|(count, _)| *count > 0)
-    {
-        sentence += &format!("; {} skipped", count_with_noun(count, noun));
+        Some(Self { expected, actual })
     }
-    if failed > 0
-        && checks()
-            .filter(|check| check.failed())
-            .all(|check| check.source == Source::Model)
-    {
-        sentence += ". The scenario expects what the model does not show";
-    }
-    if failed > 0
-        && outcomes
-            .iter()
-            .all(|outcome| outcome.verdict != Verdict::Fail || outcome.fails_only_assumed_limits())
-    {
-        sentence += &format!(". The failure rests {ASSUMED_LIMIT_NOTE}");
-    }
-    sentence += match worst.bench {
-        BenchKind::Model => ". No display was tested: this is the model alone.",
-        BenchKind::Virtual => ". Simulated: no real display was tested.",
-        BenchKind::Real => ".",
-        BenchKind::Replay if worst.is_simulated() => {
-            ". A replay of a simulated run: no real display was tested."
-        }
-        BenchKind::Replay => ". A replay: no display was tested just now.",
-    };
-    (worst.verdict, sentence)
-}
 
-/// A verdict as a station shows it.
-pub fn station_verdict_text(verdict: Verdict) -> String {
-    if verdict == Verdict::Error {
-        "BENCH ERROR".to_owned()
-    } else {
-        verdict.to_string().to_uppercase()
+    /// Returns whether the frames differ at `dot`.
+    pub fn differs_at(&self, dot: DotPosition) -> bool {
+        self.expected.is_lit(dot) != self.actual.is_lit(dot)
     }
-}
-
-/// A share from 0 to 1. It reads 0% or 100% only if it is just that.
-pub fn percent_text(share: f64) -> String {
-    let from_end = 100.0 * share.min(1.0 - share);
-    let decimals = if from_end > 0.0 {
-        (1.0 - from_end.log10().floor()).clamp(1.0, 6.0)
-    } else {
-        0.0
-    };
-    format!("{}%", format_decimal(100.0 * share, decimals as usize))
 }

@@ -1,103 +1,180 @@
-//! A display drawn dot by dot, in its own colour and orientation.
+//! Draws a display dot by dot as SVG, in its own colour and orientation.
+//!
+//! Lengths are in the units of the SVG's view box, which are pixels unless the page is too narrow.
 
 use dotbench_analysis::outcome::{DotMap, Finding, Photograph};
-use dotbench_model::display::Part;
+use dotbench_model::display::{COLUMNS, DotPosition, Part};
 use maud::{Markup, html};
 
-const PITCH: usize = 12;
-const DIGIT: usize = 6 * PITCH;
+/// The distance between neighbouring dots.
+const DOT_PITCH: usize = 12;
+/// The distance between neighbouring digits, which leaves a gap of one dot.
+const DIGIT_PITCH: usize = (COLUMNS + 1) * DOT_PITCH;
+/// The distance from the drawing's edge to the centres of the first dots.
+const MARGIN: usize = DOT_PITCH * 3 / 2;
+const DOT_RADIUS: &str = "4.5";
+const BACKGROUND_COLOUR: &str = "#14171c";
+const UNLIT_COLOUR: &str = "#2a2f38";
+/// The good dots of a fault map are drawn this bright, so that the crosses stand out.
+const GOOD_DOT_BRIGHTNESS: f64 = 0.45;
+/// In a heat map, a dot with this fraction of the median is dark, and one with 1 more is fully lit.
+const HEAT_MAP_DARK_FRACTION: f64 = 0.5;
+/// The length on the page of a photograph's longer side, in pixels.
+const PHOTOGRAPH_SIZE: usize = 640;
+/// The ring around a faulty dot has a radius of this many pitches, so it clears the dot itself.
+const RING_RADIUS_PITCHES: f32 = 0.7;
 
+/// How one dot is drawn.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum DotStyle {
-    /// So bright, from 0 to 1.
+    /// A disc in the part's colour, with a brightness from 0 for unlit to 1.
     Lit(f64),
+    /// A cross.
     Faulty,
 }
 
-/// `dot` is asked for each digit, row and column.
+/// A point of the drawing, from its top left.
+struct SvgPoint {
+    x: usize,
+    y: usize,
+}
+
+/// Returns the top left of a digit's cell. The modules of a cascade stand side by side, even if the
+/// digits of each are stacked vertically.
+fn digit_origin(part: Part, digit: usize) -> SvgPoint {
+    if part.is_vertical() {
+        let module = digit / part.digits();
+        let digit_in_module = digit % part.digits();
+        SvgPoint {
+            x: module * DIGIT_PITCH,
+            y: digit_in_module * DIGIT_PITCH,
+        }
+    } else {
+        SvgPoint {
+            x: digit * DIGIT_PITCH,
+            y: 0,
+        }
+    }
+}
+
+/// Draws `digits` digits, with each dot in the style that `style_of` gives it. `label` describes the
+/// drawing to a screen reader.
+pub fn dot_matrix_svg(
+    part: Part,
+    digits: usize,
+    label: &str,
+    style_of: &dyn Fn(DotPosition) -> DotStyle,
+) -> Markup {
+    let last_digit = digit_origin(part, digits - 1);
+    let width = last_digit.x + DIGIT_PITCH + DOT_PITCH;
+    let height = last_digit.y + DIGIT_PITCH + DOT_PITCH;
+    html! {
+        svg role="img" aria-label=(label) width=(width) viewBox={ "0 0 " (width) " " (height) } {
+            rect width=(width) height=(height) rx="6" fill=(BACKGROUND_COLOUR) {}
+            @for dot in DotPosition::all(digits) {
+                (dot_svg(part, dot, style_of(dot)))
+            }
+        }
+    }
+}
+
+/// Draws a display, asking `dot` for each digit, row and column.
+#[deprecated(note = "use dot_matrix_svg")]
 pub fn display_svg(
     part: Part,
     digits: usize,
     label: &str,
     dot: &dyn Fn(usize, usize, usize) -> DotStyle,
 ) -> Markup {
-    // A cascade of vertical modules stands side by side.
-    let origin = |digit: usize| match part.is_vertical() {
-        true => (digit / part.digits() * DIGIT, digit % part.digits() * DIGIT),
-        false => (digit * DIGIT, 0),
-    };
-    let (width, height) = (
-        origin(digits - 1).0 + DIGIT + PITCH,
-        origin(digits - 1).1 + DIGIT + PITCH,
-    );
-    html! {
-        svg role="img" aria-label=(label) width=(width) viewBox={ "0 0 " (width) " " (height) } {
-            rect width=(width) height=(height) rx="6" fill="#14171c" {}
-            @for at in 0..digits * 25 {
-                @let (digit, row, column) = (at / 25, at / 5 % 5, at % 5);
-                @let (x, y) = (origin(digit).0 + column * PITCH + PITCH * 3 / 2, origin(digit).1 + row * PITCH + PITCH * 3 / 2);
-                @match dot(digit, row, column) {
-                    DotStyle::Faulty => path.mark d={ "M" (x - 4) " " (y - 4) "l8 8m0 -8l-8 8" } {},
-                    DotStyle::Lit(0.0) => circle cx=(x) cy=(y) r="4.5" fill="#2a2f38" {},
-                    DotStyle::Lit(share) => circle cx=(x) cy=(y) r="4.5" fill=(part.colour().css_colour()) opacity=(format!("{share:.2}")) {},
-                }
-            }
-        }
+    dot_matrix_svg(part, digits, label, &|at| dot(at.digit, at.row, at.column))
+}
+
+fn dot_svg(part: Part, dot: DotPosition, style: DotStyle) -> Markup {
+    let origin = digit_origin(part, dot.digit);
+    let x = origin.x + dot.column * DOT_PITCH + MARGIN;
+    let y = origin.y + dot.row * DOT_PITCH + MARGIN;
+    match style {
+        // The path is the two diagonals of an 8 × 8 square.
+        DotStyle::Faulty => html! {
+            path.mark d={ "M" (x - 4) " " (y - 4) "l8 8m0 -8l-8 8" } {}
+        },
+        DotStyle::Lit(0.0) => html! {
+            circle cx=(x) cy=(y) r=(DOT_RADIUS) fill=(UNLIT_COLOUR) {}
+        },
+        DotStyle::Lit(brightness) => html! {
+            circle cx=(x) cy=(y) r=(DOT_RADIUS)
+                fill=(part.colour().css_colour()) opacity=(format!("{brightness:.2}")) {}
+        },
     }
 }
 
-/// The display with its faulty dots crossed, if any finding has a place.
+/// Draws the display with its faulty dots crossed. Returns `None` if no finding has a location.
 pub fn fault_map_svg(part: Part, modules: usize, findings: &[Finding]) -> Option<Markup> {
-    let dot = |digit, row, column| match findings
-        .iter()
-        .any(|finding| finding.covers(digit, row, column, part.digits()))
-    {
-        true => DotStyle::Faulty,
-        false => DotStyle::Lit(0.45),
+    if !findings.iter().any(Finding::has_location) {
+        return None;
+    }
+    let style_of = |dot| {
+        if findings
+            .iter()
+            .any(|finding| finding.covers_dot(dot, part.digits()))
+        {
+            DotStyle::Faulty
+        } else {
+            DotStyle::Lit(GOOD_DOT_BRIGHTNESS)
+        }
     };
-    findings
-        .iter()
-        .any(Finding::has_location)
-        .then(|| display_svg(part, part.digits() * modules, "Faulty dots", &dot))
+    Some(dot_matrix_svg(
+        part,
+        part.digits() * modules,
+        "Faulty dots",
+        &style_of,
+    ))
 }
 
-/// Each dot's share of the median, from half or less, which is dark, to one and a half.
-pub fn heat_map(part: Part, shares: &DotMap, title: &str) -> Markup {
-    let all = || {
-        shares
-            .as_flattened()
+/// Returns a captioned figure in which each dot's brightness shows its value. The values are
+/// fractions of their median. An empty map gives no markup.
+pub fn heat_map(part: Part, map: &DotMap, title: &str) -> Markup {
+    let percentages = || {
+        map.as_flattened()
             .as_flattened()
             .iter()
-            .map(|share| 100.0 * share)
+            .map(|fraction| 100.0 * fraction)
     };
-    let dot = |digit: usize, row: usize, column: usize| {
-        DotStyle::Lit((shares[digit][row][column] - 0.5).clamp(0.0, 1.0))
+    let (Some(min), Some(max)) = (
+        percentages().reduce(f64::min),
+        percentages().reduce(f64::max),
+    ) else {
+        return html! {};
     };
+    let style_of = |dot: DotPosition| {
+        let fraction = map[dot.digit][dot.row][dot.column];
+        DotStyle::Lit((fraction - HEAT_MAP_DARK_FRACTION).clamp(0.0, 1.0))
+    };
+    let range =
+        format!(": {min:.0}% to {max:.0}% of the median. A brighter dot has a higher value.");
     html! {
-        @if let Some((least, most)) = all().reduce(f64::min).zip(all().reduce(f64::max)) {
-            figure {
-                (display_svg(part, shares.len(), title, &dot))
-                figcaption { (title) (format!(": {least:.0}% to {most:.0}% of the median. The brighter, the more.")) }
-            }
+        figure {
+            (dot_matrix_svg(part, map.len(), title, &style_of))
+            figcaption { (title) (range) }
         }
     }
 }
 
-/// With a ring around each faulty dot.
+/// Returns the camera's photograph, with a ring around each faulty dot.
 pub fn photograph_svg(photograph: &Photograph) -> Markup {
-    let Photograph {
-        jpeg,
-        width,
-        height,
-        pitch,
-        marks,
-        ..
-    } = photograph;
+    let width = photograph.width;
+    let height = photograph.height;
+    let width_on_page = PHOTOGRAPH_SIZE * width / width.max(height).max(1);
+    let ring_radius = RING_RADIUS_PITCHES * photograph.pitch as f32;
     html! {
-        svg.photograph role="img" aria-label="The camera's photograph" width=(640 * width / width.max(height).max(&1)) viewBox={ "0 0 " (width) " " (height) } {
-            image href={ "data:image/jpeg;base64," (jpeg) } width=(width) height=(height) preserveAspectRatio="none" {}
-            @for [x, y] in marks {
-                circle.ring cx={ (x) ".5" } cy={ (y) ".5" } r=(0.7 * *pitch as f32) {}
+        svg.photograph role="img" aria-label="The camera's photograph"
+            width=(width_on_page) viewBox={ "0 0 " (width) " " (height) }
+        {
+            image href={ "data:image/jpeg;base64," (photograph.jpeg) }
+                width=(width) height=(height) preserveAspectRatio="none" {}
+            // In SVG, the centre of pixel n is at n + 0.5.
+            @for [x, y] in &photograph.marks {
+                circle.ring cx={ (x) ".5" } cy={ (y) ".5" } r=(ring_radius) {}
             }
         }
     }
