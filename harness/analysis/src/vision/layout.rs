@@ -1,313 +1,409 @@
-//! Where each dot is in a picture, and which address lights it.
+//! Works out where each dot is in the picture, and which address lights it.
+//!
+//! # From spots with known addresses
+//!
+//! [`DotLayout::fit`] treats each module of a cascade separately.
+//!
+//! 1. It fits a grid to each digit, which also shows swapped rows and columns (see `grid.rs`).
+//! 2. It sorts the digits by the projection of their centres on the module's axis, which shows
+//!    swapped digits. The axis is the sum of the grids' column steps, or of their row steps for a
+//!    part whose digits are stacked vertically.
+//! 3. A digit i with no grid, such as a dead one, takes the steps of the nearest digit a that has
+//!    one. Its centre is on the line through a and the next nearest, b. This assumes evenly
+//!    spaced digits:
+//!
+//!    ```text
+//!    centre(i) = centre(a) + (centre(b) − centre(a)) × (i − a) / (b − a)
+//!    ```
+//! 4. Each grid point moves to the spot that is near it, if there is one.
+//!
+//! # From spots alone
+//!
+//! [`DotLayout::candidates`] needs no addresses. It assumes that every dot is lit and that all the
+//! digits lie in one line. That line is the principal axis of the spots' scatter matrix S:
+//!
+//! ```text
+//! S = Σ (p − mean)(p − mean)ᵀ        angle = atan2(2 Sxy, Sxx − Syy) / 2
+//! ```
+//!
+//! Sorting the spots along the axis groups them into digits, and sorting each digit across the axis
+//! groups it into lines. A fully lit display looks the same upside down, so there are two
+//! candidates. The caller must choose between them with a picture of an asymmetric pattern.
 
-use super::{CameraFault, PixelRect, Point, Spots, spots::LEAST_PITCH};
-use dotbench_model::{display::Part, units::median};
-use nalgebra::{Matrix2, Matrix3, Matrix3x2, Vector3};
+use super::{
+    fault::CameraFault,
+    geometry::{PixelRect, Point},
+    grid::{DigitFit, Grid, GridSpot, LINES_PER_DIGIT, MAX_SPOT_OFFSET_PITCHES, physical_order},
+    spots::{MIN_PITCH_PIXELS, Spots},
+};
+use dotbench_model::{
+    display::{DOTS_PER_DIGIT, DotPosition, Part},
+    units::median,
+};
+use nalgebra::Matrix2;
 
-/// A spot within this share of the pitch from its place is that place's.
-const NEAR: f64 = 0.35;
-/// A digit is found if its dots lie in so many rows, and as many columns.
-const FEWEST_LINES: usize = 3;
+/// A module needs this many digits with a grid, since two define the line of the others.
+const MIN_FITTED_DIGITS: usize = 2;
+/// The region that holds the dots extends this far beyond them. A dot's aperture reaches about 0.7
+/// pitches from its centre, and the rest frames the photograph.
+const REGION_MARGIN_PITCHES: f64 = 2.0;
 
-/// Lines that show in each other's place, by the lower of the two.
+/// A row, column or digit that appears in the place of a later one. When two are exchanged, only
+/// the earlier is reported. Digits count over the whole cascade.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Swap {
-    /// In one digit, or in all of a module.
+    /// A row is swapped.
     Rows {
+        /// The module of the cascade.
         module: usize,
+        /// The digit, or `None` if all the module's digits have the same order of rows.
         digit: Option<usize>,
+        /// The addressed row.
         row: usize,
     },
+    /// A column of one digit is swapped.
     Columns {
+        /// The addressed digit.
         digit: usize,
+        /// The addressed column.
         column: usize,
     },
-    Digits(usize),
+    /// A whole digit is swapped.
+    Digits {
+        /// The addressed digit.
+        digit: usize,
+    },
 }
 
-/// The place of each of `count` lines, from how far along each lies. One that is dark keeps its own.
-fn order(count: usize, along: impl Fn(usize) -> Option<f64>) -> Vec<usize> {
-    let mut seen: Vec<(usize, f64)> = (0..count)
-        .filter_map(|line| Some((line, along(line)?)))
-        .collect();
-    let (taken, mut places): (Vec<usize>, Vec<usize>) = (
-        seen.iter().map(|(line, _)| *line).collect(),
-        (0..count).collect(),
-    );
-    seen.sort_by(|a, b| a.1.total_cmp(&b.1));
-    seen.iter()
-        .zip(taken)
-        .for_each(|((line, _), place)| places[*line] = place);
-    places
-}
-
-fn swapped(places: &[usize]) -> impl Iterator<Item = usize> {
-    (0..places.len()).filter(|line| places[*line] > *line)
-}
-
-/// The grid of one digit. Over so little of a picture, perspective and distortion are straight lines.
+/// A spot, with the address that lights it.
 #[derive(Debug, Clone, Copy)]
-struct Grid {
-    centre: Point,
-    /// From one column to the next, and from one row.
-    across: Point,
-    down: Point,
+pub struct AddressedSpot {
+    /// The address that was written to light the spot.
+    pub address: DotPosition,
+    /// The spot's centre in the picture.
+    pub centre: Point,
 }
 
-/// A row, a column, and where that dot is.
-type Seen = (usize, usize, Point);
-
-impl Grid {
-    fn through(dots: &[Seen]) -> Option<Self> {
-        let lines = |line: fn(&Seen) -> usize| {
-            (0..5)
-                .filter(|at| dots.iter().any(|dot| line(dot) == *at))
-                .count()
-        };
-        let (mut normal, mut moments) = (Matrix3::zeros(), Matrix3x2::zeros());
-        for &(row, column, point) in dots {
-            let place = Vector3::new(1.0, column as f64 - 2.0, row as f64 - 2.0);
-            normal += place * place.transpose();
-            moments += place * point.transpose();
-        }
-        let enough = lines(|dot| dot.0).min(lines(|dot| dot.1)) >= FEWEST_LINES
-            && dots.len() >= 2 * FEWEST_LINES;
-        let fitted = normal.try_inverse().filter(|_| enough)? * moments;
-        let [centre, across, down] = [0, 1, 2].map(|row| fitted.row(row).transpose());
-        Some(Self {
-            centre,
-            across,
-            down,
-        })
-    }
-
-    /// Also gives the place of each row, and of each column.
-    fn fit(dots: &[Seen]) -> Option<(Self, [Vec<usize>; 2])> {
-        let rough = Self::through(dots)?;
-        let inverse = Matrix2::from_columns(&[rough.down, rough.across]).try_inverse()?;
-        let [rows, columns] = [0, 1].map(|axis| {
-            let within = |line| dots.iter().filter(move |dot| [dot.0, dot.1][axis] == line);
-            order(5, |line| {
-                median(within(line).map(|dot| (inverse * dot.2)[axis]))
-            })
-        });
-        let mut dots: Vec<Seen> = dots
-            .iter()
-            .map(|&(row, column, point)| (rows[row], columns[column], point))
-            .collect();
-        loop {
-            let grid = Self::through(&dots)?;
-            let miss = |&(row, column, point): &Seen| (grid.place(row, column) - point).norm();
-            let worst =
-                (0..dots.len()).max_by(|a, b| miss(&dots[*a]).total_cmp(&miss(&dots[*b])))?;
-            if miss(&dots[worst]) <= NEAR * grid.pitch() {
-                return Some((grid, [rows, columns]));
-            }
-            dots.swap_remove(worst);
-        }
-    }
-
-    fn place(self, row: usize, column: usize) -> Point {
-        self.centre + self.across * (column as f64 - 2.0) + self.down * (row as f64 - 2.0)
-    }
-
-    fn pitch(self) -> f64 {
-        self.across.norm().min(self.down.norm())
-    }
-}
-
-/// A dot's number counts by digit, row and column.
+/// Where each dot of a display is in the picture, and which address lights it.
 #[derive(Debug, Clone, Default)]
 pub struct DotLayout {
-    /// Of each dot, by where it is on the display.
-    pub places: Vec<Point>,
-    /// The dot that each address lights.
-    pub lights: Vec<usize>,
-    pub swaps: Vec<Swap>,
-    /// Of each digit, in pixels.
+    /// Each dot's centre in the picture, in the order of physical position.
+    pub(super) centres: Vec<Point>,
+    /// The physical position that each address lights, in the order of address.
+    pub(super) physical_positions: Vec<DotPosition>,
+    /// The lines and digits that are out of order.
+    pub(super) swaps: Vec<Swap>,
+    /// The pitch of each physical digit, in pixels.
     pub(super) pitches: Vec<f64>,
 }
 
 impl DotLayout {
-    /// `addressed` are spots, each with the address that lights it. `view` is the whole picture.
-    pub fn new(
+    /// Fits the layout of `modules` cascaded displays.
+    ///
+    /// `addressed` are the spots whose addresses are known, and `spots` are all that were found.
+    pub fn fit(
         part: Part,
         modules: usize,
-        addressed: &[(usize, Point)],
+        addressed: &[AddressedSpot],
         spots: &Spots,
-        view: PixelRect,
+        whole_picture: PixelRect,
     ) -> Result<Self, CameraFault> {
         let mut layout = Self::default();
         for module in 0..modules {
             layout.add_module(part, module, addressed)?;
         }
-        for (place, at) in layout.places.iter_mut().zip(0..) {
-            let pitch = layout.pitches[at / 25];
-            *place = spots
+        for (index, centre) in layout.centres.iter_mut().enumerate() {
+            let pitch = layout.pitches[DotPosition::from_index(index).digit];
+            let max_offset = MAX_SPOT_OFFSET_PITCHES * pitch;
+            if let Some(spot) = spots
                 .centres
                 .iter()
-                .copied()
-                .find(|spot| (spot - *place).norm() < NEAR * pitch)
-                .unwrap_or(*place);
-            if [(place.x, view.width), (place.y, view.height)]
-                .iter()
-                .any(|&(at, size)| at.min(size as f64 - 1.0 - at) < pitch / 2.0)
+                .find(|spot| (*spot - *centre).norm() < max_offset)
             {
+                *centre = *spot;
+            }
+            if is_near_edge(*centre, whole_picture, pitch / 2.0) {
                 return Err(CameraFault::OutOfView);
             }
         }
-        if layout.pitches.iter().any(|pitch| *pitch < LEAST_PITCH) {
-            Err(CameraFault::TooSmall)
-        } else {
-            Ok(layout)
+        if layout.pitches.iter().any(|pitch| *pitch < MIN_PITCH_PIXELS) {
+            return Err(CameraFault::TooSmall);
         }
+        Ok(layout)
     }
 
-    /// The layouts that spots can have if all are there, and the digits are in one line: one each way up.
-    pub fn guesses(
+    /// Returns the layouts that the spots of a fully lit, fault-free display can have: one for each
+    /// way up. There are none unless there is exactly one spot for each dot.
+    pub fn candidates(
         part: Part,
         modules: usize,
         spots: &Spots,
-        view: PixelRect,
+        whole_picture: PixelRect,
     ) -> impl Iterator<Item = Self> {
-        let middle = spots.centres.iter().sum::<Point>() / spots.centres.len() as f64;
-        let scatter: Matrix2<f64> = spots
-            .centres
-            .iter()
-            .map(|spot| (spot - middle) * (spot - middle).transpose())
-            .sum();
-        let angle = (2.0 * scatter.m12).atan2(scatter.m11 - scatter.m22) / 2.0;
-        let is_whole = spots.centres.len() == part.digits() * modules * 25;
-        [1.0, -1.0]
-            .into_iter()
-            .filter(move |_| is_whole)
-            .filter_map(move |way| {
-                let along = Point::new(angle.cos(), angle.sin()) * way;
-                let beside =
-                    Point::new(-along.y, along.x) * if part.is_vertical() { -1.0 } else { 1.0 };
-                let sort = |spots: &mut [Point], by: Point| {
-                    spots.sort_by(|a, b| a.dot(&by).total_cmp(&b.dot(&by)))
-                };
-                let mut sorted = spots.centres.clone();
-                sort(&mut sorted, along);
-                sorted.chunks_mut(25).for_each(|digit| sort(digit, beside));
-                sorted.chunks_mut(5).for_each(|line| sort(line, along));
-                let address = |at: usize| {
-                    if part.is_vertical() {
-                        at / 25 * 25 + at % 5 * 5 + at / 5 % 5
-                    } else {
-                        at
-                    }
-                };
-                let addressed: Vec<_> = (0..).map(address).zip(sorted).collect();
-                let layout = Self::new(part, modules, &addressed, spots, view).ok()?;
-                addressed
-                    .iter()
-                    .all(|(address, spot)| layout.places[*address] == *spot)
-                    .then_some(layout)
-            })
+        let axis = principal_axis(&spots.centres);
+        [axis, -axis].into_iter().filter_map(move |direction| {
+            Self::with_digits_along(direction, part, modules, spots, whole_picture)
+        })
     }
 
+    /// Returns the layout in which the digits count up along `direction`, if every spot fits it.
+    fn with_digits_along(
+        direction: Point,
+        part: Part,
+        modules: usize,
+        spots: &Spots,
+        whole_picture: PixelRect,
+    ) -> Option<Self> {
+        if spots.centres.len() != part.digits() * modules * DOTS_PER_DIGIT {
+            return None;
+        }
+        let addressed = assign_addresses_by_sorting(&spots.centres, direction, part);
+        let layout = Self::fit(part, modules, &addressed, spots, whole_picture).ok()?;
+        let every_spot_fits = addressed
+            .iter()
+            .all(|spot| layout.centres[spot.address.index()] == spot.centre);
+        if every_spot_fits { Some(layout) } else { None }
+    }
+
+    /// Appends the dots of the next module (steps 1 to 3).
     fn add_module(
         &mut self,
         part: Part,
         module: usize,
-        addressed: &[(usize, Point)],
+        addressed: &[AddressedSpot],
     ) -> Result<(), CameraFault> {
-        let (count, first) = (part.digits(), module * part.digits());
-        let fit = |digit: usize| {
-            let own = addressed
-                .iter()
-                .filter(|(address, _)| address / 25 == first + digit);
-            Grid::fit(
-                &own.map(|&(address, spot)| (address / 5 % 5, address % 5, spot))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let digits: Vec<_> = (0..count).map(fit).collect();
-        let grids = || digits.iter().flatten().map(|(grid, _)| *grid);
-        if grids().count() < 2 {
+        let first_digit = module * part.digits();
+        let fits: Vec<Option<DigitFit>> = (0..part.digits())
+            .map(|digit| fit_digit(first_digit + digit, addressed))
+            .collect();
+        let grids = || fits.iter().flatten().map(|fit| fit.grid);
+        if grids().count() < MIN_FITTED_DIGITS {
+            // If the first module was found, the camera works, and the others are probably outside.
             return Err(if module > 0 {
                 CameraFault::OutOfView
             } else {
-                CameraFault::Confused
+                CameraFault::PatternNotRecognised
             });
-        } else if grids().all(|grid| grid.across.perp(&grid.down) < 0.0) {
+        }
+        if grids().all(Grid::is_mirrored) {
             return Err(CameraFault::Mirrored);
         }
-        let along: Point = grids()
+
+        let axis: Point = grids()
             .map(|grid| {
                 if part.is_vertical() {
-                    grid.down
+                    grid.row_step
                 } else {
-                    grid.across
+                    grid.column_step
                 }
             })
             .sum();
-        let places = order(count, |digit| {
-            Some(digits[digit].as_ref()?.0.centre.dot(&along))
+        let physical_digits = physical_order(part.digits(), |digit| {
+            let fit = fits[digit].as_ref()?;
+            Some(fit.grid.centre.dot(&axis))
         });
-        self.swaps
-            .extend(swapped(&places).map(|digit| Swap::Digits(first + digit)));
-
-        let mut found: Vec<(usize, Grid)> = (0..count)
-            .filter_map(|digit| Some((places[digit], digits[digit].as_ref()?.0)))
-            .collect();
-        for place in 0..count {
-            // A digit that is dark is in line with the two nearest.
-            found.sort_by_key(|(other, _)| other.abs_diff(place));
-            let ((at, near), (other, far)) = (found[0], found[1]);
-            let share = (place as f64 - at as f64) / (other as f64 - at as f64);
-            let grid = Grid {
-                centre: near.centre.lerp(&far.centre, share),
-                ..near
-            };
-            self.places
-                .extend((0..25).map(|dot| grid.place(dot / 5, dot % 5)));
-            self.pitches.push(grid.pitch());
-        }
-
-        let straight = [(); 2].map(|()| (0..5).collect::<Vec<_>>());
-        let alike = digits
-            .iter()
-            .flatten()
-            .all(|(_, [rows, _])| digits.iter().flatten().all(|(_, [other, _])| rows == other));
-        for (at, digit) in digits.iter().enumerate() {
-            let [rows, columns] = digit.as_ref().map_or(&straight, |(_, lines)| lines);
-            self.lights.extend(
-                (0..25).map(|dot| (first + places[at]) * 25 + rows[dot / 5] * 5 + columns[dot % 5]),
-            );
-            let rows = swapped(rows).map(|row| Swap::Rows {
-                module,
-                digit: (!alike).then_some(first + at),
-                row,
-            });
-            for swap in rows.chain(swapped(columns).map(|column| Swap::Columns {
-                digit: first + at,
-                column,
-            })) {
-                self.swaps
-                    .extend((!self.swaps.contains(&swap)).then_some(swap));
-            }
-        }
+        self.add_centres(&fits, &physical_digits);
+        self.add_physical_positions(first_digit, &fits, &physical_digits);
+        self.add_swaps(module, first_digit, &fits, &physical_digits);
         Ok(())
     }
 
-    /// Where the dot is that an address lights.
+    /// Appends a module's grid points and pitches, and fills in the digits with no grid (step 3).
+    fn add_centres(&mut self, fits: &[Option<DigitFit>], physical_digits: &[usize]) {
+        struct FittedDigit {
+            physical_digit: usize,
+            grid: Grid,
+        }
+        let mut fitted = Vec::new();
+        for (fit, &physical_digit) in fits.iter().zip(physical_digits) {
+            if let Some(fit) = fit {
+                fitted.push(FittedDigit {
+                    physical_digit,
+                    grid: fit.grid,
+                });
+            }
+        }
+
+        for digit in 0..fits.len() {
+            // A digit that has a grid is its own nearest, so the fraction is 0 and it keeps it.
+            fitted.sort_by_key(|other| other.physical_digit.abs_diff(digit));
+            let nearest = &fitted[0];
+            let next_nearest = &fitted[1];
+            let fraction = (digit as f64 - nearest.physical_digit as f64)
+                / (next_nearest.physical_digit as f64 - nearest.physical_digit as f64);
+            let grid = Grid {
+                centre: nearest
+                    .grid
+                    .centre
+                    .lerp(&next_nearest.grid.centre, fraction),
+                ..nearest.grid
+            };
+            self.centres
+                .extend(DotPosition::all(1).map(|dot| grid.point(dot.row, dot.column)));
+            self.pitches.push(grid.pitch());
+        }
+    }
+
+    /// Appends the physical position of each of a module's addresses. The lines of a digit with no
+    /// grid are assumed to be in order.
+    fn add_physical_positions(
+        &mut self,
+        first_digit: usize,
+        fits: &[Option<DigitFit>],
+        physical_digits: &[usize],
+    ) {
+        for address in DotPosition::all(fits.len()) {
+            let mut position = DotPosition {
+                digit: first_digit + physical_digits[address.digit],
+                ..address
+            };
+            if let Some(fit) = &fits[address.digit] {
+                position.row = fit.physical_rows[address.row];
+                position.column = fit.physical_columns[address.column];
+            }
+            self.physical_positions.push(position);
+        }
+    }
+
+    /// Appends a module's swaps: first those of digits, then each digit's rows and columns.
+    fn add_swaps(
+        &mut self,
+        module: usize,
+        first_digit: usize,
+        fits: &[Option<DigitFit>],
+        physical_digits: &[usize],
+    ) {
+        for digit in moved_later(physical_digits) {
+            self.swaps.push(Swap::Digits {
+                digit: first_digit + digit,
+            });
+        }
+
+        // The digits of a module share their row drivers, so one swap there shows in all of them.
+        let row_orders = || fits.iter().flatten().map(|fit| &fit.physical_rows);
+        let digits_agree_on_rows = row_orders().all(|rows| Some(rows) == row_orders().next());
+        for (digit, fit) in (first_digit..).zip(fits) {
+            let Some(fit) = fit else { continue };
+            for row in moved_later(&fit.physical_rows) {
+                let swap = Swap::Rows {
+                    module,
+                    digit: if digits_agree_on_rows {
+                        None
+                    } else {
+                        Some(digit)
+                    },
+                    row,
+                };
+                if !self.swaps.contains(&swap) {
+                    self.swaps.push(swap);
+                }
+            }
+            for column in moved_later(&fit.physical_columns) {
+                self.swaps.push(Swap::Columns { digit, column });
+            }
+        }
+    }
+
+    /// Returns the physical position that each address lights, in the order of address.
+    pub fn physical_positions(&self) -> &[DotPosition] {
+        &self.physical_positions
+    }
+
+    /// Returns the centre, in the picture, of the dot that `address` lights.
+    pub fn centre_lit_by(&self, address: DotPosition) -> Point {
+        self.centres[self.physical_positions[address.index()].index()]
+    }
+
+    /// Returns the centre of the dot that the address with this index lights.
+    #[deprecated(note = "use centre_lit_by")]
     pub fn position_lit_by(&self, address: usize) -> Point {
-        self.places[self.lights[address]]
+        self.centre_lit_by(DotPosition::from_index(address))
     }
 
+    /// Returns the median of the digits' pitches, in pixels.
     pub fn median_pitch(&self) -> f64 {
-        median(self.pitches.iter().copied()).unwrap_or(LEAST_PITCH)
+        median(self.pitches.iter().copied()).unwrap_or(MIN_PITCH_PIXELS)
     }
 
-    /// The part of the picture that holds every dot.
-    pub fn extent(&self, view: PixelRect) -> PixelRect {
-        view.around(
-            self.places.iter().map(|place| [place.x, place.y]),
-            2.0 * self.median_pitch(),
-        )
-        .unwrap_or(view)
+    /// Returns the region of the picture that holds every dot, with a margin.
+    pub fn bounding_region(&self, whole_picture: PixelRect) -> PixelRect {
+        let margin = REGION_MARGIN_PITCHES * self.median_pitch();
+        whole_picture
+            .around(self.centres.iter().copied(), margin)
+            .unwrap_or(whole_picture)
     }
+}
+
+/// Fits a grid to the spots whose addresses are in `digit`.
+fn fit_digit(digit: usize, addressed: &[AddressedSpot]) -> Option<DigitFit> {
+    let spots: Vec<GridSpot> = addressed
+        .iter()
+        .filter(|spot| spot.address.digit == digit)
+        .map(|spot| GridSpot {
+            row: spot.address.row,
+            column: spot.address.column,
+            centre: spot.centre,
+        })
+        .collect();
+    DigitFit::of(&spots)
+}
+
+/// Returns the indices of the items that appear later than they should.
+fn moved_later(physical_indices: &[usize]) -> impl Iterator<Item = usize> {
+    (0..physical_indices.len()).filter(|index| physical_indices[*index] > *index)
+}
+
+/// Returns whether `point` is outside the picture, or under `margin` pixels from its edge.
+fn is_near_edge(point: Point, whole_picture: PixelRect, margin: f64) -> bool {
+    let distance_in_x = point.x.min(whole_picture.width as f64 - 1.0 - point.x);
+    let distance_in_y = point.y.min(whole_picture.height as f64 - 1.0 - point.y);
+    distance_in_x < margin || distance_in_y < margin
+}
+
+/// Returns a unit vector along the direction in which the points are spread most widely.
+fn principal_axis(points: &[Point]) -> Point {
+    let mean = points.iter().sum::<Point>() / points.len() as f64;
+    let scatter: Matrix2<f64> = points
+        .iter()
+        .map(|point| (point - mean) * (point - mean).transpose())
+        .sum();
+    let angle = (2.0 * scatter.m12).atan2(scatter.m11 - scatter.m22) / 2.0;
+    Point::new(angle.cos(), angle.sin())
+}
+
+/// Gives each spot of a fully lit display the address that it has if nothing is swapped or
+/// mirrored, and the digits count up in the direction `along`.
+fn assign_addresses_by_sorting(centres: &[Point], along: Point, part: Part) -> Vec<AddressedSpot> {
+    // The rows of a horizontal part count up a clockwise quarter turn from its digits. The columns
+    // of a vertical part count up an anticlockwise quarter turn from its digits.
+    let clockwise = Point::new(-along.y, along.x);
+    let across = if part.is_vertical() {
+        -clockwise
+    } else {
+        clockwise
+    };
+
+    let mut sorted = centres.to_vec();
+    sort_by_projection(&mut sorted, along);
+    for digit in sorted.chunks_mut(DOTS_PER_DIGIT) {
+        sort_by_projection(digit, across);
+        for line in digit.chunks_mut(LINES_PER_DIGIT) {
+            sort_by_projection(line, along);
+        }
+    }
+
+    let mut addressed = Vec::with_capacity(sorted.len());
+    for (index, centre) in sorted.into_iter().enumerate() {
+        let mut address = DotPosition::from_index(index);
+        if part.is_vertical() {
+            // The lines that run along a vertical part are its columns.
+            std::mem::swap(&mut address.row, &mut address.column);
+        }
+        addressed.push(AddressedSpot { address, centre });
+    }
+    addressed
+}
+
+fn sort_by_projection(points: &mut [Point], direction: Point) {
+    points.sort_by(|a, b| a.dot(&direction).total_cmp(&b.dot(&direction)));
 }

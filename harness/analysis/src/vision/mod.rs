@@ -1,73 +1,68 @@
-//! Pictures into a light level for each dot. No I/O.
+//! Turns camera pictures of a display into the relative light of each dot.
 //!
-//! docs/camera.md explains the method.
+//! This module does no I/O and gives no verdicts. The engine shows patterns on the display and
+//! takes the pictures, and [`crate::light`] checks the result against limits.
+//!
+//! # The pipeline
+//!
+//! | Stage | Type | Result |
+//! |---|---|---|
+//! | Decoding | [`Picture`] | One 8-bit colour channel of a YUV picture |
+//! | Previewing | [`Thumbnail`] | Whether the scene has changed, and which region is lit |
+//! | Background subtraction | [`DifferenceImage`] | The light that the display adds to each pixel |
+//! | Spot finding | [`Spots`] | The centre of each spot of light, in no particular order of dots |
+//! | Layout fit | [`DotLayout`] | Where each dot is, and which address lights it |
+//! | Photometry | [`Photometer`] | An [`OpticalMeasurement`]: each dot's light relative to the median |
+//!
+//! The source file of each stage opens with its equations and assumptions. A stage that cannot
+//! use the pictures returns a [`CameraFault`].
+//!
+//! # Terms
+//!
+//! - A *picture* comes from the camera. A *frame* is a pattern of dots on the display.
+//! - A *code* is a pixel's 8-bit value, from 0 to 255. *Light* is proportional to the energy that
+//!   the pixel received. The camera's *response curve* relates the two, and is not linear.
+//! - A *spot* is a patch of light in a picture. A *dot* is an LED of the display.
+//! - A dot's *address* is the digit, row and column that are written to light it. Its *physical
+//!   position* is where it is on the display. They differ only if lines are swapped in the unit.
+//!   Both are a [`DotPosition`](dotbench_model::display::DotPosition), and every list of dots says
+//!   which of the two orders it.
+//! - The *pitch* is the distance between neighbouring dots, in pixels.
+//!
+//! # Tuned constants
+//!
+//! No real camera has been tried. Unless its comment gives a source or a derivation, each
+//! threshold here is an engineering assumption that has only been exercised with the simulated
+//! camera. Its comment says what a different value would do.
 
+mod aperture;
+mod channel;
+mod crosstalk;
+mod difference;
+mod fault;
+mod geometry;
+mod grid;
 mod jpeg;
 mod layout;
+mod measurement;
 mod photometer;
 mod picture;
 mod plane;
+mod response;
 mod spots;
+#[cfg(test)]
+mod tests;
+mod thumbnail;
 
+pub use channel::ColourChannel;
+pub use difference::DifferenceImage;
+pub use fault::CameraFault;
+pub use geometry::{PixelRect, Point};
 pub use jpeg::encode_jpeg;
-pub use layout::{DotLayout, Swap};
-pub use photometer::{Exposures, OpticalMeasurement, Photometer};
-pub use picture::{ChromaSampling, ColourChannel, Picture, PixelFormat, PixelRect};
-use plane::Plane;
-pub use plane::Thumbnail;
-pub use spots::{Rise, Spots};
-
-/// In pixels from the top left of the whole picture.
-pub type Point = nalgebra::Vector2<f64>;
-
-/// The usual response of a camera. It serves to find dots, and never to compare them.
-const USUAL_GAMMA: f64 = 2.2;
-
-/// Why pictures say nothing of the display. Each message is a line on what happened and one on what to do.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error, miette::Diagnostic)]
-pub enum CameraFault {
-    #[error("the camera sees no light from the display")]
-    #[diagnostic(help(
-        "uncover it, aim and focus it, or lengthen the exposure; `dotbench doctor` saves a picture"
-    ))]
-    NoLight,
-    #[error("the camera's picture is frozen, or over a second late")]
-    #[diagnostic(help("plug it in again, and take any buffering out of its command"))]
-    Frozen,
-    #[error("the camera is out of focus")]
-    #[diagnostic(help("focus it on the dots; `dotbench doctor` saves a picture to do so by"))]
-    Blurred,
-    #[error("the display is too small in the camera's picture")]
-    #[diagnostic(help(
-        "move the camera closer, or ask for a larger size: dots must be 4 pixels apart"
-    ))]
-    TooSmall,
-    #[error("part of the display is out of the camera's view")]
-    #[diagnostic(help(
-        "aim it at the middle of the socket, or move it back; `dotbench doctor` saves a picture"
-    ))]
-    OutOfView,
-    #[error("the camera's picture is too bright, even with the display dimmed")]
-    #[diagnostic(help("close its iris, lower its gain, or shorten the exposure"))]
-    TooBright,
-    #[error("a glint on the display is too bright for the camera to see the dots through")]
-    #[diagnostic(help("shade the socket, or move the lamp"))]
-    Glint,
-    #[error("the camera's picture is too dark or too unsteady to compare dots")]
-    #[diagnostic(help("lengthen the exposure, and shade the socket from the room's light"))]
-    Noisy,
-    #[error("the camera's picture is mirrored")]
-    #[diagnostic(help("turn its flip off, or add one to its command"))]
-    Mirrored,
-    #[error("the camera's picture does not follow the display's brightness")]
-    #[diagnostic(help("turn off its automatic exposure and gain"))]
-    Unresponsive,
-    #[error("the dots that the camera sees are not those of this part")]
-    #[diagnostic(help(
-        "check its focus, and that nothing moves during a test; `dotbench doctor` saves a picture"
-    ))]
-    Confused,
-    #[error("the display draws too much with every dot lit to be held for the camera")]
-    #[diagnostic(help("try another display"))]
-    Overdrawn,
-}
+pub use layout::{AddressedSpot, DotLayout, Swap};
+pub use measurement::{FieldPosition, OpticalMeasurement};
+pub use photometer::{PatternPicture, Photometer, PictureSet};
+pub use picture::{ChromaSampling, Picture, PixelFormat};
+pub use plane::Plane;
+pub use spots::Spots;
+pub use thumbnail::Thumbnail;

@@ -1,405 +1,362 @@
-//! Each dot's light, through the camera's own response.
+//! Measures the light of each dot, once the layout is known.
+//!
+//! # Method
+//!
+//! 1. **Colour.** The dots' total light is read in red, green and blue (R, G and B), less the
+//!    ambient light. If B < 0.6 × max(R, G), the dots have a colour. Their hue is atan2(G, R), and
+//!    they are measured in the stronger of red and green. Otherwise they are measured in luma.
+//! 2. **Response curve.** γ is found from pictures at two brightnesses (see `response.rs`).
+//! 3. **Readings.** Each dot is read through its aperture (see `aperture.rs`). Its light is its mean
+//!    reading at the high brightness less its mean reading in the dark.
+//! 4. **Crosstalk.** The light from its neighbours is subtracted (see `crosstalk.rs`).
+//! 5. **Normalisation.** With M the median of the dots' light:
+//!
+//!    ```text
+//!    relative light = max(0, light / M)        level = 100 × M / duty cycle
+//!    ```
+//! 6. **Noise.** Let s² be the sample variance of a dot's readings over the n dark pictures,
+//!    averaged over the dots. With k pictures at the high brightness:
+//!
+//!    ```text
+//!    noise = √(s² × (1 / n + 2 / k)) / M
+//!    ```
+//!
+//!    This is the standard error of the difference of the two means in step 3. The dark pictures are
+//!    used because they have no multiplex ripple.
+//!
+//! # Assumptions
+//!
+//! Nothing moves, and the ambient light and the camera's settings are the same in all the pictures.
+//! Noise is independent from picture to picture. More than half of the dots work, so that the
+//! median is that of a good dot.
 
 use super::{
-    CameraFault, ColourChannel, DotLayout, Picture, PixelRect, Plane, Point, Spots, Swap,
-    USUAL_GAMMA,
+    aperture::{Apertures, mean},
+    channel::ColourChannel,
+    crosstalk::Crosstalk,
+    fault::CameraFault,
+    geometry::{PixelRect, Point},
+    grid::MIDDLE_LINE,
+    layout::DotLayout,
+    measurement::{FieldPosition, OpticalMeasurement},
+    picture::Picture,
+    plane::Plane,
+    response::{GammaCalibration, REFERENCE_CODE, ResponseCurve, TYPICAL_GAMMA},
+    spots::Spots,
 };
-use dotbench_model::units::median;
-use nalgebra::{Matrix3, Vector3};
-use std::ops::RangeInclusive;
+use dotbench_model::{display::DotPosition, units::median};
 
-/// A dot's pixels are weighed by a bell that is at most this share of the pitch wide, and so many of its radii.
-const BELL: (f64, f64) = (0.22, 1.3);
-/// From this level, a pixel may have had more light than it can tell.
-const CLIPPED: f64 = 243.0;
-/// With this level in the dark, there is no room left for a dot.
-const GLINT: f64 = 215.0;
-/// Any camera's response lies within these powers.
-const GAMMAS: RangeInclusive<f64> = 0.7..=4.0;
-/// Every response gives 1 at this level, where dots usually are, so that an error in it hardly moves theirs.
-const PIVOT: f64 = 115.0;
-/// Dots that rise in blue by this share of their best channel have no colour.
-const COLOURLESS: f64 = 0.6;
-/// A dot that is off and reads more than this share of the usual one is not just lit by its neighbours.
-const MOST_LEAK: f64 = 0.35;
-/// Keeps a leak that the dots cannot tell at nothing.
-const RIDGE: f64 = 0.3;
-/// A dot counts as lit from this share of its own light, and this share of the usual dot's.
-const LIT: (f64, f64) = (0.5, 0.15);
+/// A dot whose brightest pixel averages this code, 95 % of full scale, may be saturated in some of
+/// the pictures, and would then read low. A lower value gives up some of the camera's range.
+const SATURATED_CODE: f64 = 243.0;
+/// A dot that averages more than this code in the dark is under a reflection, which leaves too
+/// little range below saturation for the dot's own light.
+const MAX_AMBIENT_CODE: f64 = 215.0;
+/// The threshold of step 1. Red, yellow and green LEDs give little blue, and a grey camera gives a
+/// fraction of 1, so any value well between 0 and 1 would serve.
+const MAX_BLUE_FRACTION_OF_COLOURED_DOT: f64 = 0.6;
+/// The upper limit of the sharpening factor k. Pure red needs the most: its luma is 0.299 of its
+/// red, so k = 1 / 0.299 − 1 = 2.3. A larger estimate could only amplify noise.
+const MAX_SHARPENING: f64 = 3.0;
+/// A lit dot's readings are assumed to have this many times the variance of a dark one's, since
+/// shot noise grows with the light. A higher value rejects more cameras as noisy.
+const LIT_TO_DARK_VARIANCE_RATIO: f64 = 2.0;
+/// A dot in a pattern is lit if it reads over this fraction of its own light: halfway from off to on.
+const LIT_FRACTION_OF_OWN_LIGHT: f64 = 0.5;
+/// A lit dot must also read over this fraction of the median dot's light, so that a dead dot is not
+/// lit by noise or crosstalk. A higher value reads dim dots as off.
+const LIT_FRACTION_OF_MEDIAN_LIGHT: f64 = 0.15;
+/// A dot works if its light is over this fraction of the median. From there up, half of its own
+/// light is the higher of the two thresholds above.
+const WORKING_FRACTION_OF_MEDIAN_LIGHT: f64 = 2.0 * LIT_FRACTION_OF_MEDIAN_LIGHT;
 
-/// Pictures of the same part of the view, at least one of each kind.
-pub struct Exposures {
+/// A picture of the display while it shows a known pattern.
+pub struct PatternPicture {
+    /// The picture.
+    pub picture: Picture,
+    /// Whether the pattern lights each dot, in the order of address.
+    pub is_lit: Vec<bool>,
+}
+
+/// The pictures that one measurement needs. They all cover the same region, and there is at least
+/// one of each kind.
+pub struct PictureSet {
+    /// The pictures with no dot lit.
     pub dark: Vec<Picture>,
-    /// Of every dot, at two brightnesses.
+    /// The pictures with every dot at the low brightness.
     pub low: Vec<Picture>,
+    /// The pictures with every dot at the high brightness.
     pub high: Vec<Picture>,
-    /// How many times as long a dot is lit in `high` as in `low`.
-    pub ratio: f64,
-    /// The same, of `high` against 100 %.
-    pub duty: f64,
-    /// A picture of some dots, and which addresses are on in it.
-    pub some: (Picture, Vec<bool>),
+    /// The duty cycle at the high brightness, divided by that at the low one.
+    pub duty_ratio: f64,
+    /// The duty cycle at the high brightness, as a fraction of that at 100 %.
+    pub high_duty: f64,
+    /// A picture with some dots lit and some not, from which the crosstalk is estimated.
+    pub pattern: PatternPicture,
 }
 
-/// What a camera makes of a display. Dots are by their addresses.
-#[derive(Debug, Clone, Default)]
-pub struct OpticalMeasurement {
-    /// As a share of the median.
-    pub shares: Vec<f64>,
-    /// The square of each dot's distance from the picture's centre, in half widths of the picture; and how
-    /// far along the display it is, from -1 to 1.
-    pub field: Vec<[f64; 2]>,
-    /// The median dot's light at 100 %, on a scale that holds for this bench alone.
-    pub level: f64,
-    /// In degrees, from 0 for the camera's red to 90 for its green. `None` in grey.
-    pub hue: Option<f64>,
-    /// The standard deviation that noise gives a share.
-    pub noise: f64,
-    /// How far off a share may still be, because an exposure holds one strobe more or less.
-    pub ripple: f64,
-    /// No meter told how the two brightnesses differ.
-    pub assumes_steps: bool,
-    pub swaps: Vec<Swap>,
-    /// How many dots those put in the wrong place.
-    pub swapped_dots: usize,
-    /// Those that are lit in a blank display, and those that another's address lights.
-    pub stuck_on: Vec<usize>,
-    pub strays: Vec<usize>,
-}
-
-pub struct Photometer {
-    pub layout: DotLayout,
-    pub rect: PixelRect,
-    view: PixelRect,
-    /// For each dot by its place, its pixels and their weights, which come to 1.
-    bells: Vec<Vec<(usize, f64)>>,
+/// The dots' colour, and the channel that measures it best (step 1).
+struct DotColour {
     channel: ColourChannel,
-    detail: f64,
+    /// The factor k with which the channel is sharpened (see `channel.rs`).
+    sharpening: f64,
+    /// The hue in degrees, or `None` if the dots appear grey.
     hue: Option<f64>,
-    /// The light of each level.
-    response: [f64; 256],
-    /// What each dot reads in the dark, and more when it is lit.
-    dark: Vec<f64>,
-    lit: Vec<f64>,
 }
 
-fn response(gamma: f64) -> [f64; 256] {
-    std::array::from_fn(|code| (code as f64 / PIVOT).powf(gamma))
+impl DotColour {
+    /// Finds the colour from one dark picture and one of every dot lit.
+    fn detect(apertures: &Apertures, dark: &Picture, lit: &Picture) -> Self {
+        let added_light = |channel: ColourChannel, response: &ResponseCurve| {
+            let lit_total: f64 = apertures.read(&lit.channel(channel), response).iter().sum();
+            let dark_total: f64 = apertures
+                .read(&dark.channel(channel), response)
+                .iter()
+                .sum();
+            lit_total - dark_total
+        };
+        let typical = ResponseCurve::with_gamma(TYPICAL_GAMMA);
+        let red = added_light(ColourChannel::Red, &typical);
+        let green = added_light(ColourChannel::Green, &typical);
+        let blue = added_light(ColourChannel::Blue, &typical);
+        let is_coloured = blue < MAX_BLUE_FRACTION_OF_COLOURED_DOT * red.max(green);
+        if !is_coloured {
+            return Self {
+                channel: ColourChannel::Luma,
+                sharpening: 0.0,
+                hue: None,
+            };
+        }
+
+        let channel = if red > green {
+            ColourChannel::Red
+        } else {
+            ColourChannel::Green
+        };
+        // Sharpening works on codes, so its factor comes from codes and not from light.
+        let linear = ResponseCurve::linear();
+        let gain_over_luma =
+            added_light(channel, &linear) / added_light(ColourChannel::Luma, &linear);
+        Self {
+            channel,
+            sharpening: (gain_over_luma - 1.0).clamp(0.0, MAX_SHARPENING),
+            hue: Some(green.atan2(red).to_degrees()),
+        }
+    }
 }
 
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    values.sum::<f64>() / count
-}
-
-/// The dots before and after one, in its row and in its column.
-fn neighbours(dot: usize) -> [impl Iterator<Item = usize>; 2] {
-    [(1, dot % 5), (5, dot / 5 % 5)].map(|(step, at)| {
-        (at > 0)
-            .then(|| dot - step)
-            .into_iter()
-            .chain((at < 4).then_some(dot + step))
-    })
+/// Reads the dots of one display, in one position, from pictures of one region.
+pub struct Photometer {
+    /// Where the dots are.
+    pub layout: DotLayout,
+    /// The region that every picture passed to this photometer must cover.
+    pub region: PixelRect,
+    whole_picture: PixelRect,
+    apertures: Apertures,
+    colour: DotColour,
+    /// The typical curve at first, and the measured one after [`Self::measure`].
+    response: ResponseCurve,
+    /// Each dot's reading in the dark, in the order of physical position.
+    ambient: Vec<f64>,
+    /// What lighting every dot adds to each one's reading, crosstalk included, in the same order.
+    full_light: Vec<f64>,
 }
 
 impl Photometer {
-    /// It is ready for any picture of the same part of the view as these.
+    /// Sets up a photometer from pictures of the `dark` display and of every dot `lit`. It can then
+    /// tell lit dots from unlit ones in any picture of the same region.
     pub fn new(
         layout: DotLayout,
         spots: &Spots,
-        view: PixelRect,
+        whole_picture: PixelRect,
         dark: &[Picture],
         lit: &[Picture],
     ) -> Result<Self, CameraFault> {
-        let rect = dark[0].rect();
-        // One width for all, since a narrower bell reads more of the same dot.
-        let width = (BELL.0 * layout.median_pitch())
-            .min(BELL.1 * spots.radius)
-            .max(1.0);
-        let bell = |place: &Point| {
-            let span =
-                |middle: f64| (middle - 3.0 * width).ceil() as i64..=(middle + 3.0 * width) as i64;
-            let pixels = span(place.y).flat_map(|y| span(place.x).map(move |x| (x, y)));
-            let weight = |x: i64, y: i64| {
-                (-0.5 * ((x as f64 - place.x).hypot(y as f64 - place.y) / width).powi(2)).exp()
-                    / (std::f64::consts::TAU * width * width)
-            };
-            pixels
-                .filter_map(|(x, y)| Some((rect.index(x, y)?, weight(x, y))))
-                .collect()
-        };
-        let bells = layout.places.iter().map(bell).collect();
-        let (channel, response) = (ColourChannel::Luma, response(USUAL_GAMMA));
-        let mut this = Self {
+        let region = dark[0].rect();
+        let apertures =
+            Apertures::new(&layout.centres, layout.median_pitch(), spots.radius, region);
+        let colour = DotColour::detect(&apertures, &dark[0], &lit[0]);
+        let mut photometer = Self {
             layout,
-            rect,
-            view,
-            bells,
-            channel,
-            detail: 0.0,
-            hue: None,
-            response,
-            dark: Vec::new(),
-            lit: Vec::new(),
+            region,
+            whole_picture,
+            apertures,
+            colour,
+            response: ResponseCurve::with_gamma(TYPICAL_GAMMA),
+            ambient: Vec::new(),
+            full_light: Vec::new(),
         };
-
-        let rise = |channel, response: &[f64; 256]| {
-            let total = |picture: &Picture| {
-                this.weigh(&picture.channel(channel), response)
-                    .iter()
-                    .sum::<f64>()
-            };
-            total(&lit[0]) - total(&dark[0])
-        };
-        let [red, green, blue] = [
-            ColourChannel::Red,
-            ColourChannel::Green,
-            ColourChannel::Blue,
-        ]
-        .map(|channel| rise(channel, &response));
-        if blue < COLOURLESS * red.max(green) {
-            let (channel, levels) = (
-                if red > green {
-                    ColourChannel::Red
-                } else {
-                    ColourChannel::Green
-                },
-                self::response(1.0),
-            );
-            let detail =
-                (rise(channel, &levels) / rise(ColourChannel::Luma, &levels) - 1.0).clamp(0.0, 3.0);
-            (this.channel, this.detail, this.hue) =
-                (channel, detail, Some(green.atan2(red).to_degrees()));
-        }
-        if this
-            .weigh(&this.plane(&dark[0]), &self::response(1.0))
-            .iter()
-            .any(|level| level * PIVOT > GLINT)
-        {
-            return Err(CameraFault::Glint);
-        }
-        this.take(&this.planes(dark), &this.planes(lit))?;
-        Ok(this)
+        let dark = photometer.planes(dark);
+        photometer.check_for_glint(&dark[0])?;
+        photometer.update_references(&dark, &photometer.planes(lit))?;
+        Ok(photometer)
     }
 
+    /// Returns whether each dot is lit in a picture, in the order of physical position.
+    ///
+    /// `relative_brightness` is the display's brightness in that picture, divided by its brightness
+    /// in the pictures of every dot lit.
+    pub fn lit_dots(&self, picture: &Picture, relative_brightness: f64) -> Vec<bool> {
+        let min_threshold = LIT_FRACTION_OF_MEDIAN_LIGHT * self.median_full_light();
+        let readings = self.read_above_ambient(picture);
+        let is_lit = |(reading, own_light): (&f64, &f64)| {
+            reading / relative_brightness > min_threshold.max(LIT_FRACTION_OF_OWN_LIGHT * own_light)
+        };
+        readings.iter().zip(&self.full_light).map(is_lit).collect()
+    }
+
+    /// Returns whether each dot gives enough light to be read reliably, in the order of physical
+    /// position.
+    pub fn working_dots(&self) -> Vec<bool> {
+        let threshold = WORKING_FRACTION_OF_MEDIAN_LIGHT * self.median_full_light();
+        self.full_light
+            .iter()
+            .map(|light| *light > threshold)
+            .collect()
+    }
+
+    /// Measures every dot (steps 2 to 6). The photometer keeps the response curve that it finds.
+    pub fn measure(&mut self, pictures: &PictureSet) -> Result<OpticalMeasurement, CameraFault> {
+        let dark = self.planes(&pictures.dark);
+        let low = self.planes(&pictures.low);
+        let high = self.planes(&pictures.high);
+        // This comes first so that saturated or empty pictures are reported as such, and not as a
+        // failure to find γ.
+        self.update_references(&dark, &high)?;
+        let calibration = GammaCalibration {
+            dark: self.apertures.histogram(&dark),
+            low: self.apertures.histogram(&low),
+            high: self.apertures.histogram(&high),
+            duty_ratio: pictures.duty_ratio,
+        };
+        self.response = ResponseCurve::with_gamma(calibration.solve()?);
+        self.update_references(&dark, &high)?;
+
+        let pattern_readings = self.read_above_ambient(&pictures.pattern.picture);
+        let crosstalk = Crosstalk::fit(
+            &self.layout,
+            &pattern_readings,
+            &pictures.pattern.is_lit,
+            self.median_full_light(),
+        );
+        let light = crosstalk.subtract_from(&self.full_light);
+        let median_light = match median(light.iter().copied()) {
+            Some(median_light) if median_light > 0.0 => median_light,
+            _ => return Err(CameraFault::NoLight),
+        };
+
+        let positions = &self.layout.physical_positions;
+        let swapped_dots = positions
+            .iter()
+            .enumerate()
+            .filter(|(address, dot)| dot.index() != *address);
+        Ok(OpticalMeasurement {
+            relative_light: positions
+                .iter()
+                .map(|dot| (light[dot.index()] / median_light).max(0.0))
+                .collect(),
+            field_positions: positions
+                .iter()
+                .map(|dot| self.field_position(*dot))
+                .collect(),
+            level: 100.0 * median_light / pictures.high_duty,
+            hue: self.colour.hue,
+            noise: self.standard_error(&dark, high.len()) / median_light,
+            swaps: self.layout.swaps.clone(),
+            swapped_dot_count: swapped_dots.count(),
+            ..OpticalMeasurement::default()
+        })
+    }
+
+    /// Returns the channel of a picture in which the dots are measured.
     fn plane(&self, picture: &Picture) -> Plane {
-        picture.sharpened(self.channel, self.detail)
+        picture.sharpened_channel(self.colour.channel, self.colour.sharpening)
     }
 
     fn planes(&self, pictures: &[Picture]) -> Vec<Plane> {
         pictures.iter().map(|picture| self.plane(picture)).collect()
     }
 
-    fn weigh(&self, plane: &Plane, response: &[f64; 256]) -> Vec<f64> {
-        let dot = |bell: &Vec<(usize, f64)>| {
-            bell.iter()
-                .map(|(at, weight)| weight * response[usize::from(plane.codes[*at])])
-                .sum()
-        };
-        self.bells.iter().map(dot).collect()
-    }
-
-    fn average(&self, planes: &[Plane]) -> Vec<f64> {
-        let each: Vec<Vec<f64>> = planes
+    fn check_for_glint(&self, dark: &Plane) -> Result<(), CameraFault> {
+        let readings = self.apertures.read(dark, &ResponseCurve::linear());
+        if readings
             .iter()
-            .map(|plane| self.weigh(plane, &self.response))
-            .collect();
-        (0..self.bells.len())
-            .map(|dot| mean(each.iter().map(|dots| dots[dot])))
-            .collect()
+            .any(|reading| reading * REFERENCE_CODE > MAX_AMBIENT_CODE)
+        {
+            return Err(CameraFault::Glint);
+        }
+        Ok(())
     }
 
-    fn take(&mut self, dark: &[Plane], lit: &[Plane]) -> Result<(), CameraFault> {
-        let peak = |bell: &[(usize, f64)], plane: &Plane| {
-            bell.iter()
-                .map(|(at, _)| plane.codes[*at])
-                .max()
-                .unwrap_or(0)
-                .into()
-        };
+    /// Reads each dot's ambient light and full light with the present response curve (step 3).
+    fn update_references(&mut self, dark: &[Plane], lit: &[Plane]) -> Result<(), CameraFault> {
         if self
-            .bells
-            .iter()
-            .any(|bell| mean(lit.iter().map(|plane| peak(bell, plane))) >= CLIPPED)
+            .apertures
+            .mean_peak_codes(lit)
+            .any(|code| code >= SATURATED_CODE)
         {
             return Err(CameraFault::TooBright);
         }
-        self.dark = self.average(dark);
-        self.lit = self
-            .average(lit)
-            .iter()
-            .zip(&self.dark)
-            .map(|(lit, dark)| lit - dark)
-            .collect();
-        if self.usual() > 0.0 {
+        self.ambient = self.apertures.read_mean(dark, &self.response);
+        self.full_light = self.subtract_ambient(self.apertures.read_mean(lit, &self.response));
+        if self.median_full_light() > 0.0 {
             Ok(())
         } else {
             Err(CameraFault::NoLight)
         }
     }
 
-    fn usual(&self) -> f64 {
-        median(self.lit.iter().copied()).unwrap_or(0.0)
+    fn median_full_light(&self) -> f64 {
+        median(self.full_light.iter().copied()).unwrap_or(0.0)
     }
 
-    fn read(&self, picture: &Picture) -> Vec<f64> {
-        self.weigh(&self.plane(picture), &self.response)
-            .iter()
-            .zip(&self.dark)
-            .map(|(seen, dark)| seen - dark)
-            .collect()
+    fn read_above_ambient(&self, picture: &Picture) -> Vec<f64> {
+        self.subtract_ambient(self.apertures.read(&self.plane(picture), &self.response))
     }
 
-    /// Which dots are lit, by their places, in a picture with this share of the usual brightness.
-    pub fn dots(&self, picture: &Picture, brightness: f64) -> Vec<bool> {
-        let least = LIT.1 * self.usual();
-        self.read(picture)
-            .iter()
-            .zip(&self.lit)
-            .map(|(seen, own)| seen / brightness > least.max(LIT.0 * own))
-            .collect()
-    }
-
-    /// Which dots give any light, by their places.
-    pub fn live(&self) -> Vec<bool> {
-        let least = 2.0 * LIT.1 * self.usual();
-        self.lit.iter().map(|own| *own > least).collect()
-    }
-
-    /// The power by which the two brightnesses differ as their duties do.
-    fn gamma(&self, states: [&[Plane]; 3], ratio: f64) -> Result<f64, CameraFault> {
-        let histograms = states.map(|planes| {
-            let mut weights = [0.0; 256];
-            for (plane, (at, weight)) in planes
-                .iter()
-                .flat_map(|plane| self.bells.iter().flatten().map(move |pixel| (plane, pixel)))
-            {
-                weights[usize::from(plane.codes[*at])] += weight / planes.len() as f64;
-            }
-            weights
-        });
-        let falls_short = |gamma: f64| {
-            let response = response(gamma);
-            let [dark, low, high] = histograms.map(|weights| {
-                weights
-                    .iter()
-                    .zip(response)
-                    .map(|(weight, light)| weight * light)
-                    .sum::<f64>()
-            });
-            high - dark < ratio * (low - dark)
-        };
-        let (mut least, mut most) = GAMMAS.into_inner();
-        if !falls_short(least) || falls_short(most) {
-            return Err(CameraFault::Unresponsive);
+    fn subtract_ambient(&self, mut readings: Vec<f64>) -> Vec<f64> {
+        for (reading, ambient) in readings.iter_mut().zip(&self.ambient) {
+            *reading -= ambient;
         }
-        while most - least > 1e-3 {
-            let middle = least.midpoint(most);
-            if falls_short(middle) {
-                least = middle
-            } else {
-                most = middle
-            }
+        readings
+    }
+
+    /// Returns the standard error of a dot's light, before normalisation (step 6).
+    fn standard_error(&self, dark: &[Plane], lit_picture_count: usize) -> f64 {
+        let mut sum_of_squares = 0.0;
+        for plane in dark {
+            let deviations = self.subtract_ambient(self.apertures.read(plane, &self.response));
+            sum_of_squares += mean(deviations.iter().map(|deviation| deviation.powi(2)));
         }
-        Ok(least)
+        let dark_count = dark.len() as f64;
+        let variance = sum_of_squares / (dark_count - 1.0).max(1.0);
+        (variance * (1.0 / dark_count + LIT_TO_DARK_VARIANCE_RATIO / lit_picture_count as f64))
+            .sqrt()
     }
 
-    /// Each dot's light, less what its neighbours add. The dots that are off in `some` show how much that is.
-    fn without_leaks(&self, (picture, on): &(Picture, Vec<bool>)) -> Vec<f64> {
-        let (seen, most) = (self.read(picture), MOST_LEAK * self.usual());
-        // Where perspective brings the columns closer, more leaks between them.
-        let pitch = self.layout.median_pitch();
-        let beside = |light: &[f64], dot: usize| {
-            let [in_row, in_column] =
-                neighbours(dot).map(|line| line.map(|other| light[other]).sum::<f64>());
-            Vector3::new(
-                in_row,
-                in_column,
-                in_row * (self.layout.pitches[dot / 25] / pitch - 1.0),
-            )
+    /// Returns where the dot at a physical position is in the field of view.
+    fn field_position(&self, dot: DotPosition) -> FieldPosition {
+        let centres = &self.layout.centres;
+        let middle_of = |digit: usize| {
+            centres[DotPosition {
+                digit,
+                row: MIDDLE_LINE,
+                column: MIDDLE_LINE,
+            }
+            .index()]
         };
-        let off = (0..on.len())
-            .filter(|address| !on[*address])
-            .map(|address| self.layout.lights[address])
-            .filter(|dot| seen[*dot] < most);
-        let (normal, moments) = off.fold(
-            (
-                Matrix3::identity() * (RIDGE * most).powi(2),
-                Vector3::zeros(),
-            ),
-            |(normal, moments), dot| {
-                let beside = beside(&seen, dot);
-                (
-                    normal + beside * beside.transpose(),
-                    moments + beside * seen[dot],
-                )
-            },
-        );
-        let leaks = normal.try_inverse().unwrap_or_default() * moments;
-        (0..self.lit.len())
-            .map(|dot| self.lit[dot] - leaks.dot(&beside(&self.lit, dot)).clamp(0.0, most))
-            .collect()
-    }
-
-    pub fn measure(&mut self, exposures: &Exposures) -> Result<OpticalMeasurement, CameraFault> {
-        let [dark, low, high] = [&exposures.dark, &exposures.low, &exposures.high]
-            .map(|pictures| self.planes(pictures));
-        self.take(&dark, &high)?;
-        self.response = response(self.gamma([&dark, &low, &high], exposures.ratio)?);
-        self.take(&dark, &high)?;
-        let light = self.without_leaks(&exposures.some);
-        let usual = median(light.iter().copied())
-            .filter(|usual| *usual > 0.0)
-            .ok_or(CameraFault::NoLight)?;
-
-        // The dark pictures show the noise with no ripple in it. A lit dot has about twice their variance.
-        let squares = |plane| {
-            mean(
-                self.weigh(plane, &self.response)
-                    .iter()
-                    .zip(&self.dark)
-                    .map(|(one, all)| (one - all).powi(2)),
-            )
-        };
-        let variance = dark.iter().map(squares).sum::<f64>() / (dark.len() as f64 - 1.0).max(1.0);
-        let noise = (variance * (1.0 / dark.len() as f64 + 2.0 / high.len() as f64)).sqrt() / usual;
-
-        let (places, half) = (
-            &self.layout.places,
-            self.view.width.max(self.view.height) as f64 / 2.0,
-        );
-        let (centre, first, last) = (
-            Point::new(self.view.width as f64, self.view.height as f64) / 2.0,
-            places[12],
-            places[places.len() - 13],
-        );
-        let field = |dot: &usize| {
-            [
-                ((places[*dot] - centre) / half).norm_squared(),
-                (2.0 * places[*dot] - first - last).dot(&(last - first))
-                    / (last - first).norm_squared(),
-            ]
-        };
-        Ok(OpticalMeasurement {
-            shares: self
-                .layout
-                .lights
-                .iter()
-                .map(|dot| (light[*dot] / usual).max(0.0))
-                .collect(),
-            field: self.layout.lights.iter().map(field).collect(),
-            level: 100.0 * usual / exposures.duty,
-            hue: self.hue,
-            noise,
-            swaps: self.layout.swaps.clone(),
-            swapped_dots: self
-                .layout
-                .lights
-                .iter()
-                .zip(0..)
-                .filter(|(dot, address)| *dot != address)
-                .count(),
-            ..OpticalMeasurement::default()
-        })
+        let first = middle_of(0);
+        let last = middle_of(self.layout.pitches.len() - 1);
+        let picture_centre = Point::new(
+            self.whole_picture.width as f64,
+            self.whole_picture.height as f64,
+        ) / 2.0;
+        let half_side = self.whole_picture.longer_side() / 2.0;
+        let point = centres[dot.index()];
+        FieldPosition {
+            radius_squared: ((point - picture_centre) / half_side).norm_squared(),
+            along_display: (2.0 * point - first - last).dot(&(last - first))
+                / (last - first).norm_squared(),
+        }
     }
 }

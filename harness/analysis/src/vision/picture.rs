@@ -1,268 +1,229 @@
-//! A picture as a camera codes it, and its colours.
+//! A picture in the planar YUV form in which a camera sends it.
 
-use super::Plane;
+use super::{
+    channel::{ChannelConverter, ColourChannel},
+    geometry::PixelRect,
+    plane::Plane,
+};
 use serde::{Deserialize, Serialize};
 
-/// Part of a picture. Its left and top are even, so that it splits no sample of colour.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct PixelRect {
-    pub left: usize,
-    pub top: usize,
-    pub width: usize,
-    pub height: usize,
-}
-
-impl PixelRect {
-    pub fn whole(width: usize, height: usize) -> Self {
-        Self {
-            left: 0,
-            top: 0,
-            width,
-            height,
-        }
-    }
-
-    /// The part of it that is within `margin` of the box around some points.
-    pub fn around(self, points: impl IntoIterator<Item = [f64; 2]>, margin: f64) -> Option<Self> {
-        let boxes = points.into_iter().map(|point| (point, point));
-        let ([left, top], [right, bottom]) = boxes.reduce(|(least, most), (point, _)| {
-            (
-                [0, 1].map(|axis| least[axis].min(point[axis])),
-                [0, 1].map(|axis| most[axis].max(point[axis])),
-            )
-        })?;
-        let span = |from: f64, to: f64, start: usize, length: usize| {
-            let from = ((from - margin) as usize).max(start) & !1;
-            Some((
-                from,
-                ((to + margin + 2.0) as usize & !1)
-                    .min(start + length)
-                    .checked_sub(from)?,
-            ))
-        };
-        let ((left, width), (top, height)) = (
-            span(left, right, self.left, self.width)?,
-            span(top, bottom, self.top, self.height)?,
-        );
-        (width > 0 && height > 0).then_some(Self {
-            left,
-            top,
-            width,
-            height,
-        })
-    }
-
-    /// Where a pixel of the whole picture is among its own.
-    pub(super) fn index(self, x: i64, y: i64) -> Option<usize> {
-        let (x, y) = (
-            usize::try_from(x).ok()?.checked_sub(self.left)?,
-            usize::try_from(y).ok()?.checked_sub(self.top)?,
-        );
-        (x < self.width && y < self.height).then_some(y * self.width + x)
-    }
-}
-
+/// How many pixels share one sample of colour (chroma).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ChromaSampling {
+    /// The picture has no chroma.
     Grey,
+    /// Each block of 2 × 2 pixels shares a sample.
     Yuv420,
+    /// Each pair of pixels in a line shares a sample.
     Yuv422,
+    /// Each pixel has its own sample.
     Yuv444,
 }
 
 impl ChromaSampling {
-    /// By how many bits a pixel's place is shifted for its colour's, across and down.
-    pub fn shifts(self) -> (usize, usize) {
-        (
-            matches!(self, Self::Yuv420 | Self::Yuv422).into(),
-            (self == Self::Yuv420).into(),
-        )
+    /// Returns the right shift that turns a pixel's x coordinate into its chroma sample's: 0 or 1.
+    pub fn x_shift(self) -> usize {
+        match self {
+            Self::Yuv420 | Self::Yuv422 => 1,
+            Self::Grey | Self::Yuv444 => 0,
+        }
     }
 
-    /// The width and height of each plane of colour.
-    pub fn chroma_size(self, rect: PixelRect) -> (usize, usize) {
-        let (across, down) = self.shifts();
-        if self == Self::Grey {
-            (0, 0)
-        } else {
-            (
-                (rect.width + across) >> across,
-                (rect.height + down) >> down,
-            )
+    /// Returns the right shift that turns a pixel's y coordinate into its chroma sample's: 0 or 1.
+    pub fn y_shift(self) -> usize {
+        match self {
+            Self::Yuv420 => 1,
+            Self::Grey | Self::Yuv422 | Self::Yuv444 => 0,
         }
+    }
+
+    /// Returns the number of samples in each line of a chroma plane, for a picture of `rect`.
+    pub fn chroma_width(self, rect: PixelRect) -> usize {
+        if self == Self::Grey {
+            0
+        } else {
+            rect.width.div_ceil(1 << self.x_shift())
+        }
+    }
+
+    /// Returns the number of lines in a chroma plane, for a picture of `rect`.
+    pub fn chroma_height(self, rect: PixelRect) -> usize {
+        if self == Self::Grey {
+            0
+        } else {
+            rect.height.div_ceil(1 << self.y_shift())
+        }
+    }
+
+    /// Returns the shifts in x and y.
+    #[deprecated(note = "use x_shift and y_shift")]
+    pub fn shifts(self) -> (usize, usize) {
+        (self.x_shift(), self.y_shift())
+    }
+
+    /// Returns the width and height of a chroma plane.
+    #[deprecated(note = "use chroma_width and chroma_height")]
+    pub fn chroma_size(self, rect: PixelRect) -> (usize, usize) {
+        (self.chroma_width(rect), self.chroma_height(rect))
     }
 }
 
+/// How a picture's bytes encode its pixels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PixelFormat {
+    /// How many pixels share one chroma sample.
     pub sampling: ChromaSampling,
-    /// Levels are 0 to 255, and not 16 to 235.
+    /// Whether luma runs from 0 to 255. Otherwise it has the limited range of video, 16 to 235.
     pub full_range: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ColourChannel {
-    Luma,
-    Red,
-    Green,
-    Blue,
-    /// The greater of red and green, in which a dot of any colour shows well.
-    Glow,
-}
-
-impl ColourChannel {
-    /// It adds the greater of two sums to the luma. These weigh blue and red in each, by ITU-R BT.601.
-    fn weights(self) -> [[f64; 2]; 2] {
-        const RED: [f64; 2] = [0.0, 1.402];
-        const GREEN: [f64; 2] = [-0.344, -0.714];
-        match self {
-            Self::Luma => [[0.0; 2]; 2],
-            Self::Red => [RED; 2],
-            Self::Green => [GREEN; 2],
-            Self::Blue => [[1.772, 0.0]; 2],
-            Self::Glow => [RED, GREEN],
-        }
-    }
-}
-
+/// A whole picture from a camera, or a rectangular region of one.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Picture {
     rect: PixelRect,
-    coding: PixelFormat,
-    /// The luma, and then the two planes of colour.
+    format: PixelFormat,
+    /// The luma plane, then the Cb plane, then the Cr plane, each line by line.
     bytes: Vec<u8>,
 }
 
+/// The three planes of a picture. The chroma planes of a grey picture are empty.
+struct YuvPlanes<'a> {
+    luma: &'a [u8],
+    blue_chroma: &'a [u8],
+    red_chroma: &'a [u8],
+}
+
 impl Picture {
-    /// `None` unless the bytes are just those of such a picture.
-    pub fn new(rect: PixelRect, coding: PixelFormat, bytes: Vec<u8>) -> Option<Self> {
-        let sound = [rect.left, rect.top, rect.width, rect.height]
-            .iter()
-            .all(|size| *size <= u16::MAX.into());
-        let (width, height) = sound.then(|| coding.sampling.chroma_size(rect))?;
-        (!bytes.is_empty() && bytes.len() == rect.width * rect.height + 2 * width * height)
-            .then_some(Self {
-                rect,
-                coding,
-                bytes,
-            })
+    /// Wraps the planes of a picture. Returns `None` if there are no bytes, if their number does
+    /// not suit `rect` and `format`, or if a coordinate or a size does not fit in 16 bits.
+    pub fn new(rect: PixelRect, format: PixelFormat, bytes: Vec<u8>) -> Option<Self> {
+        // A recording can hold any numbers. This limit keeps the products below from overflowing.
+        let numbers = [rect.left, rect.top, rect.width, rect.height];
+        if numbers.iter().any(|number| *number > usize::from(u16::MAX)) {
+            return None;
+        }
+        let chroma_samples =
+            format.sampling.chroma_width(rect) * format.sampling.chroma_height(rect);
+        if bytes.is_empty() || bytes.len() != rect.width * rect.height + 2 * chroma_samples {
+            return None;
+        }
+        Some(Self {
+            rect,
+            format,
+            bytes,
+        })
     }
 
+    /// Returns the region of the camera's whole picture that this picture covers.
     pub fn rect(&self) -> PixelRect {
         self.rect
     }
 
+    /// Returns how the bytes encode the pixels.
+    // RENAME: pixel_format
     pub fn coding(&self) -> PixelFormat {
-        self.coding
+        self.format
     }
 
+    /// Returns the luma plane, followed by the Cb and Cr planes.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
-    /// Each plane, with the length of its lines.
-    fn planes(&self) -> [(&[u8], usize); 3] {
-        let (luma, colour) = self.bytes.split_at(self.rect.width * self.rect.height);
-        let ((blue, red), (width, _)) = (
-            colour.split_at(colour.len() / 2),
-            self.coding.sampling.chroma_size(self.rect),
-        );
-        [(luma, self.rect.width), (blue, width), (red, width)]
+    fn planes(&self) -> YuvPlanes<'_> {
+        let (luma, chroma) = self.bytes.split_at(self.rect.width * self.rect.height);
+        let (blue_chroma, red_chroma) = chroma.split_at(chroma.len() / 2);
+        YuvPlanes {
+            luma,
+            blue_chroma,
+            red_chroma,
+        }
     }
 
-    /// Without loss. `rect` must lie within it.
+    /// Returns an exact copy of the region `rect`, which must lie within this picture.
     pub fn cropped(&self, rect: PixelRect) -> Self {
-        let (sampling, mut bytes) = (self.coding.sampling, Vec::new());
-        for (at, (plane, line)) in self.planes().into_iter().enumerate() {
-            let ((across, down), (width, height)) = if at == 0 {
-                ((0, 0), (rect.width, rect.height))
-            } else {
-                (sampling.shifts(), sampling.chroma_size(rect))
-            };
-            let (left, top) = (
-                (rect.left - self.rect.left) >> across,
-                (rect.top - self.rect.top) >> down,
-            );
-            (top..top + height).for_each(|y| bytes.extend(&plane[y * line + left..][..width]));
-        }
+        let sampling = self.format.sampling;
+        let luma_region = PixelRect {
+            left: rect.left - self.rect.left,
+            top: rect.top - self.rect.top,
+            ..rect
+        };
+        let chroma_region = PixelRect {
+            left: luma_region.left >> sampling.x_shift(),
+            top: luma_region.top >> sampling.y_shift(),
+            width: sampling.chroma_width(rect),
+            height: sampling.chroma_height(rect),
+        };
+        let chroma_width = sampling.chroma_width(self.rect);
+
+        let planes = self.planes();
+        let mut bytes = Vec::new();
+        append_region(&mut bytes, planes.luma, self.rect.width, luma_region);
+        append_region(&mut bytes, planes.blue_chroma, chroma_width, chroma_region);
+        append_region(&mut bytes, planes.red_chroma, chroma_width, chroma_region);
         Self {
             rect,
+            format: self.format,
             bytes,
-            ..*self
         }
     }
 
-    /// From 0 to 255, whatever the range of the picture.
+    /// Returns one colour channel, with codes from 0 to 255 whatever the range of the picture.
     pub fn channel(&self, channel: ColourChannel) -> Plane {
-        self.sharpened(channel, 0.0)
+        self.sharpened_channel(channel, 0.0)
     }
 
-    /// Where pixels share their colour, a channel gets `detail` times each one's luma beyond the others'.
-    /// That restores a dot whose colour is known, wherever it falls among them.
-    pub(super) fn sharpened(&self, channel: ColourChannel, detail: f64) -> Plane {
-        // In 64ths of a level, so that the processor can do eight pixels at once.
-        const ONE: f64 = 64.0;
-        let ([(luma, width), (blue, line), (red, _)], (across, down)) =
-            (self.planes(), self.coding.sampling.shifts());
-        let (black, gain, colour_gain) = if self.coding.full_range {
-            (0.0, ONE, ONE)
-        } else {
-            (16.0, ONE * 255.0 / 219.0, ONE * 255.0 / 224.0)
-        };
-        let [[a, b], [c, d]] = channel
-            .weights()
-            .map(|sum| sum.map(|weight| (weight * colour_gain).round() as i16));
-        let (base, twice_gain, detail) = (
-            (ONE / 2.0 - black * gain) as i16,
-            (2.0 * gain).round() as u16,
-            (detail * gain) as i32,
-        );
-        let offset = |(blue, red): (&u8, &u8)| {
-            let (blue, red) = (i16::from(*blue) - 128, i16::from(*red) - 128);
-            base + (a * blue + b * red).max(c * blue + d * red)
-        };
-        let (mut offsets, mut codes) = (vec![base; width + 1], vec![0; luma.len()]);
-        for (band, (lines, codes)) in luma
-            .chunks(width << down)
-            .zip(codes.chunks_mut(width << down))
-            .enumerate()
-        {
-            let colours = blue[band * line..][..line]
-                .iter()
-                .zip(&red[band * line..][..line])
-                .map(offset);
-            match across {
-                0 => offsets
-                    .iter_mut()
-                    .zip(colours)
-                    .for_each(|(own, offset)| *own = offset),
-                _ => offsets
-                    .as_chunks_mut()
-                    .0
-                    .iter_mut()
-                    .zip(colours)
-                    .for_each(|(pair, offset)| *pair = [offset; 2]),
-            }
-            for (line, codes) in lines.chunks(width).zip(codes.chunks_mut(width)) {
-                let level = |(luma, offset): (&u8, &i16)| {
-                    (((u16::from(*luma) * twice_gain) >> 1) as i16).saturating_add(*offset)
-                };
-                let levels = codes.iter_mut().zip(line.iter().zip(&offsets).map(level));
-                if across == 0 || detail == 0 {
-                    levels.for_each(|(code, level)| *code = (level >> 6).clamp(0, 255) as u8);
-                    continue;
+    /// Returns one colour channel, with the detail that chroma subsampling lost restored from the
+    /// luma. `sharpening` is the factor k that the `channel` module defines.
+    pub(super) fn sharpened_channel(&self, channel: ColourChannel, sharpening: f64) -> Plane {
+        let converter = ChannelConverter::new(channel, self.format.full_range, sharpening);
+        let sampling = self.format.sampling;
+        let pairs_share_chroma = sampling.x_shift() == 1;
+        let planes = self.planes();
+        let width = self.rect.width;
+        let chroma_width = sampling.chroma_width(self.rect);
+
+        // The spare element completes the last pair of a line of odd width.
+        let mut offsets = vec![converter.neutral_offset; width + 1];
+        let mut codes = vec![0; planes.luma.len()];
+        // A band is the one or two lines of pixels that share a line of chroma samples.
+        let band_length = width << sampling.y_shift();
+        let bands = planes
+            .luma
+            .chunks(band_length)
+            .zip(codes.chunks_mut(band_length));
+        for (band_index, (band_luma, band_codes)) in bands.enumerate() {
+            let blue = &planes.blue_chroma[band_index * chroma_width..][..chroma_width];
+            let red = &planes.red_chroma[band_index * chroma_width..][..chroma_width];
+            let chroma_samples = blue.iter().zip(red);
+            if pairs_share_chroma {
+                let (offset_pairs, _) = offsets.as_chunks_mut();
+                for (pair, (blue, red)) in offset_pairs.iter_mut().zip(chroma_samples) {
+                    *pair = [converter.chroma_offset(*blue, *red); 2];
                 }
-                for (x, (code, level)) in levels.enumerate() {
-                    let pair = |line: &[u8]| {
-                        i32::from(line[x & !1]) + i32::from(line[(x | 1).min(width - 1)])
-                    };
-                    let beyond =
-                        4 * i32::from(line[x]) - pair(lines) - pair(&lines[lines.len() - width..]);
-                    *code = ((i32::from(level) + detail * beyond / 4) >> 6).clamp(0, 255) as u8;
+            } else {
+                for (offset, (blue, red)) in offsets.iter_mut().zip(chroma_samples) {
+                    *offset = converter.chroma_offset(*blue, *red);
+                }
+            }
+
+            for (line_luma, line_codes) in band_luma.chunks(width).zip(band_codes.chunks_mut(width))
+            {
+                if pairs_share_chroma && converter.sharpens() {
+                    converter.convert_and_sharpen_line(line_luma, band_luma, &offsets, line_codes);
+                } else {
+                    converter.convert_line(line_luma, &offsets, line_codes);
                 }
             }
         }
         Plane { width, codes }
+    }
+}
+
+/// Appends a region of `plane` to `bytes`. The region counts from the plane's own top left.
+fn append_region(bytes: &mut Vec<u8>, plane: &[u8], plane_width: usize, region: PixelRect) {
+    for y in region.top..region.top + region.height {
+        bytes.extend(&plane[y * plane_width + region.left..][..region.width]);
     }
 }

@@ -1,203 +1,268 @@
-//! The spots of light in a picture, before it is known which dot each is.
+//! Finds the spots of light in a difference image, before it is known which dot each one is.
+//!
+//! # Method
+//!
+//! 1. **Smoothing.** The added light is convolved with the kernel [1 2 1] / 4 in x and in y,
+//!    which gives L.
+//! 2. **Thresholding.** A pixel is kept if L exceeds a tenth of the image's maximum L, and a tenth
+//!    of its own ambient light.
+//! 3. **Watershed segmentation.** The kept pixels are visited from the brightest down. A pixel
+//!    with no visited neighbour, of its eight, is the peak of a new region. Any other joins the
+//!    neighbouring region with the highest peak. Where two regions meet, the weaker is merged into
+//!    the stronger if the light there is over 85 % of the weaker's peak. Regions of under three
+//!    pixels are dropped.
+//! 4. **Centroid.** The core of a region is its pixels p with a positive weight w:
+//!
+//!    ```text
+//!    w(p)   = L(p) − 0.6 × L(peak)
+//!    centre = Σ w(p) p / Σ w(p)
+//!    radius = √(number of core pixels / π)
+//!    ```
+//! 5. **Focus.** The unsmoothed light of all the spots is added up with their centres aligned.
+//!    That gives a profile P(d) at d pixels from the centre, in each of four directions:
+//!
+//!    ```text
+//!    edge width = P(0) / max(P(d) − P(d + 1))
+//!    ```
+//!
+//!    This is the distance in which the light would fall to zero at its steepest slope.
+//!
+//! # Assumptions
+//!
+//! Each dot makes one peak, and the light dips between neighbouring dots. The image has a dark
+//! margin, so it does not matter that steps 1 and 3 treat the end of a line as the neighbour of
+//! the start of the next.
 
-use super::{CameraFault, ColourChannel, Picture, PixelRect, Point, USUAL_GAMMA};
+use super::{
+    difference::DifferenceImage,
+    fault::CameraFault,
+    geometry::{PixelRect, Point},
+};
 use dotbench_model::units::median;
 
-/// A spot has at least this share of the brightest one's light, and of the room's light there.
-const FAINTEST: f32 = 0.1;
-/// Two peaks are one spot unless the light between them dips under this share of the lesser.
-const DIP: f32 = 0.85;
-/// A spot's centre is that of its pixels over this share of its peak.
-const CORE: f32 = 0.6;
-/// Assumed: in focus, a dot's edge is at most this share of the picture's width, or so many pixels.
-const WIDEST_EDGE: (f64, f64) = (1.0 / 150.0, 4.2);
-/// So much light, in more than so many pixels, has blurred the spots together.
-const CLIPPED: (f32, usize) = (0.95, 50);
-/// Dots any closer, in pixels, cannot be told apart.
-pub(super) const LEAST_PITCH: f64 = 4.0;
-/// A digit with its gap is at least so many pitches long.
-const PITCHES_A_DIGIT: f64 = 6.0;
+/// The threshold of step 2. A lower value makes spots out of glare and flicker, and a higher one
+/// misses dim dots. A missed dot is still measured, at the position that its digit's grid gives.
+const MIN_LIGHT_FRACTION: f32 = 0.1;
+/// The merging threshold of step 3. A lower value merges dots that are blurred or close together,
+/// and a higher one lets noise split one dot in two.
+const MERGE_SADDLE_FRACTION: f32 = 0.85;
+/// A smaller region is assumed to be noise or a hot pixel.
+const MIN_SPOT_PIXELS: usize = 3;
+/// The threshold of a spot's core in step 4. With a lower value the neighbours' light pulls the
+/// centre aside, and with a higher one fewer pixels are averaged.
+const CORE_FRACTION: f32 = 0.6;
+/// In focus, an edge is assumed to be at most this fraction of the picture's longer side, since
+/// the same optical blur covers more pixels of a larger picture. A higher value accepts more
+/// crosstalk between dots.
+const MAX_EDGE_FRACTION_OF_PICTURE: f64 = 1.0 / 150.0;
+/// An edge of this width is accepted in any picture. It is about what the fraction above allows
+/// in a picture that is 640 pixels wide.
+const ACCEPTED_EDGE_PIXELS: f64 = 4.2;
+/// The profile of step 5 extends this far beyond twice the radius, to include the whole edge.
+const PROFILE_MARGIN_PIXELS: i64 = 4;
+/// Dots that are closer than this are assumed not to be separable. At this pitch each dot has two
+/// chroma samples across it in a subsampled picture.
+pub(super) const MIN_PITCH_PIXELS: f64 = 4.0;
+/// A digit is at least this many pitches long: five dots, and a gap of one.
+const MIN_PITCHES_PER_DIGIT: f64 = 6.0;
 
-/// The light that the display adds to each pixel, by the usual response.
-pub struct Rise {
-    rect: PixelRect,
-    light: Vec<f32>,
-    room: Vec<f32>,
-}
-
-fn mean_light(pictures: &[Picture]) -> Vec<f32> {
-    let light: [f32; 256] = std::array::from_fn(|code| {
-        ((code as f64 / 255.0).powf(USUAL_GAMMA) / pictures.len() as f64) as f32
-    });
-    let mut sums = vec![0.0; pictures[0].rect().width * pictures[0].rect().height];
-    for picture in pictures {
-        sums.iter_mut()
-            .zip(picture.channel(ColourChannel::Glow).codes)
-            .for_each(|(sum, code)| *sum += light[usize::from(code)]);
-    }
-    sums
-}
-
-impl Rise {
-    /// There is at least one picture of each kind, and all are of the same part.
-    pub fn new(dark: &[Picture], lit: &[Picture]) -> Self {
-        let room = mean_light(dark);
-        Self {
-            rect: dark[0].rect(),
-            light: mean_light(lit)
-                .iter()
-                .zip(&room)
-                .map(|(lit, room)| lit - room)
-                .collect(),
-            room,
-        }
-    }
-
-    /// Whether several pixels that the display lights are as bright as the camera can tell.
-    pub fn is_clipped(&self) -> bool {
-        let clipped = self
-            .light
-            .iter()
-            .zip(&self.room)
-            .filter(|(light, room)| **light > **room && **light + **room > CLIPPED.0);
-        clipped.count() > CLIPPED.1
-    }
-
-    fn pixel(&self, at: Point, [x, y]: [i64; 2]) -> f64 {
-        self.rect
-            .index(at.x.round() as i64 + x, at.y.round() as i64 + y)
-            .map_or(0.0, |index| self.light[index].into())
-    }
-
-    /// Around a point.
-    pub fn at(&self, point: Point) -> f64 {
-        [[0, 0], [0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]]
-            .map(|step| self.pixel(point, step))
-            .iter()
-            .sum::<f64>()
-            / 6.0
-    }
-
-    fn smoothed(&self) -> Vec<f32> {
-        let along = |light: &[f32], step: usize| -> Vec<f32> {
-            let at = |index: usize| light.get(index).copied().unwrap_or(0.0);
-            (0..light.len())
-                .map(|index| {
-                    (at(index.wrapping_sub(step)) + 2.0 * light[index] + at(index + step)) / 4.0
-                })
-                .collect()
-        };
-        along(&along(&self.light, 1), self.rect.width)
-    }
-
-    /// Each spot's pixels, its peak first. Going down from the brightest, a pixel joins a neighbour's spot.
-    fn basins(&self, light: &[f32]) -> Vec<Vec<usize>> {
-        let (least, width) = (
-            FAINTEST * light.iter().copied().fold(0.0, f32::max),
-            self.rect.width,
-        );
-        let mut pixels: Vec<usize> = (0..light.len())
-            .filter(|at| light[*at] > least.max(FAINTEST * self.room[*at]))
-            .collect();
-        pixels.sort_by(|a, b| light[*b].total_cmp(&light[*a]));
-        let (mut owners, mut basins) = (vec![usize::MAX; light.len()], Vec::<Vec<usize>>::new());
-        for pixel in pixels {
-            let beside = [1, width - 1, width, width + 1]
-                .into_iter()
-                .flat_map(|step| [pixel.wrapping_sub(step), pixel + step]);
-            let mut beside: Vec<usize> = beside
-                .filter_map(|at| owners.get(at).copied())
-                .filter(|owner| *owner != usize::MAX)
-                .collect();
-            beside.sort_unstable();
-            let owner = beside.first().copied().unwrap_or(basins.len());
-            basins.resize_with(basins.len().max(owner + 1), Vec::new);
-            for lesser in beside.into_iter().filter(|other| *other != owner) {
-                if basins[lesser]
-                    .first()
-                    .is_some_and(|peak| light[pixel] > DIP * light[*peak])
-                {
-                    let moved = std::mem::take(&mut basins[lesser]);
-                    moved.iter().for_each(|at| owners[*at] = owner);
-                    basins[owner].extend(moved);
-                }
-            }
-            owners[pixel] = owner;
-            basins[owner].push(pixel);
-        }
-        basins.retain(|basin| basin.len() > 2);
-        basins
-    }
-
-    /// Over how many pixels the average spot's edge falls, at its steepest.
-    fn edge(&self, centres: &[Point], reach: i64) -> f64 {
-        let stacked = |step: [i64; 2]| {
-            centres
-                .iter()
-                .map(|centre| self.pixel(*centre, step))
-                .sum::<f64>()
-        };
-        let steepest = |[x, y]: [i64; 2]| {
-            let profile: Vec<f64> = (0..=reach).map(|at| stacked([x * at, y * at])).collect();
-            profile
-                .array_windows()
-                .map(|[inner, outer]| inner - outer)
-                .fold(0.0, f64::max)
-        };
-        stacked([0, 0])
-            / [[1, 0], [-1, 0], [0, 1], [0, -1]]
-                .map(steepest)
-                .into_iter()
-                .fold(f64::MIN_POSITIVE, f64::max)
-    }
-}
-
+/// The spots of light in a picture.
 pub struct Spots {
-    /// Brightest first.
+    /// The centre of each spot, in the order of their peaks, brightest first.
     pub centres: Vec<Point>,
-    /// Of the usual spot, in pixels.
+    /// The median radius of the spots' cores, in pixels.
     pub(super) radius: f64,
 }
 
 impl Spots {
-    /// `view` is the whole picture, and `digits` those of one module.
-    pub fn find(rise: &Rise, view: PixelRect, digits: usize) -> Result<Self, CameraFault> {
-        let (
-            light,
-            PixelRect {
-                left,
-                top,
-                width,
-                height,
-            },
-        ) = (rise.smoothed(), rise.rect);
-        let spot = |basin: &Vec<usize>| {
-            let core = basin
-                .iter()
-                .map(|at| (at, f64::from(light[*at] - CORE * light[basin[0]])))
-                .filter(|(_, weight)| *weight > 0.0);
-            let (sum, weight, area) = core.fold(
-                (Point::zeros(), 0.0, 0.0),
-                |(sum, total, area), (at, weight)| {
-                    (
-                        sum + Point::new((left + at % width) as f64, (top + at / width) as f64)
-                            * weight,
-                        total + weight,
-                        area + 1.0,
-                    )
-                },
-            );
-            (sum / weight, (area / std::f64::consts::PI).sqrt())
-        };
-        let (centres, radii): (Vec<Point>, Vec<f64>) = rise.basins(&light).iter().map(spot).unzip();
+    /// Finds the spots, and checks that they are in focus.
+    ///
+    /// `whole_picture` is the camera's whole picture. The image must be large enough to hold
+    /// `min_digits` digits at the minimum pitch; pass 0 if the part is not known.
+    pub fn find(
+        image: &DifferenceImage,
+        whole_picture: PixelRect,
+        min_digits: usize,
+    ) -> Result<Self, CameraFault> {
+        let rect = image.rect;
+        let smoothed_in_x = smooth(&image.added, 1);
+        let light = smooth(&smoothed_in_x, rect.width);
+
+        let mut centres = Vec::new();
+        let mut radii = Vec::new();
+        for region in segment(&light, &image.ambient, rect.width) {
+            let core = SpotCore::of(&region, &light, rect);
+            centres.push(core.centre);
+            radii.push(core.radius);
+        }
         let radius = median(radii).ok_or(CameraFault::NoLight)?;
-        if (width as f64).hypot(height as f64) < LEAST_PITCH * PITCHES_A_DIGIT * digits as f64 {
+
+        let diagonal = (rect.width as f64).hypot(rect.height as f64);
+        if diagonal < MIN_PITCH_PIXELS * MIN_PITCHES_PER_DIGIT * min_digits as f64 {
             return Err(CameraFault::TooSmall);
         }
-        let widest = (WIDEST_EDGE.0 * view.width.max(view.height) as f64).max(WIDEST_EDGE.1);
-        if rise.edge(&centres, 4 + 2 * radius as i64) > widest {
+        let max_edge_width =
+            (MAX_EDGE_FRACTION_OF_PICTURE * whole_picture.longer_side()).max(ACCEPTED_EDGE_PIXELS);
+        let profile_length = PROFILE_MARGIN_PIXELS + 2 * radius as i64;
+        if edge_width(image, &centres, profile_length) > max_edge_width {
             return Err(CameraFault::Blurred);
         }
         Ok(Self { centres, radius })
     }
+}
+
+/// Convolves with [1 2 1] / 4 in the direction in which neighbours are `stride` elements apart.
+fn smooth(light: &[f32], stride: usize) -> Vec<f32> {
+    let light_or_zero = |index: usize| light.get(index).copied().unwrap_or(0.0);
+    (0..light.len())
+        .map(|index| {
+            // An index before the start wraps round to one far beyond the end.
+            let before = light_or_zero(index.wrapping_sub(stride));
+            let after = light_or_zero(index + stride);
+            (before + 2.0 * light[index] + after) / 4.0
+        })
+        .collect()
+}
+
+/// The indices of the pixels of one spot, with its peak first.
+type Region = Vec<usize>;
+
+/// Divides the bright pixels into one region for each spot (steps 2 and 3).
+fn segment(light: &[f32], ambient: &[f32], width: usize) -> Vec<Region> {
+    let threshold = MIN_LIGHT_FRACTION * light.iter().copied().fold(0.0, f32::max);
+    let mut bright_pixels: Vec<usize> = (0..light.len())
+        .filter(|pixel| light[*pixel] > threshold.max(MIN_LIGHT_FRACTION * ambient[*pixel]))
+        .collect();
+    bright_pixels.sort_by(|a, b| light[*b].total_cmp(&light[*a]));
+
+    let mut watershed = Watershed {
+        light,
+        width,
+        labels: vec![UNLABELLED; light.len()],
+        regions: Vec::new(),
+    };
+    for pixel in bright_pixels {
+        watershed.add(pixel);
+    }
+    let mut regions = watershed.regions;
+    regions.retain(|region| region.len() >= MIN_SPOT_PIXELS);
+    regions
+}
+
+/// The label of a pixel that belongs to no region yet.
+const UNLABELLED: usize = usize::MAX;
+
+/// A watershed segmentation in progress.
+struct Watershed<'a> {
+    light: &'a [f32],
+    width: usize,
+    /// For each pixel, the index of its region.
+    labels: Vec<usize>,
+    /// The regions in the order of their creation, so a lower index means a higher peak. A region
+    /// that was merged into another stays here, empty.
+    regions: Vec<Region>,
+}
+
+impl Watershed<'_> {
+    /// Adds a pixel, which must be no brighter than any that was added before.
+    fn add(&mut self, pixel: usize) {
+        let neighbouring_labels = self.labels_around(pixel);
+        let label = match neighbouring_labels.first() {
+            Some(strongest) => *strongest,
+            None => {
+                self.regions.push(Region::new());
+                self.regions.len() - 1
+            }
+        };
+        for other in neighbouring_labels {
+            if other != label && self.is_shallow_saddle(pixel, other) {
+                self.merge(other, label);
+            }
+        }
+        self.labels[pixel] = label;
+        self.regions[label].push(pixel);
+    }
+
+    /// Returns the labels of the pixel's eight neighbours in ascending order, with repeats.
+    fn labels_around(&self, pixel: usize) -> Vec<usize> {
+        let mut labels = Vec::new();
+        for distance in [1, self.width - 1, self.width, self.width + 1] {
+            for neighbour in [pixel.wrapping_sub(distance), pixel + distance] {
+                if let Some(&label) = self.labels.get(neighbour)
+                    && label != UNLABELLED
+                {
+                    labels.push(label);
+                }
+            }
+        }
+        labels.sort_unstable();
+        labels
+    }
+
+    /// Returns whether the light at `pixel` is so near a region's peak that the region is not a
+    /// spot of its own.
+    fn is_shallow_saddle(&self, pixel: usize, label: usize) -> bool {
+        match self.regions[label].first() {
+            Some(peak) => self.light[pixel] > MERGE_SADDLE_FRACTION * self.light[*peak],
+            None => false,
+        }
+    }
+
+    fn merge(&mut self, from: usize, into: usize) {
+        let pixels = std::mem::take(&mut self.regions[from]);
+        for pixel in &pixels {
+            self.labels[*pixel] = into;
+        }
+        self.regions[into].extend(pixels);
+    }
+}
+
+/// The brightest part of a spot (step 4).
+struct SpotCore {
+    centre: Point,
+    /// The radius of a circle with the core's area, in pixels.
+    radius: f64,
+}
+
+impl SpotCore {
+    fn of(region: &[usize], light: &[f32], rect: PixelRect) -> Self {
+        let threshold = CORE_FRACTION * light[region[0]];
+        let mut weighted_sum = Point::zeros();
+        let mut total_weight = 0.0;
+        let mut area = 0.0;
+        for &pixel in region {
+            let weight = f64::from(light[pixel] - threshold);
+            if weight > 0.0 {
+                weighted_sum += rect.point_at(pixel) * weight;
+                total_weight += weight;
+                area += 1.0;
+            }
+        }
+        Self {
+            centre: weighted_sum / total_weight,
+            radius: (area / std::f64::consts::PI).sqrt(),
+        }
+    }
+}
+
+/// Returns the width of the average spot's steepest edge, in pixels (step 5).
+fn edge_width(image: &DifferenceImage, centres: &[Point], profile_length: i64) -> f64 {
+    let summed_light = |dx: i64, dy: i64| -> f64 {
+        centres
+            .iter()
+            .map(|centre| image.light_at_offset(*centre, dx, dy))
+            .sum()
+    };
+    let peak = summed_light(0, 0);
+    // Starting above zero makes a flat profile very wide, and avoids dividing by zero.
+    let mut steepest_drop = f64::MIN_POSITIVE;
+    for [step_x, step_y] in [[1, 0], [-1, 0], [0, 1], [0, -1]] {
+        let mut inner = peak;
+        for distance in 1..=profile_length {
+            let outer = summed_light(step_x * distance, step_y * distance);
+            steepest_drop = steepest_drop.max(inner - outer);
+            inner = outer;
+        }
+    }
+    peak / steepest_drop
 }

@@ -1,266 +1,286 @@
-//! The quick way to see a display: four patterns in a row, with no wait for the camera between them.
+//! The fast path: measures a good display without waiting for the camera between patterns.
 //!
-//! They are blank, every dot dimly, a landmark as dimly, and every dot brightly. The light so goes up, down
-//! and up. The picture at its dip was exposed wholly within the landmark, and the rest are counted from that.
+//! 1. It shows four patterns at fixed times: blank, every dot at the low brightness, a landmark at
+//!    the low brightness, and every dot at the high brightness. The last stays on.
+//! 2. As pictures arrive, it identifies those of each pattern by their contrast (see `sequence.rs`).
+//! 3. It finds the spots. There must be one for each dot, and in one of the two possible layouts the
+//!    landmark must read exactly as it was sent.
+//! 4. It measures the dots, and adds pictures until the caller accepts the measurement.
+//!
+//! It never reports a fault in the display. If anything is wrong, the full scan takes over.
 
 use super::{
-    AcceptMeasurement, OpticalScan,
-    grabber::{Film, Levels, dots},
+    brightness::BrightnessPair,
+    grabber::FrameGrabber,
+    pattern::lit_dots,
+    scan::{AcceptMeasurement, OpticalScan},
+    sequence::{DARK_PICTURE_COUNT, LOW_PICTURE_COUNT, PictureNumbers, identify_pictures},
 };
 use crate::powered_display::Stop;
 use dotbench_analysis::{
     reading::Integration,
-    vision::{CameraFault, DotLayout, Exposures, Photometer, Rise, Spots},
+    vision::{
+        CameraFault, DifferenceImage, DotLayout, PatternPicture, Photometer, Picture, PictureSet,
+        PixelRect, Spots,
+    },
 };
 use dotbench_instruments::camera::FrameSummary;
-use dotbench_model::display::{Frame, Glyph};
+use dotbench_model::display::Frame;
 use std::{ops::Range, time::Duration};
 
-/// How many pictures are measured of the blank display, and of the dim one.
-const DARK: usize = 2;
-const LOW: usize = 3;
-/// Of the bright one, the sight is judged after so many each time.
-const ROUNDS: [usize; 4] = [5, 10, 16, 24];
-/// Shares of the bright display's contrast: all of that, at most the landmark's, next to none, and a turn.
-const PLATEAU: f64 = 0.85;
-const LANDMARK: f64 = 0.62;
-const NONE: f64 = 0.08;
-const TURN: f64 = 0.04;
-/// A picture may come this share of a period late with none lost.
-const JITTER: f64 = 0.7;
-/// The patterns are looked for in so many of the last pictures, which the camera still keeps.
-const RECENT: usize = 28;
+/// A measurement is offered to the caller when there are this many pictures at the high brightness.
+/// Noise and ripple fall with the square root of the count, so the last has under half those of the
+/// first. A higher first count slows every good unit.
+const HIGH_PICTURE_COUNTS: [usize; 4] = [5, 10, 16, 24];
+/// A picture may arrive this many periods late without counting as a dropped picture. It must be
+/// under 1, and a lower value mistakes more jitter for drops.
+const MAX_JITTER_PERIODS: f64 = 0.7;
 
-pub(super) enum Attempt {
-    Seen(Box<OpticalScan>),
-    /// The pictures show every dot lit by now, but they will not do.
-    InDoubt,
-    /// They came too unevenly to be told apart.
-    Unsteady,
+/// How the fast path ended.
+pub(super) enum FastPathResult {
+    /// The caller accepted this measurement.
+    Accepted(Box<OpticalScan>),
+    /// There is no acceptable measurement. The camera's pictures now show every dot lit.
+    Inconclusive,
+    /// A picture was dropped or a pattern was held too long, so pictures cannot be identified by
+    /// counting them.
+    IrregularTiming,
 }
 
-/// The numbers of the pictures of each pattern.
-struct Turns {
-    dark: Range<usize>,
-    low: Range<usize>,
-    landmark: usize,
-    high: Range<usize>,
-}
+/// Runs the fast path, for a camera that delivers a picture at least once in
+/// `max_periods_between_pictures` periods.
+pub(super) fn scan(
+    grabber: &mut FrameGrabber<'_, '_>,
+    brightness: BrightnessPair,
+    max_periods_between_pictures: u32,
+    accept: AcceptMeasurement<'_>,
+) -> Result<FastPathResult, Stop> {
+    let landmark = grabber.next_landmark();
+    let duty = grabber.measure_duty_ratio(brightness, Integration::Normal)?;
+    let schedule = Schedule::new(grabber, max_periods_between_pictures);
+    let mut run = FastPath {
+        grabber,
+        brightness,
+        landmark,
+        duty_ratio: duty.ratio,
+        summaries: Vec::new(),
+    };
 
-/// From the last picture back. The landmark was held for at most `held` periods.
-fn turns(glimpses: &[FrameSummary], held: usize) -> Option<Turns> {
-    let glimpses = &glimpses[glimpses.len().saturating_sub(RECENT)..];
-    let (top, base) = (
-        glimpses.last()?.contrast,
-        glimpses
+    let landmark_time = run.show_patterns(&schedule, duty.blank_since)?;
+    if whole_periods(landmark_time, run.grabber.period) > schedule.landmark_periods {
+        return Ok(FastPathResult::IrregularTiming);
+    }
+
+    // Pictures of older patterns may still be arriving, and their contrast can have the same shape.
+    // So the search goes on until a dip is found whose picture reads as this landmark.
+    let deadline = run.grabber.display.now() + run.grabber.max_response_time();
+    let mut last_tried_dip = None;
+    while run.grabber.display.now() < deadline {
+        run.summaries.push(run.grabber.next_summary()?);
+        // The first picture's gap is from one that was discarded, and does not matter.
+        if run.summaries[1..]
             .iter()
-            .map(|glimpse| glimpse.contrast)
-            .reduce(f64::min)?,
-    );
-    let shares: Vec<f64> = glimpses
-        .iter()
-        .map(|glimpse| (glimpse.contrast - base) / (top - base))
-        .collect();
-    let mut landmark = shares.iter().rposition(|share| *share < LANDMARK)?;
-    for at in (0..landmark).rev() {
-        match shares[at] - shares[landmark] {
-            rise if rise < 0.0 => landmark = at,
-            rise if rise > TURN => break,
-            _ => {}
+            .any(|summary| summary.gap > schedule.max_tolerated_gap)
+        {
+            return Ok(FastPathResult::IrregularTiming);
+        }
+        let Some(numbers) = identify_pictures(&run.summaries, schedule.landmark_periods) else {
+            continue;
+        };
+        if last_tried_dip == Some(numbers.landmark) {
+            continue;
+        }
+        last_tried_dip = Some(numbers.landmark);
+        if let Some(located) = run.locate_dots(numbers)? {
+            return run.measure(located, accept);
         }
     }
-    let (first_low, high) = (
-        landmark.checked_sub(held + LOW - 1)?,
-        landmark + held..shares.len(),
-    );
-    // The last that seems blank may have caught a little light.
-    let first_dark = shares[..first_low]
-        .iter()
-        .rposition(|share| *share < NONE)?
-        .checked_sub(DARK)?;
-    let (dark, low) = (first_dark..first_dark + DARK, first_low..first_low + LOW);
-    let within = |pictures: &Range<usize>, least: f64, most: f64| {
-        shares[pictures.clone()]
-            .iter()
-            .all(|share| (least..most).contains(share))
-    };
-    let sound = high.len() >= 2
-        && within(&dark, 0.0, NONE)
-        && within(&low, shares[landmark] + TURN, PLATEAU)
-        && within(&high, PLATEAU, f64::INFINITY);
-    let numbers = |pictures: Range<usize>| {
-        glimpses[0].number + pictures.start..glimpses[0].number + pictures.end
-    };
-    sound.then(|| Turns {
-        dark: numbers(dark),
-        low: numbers(low),
-        landmark: glimpses[landmark].number,
-        high: numbers(high),
-    })
+    Ok(FastPathResult::Inconclusive)
 }
 
-struct Take<'f, 'r, 'a> {
-    film: &'f mut Film<'r, 'a>,
-    levels: Levels,
+/// How long each pattern is held, so that enough pictures lie wholly within it.
+struct Schedule {
+    blank: Duration,
+    solid_low: Duration,
+    landmark: Duration,
+    /// The landmark's time, rounded up to whole periods.
+    landmark_periods: usize,
+    /// A longer gap between two pictures means that more were dropped than this schedule allows for.
+    max_tolerated_gap: Duration,
+}
+
+impl Schedule {
+    fn new(grabber: &FrameGrabber<'_, '_>, max_periods_between_pictures: u32) -> Self {
+        let period = grabber.period;
+        let max_gap = max_periods_between_pictures * period;
+        // The minimum hold time allows one period for the next picture to start. Here that can take a gap.
+        let landmark = grabber.min_hold_time() - period + max_gap;
+        let landmark_periods = whole_periods(landmark, period);
+        Self {
+            // This allows for the dark pictures, the one after them that is left out, and two that
+            // span the start of the pattern.
+            blank: max_gap * (DARK_PICTURE_COUNT as u32 + 1) + 2 * period,
+            // This reaches as far back from the landmark's picture as `identify_pictures` counts.
+            solid_low: max_gap * (landmark_periods + LOW_PICTURE_COUNT - 1) as u32,
+            landmark,
+            landmark_periods,
+            max_tolerated_gap: period
+                .mul_f64(f64::from(max_periods_between_pictures) + MAX_JITTER_PERIODS),
+        }
+    }
+}
+
+/// Returns a time in periods, rounded up.
+fn whole_periods(time: Duration, period: Duration) -> usize {
+    time.div_duration_f64(period).ceil() as usize
+}
+
+/// A photometer whose layout the landmark has confirmed, and the pictures for it to measure.
+struct LocatedDots {
+    photometer: Photometer,
+    pictures: PictureSet,
+}
+
+/// One run of the fast path.
+struct FastPath<'g, 'd, 'bench> {
+    grabber: &'g mut FrameGrabber<'d, 'bench>,
+    brightness: BrightnessPair,
     landmark: Frame,
-    ratio: f64,
-    glimpses: Vec<FrameSummary>,
+    /// The duty cycle at the high brightness, divided by that at the low one.
+    duty_ratio: f64,
+    /// Every picture that has arrived in this run, oldest first.
+    summaries: Vec<FrameSummary>,
 }
 
-impl Take<'_, '_, '_> {
-    /// Shows the patterns for a camera that may take `gap` from one picture to the next. Gives for how many
-    /// periods the landmark was held, unless that was too long.
-    fn show(&mut self, gap: Duration, dark_since: Duration) -> Result<Option<usize>, Stop> {
-        let (solid, Levels { high, low }, period) = (
-            self.film.filled(Glyph::SOLID),
-            self.levels,
-            self.film.period,
-        );
-        let brief = self.film.hold() - period + gap;
-        let periods = |time: Duration| time.div_duration_f64(period).ceil() as usize;
-        let patterns = [
-            (&solid, low, gap * (periods(brief) + LOW - 1) as u32),
-            (&self.landmark, low, brief),
-            (&solid, high, Duration::ZERO),
-        ];
-        let (mut until, mut times) = (
-            dark_since + gap * (DARK as u32 + 1) + 2 * period,
-            Vec::new(),
-        );
-        self.film.rig.camera().skip()?;
-        for (frame, control, hold) in patterns {
-            while let Some(glimpse) = self.film.next_before(until)? {
-                self.glimpses.push(glimpse);
-            }
-            times.push(self.film.show(frame, control)?);
-            until = times[times.len() - 1] + hold;
-        }
-        Ok(Some(periods(brief)).filter(|held| periods(times[2] - times[1]) <= *held))
+impl FastPath<'_, '_, '_> {
+    /// Shows the patterns that follow the blank one (step 1). Returns how long the landmark really
+    /// showed, which is longer than scheduled if the computer was busy.
+    fn show_patterns(
+        &mut self,
+        schedule: &Schedule,
+        blank_since: Duration,
+    ) -> Result<Duration, Stop> {
+        let solid = self.grabber.solid_frame();
+        self.grabber.display.camera().discard_queued()?;
+        self.collect_summaries_until(blank_since + schedule.blank)?;
+
+        let solid_low_since = self.grabber.show(&solid, self.brightness.low)?;
+        self.collect_summaries_until(solid_low_since + schedule.solid_low)?;
+
+        let landmark_since = self.grabber.show(&self.landmark, self.brightness.low)?;
+        self.collect_summaries_until(landmark_since + schedule.landmark)?;
+
+        let solid_high_since = self.grabber.show(&solid, self.brightness.high)?;
+        Ok(solid_high_since - landmark_since)
     }
 
-    /// `None` unless every dot is there, and the landmark shows as it was sent.
-    fn find(&mut self, turns: Turns) -> Result<Option<(Photometer, Exposures)>, Stop> {
-        let film = &mut *self.film;
-        let Some(rect) = film
-            .rig
+    fn collect_summaries_until(&mut self, deadline: Duration) -> Result<(), Stop> {
+        while let Some(summary) = self.grabber.next_summary_before(deadline)? {
+            self.summaries.push(summary);
+        }
+        Ok(())
+    }
+
+    fn pictures(&mut self, numbers: Range<usize>, region: PixelRect) -> Result<Vec<Picture>, Stop> {
+        numbers
+            .map(|number| self.grabber.picture(number, region))
+            .collect()
+    }
+
+    /// Finds the dots (step 3). Returns `None` unless every dot is there and the landmark reads as
+    /// it was sent.
+    fn locate_dots(&mut self, numbers: PictureNumbers) -> Result<Option<LocatedDots>, Stop> {
+        let Some(region) = self
+            .grabber
+            .display
             .camera()
-            .lit_part(turns.dark.start, turns.high.start)?
+            .lit_region(numbers.dark.start, numbers.high.start)?
         else {
             return Ok(None);
         };
-        let mut pictures = |numbers: Range<usize>| {
-            numbers
-                .map(|number| film.picture(number, rect))
-                .collect::<Result<Vec<_>, _>>()
-        };
-        let (dark, high) = (pictures(turns.dark)?, pictures(turns.high)?);
-        let panel = film.rig.panel().clone();
-        let Ok(spots) = Spots::find(&Rise::new(&dark, &high), film.view, panel.part().digits())
-        else {
+        let dark = self.pictures(numbers.dark, region)?;
+        let high = self.pictures(numbers.high, region)?;
+
+        let part = self.grabber.display.panel().part();
+        let modules = self.grabber.display.panel().modules();
+        let whole_picture = self.grabber.whole_picture;
+        let Ok(spots) = Spots::find(
+            &DifferenceImage::new(&dark, &high),
+            whole_picture,
+            part.digits(),
+        ) else {
             return Ok(None);
         };
-        let mut layouts =
-            DotLayout::guesses(panel.part(), panel.modules(), &spots, film.view).peekable();
-        let Some(landmark) = layouts
-            .peek()
-            .map(|_| film.picture(turns.landmark, rect))
-            .transpose()?
-        else {
+        let mut layouts = DotLayout::candidates(part, modules, &spots, whole_picture).peekable();
+        if layouts.peek().is_none() {
             return Ok(None);
+        }
+
+        let pattern = PatternPicture {
+            picture: self.grabber.picture(numbers.landmark, region)?,
+            is_lit: lit_dots(&self.landmark),
         };
         for layout in layouts {
-            let (photometer, on) = (
-                Photometer::new(layout, &spots, film.view, &dark, &high)?,
-                dots(&self.landmark),
-            );
-            if photometer.dots(&landmark, self.ratio.recip()) == on {
-                let low = turns
-                    .low
-                    .map(|number| film.picture(number, rect))
-                    .collect::<Result<_, _>>()?;
-                return Ok(Some((
+            let photometer = Photometer::new(layout, &spots, whole_picture, &dark, &high)?;
+            // The landmark was shown at the low brightness.
+            if photometer.lit_dots(&pattern.picture, self.duty_ratio.recip()) == pattern.is_lit {
+                let low = self.pictures(numbers.low, region)?;
+                let high_duty = self.brightness.high_duty();
+                let pictures = PictureSet {
+                    dark,
+                    low,
+                    high,
+                    duty_ratio: self.duty_ratio,
+                    high_duty,
+                    pattern,
+                };
+                return Ok(Some(LocatedDots {
                     photometer,
-                    Exposures {
-                        dark,
-                        low,
-                        high,
-                        ratio: self.ratio,
-                        duty: self.levels.duty(),
-                        some: (landmark, on),
-                    },
-                )));
+                    pictures,
+                }));
             }
         }
         Ok(None)
     }
 
+    /// Measures the dots with more and more pictures, until the caller accepts the result (step 4).
     fn measure(
         &mut self,
-        (mut photometer, mut exposures): (Photometer, Exposures),
-        suffices: AcceptMeasurement<'_>,
-    ) -> Result<Attempt, Stop> {
-        for count in ROUNDS {
-            while exposures.high.len() < count {
-                let next = self.film.next()?;
-                exposures
+        located: LocatedDots,
+        accept: AcceptMeasurement<'_>,
+    ) -> Result<FastPathResult, Stop> {
+        let LocatedDots {
+            mut photometer,
+            mut pictures,
+        } = located;
+        for (round, picture_count) in HIGH_PICTURE_COUNTS.into_iter().enumerate() {
+            while pictures.high.len() < picture_count {
+                let summary = self.grabber.next_summary()?;
+                pictures
                     .high
-                    .push(self.film.picture(next.number, photometer.rect)?);
+                    .push(self.grabber.picture(summary.number, photometer.region)?);
             }
-            let sight = match photometer.measure(&exposures) {
-                Err(CameraFault::Unresponsive) => break,
-                measured => self.film.doubted(measured?, count),
+            let mut measurement = match photometer.measure(&pictures) {
+                Ok(measurement) => measurement,
+                // The pictures may have been misidentified, so leave this fault to the full scan.
+                Err(CameraFault::Unresponsive) => return Ok(FastPathResult::Inconclusive),
+                Err(fault) => return Err(fault.into()),
             };
-            if suffices(&sight, ROUNDS.ends_with(&[count])) {
-                let picture = exposures.high.swap_remove(0);
-                return Ok(Attempt::Seen(Box::new(OpticalScan {
-                    measurement: sight,
+            self.grabber
+                .add_bench_uncertainty(&mut measurement, picture_count);
+
+            let is_last_round = round + 1 == HIGH_PICTURE_COUNTS.len();
+            if accept(&measurement, is_last_round) {
+                let picture = pictures.high.swap_remove(0);
+                let scan = OpticalScan {
+                    measurement,
                     photometer,
                     picture,
-                    levels: self.levels,
-                })));
+                    brightness: self.brightness,
+                };
+                return Ok(FastPathResult::Accepted(Box::new(scan)));
             }
         }
-        Ok(Attempt::InDoubt)
+        Ok(FastPathResult::Inconclusive)
     }
-}
-
-/// The camera is taken to deliver at least one picture in so many.
-pub(super) fn look(
-    film: &mut Film<'_, '_>,
-    levels: Levels,
-    one_in: u32,
-    suffices: AcceptMeasurement<'_>,
-) -> Result<Attempt, Stop> {
-    let (landmark, (ratio, dark_since), period) = (
-        film.landmark(),
-        film.ratio(levels, Integration::Normal)?,
-        film.period,
-    );
-    let mut take = Take {
-        film,
-        levels,
-        landmark,
-        ratio,
-        glimpses: Vec::new(),
-    };
-    let Some(held) = take.show(one_in * period, dark_since)? else {
-        return Ok(Attempt::Unsteady);
-    };
-    // Older patterns may still be on their way, and look like these until the landmark is read.
-    let (deadline, mut tried) = (take.film.rig.now() + take.film.patience(), None);
-    while take.film.rig.now() < deadline {
-        take.glimpses.push(take.film.next()?);
-        if take.glimpses[1..]
-            .iter()
-            .any(|glimpse| glimpse.gap > period.mul_f64(f64::from(one_in) + JITTER))
-        {
-            return Ok(Attempt::Unsteady);
-        }
-        let turns = turns(&take.glimpses, held)
-            .filter(|turns| tried.replace(turns.landmark) != Some(turns.landmark));
-        if let Some(found) = turns.map(|turns| take.find(turns)).transpose()?.flatten() {
-            return take.measure(found, suffices);
-        }
-    }
-    Ok(Attempt::InDoubt)
 }

@@ -1,259 +1,255 @@
-//! The thorough way to see a display, whatever is wrong with it. Each pattern differs from the last, and
-//! is held until the camera has shown that change.
+//! The full scan: measures any display, whatever is wrong with it.
+//!
+//! Each pattern is held until the camera shows it (see `change_detector.rs`).
+//!
+//! 1. It finds the spots, from pictures of every dot lit and of the display in power down.
+//! 2. It finds the address that lights each spot, with binary-coded patterns. Pattern b lights the
+//!    dots whose index has bit b set, so the patterns in which a spot is lit spell out its index.
+//!    250 dots need 8 patterns. A blank frame shows which spots are stuck on.
+//! 3. It fits the layout to the addressed spots. A dot that then responds to an address other than
+//!    the layout's is misaddressed.
+//! 4. It takes the photometer's pictures: a landmark, every dot at each brightness, and power down.
 
 use super::{
-    OpticalScan,
-    grabber::{Film, Levels, dots, frame},
+    brightness::BrightnessPair,
+    change_detector::{ChangeDetector, LitAndDark},
+    grabber::FrameGrabber,
+    pattern::{address_bit_count, address_bit_pattern, lit_dots},
+    scan::OpticalScan,
 };
 use crate::powered_display::Stop;
 use dotbench_analysis::{
     reading::Integration,
     vision::{
-        CameraFault, DotLayout, Exposures, OpticalMeasurement, Photometer, Picture, PixelRect,
-        Point, Rise, Spots,
+        AddressedSpot, CameraFault, DifferenceImage, DotLayout, PatternPicture, Photometer,
+        Picture, PictureSet, Point, Spots,
     },
 };
-use dotbench_instruments::camera::FrameSummary;
 use dotbench_model::{
-    display::{Control, Frame, Glyph, WordWrite},
+    display::{Control, DOTS_PER_DIGIT, DotPosition, Frame},
     units::median,
 };
 
-/// So many pictures of a steady state show how much they differ by themselves.
-const STEADY: usize = 3;
-/// A change is so many times that, and so many levels.
-const CHANGE: (f64, f64) = (2.0, 60.0);
-/// Of the pictures from the first that shows a change, so many may have been exposed partly before it.
-const MIXED: usize = 2;
-/// How many pictures are measured: dark, at the low level, and at the high one.
-const PICTURES: [usize; 3] = [6, 8, 30];
-/// A spot answers a pattern with this share of its own light. One with less than this share of the usual
-/// light is too faint to tell.
-const ANSWER: f64 = 0.5;
-const FAINT: f64 = 0.25;
-/// With a greater share of the dots answering to the wrong address, the pictures are not of the patterns.
-const MOST_STRAYS: f64 = 0.2;
+/// Step 1 takes this many more pictures of every dot lit, to average the multiplex ripple.
+const EXTRA_SPOT_PICTURE_COUNT: usize = 3;
+/// Step 4 takes this many pictures in power down. Each of these counts is at least twice the fast
+/// path's first, since this measurement can fail a unit. Higher counts lower the noise and cost time.
+const DARK_PICTURE_COUNT: usize = 6;
+/// Step 4 takes this many pictures at the low brightness.
+const LOW_PICTURE_COUNT: usize = 8;
+/// Step 4 takes this many pictures at the high brightness: one second's worth from a typical camera.
+const HIGH_PICTURE_COUNT: usize = 30;
+/// A spot is lit in a pattern if it has over this fraction of its own light: halfway from off to on.
+const LIT_FRACTION_OF_OWN_LIGHT: f64 = 0.5;
+/// A spot with no more than this fraction of the median spot's light gets no address. With a lower
+/// value, crosstalk from its neighbours could give a dim dot a wrong one.
+const MIN_FRACTION_OF_MEDIAN_LIGHT: f64 = 0.25;
+/// If more than this fraction of the dots is misaddressed, the pictures are assumed not to be of the
+/// patterns that were sent. A higher value could blame the unit for a camera that has moved.
+const MAX_MISADDRESSED_FRACTION: f64 = 0.2;
 
-/// Pictures that differ by no more than `noise` are of one state.
-struct Stills<'f, 'r, 'a> {
-    film: &'f mut Film<'r, 'a>,
-    noise: f64,
-    last: FrameSummary,
+/// What the camera's pictures show when the full scan starts.
+#[derive(Clone, Copy)]
+pub(super) enum InitialState {
+    /// They show every dot at the high brightness, as the fast path leaves it.
+    EveryDotLit,
+    /// They may show anything.
+    Unknown,
 }
 
-impl<'f, 'r, 'a> Stills<'f, 'r, 'a> {
-    /// From a state that the pictures show already.
-    fn new(film: &'f mut Film<'r, 'a>, first: FrameSummary) -> Result<Self, Stop> {
-        film.rig.camera().refer(first.number)?;
-        let (mut most, mut last) = (0.0f64, first);
-        for _ in 0..STEADY {
-            last = film.next()?;
-            most = most.max(last.change);
-        }
-        Ok(Self {
-            film,
-            noise: CHANGE.0 * most + CHANGE.1,
-            last,
-        })
-    }
-
-    /// Gives the number of the last picture of the old state, and that of the first of the new.
-    fn change_to(&mut self, words: Vec<WordWrite>) -> Result<(usize, usize), Stop> {
-        let before = self.last.number;
-        self.film.rig.camera().refer(before)?;
-        self.film.rig.write(words)?;
-        let (deadline, mut changed) = (self.film.rig.now() + self.film.patience(), 0);
-        while changed <= MIXED {
-            self.last = self.film.next()?;
-            changed = if self.last.change > self.noise {
-                changed + 1
-            } else {
-                0
-            };
-            if changed == 0 && self.film.rig.now() > deadline {
-                let FrameSummary {
-                    frozen, dazzled, ..
-                } = self.last;
-                return Err(if dazzled {
-                    CameraFault::TooBright
-                } else if frozen {
-                    CameraFault::Frozen
-                } else {
-                    CameraFault::NoLight
-                }
-                .into());
-            }
-        }
-        Ok((before, self.last.number))
-    }
-
-    /// Asleep, not even a dot that is stuck on gives light.
-    fn go_dark(&mut self) -> Result<(usize, usize), Stop> {
-        self.change_to(vec![WordWrite::control(Control::PowerDown)])
-    }
-
-    /// From a state that is lit. Gives a picture of that and a dark one, of the part in which they differ.
-    fn find_light(&mut self) -> Result<[Picture; 2], Stop> {
-        let (lit, dark) = self.go_dark()?;
-        let rect = self
-            .film
-            .rig
-            .camera()
-            .lit_part(dark, lit)?
-            .ok_or(CameraFault::NoLight)?;
-        Ok([
-            self.film.picture(lit, rect)?,
-            self.film.picture(dark, rect)?,
-        ])
-    }
-
-    fn take(
-        &mut self,
-        frame: &Frame,
-        control: Control,
-        rect: PixelRect,
-        count: usize,
-    ) -> Result<Vec<Picture>, Stop> {
-        let (_, first) = self.change_to(WordWrite::state(
-            self.film.rig.panel().part(),
-            frame,
-            control,
-        ))?;
-        let mut pictures = vec![self.film.picture(first, rect)?];
-        while pictures.len() < count {
-            self.last = self.film.next()?;
-            pictures.push(self.film.picture(self.last.number, rect)?);
-        }
-        Ok(pictures)
-    }
-}
-
-/// What a point of the picture does in a blank display, and in one pattern for each bit of an address.
-struct Answers {
-    lit: Rise,
-    blank: Rise,
-    bits: Vec<Rise>,
-    least: f64,
-}
-
-impl Answers {
-    fn is_stuck_on(&self, point: Point) -> bool {
-        self.blank.at(point) > ANSWER * self.lit.at(point).max(self.least)
-    }
-
-    fn address(&self, point: Point) -> Option<usize> {
-        let own =
-            Some(self.lit.at(point)).filter(|own| *own > self.least && !self.is_stuck_on(point))?;
-        Some(
-            self.bits
-                .iter()
-                .zip(0..)
-                .map(|(pattern, bit)| usize::from(pattern.at(point) > ANSWER * own) << bit)
-                .sum(),
-        )
-    }
-}
-
-/// From a state that the pictures show lit.
-pub(super) fn glance(film: &mut Film<'_, '_>) -> Result<(), Stop> {
-    let (first, view) = (film.next()?, film.view);
-    let [lit, dark] = Stills::new(film, first)?.find_light()?;
-    Ok(Spots::find(&Rise::new(&[dark], &[lit]), view, 0).map(drop)?)
-}
-
-/// `is_lit` says that the pictures show every dot lit already.
-pub(super) fn look(
-    film: &mut Film<'_, '_>,
-    levels: Levels,
-    is_lit: bool,
+/// Runs the full scan, and leaves the display blank.
+pub(super) fn scan(
+    grabber: &mut FrameGrabber<'_, '_>,
+    brightness: BrightnessPair,
+    initial_state: InitialState,
 ) -> Result<OpticalScan, Stop> {
-    let (solid, blank, panel, view) = (
-        film.filled(Glyph::SOLID),
-        film.filled(Glyph::BLANK),
-        film.rig.panel().clone(),
-        film.view,
-    );
-    let first = if is_lit {
-        film.next()?
-    } else {
-        film.ratio(levels, Integration::Normal)
-            .and_then(|_| film.show(&solid, levels.high))
-            .and_then(|_| film.outwait())?
+    let solid = grabber.solid_frame();
+    let blank = grabber.blank_frame();
+    let whole_picture = grabber.whole_picture;
+    let first = match initial_state {
+        InitialState::EveryDotLit => grabber.next_summary()?,
+        InitialState::Unknown => {
+            // This is only for its check that the display can safely stay lit.
+            grabber.measure_duty_ratio(brightness, Integration::Normal)?;
+            grabber.show(&solid, brightness.high)?;
+            grabber.next_summary_after_latency()?
+        }
     };
-    let mut stills = Stills::new(film, first)?;
-    let [lit, dark] = stills.find_light()?;
-    let (rect, dark) = (lit.rect(), [dark]);
-    let lit = [vec![lit], stills.take(&solid, levels.high, rect, STEADY)?].concat();
-    let rise = Rise::new(&dark, &lit);
-    if rise.is_clipped() {
-        return Err(CameraFault::TooBright.into());
-    }
-    let spots = Spots::find(&rise, view, panel.part().digits())?;
+    let mut detector = ChangeDetector::new(grabber, first)?;
+    let dots = locate_dots(&mut detector, brightness.high)?;
 
-    let count = panel.digits() * 25;
-    let bit = |bit: u32| frame((0..count).map(|address| address >> bit & 1 == 1));
-    let mut answer =
-        |frame: &Frame| Ok::<_, Stop>(Rise::new(&dark, &stills.take(frame, levels.high, rect, 1)?));
-    let answers = Answers {
-        blank: answer(&blank)?,
-        bits: (0..=(count - 1).ilog2())
-            .map(|at| answer(&bit(at)))
-            .collect::<Result<_, _>>()?,
-        least: FAINT * median(spots.centres.iter().map(|spot| rise.at(*spot))).unwrap_or(0.0),
-        lit: rise,
+    let region = dots.layout.bounding_region(whole_picture);
+    let landmark = detector.grabber.next_landmark();
+    let pattern = PatternPicture {
+        picture: detector.take_picture(&landmark, brightness.high, region)?,
+        is_lit: lit_dots(&landmark),
     };
-    let addressed: Vec<_> = spots
-        .centres
-        .iter()
-        .filter_map(|spot| Some((answers.address(*spot)?, *spot)))
-        .collect();
-    let layout = DotLayout::new(panel.part(), panel.modules(), &addressed, &spots, view)?;
-    let those = |holds: &dyn Fn(usize, Point) -> bool| {
-        (0..count)
-            .filter(|address| holds(*address, layout.position_lit_by(*address)))
-            .collect::<Vec<_>>()
-    };
-    let stuck_on = those(&|_, point| answers.is_stuck_on(point));
-    let strays =
-        those(&|address, point| answers.address(point).is_some_and(|other| other != address));
-    if strays.len() as f64 > MOST_STRAYS * count as f64 {
-        return Err(CameraFault::Confused.into());
-    }
+    // Going dark before each brightness makes the change large enough to detect.
+    detector.power_down()?;
+    let low = detector.take_pictures(&solid, brightness.low, region, LOW_PICTURE_COUNT)?;
+    detector.power_down()?;
+    let high = detector.take_pictures(&solid, brightness.high, region, HIGH_PICTURE_COUNT)?;
+    // The dark pictures come last, so that this change proves that the camera has not frozen.
+    let dark = detector.take_pictures(&blank, Control::PowerDown, region, DARK_PICTURE_COUNT)?;
 
-    let (rect, landmark) = (layout.extent(view), stills.film.landmark());
-    let some = (
-        stills.take(&landmark, levels.high, rect, 1)?.remove(0),
-        dots(&landmark),
-    );
-    let mut between_darks = |control, count| {
-        stills
-            .go_dark()
-            .and_then(|_| stills.take(&solid, control, rect, count))
-    };
-    let (low, high) = (
-        between_darks(levels.low, PICTURES[1])?,
-        between_darks(levels.high, PICTURES[2])?,
-    );
-    // Last, which also shows that the camera did not freeze meanwhile.
-    let dark = stills.take(&blank, Control::PowerDown, rect, PICTURES[0])?;
-    let mut photometer = Photometer::new(layout, &spots, view, &dark, &high)?;
-    let mut exposures = Exposures {
+    let mut photometer = Photometer::new(dots.layout, &dots.spots, whole_picture, &dark, &high)?;
+    let duty_ratio = grabber
+        .measure_duty_ratio(brightness, Integration::Long)?
+        .ratio;
+    let mut pictures = PictureSet {
         dark,
         low,
         high,
-        ratio: film.ratio(levels, Integration::Long)?.0,
-        duty: levels.duty(),
-        some,
+        duty_ratio,
+        high_duty: brightness.high_duty(),
+        pattern,
     };
-    let sight = OpticalMeasurement {
-        stuck_on,
-        strays,
-        ..film.doubted(photometer.measure(&exposures)?, PICTURES[2])
-    };
+    let mut measurement = photometer.measure(&pictures)?;
+    grabber.add_bench_uncertainty(&mut measurement, HIGH_PICTURE_COUNT);
+    measurement.stuck_on = dots.stuck_on;
+    measurement.misaddressed = dots.misaddressed;
     Ok(OpticalScan {
-        measurement: sight,
+        measurement,
         photometer,
-        picture: exposures.high.swap_remove(0),
-        levels,
+        picture: pictures.high.swap_remove(0),
+        brightness,
     })
+}
+
+/// The result of steps 1 to 3.
+struct AddressedDots {
+    spots: Spots,
+    layout: DotLayout,
+    /// The addresses of the dots that are lit in a blank frame.
+    stuck_on: Vec<DotPosition>,
+    /// The addresses of the dots that respond to another address.
+    misaddressed: Vec<DotPosition>,
+}
+
+/// Finds each dot and the address that lights it (steps 1 to 3). Every dot must be lit at first.
+fn locate_dots(
+    detector: &mut ChangeDetector<'_, '_, '_>,
+    brightness: Control,
+) -> Result<AddressedDots, Stop> {
+    let panel = detector.grabber.display.panel().clone();
+    let whole_picture = detector.grabber.whole_picture;
+    let solid = detector.grabber.solid_frame();
+
+    let LitAndDark { lit, dark } = detector.find_lit_region()?;
+    let mut lit_pictures = vec![lit];
+    lit_pictures.extend(detector.take_pictures(
+        &solid,
+        brightness,
+        dark.rect(),
+        EXTRA_SPOT_PICTURE_COUNT,
+    )?);
+    let solid_image = DifferenceImage::new(std::slice::from_ref(&dark), &lit_pictures);
+    if solid_image.is_saturated() {
+        return Err(CameraFault::TooBright.into());
+    }
+    let spots = Spots::find(&solid_image, whole_picture, panel.part().digits())?;
+
+    let decoder = AddressDecoder::acquire(detector, brightness, &dark, solid_image, &spots)?;
+    let mut addressed = Vec::new();
+    for &centre in &spots.centres {
+        if let Some(address) = decoder.address_at(centre) {
+            addressed.push(AddressedSpot { address, centre });
+        }
+    }
+    let layout = DotLayout::fit(
+        panel.part(),
+        panel.modules(),
+        &addressed,
+        &spots,
+        whole_picture,
+    )?;
+
+    let mut stuck_on = Vec::new();
+    let mut misaddressed = Vec::new();
+    for address in DotPosition::all(panel.digits()) {
+        let centre = layout.centre_lit_by(address);
+        if decoder.is_stuck_on(centre) {
+            stuck_on.push(address);
+        } else if decoder
+            .address_at(centre)
+            .is_some_and(|decoded| decoded != address)
+        {
+            misaddressed.push(address);
+        }
+    }
+    let dot_count = panel.digits() * DOTS_PER_DIGIT;
+    if misaddressed.len() as f64 > MAX_MISADDRESSED_FRACTION * dot_count as f64 {
+        return Err(CameraFault::PatternNotRecognised.into());
+    }
+    Ok(AddressedDots {
+        spots,
+        layout,
+        stuck_on,
+        misaddressed,
+    })
+}
+
+/// Images of the binary-coded patterns, which tell the address of any point in the picture (step 2).
+struct AddressDecoder {
+    /// The image of every dot lit.
+    solid: DifferenceImage,
+    /// The image of a blank frame, with the display awake.
+    blank: DifferenceImage,
+    /// The image of each bit's pattern, least significant first.
+    bit_patterns: Vec<DifferenceImage>,
+    /// A point needs more light than this in `solid` to be decoded.
+    min_light: f64,
+}
+
+impl AddressDecoder {
+    /// Shows the blank frame and each bit's pattern, and takes one picture of each.
+    fn acquire(
+        detector: &mut ChangeDetector<'_, '_, '_>,
+        brightness: Control,
+        dark: &Picture,
+        solid: DifferenceImage,
+        spots: &Spots,
+    ) -> Result<Self, Stop> {
+        let digits = detector.grabber.display.panel().digits();
+        let blank_frame = detector.grabber.blank_frame();
+        let mut image_of = |frame: &Frame| -> Result<DifferenceImage, Stop> {
+            let picture = detector.take_picture(frame, brightness, dark.rect())?;
+            Ok(DifferenceImage::new(std::slice::from_ref(dark), &[picture]))
+        };
+        let blank = image_of(&blank_frame)?;
+        let mut bit_patterns = Vec::new();
+        for bit in 0..address_bit_count(digits) {
+            bit_patterns.push(image_of(&address_bit_pattern(bit, digits))?);
+        }
+        let median_light =
+            median(spots.centres.iter().map(|centre| solid.light_near(*centre))).unwrap_or(0.0);
+        Ok(Self {
+            solid,
+            blank,
+            bit_patterns,
+            min_light: MIN_FRACTION_OF_MEDIAN_LIGHT * median_light,
+        })
+    }
+
+    /// Returns whether the point is lit in the blank frame.
+    fn is_stuck_on(&self, point: Point) -> bool {
+        let own_light = self.solid.light_near(point).max(self.min_light);
+        self.blank.light_near(point) > LIT_FRACTION_OF_OWN_LIGHT * own_light
+    }
+
+    /// Returns the address that lights the point, or `None` if it is too dim to tell or is stuck on.
+    /// A faulty dot can decode as an address beyond the display's last.
+    fn address_at(&self, point: Point) -> Option<DotPosition> {
+        let own_light = self.solid.light_near(point);
+        if own_light <= self.min_light || self.is_stuck_on(point) {
+            return None;
+        }
+        let mut index = 0;
+        for (bit, image) in self.bit_patterns.iter().enumerate() {
+            if image.light_near(point) > LIT_FRACTION_OF_OWN_LIGHT * own_light {
+                index |= 1 << bit;
+            }
+        }
+        Some(DotPosition::from_index(index))
+    }
 }

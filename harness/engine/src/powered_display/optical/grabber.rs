@@ -1,5 +1,8 @@
-//! Shows patterns to the camera, and takes its pictures as they come.
+//! Shows patterns on the display, and takes the camera's pictures as they arrive.
+//!
+//! Every time here is read from the bench's timer.
 
+use super::{brightness::BrightnessPair, pattern};
 use crate::powered_display::{PoweredDisplay, Stop};
 use dotbench_analysis::{
     reading::Integration,
@@ -9,192 +12,224 @@ use dotbench_instruments::{
     Interrupt,
     camera::{CameraError, FrameSummary},
 };
-use dotbench_model::display::{Control, Frame, Glyph, WordWrite, spec};
+use dotbench_model::{
+    display::{Control, Frame, Glyph, WordWrite, spec},
+    units::Amps,
+};
 use std::time::Duration;
 
-/// Assumed: no picture is older than this when it arrives, beyond the time that it takes to expose.
-const LONGEST_LAG: Duration = Duration::from_secs(1);
-/// With no picture for so long, the camera is silent.
-const SILENCE: Duration = Duration::from_secs(2);
-/// Assumed, with no meter: each strobe loses so many of its clocks, of which there are four to a fifteenth.
-const LOST_CLOCKS: f64 = 0.75;
+/// A picture is assumed to arrive at most this long after its exposure ends. A higher value suits
+/// a camera that buffers more, but slows each full scan that has to wait out old pictures.
+const MAX_CAMERA_LATENCY: Duration = Duration::from_secs(1);
+/// The camera has failed if it sends no picture for this long. It is twice the longest period
+/// between pictures that a camera may have.
+const PICTURE_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Two brightnesses at which every dot may be lit, one twice the other.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Levels {
-    pub(super) high: Control,
-    pub(super) low: Control,
+/// The result of [`FrameGrabber::measure_duty_ratio`].
+pub(super) struct DutyRatio {
+    /// The duty cycle at the high brightness, divided by that at the low one.
+    pub(super) ratio: f64,
+    /// The time since which the display has been blank.
+    pub(super) blank_since: Duration,
 }
 
-/// 40 % and 20 %; and for a camera that those are too bright for, 13 % and 6.6 %.
-pub(super) const LEVELS: [Levels; 2] = [
-    Levels {
-        high: Control::level(2),
-        low: Control::level(4),
-    },
-    Levels {
-        high: Control::level(5),
-        low: Control::DIMMEST,
-    },
-];
-
-impl Levels {
-    pub(super) fn duty(self) -> f64 {
-        f64::from(self.high.fifteenths()) / 15.0
-    }
+/// The supply current of one pattern.
+struct PatternCurrent {
+    amps: Amps,
+    /// The time at which the pattern appeared.
+    shown_at: Duration,
 }
 
-/// Whether each dot is lit, by digit, row and column.
-pub(super) fn dots(frame: &Frame) -> Vec<bool> {
-    (0..frame.digits().len() * 25)
-        .map(|at| frame.digits()[at / 25].is_lit(at / 5 % 5, at % 5))
-        .collect()
-}
-
-pub(super) fn frame(dots: impl IntoIterator<Item = bool>) -> Frame {
-    let row = |row: &[bool; 5]| row.iter().fold(0, |bits, lit| bits << 1 | u8::from(*lit));
-    let dots: Vec<bool> = dots.into_iter().collect();
-    Frame(
-        dots.as_chunks()
-            .0
-            .as_chunks()
-            .0
-            .iter()
-            .map(|rows: &[_; 5]| Glyph(rows.each_ref().map(row)))
-            .collect(),
-    )
-}
-
-pub(super) struct Film<'r, 'a> {
-    pub(super) rig: &'r mut PoweredDisplay<'a>,
-    pub(super) view: PixelRect,
+/// The powered display, together with the timing of its camera.
+pub(super) struct FrameGrabber<'d, 'bench> {
+    pub(super) display: &'d mut PoweredDisplay<'bench>,
+    /// The camera's whole picture.
+    pub(super) whole_picture: PixelRect,
+    /// The time from one picture to the next.
     pub(super) period: Duration,
+    /// The time for which each line of a picture is exposed. It is at most the period.
     exposure: Duration,
 }
 
-impl<'r, 'a> Film<'r, 'a> {
-    pub(super) fn new(rig: &'r mut PoweredDisplay<'a>) -> Result<Self, Stop> {
-        let (format, camera) = (rig.camera().format()?, rig.fixture().file.camera.as_ref());
-        let exposure = camera.expect("it has just answered").exposure();
+impl<'d, 'bench> FrameGrabber<'d, 'bench> {
+    /// Asks the camera for its format. The fixture must have a camera.
+    pub(super) fn new(display: &'d mut PoweredDisplay<'bench>) -> Result<Self, Stop> {
+        let format = display.camera().format()?;
+        let exposure = display
+            .fixture()
+            .file
+            .camera
+            .as_ref()
+            .expect("the fixture has a camera")
+            .exposure();
+        // An exposure that is longer than the stated period slows a camera down. It is assumed to
+        // slow to half its rate at most.
+        let period = exposure.clamp(format.period, 2 * format.period);
         Ok(Self {
-            rig,
-            view: format.view,
-            period: format.period.max(exposure.min(2 * format.period)),
-            exposure,
+            display,
+            whole_picture: format.view,
+            period,
+            exposure: exposure.min(period),
         })
     }
 
-    /// Long enough for one picture to be exposed wholly within it, since a rolling shutter takes up to a period.
-    pub(super) fn hold(&self) -> Duration {
-        self.exposure.min(self.period) + 2 * self.period
+    /// Returns how long a pattern must be held for one picture to be exposed wholly within it.
+    ///
+    /// Up to one period passes before the next picture starts. A rolling shutter takes up to another
+    /// to reach the last line, which is then exposed.
+    pub(super) fn min_hold_time(&self) -> Duration {
+        self.exposure + 2 * self.period
     }
 
-    /// Long enough for a state to show.
-    pub(super) fn patience(&self) -> Duration {
-        LONGEST_LAG + self.hold()
+    /// Returns the longest time from showing a pattern until a picture of it arrives.
+    pub(super) fn max_response_time(&self) -> Duration {
+        MAX_CAMERA_LATENCY + self.min_hold_time()
     }
 
-    pub(super) fn filled(&self, glyph: Glyph) -> Frame {
-        Frame::filled(glyph, self.rig.panel().digits())
+    /// Returns the frame with every dot lit.
+    pub(super) fn solid_frame(&self) -> Frame {
+        Frame::filled(Glyph::SOLID, self.display.panel().digits())
     }
 
-    /// No two of its rows, columns or neighbouring digits are alike, nor is it its own mirror image. It
-    /// changes each time, so that no old picture can pass for it.
-    pub(super) fn landmark(&mut self) -> Frame {
-        const ROWS: [u8; 5] = [0b10000, 0b11000, 0b01010, 0b00111, 0b10110];
-        self.rig.landmarks += 1;
-        let glyph = |digit: usize| {
-            let turn = self.rig.landmarks + digit;
-            Glyph(std::array::from_fn(|row| {
-                ((u16::from(ROWS[(row + turn / 5) % 5]) * 0b10_0001) >> (turn % 5)) as u8 & 0x1F
-            }))
-        };
-        Frame((0..self.rig.panel().digits()).map(glyph).collect())
+    /// Returns the frame with no dot lit.
+    pub(super) fn blank_frame(&self) -> Frame {
+        Frame::filled(Glyph::BLANK, self.display.panel().digits())
     }
 
-    /// Gives the time at which it shows.
+    /// Returns a landmark that differs from the ones that this display has recently shown.
+    pub(super) fn next_landmark(&mut self) -> Frame {
+        self.display.landmarks += 1;
+        pattern::landmark(self.display.landmarks, self.display.panel().digits())
+    }
+
+    /// Sends a frame and a control word to the display, and returns the time at which they show.
     pub(super) fn show(&mut self, frame: &Frame, control: Control) -> Result<Duration, Stop> {
-        self.rig
-            .write(WordWrite::state(self.rig.panel().part(), frame, control))?;
-        self.rig.wait(Duration::ZERO)?;
-        Ok(self.rig.now())
+        self.display.write(WordWrite::state(
+            self.display.panel().part(),
+            frame,
+            control,
+        ))?;
+        self.flush()?;
+        Ok(self.display.now())
     }
 
-    /// How many times as long the high level is lit as the low one, by the current that each adds. Leaves
-    /// the display blank, and gives since when.
-    pub(super) fn ratio(
+    /// Sends any queued words. It also stops the run if the user has interrupted it.
+    pub(super) fn flush(&mut self) -> Result<(), Stop> {
+        Ok(self.display.wait(Duration::ZERO)?)
+    }
+
+    /// Measures the ratio of the two brightnesses' duty cycles, and leaves the display blank.
+    ///
+    /// The LEDs' mean current is proportional to their duty cycle, so with I the supply current:
+    ///
+    /// ```text
+    /// ratio = (I solid, high − I blank, high) / (I solid, low − I blank, low)
+    /// ```
+    ///
+    /// `integration` applies to the solid frames. With no meter, the ratio is an assumed one.
+    pub(super) fn measure_duty_ratio(
         &mut self,
-        levels: Levels,
+        brightness: BrightnessPair,
         integration: Integration,
-    ) -> Result<(f64, Duration), Stop> {
-        let (solid, blank) = (self.filled(Glyph::SOLID), self.filled(Glyph::BLANK));
-        if self.rig.fixture().file.meter.is_none() {
-            let [high, low] = [levels.high, levels.low]
-                .map(|level| 4.0 * f64::from(level.fifteenths()) - LOST_CLOCKS);
-            return Ok((high / low, self.show(&blank, levels.high)?));
+    ) -> Result<DutyRatio, Stop> {
+        let blank = self.blank_frame();
+        if !self.has_meter() {
+            let blank_since = self.show(&blank, brightness.high)?;
+            return Ok(DutyRatio {
+                ratio: brightness.assumed_duty_ratio(),
+                blank_since,
+            });
         }
-        let mut read = |frame, control, integration| {
-            let (since, amps) = (
-                self.show(frame, control)?,
-                self.rig.current(integration)?.amps,
-            );
-            if amps > self.rig.panel().max_current() {
-                Err(Stop::from(CameraFault::Overdrawn))
-            } else {
-                Ok((amps, since))
-            }
-        };
-        let [(high, _), (low, _)] = [
-            read(&solid, levels.high, integration)?,
-            read(&solid, levels.low, integration)?,
-        ];
-        let [(under_low, since), (under_high, _)] = [
-            read(&blank, levels.low, Integration::Normal)?,
-            read(&blank, levels.high, Integration::Normal)?,
-        ];
-        Ok(((high - under_high) / (low - under_low), since))
+        let solid = self.solid_frame();
+        let solid_high = self.read_current(&solid, brightness.high, integration)?;
+        let solid_low = self.read_current(&solid, brightness.low, integration)?;
+        let blank_low = self.read_current(&blank, brightness.low, Integration::Normal)?;
+        let blank_high = self.read_current(&blank, brightness.high, Integration::Normal)?;
+        Ok(DutyRatio {
+            ratio: (solid_high.amps - blank_high.amps) / (solid_low.amps - blank_low.amps),
+            blank_since: blank_low.shown_at,
+        })
     }
 
-    /// The next picture, if one comes before the deadline.
-    pub(super) fn next_before(&mut self, deadline: Duration) -> Result<Option<FrameSummary>, Stop> {
-        while let Some(left) = deadline
-            .checked_sub(self.rig.now())
-            .filter(|left| !left.is_zero())
-        {
-            self.rig.wait(Duration::ZERO)?;
-            if let Some(glimpse) = self.rig.camera().next(left.min(Interrupt::POLL_INTERVAL))? {
-                return Ok(Some(glimpse));
+    /// Shows a pattern and reads its current. A display that draws more than its rating must not
+    /// stay lit for the camera, so that is an error.
+    fn read_current(
+        &mut self,
+        frame: &Frame,
+        control: Control,
+        integration: Integration,
+    ) -> Result<PatternCurrent, Stop> {
+        let shown_at = self.show(frame, control)?;
+        let amps = self.display.current(integration)?.amps;
+        if amps > self.display.panel().max_current() {
+            return Err(CameraFault::Overcurrent.into());
+        }
+        Ok(PatternCurrent { amps, shown_at })
+    }
+
+    fn has_meter(&self) -> bool {
+        self.display.fixture().file.meter.is_some()
+    }
+
+    /// Returns the summary of the next picture, or `None` if none arrives before `deadline`.
+    pub(super) fn next_summary_before(
+        &mut self,
+        deadline: Duration,
+    ) -> Result<Option<FrameSummary>, Stop> {
+        loop {
+            let remaining = deadline.saturating_sub(self.display.now());
+            if remaining.is_zero() {
+                return Ok(None);
+            }
+            // Waiting in short steps lets an interruption be noticed.
+            self.flush()?;
+            if let Some(summary) = self
+                .display
+                .camera()
+                .next_frame(remaining.min(Interrupt::POLL_INTERVAL))?
+            {
+                return Ok(Some(summary));
             }
         }
-        Ok(None)
     }
 
-    pub(super) fn next(&mut self) -> Result<FrameSummary, Stop> {
-        self.next_before(self.rig.now() + SILENCE)?
-            .ok_or(CameraError::NoPicture.into())
+    /// Returns the summary of the next picture. It is an error if the camera sends none.
+    pub(super) fn next_summary(&mut self) -> Result<FrameSummary, Stop> {
+        match self.next_summary_before(self.display.now() + PICTURE_TIMEOUT)? {
+            Some(summary) => Ok(summary),
+            None => Err(CameraError::NoPicture.into()),
+        }
     }
 
-    /// Lets every picture go by that could be older than the present state, and gives the next.
-    pub(super) fn outwait(&mut self) -> Result<FrameSummary, Stop> {
-        self.rig.wait(self.patience())?;
-        self.rig.camera().skip()?;
-        self.next()
+    /// Waits out the camera's latency, and returns the summary of a picture that must show the
+    /// display's present state.
+    pub(super) fn next_summary_after_latency(&mut self) -> Result<FrameSummary, Stop> {
+        self.display.wait(self.max_response_time())?;
+        self.display.camera().discard_queued()?;
+        self.next_summary()
     }
 
-    pub(super) fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, Stop> {
-        self.rig.pictures += 1;
-        Ok(self.rig.camera().picture(number, rect)?)
+    /// Returns a region of a recent picture, by the number in its summary, and counts it as used.
+    pub(super) fn picture(&mut self, number: usize, region: PixelRect) -> Result<Picture, Stop> {
+        self.display.pictures += 1;
+        Ok(self.display.camera().picture(number, region)?)
     }
 
-    /// Adds what the pictures themselves cannot tell. `pictures` are those of every dot lit.
-    pub(super) fn doubted(&self, sight: OpticalMeasurement, pictures: usize) -> OpticalMeasurement {
-        let strobes = self.exposure.min(self.period).as_secs_f64()
-            * self.rig.probe.multiplex_clock().0
+    /// Adds the uncertainties that come from the bench and cannot be seen in the pictures.
+    ///
+    /// An exposure holds n = exposure × clock / 320 multiplex pulses of each dot, give or take one.
+    /// If that error is independent in each of the k pictures of every dot lit, their mean has
+    /// a relative error of about 1 / (n √k). It is not independent if the multiplexing keeps in step
+    /// with the camera, and then up to 1 / n remains.
+    pub(super) fn add_bench_uncertainty(
+        &self,
+        measurement: &mut OpticalMeasurement,
+        lit_picture_count: usize,
+    ) {
+        let pulses_per_exposure = self.exposure.as_secs_f64()
+            * self.display.probe.multiplex_clock().0
             / spec::CLOCKS_PER_FRAME;
-        OpticalMeasurement {
-            ripple: 1.0 / strobes / (pictures as f64).sqrt(),
-            assumes_steps: self.rig.fixture().file.meter.is_none(),
-            ..sight
-        }
+        measurement.ripple = 1.0 / pulses_per_exposure / (lit_picture_count as f64).sqrt();
+        measurement.duty_ratio_is_assumed = !self.has_meter();
     }
 }

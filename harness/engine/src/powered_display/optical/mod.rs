@@ -1,76 +1,43 @@
-//! The camera's view of the socket.
+//! Optical measurement: shows patterns on the powered display, and measures them with the camera.
 //!
-//! A camera is late by some pictures, and nobody says how many. So a picture is believed only for what
-//! it shows, or for its place beside one that shows a change which was asked for.
+//! This module only measures. It passes pictures to [`dotbench_analysis::vision`], and its caller
+//! judges the result.
+//!
+//! # Camera latency
+//!
+//! A camera delivers each picture some time after exposing it, and does not say how long. So the
+//! next picture to arrive may still show an earlier pattern. A picture is therefore used only for
+//! what it shows, or for its position next to one that shows a change that was commanded.
+//!
+//! # The three procedures
+//!
+//! - The *fast path* shows four patterns without waiting for the camera, and afterwards works out
+//!   which pictures belong to which. It succeeds only if every dot lights in its proper position.
+//! - The *full scan* handles any display. It holds each pattern until the camera shows it, and finds
+//!   out which address lights each spot. [`measure_dots`] falls back on it.
+//! - *Readback* reads the frame that the display is showing, once the dots have been located.
+//!
+//! All three use a `FrameGrabber`, which pairs the display with the camera's timing. All three also
+//! use a *landmark*: an asymmetric pattern that changes each time, so that it shows which way up
+//! the display is and cannot be mistaken for an older picture.
+//!
+//! # Tuned constants
+//!
+//! No real camera has been tried. Unless its comment gives a derivation, each constant here is an
+//! engineering assumption that has only been exercised with the simulated camera. Changing one can
+//! change the calls to the instruments, after which old recordings no longer replay.
 
+mod brightness;
+mod change_detector;
 mod fast_path;
 mod full_scan;
 mod grabber;
+mod measure;
+mod pattern;
 mod readback;
+mod scan;
+mod sequence;
 
+pub use measure::{check_focus, measure_dots, photograph_lamp_test};
 pub use readback::read_shown_frame;
-
-use super::{PoweredDisplay, Stop};
-use dotbench_analysis::vision::{CameraFault, OpticalMeasurement, Photometer, Picture};
-use dotbench_instruments::BenchError;
-use dotbench_model::display::{Control, WordWrite};
-use fast_path::Attempt;
-use grabber::{Film, LEVELS, Levels};
-
-/// What was seen of a display, and the means to see more of it.
-pub struct OpticalScan {
-    pub measurement: OpticalMeasurement,
-    pub photometer: Photometer,
-    /// Of every dot lit.
-    pub picture: Picture,
-    levels: Levels,
-}
-
-/// Whether a sight will do as it is. The second argument says that no more pictures will be added to it.
-pub type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;
-
-/// Finds the dots and measures them, in any state, and leaves the display in another. It goes the quick
-/// way first, which only a sound display can pass.
-pub fn measure_dots(
-    rig: &mut PoweredDisplay<'_>,
-    suffices: Option<AcceptMeasurement<'_>>,
-) -> Result<OpticalScan, Stop> {
-    let mut film = Film::new(rig)?;
-    for levels in LEVELS {
-        match at_levels(&mut film, levels, suffices) {
-            Err(Stop::Bench(BenchError::CameraFault(CameraFault::TooBright))) => {}
-            other => return other,
-        }
-    }
-    Err(CameraFault::TooBright.into())
-}
-
-fn at_levels(
-    film: &mut Film<'_, '_>,
-    levels: Levels,
-    suffices: Option<AcceptMeasurement<'_>>,
-) -> Result<OpticalScan, Stop> {
-    let mut attempt = Attempt::Unsteady;
-    for (one_in, suffices) in (1..=2).zip(suffices.into_iter().cycle()) {
-        if matches!(attempt, Attempt::Unsteady) {
-            attempt = fast_path::look(film, levels, one_in, suffices)?;
-        }
-    }
-    match attempt {
-        Attempt::Seen(view) => Ok(*view),
-        _ => full_scan::look(film, levels, matches!(attempt, Attempt::InDoubt)),
-    }
-}
-
-/// After a [`snapshot`], checks what can be without a digit's address: that dots are seen, and in focus.
-pub fn check_focus(rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
-    full_scan::glance(&mut Film::new(rig)?)
-}
-
-/// The whole picture of a lamp test, which any part takes, whatever the camera makes of it.
-pub fn photograph_lamp_test(rig: &mut PoweredDisplay<'_>) -> Result<Picture, Stop> {
-    rig.write([WordWrite::control(Control::LampTest)])?;
-    let mut film = Film::new(rig)?;
-    let last = film.outwait()?;
-    film.picture(last.number, film.view)
-}
+pub use scan::{AcceptMeasurement, OpticalScan};
