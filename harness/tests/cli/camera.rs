@@ -1,4 +1,6 @@
-//! The virtual bench, with a camera.
+//! End-to-end tests of the optical checks, on the virtual bench with a simulated camera.
+//!
+//! Exit code 0 is a pass, 1 a failed unit, 2 bad input, and 3 a bench error with no verdict.
 
 use crate::{
     shift::{each, serials},
@@ -6,83 +8,80 @@ use crate::{
 };
 use rstest::rstest;
 use serde_json::{Value, json};
+use std::ops::Range;
 
 const PRODUCTION: &str = "run builtin:production --fixture virtual --camera";
 const STATION: &str =
     "station --fixture virtual --camera --part SCDV5543 --lot L --store s.db --json";
 
+/// Returns the checks of every scenario of an outcome.
 fn checks(outcome: &Value) -> impl Iterator<Item = &Value> {
-    outcome["scenarios"]
-        .as_array()
-        .unwrap()
+    let scenarios = outcome["scenarios"].as_array().unwrap();
+    scenarios
         .iter()
         .flat_map(|scenario| scenario["checks"].as_array().unwrap())
 }
 
+/// Returns an outcome's findings as `kind:location`, separated by spaces.
 fn findings(outcome: &Value) -> String {
-    let spelt = |finding: &Value| {
-        let place = ["digit", "row", "column", "bit", "level"]
+    let mut names = Vec::new();
+    for finding in outcome["findings"].as_array().unwrap() {
+        let location: Vec<String> = ["digit", "row", "column", "bit", "level"]
             .iter()
-            .filter_map(|key| finding.get(key));
-        format!(
+            .filter_map(|key| finding.get(key))
+            .map(Value::to_string)
+            .collect();
+        names.push(format!(
             "{}:{}",
             finding["kind"].as_str().unwrap(),
-            place.map(Value::to_string).collect::<Vec<_>>().join(",")
-        )
-    };
-    outcome["findings"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(spelt)
-        .collect::<Vec<_>>()
-        .join(" ")
+            location.join(",")
+        ));
+    }
+    names.join(" ")
+}
+
+/// Runs a command that must fail the unit, and returns its findings.
+#[track_caller]
+fn findings_of_failure(command: &str) -> String {
+    findings(&dotbench(command).exits(1).json())
 }
 
 #[rstest]
-fn a_good_unit_passes_with_no_question_in_three_seconds(
+fn a_good_unit_passes_in_three_seconds_with_no_question(
     #[values(0, 1, 2, 3, 4)] colour: u32,
-    #[values(1, 6)] seed: u32,
+    #[values(1, 6)] first_seed: u32,
 ) {
+    let seed = first_seed + colour;
     let outcome = dotbench(&format!(
-        "{PRODUCTION} --part SCD5510{colour}A --seed {} --json",
-        seed + colour
+        "{PRODUCTION} --part SCD5510{colour}A --seed {seed} --json"
     ))
     .exits(0)
     .json();
-    assert!(
-        checks(&outcome).all(|check| check["verdict"] == "pass" && check["source"] != "operator")
-    );
-    assert!(
-        outcome["bench_seconds"].as_f64() <= Some(3.0) && outcome["pictures"].as_u64() > Some(0)
-    );
-    assert_eq!(
-        (
-            outcome["dots"]["light"].as_array().unwrap().len(),
-            &outcome["simulated"]["abuse"]
-        ),
-        (10, &json!([]))
-    );
+    for check in checks(&outcome) {
+        assert_eq!(check["verdict"], "pass");
+        assert_ne!(check["source"], "operator");
+    }
+    assert!(outcome["bench_seconds"].as_f64().unwrap() <= 3.0);
+    assert!(outcome["pictures"].as_u64().unwrap() > 0);
+    assert_eq!(outcome["dots"]["light"].as_array().unwrap().len(), 10);
+    assert_eq!(outcome["simulated"]["abuse"], json!([]));
 }
 
 #[test]
-fn with_no_camera_the_production_test_has_no_step_for_one() {
+fn with_no_camera_the_production_test_has_no_optical_step() {
     let outcome = dotbench("run builtin:production --fixture virtual --part SCD5583A --json")
         .exits(0)
         .json();
-    let last = checks(&outcome).last().unwrap();
-    assert_eq!(
-        (&last["step"], &last["name"], checks(&outcome).count()),
-        (&json!(19), &json!("confirm"), 17)
-    );
-    assert_eq!(
-        (&outcome["pictures"], &outcome["dots"]["light"]),
-        (&json!(0), &json!(null))
-    );
+    let last_check = checks(&outcome).last().unwrap();
+    assert_eq!(last_check["step"], 19);
+    assert_eq!(last_check["name"], "confirm");
+    assert_eq!(checks(&outcome).count(), 17);
+    assert_eq!(outcome["pictures"], 0);
+    assert_eq!(outcome["dots"]["light"], Value::Null);
 }
 
 #[rstest]
-fn a_step_for_a_camera_is_skipped_without_one(#[values("model", "virtual")] bench: &str) {
+fn optical_checks_are_skipped_with_no_camera(#[values("model", "virtual")] bench: &str) {
     let folder = Folder::new().with(
         "s.yaml",
         "steps: [scan_light, expect: { seen: model, clock: running }]",
@@ -93,13 +92,8 @@ fn a_step_for_a_camera_is_skipped_without_one(#[values("model", "virtual")] benc
         ))
         .exits(0)
         .json();
-    assert_eq!(
-        each(
-            checks(&outcome).filter(|check| check["verdict"] == "skipped"),
-            "name"
-        ),
-        "light seen"
-    );
+    let skipped = checks(&outcome).filter(|check| check["verdict"] == "skipped");
+    assert_eq!(each(skipped, "name"), "light seen");
 }
 
 #[rstest]
@@ -118,7 +112,7 @@ fn a_step_for_a_camera_is_skipped_without_one(#[values("model", "virtual")] benc
 #[case("address-stuck:1,0")]
 #[case("dot-open:0,1,1 dot-stuck-on:2,3,3 dot-dark:3,0,4")]
 #[case("digits-swapped:1 dot-dim:3,0,1")]
-fn light_and_current_give_one_finding_for_one_cause(#[case] faults: &str) {
+fn light_and_current_give_one_finding_for_each_cause(#[case] faults: &str) {
     let outcome = dotbench(&format!(
         "{PRODUCTION} --part SCDV5541 --seed 3 --json --inject {faults}"
     ))
@@ -129,15 +123,11 @@ fn light_and_current_give_one_finding_for_one_cause(#[case] faults: &str) {
 }
 
 #[rstest]
-fn a_cascade_is_seen_whole(#[values("SCDV5540", "SCD5583A")] part: &str) {
-    let run = format!("{PRODUCTION} --part {part} --modules 2 --json");
-    dotbench(&run).exits(0);
+fn every_module_of_a_cascade_is_measured(#[values("SCDV5540", "SCD5583A")] part: &str) {
+    let command = format!("{PRODUCTION} --part {part} --modules 2 --json");
+    dotbench(&command).exits(0);
     assert_eq!(
-        findings(
-            &dotbench(&format!("{run} --inject dot-dark:7,1,3"))
-                .exits(1)
-                .json()
-        ),
+        findings_of_failure(&format!("{command} --inject dot-dark:7,1,3")),
         "dot-dark:7,1,3"
     );
 }
@@ -155,77 +145,96 @@ fn a_cascade_is_seen_whole(#[values("SCDV5540", "SCD5583A")] part: &str) {
 #[case("dazzled", "too bright")]
 #[case("glint", "glint")]
 #[case("mirrored", "mirrored")]
-fn trouble_with_the_camera_is_no_verdict(
-    #[case] mishap: &str,
-    #[case] words: &str,
-    #[values("", "dot-open:1,1,1")] unit: &str,
+fn a_camera_fault_gives_no_verdict_on_a_good_or_a_faulty_unit(
+    #[case] camera_fault: &str,
+    #[case] message: &str,
+    #[values("", "dot-open:1,1,1")] unit_fault: &str,
 ) {
-    let outcome = dotbench(&format!(
-        "{PRODUCTION} --part SCD5583A --json --inject camera-{mishap} {unit}"
-    ))
-    .exits(3)
-    .says(words)
-    .json();
-    assert!(outcome["bench_seconds"].as_f64() < Some(10.0) && outcome["remedy"].is_string());
-    assert_eq!(
-        (&outcome["findings"], &outcome["simulated"]["left_powered"]),
-        (&json!([]), &json!(false))
-    );
+    let command =
+        format!("{PRODUCTION} --part SCD5583A --json --inject camera-{camera_fault} {unit_fault}");
+    let outcome = dotbench(&command).exits(3).says(message).json();
+    assert!(outcome["bench_seconds"].as_f64().unwrap() < 10.0);
+    assert!(outcome["remedy"].is_string());
+    assert_eq!(outcome["findings"], json!([]));
+    assert_eq!(outcome["simulated"]["left_powered"], false);
+}
+
+/// Returns the command that tests a good unit, with a camera that fails at an instrument call.
+///
+/// The calls are numbered from the start of the run. The last picture is call 199. A freeze from
+/// call 194 on goes unnoticed, since the display's state does not change again. These numbers move
+/// if the production test gains or loses an instrument call.
+fn with_camera_failing_at(camera_fault: &str, call: usize) -> String {
+    format!("{PRODUCTION} --part SCDV5543 --json --inject camera-{camera_fault}@{call}")
 }
 
 #[rstest]
-fn a_camera_that_fails_partway_never_blames_the_unit(#[values("frozen", "covered")] mishap: &str) {
-    let run = format!("{PRODUCTION} --part SCDV5543 --json --inject");
-    for call in (200..300).step_by(4) {
-        let code = dotbench(&format!("{run} camera-{mishap}@{call}")).code;
-        assert!(code == 0 || code == 3, "@{call}: {code}");
+#[case("frozen", 149..194, "frozen")]
+#[case("covered", 155..200, "sees no light")]
+fn a_camera_that_fails_during_the_measurement_is_a_bench_error(
+    #[case] camera_fault: &str,
+    #[case] calls: Range<usize>,
+    #[case] message: &str,
+) {
+    for call in calls.step_by(4) {
+        let outcome = dotbench(&with_camera_failing_at(camera_fault, call))
+            .exits(3)
+            .says(message)
+            .json();
+        assert_eq!(outcome["verdict"], "error", "at call {call}");
+        assert_eq!(outcome["findings"], json!([]), "at call {call}");
     }
 }
 
 #[rstest]
-fn a_camera_that_is_late_or_loses_pictures_still_sees_rightly(
-    #[values("late", "stutters")] mishap: &str,
+fn a_camera_that_fails_after_its_last_picture_does_not_affect_the_verdict(
+    #[values("frozen", "covered")] camera_fault: &str,
+) {
+    for call in (200..300).step_by(4) {
+        let outcome = dotbench(&with_camera_failing_at(camera_fault, call))
+            .exits(0)
+            .json();
+        assert_eq!(outcome["verdict"], "pass", "at call {call}");
+    }
+}
+
+#[rstest]
+fn a_camera_that_is_late_or_drops_pictures_still_gives_the_right_verdict(
+    #[values("late", "stutters")] camera_fault: &str,
 ) {
     let arguments =
-        format!("--fixture virtual --camera --part SCDV5543 --json --inject camera-{mishap}");
+        format!("--fixture virtual --camera --part SCDV5543 --json --inject camera-{camera_fault}");
     dotbench(&format!(
         "run builtin:production builtin:addressing-4 {arguments}"
     ))
     .exits(0);
     assert_eq!(
-        findings(
-            &dotbench(&format!(
-                "run builtin:production {arguments} rows-swapped:1"
-            ))
-            .exits(1)
-            .json()
-        ),
+        findings_of_failure(&format!(
+            "run builtin:production {arguments} rows-swapped:1"
+        )),
         "rows-swapped:1"
     );
 }
 
 #[test]
-fn a_unit_too_bright_for_the_camera_is_dimmed_for_it() {
-    let run = format!("{PRODUCTION} --part SCDV5540 --dot-light 400% --seed 2 --json");
-    dotbench(&run).exits(0);
+fn a_unit_that_saturates_the_camera_is_measured_at_a_lower_brightness() {
+    let command = format!("{PRODUCTION} --part SCDV5540 --dot-light 400% --seed 2 --json");
+    dotbench(&command).exits(0);
     assert_eq!(
-        findings(
-            &dotbench(&format!("{run} --inject dot-dim:1,1,1"))
-                .exits(1)
-                .json()
-        ),
+        findings_of_failure(&format!("{command} --inject dot-dim:1,1,1")),
         "dot-dim:1,1,1"
     );
 }
 
 #[test]
 fn with_a_grey_camera_the_operator_judges_the_colour() {
-    let folder = Folder::new();
-    let records = folder
+    // The operator answers yes for unit A, and no for unit B.
+    let records = Folder::new()
         .feed(&format!("{STATION} --inject camera-grey"), "A\ny\nB\nn\n")
         .exits(0)
         .lines();
     assert_eq!(each(&records, "verdict"), "pass fail");
+    // The last four checks are `light`, `light_ratio`, `colour` and `confirm`.
     assert_eq!(
         each(checks(&records[0]).skip(16), "verdict"),
         "pass pass skipped pass"
@@ -236,22 +245,21 @@ fn with_a_grey_camera_the_operator_judges_the_colour() {
 #[case("dot-dark:2,1,0", "·X··X")]
 #[case("rows-swapped:0", "rows-swapped")]
 #[case("digits-swapped:1", "digits-swapped")]
-fn a_frame_that_is_not_the_models_is_drawn_with_its_difference(
+fn a_frame_that_differs_from_the_model_is_drawn_with_the_difference(
     #[case] fault: &str,
-    #[case] words: &str,
+    #[case] expected_text: &str,
 ) {
-    let (folder, run) = (
-        Folder::new(),
-        "run builtin:load-sequence-4 --fixture virtual --camera --part SCDV5543 --html r.html",
-    );
-    folder.run(run).exits(0).says("as the model");
+    let folder = Folder::new();
+    let command =
+        "run builtin:load-sequence-4 --fixture virtual --camera --part SCDV5543 --html r.html";
+    folder.run(command).exits(0).says("as the model");
     folder
         .run(&format!(
-            "{run} --inject {fault} dot-dark:2,1,4 dot-dark:2,1,1"
+            "{command} --inject {fault} dot-dark:2,1,4 dot-dark:2,1,1"
         ))
         .exits(1)
         .says("the difference")
-        .says(words);
+        .says(expected_text);
     assert!(
         folder
             .read("r.html")
@@ -260,60 +268,67 @@ fn a_frame_that_is_not_the_models_is_drawn_with_its_difference(
 }
 
 #[test]
-fn what_is_seen_is_what_the_scenarios_own_words_left() {
-    let steps = "[text: AB, clear, expect: { seen: model }, lamp_test, expect: { seen: model }, power_down, expect: { seen: model }, \
-                 brightness: 6.6%, text: C, expect: { seen: model }]";
-    let (folder, run) = (
-        Folder::new().with("s.yaml", format!("steps: {steps}")),
-        "run s.yaml --fixture virtual --camera --part SCDV5543 --json",
-    );
+fn readback_sees_the_state_that_the_scenario_left_without_rewriting_it() {
+    let scenario = "
+steps:
+  - text: AB
+  - clear
+  - expect: { seen: model }
+  - lamp_test
+  - expect: { seen: model }
+  - power_down
+  - expect: { seen: model }
+  - brightness: 6.6%
+  - text: C
+  - expect: { seen: model }
+";
+    let folder = Folder::new().with("s.yaml", scenario);
+    let command = "run s.yaml --fixture virtual --camera --part SCDV5543 --json";
+    let good = folder.run(command).exits(0).json();
+    assert_eq!(each(checks(&good), "verdict"), "pass pass pass pass");
+    let ignores_clear = folder
+        .run(&format!("{command} --inject clear-dead"))
+        .exits(1)
+        .json();
     assert_eq!(
-        each(checks(&folder.run(run).exits(0).json()), "verdict"),
-        "pass pass pass pass"
-    );
-    assert_eq!(
-        each(
-            checks(
-                &folder
-                    .run(&format!("{run} --inject clear-dead"))
-                    .exits(1)
-                    .json()
-            ),
-            "verdict"
-        ),
+        each(checks(&ignores_clear), "verdict"),
         "fail pass pass pass"
     );
 }
 
 #[test]
-fn only_a_failed_units_record_keeps_a_photograph() {
-    let (folder, station) = (Folder::new(), STATION.replace("SCDV5543", "SCD55103A"));
+fn only_the_record_of_a_failed_unit_keeps_a_photograph() {
+    /// The first three bytes of every JPEG file, in base64.
+    const JPEG_SIGNATURE: &str = "/9j/";
+    let folder = Folder::new();
+    let station = STATION.replace("SCDV5543", "SCD55103A");
     let good = folder.feed(&station, "A\n").exits(0).json();
     let failed = folder
         .feed(&format!("{station} --inject dot-dark:9,4,4"), "B\n")
         .exits(0)
         .json();
-    assert!(good.get("photograph").is_none() && failed["photograph"].to_string().len() <= 60_000);
+
+    assert!(good.get("photograph").is_none());
+    let photograph = &failed["photograph"];
+    assert!(photograph.to_string().len() <= 60_000);
     assert!(
-        failed["photograph"]["jpeg"]
+        photograph["jpeg"]
             .as_str()
             .unwrap()
-            .starts_with("/9j/")
-            && failed["photograph"]["marks"].as_array().unwrap().len() == 1
+            .starts_with(JPEG_SIGNATURE)
     );
-    let stored: i64 = folder
+    assert_eq!(photograph["marks"].as_array().unwrap().len(), 1);
+
+    let query = "SELECT length(record) FROM records WHERE serial = 'A'";
+    let good_record_length: i64 = folder
         .store()
-        .query_row(
-            "SELECT length(record) FROM records WHERE serial = 'A'",
-            [],
-            |row| row.get(0),
-        )
+        .query_row(query, [], |row| row.get(0))
         .unwrap();
-    assert!(stored < 8000, "{stored}");
+    assert!(good_record_length < 8000, "{good_record_length}");
 }
 
 #[test]
-fn the_report_shows_the_photograph_and_a_map_of_the_light() {
+fn the_html_report_shows_the_photograph_and_a_map_of_the_light() {
     let folder = Folder::new();
     folder
         .run(&format!(
@@ -321,12 +336,15 @@ fn the_report_shows_the_photograph_and_a_map_of_the_light() {
         ))
         .exits(1);
     let page = folder.read("r.html");
-    assert!(page.contains("data:image/jpeg;base64,") && page.contains("The light of each dot"));
+    assert!(page.contains("data:image/jpeg;base64,"));
+    assert!(page.contains("The light of each dot"));
+    // Each of the column's five dots is ringed.
     assert_eq!(page.matches("class=\"ring\"").count(), 5);
 }
 
 #[test]
-fn learned_light_fails_a_unit_that_is_dim_all_over_or_off_in_hue() {
+fn learned_limits_fail_a_unit_that_is_dim_all_over_or_off_in_hue() {
+    const ASSUMED_LENS_NOTE: &str = "attributed to the lens";
     let folder = Folder::new();
     folder
         .feed(&STATION.replace("station", "characterise"), serials(0..5))
@@ -334,53 +352,55 @@ fn learned_light_fails_a_unit_that_is_dim_all_over_or_off_in_hue() {
     folder
         .run("lot limits L --store s.db --output l.yaml")
         .exits(0);
-    let shift = |arguments: &str, count: usize| {
+    let test_units = |arguments: &str, count: usize| {
         folder
             .feed(&format!("{STATION} {arguments}"), serials(10..10 + count))
             .exits(0)
             .lines()
     };
-    let good = shift("--limits l.yaml", 12);
-    assert!(
-        !each(&good, "verdict").contains("fail")
-            && !good[0].to_string().contains("put down to the lens")
-    );
+
+    let good = test_units("--limits l.yaml", 12);
+    assert!(!each(&good, "verdict").contains("fail"));
+    assert!(!good[0].to_string().contains(ASSUMED_LENS_NOTE));
+
     for (unit, finding) in [
         ("--dot-light 30%", "light-low:"),
         ("--dot-green 80% --dot-light 120%", "wrong-colour:"),
     ] {
-        assert_eq!(
-            (
-                findings(&shift(unit, 1)[0]),
-                findings(&shift(&format!("{unit} --limits l.yaml"), 1)[0])
-            ),
-            (String::new(), finding.to_owned())
-        );
+        let with_default_limits = &test_units(unit, 1)[0];
+        assert_eq!(findings(with_default_limits), "");
+        assert!(with_default_limits.to_string().contains(ASSUMED_LENS_NOTE));
+        let with_learned_limits = &test_units(&format!("{unit} --limits l.yaml"), 1)[0];
+        assert_eq!(findings(with_learned_limits), finding);
     }
+
     let report = folder
         .run("lot report L --store s.db")
         .exits(0)
         .says("to 1 among 12 units")
         .says("1.5 to 1")
         .out;
-    assert!(!report.contains("mcd") && !report.contains("nobody looked"));
+    // The camera is not calibrated, so the report must not state an absolute intensity.
+    assert!(!report.contains("mcd"));
+    assert!(!report.contains("nobody looked"));
 }
 
 #[rstest]
 #[case("", 0)]
 #[case("--inject dot-dim:3,2,4", 1)]
 #[case("--inject camera-blurred", 3)]
-fn a_recording_keeps_the_pictures_that_were_used(#[case] arguments: &str, #[case] code: i32) {
+fn a_recording_holds_just_the_pictures_that_its_replay_needs(
+    #[case] arguments: &str,
+    #[case] exit_code: i32,
+) {
+    /// About a third of one whole picture.
+    const MAX_BYTES_PER_PICTURE: u64 = 150_000;
     let folder = Folder::new();
-    let recorded = folder
-        .run(&format!(
-            "{PRODUCTION} --part SCD5583A --json --record r.gz {arguments}"
-        ))
-        .exits(code)
-        .json();
+    let command = format!("{PRODUCTION} --part SCD5583A --json --record r.gz {arguments}");
+    let recorded = folder.run(&command).exits(exit_code).json();
     let replayed = folder
         .run("run --fixture replay:r.gz --json")
-        .exits(code)
+        .exits(exit_code)
         .json();
     for key in [
         "scenarios",
@@ -392,11 +412,8 @@ fn a_recording_keeps_the_pictures_that_were_used(#[case] arguments: &str, #[case
     ] {
         assert_eq!(recorded.get(key), replayed.get(key), "{key}");
     }
-    // A third of one whole picture, for each that was used.
-    assert!(
-        folder.path("r.gz").metadata().unwrap().len()
-            < 150_000 * recorded["pictures"].as_u64().unwrap()
-    );
+    let recording_bytes = folder.path("r.gz").metadata().unwrap().len();
+    assert!(recording_bytes < MAX_BYTES_PER_PICTURE * recorded["pictures"].as_u64().unwrap());
 }
 
 #[rstest]
@@ -405,22 +422,19 @@ fn a_recording_keeps_the_pictures_that_were_used(#[case] arguments: &str, #[case
 #[case("--inject camera-covered", 3, "sees no light")]
 fn the_doctor_saves_a_picture_whatever_it_shows(
     #[case] arguments: &str,
-    #[case] code: i32,
-    #[case] words: &str,
+    #[case] exit_code: i32,
+    #[case] message: &str,
 ) {
     let folder = Folder::new();
     folder
         .run(&format!(
             "doctor --fixture virtual --camera --part SCDV5543 {arguments}"
         ))
-        .exits(code)
-        .says(words)
+        .exits(exit_code)
+        .says(message)
         .says("dotbench-camera.jpg");
-    assert!(
-        std::fs::read(folder.path("dotbench-camera.jpg"))
-            .unwrap()
-            .starts_with(b"\xFF\xD8")
-    );
+    let jpeg = std::fs::read(folder.path("dotbench-camera.jpg")).unwrap();
+    assert!(jpeg.starts_with(b"\xFF\xD8"));
 }
 
 #[rstest]
@@ -429,7 +443,7 @@ fn the_doctor_saves_a_picture_whatever_it_shows(
 #[case("{ device: /dev/video0, command: [x] }", "one of the two")]
 #[case("{ device: /dev/video0, size: large }", "1280x720")]
 #[case("{ device: /dev/video0, exposure: 20 us }", "5 ms to 100 ms")]
-fn a_faulty_camera_in_a_fixture_is_refused_with_the_remedy(
+fn an_invalid_camera_in_a_fixture_is_refused_with_a_remedy(
     #[case] camera: &str,
     #[case] remedy: &str,
 ) {
@@ -443,23 +457,13 @@ fn a_faulty_camera_in_a_fixture_is_refused_with_the_remedy(
 }
 
 #[test]
-fn with_a_camera_there_is_no_blind_spot() {
-    let coverage = dotbench(
-        "coverage --camera --part SCDV5540 --sample 3 --good-units 30 --multiple 3 --json",
-    )
-    .exits(0)
-    .json();
-    assert_eq!(
-        [
-            &coverage["escapes"],
-            &coverage["blind_spots"],
-            &coverage["false_reject_seeds"]
-        ],
-        [&json!([]); 3]
-    );
-    assert!(
-        coverage["misplaced"].as_array().unwrap().len() <= 1,
-        "{}",
-        coverage["misplaced"]
-    );
+fn with_a_camera_no_fault_escapes() {
+    let command =
+        "coverage --camera --part SCDV5540 --sample 3 --good-units 30 --multiple 3 --json";
+    let coverage = dotbench(command).exits(0).json();
+    for list in ["escapes", "blind_spots", "false_reject_seeds"] {
+        assert_eq!(coverage[list], json!([]), "{list}");
+    }
+    let misplaced = &coverage["misplaced"];
+    assert!(misplaced.as_array().unwrap().len() <= 1, "{misplaced}");
 }
