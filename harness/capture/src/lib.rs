@@ -1,8 +1,8 @@
 //! Capture files, their channels, and the states that they show.
 
-pub mod against;
-pub mod channels;
-pub mod decoding;
+pub mod comparison;
+pub mod decode;
 pub mod file;
-pub mod follow;
+pub mod mapping;
+pub mod result;
 pub mod verdict;

@@ -1,9 +1,9 @@
 //! The verdict on a decoded capture.
 
-use crate::decoding::DecodeVerdict;
+use crate::result::DecodeVerdict;
 use crate::{
-    channels::Choice,
-    decoding::{Comparison, Decoding, Mounting},
+    mapping::Choice,
+    result::{Comparison, Decoding, Mounting},
 };
 use dotbench_model::{
     decoder::{DecodedWaveform, Severity, Timebase},

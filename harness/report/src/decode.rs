@@ -6,10 +6,10 @@ use dotbench_analysis::render::{
     in_verdict_colour,
     terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame},
 };
-use dotbench_capture::decoding::DecodeVerdict;
+use dotbench_capture::result::DecodeVerdict;
 use dotbench_capture::{
-    channels::ChosenBy,
-    decoding::{Comparison, Decoding, State},
+    mapping::ChosenBy,
+    result::{Comparison, Decoding, State},
 };
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_model::{

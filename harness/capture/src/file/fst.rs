@@ -4,9 +4,8 @@
 //! expect. So the lengths are checked first, and a panic is the file's damage.
 
 use super::{
-    Batch, Bytes, Format, Header, LAST_TICK, LineLevels, Options, damaged,
-    signals::{Declarations, MOST_NAME_BYTES, assign, too_many_names},
-    simulated,
+    Batch, Bytes, Format, Header, LAST_TICK, LineLevels, Options, damaged, simulated,
+    variables::{Declarations, MOST_NAME_BYTES, assign, too_many_names},
 };
 use dotbench_input::{InputError, catch_parser_panic};
 use fst_reader::{

@@ -1,6 +1,6 @@
 //! A text file line by line, in whatever encoding it was saved.
 
-use super::bytes::{Bytes, unreadable};
+use super::source::{Bytes, unreadable};
 use dotbench_input::{InputError, detect_encoding};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use std::io::{BufRead, BufReader, Read};

@@ -1,22 +1,22 @@
 //! Capture files, read as a stream of changes.
 
-mod bytes;
+mod analog;
 mod csv;
 mod fst;
 mod lines;
-mod session;
-mod signals;
+mod sigrok;
+mod source;
+mod variables;
 mod vcd;
-mod volts;
 
 pub use csv::unit;
 
-use bytes::Bytes;
+use analog::Highs;
 use dotbench_input::InputError;
 use dotbench_model::decoder::{LineLevels, Timebase};
 use dotbench_model::units::{Hertz, Seconds, Volts};
+use source::Bytes;
 use std::{ops::ControlFlow, path::Path};
-use volts::Highs;
 
 /// Far beyond any capture, and small enough that differences of ticks cannot overflow.
 const LAST_TICK: i64 = i64::MAX / 4;
@@ -86,7 +86,7 @@ impl Header {
             [] => Err(damaged("the file is empty")),
             [b'P', b'K', 0..=8, ..] => bytes
                 .unpack()
-                .and_then(|()| session::open(bytes.file()?, options.rate)),
+                .and_then(|()| sigrok::open(bytes.file()?, options.rate)),
             start if fst::is_one(start) => bytes.unpack().and_then(|()| fst::open(bytes, options)),
             _ if vcd::is_one(bytes)? => vcd::open(bytes, options),
             _ => csv::open(bytes, options),

@@ -5,8 +5,8 @@
 use super::{
     Batch, Bytes, Format, Header, LAST_TICK, LineLevels, Options, damaged,
     lines::Lines,
-    signals::{Declarations, assign, level},
     simulated, unit,
+    variables::{Declarations, assign, level},
 };
 use dotbench_input::{InputError, text::truncated};
 use std::{collections::HashMap, ops::Range};

@@ -1,7 +1,7 @@
 //! The states that a scenario expects a capture to show.
 
 use dotbench_analysis::expectation::ExpectedClock;
-use dotbench_capture::decoding::State;
+use dotbench_capture::result::State;
 use dotbench_engine::scenario::ExpectedState;
 use dotbench_model::display::Mode;
 

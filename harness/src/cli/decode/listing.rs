@@ -1,7 +1,7 @@
 //! `--words` and `--frames`: what happens on the way through a capture.
 
 use super::super::output::json_line;
-use dotbench_capture::decoding::{Mounting, State};
+use dotbench_capture::result::{Mounting, State};
 use dotbench_model::{decoder::DecoderEvent, display::Word};
 use dotbench_report::state_text;
 use serde_json::json;

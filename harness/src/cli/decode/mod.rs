@@ -1,7 +1,7 @@
 //! `dotbench decode`.
 
+mod ambiguity;
 mod expected;
-mod guesses;
 mod listing;
 
 use super::{
@@ -11,11 +11,11 @@ use super::{
 };
 use crate::builtin::SCENARIOS;
 use dotbench_capture::{
-    against::Against,
-    channels::{Choice, choose},
-    decoding::{Decoding, Mounting, State},
+    comparison::Against,
+    decode::{follow, modules},
     file::{Capture, Options, unit},
-    follow::{follow, modules},
+    mapping::{Choice, choose},
+    result::{Decoding, Mounting, State},
     verdict::decoding,
 };
 use dotbench_engine::scenario::{Location, Scenario, Target, compile};
@@ -148,11 +148,11 @@ impl Args {
             self.scenario.set(SCENARIOS.load(path)?).ok();
         }
         let mut capture = Capture::open(&self.capture, self.options())?;
-        let unit = guesses::settle_unit(self, &mut capture)?;
+        let unit = ambiguity::settle_unit(self, &mut capture)?;
         let found = choose(&capture, &self.channels)?;
         // Nothing is listed of a reading that may yet be put in doubt.
         let mut decoding = self.judge(&capture, &found.choices, found.doubts.is_empty())?;
-        let notes = guesses::settle_lines(self, &capture, &found, &decoding)?;
+        let notes = ambiguity::settle_lines(self, &capture, &found, &decoding)?;
         if !found.doubts.is_empty() && (self.words || self.frames) {
             decoding = self.judge(&capture, &found.choices, true)?;
         }

@@ -1,9 +1,9 @@
 //! What each column holds: a level, the bits of several, or volts.
 
 use super::{
-    super::signals::{bit_names, range},
+    super::variables::{bit_names, range},
     cells::{cells, level, number, packed},
-    top::{MOST_COLUMNS, Top},
+    preamble::{MOST_COLUMNS, Top},
 };
 
 /// For a packed column that states no width: no analyser that writes one has more channels.

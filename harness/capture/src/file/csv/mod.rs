@@ -3,22 +3,23 @@
 
 mod cells;
 mod columns;
-mod time;
-mod top;
+mod preamble;
+mod timing;
 
-pub use time::unit;
+pub use timing::unit;
 
 use super::{
-    Batch, Bytes, Channel, Format, Header, LAST_TICK, LineLevels, Options, damaged,
+    Batch, Bytes, Channel, Format, Header, LAST_TICK, LineLevels, Options,
+    analog::{Histogram, Thresholds},
+    damaged,
     lines::Lines,
     unpicked,
-    volts::{Histogram, Thresholds},
 };
 use cells::{cells, level, next_row, number, packed};
 use columns::Kind;
 use dotbench_input::{InputError, text::truncated};
-use time::{Time, Timing};
-use top::Top;
+use preamble::Top;
+use timing::{Time, Timing};
 
 /// The rows from which the columns' kinds and a sample rate are inferred, and the most text of them.
 const FIRST_ROWS: usize = 10_000;

@@ -4,7 +4,8 @@
 //! displaces a well-named one only where that carries nothing of the same words.
 
 use super::{
-    BUS, DATA, LOAD, MOST_LOADS, SDCLK, names::Hint, sense::Sense, survey::Framing, wires::Wires,
+    BUS, DATA, LOAD, MOST_LOADS, SDCLK, name::Hint, protocol_score::Sense, survey::Framing,
+    wires::Wires,
 };
 
 /// What comes of three wires.

@@ -2,8 +2,8 @@
 
 use super::{
     CLOCK, DATA, LOAD, RESET, SDCLK,
-    names::Hint,
-    trial::Trial,
+    candidate::Trial,
+    name::Hint,
     wires::{FEW_EDGES, Wires},
 };
 use std::{cmp::Reverse, ops::Range};

@@ -2,11 +2,11 @@
 
 use super::Args;
 use crate::cli::CommandError;
-use dotbench_capture::decoding::DecodeVerdict;
+use dotbench_capture::result::DecodeVerdict;
 use dotbench_capture::{
-    channels::{Assignment, choose},
-    decoding::Decoding,
     file::{Capture, Options},
+    mapping::{Assignment, choose},
+    result::Decoding,
 };
 use dotbench_input::{
     InputError,

@@ -2,9 +2,9 @@
 
 use super::{
     LINES, LOAD,
-    given::Given,
-    names::{Hint, Name},
+    name::{Hint, Name},
     survey::{Activity, MOST_SURVEYED, Survey},
+    user_mapping::Given,
 };
 use crate::file::Capture;
 use dotbench_input::InputError;

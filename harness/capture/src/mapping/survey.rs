@@ -1,6 +1,6 @@
 //! How each of some channels moves, and what bytes come of taking any three for the bus.
 
-use super::sense::Sense;
+use super::protocol_score::Sense;
 use crate::file::Capture;
 use dotbench_input::InputError;
 use dotbench_model::decoder::{LineLevels, Timebase};

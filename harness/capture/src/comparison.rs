@@ -1,7 +1,7 @@
 //! Holds the frames of a capture to the states that a scenario expects.
 
-use crate::decoding::DecodeVerdict;
-use crate::decoding::{Comparison, Difference, Mounting, State};
+use crate::result::DecodeVerdict;
+use crate::result::{Comparison, Difference, Mounting, State};
 use dotbench_model::display::{Frame, Model};
 
 fn misses(wanted: &State, seen: &State) -> u32 {

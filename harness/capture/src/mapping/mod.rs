@@ -1,19 +1,19 @@
 //! Which of a capture's channels is which line: as given, or by what comes of them and by their names.
 
-mod given;
-mod names;
-mod optional;
-mod sense;
+mod candidate;
+mod name;
+mod protocol_score;
+mod reset;
 mod survey;
-mod trial;
+mod user_mapping;
 mod wires;
 
 use super::file::Capture;
+use candidate::{Trial, Yield, contenders};
 use dotbench_input::{InputError, text::join_list};
-use given::{Given, ask, flag, question};
-use names::Hint;
+use name::Hint;
 use serde::Serialize;
-use trial::{Trial, Yield, contenders};
+use user_mapping::{Given, ask, flag, question};
 use wires::{Names, Wires};
 
 /// As a fixture spells them, in the order of their bits in a change.
@@ -235,12 +235,12 @@ impl Chooser<'_> {
                 .filter(|wire| self.given[line].is_none() && is_free(wire))
                 .collect()
         };
-        let clocks = optional::clocks(
+        let clocks = reset::clocks(
             wires,
             &free(CLOCK, None),
             self.given[..BUS].iter().all(Option::is_none),
         );
-        let reset = optional::reset(wires, trial, &free(RESET, clocks.first().copied()));
+        let reset = reset::reset(wires, trial, &free(RESET, clocks.first().copied()));
         let with = |reset: Option<usize>, clock: Option<usize>| -> Vec<Choice> {
             let line = |line: usize, wire: Option<usize>| {
                 self.given(line)
@@ -293,7 +293,7 @@ impl Chooser<'_> {
         let is_bus_named = trials.iter().any(|trial| trial.hint(wires) > Hint::None);
         let alone = match self.given[CLOCK] {
             Some(_) => wires.open_to(CLOCK).first().copied(),
-            None => optional::lone_clock(wires),
+            None => reset::lone_clock(wires),
         };
         let lacks = |line: &usize| {
             wires
@@ -334,7 +334,7 @@ impl Chooser<'_> {
 
 /// Finds the lines. `flags` are those of `--channels`.
 pub fn choose(capture: &Capture, flags: &[String]) -> Result<Assignment, InputError> {
-    let given = given::read(capture, flags)?;
+    let given = user_mapping::read(capture, flags)?;
     let names = Names::of(capture, &given);
     let mut wires = Wires::survey(capture, &names, &given, names.first(), false)?;
     let best = contenders(&wires)

@@ -1,6 +1,6 @@
 //! What a capture came to. As JSON, this is a public format.
 
-use crate::channels::Choice;
+use crate::mapping::Choice;
 use dotbench_model::{
     decoder::Problem,
     display::{Frame, Mode, Model, Part, Rotation},

@@ -3,7 +3,7 @@
 use super::{
     super::{Bytes, lines::Lines},
     cells::{cells, delimiter_of, is_no_row, level, number, packed, width},
-    time::{Heading, heading, instant, unit},
+    timing::{Heading, heading, instant, unit},
 };
 use dotbench_input::InputError;
 

@@ -3,7 +3,7 @@
 use super::{
     super::{Options, Timebase, checked_rate, sampled},
     cells::{cells, number},
-    top::Top,
+    preamble::Top,
 };
 use chrono::{DateTime, NaiveDateTime, NaiveTime, Timelike};
 use dotbench_input::InputError;

@@ -1,8 +1,8 @@
 //! A capture's chosen channels through the decoder.
 
 use super::{
-    channels::{CLOCK, Choice, LINES, LOAD, RESET},
     file::Capture,
+    mapping::{CLOCK, Choice, LINES, LOAD, RESET},
 };
 use dotbench_input::InputError;
 use dotbench_model::decoder::{DecodedWaveform, Decoder, DecoderEvent, LineLevels, RST};

@@ -1,6 +1,6 @@
 //! `--channels`: reading it, and asking for it.
 
-use super::{BUS, Choice, LINES, LOAD, MOST_LOADS, names};
+use super::{BUS, Choice, LINES, LOAD, MOST_LOADS, name};
 use crate::file::Capture;
 use dotbench_input::{
     InputError, normalise_key, suggest_name,
@@ -75,7 +75,7 @@ pub(super) fn question(
 
 fn channels(capture: &Capture, line: usize, name: &str) -> Result<Vec<usize>, InputError> {
     let all = capture.channels();
-    match names::called(all, name) {
+    match name::called(all, name) {
         found if found.len() == 1 => Ok(found),
         found if found.len() > 1 => {
             let names = found.iter().take(8).map(|channel| &all[*channel].name);
@@ -90,7 +90,7 @@ fn channels(capture: &Capture, line: usize, name: &str) -> Result<Vec<usize>, In
             .map(|name| channels(capture, line, name.trim()))
             .collect::<Result<Vec<_>, _>>()?
             .concat()),
-        _ => Some(names::vector_called(all, name))
+        _ => Some(name::vector_called(all, name))
             .filter(|bits| bits.len() == 1 || (line == LOAD && !bits.is_empty()))
             .ok_or_else(|| ask(capture, format!("no channel is called `{name}`"))),
     }
