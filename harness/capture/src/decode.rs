@@ -1,80 +1,97 @@
-//! A capture's chosen channels through the decoder.
+//! Streams the mapped channels of a capture through the bus decoder.
 
-use super::{
-    file::Capture,
-    mapping::{CLOCK, Choice, LINES, LOAD, RESET},
+use crate::{
+    file::CaptureFile,
+    mapping::{ChannelMapping, Line},
 };
-use dotbench_input::InputError;
-use dotbench_model::decoder::{DecodedWaveform, Decoder, DecoderEvent, LineLevels, RST};
-use dotbench_model::display::Part;
+use dotbench_input::{InputError, text::printable};
+use dotbench_model::{
+    decoder::{DecodedWaveform, Decoder, DecoderEvent, LineLevels, Problem, RST},
+    display::Part,
+};
 use std::{cell::Cell, ops::ControlFlow};
 
-/// The displays that the choices are for: one for each LOAD.
-pub fn modules(choices: &[Choice]) -> usize {
-    choices
-        .iter()
-        .filter(|choice| choice.line == LINES[LOAD])
-        .count()
-        .max(1)
-}
-
-/// To the end, or until `see` has had enough.
-pub fn follow(
-    capture: &Capture,
+/// Decodes a capture as the displays would, and returns their final state and the problems found.
+///
+/// `on_event` receives each word, reset and frame with its tick. If it breaks, the decoding ends
+/// after the current batch of changes, and the result covers only the part that was read.
+pub fn decode_capture(
+    capture: &CaptureFile,
     part: Part,
-    choices: &[Choice],
-    mut see: impl FnMut(i64, DecoderEvent<'_>) -> ControlFlow<()>,
+    mapping: &ChannelMapping,
+    mut on_event: impl FnMut(i64, DecoderEvent<'_>) -> ControlFlow<()>,
 ) -> Result<DecodedWaveform, InputError> {
-    let on = |line: usize| {
-        choices
-            .iter()
-            .filter(move |choice| choice.line == LINES[line])
-            .map(|choice| choice.index)
-    };
-    let picked: Vec<_> = (0..LINES.len())
-        .map(|line| on(line).next())
-        .chain(on(LOAD).skip(1).map(Some))
-        .collect();
-    let (tied, timebase) = (
-        if picked[RESET].is_none() { RST } else { 0 },
-        capture.timebase(),
-    );
-    let (mut decoder, stopped) = (
-        Decoder::cascade(part, modules(choices), timebase),
-        Cell::new(false),
-    );
-    let mut watch =
-        |at, seen: DecoderEvent<'_>| stopped.set(stopped.get() | see(at, seen).is_break());
-    let end = capture.stream(&picked, &mut |changes| {
-        for change in changes {
-            decoder.step(
-                LineLevels {
-                    high: change.high | tied,
-                    unknown: change.unknown & !tied,
-                    ..*change
-                },
-                &mut watch,
-            );
+    // If RST was not captured, it is taken to be high throughout.
+    let has_reset = mapping.assignments_of(Line::Reset).next().is_some();
+    let tied_high = if has_reset { 0 } else { RST };
+
+    let should_stop = Cell::new(false);
+    let mut forward_event = |tick: i64, event: DecoderEvent<'_>| {
+        if on_event(tick, event).is_break() {
+            should_stop.set(true);
         }
-        if stopped.get() {
+    };
+
+    let mut decoder = Decoder::cascade(part, mapping.module_count(), capture.timebase());
+    let last_tick = capture.stream(&channels_in_decoder_order(mapping), &mut |changes| {
+        for change in changes {
+            let levels = LineLevels {
+                at: change.at,
+                high: change.high | tied_high,
+                unknown: change.unknown & !tied_high,
+            };
+            decoder.step(levels, &mut forward_event);
+        }
+        if should_stop.get() {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
         }
     })?;
-    let mut decoded = decoder.finish(end, &mut watch);
-    // CLK I/O may be an output, whose high is lower.
-    let inputs = choices.iter().filter(|choice| choice.line != LINES[CLOCK]);
-    let weak = inputs.filter_map(|choice| {
-        capture.channels()[choice.index].highs.as_ref()?.problem(
-            &format!(
-                "{} ({})",
-                choice.line,
-                dotbench_input::text::printable(&choice.channel)
-            ),
-            timebase,
-        )
-    });
-    decoded.problems.splice(..0, weak);
+    let mut decoded = decoder.finish(last_tick, &mut forward_event);
+
+    // These are all errors, so they belong at the front of the list.
+    decoded
+        .problems
+        .splice(..0, check_input_voltages(capture, mapping));
     Ok(decoded)
+}
+
+/// Returns the channel for each bit of the decoder's input: the five lines, with the first
+/// display's LOAD, and then the LOAD of each further display.
+fn channels_in_decoder_order(mapping: &ChannelMapping) -> Vec<Option<usize>> {
+    let mut channels = Vec::new();
+    for line in Line::ALL {
+        channels.push(
+            mapping
+                .assignments_of(line)
+                .next()
+                .map(|assignment| assignment.channel),
+        );
+    }
+    for assignment in mapping.assignments_of(Line::Load).skip(1) {
+        channels.push(Some(assignment.channel));
+    }
+    channels
+}
+
+/// Returns an error for each of the display's inputs that was captured in volts and has invalid
+/// highs.
+fn check_input_voltages(capture: &CaptureFile, mapping: &ChannelMapping) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for assignment in mapping.assignments() {
+        // CLK I/O may be an output of the display, whose high level is lower.
+        if assignment.line == Line::ClkIo {
+            continue;
+        }
+        if let Some(high_level) = &capture.channels()[assignment.channel].high_level {
+            let input_name = format!(
+                "{} ({})",
+                assignment.line.key(),
+                printable(&assignment.channel_name)
+            );
+            problems.extend(high_level.check(&input_name, capture.timebase()));
+        }
+    }
+    problems
 }

@@ -1,127 +1,167 @@
-//! What a capture came to. As JSON, this is a public format.
+//! The complete result of decoding a capture.
 
-use crate::mapping::Choice;
+use crate::{
+    comparison::Comparison,
+    file::CaptureFile,
+    mapping::ChannelMapping,
+    state::{DisplayState, Mounting},
+    verdict::DecodeVerdict,
+};
 use dotbench_model::{
-    decoder::Problem,
-    display::{Frame, Mode, Model, Part, Rotation},
+    decoder::{DecodedWaveform, Problem, Severity},
+    display::{Model, ROWS, Rotation},
 };
 use serde::Serialize;
 
+/// The version of the JSON format.
+const FORMAT_VERSION: u32 = 1;
+
+/// The result of decoding a capture. As JSON, this is the public format that `decode --json`
+/// prints.
 #[derive(Debug, Clone, Serialize)]
-pub struct Decoding {
-    pub format: u32,
+pub struct DecodeResult {
+    #[serde(rename = "format")]
+    format_version: u32,
+    /// The verdict on the capture as a whole, including any comparison.
     pub verdict: DecodeVerdict,
+    /// The part number that the capture was decoded for.
     pub part: String,
-    pub capture: String,
-    pub channels: Vec<Choice>,
-    /// A time is off by less than this, in seconds. Zero for a simulation.
-    pub resolution: f64,
-    /// In a cascade, a word counts for each module that takes it.
-    pub words: u64,
+    /// The path of the capture file.
+    #[serde(rename = "capture")]
+    pub capture_name: String,
+    /// The channel that was taken for each line.
+    #[serde(rename = "channels")]
+    pub mapping: ChannelMapping,
+    /// The error of any measured time is less than this, in seconds. It is zero for a simulation.
+    #[serde(rename = "resolution")]
+    pub resolution_seconds: f64,
+    /// The number of words. In a cascade, a word counts once for each display that receives it.
+    #[serde(rename = "words")]
+    pub word_count: u64,
+    /// What is visible at the end of the capture.
     #[serde(flatten)]
-    pub state: State,
-    /// Each digit's rows as far as the capture set them, whether or not they show.
-    pub ram: Vec<[Option<u8>; 5]>,
+    pub final_state: DisplayState,
+    /// The rows of each digit at the end, visible or not. A row that the capture never set is
+    /// `None`.
+    pub ram: Vec<[Option<u8>; ROWS]>,
+    /// The RAM read as text, if all of it is known.
     pub ram_text: Option<String>,
-    /// Of a cascade, what each module shows.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub modules: Vec<State>,
+    /// What each display of a cascade shows at the end. The list is empty for a single display.
+    #[serde(rename = "modules", skip_serializing_if = "Vec::is_empty")]
+    pub module_states: Vec<DisplayState>,
+    /// The frequency of CLK I/O, if it was captured and runs.
     pub clock_hz: Option<f64>,
+    /// The violations of the datasheets, and the warnings. Errors come first.
     pub problems: Vec<Problem>,
-    pub against: Option<Comparison>,
+    /// The comparison with a scenario, if one was given.
+    #[serde(rename = "against")]
+    pub comparison: Option<Comparison>,
+    /// Why nothing could be checked, if the verdict is [`DecodeVerdict::Error`].
     pub error: Option<String>,
-    /// What was guessed, where the verdict does not turn on it.
+    /// Hints for the user, and guesses that were made but do not affect the verdict.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
 }
 
-/// The displays that a capture is read for, as their viewer sees them.
-#[derive(Debug, Clone, Copy)]
-pub struct Mounting {
-    pub part: Part,
-    pub modules: usize,
-    pub rotation: Rotation,
-}
+impl DecodeResult {
+    /// Judges a decoded capture, and collects everything that is reported about it.
+    pub fn new(
+        capture: &CaptureFile,
+        mapping: ChannelMapping,
+        mounting: Mounting,
+        decoded: DecodedWaveform,
+        comparison: Option<Comparison>,
+    ) -> Self {
+        let verdict = judge(&decoded, &mapping, comparison.as_ref());
+        let error = match verdict {
+            DecodeVerdict::Error if mapping.is_clock_only() => {
+                Some("the capture holds no clock".to_owned())
+            }
+            DecodeVerdict::Error => Some("the capture holds no whole word".to_owned()),
+            DecodeVerdict::Pass | DecodeVerdict::Fail => None,
+        };
 
-impl Mounting {
-    /// The frames of all the modules, side by side, if all are known.
-    pub fn view(self, models: &[Model], frame: fn(&Model) -> Option<Frame>) -> Option<Frame> {
-        let digits: Option<Vec<_>> = models.iter().map(|model| Some(frame(model)?.0)).collect();
-        Some(self.rotation.as_viewed(Frame(digits?.concat()), self.part))
-    }
-
-    /// A cascade has a mode or a brightness only while its modules agree.
-    pub fn state(self, models: &[Model]) -> State {
-        fn agreed<T: PartialEq>(models: &[Model], of: fn(&Model) -> Option<T>) -> Option<T> {
-            of(&models[0])
-                .filter(|first| models.iter().all(|model| of(model).as_ref() == Some(first)))
+        let models = &decoded.models;
+        let mut module_states = Vec::new();
+        if models.len() > 1 {
+            for model in models {
+                module_states.push(mounting.visible_state(std::slice::from_ref(model)));
+            }
         }
-        let frame = self.view(models, Model::frame);
-        State {
-            text: frame.as_ref().map(Frame::text),
-            lit: frame.as_ref().map(Frame::lit),
-            frame,
-            mode: agreed(models, Model::mode),
-            brightness: agreed(models, Model::brightness),
+
+        Self {
+            format_version: FORMAT_VERSION,
+            verdict,
+            part: mounting.part.to_string(),
+            capture_name: capture.name().to_owned(),
+            mapping,
+            resolution_seconds: capture.timebase().uncertainty_seconds(),
+            word_count: decoded.word_count,
+            final_state: mounting.visible_state(models),
+            ram: models.iter().flat_map(Model::known_rows).copied().collect(),
+            ram_text: mounting.ram_text(models),
+            module_states,
+            clock_hz: decoded.clock_hz,
+            problems: decoded.problems,
+            comparison,
+            error,
+            notes: suggest_rotation(mounting, models).into_iter().collect(),
         }
     }
 }
 
-/// What a display shows, as far as it is known or expected.
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub struct State {
-    pub frame: Option<Frame>,
-    pub text: Option<String>,
-    pub lit: Option<u32>,
-    pub mode: Option<Mode>,
-    /// In per cent.
-    pub brightness: Option<f64>,
-}
+/// Returns the verdict. A pass needs something to have been checked, and warnings do not prevent
+/// one.
+fn judge(
+    decoded: &DecodedWaveform,
+    mapping: &ChannelMapping,
+    comparison: Option<&Comparison>,
+) -> DecodeVerdict {
+    let breaks_datasheet = decoded
+        .problems
+        .iter()
+        .any(|problem| problem.severity == Severity::Error);
+    let lacks_expected_state =
+        comparison.is_some_and(|comparison| comparison.verdict == DecodeVerdict::Fail);
+    // A bus with no word on it has not been checked, even if the clock beside it has.
+    let checked_something =
+        decoded.word_count > 0 || (mapping.is_clock_only() && decoded.clock_hz.is_some());
 
-impl State {
-    /// The dots that it stands for, if it says.
-    pub fn picture(&self, digits: usize) -> Option<Frame> {
-        self.frame.clone().or_else(|| {
-            Frame::from_text(self.text.as_ref()?)
-                .ok()?
-                .padded_to(digits)
-        })
+    if breaks_datasheet || lacks_expected_state {
+        DecodeVerdict::Fail
+    } else if checked_something {
+        DecodeVerdict::Pass
+    } else {
+        DecodeVerdict::Error
     }
 }
 
-/// The first expected state that never showed.
-#[derive(Debug, Clone, Serialize)]
-pub struct Difference {
-    pub step: usize,
-    pub expected: State,
-    /// Of the frames since the last match, the one most like it, and its time.
-    pub nearest: Option<State>,
-    pub at: Option<f64>,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Comparison {
-    pub scenario: String,
-    pub verdict: DecodeVerdict,
-    pub states: usize,
-    pub matched: usize,
-    pub difference: Option<Difference>,
-}
-
-/// The verdict on a capture.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum DecodeVerdict {
-    /// The capture keeps to the datasheets, and shows every expected state.
-    Pass,
-    /// The capture breaks a datasheet's rule, or lacks an expected state.
-    Fail,
-    /// The capture holds nothing that could be checked.
-    Error,
-}
-
-impl DecodeVerdict {
-    pub(crate) fn of(passed: bool) -> Self {
-        if passed { Self::Pass } else { Self::Fail }
+/// Returns a hint if the RAM is not readable as text, but would be with another `--rotate`.
+fn suggest_rotation(mounting: Mounting, models: &[Model]) -> Option<String> {
+    let readable_text = |rotation: Rotation| {
+        let text = Mounting {
+            rotation,
+            ..mounting
+        }
+        .ram_text(models)?;
+        if text.contains(char::REPLACEMENT_CHARACTER) {
+            None
+        } else {
+            Some(text)
+        }
+    };
+    if readable_text(mounting.rotation).is_some() {
+        return None;
+    }
+    let mut hints = Vec::new();
+    for rotation in Rotation::ALL_ROTATED {
+        if let Some(text) = readable_text(rotation) {
+            hints.push(format!("With `--rotate {rotation}` it reads \"{text}\"."));
+        }
+    }
+    if hints.is_empty() {
+        None
+    } else {
+        Some(hints.join(" "))
     }
 }

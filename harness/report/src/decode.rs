@@ -1,256 +1,24 @@
-//! A decoded capture, as text and as JUnit XML.
+//! Renders the result of `dotbench decode` as text and as JUnit XML.
 
-use super::junit::{junit_document, test_case};
-use dotbench_analysis::outcome::Verdict;
-use dotbench_analysis::render::{
-    in_verdict_colour,
-    terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame},
+use crate::junit::{junit_document, test_case};
+use dotbench_analysis::{
+    outcome::Verdict,
+    render::{
+        in_verdict_colour,
+        terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame},
+    },
 };
-use dotbench_capture::result::DecodeVerdict;
 use dotbench_capture::{
-    mapping::ChosenBy,
-    result::{Comparison, Decoding, State},
+    Comparison, DecodeResult, DecodeVerdict, DisplayState, MissingState,
+    mapping::{ChosenBy, LineAssignment},
 };
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_model::{
-    decoder::Severity,
-    display::{Frame, Mode, Part},
+    decoder::{Problem, Severity},
+    display::{DotPosition, Mode, Part},
     units::{Hertz, Seconds},
 };
 use quick_junit::TestSuite;
-
-/// `"AB", 27 dots, at 53%`, as far as it is known.
-fn described(state: &State) -> String {
-    let parts = [
-        state
-            .text
-            .as_ref()
-            .filter(|text| !text.contains('\u{FFFD}'))
-            .map(|text| format!("\"{text}\"")),
-        state.lit.map(|lit| count_with_noun(lit as usize, "dot")),
-        state
-            .mode
-            .filter(|mode| *mode != Mode::Normal || state.brightness.is_none())
-            .map(|mode| mode.to_string()),
-        state.brightness.map(|percent| format!("at {percent}%")),
-    ];
-    Some(parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
-        .filter(|text| !text.is_empty())
-        .unwrap_or("unknown".to_owned())
-}
-
-pub fn state_text(state: &State, part: Part) -> String {
-    let picture = state.frame.as_ref().map(|frame| draw_frame(frame, part));
-    format!("{}\n{}", described(state), picture.unwrap_or_default())
-}
-
-fn comparison_sentence(comparison: &Comparison) -> String {
-    let shown = format!(
-        "{} of {} shown in order",
-        comparison.matched,
-        count_with_noun(comparison.states, "expected state")
-    );
-    match &comparison.difference {
-        Some(difference) => {
-            format!(
-                "{shown}; step {} never shows: {}",
-                difference.step,
-                described(&difference.expected)
-            )
-        }
-        None => shown,
-    }
-}
-
-fn comparison_text(comparison: &Comparison, part: Part, digits: usize) -> String {
-    let mut text = format!(
-        "\n{}: {}\n",
-        printable(&comparison.scenario),
-        comparison_sentence(comparison)
-    );
-    let Some(difference) = &comparison.difference else {
-        return text;
-    };
-    let wanted = difference.expected.picture(digits);
-    text.extend(wanted.iter().map(|frame| draw_frame(frame, part)));
-    if let Some((nearest, at)) = difference.nearest.as_ref().zip(difference.at) {
-        text += &format!(
-            "The nearest, at {}, with X where it differs: {}\n",
-            Seconds(at),
-            described(nearest)
-        );
-        if let Some(frame) = &nearest.frame {
-            let lit = |frame: &Frame, digit: usize, row, column| {
-                frame.digits()[digit].is_lit(row, column)
-            };
-            text += &draw_frame_with_marks(frame, part, &|digit, row, column| {
-                wanted.as_ref().is_some_and(|wanted| {
-                    lit(wanted, digit, row, column) != lit(frame, digit, row, column)
-                })
-            });
-        }
-    }
-    text
-}
-
-fn sentence(decoding: &Decoding) -> String {
-    let count = |severity| {
-        decoding
-            .problems
-            .iter()
-            .filter(|problem| problem.severity == severity)
-            .count()
-    };
-    let differs = decoding
-        .against
-        .as_ref()
-        .is_some_and(|against| against.difference.is_some());
-    decoding
-        .error
-        .as_ref()
-        .map(|error| format!("{error}: check the channels"))
-        .unwrap_or_else(|| {
-            let (errors, warnings) = (
-                count_with_noun(count(Severity::Error), "error"),
-                count_with_noun(count(Severity::Warning), "warning"),
-            );
-            format!(
-                "{}, {errors}, {warnings}{}",
-                count_with_noun(decoding.words as usize, "word"),
-                if differs {
-                    "; it differs from the scenario"
-                } else {
-                    ""
-                }
-            )
-        })
-}
-
-pub fn decode_text(decoding: &Decoding, part: Part) -> String {
-    let exactness = if decoding.resolution == 0.0 {
-        "exact times".to_owned()
-    } else {
-        format!("times known to {}", Seconds(decoding.resolution))
-    };
-    let mut text = format!(
-        "{} for the {part}, with {exactness}\n",
-        printable(&decoding.capture)
-    );
-    for choice in &decoding.channels {
-        let by = match choice.by {
-            ChosenBy::Flag => "as given",
-            ChosenBy::Name => "by its name",
-            ChosenBy::Behaviour => "by how it behaves",
-        };
-        let not = choice
-            .not
-            .iter()
-            .map(|other| format!(", and not {}", printable(other)))
-            .collect::<String>();
-        text += &format!(
-            "  {:6} is {}, {by}{not}\n",
-            choice.line,
-            printable(&choice.channel)
-        );
-    }
-    text.extend(
-        decoding
-            .clock_hz
-            .map(|hertz| format!("\nCLK I/O runs at {} ({hertz:.0} Hz)\n", Hertz(hertz))),
-    );
-    if decoding.channels.len() > 1 {
-        text += &format!(
-            "\nIn the end it shows: {}",
-            state_text(&decoding.state, part)
-        );
-        if decoding.state.frame.is_none() && decoding.ram.as_flattened().iter().any(Option::is_some)
-        {
-            let lack = if decoding.state.mode.is_none() {
-                "No reset or control word settles the mode. "
-            } else {
-                ""
-            };
-            let read = decoding
-                .ram_text
-                .as_ref()
-                .map_or("this, with ? where nothing set it".to_owned(), |text| {
-                    format!("\"{text}\"")
-                });
-            text += &format!(
-                "{lack}The RAM holds {read}:\n{}",
-                draw_partial_frame(&decoding.ram, part, &|_, _, _| false)
-            );
-        }
-    }
-    text.extend(decoding.notes.iter().map(|note| format!("\n{note}\n")));
-    for problem in &decoding.problems {
-        let label = if problem.severity == Severity::Error {
-            in_verdict_colour(Verdict::Fail, "error")
-        } else {
-            in_verdict_colour(Verdict::Error, "warning")
-        };
-        text += &format!("\n{label}: {problem}\n");
-    }
-    text.extend(
-        decoding
-            .against
-            .as_ref()
-            .map(|comparison| comparison_text(comparison, part, decoding.ram.len())),
-    );
-    text + &format!(
-        "\n{}: {}\n",
-        in_verdict_colour(
-            decode_verdict(decoding.verdict),
-            decode_verdict(decoding.verdict).to_string().to_uppercase()
-        ),
-        sentence(decoding)
-    )
-}
-
-/// A case for each kind of problem, one for the scenario, and one for the whole.
-pub fn decode_junit(decoding: &Decoding) -> String {
-    let mut suite = TestSuite::new(printable(&decoding.capture).as_ref());
-    suite.add_test_case(test_case(
-        &decoding.part,
-        "capture",
-        decode_verdict(decoding.verdict),
-        &sentence(decoding),
-    ));
-    for problem in &decoding.problems {
-        let verdict = if problem.severity == Severity::Error {
-            Verdict::Fail
-        } else {
-            Verdict::Skipped
-        };
-        suite.add_test_case(test_case(
-            &decoding.part,
-            &problem.kind,
-            verdict,
-            &problem.to_string().replace("\nhelp:", ";"),
-        ));
-    }
-    if let Some(comparison) = &decoding.against {
-        suite.add_test_case(test_case(
-            &decoding.part,
-            &comparison.scenario,
-            decode_verdict(comparison.verdict),
-            &comparison_sentence(comparison),
-        ));
-    }
-    junit_document([suite])
-}
-
-/// For a capture that could not be read, so that an earlier report does not stand.
-pub fn refusal_junit(part: Part, message: &str) -> String {
-    let mut suite = TestSuite::new("decode");
-    suite.add_test_case(test_case(
-        &part.to_string(),
-        "capture",
-        Verdict::Error,
-        message,
-    ));
-    junit_document([suite])
-}
 
 /// Converts the verdict on a capture to the verdict that reports and exit codes use.
 pub fn decode_verdict(verdict: DecodeVerdict) -> Verdict {
@@ -259,4 +27,257 @@ pub fn decode_verdict(verdict: DecodeVerdict) -> Verdict {
         DecodeVerdict::Fail => Verdict::Fail,
         DecodeVerdict::Error => Verdict::Error,
     }
+}
+
+/// Returns the report for a terminal: the channels, the final state, the problems and the verdict.
+pub fn decode_text(result: &DecodeResult, part: Part) -> String {
+    let accuracy = if result.resolution_seconds == 0.0 {
+        "exact times".to_owned()
+    } else {
+        format!("times known to {}", Seconds(result.resolution_seconds))
+    };
+    let mut text = format!(
+        "{} for the {part}, with {accuracy}\n",
+        printable(&result.capture_name)
+    );
+
+    for assignment in result.mapping.assignments() {
+        text += &assignment_line(assignment);
+    }
+    if let Some(hertz) = result.clock_hz {
+        text += &format!("\nCLK I/O runs at {} ({hertz:.0} Hz)\n", Hertz(hertz));
+    }
+    if !result.mapping.is_clock_only() {
+        text += &final_state_text(result, part);
+    }
+    for note in &result.notes {
+        text += &format!("\n{note}\n");
+    }
+    for problem in &result.problems {
+        let label = if problem.severity == Severity::Error {
+            in_verdict_colour(Verdict::Fail, "error")
+        } else {
+            in_verdict_colour(Verdict::Error, "warning")
+        };
+        text += &format!("\n{label}: {problem}\n");
+    }
+    if let Some(comparison) = &result.comparison {
+        text += &format!(
+            "\n{}: {}\n",
+            printable(&comparison.scenario),
+            comparison_summary(comparison)
+        );
+        if let Some(missing) = &comparison.first_missing {
+            text += &missing_state_text(missing, part, result.ram.len());
+        }
+    }
+
+    let verdict = decode_verdict(result.verdict);
+    let label = in_verdict_colour(verdict, verdict.to_string().to_uppercase());
+    text + &format!("\n{label}: {}\n", result_summary(result))
+}
+
+/// Returns a line that describes a state, followed by a drawing of its frame if that is known.
+pub fn state_text(state: &DisplayState, part: Part) -> String {
+    let mut text = state_summary(state) + "\n";
+    if let Some(frame) = &state.frame {
+        text += &draw_frame(frame, part);
+    }
+    text
+}
+
+/// Returns the known parts of a state, as in `"AB", 27 dots, at 53%`.
+fn state_summary(state: &DisplayState) -> String {
+    let mut parts = Vec::new();
+    if let Some(text) = &state.text
+        && !text.contains(char::REPLACEMENT_CHARACTER)
+    {
+        parts.push(format!("\"{text}\""));
+    }
+    if let Some(lit_dots) = state.lit_dots {
+        parts.push(count_with_noun(lit_dots as usize, "dot"));
+    }
+    // Beside a brightness, the normal mode goes without saying.
+    if let Some(mode) = state.mode
+        && (mode != Mode::Normal || state.brightness_percent.is_none())
+    {
+        parts.push(mode.to_string());
+    }
+    if let Some(percent) = state.brightness_percent {
+        parts.push(format!("at {percent}%"));
+    }
+    if parts.is_empty() {
+        "unknown".to_owned()
+    } else {
+        parts.join(", ")
+    }
+}
+
+/// Returns a line such as `  load   is D5, by how it behaves, and not Flash CS`.
+fn assignment_line(assignment: &LineAssignment) -> String {
+    let reason = match assignment.chosen_by {
+        ChosenBy::Flag => "as given",
+        ChosenBy::Name => "by its name",
+        ChosenBy::Behaviour => "by how it behaves",
+    };
+    let mut line = format!(
+        "  {:6} is {}, {reason}",
+        assignment.line.key(),
+        printable(&assignment.channel_name)
+    );
+    if let Some(other) = &assignment.passed_over {
+        line += &format!(", and not {}", printable(other));
+    }
+    line + "\n"
+}
+
+/// Describes what the display shows at the end. If that is unknown, it draws what is known of the
+/// RAM.
+fn final_state_text(result: &DecodeResult, part: Part) -> String {
+    let state = &result.final_state;
+    let mut text = format!("\nIn the end it shows: {}", state_text(state, part));
+
+    let is_any_row_known = result.ram.as_flattened().iter().any(Option::is_some);
+    if state.frame.is_none() && is_any_row_known {
+        if state.mode.is_none() {
+            text += "No reset or control word settles the mode. ";
+        }
+        text += &match &result.ram_text {
+            Some(ram_text) => format!("The RAM holds \"{ram_text}\":\n"),
+            None => "The RAM holds this, with ? where nothing set it:\n".to_owned(),
+        };
+        text += &draw_partial_frame(&result.ram, part, &|_, _, _| false);
+    }
+    text
+}
+
+/// Returns one line that says how many expected states were shown, and which was the first that was
+/// not.
+fn comparison_summary(comparison: &Comparison) -> String {
+    let mut summary = format!(
+        "{} of {} shown in order",
+        comparison.matched_count,
+        count_with_noun(comparison.expected_count, "expected state")
+    );
+    if let Some(missing) = &comparison.first_missing {
+        summary += &format!(
+            "; step {} never shows: {}",
+            missing.step,
+            state_summary(&missing.expected)
+        );
+    }
+    summary
+}
+
+/// Draws an expected state, and below it the nearest actual state with the differing dots marked.
+fn missing_state_text(missing: &MissingState, part: Part, digit_count: usize) -> String {
+    let mut text = String::new();
+    let expected_frame = missing.expected.frame_or_drawn_text(digit_count);
+    if let Some(frame) = &expected_frame {
+        text += &draw_frame(frame, part);
+    }
+
+    let (Some(nearest), Some(at_seconds)) = (&missing.nearest, missing.nearest_at_seconds) else {
+        return text;
+    };
+    text += &format!(
+        "The nearest, at {}, with X where it differs: {}\n",
+        Seconds(at_seconds),
+        state_summary(nearest)
+    );
+    if let Some(frame) = &nearest.frame {
+        let differs = |dot: DotPosition| {
+            expected_frame
+                .as_ref()
+                .is_some_and(|expected| expected.is_lit(dot) != frame.is_lit(dot))
+        };
+        text += &draw_frame_with_marks(frame, part, &|digit, row, column| {
+            differs(DotPosition::new(digit, row, column))
+        });
+    }
+    text
+}
+
+/// Returns the sentence that follows the verdict, as in `14 words, 0 errors, 1 warning`.
+fn result_summary(result: &DecodeResult) -> String {
+    if let Some(error) = &result.error {
+        return format!("{error}: check the channels");
+    }
+    let count = |severity: Severity| {
+        result
+            .problems
+            .iter()
+            .filter(|problem| problem.severity == severity)
+            .count()
+    };
+    let mut summary = format!(
+        "{}, {}, {}",
+        count_with_noun(result.word_count as usize, "word"),
+        count_with_noun(count(Severity::Error), "error"),
+        count_with_noun(count(Severity::Warning), "warning")
+    );
+    if result
+        .comparison
+        .as_ref()
+        .is_some_and(|comparison| comparison.first_missing.is_some())
+    {
+        summary += "; it differs from the scenario";
+    }
+    summary
+}
+
+/// Returns JUnit XML with a case for the whole capture, one for each kind of problem, and one for
+/// the scenario.
+pub fn decode_junit(result: &DecodeResult) -> String {
+    let mut suite = TestSuite::new(printable(&result.capture_name).as_ref());
+    let mut add_case = |name: &str, verdict: Verdict, message: String| {
+        suite.add_test_case(test_case(&result.part, name, verdict, &message));
+    };
+
+    add_case(
+        "capture",
+        decode_verdict(result.verdict),
+        result_summary(result),
+    );
+    for problem in &result.problems {
+        // JUnit has no warnings. A skipped case is visible, and does not fail the build.
+        let verdict = if problem.severity == Severity::Error {
+            Verdict::Fail
+        } else {
+            Verdict::Skipped
+        };
+        add_case(&problem.kind, verdict, problem_on_one_line(problem));
+    }
+    if let Some(comparison) = &result.comparison {
+        add_case(
+            &comparison.scenario,
+            decode_verdict(comparison.verdict),
+            comparison_summary(comparison),
+        );
+    }
+    junit_document([suite])
+}
+
+/// Returns a problem with its remedy, on the single line that a JUnit message allows.
+fn problem_on_one_line(problem: &Problem) -> String {
+    let when = match problem.count {
+        1 => format!("at {}", Seconds(problem.at)),
+        count => format!("{count} times, first at {}", Seconds(problem.at)),
+    };
+    format!(
+        "{} ({when}): {}; {}",
+        problem.kind, problem.message, problem.remedy
+    )
+}
+
+/// Returns JUnit XML with a single error, for a capture that could not be decoded.
+pub fn decode_error_junit(part: Part, message: &str) -> String {
+    let mut suite = TestSuite::new("decode");
+    suite.add_test_case(test_case(
+        &part.to_string(),
+        "capture",
+        Verdict::Error,
+        message,
+    ));
+    junit_document([suite])
 }

@@ -158,7 +158,7 @@ fn an_odd_sample_rate_proves_no_more_than_it_can() {
 fn a_faulty_first_row_is_not_taken_for_the_header(#[case] file: &str) {
     decode(file, "")
         .exits(2)
-        .says("is no time")
+        .says("time is not valid")
         .says("capture:2:");
 }
 

@@ -1,80 +1,109 @@
-//! A text file line by line, in whatever encoding it was saved.
+//! Reads a text file line by line, with any encoding and any line ending.
 
-use super::source::{Bytes, unreadable};
+use super::{error::read_error, source::ByteSource};
 use dotbench_input::{InputError, detect_encoding};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use std::io::{BufRead, BufReader, Read};
 
-const LONGEST_LINE: usize = 1 << 20;
+/// The limit on a line's length. It bounds memory when the file is not text at all.
+const MAX_LINE_BYTES: usize = 1 << 20;
 
-pub(super) struct Lines<'a> {
+/// The number of bytes from which the encoding is detected.
+const ENCODING_SAMPLE_BYTES: u64 = 1 << 16;
+
+const READ_BUFFER_BYTES: usize = 1 << 16;
+
+/// A cursor over the non-blank lines of a file. It reuses one buffer for all of them.
+pub(super) struct LineReader<'a> {
+    /// The content, converted to UTF-8.
     reader: BufReader<DecodeReaderBytes<Box<dyn Read + 'a>, Vec<u8>>>,
     line: String,
-    number: usize,
-    after_return: bool,
+    /// The number of the current line, counted from 1 and including blank lines.
+    line_number: usize,
+    /// Whether the last line ended with CR, in which case an LF that follows is part of that
+    /// ending.
+    ended_with_cr: bool,
 }
 
-impl<'a> Lines<'a> {
-    pub(super) fn new(bytes: &'a Bytes) -> Result<Self, InputError> {
-        let encoding = detect_encoding(&bytes.start(1 << 16)?);
-        let text = DecodeReaderBytesBuilder::new()
+impl<'a> LineReader<'a> {
+    /// Returns a reader that is positioned before the first line.
+    pub(super) fn new(source: &'a ByteSource) -> Result<Self, InputError> {
+        let encoding = detect_encoding(&source.read_start(ENCODING_SAMPLE_BYTES)?);
+        let utf8 = DecodeReaderBytesBuilder::new()
             .encoding(Some(encoding))
             .strip_bom(true)
-            .build(bytes.reader()?);
+            .build(source.reader()?);
         Ok(Self {
-            reader: BufReader::with_capacity(1 << 16, text),
+            reader: BufReader::with_capacity(READ_BUFFER_BYTES, utf8),
             line: String::new(),
-            number: 0,
-            after_return: false,
+            line_number: 0,
+            ended_with_cr: false,
         })
     }
 
-    /// Moves on to the next line that is not blank, and says whether there is one.
+    /// Moves to the next line that is not blank. Returns false at the end of the file.
     pub(super) fn advance(&mut self) -> Result<bool, InputError> {
         let mut line = std::mem::take(&mut self.line).into_bytes();
         line.clear();
-        let mut whole = false;
-        while !whole {
-            let buffer = self.reader.fill_buf().map_err(unreadable)?;
-            let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
-            let (ending, length) = (end.map(|end| buffer[end]), end.unwrap_or(buffer.len()));
-            let exhausted = buffer.is_empty();
-            line.extend(&buffer[..length]);
-            self.reader.consume(length + usize::from(end.is_some()));
-            if line.len() > LONGEST_LINE {
-                let problem = format!(
-                    "line {} is over the limit of {} MiB",
-                    self.number + 1,
-                    LONGEST_LINE >> 20
-                );
-                return Err(InputError::new(
-                    problem,
-                    "check that the file is a sigrok session, a VCD, an FST or a CSV",
-                ));
+        loop {
+            let terminator = self.read_to_terminator(&mut line)?;
+            let is_second_half_of_crlf =
+                self.ended_with_cr && line.is_empty() && terminator == Some(b'\n');
+            if !is_second_half_of_crlf {
+                self.line_number += 1;
             }
-            if end.is_none() && !exhausted {
-                continue;
-            }
-            let half_an_ending = self.after_return && line.is_empty() && ending == Some(b'\n');
-            (self.number, self.after_return) = (
-                self.number + usize::from(!half_an_ending),
-                ending == Some(b'\r'),
-            );
+            self.ended_with_cr = terminator == Some(b'\r');
+
             if line.trim_ascii().is_empty() {
                 line.clear();
             }
-            whole = exhausted || !line.is_empty();
+            if terminator.is_none() || !line.is_empty() {
+                break;
+            }
         }
         self.line = String::from_utf8(line).unwrap_or_default();
         Ok(!self.line.is_empty())
     }
 
+    /// Appends the bytes before the next CR or LF to `line`. Returns that CR or LF, or `None` if
+    /// the file ends first.
+    #[inline]
+    fn read_to_terminator(&mut self, line: &mut Vec<u8>) -> Result<Option<u8>, InputError> {
+        loop {
+            let buffer = self.reader.fill_buf().map_err(read_error)?;
+            if buffer.is_empty() {
+                return Ok(None);
+            }
+            let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            let terminator = end.map(|end| buffer[end]);
+            let length = end.unwrap_or(buffer.len());
+            line.extend(&buffer[..length]);
+            self.reader
+                .consume(length + usize::from(terminator.is_some()));
+
+            if line.len() > MAX_LINE_BYTES {
+                return Err(InputError::new(
+                    format!(
+                        "line {} is over the limit of {} MiB",
+                        self.line_number + 1,
+                        MAX_LINE_BYTES >> 20
+                    ),
+                    "check that the file is a sigrok session, a VCD, an FST or a CSV",
+                ));
+            }
+            if terminator.is_some() {
+                return Ok(terminator);
+            }
+        }
+    }
+
+    /// Returns the current line without the white space around it.
     pub(super) fn text(&self) -> &str {
         self.line.trim_ascii()
     }
 
-    /// Points an error at this line.
-    pub(super) fn blame(&self, error: InputError) -> InputError {
-        error.at(self.number, 1, self.text())
+    /// Returns the error with the current line as its location.
+    pub(super) fn locate_error(&self, error: InputError) -> InputError {
+        error.at(self.line_number, 1, self.text())
     }
 }

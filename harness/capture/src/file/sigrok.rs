@@ -1,233 +1,305 @@
-//! sigrok's `.sr`: a zip of a `metadata` file and raw samples, in one entry or in many.
+//! Reads sigrok sessions (`.sr`), which PulseView and `sigrok-cli` save.
+//!
+//! A session is a zip archive. Its entry `metadata` is an INI file with the sample rate, the size
+//! of a sample and the channels' names. The raw samples are either in one entry (`logic-1`) or
+//! split over several (`logic-1-1`, `logic-1-2`, ...). A sample is a little-endian number with one
+//! bit for each channel, and that bit's position is the channel's signal number.
 
-use super::{Batch, Bytes, Channel, Format, Header, LineLevels, damaged, sampled, unpicked};
+use super::{
+    channel::Channel,
+    error::corrupt_file,
+    format::{ChangeBatcher, Header, SampleReader, unassigned_bits},
+    options::ReadOptions,
+    source::ByteSource,
+    timebase::sampled_timebase,
+};
 use dotbench_input::InputError;
-use dotbench_model::units::Hertz;
+use dotbench_model::{decoder::LineLevels, units::Hertz};
 use std::{
     collections::HashMap,
+    fmt::Display,
     fs::File,
     io::{BufReader, Read},
 };
 use zip::ZipArchive;
 
-const MOST_METADATA: u64 = 1 << 20;
-/// Samples that are unpacked at a time.
-const BLOCK: usize = 1 << 16;
+/// The amount of metadata that is read. Real metadata has one short line for each channel.
+const MAX_METADATA_BYTES: u64 = 1 << 20;
 
-struct Session {
-    /// In the order of their samples.
-    entries: Vec<usize>,
-    /// Bytes in a sample.
-    width: usize,
+/// The largest sample, which still fits a `u64`.
+const MAX_SAMPLE_BYTES: usize = 8;
+
+/// The number of samples that are decompressed at a time.
+const BUFFER_SAMPLES: usize = 1 << 16;
+
+type Archive<'a> = ZipArchive<BufReader<&'a File>>;
+
+/// Returns whether a file starts like a zip archive: `PK` and then a small record type, which
+/// distinguishes it from text that starts with those letters.
+pub(super) fn has_signature(start: &[u8]) -> bool {
+    matches!(start, [b'P', b'K', 0..=8, ..])
 }
 
-fn archive(file: &File) -> Result<ZipArchive<BufReader<&File>>, InputError> {
-    ZipArchive::new(BufReader::new(file))
-        .map_err(|error| damaged(format!("the session does not open as a zip: {error}")))
+fn open_archive(source: &ByteSource) -> Result<Archive<'_>, InputError> {
+    ZipArchive::new(BufReader::new(source.rewound_file()?))
+        .map_err(|error| corrupt_file(format!("the session does not open as a zip: {error}")))
 }
 
-pub(super) fn open(file: &File, rate: Option<Hertz>) -> Result<Header, InputError> {
-    let mut archive = archive(file)?;
-    let mut text = Vec::new();
-    let not_a_session = |_| {
-        InputError::new(
-            "this zip is no sigrok session: it has no `metadata`",
-            "save it from PulseView as .sr, or export a VCD or a CSV",
-        )
-    };
-    (archive
-        .by_name("metadata")
-        .map_err(not_a_session)?
-        .take(MOST_METADATA)
-        .read_to_end(&mut text))
-    .map_err(|error| damaged(format!("the session's metadata cannot be read: {error}")))?;
-    let text = String::from_utf8_lossy(&text);
-    let device = text.lines().take_while(|line| line.trim() != "[device 2]");
-    let keys: HashMap<&str, &str> = device
-        .filter_map(|line| line.split_once('='))
-        .map(|(key, value)| (key.trim(), value.trim()))
-        .collect();
-    let stem = keys.get("capturefile").ok_or_else(|| {
-        InputError::new(
+/// Reads the metadata, and finds the entries that hold the samples.
+pub(super) fn read_header(source: &ByteSource, options: ReadOptions) -> Result<Header, InputError> {
+    let mut archive = open_archive(source)?;
+    let text = read_metadata(&mut archive)?;
+    let metadata = parse_first_device(&text);
+
+    let Some(entry_name) = metadata.get("capturefile") else {
+        return Err(InputError::new(
             "the session has no logic channel",
             "capture the bus as logic, not as analog",
-        )
-    })?;
-    let width = keys
-        .get("unitsize")
-        .and_then(|width| width.parse().ok())
-        .filter(|width| (1..=8).contains(width));
-    let width: usize = width.ok_or_else(|| damaged("the session's `unitsize` is not 1 to 8"))?;
-    let channel = |signal| {
-        Some(Channel::new(
-            keys.get(&*format!("probe{}", signal + 1))?
-                .replace("\\s", " "),
-            signal,
-        ))
+        ));
     };
-    let stated = keys
-        .get("samplerate")
-        .and_then(|rate| rate.parse().ok().or(rate.parse().ok().map(Hertz)));
+    let sample_bytes = match metadata.get("unitsize").map(|size| size.parse()) {
+        Some(Ok(size @ 1..=MAX_SAMPLE_BYTES)) => size,
+        _ => return Err(corrupt_file("the session's `unitsize` is not 1 to 8")),
+    };
+    let entries = find_sample_entries(&archive, entry_name)?;
 
-    let entries: Vec<usize> = match archive.index_for_name(stem) {
-        Some(only) => vec![only],
-        None => (1..)
-            .map_while(|chunk: u64| archive.index_for_name(&format!("{stem}-{chunk}")))
-            .collect(),
-    };
-    let held = archive
-        .file_names()
-        .flatten()
-        .filter(|name| name == stem || name.starts_with(&format!("{stem}-")))
-        .count();
-    if entries.is_empty() || entries.len() != held {
-        return Err(damaged(format!(
-            "the session lacks its samples `{stem}-{}`",
-            entries.len() + 1
-        )));
+    let mut channels = Vec::new();
+    for signal in 0..8 * sample_bytes {
+        // Probes are numbered from 1, and `\s` is the INI escape for a space.
+        if let Some(name) = metadata.get(format!("probe{}", signal + 1).as_str()) {
+            channels.push(Channel::digital(name.replace("\\s", " "), signal));
+        }
     }
+
+    let stated_rate = metadata
+        .get("samplerate")
+        .and_then(|rate| parse_sample_rate(rate));
+    let timebase = sampled_timebase(options.sample_rate.or(stated_rate))?;
     Ok(Header::new(
-        Session { entries, width },
-        (0..8 * width).filter_map(channel).collect(),
-        sampled(rate.or(stated))?,
+        SessionReader {
+            entries,
+            sample_bytes,
+        },
+        channels,
+        timebase,
     ))
 }
 
-/// Finds the samples in which a picked signal changes.
-struct Scanner {
-    width: usize,
-    /// The picked signals' bits in a sample.
-    mask: u64,
-    /// For each byte of a sample and each of its values, the bits of a change.
-    spread: Vec<[u32; 256]>,
-    unknown: u32,
-    last: u64,
-    at: i64,
+fn read_metadata(archive: &mut Archive<'_>) -> Result<String, InputError> {
+    let Ok(entry) = archive.by_name("metadata") else {
+        return Err(InputError::new(
+            "this zip is not a sigrok session: it has no `metadata`",
+            "save it from PulseView as .sr, or export a VCD or a CSV",
+        ));
+    };
+    let mut bytes = Vec::new();
+    entry
+        .take(MAX_METADATA_BYTES)
+        .read_to_end(&mut bytes)
+        .map_err(|error| corrupt_file(format!("the session's metadata cannot be read: {error}")))?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-impl Scanner {
-    fn new(width: usize, picked: &[Option<usize>]) -> Self {
-        let signals = || {
-            (0..)
-                .zip(picked)
-                .filter_map(|(bit, signal)| Some((bit, (*signal)?)))
-        };
-        let table = |byte: usize| {
-            std::array::from_fn(|value| {
-                signals()
-                    .map(|(bit, signal): (u32, usize)| {
-                        u32::from(signal / 8 == byte && value >> (signal % 8) & 1 == 1) << bit
-                    })
-                    .sum()
-            })
-        };
-        let mask = signals().fold(0, |mask, (_, signal)| mask | 1 << signal);
-        Self {
-            width,
-            mask,
-            spread: (0..width).map(table).collect(),
-            unknown: unpicked(picked),
-            last: 0,
-            at: 0,
-        }
-    }
+/// Returns the keys and values of the metadata, up to the section of a second device.
+fn parse_first_device(metadata: &str) -> HashMap<&str, &str> {
+    metadata
+        .lines()
+        .take_while(|line| line.trim() != "[device 2]")
+        .filter_map(|line| line.split_once('='))
+        .map(|(key, value)| (key.trim(), value.trim()))
+        .collect()
+}
 
-    #[inline]
-    fn emit(&self, at: i64, sample: &[u8], out: &mut Batch<'_>) {
-        let high = sample
-            .iter()
-            .zip(&self.spread)
-            .fold(0, |high, (byte, table)| high | table[usize::from(*byte)]);
-        out.push(LineLevels {
-            at,
-            high,
-            unknown: self.unknown,
-        });
-    }
-
-    fn scan(&mut self, bytes: &[u8], out: &mut Batch<'_>) {
-        let (first, bytes) = bytes.split_at(self.width.min(bytes.len()));
-        self.one_by_one(first, out);
-        let rest = match self.width {
-            1 => self.by_words::<1>(bytes, out),
-            2 => self.by_words::<2>(bytes, out),
-            _ => bytes,
-        };
-        self.one_by_one(rest, out);
-    }
-
-    fn one_by_one(&mut self, bytes: &[u8], out: &mut Batch<'_>) {
-        for sample in bytes.chunks_exact(self.width) {
-            self.emit(self.at, sample, out);
-            (self.at, self.last) = (
-                self.at + 1,
-                sample
-                    .iter()
-                    .rev()
-                    .fold(0, |value, byte| value << 8 | u64::from(*byte)),
-            );
-        }
-    }
-
-    /// Compares eight bytes at a time with themselves a sample earlier. Gives what is left over.
-    fn by_words<'a, const WIDTH: usize>(
-        &mut self,
-        bytes: &'a [u8],
-        out: &mut Batch<'_>,
-    ) -> &'a [u8] {
-        let (bits, sample) = (8 * WIDTH, (1u64 << (8 * WIDTH)) - 1);
-        let mask = self.mask * (u64::MAX / sample);
-        let (words, rest) = bytes.as_chunks::<8>();
-        for chunk in words {
-            let word = u64::from_le_bytes(*chunk);
-            let mut changed = (word ^ (word << bits | self.last)) & mask;
-            while changed != 0 {
-                let index = changed.trailing_zeros() as usize / bits;
-                self.emit(
-                    self.at + index as i64,
-                    &chunk[index * WIDTH..][..WIDTH],
-                    out,
-                );
-                changed &= !(sample << (index * bits));
-            }
-            (self.at, self.last) = (self.at + (8 / WIDTH) as i64, word >> (64 - bits));
-        }
-        rest
+/// Parses a rate with a unit, such as `24 MHz`, or a bare number of hertz.
+fn parse_sample_rate(text: &str) -> Option<Hertz> {
+    match text.parse::<Hertz>() {
+        Ok(rate) => Some(rate),
+        Err(_) => text.parse().ok().map(Hertz),
     }
 }
 
-impl Format for Session {
+/// Returns the indices of the entries that hold the samples, in order. Fails if one is missing.
+fn find_sample_entries(archive: &Archive<'_>, name: &str) -> Result<Vec<usize>, InputError> {
+    let entries: Vec<usize> = match archive.index_for_name(name) {
+        Some(only) => vec![only],
+        None => (1u64..)
+            .map_while(|number| archive.index_for_name(&format!("{name}-{number}")))
+            .collect(),
+    };
+    // If the archive has more such entries than were found by counting up, there is a gap.
+    let prefix = format!("{name}-");
+    let present = archive
+        .file_names()
+        .flatten()
+        .filter(|entry| entry == name || entry.starts_with(&prefix))
+        .count();
+    if entries.is_empty() || entries.len() != present {
+        return Err(corrupt_file(format!(
+            "the session lacks its samples `{name}-{}`",
+            entries.len() + 1
+        )));
+    }
+    Ok(entries)
+}
+
+struct SessionReader {
+    /// The indices of the archive's entries that hold the samples, in order of time.
+    entries: Vec<usize>,
+    sample_bytes: usize,
+}
+
+fn decompression_error(error: impl Display) -> InputError {
+    corrupt_file(format!("the session's samples cannot be unpacked: {error}"))
+}
+
+impl SampleReader for SessionReader {
     fn stream(
         &self,
-        bytes: &Bytes,
-        picked: &[Option<usize>],
-        out: &mut Batch<'_>,
+        source: &ByteSource,
+        signals: &[Option<usize>],
+        output: &mut ChangeBatcher<'_>,
     ) -> Result<i64, InputError> {
-        let broken = |error: &dyn std::fmt::Display| {
-            damaged(format!("the session's samples cannot be unpacked: {error}"))
-        };
-        let (mut archive, mut scanner) =
-            (archive(bytes.file()?)?, Scanner::new(self.width, picked));
-        let (mut block, mut held) = (vec![0; BLOCK * self.width], 0);
-        for &entry in &self.entries {
-            let mut entry = archive.by_index(entry).map_err(|error| broken(&error))?;
-            while let read @ 1.. = entry
-                .read(&mut block[held..])
-                .map_err(|error| broken(&error))?
-            {
-                let whole = (held + read) / self.width * self.width;
-                scanner.scan(&block[..whole], out);
-                block.copy_within(whole..held + read, 0);
-                held = held + read - whole;
-                if out.stopped {
-                    return Ok(scanner.at);
+        let mut archive = open_archive(source)?;
+        let mut scanner = ChangeScanner::new(self.sample_bytes, signals);
+        let mut buffer = vec![0; BUFFER_SAMPLES * self.sample_bytes];
+        // A read may end inside a sample. Those bytes are kept at the start of the buffer.
+        let mut leftover = 0;
+        for &index in &self.entries {
+            let mut entry = archive.by_index(index).map_err(decompression_error)?;
+            loop {
+                let read = entry
+                    .read(&mut buffer[leftover..])
+                    .map_err(decompression_error)?;
+                if read == 0 {
+                    break;
+                }
+                let filled = leftover + read;
+                leftover = filled % self.sample_bytes;
+                let complete = filled - leftover;
+                scanner.scan(&buffer[..complete], output);
+                buffer.copy_within(complete..filled, 0);
+                if output.is_stopped() {
+                    return Ok(scanner.next_tick);
                 }
             }
         }
-        if held > 0 {
-            Err(damaged("the session ends within a sample"))
-        } else {
-            Ok(scanner.at)
+        if leftover > 0 {
+            return Err(corrupt_file("the session ends within a sample"));
         }
+        Ok(scanner.next_tick)
+    }
+}
+
+/// Finds the samples in which a selected signal changes.
+///
+/// This is the inner loop of `decode`. Most samples equal the one before them, so samples of one or
+/// two bytes are compared eight bytes at a time.
+struct ChangeScanner {
+    sample_bytes: usize,
+    /// The bits of a sample that belong to selected signals.
+    selected_mask: u64,
+    /// A lookup table for each byte of a sample. It maps the byte's value to the output bits that
+    /// are high because of it.
+    output_bits: Vec<[u32; 256]>,
+    /// The output bits that have no signal, and so are always unknown.
+    unknown_bits: u32,
+    previous_sample: u64,
+    /// The number of the next sample, counted from 0.
+    next_tick: i64,
+}
+
+impl ChangeScanner {
+    fn new(sample_bytes: usize, signals: &[Option<usize>]) -> Self {
+        let mut selected_mask = 0;
+        let mut output_bits = vec![[0; 256]; sample_bytes];
+        for (output_bit, signal) in signals.iter().enumerate() {
+            let Some(signal) = signal else { continue };
+            selected_mask |= 1 << signal;
+            for (value, bits) in output_bits[signal / 8].iter_mut().enumerate() {
+                if (value >> (signal % 8)) & 1 == 1 {
+                    *bits |= 1 << output_bit;
+                }
+            }
+        }
+        Self {
+            sample_bytes,
+            selected_mask,
+            output_bits,
+            unknown_bits: unassigned_bits(signals),
+            previous_sample: 0,
+            next_tick: 0,
+        }
+    }
+
+    /// Outputs the changes in a whole number of samples.
+    fn scan(&mut self, bytes: &[u8], output: &mut ChangeBatcher<'_>) {
+        // The first sample is always output, since at the start of the file it has no predecessor.
+        let (first, rest) = bytes.split_at(self.sample_bytes.min(bytes.len()));
+        self.scan_each_sample(first, output);
+        let remainder = match self.sample_bytes {
+            1 => self.scan_chunks::<1>(rest, output),
+            2 => self.scan_chunks::<2>(rest, output),
+            _ => rest,
+        };
+        self.scan_each_sample(remainder, output);
+    }
+
+    #[inline]
+    fn emit(&self, tick: i64, sample: &[u8], output: &mut ChangeBatcher<'_>) {
+        let mut high = 0;
+        for (&byte, table) in sample.iter().zip(&self.output_bits) {
+            high |= table[usize::from(byte)];
+        }
+        output.push(LineLevels {
+            at: tick,
+            high,
+            unknown: self.unknown_bits,
+        });
+    }
+
+    /// Outputs every sample, and leaves it to the batcher to drop those that change nothing.
+    fn scan_each_sample(&mut self, bytes: &[u8], output: &mut ChangeBatcher<'_>) {
+        for sample in bytes.chunks_exact(self.sample_bytes) {
+            self.emit(self.next_tick, sample, output);
+            self.next_tick += 1;
+            self.previous_sample = sample
+                .iter()
+                .rev()
+                .fold(0, |value, &byte| (value << 8) | u64::from(byte));
+        }
+    }
+
+    /// Outputs the samples that change, eight bytes at a time. Returns the bytes that are left
+    /// over.
+    fn scan_chunks<'a, const SAMPLE_BYTES: usize>(
+        &mut self,
+        bytes: &'a [u8],
+        output: &mut ChangeBatcher<'_>,
+    ) -> &'a [u8] {
+        let sample_bits = 8 * SAMPLE_BYTES;
+        let one_sample_mask = (1u64 << sample_bits) - 1;
+        // The quotient is 0x0101...01 or 0x0001...0001, so the product repeats the mask for each
+        // sample.
+        let chunk_mask = self.selected_mask * (u64::MAX / one_sample_mask);
+
+        let (chunks, remainder) = bytes.as_chunks::<8>();
+        for chunk in chunks {
+            let samples = u64::from_le_bytes(*chunk);
+            // Shifting by one sample puts each sample's predecessor in its place.
+            let predecessors = (samples << sample_bits) | self.previous_sample;
+            let mut changed = (samples ^ predecessors) & chunk_mask;
+            while changed != 0 {
+                let index = changed.trailing_zeros() as usize / sample_bits;
+                self.emit(
+                    self.next_tick + index as i64,
+                    &chunk[index * SAMPLE_BYTES..][..SAMPLE_BYTES],
+                    output,
+                );
+                changed &= !(one_sample_mask << (index * sample_bits));
+            }
+            self.next_tick += (8 / SAMPLE_BYTES) as i64;
+            self.previous_sample = samples >> (64 - sample_bits);
+        }
+        remainder
     }
 }

@@ -1,92 +1,85 @@
-//! A capture's bytes, from the start as often as they are wanted, and unpacked on the way if it is a gzip.
+//! Gives repeatable access to a capture's bytes, even if it is compressed or comes from a pipe.
 
-use super::damaged;
+use super::error::read_error;
 use dotbench_input::InputError;
 use flate2::read::MultiGzDecoder;
 use std::{
     fs::File,
-    io::{self, ErrorKind, Read, Seek},
+    io::{self, Read, Seek, SeekFrom},
     path::Path,
 };
 
-/// Bounds the disk that a format takes which cannot be read as a stream.
-const MOST_UNPACKED: u64 = 4 << 30;
+/// The first bytes of a gzip file (RFC 1952).
+const GZIP_SIGNATURE: [u8; 2] = [0x1F, 0x8B];
 
-pub(super) struct Bytes {
+/// The limit on a decompressed temporary copy, so that a small file cannot fill the disk.
+const MAX_DECOMPRESSED_BYTES: u64 = 4 << 30;
+
+/// A file that can be read from its start any number of times.
+pub(super) struct ByteSource {
     file: File,
-    gzipped: bool,
+    is_gzipped: bool,
 }
 
-pub(super) fn unreadable(error: io::Error) -> InputError {
-    match error.kind() {
-        ErrorKind::InvalidInput | ErrorKind::InvalidData | ErrorKind::UnexpectedEof => {
-            damaged(format!("the file cannot be unpacked: {error}"))
-        }
-        _ => InputError::unreadable(error),
-    }
-}
-
-fn kept_on_disk(mut source: impl Read) -> io::Result<File> {
-    let mut kept = tempfile::tempfile()?;
-    io::copy(&mut source, &mut kept).map(|_| kept)
-}
-
-impl Bytes {
+impl ByteSource {
+    /// Opens a file. A pipe can be read only once, so it is first copied to a temporary file.
     pub(super) fn open(path: &Path) -> Result<Self, InputError> {
-        let file = File::open(path).and_then(|file| match is_pipe(&file)? {
-            true => kept_on_disk(file),
-            false => Ok(file),
-        });
-        let plain = Self {
-            file: file.map_err(InputError::unreadable)?,
-            gzipped: false,
+        let mut file = File::open(path).map_err(InputError::unreadable)?;
+        if is_pipe(&file).map_err(InputError::unreadable)? {
+            file = copy_to_temporary_file(file).map_err(InputError::unreadable)?;
+        }
+        let mut source = Self {
+            file,
+            is_gzipped: false,
         };
-        Ok(Self {
-            gzipped: plain.start(2)? == [0x1F, 0x8B],
-            ..plain
-        })
+        source.is_gzipped = source.read_start(GZIP_SIGNATURE.len() as u64)? == GZIP_SIGNATURE;
+        Ok(source)
     }
 
+    /// Returns a reader of the decompressed content, from its start.
     pub(super) fn reader(&self) -> Result<Box<dyn Read + '_>, InputError> {
-        let file = self.file()?;
-        Ok(if self.gzipped {
-            Box::new(MultiGzDecoder::new(file))
+        let file = self.rewound_file()?;
+        if self.is_gzipped {
+            Ok(Box::new(MultiGzDecoder::new(file)))
         } else {
-            Box::new(file)
-        })
+            Ok(Box::new(file))
+        }
     }
 
-    pub(super) fn start(&self, most: u64) -> Result<Vec<u8>, InputError> {
+    /// Reads up to `max_bytes` from the start of the decompressed content.
+    pub(super) fn read_start(&self, max_bytes: u64) -> Result<Vec<u8>, InputError> {
         let mut start = Vec::new();
         self.reader()?
-            .take(most)
+            .take(max_bytes)
             .read_to_end(&mut start)
-            .map_err(unreadable)?;
+            .map_err(read_error)?;
         Ok(start)
     }
 
-    /// For a format that seeks. It must have been unpacked.
-    pub(super) fn file(&self) -> Result<&File, InputError> {
+    /// Returns the file itself, positioned at its start. A format that needs to seek in the content
+    /// must call [`Self::make_seekable`] first.
+    pub(super) fn rewound_file(&self) -> Result<&File, InputError> {
         (&self.file).rewind().map_err(InputError::unreadable)?;
         Ok(&self.file)
     }
 
-    pub(super) fn unpack(&mut self) -> Result<(), InputError> {
-        if self.gzipped {
-            self.unpack_from(0)
-        } else {
-            Ok(())
+    /// Replaces a gzipped file with a decompressed temporary copy, since gzip does not allow
+    /// seeking.
+    pub(super) fn make_seekable(&mut self) -> Result<(), InputError> {
+        if self.is_gzipped {
+            self.decompress_from(0)?;
         }
+        Ok(())
     }
 
-    /// Takes for its own the gzip that starts at an offset.
-    pub(super) fn unpack_from(&mut self, offset: u64) -> Result<(), InputError> {
+    /// Replaces the file with the decompressed content of the gzip stream that starts at `offset`.
+    pub(super) fn decompress_from(&mut self, offset: u64) -> Result<(), InputError> {
         self.file
-            .seek(io::SeekFrom::Start(offset))
-            .map_err(unreadable)?;
-        let mut packed = MultiGzDecoder::new(&self.file).take(MOST_UNPACKED);
-        let file = kept_on_disk(&mut packed).map_err(unreadable)?;
-        if packed.limit() == 0 {
+            .seek(SeekFrom::Start(offset))
+            .map_err(read_error)?;
+        let mut content = MultiGzDecoder::new(&self.file).take(MAX_DECOMPRESSED_BYTES);
+        let file = copy_to_temporary_file(&mut content).map_err(read_error)?;
+        if content.limit() == 0 {
             return Err(InputError::new(
                 "the file unpacks to more than the limit of 4 GiB",
                 "unpack it first",
@@ -94,10 +87,16 @@ impl Bytes {
         }
         *self = Self {
             file,
-            gzipped: false,
+            is_gzipped: false,
         };
         Ok(())
     }
+}
+
+fn copy_to_temporary_file(mut content: impl Read) -> io::Result<File> {
+    let mut copy = tempfile::tempfile()?;
+    io::copy(&mut content, &mut copy)?;
+    Ok(copy)
 }
 
 #[cfg(unix)]

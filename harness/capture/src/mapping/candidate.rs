@@ -1,343 +1,344 @@
-//! Which wires are SDCLK, DATA and LOAD. Every three are tried, and held against their names.
-//!
-//! The trap is a bus that is faulty beside another reading that is not. So a reading that decodes
-//! displaces a well-named one only where that carries nothing of the same words.
+//! One way to read three wires as the bus: how it is graded, and how two of them are compared.
 
 use super::{
-    BUS, DATA, LOAD, MOST_LOADS, SDCLK, name::Hint, protocol_score::Sense, survey::Framing,
-    wires::Wires,
+    line::{Line, MAX_CASCADE_MODULES},
+    name::NameMatch,
+    survey::{FramingStats, Wire},
+    wires::{SeriesMember, Wires},
 };
+use std::cmp::Ordering;
 
-/// What comes of three wires.
+/// Three wires, taken as the lines of the bus.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct BusWires {
+    pub(super) sdclk: Wire,
+    pub(super) data: Wire,
+    pub(super) load: Wire,
+}
+
+impl BusWires {
+    /// Returns each line of the bus with its wire.
+    pub(super) fn by_line(self) -> [(Line, Wire); 3] {
+        [
+            (Line::Sdclk, self.sdclk),
+            (Line::Data, self.data),
+            (Line::Load, self.load),
+        ]
+    }
+
+    /// Returns whether the three wires are all different.
+    pub(super) fn are_distinct(self) -> bool {
+        self.sdclk != self.data && self.data != self.load && self.sdclk != self.load
+    }
+
+    /// Returns whether a wire is any of the three.
+    pub(super) fn contains(self, wire: Wire) -> bool {
+        [self.sdclk, self.data, self.load].contains(&wire)
+    }
+
+    /// Returns whether two buses differ at most in LOAD, as two chips on one SPI bus do.
+    pub(super) fn shares_sdclk_and_data_with(self, other: Self) -> bool {
+        self.sdclk == other.sdclk && self.data == other.data
+    }
+
+    /// Returns how LOAD frames SDCLK.
+    pub(super) fn framing<'a>(self, wires: &'a Wires<'_>) -> &'a FramingStats {
+        wires.survey.framing(self.load, self.sdclk)
+    }
+
+    /// Returns the lines for which two buses have different wires.
+    fn differences_from(self, other: Self) -> impl Iterator<Item = LineDifference> {
+        let pairs = self.by_line().into_iter().zip(other.by_line());
+        pairs
+            .map(|((line, ours), (_, theirs))| LineDifference { line, ours, theirs })
+            .filter(|difference| difference.ours != difference.theirs)
+    }
+}
+
+/// A line for which two buses have different wires.
+struct LineDifference {
+    line: Line,
+    ours: Wire,
+    theirs: Wire,
+}
+
+/// What three wires decode as, from the least like a display's bus to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Yield {
-    Nothing,
-    /// Words, on a DATA that stands still or is a clock.
-    Blanks,
-    /// About eight clocks to a LOAD, or bytes that make no sense.
-    Attempts,
+pub(super) enum Traffic {
+    /// LOAD does not frame anything like words.
+    None,
+    /// LOAD frames bytes, but DATA is constant within each byte, or is itself a clock.
+    EmptyBytes,
+    /// LOAD frames bytes that are not mainly commands, or frames about eight clocks but not exactly
+    /// eight.
+    Malformed,
+    /// LOAD frames bytes, and their command score is above zero.
     Commands,
-    Digits,
+    /// The bytes include whole digits, which hardly ever happens by chance.
+    WholeDigits,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct Trial {
-    /// By line.
-    pub(super) wires: [usize; BUS],
-    /// The channel of each module's LOAD.
-    pub(super) loads: Vec<usize>,
-    pub(super) gives: Yield,
-    score: i64,
-    words: u64,
-}
-
-fn framing<'a>(wires: &'a Wires<'_>, clock: usize, load: usize) -> &'a Framing {
-    &wires.survey.framings[load][clock]
-}
-
-/// Whether most of LOAD's pulses are of some kind.
-fn mostly(wires: &Wires<'_>, load: usize, count: u64) -> bool {
-    count > 0 && 2 * count >= wires.survey.pulses[load]
-}
-
-fn gives(wires: &Wires<'_>, steady: &[bool], [clock, data, load]: [usize; BUS]) -> (Yield, Sense) {
-    let framing = framing(wires, clock, load);
-    let sense = framing.senses.get(data).copied().unwrap_or_default();
-    // Under a free clock, a pulse may last eight of them by chance.
-    let is_framed = mostly(wires, load, framing.whole)
-        && (!steady[clock]
-            || 4 * framing.words > 3 * wires.survey.pulses[load]
-            || framing.whole == wires.survey.pulses[load]);
-    let is_near =
-        framing.near >= 2 && 4 * framing.near > 3 * wires.survey.pulses[load] && !steady[clock];
-    let gives = match () {
-        _ if sense.digits() > 0 => Yield::Digits,
-        _ if is_framed && (steady[data] || !sense.moves) => Yield::Blanks,
-        _ if is_framed && sense.score() > 0 => Yield::Commands,
-        _ if is_framed || (is_near && !steady[data] && wires.activity(data).edges > 2) => {
-            Yield::Attempts
+impl Traffic {
+    /// Grades three wires.
+    fn on(wires: &Wires<'_>, bus: BusWires) -> Self {
+        let score = bus.framing(wires).score(bus.data);
+        if score.has_whole_digits() {
+            return Self::WholeDigits;
         }
-        _ => Yield::Nothing,
-    };
-    (gives, sense)
+
+        let is_data_a_clock = wires.is_free_running(bus.data);
+        if frames_bytes(wires, bus) {
+            return if is_data_a_clock || !score.data_toggles() {
+                Self::EmptyBytes
+            } else if score.command_score() > 0 {
+                Self::Commands
+            } else {
+                Self::Malformed
+            };
+        }
+
+        // Words of the wrong length give no bytes to score. DATA must then at least make more than
+        // one pulse.
+        let could_be_data = !is_data_a_clock && wires.activity(bus.data).edge_count > 2;
+        if could_be_data && frames_nearly_words(wires, bus) {
+            Self::Malformed
+        } else {
+            Self::None
+        }
+    }
 }
 
-impl Trial {
-    fn of(wires: &Wires<'_>, steady: &[bool], three: [usize; BUS]) -> Self {
-        let (gives, sense) = gives(wires, steady, three);
+/// Returns whether `count` is at least one, and at least half of the low pulses of `load`.
+pub(super) fn is_at_least_half_of_pulses(wires: &Wires<'_>, load: Wire, count: u64) -> bool {
+    count > 0 && 2 * count >= wires.survey.low_pulse_count(load)
+}
+
+/// Returns whether `count` is more than three quarters of the low pulses of `load`.
+fn is_over_three_quarters_of_pulses(wires: &Wires<'_>, load: Wire, count: u64) -> bool {
+    4 * count > 3 * wires.survey.low_pulse_count(load)
+}
+
+/// Returns whether the pulses of LOAD hold whole bytes too often for chance.
+fn frames_bytes(wires: &Wires<'_>, bus: BusWires) -> bool {
+    let framing = bus.framing(wires);
+    if !is_at_least_half_of_pulses(wires, bus.load, framing.whole_byte_pulses) {
+        return false;
+    }
+    // With a free-running clock, about one in eight pulses of any wire holds whole bytes by chance,
+    // so more is required.
+    !wires.is_free_running(bus.sdclk)
+        || is_over_three_quarters_of_pulses(wires, bus.load, framing.word_pulses)
+        || framing.whole_byte_pulses == wires.survey.low_pulse_count(bus.load)
+}
+
+/// Returns whether the pulses of LOAD repeatedly hold about eight clocks, from a clock that runs in
+/// bursts.
+fn frames_nearly_words(wires: &Wires<'_>, bus: BusWires) -> bool {
+    let count = bus.framing(wires).nearly_word_pulses;
+    count >= 2
+        && is_over_three_quarters_of_pulses(wires, bus.load, count)
+        && !wires.is_free_running(bus.sdclk)
+}
+
+/// Three wires that may be the bus, with the evidence for them.
+#[derive(Debug, Clone)]
+pub(super) struct CandidateMapping {
+    pub(super) bus: BusWires,
+    /// The LOAD channel of each display, leftmost first. It is empty until [`Self::with_cascade`]
+    /// is called, which is too slow to do for every triple.
+    pub(super) load_channels: Vec<usize>,
+    pub(super) traffic: Traffic,
+    /// The name match of the worst-named of the three wires.
+    pub(super) name_match: NameMatch,
+    /// The number of LOAD pulses with exactly eight clocks.
+    pub(super) word_count: u64,
+    pub(super) command_score: i64,
+}
+
+impl CandidateMapping {
+    /// Collects the evidence for three wires from the survey.
+    pub(super) fn evaluate(wires: &Wires<'_>, bus: BusWires) -> Self {
+        let framing = bus.framing(wires);
+        let name_matches = bus
+            .by_line()
+            .map(|(line, wire)| wires.name_match(wire, line));
         Self {
-            wires: three,
-            loads: Vec::new(),
-            gives,
-            score: sense.score(),
-            words: framing(wires, three[SDCLK], three[LOAD]).words,
+            bus,
+            load_channels: Vec::new(),
+            traffic: Traffic::on(wires, bus),
+            name_match: name_matches.into_iter().min().unwrap_or_default(),
+            word_count: framing.word_pulses,
+            command_score: framing.score(bus.data).command_score(),
         }
     }
 
-    /// Takes in the LOADs of its series, but for those of other chips, and those at its end that never move.
-    fn with_cascade(mut self, wires: &Wires<'_>, steady: &[bool]) -> Self {
-        let [clock, data, own] = self.wires;
-        let mut series = wires.series(own);
-        series.retain(|&(channel, wire)| {
-            let speaks = |load: usize| {
-                let framing = framing(wires, clock, load);
-                gives(wires, steady, [clock, data, load]).0 >= Yield::Commands
-                    || mostly(wires, load, framing.near)
-            };
-            channel == wires.channel(own, LOAD)
-                || wires.hint_of(channel, LOAD) >= Hint::Own
-                || wire.is_some_and(speaks)
-        });
-        let is_idle = |&mut (channel, wire): &mut (usize, Option<usize>)| {
-            wires.hint_of(channel, LOAD) != Hint::Given
-                && wire.is_none_or(|wire| wire != own && wires.activity(wire).edges < 2)
-        };
-        while series.pop_if(is_idle).is_some() {}
-        self.loads = series
-            .into_iter()
-            .take(MOST_LOADS)
-            .map(|(channel, _)| channel)
+    /// Fills in the LOAD channels: the candidate's own, and any others of its series that drive
+    /// displays.
+    pub(super) fn with_cascade(mut self, wires: &Wires<'_>) -> Self {
+        let mut members = wires.load_series(self.bus.load);
+        members.retain(|&member| self.could_drive_a_display(wires, member));
+        // An unused LOAD at the end is dropped. One in the middle stays, to keep the others in
+        // place.
+        while members
+            .last()
+            .is_some_and(|&member| self.is_unused(wires, member))
+        {
+            members.pop();
+        }
+
+        self.load_channels = members
+            .iter()
+            .take(MAX_CASCADE_MODULES)
+            .map(|member| member.channel)
             .collect();
-        if self.loads.is_empty() {
-            self.loads.push(wires.channel(own, LOAD));
+        if self.load_channels.is_empty() {
+            self.load_channels
+                .push(wires.channel(self.bus.load, Line::Load));
         }
         self
     }
 
-    fn is_same(&self, other: &Self) -> bool {
-        self.wires[..LOAD] == other.wires[..LOAD] && self.loads == other.loads
-    }
-
-    pub(super) fn framing<'a>(&self, wires: &'a Wires<'_>) -> &'a Framing {
-        framing(wires, self.wires[SDCLK], self.wires[LOAD])
-    }
-
-    /// That of its worst-named line.
-    pub(super) fn hint(&self, wires: &Wires<'_>) -> Hint {
-        (0..BUS)
-            .map(|line| wires.hint(self.wires[line], line))
-            .min()
-            .unwrap_or_default()
-    }
-
-    /// Well named, or named alike, as `u3_sck`, `u3_mosi` and `u3_cs`.
-    fn is_named(&self, wires: &Wires<'_>) -> bool {
-        let names: Vec<_> = (0..BUS)
-            .filter(|line| wires.hint(self.wires[*line], *line) != Hint::Given)
-            .map(|line| (line, wires.name(self.wires[line], line)))
-            .collect();
-        self.hint(wires) >= Hint::Part
-            && names
-                .windows(2)
-                .all(|pair| pair[0].1.rest(pair[0].0) == pair[1].1.rest(pair[1].0))
-    }
-
-    /// For each line on which the two differ, whether this one's name is better, as good, or worse.
-    fn names_against(
-        &self,
-        other: &Self,
-        wires: &Wires<'_>,
-        best: Hint,
-    ) -> Vec<std::cmp::Ordering> {
-        let rank = |trial: &Self, line: usize| {
-            let hint = wires.hint(trial.wires[line], line).min(best);
-            (
-                hint,
-                std::cmp::Reverse(wires.name(trial.wires[line], line).depth),
-            )
-        };
-        (0..BUS)
-            .filter(|line| self.wires[*line] != other.wires[*line])
-            .map(|line| rank(self, line).cmp(&rank(other, line)))
-            .collect()
-    }
-
-    /// The other's LOAD is low through all of these words, and frames fewer of them: it is a strobe, or a busy flag.
-    fn frames_better(&self, other: &Self, wires: &Wires<'_>) -> bool {
-        let covers = self.framing(wires).high >> other.wires[LOAD] & 1 == 0;
-        self.wires[..LOAD] == other.wires[..LOAD] && covers && self.words > other.words
-    }
-
-    fn beats(&self, other: &Self, wires: &Wires<'_>) -> bool {
-        if self.frames_better(other, wires)
-            && self.gives >= other.gives
-            && self
-                .names_against(other, wires, Hint::Whole)
-                .iter()
-                .all(|name| name.is_ge())
+    /// Returns whether a member of LOAD's series could select a display, and not some other chip.
+    fn could_drive_a_display(&self, wires: &Wires<'_>, member: SeriesMember) -> bool {
+        if member.channel == wires.channel(self.bus.load, Line::Load)
+            || wires.ranking.name_match(member.channel, Line::Load) >= NameMatch::Datasheet
         {
             return true;
         }
-        let is_own = self.hint(wires) >= Hint::Own;
-        let names = self.names_against(other, wires, if is_own { Hint::Own } else { Hint::Whole });
-        let decodes_as_well = match other.gives {
-            Yield::Digits => self.gives == Yield::Digits && !other.frames_better(self, wires),
-            Yield::Commands => self.gives >= Yield::Attempts && self.score >= other.score,
-            _ => true,
+        let Some(load) = member.wire else {
+            return false;
         };
-        self.is_named(wires)
-            && decodes_as_well
-            && names.iter().all(|name| name.is_ge())
-            && names.iter().any(|name| name.is_gt())
+        let bus = BusWires { load, ..self.bus };
+        Traffic::on(wires, bus) >= Traffic::Commands
+            || is_at_least_half_of_pulses(wires, load, bus.framing(wires).nearly_word_pulses)
     }
 
-    /// Whether this, which is well named, may be the real bus with a fault, and `other` something like it.
-    fn may_hide_behind(&self, other: &Self, wires: &Wires<'_>) -> bool {
-        let is_swapped = self.wires.iter().all(|wire| other.wires.contains(wire));
-        let takes_part = |line: usize| {
-            let (wire, words) = (self.wires[line], other.framing(wires));
-            let is_busy = match line {
-                LOAD => words.low >> wire & 1 == 1,
-                _ => {
-                    words.senses[wire].moves || framing(wires, wire, other.wires[LOAD]).clocked > 0
-                }
-            };
-            wire != other.wires[line]
-                && (is_busy
-                    || wires.name(wire, line).depth < wires.name(other.wires[line], line).depth)
-        };
-        !is_swapped && other.hint(wires) < Hint::Whole && (0..BUS).any(takes_part)
+    /// Returns whether a member of LOAD's series was never seen to pulse, and was not given by the
+    /// user.
+    fn is_unused(&self, wires: &Wires<'_>, member: SeriesMember) -> bool {
+        if wires.ranking.name_match(member.channel, Line::Load) == NameMatch::UserGiven {
+            return false;
+        }
+        match member.wire {
+            Some(wire) => wire != self.bus.load && wires.activity(wire).edge_count < 2,
+            None => true,
+        }
     }
-}
 
-/// The trial of the best name for each line, if each has one and only one.
-fn by_names(wires: &Wires<'_>, steady: &[bool]) -> Option<Trial> {
-    let best = |line: usize| {
-        let rank = |wire: &usize| {
-            (
-                wires.hint(*wire, line),
-                std::cmp::Reverse(wires.name(*wire, line).depth),
-            )
-        };
-        let open = wires.open_to(line);
-        let best = open
-            .iter()
-            .map(rank)
-            .max()
-            .filter(|(hint, _)| *hint > Hint::None)?;
-        let named: Vec<usize> = open.into_iter().filter(|wire| rank(wire) == best).collect();
-        let in_series = |wire: &usize| {
-            wires
-                .series(named[0])
+    /// Returns whether two candidates would give the same mapping, as two LOADs of one cascade do.
+    pub(super) fn is_equivalent_to(&self, other: &Self) -> bool {
+        self.bus.shares_sdclk_and_data_with(other.bus) && self.load_channels == other.load_channels
+    }
+
+    /// Returns whether all three names suit their lines and have the same qualifiers, as `u3_sck`,
+    /// `u3_mosi` and `u3_cs` do. The names of lines that the user gave are not compared.
+    pub(super) fn is_consistently_named(&self, wires: &Wires<'_>) -> bool {
+        if self.name_match < NameMatch::Partial {
+            return false;
+        }
+        let mut qualifiers = Vec::new();
+        for (line, wire) in self.bus.by_line() {
+            if wires.name_match(wire, line) != NameMatch::UserGiven {
+                qualifiers.push(wires.name(wire, line).qualifiers(line));
+            }
+        }
+        qualifiers.windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    /// Returns whether this candidate is so much more likely than `other` that `other` can be
+    /// dropped.
+    ///
+    /// Decoding better is never enough by itself, because the real bus may be the faulty one.
+    pub(super) fn dominates(&self, other: &Self, wires: &Wires<'_>) -> bool {
+        self.dominates_by_framing(other, wires) || self.dominates_by_names(other, wires)
+    }
+
+    /// Returns whether the other's LOAD only encloses this one's words, and this one is no worse in
+    /// any way.
+    fn dominates_by_framing(&self, other: &Self, wires: &Wires<'_>) -> bool {
+        self.frames_words_inside(other, wires)
+            && self.traffic >= other.traffic
+            && self
+                .compare_names(other, wires, NameMatch::Full)
                 .iter()
-                .any(|(_, other)| *other == Some(*wire))
-        };
-        let busiest = named
-            .iter()
-            .copied()
-            .max_by_key(|wire| wires.activity(*wire).edges)?;
-        (named.len() == 1 || (line == LOAD && named.iter().all(in_series))).then_some(busiest)
-    };
-    let three = [best(SDCLK)?, best(DATA)?, best(LOAD)?];
-    (three[0] != three[1] && three[1] != three[2] && three[0] != three[2])
-        .then(|| Trial::of(wires, steady, three).with_cascade(wires, steady))
-}
+                .all(|order| order.is_ge())
+    }
 
-/// The trials that could be the bus, the likeliest first, and whether a lone one is sure enough to be taken.
-pub(super) fn contenders(wires: &Wires<'_>) -> (Vec<Trial>, bool) {
-    let steady: Vec<bool> = (0..wires.survey.channels.len())
-        .map(|wire| wires.steady_hz(wire).is_some())
-        .collect();
-    let [clocks, datas, loads] = [SDCLK, DATA, LOAD].map(|line| wires.open_to(line));
-    let counts = |trial: &Trial| {
-        trial.gives > Yield::Blanks
-            || (trial.gives == Yield::Blanks && wires.hint(trial.wires[DATA], DATA) == Hint::Given)
-    };
-    let mut all = Vec::new();
-    for (&clock, &load) in clocks
-        .iter()
-        .flat_map(|clock| loads.iter().map(move |load| (clock, load)))
-    {
-        let datas = datas
+    /// Returns whether this candidate has better names and does not decode clearly worse.
+    fn dominates_by_names(&self, other: &Self, wires: &Wires<'_>) -> bool {
+        // A datasheet name outranks a conventional one only if all three lines have such names. A
+        // lone `data` is too common to prefer to `mosi`.
+        let ceiling = if self.name_match >= NameMatch::Datasheet {
+            NameMatch::Datasheet
+        } else {
+            NameMatch::Full
+        };
+        let name_orders = self.compare_names(other, wires, ceiling);
+        let has_better_names = name_orders.iter().all(|order| order.is_ge())
+            && name_orders.iter().any(|order| order.is_gt());
+
+        let decodes_as_well = match other.traffic {
+            Traffic::WholeDigits => {
+                self.traffic == Traffic::WholeDigits && !other.frames_words_inside(self, wires)
+            }
+            Traffic::Commands => {
+                self.traffic >= Traffic::Malformed && self.command_score >= other.command_score
+            }
+            Traffic::Malformed | Traffic::EmptyBytes | Traffic::None => true,
+        };
+        has_better_names && decodes_as_well && self.is_consistently_named(wires)
+    }
+
+    /// Compares this candidate's name with the other's, for each line on which their wires differ.
+    fn compare_names(&self, other: &Self, wires: &Wires<'_>, ceiling: NameMatch) -> Vec<Ordering> {
+        self.bus
+            .differences_from(other.bus)
+            .map(|LineDifference { line, ours, theirs }| {
+                wires
+                    .name_rank(ours, line, ceiling)
+                    .cmp(&wires.name_rank(theirs, line, ceiling))
+            })
+            .collect()
+    }
+
+    /// Returns whether the other's LOAD is low during all of this candidate's bytes, but frames
+    /// fewer single words of the same SDCLK and DATA. It is then probably a strobe or a busy flag.
+    fn frames_words_inside(&self, other: &Self, wires: &Wires<'_>) -> bool {
+        self.bus.shares_sdclk_and_data_with(other.bus)
+            && !self.bus.framing(wires).was_ever_high(other.bus.load)
+            && self.word_count > other.word_count
+    }
+
+    /// Returns whether this well-named candidate may be the real bus with a fault, while `winner`,
+    /// which decodes whole digits, uses a correct copy of the faulty line.
+    ///
+    /// That is suspected if a wire that only this candidate uses is active during the winner's
+    /// words, or is nearer to the top of the design than the winner's wire, where the real pins
+    /// are.
+    pub(super) fn could_be_faulty_original_of(&self, winner: &Self, wires: &Wires<'_>) -> bool {
+        // If the same three wires are used in another order, the labels are simply on the wrong
+        // probes.
+        let has_swapped_labels = self
+            .bus
+            .by_line()
             .iter()
-            .filter(|data| clock != load && ![clock, load].contains(data));
-        all.extend(
-            datas
-                .map(|&data| Trial::of(wires, &steady, [clock, data, load]))
-                .filter(counts),
-        );
-    }
-    all.sort_by_key(|trial| {
-        std::cmp::Reverse((trial.gives, trial.hint(wires), trial.words, trial.score))
-    });
-    if let Some(best) = all
-        .first()
-        .filter(|best| best.gives == Yield::Digits)
-        .cloned()
-    {
-        // A second display on the same bus may be sent no whole digit.
-        let is_beside = |trial: &Trial| {
-            trial.gives == Yield::Commands
-                && trial.wires[..LOAD] == best.wires[..LOAD]
-                && mostly(wires, trial.wires[LOAD], trial.words)
-        };
-        // Of the two sides of an inverter, nothing tells which the display is on.
-        let is_inverse = |trial: &Trial| {
-            [SDCLK, LOAD]
-                .iter()
-                .all(|line| trial.wires[*line] == best.wires[*line])
-                && wires
-                    .activity(trial.wires[DATA])
-                    .is_inverse_of(wires.activity(best.wires[DATA]))
-        };
-        all.retain(|trial| {
-            trial.gives == Yield::Digits
-                || is_inverse(trial)
-                || (is_beside(trial)
-                    && wires.hint(trial.wires[LOAD], LOAD) >= wires.hint(best.wires[LOAD], LOAD))
-        });
-    } else if all.iter().any(|trial| trial.words > 1) {
-        all.retain(|trial| {
-            trial.words > 0 || trial.gives == Yield::Commands || !steady[trial.wires[SDCLK]]
-        });
-    }
-    let named = by_names(wires, &steady);
-    let mut field: Vec<Trial> = Vec::new();
-    let is_due = |named: &Trial| match all.first() {
-        Some(best) if best.gives == Yield::Digits => false,
-        Some(best) => {
-            named.hint(wires) >= Hint::Whole
-                || (best.gives < Yield::Commands && named.framing(wires).clocked > 0)
+            .all(|&(_, wire)| winner.bus.contains(wire));
+        if has_swapped_labels || winner.name_match >= NameMatch::Full {
+            return false;
         }
-        None => true,
-    };
-    for trial in all
-        .iter()
-        .take(256)
-        .map(|trial| trial.clone().with_cascade(wires, &steady))
-        .chain(named.clone().filter(is_due))
-    {
-        if !field.iter().any(|other| other.is_same(&trial)) {
-            field.push(trial);
-        }
+
+        let winners_framing = winner.bus.framing(wires);
+        self.bus
+            .differences_from(winner.bus)
+            .any(|LineDifference { line, ours, theirs }| {
+                let is_active = if line == Line::Load {
+                    winners_framing.was_ever_low(ours)
+                } else {
+                    winners_framing.score(ours).data_toggles()
+                        || wires.survey.framing(winner.bus.load, ours).clocked_pulses > 0
+                };
+                is_active
+                    || wires.name(ours, line).scope_depth < wires.name(theirs, line).scope_depth
+            })
     }
-    let mut left: Vec<Trial> = field
-        .iter()
-        .filter(|trial| !field.iter().any(|other| other.beats(trial, wires)))
-        .cloned()
-        .collect();
-    if left.is_empty() {
-        left = field;
-    }
-    let [only] = &left[..] else {
-        return (left, false);
-    };
-    let hidden = named.filter(|named| {
-        only.gives == Yield::Digits
-            && named.hint(wires) >= Hint::Whole
-            && !named.is_same(only)
-            && named.may_hide_behind(only, wires)
-    });
-    // With no whole digit among them, words may be another chip's, and steady ones a counter's.
-    let is_counter = steady[only.wires[SDCLK]] && steady[only.wires[LOAD]];
-    let is_anothers = match wires.hint(only.wires[LOAD], LOAD) {
-        Hint::None => {
-            only.gives < Yield::Commands && !wires.name(only.wires[LOAD], LOAD).is_nameless()
-        }
-        hint => hint == Hint::Part,
-    };
-    let is_sure =
-        only.gives == Yield::Digits || only.is_named(wires) || !(is_counter || is_anothers);
-    left.extend(hidden);
-    (left, is_sure)
 }

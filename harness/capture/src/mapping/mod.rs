@@ -1,356 +1,77 @@
-//! Which of a capture's channels is which line: as given, or by what comes of them and by their names.
+//! Finds which channel of a capture carries which of the display's lines.
+//!
+//! Users rarely name their channels, and the names that they do give can mislead: in a simulation,
+//! `clk` and `data_valid` usually have nothing to do with the display. So the search goes mainly by
+//! what the channels do, and uses names to choose between channels that behave alike.
+//!
+//! The danger is a false pass. If the real DATA line is faulty and a correct copy of it was also
+//! captured, then the copy decodes better, and choosing it would hide the fault. So when the
+//! evidence supports more than one mapping, the search does not choose. It returns an error that
+//! offers the `--channels` flag for each of them.
+//!
+//! # Terms
+//!
+//! | Term | Meaning |
+//! |---|---|
+//! | Line | A pin of the display: SDCLK, DATA, LOAD, RST or CLK I/O. See [`Line`]. |
+//! | Bus | The three lines that carry words: SDCLK, DATA and LOAD. |
+//! | Channel | One named bit in the file. In the code it is an index into the file's channels. |
+//! | Wire | One of the up to 32 signals in a survey. Channels that always have the same level are treated as one wire. |
+//! | Name match | How well a channel's name suits a line. |
+//! | Protocol score | How much the bytes on three wires look like the words of a display. |
+//! | Candidate mapping | Three wires taken as the bus, with the evidence for them. |
+//! | Alternative | Another choice for RST or CLK I/O that the capture does not rule out. |
+//!
+//! # The search
+//!
+//! [`find_channel_mapping`], in `search`, runs these steps. Each module documents its own rules.
+//!
+//! 1. **Read the user's choices** (`user_mapping`, `lookup`). A line that is given in `--channels`
+//!    is not searched for.
+//! 2. **Match the names** (`name`, `ranking`). Each channel gets a name match for each line. If the
+//!    file has more than 32 signals, the names also decide which are surveyed first.
+//! 3. **Survey** (`survey`, `activity`, `protocol_score`, `wires`). One pass over the capture
+//!    records each wire's edges, and scores the bytes that every possible choice of three wires
+//!    would give.
+//! 4. **Choose the bus** (`candidate`, `bus_search`). The candidate mappings are graded by what
+//!    they decode, and the weaker ones are eliminated. Exactly one must remain.
+//! 5. **Choose CLK I/O and RST** (`clock`, `reset`) from the remaining wires. Both are optional.
+//!
+//! # Ambiguity
+//!
+//! | Situation | Result |
+//! |---|---|
+//! | No candidate mapping remains | An error that lists the channels |
+//! | Several remain, or the only one may belong to another chip | An error that offers each `--channels` flag |
+//! | Several wires are equally likely to be CLK I/O | The same |
+//! | Another wire could be RST, or the chosen RST or CLK I/O is uncertain | An [`AlternativeMapping`] |
+//!
+//! An alternative is not an error yet. The caller decodes the capture with it too, and asks the
+//! user only if the verdict changes.
+//!
+//! # Tuned constants
+//!
+//! The thresholds in this module are engineering assumptions, not measurements. Each one says what
+//! it is meant to separate. The command-line tests exercise them on random captures with shuffled
+//! names and unrelated signals, and require either the right words or a question.
 
+mod activity;
+mod assignment;
+mod bus_search;
 mod candidate;
+mod clock;
+mod line;
+mod lookup;
 mod name;
 mod protocol_score;
+mod questions;
+mod ranking;
 mod reset;
+mod search;
 mod survey;
 mod user_mapping;
 mod wires;
 
-use super::file::Capture;
-use candidate::{Trial, Yield, contenders};
-use dotbench_input::{InputError, text::join_list};
-use name::Hint;
-use serde::Serialize;
-use user_mapping::{Given, ask, flag, question};
-use wires::{Names, Wires};
-
-/// As a fixture spells them, in the order of their bits in a change.
-pub(super) const LINES: [&str; 5] = ["sdclk", "data", "load", "reset", "clk_io"];
-const SDCLK: usize = 0;
-const DATA: usize = 1;
-pub(super) const LOAD: usize = 2;
-pub(super) const RESET: usize = 3;
-pub(super) const CLOCK: usize = 4;
-/// The lines before this are the bus.
-const BUS: usize = 3;
-/// One display clocks up to 15 others.
-const MOST_LOADS: usize = 16;
-/// Each costs a pass over the capture.
-const MOST_DOUBTS: usize = 8;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum ChosenBy {
-    Flag,
-    Name,
-    Behaviour,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Choice {
-    pub line: &'static str,
-    pub channel: String,
-    pub by: ChosenBy,
-    /// A channel that has a better name for the line, and was passed over.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub not: Option<String>,
-    #[serde(skip)]
-    pub(super) index: usize,
-}
-
-/// Another way to take RST or CLK I/O, which the capture does not rule out.
-#[derive(Debug, Clone)]
-pub struct Doubt {
-    line: usize,
-    pub choices: Vec<Choice>,
-}
-
-impl Doubt {
-    /// Leaving out the clock can only leave out errors.
-    pub fn could_spoil_a_pass(&self) -> bool {
-        self.line == RESET
-    }
-
-    /// For when the verdict turns on it.
-    pub fn question(&self, capture: &Capture, taken: &[Choice]) -> InputError {
-        let both = [taken, &self.choices];
-        let channels: Vec<_> = both
-            .iter()
-            .filter_map(|choices| {
-                choices
-                    .iter()
-                    .find(|choice| choice.line == LINES[self.line])
-            })
-            .map(|choice| &choice.channel)
-            .collect();
-        let (line, which) = (
-            if self.line == RESET { "RST" } else { "CLK I/O" },
-            join_list(&channels, "or"),
-        );
-        let problem = format!("the verdict depends on whether {which} is the display's {line}");
-        question(
-            capture,
-            problem,
-            both.map(|choices| flag(choices, Some(self.line))),
-        )
-    }
-}
-
-#[derive(Debug, Clone)]
-pub struct Assignment {
-    pub choices: Vec<Choice>,
-    pub doubts: Vec<Doubt>,
-    /// In seconds: of SDCLK, or of a clock that is alone.
-    pub period: Option<f64>,
-}
-
-struct Chooser<'a> {
-    capture: &'a Capture,
-    given: &'a Given,
-    wires: Wires<'a>,
-}
-
-impl Chooser<'_> {
-    fn choice(&self, line: usize, index: usize) -> Choice {
-        let (all, hint) = (self.capture.channels(), self.wires.hint_of(index, line));
-        let by = match hint {
-            Hint::Given => ChosenBy::Flag,
-            Hint::None => ChosenBy::Behaviour,
-            _ => ChosenBy::Name,
-        };
-        let rivals = self
-            .wires
-            .open_to(line)
-            .into_iter()
-            .map(|wire| self.wires.channel(wire, line));
-        let better =
-            rivals.filter(|other| hint < Hint::Whole && self.wires.hint_of(*other, line) > hint);
-        let not = better
-            .max_by_key(|other| self.wires.hint_of(*other, line))
-            .map(|other| all[other].name.clone());
-        Choice {
-            line: LINES[line],
-            channel: all[index].name.clone(),
-            by,
-            not,
-            index,
-        }
-    }
-
-    fn on_wire(&self, line: usize, wire: usize) -> Choice {
-        self.choice(line, self.wires.channel(wire, line))
-    }
-
-    fn bus(&self, trial: &Trial) -> Vec<Choice> {
-        let mut loads: Vec<Choice> = trial
-            .loads
-            .iter()
-            .map(|channel| self.choice(LOAD, *channel))
-            .collect();
-        if loads.len() > 1 {
-            loads.iter_mut().for_each(|choice| choice.not = None);
-        }
-        [SDCLK, DATA]
-            .map(|line| self.on_wire(line, trial.wires[line]))
-            .into_iter()
-            .chain(loads)
-            .collect()
-    }
-
-    fn given(&self, line: usize) -> impl Iterator<Item = Choice> {
-        self.given[line]
-            .iter()
-            .flatten()
-            .map(move |channel| self.choice(line, *channel))
-    }
-
-    fn period(&self, wire: usize) -> Option<f64> {
-        self.wires
-            .activity(wire)
-            .period()
-            .map(|ticks| self.wires.timebase.seconds(ticks))
-    }
-
-    fn which_bus(&self, trials: &[Trial]) -> InputError {
-        let buses: Vec<Vec<Choice>> = trials
-            .iter()
-            .take(MOST_LOADS)
-            .map(|trial| self.bus(trial))
-            .collect();
-        let differs = |line: &usize| {
-            trials
-                .iter()
-                .any(|trial| trial.wires[*line] != trials[0].wires[*line])
-        };
-        let line = [LOAD, SDCLK, DATA]
-            .into_iter()
-            .find(differs)
-            .unwrap_or(LOAD);
-        let mut channels: Vec<Choice> = buses
-            .concat()
-            .into_iter()
-            .filter(|choice| choice.line == LINES[line])
-            .collect();
-        channels.sort_by_key(|choice| choice.index);
-        channels.dedup_by_key(|choice| choice.index);
-        let problem = match trials.len() {
-            1 => "the only words in the capture may be another chip's".to_owned(),
-            _ => format!(
-                "`{}` could be {}",
-                LINES[line],
-                join_list(channels.iter().take(8).map(|choice| &choice.channel), "or")
-            ),
-        };
-        let is_cascade = channels.len() > 1 && !differs(&SDCLK) && !differs(&DATA);
-        let cascade = is_cascade.then(|| [&buses[0][..LOAD], &channels].concat());
-        let rest: Vec<Choice> = self.given(RESET).chain(self.given(CLOCK)).collect();
-        let none = self.given[RESET].as_ref().map(|_| RESET);
-        question(
-            self.capture,
-            problem,
-            cascade
-                .into_iter()
-                .chain(buses)
-                .map(|bus| flag(&[bus, rest.clone()].concat(), none)),
-        )
-    }
-
-    fn clock_alone(&self, wire: usize) -> Assignment {
-        Assignment {
-            choices: vec![self.on_wire(CLOCK, wire)],
-            doubts: Vec::new(),
-            period: self.period(wire),
-        }
-    }
-
-    /// Adds RST and CLK I/O to a bus.
-    fn complete(&self, trial: &Trial) -> Result<Assignment, InputError> {
-        let (wires, bus) = (&self.wires, self.bus(trial));
-        let signal = |channel: usize| self.capture.channels()[channel].signal;
-        let is_load = |wire: usize| {
-            trial
-                .loads
-                .iter()
-                .any(|load| signal(*load) == signal(wires.survey.channels[wire]))
-        };
-        let free = |line: usize, taken: Option<usize>| -> Vec<usize> {
-            let is_free = |wire: &usize| {
-                !trial.wires.contains(wire) && !is_load(*wire) && Some(*wire) != taken
-            };
-            wires
-                .open_to(line)
-                .into_iter()
-                .filter(|wire| self.given[line].is_none() && is_free(wire))
-                .collect()
-        };
-        let clocks = reset::clocks(
-            wires,
-            &free(CLOCK, None),
-            self.given[..BUS].iter().all(Option::is_none),
-        );
-        let reset = reset::reset(wires, trial, &free(RESET, clocks.first().copied()));
-        let with = |reset: Option<usize>, clock: Option<usize>| -> Vec<Choice> {
-            let line = |line: usize, wire: Option<usize>| {
-                self.given(line)
-                    .chain(wire.map(|wire| self.on_wire(line, wire)))
-            };
-            bus.iter()
-                .cloned()
-                .chain(line(RESET, reset))
-                .chain(line(CLOCK, clock))
-                .collect()
-        };
-        if clocks.len() > 1 {
-            let names = clocks.iter().map(|wire| self.on_wire(CLOCK, *wire).channel);
-            let flags = [None]
-                .into_iter()
-                .chain(clocks.iter().copied().map(Some))
-                .map(|clock| flag(&with(reset.taken, clock), Some(CLOCK)));
-            return Err(question(
-                self.capture,
-                format!("`clk_io` could be {}", join_list(names.take(8), "or")),
-                flags,
-            ));
-        }
-        let clock = clocks.first().copied();
-        let mut doubts: Vec<Doubt> = reset
-            .doubts
-            .iter()
-            .take(MOST_DOUBTS)
-            .map(|other| Doubt {
-                line: RESET,
-                choices: with(*other, clock),
-            })
-            .collect();
-        if clock.is_some_and(|wire| wires.hint(wire, CLOCK) < Hint::Whole) {
-            doubts.push(Doubt {
-                line: CLOCK,
-                choices: with(reset.taken, None),
-            });
-        }
-        Ok(Assignment {
-            choices: with(reset.taken, clock),
-            doubts,
-            period: self.period(trial.wires[SDCLK]),
-        })
-    }
-
-    fn choose(&self) -> Result<Assignment, InputError> {
-        let (wires, (trials, is_sure)) = (&self.wires, contenders(&self.wires));
-        let is_bus_given = self.given[..BUS].iter().any(Option::is_some);
-        let is_bus_named = trials.iter().any(|trial| trial.hint(wires) > Hint::None);
-        let alone = match self.given[CLOCK] {
-            Some(_) => wires.open_to(CLOCK).first().copied(),
-            None => reset::lone_clock(wires),
-        };
-        let lacks = |line: &usize| {
-            wires
-                .open_to(*line)
-                .iter()
-                .all(|wire| wires.hint(*wire, *line) == Hint::None)
-        };
-        match (
-            &trials[..],
-            alone.filter(|_| !is_bus_given && !is_bus_named),
-        ) {
-            (_, Some(clock)) => Ok(self.clock_alone(clock)),
-            ([only], _) if is_sure => self.complete(only),
-            ([], _) => {
-                let frames = wires
-                    .survey
-                    .framings
-                    .iter()
-                    .flatten()
-                    .any(|framing| framing.words > 1);
-                let line = [LOAD, SDCLK, DATA]
-                    .into_iter()
-                    .filter(|line| !frames || *line == DATA)
-                    .find(lacks)
-                    .unwrap_or(LOAD);
-                Err(ask(
-                    self.capture,
-                    format!(
-                        "no one channel is named, or behaves, like `{}`",
-                        LINES[line]
-                    ),
-                ))
-            }
-            _ => Err(self.which_bus(&trials)),
-        }
-    }
-}
-
-/// Finds the lines. `flags` are those of `--channels`.
-pub fn choose(capture: &Capture, flags: &[String]) -> Result<Assignment, InputError> {
-    let given = user_mapping::read(capture, flags)?;
-    let names = Names::of(capture, &given);
-    let mut wires = Wires::survey(capture, &names, &given, names.first(), false)?;
-    let best = contenders(&wires)
-        .0
-        .first()
-        .map(|trial| (trial.gives, trial.hint(&wires)));
-    let is_settled = best.is_some_and(|(gives, hint)| {
-        hint == Hint::Given || (gives == Yield::Digits && hint >= Hint::Whole)
-    });
-    if !is_settled && let Some(shortlist) = names.shortlist(capture)? {
-        wires = Wires::survey(capture, &names, &given, &shortlist, true)?;
-    }
-    Chooser {
-        capture,
-        given: &given,
-        wires,
-    }
-    .choose()
-}
+pub use assignment::{ChannelMapping, ChosenBy, LineAssignment};
+pub use line::Line;
+pub use search::{AlternativeMapping, FoundMapping, find_channel_mapping};

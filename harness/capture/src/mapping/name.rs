@@ -1,240 +1,361 @@
-//! What people call the display's lines. A name is only a hint.
+//! Judges how well a channel's name suits each of the display's lines.
+//!
+//! A name is split into lower-case words, without its scopes, digits or punctuation, so that
+//! `tb.dut.o_spiClk2` becomes `o`, `spi`, `clk`. Each word, and each pair of neighbouring words
+//! joined together, is then looked up in the line's [`Vocabulary`]. The match is weaker if other
+//! words are left over, since they suggest that the channel belongs to something else, as in
+//! `flash_cs`.
 
-use super::{CLOCK, LOAD, RESET, SDCLK};
+use super::line::Line;
 use crate::file::Channel;
-use std::collections::HashSet;
 
-/// For each line: the display's own names for it, those of any serial bus, and those that much else has too.
-const NAMES: [[&str; 3]; 5] = [
-    ["sdclk", "sclk sck spiclk ck", "clk clock"],
-    ["data sdata", "mosi copi sdi din sdo dat", "dout"],
-    ["load", "cs ss ssel latch ld enable", "sel"],
-    ["rst reset", "res", ""],
-    ["clkio", "osc", ""],
-];
-/// Words that say where a line is or how it is driven, and not what it is.
-const DECORATIONS: &str =
-    "o i n b l x p q r s w out in io pin pad obuf ibuf spi ser serial host mcu dut";
-const OF_THE_DISPLAY: &str = "disp display lcd led scd";
-const ACTIVE_LOW: &str = "n b l x";
-const NUMBERED: &str =
-    "d ch channel chan c a p pin pins probe digital logic dio io gpio port la input in pod bus";
-
-fn among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|known| known == word) && !word.is_empty()
-}
-
-/// How well a name suits a line.
+/// How well a channel's name suits a line, from worst to best.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Hint {
+pub(super) enum NameMatch {
+    /// Nothing in the name suggests the line.
     #[default]
     None,
-    /// As `data_valid`, `Flash CS` or `clk`.
-    Part,
-    /// As `o_mosi` or `cs_n`.
-    Whole,
-    /// As the datasheets have it.
-    Own,
-    /// The user said so.
-    Given,
+    /// The name is generic (`clk`), or has other words in it (`data_valid`, `Flash CS`).
+    Partial,
+    /// The name is a usual one for this line of a serial bus: `o_mosi`, `cs_n`.
+    Full,
+    /// The name is the datasheets' own: `SDCLK`, `lcd_load`.
+    Datasheet,
+    /// The user gave this channel for the line, so its name does not matter.
+    UserGiven,
 }
 
-/// A channel's name, taken apart.
-#[derive(Debug, Clone)]
-pub(super) struct Name {
-    /// In lower case, with no scope, number or index.
-    words: Vec<String>,
-    /// The scopes that it lies in.
-    pub(super) depth: usize,
-    pub(super) is_bit: bool,
-    is_capital: bool,
-    /// All but its last number or lone letter, and that: `load` and 1 of `load[1]`, `LOAD1` or `LOAD_B`.
-    pub(super) series: Option<(String, u32)>,
+/// The words that can name one line.
+struct Vocabulary {
+    /// The display's own names for the line.
+    datasheet: &'static [&'static str],
+    /// The usual names on other serial buses.
+    conventional: &'static [&'static str],
+    /// Names that many unrelated signals have too.
+    generic: &'static [&'static str],
 }
 
-fn series(name: &str) -> Option<(String, u32)> {
-    let Some(last) = name
-        .rfind(|mark: char| mark.is_ascii_digit())
-        .filter(|last| !name[*last..].contains('.'))
-    else {
-        let (stem, letter) = name.rsplit_once(['_', ' ', '-'])?;
-        let place = ["a", "b", "c", "d", "left", "right"]
-            .iter()
-            .position(|known| letter.eq_ignore_ascii_case(known))?;
-        return Some((format!("{stem}\n{}", place / 4), place as u32));
+impl Vocabulary {
+    fn of(line: Line) -> Self {
+        match line {
+            Line::Sdclk => Self {
+                datasheet: &["sdclk"],
+                conventional: &["sclk", "sck", "spiclk", "ck"],
+                generic: &["clk", "clock"],
+            },
+            Line::Data => Self {
+                datasheet: &["data", "sdata"],
+                conventional: &["mosi", "copi", "sdi", "din", "sdo", "dat"],
+                generic: &["dout"],
+            },
+            Line::Load => Self {
+                datasheet: &["load"],
+                conventional: &["cs", "ss", "ssel", "latch", "ld", "enable"],
+                generic: &["sel"],
+            },
+            Line::Reset => Self {
+                datasheet: &["rst", "reset"],
+                conventional: &["res"],
+                generic: &[],
+            },
+            Line::ClkIo => Self {
+                datasheet: &["clkio"],
+                conventional: &["osc"],
+                generic: &[],
+            },
+        }
+    }
+}
+
+/// Words that say where a signal is or how it is driven, and not what it is. They are ignored.
+const NEUTRAL_WORDS: &[&str] = &[
+    "o", "i", "n", "b", "l", "x", "p", "q", "r", "s", "w", "out", "in", "io", "pin", "pad", "obuf",
+    "ibuf", "spi", "ser", "serial", "host", "mcu", "dut",
+];
+
+/// Words that say that a signal belongs to the display. They do not weaken a match either.
+const DISPLAY_WORDS: &[&str] = &["disp", "display", "lcd", "led", "scd"];
+
+/// Words that mark a signal as active low, as in `rst_n`.
+const ACTIVE_LOW_WORDS: &[&str] = &["n", "b", "l", "x"];
+
+/// The words in the names that tools and boards give to channels by default, as in `D3` and
+/// `GPIO 4`.
+const PLACEHOLDER_WORDS: &[&str] = &[
+    "d", "ch", "channel", "chan", "c", "a", "p", "pin", "pins", "probe", "digital", "logic", "dio",
+    "io", "gpio", "port", "la", "input", "in", "pod", "bus",
+];
+
+/// The usual names of the reset of a whole FPGA design.
+const SYSTEM_RESET_WORDS: &[&str] = &["rst", "reset", "arst", "areset", "srst"];
+
+/// Returns the match that a word would give for a line if it were the whole name.
+fn match_word(word: &str, line: Line) -> NameMatch {
+    // An active-low line may have its mark attached to the word, as in `ncs` and `rstb`.
+    let without_marks = if line.is_active_low() {
+        [
+            word.strip_prefix('n'),
+            word.strip_suffix(['n', 'b', 'l', 'x']),
+        ]
+    } else {
+        [None, None]
     };
-    let stem = name[..=last].trim_end_matches(|mark: char| mark.is_ascii_digit());
-    Some((
-        format!("{stem}#{}", &name[last + 1..]),
-        name[stem.len()..=last].parse().ok()?,
-    ))
+    let is_in = |names: &[&str]| {
+        names.contains(&word)
+            || without_marks
+                .iter()
+                .flatten()
+                .any(|bare| names.contains(bare))
+    };
+
+    let vocabulary = Vocabulary::of(line);
+    if is_in(vocabulary.datasheet) {
+        NameMatch::Datasheet
+    } else if is_in(vocabulary.conventional) {
+        NameMatch::Full
+    } else if is_in(vocabulary.generic) {
+        NameMatch::Partial
+    } else {
+        NameMatch::None
+    }
 }
 
-impl Name {
+/// Returns whether a word contains `rst` or `reset`, other than as in `first`, `burst`, `worst` or
+/// `preset`.
+fn contains_reset(word: &str) -> bool {
+    let contains_any = |parts: &[&str]| parts.iter().any(|part| word.contains(part));
+    contains_any(&["rst", "reset"]) && !contains_any(&["irst", "urst", "orst", "preset"])
+}
+
+/// The place of a name in a series, such as `load0`, `load1` or `CS_A`, `CS_B`.
+#[derive(Debug, Clone)]
+pub(super) struct SeriesPosition {
+    /// A text that is equal for all the names of one series.
+    pub(super) series_key: String,
+    /// A number by which the names of the series can be sorted.
+    pub(super) position: u32,
+}
+
+impl SeriesPosition {
+    /// Uses the name's last number, unless that is in a scope. Otherwise it uses a final letter or
+    /// side.
+    fn parse(name: &str) -> Option<Self> {
+        match name.rfind(|character: char| character.is_ascii_digit()) {
+            Some(last_digit) if !name[last_digit..].contains('.') => {
+                Self::from_number(name, last_digit)
+            }
+            _ => Self::from_last_word(name),
+        }
+    }
+
+    fn from_number(name: &str, last_digit: usize) -> Option<Self> {
+        let (up_to_number, suffix) = name.split_at(last_digit + 1);
+        let prefix = up_to_number.trim_end_matches(|character: char| character.is_ascii_digit());
+        let position = up_to_number[prefix.len()..].parse().ok()?;
+        Some(Self {
+            series_key: format!("{prefix}#{suffix}"),
+            position,
+        })
+    }
+
+    fn from_last_word(name: &str) -> Option<Self> {
+        const SEQUENCES: [&[&str]; 2] = [&["a", "b", "c", "d"], &["left", "right"]];
+        let (prefix, last_word) = name.rsplit_once(['_', ' ', '-'])?;
+        for (sequence, words) in SEQUENCES.iter().enumerate() {
+            if let Some(position) = words
+                .iter()
+                .position(|word| last_word.eq_ignore_ascii_case(word))
+            {
+                return Some(Self {
+                    series_key: format!("{prefix}\n{sequence}"),
+                    position: position as u32,
+                });
+            }
+        }
+        None
+    }
+}
+
+/// A channel's name, split into the parts that the search uses.
+#[derive(Debug, Clone)]
+pub(super) struct ParsedName {
+    /// The words of the name in lower case, without scopes, digits or a bit index.
+    words: Vec<String>,
+    /// The number of scopes around the channel. The display's pins are usually near the top.
+    pub(super) scope_depth: usize,
+    /// Whether the channel is one bit of a vector, as `pins[3]` is.
+    pub(super) is_vector_bit: bool,
+    is_upper_case: bool,
+    /// The name's place in a series, if it could be in one.
+    pub(super) series: Option<SeriesPosition>,
+}
+
+impl ParsedName {
+    /// Splits a channel's name.
     pub(super) fn of(channel: &Channel) -> Self {
-        let whole = channel.name.replace("I/O", "IO").replace("i/o", "io");
-        let leaf = whole
+        // A slash separates scopes in Vivado's names, but not in `CLK I/O`, or at the end as in
+        // `RESET/`.
+        let name = channel.name.replace("I/O", "IO").replace("i/o", "io");
+        let unscoped = name
             .trim_end_matches('/')
             .rsplit(['.', '/'])
             .next()
             .unwrap_or_default();
-        let mut spaced = String::new();
-        for (letter, before) in leaf.chars().zip(" ".chars().chain(leaf.chars())) {
-            spaced.extend((before.is_lowercase() && letter.is_uppercase()).then_some(' '));
-            spaced.extend(if letter.is_alphabetic() { letter } else { ' ' }.to_lowercase());
-        }
         Self {
-            words: spaced.split_whitespace().map(str::to_owned).collect(),
-            depth: channel.name.matches('.').count(),
-            is_bit: leaf.ends_with(']'),
-            is_capital: !leaf.contains(char::is_lowercase),
-            series: series(&channel.name),
+            words: split_words(unscoped),
+            scope_depth: channel.scope_depth(),
+            is_vector_bit: unscoped.ends_with(']'),
+            is_upper_case: !unscoped.contains(char::is_lowercase),
+            series: SeriesPosition::parse(&channel.name),
         }
     }
 
-    /// Which of the line's three lists a word is in, with or without a mark for active low.
-    fn list(word: &str, line: usize) -> Option<usize> {
-        let marked = [
-            word.strip_prefix('n'),
-            word.strip_suffix(['n', 'b', 'l', 'x']),
-        ]
-        .map(|bare| bare.filter(|_| matches!(line, LOAD | RESET)));
-        NAMES[line].iter().position(|names| {
-            marked
-                .iter()
-                .flatten()
-                .chain([&word])
-                .any(|word| among(word, names))
-        })
+    /// Returns how well the name suits a line. The result is never [`NameMatch::UserGiven`].
+    pub(super) fn match_for(&self, line: Line) -> NameMatch {
+        // `data[3]` is a bit of a register, not DATA. Only the LOADs of a cascade come as a vector.
+        if self.is_vector_bit && line != Line::Load {
+            return NameMatch::None;
+        }
+        // `CLK I/O` contains `clk`, but is not SDCLK.
+        if line == Line::Sdclk && self.match_for(Line::ClkIo) >= NameMatch::Full {
+            return NameMatch::None;
+        }
+        let best = self.best_word_match(line);
+        if best == NameMatch::None
+            && line == Line::Reset
+            && self.words.iter().any(|word| contains_reset(word))
+        {
+            return NameMatch::Partial;
+        }
+        best
     }
 
-    /// The words that are left of it besides a name of the line, and decorations.
-    pub(super) fn rest(&self, line: usize) -> Vec<&str> {
-        let words = self.words.iter().map(String::as_str);
-        words
+    /// Returns the best match of any word or pair of words. It is at most partial if other words
+    /// are left over.
+    fn best_word_match(&self, line: Line) -> NameMatch {
+        let qualifiers = self.qualifiers(line);
+        let limit = |is_whole_name: bool| {
+            if is_whole_name {
+                NameMatch::Datasheet
+            } else {
+                NameMatch::Partial
+            }
+        };
+
+        let mut best = NameMatch::None;
+        for word in &self.words {
+            best = best.max(match_word(word, line).min(limit(qualifiers.is_empty())));
+        }
+        // A pair catches names such as `SD_CLK`, whose `sd` would otherwise be left over.
+        for pair in self.words.windows(2) {
+            let joined = pair.concat();
+            let is_whole_name = qualifiers
+                .iter()
+                .all(|qualifier| joined.contains(qualifier));
+            best = best.max(match_word(&joined, line).min(limit(is_whole_name)));
+        }
+        best
+    }
+
+    /// Returns the words that may say what the channel belongs to, such as `flash` in `o_flash_cs`.
+    ///
+    /// These are all the words except those that name the line, name the display, or are neutral.
+    pub(super) fn qualifiers(&self, line: Line) -> Vec<&str> {
+        self.words
+            .iter()
+            .map(String::as_str)
             .filter(|word| {
-                Self::list(word, line).is_none()
-                    && !among(word, DECORATIONS)
-                    && !among(word, OF_THE_DISPLAY)
+                match_word(word, line) == NameMatch::None
+                    && !NEUTRAL_WORDS.contains(word)
+                    && !DISPLAY_WORDS.contains(word)
             })
             .collect()
     }
 
-    pub(super) fn hint(&self, line: usize) -> Hint {
-        let joined = self
-            .words
-            .windows(2)
-            .map(|pair| pair.concat())
-            .filter(|word| Self::list(word, line).is_some());
-        let joined = joined.map(|word| {
-            (
-                Self::list(&word, line),
-                self.words
-                    .iter()
-                    .all(|part| word.contains(part) || !self.rest(line).contains(&&**part)),
-            )
-        });
-        let single = self
-            .words
-            .iter()
-            .map(|word| (Self::list(word, line), self.rest(line).is_empty()));
-        let grade = |(list, alone)| match (list, alone) {
-            (Some(0), true) => Hint::Own,
-            (Some(1), true) => Hint::Whole,
-            (list, _) => list.map_or(Hint::None, |_| Hint::Part),
-        };
-        let resets = |word: &String| {
-            ["rst", "reset"].iter().any(|name| word.contains(name))
-                && !["irst", "urst", "orst", "preset"]
-                    .iter()
-                    .any(|other| word.contains(other))
-        };
-        match joined.chain(single).map(grade).max().unwrap_or_default() {
-            // A bit of a vector is no line by its name: `data[3]` is a register.
-            _ if self.is_bit && line != LOAD => Hint::None,
-            _ if line == SDCLK && self.hint(CLOCK) >= Hint::Whole => Hint::None,
-            Hint::None if line == RESET && self.words.iter().any(resets) => Hint::Part,
-            hint => hint,
+    /// Returns whether the name says nothing about the channel, like `D3`, `Channel B`, `3` or
+    /// `pins[3]`.
+    pub(super) fn is_placeholder(&self) -> bool {
+        self.words.iter().enumerate().all(|(position, word)| {
+            let is_channel_letter = position > 0 && word.len() == 1;
+            PLACEHOLDER_WORDS.contains(&word.as_str()) || is_channel_letter
+        })
+    }
+
+    /// Returns whether the channel is a bit of a vector with a meaningful name, such as `count[3]`.
+    pub(super) fn is_register_bit(&self) -> bool {
+        self.is_vector_bit && !self.is_placeholder()
+    }
+
+    /// Returns whether two names are the same apart from scopes and numbers, as two bits of one
+    /// vector are.
+    pub(super) fn has_same_words(&self, other: &Self) -> bool {
+        self.words == other.words
+    }
+
+    /// Returns whether the name is typical of a design's own active-high reset, like `reset` or
+    /// `sys_rst`.
+    pub(super) fn could_be_system_reset(&self) -> bool {
+        let has_word_in =
+            |list: &[&str]| self.words.iter().any(|word| list.contains(&word.as_str()));
+        // `RST` in capitals is how the datasheets label the display's pin.
+        let is_pin_label = self.is_upper_case && self.words == ["rst"];
+        has_word_in(SYSTEM_RESET_WORDS)
+            && !has_word_in(ACTIVE_LOW_WORDS)
+            && !has_word_in(DISPLAY_WORDS)
+            && !is_pin_label
+    }
+}
+
+/// Splits a name into lower-case words at every non-letter, and where camel case starts a new word.
+fn split_words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut previous = ' ';
+    for character in name.chars() {
+        if previous.is_lowercase() && character.is_uppercase() {
+            spaced.push(' ');
         }
+        if character.is_alphabetic() {
+            spaced.extend(character.to_lowercase());
+        } else {
+            spaced.push(' ');
+        }
+        previous = character;
     }
-
-    /// `D3`, `Channel A`, `3` or `pins[3]`: a name that says nothing of what the channel is.
-    pub(super) fn is_nameless(&self) -> bool {
-        self.words
-            .iter()
-            .enumerate()
-            .all(|(at, word)| among(word, NUMBERED) || (at > 0 && word.len() == 1))
-    }
-
-    /// One bit of a register, unless the bus is on that vector too.
-    pub(super) fn is_register(&self, bus: &Self) -> bool {
-        self.is_bit && !self.is_nameless() && self.words != bus.words
-    }
-
-    /// `reset` or `sys_rst`: what a design calls its own, which is high to reset.
-    pub(super) fn may_be_a_designs_reset(&self) -> bool {
-        let bare = |word: &String| ["rst", "reset", "arst", "areset", "srst"].contains(&&**word);
-        let marked = |word: &String| among(word, ACTIVE_LOW) || among(word, OF_THE_DISPLAY);
-        self.words.iter().any(bare)
-            && !self.words.iter().any(marked)
-            && !(self.is_capital && self.words == ["rst"])
-    }
+    spaced.split_whitespace().map(str::to_owned).collect()
 }
 
-/// Those that pass a test and lie in the outermost scope, one for each signal: a simulator repeats a net at every port.
-fn outermost(all: &[Channel], test: &dyn Fn(&str) -> bool) -> Vec<usize> {
-    let channels: Vec<usize> = (0..all.len())
-        .filter(|channel| test(&all[*channel].name))
-        .collect();
-    let depth = |channel: &usize| all[*channel].name.matches('.').count();
-    let (least, mut seen) = (channels.iter().map(depth).min(), HashSet::new());
-    channels
-        .into_iter()
-        .filter(|channel| Some(depth(channel)) == least && seen.insert(all[*channel].signal))
-        .collect()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// The channels that a user may mean: by whole name, by its end, or by a number.
-pub(super) fn called(all: &[Channel], name: &str) -> Vec<usize> {
-    let lower = name.to_lowercase();
-    let numbered = |text: &str| {
-        text.trim_start_matches("channel")
-            .trim_start_matches("ch")
-            .trim_start_matches(['d', ' '])
-            .parse::<u32>()
-            .ok()
-    };
-    let ends = |own: &str| {
-        own.to_lowercase()
-            .strip_suffix(&lower)
-            .is_some_and(|scope| scope.ends_with(['.', '/']))
-    };
-    let tests: [&dyn Fn(&str) -> bool; 4] = [
-        &|own| own == name,
-        &|own| own.to_lowercase() == lower,
-        &ends,
-        &|own| {
-            numbered(&lower).is_some()
-                && numbered(&lower) == own.to_lowercase().rsplit('.').next().and_then(numbered)
-        },
-    ];
-    tests
-        .iter()
-        .map(|test| outermost(all, test))
-        .find(|found| !found.is_empty())
-        .unwrap_or_default()
-}
+    fn parse(name: &str) -> ParsedName {
+        ParsedName::of(&Channel::digital(name.to_owned(), 0))
+    }
 
-/// The bits of the vector that a user may mean, the lowest first.
-pub(super) fn vector_called(all: &[Channel], name: &str) -> Vec<usize> {
-    let stem = name
-        .split('[')
-        .next()
-        .filter(|stem| *stem == name || name.contains(':'))
-        .unwrap_or_default();
-    (0..=64)
-        .map(|bit| called(all, &format!("{stem}[{bit}]")))
-        .filter(|found| found.len() == 1)
-        .flatten()
-        .collect()
+    #[test]
+    fn a_name_matches_less_well_with_other_words_in_it() {
+        assert_eq!(
+            parse("tb.lcd_load").match_for(Line::Load),
+            NameMatch::Datasheet
+        );
+        assert_eq!(parse("o_cs_n").match_for(Line::Load), NameMatch::Full);
+        assert_eq!(parse("Flash CS").match_for(Line::Load), NameMatch::Partial);
+        assert_eq!(parse("D3").match_for(Line::Load), NameMatch::None);
+    }
+
+    #[test]
+    fn two_words_can_form_one_name() {
+        assert_eq!(parse("SD_CLK").match_for(Line::Sdclk), NameMatch::Datasheet);
+        assert_eq!(
+            parse("CLK I/O").match_for(Line::ClkIo),
+            NameMatch::Datasheet
+        );
+        assert_eq!(parse("CLK I/O").match_for(Line::Sdclk), NameMatch::None);
+    }
+
+    #[test]
+    fn a_word_that_only_contains_rst_is_not_a_reset() {
+        assert_eq!(parse("sysrst").match_for(Line::Reset), NameMatch::Partial);
+        assert_eq!(parse("first_word").match_for(Line::Reset), NameMatch::None);
+    }
 }

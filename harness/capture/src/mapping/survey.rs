@@ -1,297 +1,395 @@
-//! How each of some channels moves, and what bytes come of taking any three for the bus.
+//! Reads a capture once, and records what every choice of three wires would decode as.
+//!
+//! There are up to 32 · 31 · 30 ways to choose SDCLK, DATA and LOAD, so decoding the capture once
+//! for each is not practical. The survey treats every wire as each of the three at the same time:
+//!
+//! - **As SDCLK.** At each rising edge of the wire, the levels of all wires are stored in a ring
+//!   buffer.
+//! - **As LOAD.** When the wire falls, the number of rising edges so far of every other wire is
+//!   noted. When it rises again, the difference is the number of clocks that each other wire made
+//!   during the pulse. [`FramingStats`] counts the pulses by that number, for each pair of LOAD and
+//!   SDCLK.
+//! - **As DATA.** If a pulse held a multiple of eight clocks, the ring buffer gives the bytes that
+//!   each wire carried. They are added to a [`ProtocolScore`] for each triple.
+//!
+//! The survey checks no timing. That is left to the decoder, once the mapping is known.
 
-use super::protocol_score::Sense;
-use crate::file::Capture;
+use super::{activity::Activity, protocol_score::ProtocolScore};
+use crate::file::CaptureFile;
 use dotbench_input::InputError;
 use dotbench_model::decoder::{LineLevels, Timebase};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, RangeInclusive};
 
-/// As many as a change has bits.
-pub(super) const MOST_SURVEYED: usize = 32;
-/// Of each channel's first edges, the times are kept.
-const KEPT_EDGES: usize = 512;
-/// Of each clock's last rises, the levels are kept: more than a frame's worth.
-const KEPT_RISES: usize = 512;
-/// Of each clock and LOAD, so many bytes are read.
-const MOST_BYTES: u64 = 2048;
-/// A survey has seen enough after this much traffic and so many changes.
+/// The number of wires in a survey is limited by the bits of a [`LineLevels`].
+pub(super) const MAX_WIRES: usize = 32;
+
+const CLOCKS_PER_WORD: u64 = 8;
+
+/// The numbers of clocks in a pulse that suggest a word with up to two clocks lost or added.
+const NEARLY_ONE_WORD: RangeInclusive<u64> = 6..=10;
+
+/// The size of each wire's ring buffer, in rising edges. It holds a whole frame of ten digits (480
+/// clocks), for a sender that wrongly keeps LOAD low throughout.
+const CLOCK_HISTORY_LENGTH: usize = 512;
+
+/// The number of bytes that are scored for each pair of LOAD and SDCLK. It bounds the survey's
+/// time.
+const MAX_SCORED_BYTES: u64 = 2048;
+
+/// The least traffic after which [`Extent::UntilEnoughTraffic`] stops. The words are five frames of
+/// ten digits. Larger values would take longer, and smaller ones would see less of a busy capture.
 const ENOUGH_WORDS: u64 = 300;
 const ENOUGH_CHANGES: usize = 50_000;
 
-fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(bit)
-    })
+/// One of the signals in a survey. The number is its bit in the surveyed levels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Wire(pub(super) usize);
+
+/// How much of a capture to survey.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Extent {
+    /// Read to the end.
+    WholeCapture,
+    /// Stop once some pair of wires has framed enough words to judge the bus.
+    UntilEnoughTraffic,
+    /// Stop once any wire is no longer quiet.
+    UntilAnyWireIsBusy,
 }
 
-/// One channel's edges.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Activity {
-    pub(super) starts_high: Option<bool>,
-    pub(super) edges: u64,
-    /// Of the first edges.
-    pub(super) times: Vec<i64>,
-    /// Of all their times, so that two channels are equal only if they are alike throughout.
-    digest: u64,
-}
-
-impl Activity {
-    pub(super) fn is_inverse_of(&self, other: &Self) -> bool {
-        self.digest == other.digest && self.starts_high != other.starts_high
-    }
-
-    pub(super) fn ends_high(&self) -> bool {
-        self.starts_high == Some(self.edges.is_multiple_of(2))
-    }
-
-    /// From each rise to the next, sorted.
-    fn periods(&self) -> Vec<i64> {
-        let rises: Vec<_> = self
-            .times
-            .iter()
-            .skip(usize::from(self.starts_high == Some(true)))
-            .step_by(2)
-            .collect();
-        let mut periods: Vec<_> = rises.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        periods.sort_unstable();
-        periods
-    }
-
-    /// The median, in ticks.
-    pub(super) fn period(&self) -> Option<i64> {
-        let periods = self.periods();
-        periods.get(periods.len() / 2).copied()
-    }
-
-    /// The frequency of a channel that keeps one pace, and not only in bursts of eight.
-    pub(super) fn steady_hz(&self, timebase: Timebase) -> Option<f64> {
-        let periods = self.periods();
-        let median = *periods
-            .get(periods.len() / 2)
-            .filter(|_| periods.len() >= 8)? as f64;
-        let steady = periods.iter().filter(|period| {
-            (**period as f64 - median).abs() <= median / 8.0 + timebase.uncertainty_ticks
-        });
-        (steady.count() * 20 >= periods.len() * 19).then(|| 1.0 / (median * timebase.tick_seconds))
-    }
-}
-
-/// What one channel's low pulses hold of another's rises.
+/// How the low pulses of one wire, taken as LOAD, frame the rising edges of another, taken as
+/// SDCLK.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Framing {
-    /// Pulses with any, with about eight, with just eight, and with a multiple of eight.
-    pub(super) clocked: u64,
-    pub(super) near: u64,
-    pub(super) words: u64,
-    pub(super) whole: u64,
-    /// When the first pulse that held any ended.
-    pub(super) first: Option<i64>,
-    /// The channels that were low at the last clock of some word, and those that were high at one.
-    pub(super) low: u32,
-    pub(super) high: u32,
-    /// For each channel as DATA; empty with no whole pulse.
-    pub(super) senses: Vec<Sense>,
-    bytes: u64,
+pub(super) struct FramingStats {
+    /// The number of pulses with at least one clock.
+    pub(super) clocked_pulses: u64,
+    /// The number of pulses with six to ten clocks.
+    pub(super) nearly_word_pulses: u64,
+    /// The number of pulses with exactly eight clocks.
+    pub(super) word_pulses: u64,
+    /// The number of pulses with 8, 16, 24 or another multiple of eight clocks.
+    pub(super) whole_byte_pulses: u64,
+    /// The tick at which the first pulse with a clock ended.
+    pub(super) first_pulse_end: Option<i64>,
+    /// Masks of the wires that were low (or unknown), and of those that were high, during at least
+    /// one whole-byte pulse. The levels are sampled at the last clock but one of each pulse.
+    low_during_bytes: u32,
+    high_during_bytes: u32,
+    /// The score of each wire as DATA. The list is empty until there is a whole-byte pulse.
+    scores: Vec<ProtocolScore>,
+    scored_bytes: u64,
 }
 
-/// A channel as a clock.
-#[derive(Clone)]
-struct Rises {
-    count: u64,
-    levels: [u32; KEPT_RISES],
+impl FramingStats {
+    /// Returns the score of the bytes that a wire carried.
+    pub(super) fn score(&self, data: Wire) -> ProtocolScore {
+        self.scores.get(data.0).copied().unwrap_or_default()
+    }
+
+    /// Returns whether a wire was low or unknown during any whole-byte pulse.
+    pub(super) fn was_ever_low(&self, wire: Wire) -> bool {
+        has_bit(self.low_during_bytes, wire.0)
+    }
+
+    /// Returns whether a wire was high during any whole-byte pulse.
+    pub(super) fn was_ever_high(&self, wire: Wire) -> bool {
+        has_bit(self.high_during_bytes, wire.0)
+    }
+
+    /// Counts a pulse that ended at `tick`. Its clocks are the `clock_count` edges of `history`
+    /// that come before the edge with the number `end`.
+    fn add_pulse(
+        &mut self,
+        tick: i64,
+        history: &ClockHistory,
+        clock_count: u64,
+        end: u64,
+        wire_count: usize,
+    ) {
+        self.first_pulse_end.get_or_insert(tick);
+        self.clocked_pulses += 1;
+        self.nearly_word_pulses += u64::from(NEARLY_ONE_WORD.contains(&clock_count));
+        if !clock_count.is_multiple_of(CLOCKS_PER_WORD) {
+            return;
+        }
+        self.whole_byte_pulses += 1;
+        self.word_pulses += u64::from(clock_count == CLOCKS_PER_WORD);
+
+        let levels_near_end = history.levels_at(end - 2);
+        self.low_during_bytes |= !levels_near_end;
+        self.high_during_bytes |= levels_near_end;
+
+        // Of a pulse that is too long for the ring buffer, only the last bytes are scored.
+        let available_clocks = clock_count.min(CLOCK_HISTORY_LENGTH as u64 - CLOCKS_PER_WORD);
+        let byte_count =
+            (available_clocks / CLOCKS_PER_WORD).min(MAX_SCORED_BYTES - self.scored_bytes);
+        self.scored_bytes += byte_count;
+        self.scores.resize(wire_count, ProtocolScore::default());
+        for byte in 0..byte_count {
+            let first_clock = end - available_clocks + byte * CLOCKS_PER_WORD;
+            for (data, score) in self.scores.iter_mut().enumerate() {
+                score.add_byte(history.byte_on(Wire(data), first_clock));
+            }
+        }
+    }
 }
 
-/// A channel as LOAD, while it is low.
-#[derive(Clone, Copy)]
-struct Fall {
-    counts: [u64; MOST_SURVEYED],
-    /// The clocks that rose in the same tick.
-    with: u32,
-}
-
-/// A wire is a place in `channels`.
+/// The statistics of up to [`MAX_WIRES`] signals.
 pub(super) struct Survey {
-    pub(super) channels: Vec<usize>,
-    pub(super) activities: Vec<Activity>,
-    /// The low pulses of each wire.
-    pub(super) pulses: Vec<u64>,
-    /// By LOAD, and then by clock.
-    pub(super) framings: Vec<Vec<Framing>>,
-    /// It reached the end of the capture.
-    pub(super) is_whole: bool,
-    rises: Vec<Rises>,
-    falls: Vec<Option<Fall>>,
-    last: LineLevels,
+    /// The channel that was read for each wire.
+    channels: Vec<usize>,
+    activities: Vec<Activity>,
+    /// The number of complete low pulses of each wire.
+    low_pulse_counts: Vec<u64>,
+    /// The statistics of each pair of wires, indexed by LOAD and then by SDCLK.
+    framing: Vec<Vec<FramingStats>>,
+    /// Whether the survey ran to the end of the capture without meeting its condition for stopping.
+    pub(super) is_complete: bool,
 }
 
 impl Survey {
-    /// `enough` is asked between batches of changes.
-    fn until(
-        capture: &Capture,
+    /// Surveys some channels. Wire `n` is `channels[n]`.
+    pub(super) fn run(
+        capture: &CaptureFile,
         channels: &[usize],
-        enough: impl Fn(&Self, usize) -> bool,
+        extent: Extent,
     ) -> Result<Self, InputError> {
-        let wires = channels.len();
-        let mut survey = Self {
-            channels: channels.to_vec(),
-            activities: vec![Activity::default(); wires],
-            pulses: vec![0; wires],
-            framings: vec![vec![Framing::default(); wires]; wires],
-            is_whole: true,
-            rises: vec![
-                Rises {
-                    count: 0,
-                    levels: [0; _]
-                };
-                wires
-            ],
-            falls: vec![None; wires],
-            last: LineLevels::UNKNOWN,
-        };
-        let (picked, mut changes): (Vec<_>, _) = (channels.iter().copied().map(Some).collect(), 0);
-        capture.stream(&picked, &mut |batch| {
-            batch.iter().for_each(|now| survey.step(*now));
-            changes += batch.len();
-            survey.is_whole = !enough(&survey, changes);
-            if survey.is_whole {
-                ControlFlow::Continue(())
-            } else {
+        let mut surveyor = Surveyor::new(channels);
+        let mut change_count = 0;
+        let selection: Vec<Option<usize>> = channels.iter().copied().map(Some).collect();
+        capture.stream(&selection, &mut |changes| {
+            for &levels in changes {
+                surveyor.step(levels);
+            }
+            change_count += changes.len();
+
+            let survey = &mut surveyor.survey;
+            let should_stop = match extent {
+                Extent::WholeCapture => false,
+                Extent::UntilEnoughTraffic => {
+                    change_count >= ENOUGH_CHANGES && survey.has_enough_words(capture.timebase())
+                }
+                Extent::UntilAnyWireIsBusy => !survey.activities.iter().all(Activity::is_quiet),
+            };
+            survey.is_complete = !should_stop;
+            if should_stop {
                 ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
             }
         })?;
-        Ok(survey)
+        Ok(surveyor.survey)
     }
 
-    pub(super) fn whole(capture: &Capture, channels: &[usize]) -> Result<Self, InputError> {
-        Self::until(capture, channels, |_, _| false)
-    }
-
-    /// Until some channel has moved more than so often.
-    pub(super) fn while_quiet(
-        capture: &Capture,
-        channels: &[usize],
-        edges: u64,
-    ) -> Result<Self, InputError> {
-        Self::until(capture, channels, |survey, _| {
-            survey
-                .activities
-                .iter()
-                .any(|activity| activity.edges > edges)
-        })
-    }
-
-    /// Until it has seen a good deal of traffic, from a LOAD and a clock that are not two bits of a counter.
-    pub(super) fn start(capture: &Capture, channels: &[usize]) -> Result<Self, InputError> {
-        Self::until(capture, channels, |survey, changes| {
-            let steady = |wire: usize| {
-                survey.activities[wire]
-                    .steady_hz(capture.timebase())
-                    .is_some()
-            };
-            let mut pairs = survey.framings.iter().enumerate().flat_map(|(load, row)| {
-                row.iter()
-                    .enumerate()
-                    .map(move |(clock, framing)| (load, clock, framing))
-            });
-            changes >= ENOUGH_CHANGES
-                && pairs.any(|(load, clock, framing)| {
-                    framing.words >= ENOUGH_WORDS
-                        && (framing.senses.iter().any(|sense| sense.digits() > 0)
-                            || !steady(load)
-                            || !steady(clock))
-                })
-        })
-    }
-
-    fn step(&mut self, now: LineLevels) {
-        let before = std::mem::replace(&mut self.last, now);
-        let moved = now.moved_since(before);
-        for wire in bits(before.unknown ^ now.unknown) {
-            self.falls[wire] = None;
-            if now.unknown >> wire & 1 == 0 {
-                self.activities[wire]
-                    .starts_high
-                    .get_or_insert(now.high >> wire & 1 == 1);
-            }
-        }
-        for wire in bits(moved) {
-            let activity = &mut self.activities[wire];
-            activity.edges += 1;
-            activity.digest = (activity.digest ^ now.at as u64)
-                .wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                .rotate_left(29);
-            activity
-                .times
-                .extend((activity.times.len() < KEPT_EDGES).then_some(now.at));
-        }
-        let rose = moved & now.high;
-        for rises in bits(rose) {
-            let rises = &mut self.rises[rises];
-            rises.levels[rises.count as usize % KEPT_RISES] = now.high;
-            rises.count += 1;
-        }
-        bits(rose).for_each(|load| self.close(load, rose, now.at));
-        for load in bits(moved & !now.high) {
-            let mut fall = Fall {
-                counts: [0; _],
-                with: rose,
-            };
-            fall.counts
-                .iter_mut()
-                .zip(&self.rises)
-                .for_each(|(count, rises)| *count = rises.count);
-            self.falls[load] = Some(fall);
-        }
-    }
-
-    /// As in the decoder, a clock in the same tick as an edge of LOAD counts if the word needs it.
-    fn close(&mut self, load: usize, rose: u32, at: i64) {
-        let Some(fall) = self.falls[load].take() else {
-            return;
-        };
-        self.pulses[load] += 1;
-        for (clock, rises) in self
-            .rises
-            .iter()
-            .enumerate()
-            .filter(|(clock, _)| *clock != load)
-        {
-            let (clocks, end) = match rises.count - fall.counts[clock] {
-                0 => continue,
-                7 if fall.with >> clock & 1 == 1 => (8, rises.count),
-                9 if rose >> clock & 1 == 1 => (8, rises.count - 1),
-                clocks => (clocks, rises.count),
-            };
-            let framing = &mut self.framings[load][clock];
-            framing.first.get_or_insert(at);
-            framing.clocked += 1;
-            framing.near += u64::from((6..=10).contains(&clocks));
-            if !clocks.is_multiple_of(8) {
-                continue;
-            }
-            let levels = |rise: u64| rises.levels[rise as usize % KEPT_RISES];
-            (framing.whole, framing.words) =
-                (framing.whole + 1, framing.words + u64::from(clocks == 8));
-            (framing.low, framing.high) = (
-                framing.low | !levels(end - 2),
-                framing.high | levels(end - 2),
-            );
-            framing.senses.resize(self.channels.len(), Sense::default());
-            for first in (end - clocks.min(KEPT_RISES as u64 - 8)..end)
-                .step_by(8)
-                .take((MOST_BYTES - framing.bytes) as usize)
-            {
-                framing.bytes += 1;
-                for (data, sense) in framing.senses.iter_mut().enumerate() {
-                    sense.take(
-                        (0..8)
-                            .map(|bit| ((levels(first + bit) >> data & 1) << bit) as u8)
-                            .sum(),
-                    );
+    /// Returns whether some pair of wires has framed [`ENOUGH_WORDS`] words that could be real.
+    fn has_enough_words(&self, timebase: Timebase) -> bool {
+        let is_free_running = |wire: Wire| self.activity(wire).free_running_hz(timebase).is_some();
+        for load in self.wires() {
+            for sdclk in self.wires() {
+                let framing = self.framing(load, sdclk);
+                if framing.word_pulses < ENOUGH_WORDS {
+                    continue;
+                }
+                // Two bits of a counter also frame eight clocks each time, but both run freely.
+                let has_digits = framing.scores.iter().any(ProtocolScore::has_whole_digits);
+                if has_digits || !is_free_running(load) || !is_free_running(sdclk) {
+                    return true;
                 }
             }
         }
+        false
     }
+
+    /// Returns all the wires, in order.
+    pub(super) fn wires(&self) -> impl Iterator<Item = Wire> + use<> {
+        (0..self.channels.len()).map(Wire)
+    }
+
+    /// Returns the channel that was read for a wire.
+    pub(super) fn channel(&self, wire: Wire) -> usize {
+        self.channels[wire.0]
+    }
+
+    /// Returns the edges of a wire.
+    pub(super) fn activity(&self, wire: Wire) -> &Activity {
+        &self.activities[wire.0]
+    }
+
+    /// Replaces the edges of a wire with those from a longer survey.
+    pub(super) fn replace_activity(&mut self, wire: Wire, activity: Activity) {
+        self.activities[wire.0] = activity;
+    }
+
+    /// Returns the number of complete low pulses of a wire.
+    pub(super) fn low_pulse_count(&self, wire: Wire) -> u64 {
+        self.low_pulse_counts[wire.0]
+    }
+
+    /// Returns the statistics for one wire as LOAD and another as SDCLK.
+    pub(super) fn framing(&self, load: Wire, sdclk: Wire) -> &FramingStats {
+        &self.framing[load.0][sdclk.0]
+    }
+
+    /// Returns whether two wires have edges and are identical, as two probes on one line are.
+    pub(super) fn are_duplicates(&self, first: Wire, second: Wire) -> bool {
+        self.activity(first).edge_count > 0 && self.activity(first) == self.activity(second)
+    }
+}
+
+/// The levels of all wires at the latest rising edges of one wire.
+#[derive(Clone)]
+struct ClockHistory {
+    /// The number of rising edges so far. The edges are numbered from 0.
+    rise_count: u64,
+    ring_buffer: [u32; CLOCK_HISTORY_LENGTH],
+}
+
+impl ClockHistory {
+    fn add_rise(&mut self, levels: u32) {
+        self.ring_buffer[self.rise_count as usize % CLOCK_HISTORY_LENGTH] = levels;
+        self.rise_count += 1;
+    }
+
+    fn levels_at(&self, rise: u64) -> u32 {
+        self.ring_buffer[rise as usize % CLOCK_HISTORY_LENGTH]
+    }
+
+    /// Returns the levels of a wire at eight successive rising edges, with the first in the lowest
+    /// bit.
+    fn byte_on(&self, data: Wire, first_rise: u64) -> u8 {
+        let mut byte = 0;
+        for bit in 0..CLOCKS_PER_WORD {
+            byte |= u8::from(has_bit(self.levels_at(first_rise + bit), data.0)) << bit;
+        }
+        byte
+    }
+}
+
+/// A low pulse that has started and not yet ended.
+#[derive(Clone, Copy)]
+struct OpenPulse {
+    /// The number of rising edges that each wire had made, up to and including the pulse's first
+    /// tick.
+    rise_counts_at_start: [u64; MAX_WIRES],
+    /// A mask of the wires that rose in the tick in which the pulse started.
+    rose_at_start: u32,
+}
+
+/// The state that is needed only while a survey runs.
+struct Surveyor {
+    survey: Survey,
+    clock_histories: Vec<ClockHistory>,
+    open_pulses: Vec<Option<OpenPulse>>,
+    previous: LineLevels,
+}
+
+impl Surveyor {
+    fn new(channels: &[usize]) -> Self {
+        let wire_count = channels.len();
+        Self {
+            survey: Survey {
+                channels: channels.to_vec(),
+                activities: vec![Activity::default(); wire_count],
+                low_pulse_counts: vec![0; wire_count],
+                framing: vec![vec![FramingStats::default(); wire_count]; wire_count],
+                is_complete: true,
+            },
+            clock_histories: vec![
+                ClockHistory {
+                    rise_count: 0,
+                    ring_buffer: [0; _]
+                };
+                wire_count
+            ],
+            open_pulses: vec![None; wire_count],
+            previous: LineLevels::UNKNOWN,
+        }
+    }
+
+    /// Processes one change of the levels.
+    fn step(&mut self, now: LineLevels) {
+        let before = std::mem::replace(&mut self.previous, now);
+        let changed = now.moved_since(before);
+        let rose = changed & now.high;
+        let fell = changed & !now.high;
+
+        // A wire whose level becomes known or unknown makes no edge, and abandons any pulse.
+        for wire in set_bits(before.unknown ^ now.unknown) {
+            self.open_pulses[wire] = None;
+            if !has_bit(now.unknown, wire) {
+                self.survey.activities[wire]
+                    .starts_high
+                    .get_or_insert(has_bit(now.high, wire));
+            }
+        }
+        for wire in set_bits(changed) {
+            self.survey.activities[wire].add_edge(now.at);
+        }
+        // All the clocks of this tick must be recorded before any pulse ends or starts.
+        for wire in set_bits(rose) {
+            self.clock_histories[wire].add_rise(now.high);
+        }
+        for wire in set_bits(rose) {
+            self.end_pulse(wire, rose, now.at);
+        }
+        for wire in set_bits(fell) {
+            self.start_pulse(wire, rose);
+        }
+    }
+
+    /// Starts a low pulse of the wire `load`. `rose` is a mask of the wires that rose in this tick.
+    fn start_pulse(&mut self, load: usize, rose: u32) {
+        let mut pulse = OpenPulse {
+            rise_counts_at_start: [0; _],
+            rose_at_start: rose,
+        };
+        for (count, history) in pulse
+            .rise_counts_at_start
+            .iter_mut()
+            .zip(&self.clock_histories)
+        {
+            *count = history.rise_count;
+        }
+        self.open_pulses[load] = Some(pulse);
+    }
+
+    /// Ends a low pulse of the wire `load`, and counts it with every other wire as SDCLK.
+    fn end_pulse(&mut self, load: usize, rose: u32, tick: i64) {
+        let Some(pulse) = self.open_pulses[load].take() else {
+            return;
+        };
+        self.survey.low_pulse_counts[load] += 1;
+        let wire_count = self.clock_histories.len();
+        for (sdclk, history) in self.clock_histories.iter().enumerate() {
+            let mut clock_count = history.rise_count - pulse.rise_counts_at_start[sdclk];
+            if sdclk == load || clock_count == 0 {
+                continue;
+            }
+            // A clock in the same tick as an edge of LOAD could be on either side of that edge.
+            // Like the decoder, the survey puts it on the side that makes a word of eight bits.
+            let mut end = history.rise_count;
+            if clock_count == CLOCKS_PER_WORD - 1 && has_bit(pulse.rose_at_start, sdclk) {
+                clock_count = CLOCKS_PER_WORD;
+            } else if clock_count == CLOCKS_PER_WORD + 1 && has_bit(rose, sdclk) {
+                clock_count = CLOCKS_PER_WORD;
+                end -= 1;
+            }
+            self.survey.framing[load][sdclk].add_pulse(tick, history, clock_count, end, wire_count);
+        }
+    }
+}
+
+fn has_bit(mask: u32, bit: usize) -> bool {
+    (mask >> bit) & 1 == 1
+}
+
+/// Returns the positions of the bits that are set, lowest first.
+fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        if mask == 0 {
+            return None;
+        }
+        let bit = mask.trailing_zeros() as usize;
+        mask &= mask - 1;
+        Some(bit)
+    })
 }

@@ -1,232 +1,267 @@
-//! The surveyed channels, each with its names. Two probes on one line, or one net under two names, are one wire.
+//! Combines a survey with the channels' names. The later steps of the search read only this.
+//!
+//! One wire can have several names: a simulator lists a net once for each port, and two probes may
+//! be on the same line. For each line, a wire is represented by whichever of its channels has the
+//! name that suits that line best.
 
 use super::{
-    LINES, LOAD,
-    name::{Hint, Name},
-    survey::{Activity, MOST_SURVEYED, Survey},
-    user_mapping::Given,
+    activity::Activity,
+    line::{Line, PerLine},
+    name::{NameMatch, ParsedName},
+    ranking::ChannelRanking,
+    survey::{Extent, Survey, Wire},
+    user_mapping::UserMapping,
 };
-use crate::file::Capture;
+use crate::file::CaptureFile;
 use dotbench_input::InputError;
-use dotbench_model::decoder::Timebase;
-use std::{cmp::Reverse, collections::HashSet};
+use std::cmp::Reverse;
 
-/// A channel with more edges than this is busy: no RST, but perhaps a line of the bus.
-pub(super) const FEW_EDGES: u64 = 16;
-/// Of a large simulation, so many times [`MOST_SURVEYED`] signals are looked at.
-const MOST_PASSES: usize = 16;
-
-/// Every channel's name, and how it suits each line.
-pub(super) struct Names {
-    hints: Vec<[Hint; 5]>,
-    /// One channel for each signal, the likeliest first.
-    likeliest: Vec<usize>,
+/// The channel that represents a wire when the wire is considered for one line.
+struct Representative {
+    channel: usize,
+    name: ParsedName,
 }
 
-impl Names {
-    pub(super) fn of(capture: &Capture, given: &Given) -> Self {
-        let all = capture.channels();
-        let (mut hints, mut ranks) = (Vec::new(), Vec::new());
-        for name in all.iter().map(Name::of) {
-            let own: [Hint; 5] = std::array::from_fn(|line| name.hint(line));
-            let best = own.into_iter().max().unwrap_or_default();
-            ranks.push((
-                Reverse(best.min(Hint::Whole)),
-                best == Hint::None && name.is_bit && !name.is_nameless(),
-                name.depth,
-            ));
-            hints.push(own);
-        }
-        for (line, channels) in given.iter().enumerate() {
-            for channel in channels.iter().flatten() {
-                (hints[*channel][line], ranks[*channel].0) = (Hint::Given, Reverse(Hint::Given));
-            }
-        }
-        let (mut likeliest, mut seen): (Vec<usize>, _) = ((0..all.len()).collect(), HashSet::new());
-        likeliest.sort_by_key(|channel| ranks[*channel]);
-        likeliest.retain(|channel| seen.insert(all[*channel].signal));
-        Self { hints, likeliest }
-    }
-
-    pub(super) fn first(&self) -> &[usize] {
-        &self.likeliest[..self.likeliest.len().min(MOST_SURVEYED)]
-    }
-
-    /// If there are more signals than a survey takes: the likeliest of those that are well named, or
-    /// move as no other does.
-    pub(super) fn shortlist(&self, capture: &Capture) -> Result<Option<Vec<usize>>, InputError> {
-        if self.likeliest.len() <= MOST_SURVEYED {
-            return Ok(None);
-        }
-        let mut kept: Vec<(usize, Activity)> = Vec::new();
-        let is_named = |channel: usize| self.hints[channel].iter().any(|hint| *hint >= Hint::Whole);
-        for channels in self.likeliest.chunks(MOST_SURVEYED).take(MOST_PASSES) {
-            let survey = Survey::whole(capture, channels)?;
-            for (&channel, activity) in channels.iter().zip(&survey.activities) {
-                let is_new = activity.edges > 0 && kept.iter().all(|(_, other)| other != activity);
-                // A counter's bits are many, and at most one or two can be clocks.
-                let is_free = activity.steady_hz(capture.timebase()).is_some();
-                let is_spare = is_free && Name::of(&capture.channels()[channel]).is_bit;
-                if (is_new && !is_spare) || (is_named(channel) && kept.len() < MOST_SURVEYED / 4) {
-                    kept.push((channel, activity.clone()));
-                }
-            }
-        }
-        Ok(Some(
-            kept.into_iter()
-                .take(MOST_SURVEYED)
-                .map(|(channel, _)| channel)
-                .collect(),
-        ))
-    }
+/// What is worked out once for each wire.
+struct WireFacts {
+    representatives: PerLine<Representative>,
+    free_running_hz: Option<f64>,
 }
 
+/// How good a wire's name is for a line. Greater is better: the match counts first, and then having
+/// fewer scopes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct NameRank {
+    pub(super) name_match: NameMatch,
+    shallowness: Reverse<usize>,
+}
+
+/// A channel that may be the LOAD of one display in a cascade.
+#[derive(Clone, Copy)]
+pub(super) struct SeriesMember {
+    pub(super) channel: usize,
+    /// The channel's wire, or `None` if it was not surveyed.
+    pub(super) wire: Option<Wire>,
+}
+
+/// The surveyed wires, with their names and the user's choices.
 pub(super) struct Wires<'a> {
+    pub(super) capture: &'a CaptureFile,
+    pub(super) user: &'a UserMapping,
+    pub(super) ranking: &'a ChannelRanking,
     pub(super) survey: Survey,
-    pub(super) timebase: Timebase,
-    capture: &'a Capture,
-    names: &'a Names,
-    given: &'a Given,
-    /// For each wire and line, the channel on it whose name suits best.
-    best: Vec<[usize; LINES.len()]>,
+    facts: Vec<WireFacts>,
 }
 
 impl<'a> Wires<'a> {
-    /// Surveys the start, if what is quiet there stays so, and else the whole.
+    /// Surveys some channels, and finds the names of each wire.
     pub(super) fn survey(
-        capture: &'a Capture,
-        names: &'a Names,
-        given: &'a Given,
+        capture: &'a CaptureFile,
+        user: &'a UserMapping,
+        ranking: &'a ChannelRanking,
         channels: &[usize],
-        whole: bool,
+        extent: Extent,
     ) -> Result<Self, InputError> {
-        let mut survey = if whole {
-            Survey::whole(capture, channels)
-        } else {
-            Survey::start(capture, channels)
-        }?;
-        let quiet: Vec<usize> = (0..channels.len())
-            .filter(|wire| survey.activities[*wire].edges <= FEW_EDGES)
-            .collect();
-        if !survey.is_whole && !quiet.is_empty() {
-            let later = Survey::while_quiet(
-                capture,
-                &quiet.iter().map(|wire| channels[*wire]).collect::<Vec<_>>(),
-                FEW_EDGES,
-            )?;
-            match later.is_whole {
-                true => quiet
-                    .iter()
-                    .zip(later.activities)
-                    .for_each(|(wire, activity)| survey.activities[*wire] = activity),
-                false => survey = Survey::whole(capture, channels)?,
-            }
+        let survey = survey_without_missing_late_activity(capture, channels, extent)?;
+        let mut facts = Vec::new();
+        for wire in survey.wires() {
+            facts.push(WireFacts {
+                representatives: find_representatives(capture, ranking, &survey, wire),
+                free_running_hz: survey.activity(wire).free_running_hz(capture.timebase()),
+            });
         }
-        let all = capture.channels();
-        let best = |wire: usize| {
-            let twins = (0..channels.len())
-                .filter(|other| *other == wire || are_twins(&survey, wire, *other));
-            let signals: Vec<usize> = twins.map(|twin| all[channels[twin]].signal).collect();
-            let on_it: Vec<usize> = (0..all.len())
-                .filter(|channel| signals.contains(&all[*channel].signal))
-                .collect();
-            let depth = |channel: usize| all[channel].name.matches('.').count();
-            std::array::from_fn(|line| {
-                let rank =
-                    |channel: &usize| (Reverse(names.hints[*channel][line]), depth(*channel));
-                on_it
-                    .iter()
-                    .copied()
-                    .min_by_key(rank)
-                    .unwrap_or(channels[wire])
-            })
-        };
         Ok(Self {
-            best: (0..channels.len()).map(best).collect(),
-            survey,
-            timebase: capture.timebase(),
             capture,
-            names,
-            given,
+            user,
+            ranking,
+            survey,
+            facts,
         })
     }
 
-    /// Those that may be a line: what was given for it, or else all that were given for no other.
-    pub(super) fn open_to(&self, line: usize) -> Vec<usize> {
-        let is_given = |wire: &usize, line: usize| self.hint(*wire, line) == Hint::Given;
-        let is_first =
-            |wire: &usize| !(0..*wire).any(|other| are_twins(&self.survey, *wire, other));
-        let is_open = |wire: &usize| match self.given[line] {
-            Some(_) => is_given(wire, line),
-            None => !(0..LINES.len()).any(|other| is_given(wire, other)),
-        };
-        (0..self.best.len())
-            .filter(is_first)
-            .filter(is_open)
-            .collect()
-    }
-
-    pub(super) fn channel(&self, wire: usize, line: usize) -> usize {
-        self.best[wire][line]
-    }
-
-    pub(super) fn hint(&self, wire: usize, line: usize) -> Hint {
-        self.hint_of(self.channel(wire, line), line)
-    }
-
-    pub(super) fn hint_of(&self, channel: usize, line: usize) -> Hint {
-        self.names.hints[channel][line]
-    }
-
-    pub(super) fn name(&self, wire: usize, line: usize) -> Name {
-        Name::of(&self.capture.channels()[self.channel(wire, line)])
-    }
-
-    pub(super) fn activity(&self, wire: usize) -> &Activity {
-        &self.survey.activities[wire]
-    }
-
-    pub(super) fn steady_hz(&self, wire: usize) -> Option<f64> {
-        self.activity(wire).steady_hz(self.timebase)
-    }
-
-    /// The LOADs that were given; or else those that are named in one series with this, in its order, with their wires.
-    pub(super) fn series(&self, load: usize) -> Vec<(usize, Option<usize>)> {
-        let all = self.capture.channels();
-        let wire_of = |channel: usize| {
-            self.survey
-                .channels
-                .iter()
-                .position(|own| all[*own].signal == all[channel].signal)
-        };
-        let own = self.name(load, LOAD);
-        let channels = match (&self.given[LOAD], &own.series) {
-            (Some(given), _) => given.clone(),
-            (None, Some((stem, _))) if self.hint(load, LOAD) > Hint::None => {
-                let named =
-                    (0..all.len()).filter(|channel| self.hint_of(*channel, LOAD) > Hint::None);
-                let place = |channel: usize| {
-                    Some((
-                        Name::of(&all[channel])
-                            .series
-                            .filter(|(other, _)| other == stem)?
-                            .1,
-                        channel,
-                    ))
-                };
-                let mut places: Vec<_> = named.filter_map(place).collect();
-                places.sort_unstable();
-                places.into_iter().map(|(_, channel)| channel).collect()
+    /// Returns the wires that could be a line, leaving out all but the first of identical wires.
+    ///
+    /// If the user gave the line, these are the user's wires. Otherwise they are all the wires that
+    /// the user did not give for another line.
+    pub(super) fn eligible_for(&self, line: Line) -> Vec<Wire> {
+        let is_given_for =
+            |wire: Wire, line: Line| self.name_match(wire, line) == NameMatch::UserGiven;
+        let mut eligible = Vec::new();
+        for wire in self.survey.wires() {
+            let is_duplicate = self
+                .survey
+                .wires()
+                .take(wire.0)
+                .any(|earlier| self.survey.are_duplicates(wire, earlier));
+            let is_allowed = if self.user.mentions(line) {
+                is_given_for(wire, line)
+            } else {
+                !Line::ALL
+                    .into_iter()
+                    .any(|other_line| is_given_for(wire, other_line))
+            };
+            if is_allowed && !is_duplicate {
+                eligible.push(wire);
             }
-            _ => vec![self.channel(load, LOAD)],
+        }
+        eligible
+    }
+
+    /// Returns the channel that represents a wire for a line.
+    pub(super) fn channel(&self, wire: Wire, line: Line) -> usize {
+        self.facts[wire.0].representatives[line].channel
+    }
+
+    /// Returns the name that represents a wire for a line.
+    pub(super) fn name(&self, wire: Wire, line: Line) -> &ParsedName {
+        &self.facts[wire.0].representatives[line].name
+    }
+
+    /// Returns how well the best of a wire's names suits a line.
+    pub(super) fn name_match(&self, wire: Wire, line: Line) -> NameMatch {
+        self.ranking.name_match(self.channel(wire, line), line)
+    }
+
+    /// Returns the rank of a wire's name for a line. Matches better than `ceiling` count as
+    /// `ceiling`.
+    pub(super) fn name_rank(&self, wire: Wire, line: Line, ceiling: NameMatch) -> NameRank {
+        NameRank {
+            name_match: self.name_match(wire, line).min(ceiling),
+            shallowness: Reverse(self.name(wire, line).scope_depth),
+        }
+    }
+
+    /// Returns the edges of a wire.
+    pub(super) fn activity(&self, wire: Wire) -> &Activity {
+        self.survey.activity(wire)
+    }
+
+    /// Returns the frequency of a wire that runs at a constant rate.
+    pub(super) fn free_running_hz(&self, wire: Wire) -> Option<f64> {
+        self.facts[wire.0].free_running_hz
+    }
+
+    /// Returns whether a wire runs at a constant rate.
+    pub(super) fn is_free_running(&self, wire: Wire) -> bool {
+        self.free_running_hz(wire).is_some()
+    }
+
+    /// Returns the wire that was surveyed for a channel's signal, if any was.
+    pub(super) fn wire_of(&self, channel: usize) -> Option<Wire> {
+        let channels = self.capture.channels();
+        self.survey
+            .wires()
+            .find(|&wire| channels[self.survey.channel(wire)].signal == channels[channel].signal)
+    }
+
+    /// Returns the channels that may be the LOADs of a cascade that includes `load`, leftmost
+    /// first.
+    ///
+    /// These are the user's LOADs, if any were given. Otherwise they are the channels that are
+    /// named in one series with `load`, such as `cs0`, `cs1` and `cs2`, or else just its own
+    /// channel.
+    pub(super) fn load_series(&self, load: Wire) -> Vec<SeriesMember> {
+        let channels = if self.user.mentions(Line::Load) {
+            self.user.channels(Line::Load).to_vec()
+        } else if let Some(series) = &self.name(load, Line::Load).series
+            && self.name_match(load, Line::Load) > NameMatch::None
+        {
+            self.loads_in_series(&series.series_key)
+        } else {
+            vec![self.channel(load, Line::Load)]
         };
         channels
             .into_iter()
-            .map(|channel| (channel, wire_of(channel)))
+            .map(|channel| SeriesMember {
+                channel,
+                wire: self.wire_of(channel),
+            })
+            .collect()
+    }
+
+    /// Returns the channels of a series whose names suggest LOAD, in the order of the series.
+    fn loads_in_series(&self, series_key: &str) -> Vec<usize> {
+        let mut members = Vec::new();
+        for (index, channel) in self.capture.channels().iter().enumerate() {
+            if self.ranking.name_match(index, Line::Load) > NameMatch::None
+                && let Some(series) = ParsedName::of(channel).series
+                && series.series_key == series_key
+            {
+                members.push((series.position, index));
+            }
+        }
+        members.sort_unstable();
+        members
+            .into_iter()
+            .map(|(_position, channel)| channel)
             .collect()
     }
 }
 
-fn are_twins(survey: &Survey, wire: usize, other: usize) -> bool {
-    survey.activities[wire].edges > 0 && survey.activities[wire] == survey.activities[other]
+/// Runs a survey, and makes sure that stopping it early hides nothing on the wires that were quiet.
+///
+/// Such a wire may be RST, or the LOAD of a second display, and may first change late in the
+/// capture. So the quiet wires are followed to the end, which is fast because they have few
+/// changes. If one of them becomes busy, the whole capture is surveyed.
+fn survey_without_missing_late_activity(
+    capture: &CaptureFile,
+    channels: &[usize],
+    extent: Extent,
+) -> Result<Survey, InputError> {
+    let mut survey = Survey::run(capture, channels, extent)?;
+    let quiet_wires: Vec<Wire> = survey
+        .wires()
+        .filter(|&wire| survey.activity(wire).is_quiet())
+        .collect();
+    if survey.is_complete || quiet_wires.is_empty() {
+        return Ok(survey);
+    }
+
+    let quiet_channels: Vec<usize> = quiet_wires
+        .iter()
+        .map(|&wire| survey.channel(wire))
+        .collect();
+    let follow_up = Survey::run(capture, &quiet_channels, Extent::UntilAnyWireIsBusy)?;
+    if !follow_up.is_complete {
+        return Survey::run(capture, channels, Extent::WholeCapture);
+    }
+    for (wire, follow_up_wire) in quiet_wires.into_iter().zip(follow_up.wires()) {
+        survey.replace_activity(wire, follow_up.activity(follow_up_wire).clone());
+    }
+    Ok(survey)
+}
+
+/// Chooses, for each line, the best-named channel of a wire and of the wires identical to it.
+fn find_representatives(
+    capture: &CaptureFile,
+    ranking: &ChannelRanking,
+    survey: &Survey,
+    wire: Wire,
+) -> PerLine<Representative> {
+    let channels = capture.channels();
+    let signals: Vec<usize> = survey
+        .wires()
+        .filter(|&other| other == wire || survey.are_duplicates(wire, other))
+        .map(|other| channels[survey.channel(other)].signal)
+        .collect();
+    let aliases: Vec<usize> = (0..channels.len())
+        .filter(|&index| signals.contains(&channels[index].signal))
+        .collect();
+
+    PerLine::from_fn(|line| {
+        let channel = aliases
+            .iter()
+            .copied()
+            .min_by_key(|&alias| {
+                (
+                    Reverse(ranking.name_match(alias, line)),
+                    channels[alias].scope_depth(),
+                )
+            })
+            .unwrap_or(survey.channel(wire));
+        Representative {
+            channel,
+            name: ParsedName::of(&channels[channel]),
+        }
+    })
 }

@@ -1,12 +1,14 @@
-//! What a capture leaves open is tried each way. If the verdict turns on it, the user is asked.
+//! Resolves what a capture leaves open: its unit of time, and which channels are RST and CLK I/O.
+//!
+//! The capture is decoded with each possibility. If all give the same verdict, the most likely one
+//! is used, and a note may say so. Otherwise the command fails with the flag that would settle it.
 
-use super::Args;
+use super::pass::DecodeSettings;
 use crate::cli::CommandError;
-use dotbench_capture::result::DecodeVerdict;
 use dotbench_capture::{
-    file::{Capture, Options},
-    mapping::{Assignment, choose},
-    result::Decoding,
+    DecodeResult, DecodeVerdict,
+    file::{CaptureFile, ReadOptions},
+    mapping::{FoundMapping, Line, find_channel_mapping},
 };
 use dotbench_input::{
     InputError,
@@ -15,114 +17,144 @@ use dotbench_input::{
 use dotbench_model::units::{Seconds, format_engineering};
 use std::ops::RangeInclusive;
 
-/// In seconds. A unit is ruled out if it would make the clock faster than any host's, or slower than a hand's.
-const PLAUSIBLE_PERIOD: RangeInclusive<f64> = 12e-9..=0.5;
+/// The clock periods that a real capture could have: from just over 80 MHz down to 2 Hz. This is an
+/// assumption about the fastest host, and about a clock that is stepped by hand. A wider range
+/// would leave more units to try, and so lead to more questions.
+const PLAUSIBLE_CLOCK_PERIOD_SECONDS: RangeInclusive<f64> = 12e-9..=0.5;
 
-/// As `--time-unit` takes it.
-fn spelt(unit: f64) -> String {
-    let text = if unit < 1e-9 {
-        format!("{}ps", (unit * 1e12).round())
-    } else {
-        format_engineering(unit, "s")
-            .replace(' ', "")
-            .replace('µ', "u")
-    };
-    text.strip_prefix('1')
-        .filter(|rest| rest.starts_with(char::is_alphabetic))
-        .unwrap_or(&text)
-        .to_owned()
-}
-
-/// Reopens a capture that states no unit for its times in one that does as well as any other. Gives a note.
-pub(super) fn settle_unit(
-    args: &Args,
-    capture: &mut Capture,
+/// Chooses a unit of time for a capture that states none, and reopens the capture with it.
+///
+/// Returns a note about the choice, or `None` if the unit was known. `user_channels` are the
+/// entries of `--channels`.
+pub(super) fn resolve_time_unit(
+    settings: &DecodeSettings,
+    capture: &mut CaptureFile,
+    options: ReadOptions,
+    user_channels: &[String],
 ) -> Result<Option<String>, CommandError> {
-    let guesses = capture.guessed_units().to_vec();
-    let Some(first) = guesses.first() else {
+    if capture.candidate_time_units().is_empty() {
         return Ok(None);
-    };
-    let with = |unit: f64| Options {
-        time_unit: Some(Seconds(unit)),
-        ..args.options()
-    };
-    // Which line is CLK I/O depends on the unit, so it is left out here, unless it is all that there is.
-    let period = choose(
-        capture,
-        &[&args.channels[..], &["clk_io=none".to_owned()]].concat(),
-    )
-    .or_else(|_| choose(capture, &args.channels))?
-    .period;
-    let plausible = |unit: &f64| {
-        period.is_none_or(|period| PLAUSIBLE_PERIOD.contains(&(period * unit / first)))
-    };
-    let (mut units, mut verdicts): (Vec<f64>, _) = (
-        guesses.iter().copied().filter(plausible).collect(),
-        Vec::new(),
-    );
-    // Seconds are the custom, and else the finest is the likeliest.
-    units.sort_by_key(|unit| *unit != 1.0);
-    for unit in units.iter().filter(|_| units.len() > 1) {
-        capture.reopen(with(*unit))?;
-        let decoding = choose(capture, &args.channels)
-            .map_err(CommandError::from)
-            .and_then(|found| args.judge(capture, &found.choices, false));
-        verdicts.push(decoding.ok().map(|decoding| decoding.verdict));
     }
-    let Some(unit) = units
-        .first()
-        .filter(|_| verdicts.iter().all(|verdict| *verdict == verdicts[0]))
-    else {
-        let flags = if units.is_empty() { &guesses } else { &units }
-            .iter()
-            .map(|unit| format!("`--time-unit {}`", spelt(*unit)));
-        let problem = "the file states no unit for its times, and the verdict depends on it";
-        return Err(
-            InputError::new(problem, format!("add {}", join_list(flags, "or")))
-                .in_file(capture.name())
-                .into(),
-        );
+    let units = plausible_time_units(capture, user_channels)?;
+    let Some(&most_likely) = units.first() else {
+        return Err(ask_for_time_unit(capture, capture.candidate_time_units()).into());
     };
-    capture.reopen(with(*unit))?;
-    let others = if units.len() > 1 {
-        "any likely unit gives this verdict"
-    } else {
-        "no other is likely"
+    let options_with = |unit: f64| ReadOptions {
+        time_unit: Some(Seconds(unit)),
+        ..options
     };
+
+    let mut reason = "no other is likely";
+    if units.len() > 1 {
+        let mut verdicts = Vec::new();
+        for &unit in &units {
+            capture.reopen(options_with(unit))?;
+            verdicts.push(try_to_decode(settings, capture, user_channels));
+        }
+        if verdicts.iter().any(|verdict| *verdict != verdicts[0]) {
+            return Err(ask_for_time_unit(capture, &units).into());
+        }
+        reason = "any likely unit gives this verdict";
+    }
+
+    capture.reopen(options_with(most_likely))?;
+    let unit = format_time_unit(most_likely);
     Ok(Some(format!(
-        "The file states no unit for its times. They are taken for `--time-unit {}`: {others}.",
-        spelt(*unit)
+        "The file states no unit for its times. They are taken for `--time-unit {unit}`: {reason}."
     )))
 }
 
-/// Tries each other way to take RST and CLK I/O. Gives notes on those that only change what shows.
-pub(super) fn settle_lines(
-    args: &Args,
-    capture: &Capture,
-    found: &Assignment,
-    taken: &Decoding,
+/// Returns the candidate units, in seconds, that give the clock a plausible period, the most likely
+/// first.
+fn plausible_time_units(
+    capture: &CaptureFile,
+    user_channels: &[String],
+) -> Result<Vec<f64>, InputError> {
+    // The choice of CLK I/O depends on its frequency, and so on the unit. It is therefore left out,
+    // unless the search fails without it, as it does when the capture contains nothing else.
+    let without_clk_io = [user_channels, &["clk_io=none".to_owned()]].concat();
+    let found = find_channel_mapping(capture, &without_clk_io)
+        .or_else(|_| find_channel_mapping(capture, user_channels))?;
+
+    let mut units = capture.candidate_time_units().to_vec();
+    if let Some(period) = found.clock_period_seconds {
+        // The period was measured as if the times were in the first unit.
+        let assumed_unit = units[0];
+        units.retain(|unit| {
+            PLAUSIBLE_CLOCK_PERIOD_SECONDS.contains(&(period * unit / assumed_unit))
+        });
+    }
+    // Seconds are the usual unit, so they go first. The others keep their order.
+    units.sort_by_key(|&unit| unit != 1.0);
+    Ok(units)
+}
+
+/// Returns the verdict with the most likely channel mapping, or `None` if there is an error or a
+/// question.
+fn try_to_decode(
+    settings: &DecodeSettings,
+    capture: &CaptureFile,
+    user_channels: &[String],
+) -> Option<DecodeVerdict> {
+    let found = find_channel_mapping(capture, user_channels).ok()?;
+    let result = settings.decode(capture, &found.mapping, None).ok()?;
+    Some(result.verdict)
+}
+
+fn ask_for_time_unit(capture: &CaptureFile, units: &[f64]) -> InputError {
+    let flags = units
+        .iter()
+        .map(|&unit| format!("`--time-unit {}`", format_time_unit(unit)));
+    InputError::new(
+        "the file states no unit for its times, and the verdict depends on it",
+        format!("add {}", join_list(flags, "or")),
+    )
+    .in_file(capture.name())
+}
+
+/// Formats a unit as `--time-unit` takes it, such as `us` or `10ns`.
+fn format_time_unit(seconds: f64) -> String {
+    let text = if seconds < 1e-9 {
+        format!("{}ps", (seconds * 1e12).round())
+    } else {
+        format_engineering(seconds, "s")
+            .replace(' ', "")
+            .replace('µ', "u")
+    };
+    match text.strip_prefix('1') {
+        Some(name) if name.starts_with(char::is_alphabetic) => name.to_owned(),
+        _ => text,
+    }
+}
+
+/// Decodes the capture with each alternative mapping, and fails with a question if one changes the
+/// verdict.
+///
+/// `result` is from the chosen mapping. Returns a note for each alternative RST that keeps the
+/// verdict but changes what the display shows.
+pub(super) fn check_alternative_mappings(
+    settings: &DecodeSettings,
+    capture: &CaptureFile,
+    found: &FoundMapping,
+    result: &DecodeResult,
 ) -> Result<Vec<String>, CommandError> {
     let mut notes = Vec::new();
-    for doubt in found
-        .doubts
-        .iter()
-        .filter(|doubt| taken.verdict != DecodeVerdict::Pass || doubt.could_spoil_a_pass())
-    {
-        let other = args.judge(capture, &doubt.choices, false)?;
-        if other.verdict != taken.verdict {
-            return Err(doubt.question(capture, &found.choices).into());
+    for alternative in &found.alternatives {
+        if result.verdict == DecodeVerdict::Pass && !alternative.could_fail_a_passing_capture() {
+            continue;
         }
-        let reset = other
-            .channels
-            .iter()
-            .find(|choice| choice.line == "reset")
-            .filter(|_| other.state != taken.state);
-        notes.extend(reset.map(|choice| {
-            format!(
-                "If {} is RST, the display shows something else, with the same verdict.",
-                printable(&choice.channel)
-            )
-        }));
+        let other = settings.decode(capture, &alternative.mapping, None)?;
+        if other.verdict != result.verdict {
+            return Err(alternative.question(capture, &found.mapping).into());
+        }
+        if other.final_state != result.final_state
+            && let Some(reset) = alternative.mapping.assignments_of(Line::Reset).next()
+        {
+            let name = printable(&reset.channel_name);
+            notes.push(format!(
+                "If {name} is RST, the display shows something else, with the same verdict."
+            ));
+        }
     }
     Ok(notes)
 }

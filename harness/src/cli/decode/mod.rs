@@ -1,37 +1,38 @@
-//! `dotbench decode`.
+//! `dotbench decode`: shows what a capture would display, and checks it against the datasheets.
+//!
+//! The decoding itself is in `dotbench_capture`. This module decides how many passes to make over
+//! the capture, because a file may leave its unit of time or some of its channels uncertain:
+//!
+//! - `pass` decodes the capture once, with one channel mapping.
+//! - `ambiguity` repeats that for each possibility, and asks the user if the verdicts differ.
+//! - `expected` turns the scenario of `--against` into the states that the capture must show.
+//! - `listing` prints `--words` and `--frames` during a pass.
 
 mod ambiguity;
 mod expected;
 mod listing;
+mod pass;
 
 use super::{
     CommandError, CommandResult, exit_code,
     output::{json_line, print, refuse_overwriting_inputs, write_file},
     parse_argument,
 };
-use crate::builtin::SCENARIOS;
+use ambiguity::{check_alternative_mappings, resolve_time_unit};
 use dotbench_capture::{
-    comparison::Against,
-    decode::{follow, modules},
-    file::{Capture, Options, unit},
-    mapping::{Choice, choose},
-    result::{Decoding, Mounting, State},
-    verdict::decoding,
+    DecodeResult,
+    file::{CaptureFile, ReadOptions, parse_time_unit},
+    mapping::find_channel_mapping,
 };
-use dotbench_engine::scenario::{Location, Scenario, Target, compile};
-use dotbench_input::InputError;
 use dotbench_model::{
-    decoder::DecoderEvent,
     display::{Part, Rotation},
     units::{Hertz, Seconds, Volts},
 };
-use dotbench_report::{decode_junit, decode_text, refusal_junit};
-use listing::Listing;
-use std::{
-    cell::OnceCell,
-    ops::ControlFlow,
-    path::{Path, PathBuf},
-};
+use dotbench_report::{decode_error_junit, decode_junit, decode_text, decode_verdict};
+use expected::ReferenceScenario;
+use listing::ListingOptions;
+use pass::DecodeSettings;
+use std::path::{Path, PathBuf};
 
 /// Show what a capture or a simulation would display, and what in it breaks the datasheet
 #[derive(clap::Args)]
@@ -44,16 +45,18 @@ pub(super) struct Args {
     /// The part number, such as SCD5583A
     #[arg(long, value_parser = parse_argument::<Part>)]
     part: Part,
-    /// Which channel is which, of sdclk, data, load, reset and clk_io: also load=D3+D5 for a cascade, and reset=none
+    /// The channel of sdclk, data, load, reset or clk_io; use load=D3+D5 for a cascade, and
+    /// reset=none if RST was not captured
     #[arg(long, value_name = "LINE=CHANNEL", value_delimiter = ',')]
     channels: Vec<String>,
     /// The rate at which it was sampled, if the file does not say
     #[arg(long, value_name = "RATE", value_parser = parse_argument::<Hertz>)]
     samplerate: Option<Hertz>,
-    /// What its times count, such as ns or 10ns, if the file does not say
-    #[arg(long, value_name = "UNIT", value_parser = |text: &str| unit(text).map(Seconds).ok_or("use s, ms, us, ns or ps, or a time such as 10ns"))]
+    /// The unit of its times, such as ns or 10ns, if the file does not say
+    #[arg(long, value_name = "UNIT", value_parser = parse_time_unit_argument)]
     time_unit: Option<Seconds>,
-    /// The volts that part low from high, such as 2.5V. Else halfway between each channel's levels
+    /// The voltage that separates low from high, such as 2.5V. The default is halfway between each
+    /// channel's levels
     #[arg(long, value_name = "VOLTS", value_parser = parse_argument::<Volts>)]
     threshold: Option<Volts>,
     /// Read a display that is mounted turned clockwise by 90, 180 or 270 degrees
@@ -65,7 +68,7 @@ pub(super) struct Args {
     /// List each word, with its time and meaning
     #[arg(long)]
     words: bool,
-    /// Draw each frame on the way
+    /// Draw each frame that the display shows
     #[arg(long)]
     frames: bool,
     /// Print the result as a line of JSON, after one for each word or frame that is asked for
@@ -74,139 +77,94 @@ pub(super) struct Args {
     /// Write JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// That of `against`, which may come through a pipe.
-    #[arg(skip)]
-    scenario: OnceCell<Scenario>,
+}
+
+fn parse_time_unit_argument(text: &str) -> Result<Seconds, &'static str> {
+    parse_time_unit(text)
+        .map(Seconds)
+        .ok_or("use s, ms, us, ns or ps, or a time such as 10ns")
 }
 
 impl Args {
+    /// Runs the command, and returns its exit code.
     pub(super) fn run(self) -> CommandResult {
-        let inputs: Vec<&Path> = self
-            .against
-            .as_deref()
-            .into_iter()
-            .chain([self.capture.as_path()])
-            .collect();
+        let mut inputs: Vec<&Path> = vec![&self.capture];
+        inputs.extend(self.against.as_deref());
         refuse_overwriting_inputs(self.junit.as_deref(), &inputs)?;
-        let decoded = self.decode();
-        let written = self.junit.as_deref().map_or(Ok(()), |path| match &decoded {
-            Ok(decoding) => write_file(path, &decode_junit(decoding)),
-            Err(failure) => write_file(path, &refusal_junit(self.part, &failure.to_string())),
-        });
-        let decoding = decoded?;
-        written?;
+
+        let result = match self.decode() {
+            Ok(result) => result,
+            Err(error) => {
+                // The report is replaced even now, so that CI does not read the result of an
+                // earlier run. If that fails too, the first error is the one to show.
+                if let Some(path) = &self.junit {
+                    write_file(path, &decode_error_junit(self.part, &error.to_string())).ok();
+                }
+                return Err(error);
+            }
+        };
+        if let Some(path) = &self.junit {
+            write_file(path, &decode_junit(&result))?;
+        }
         print(if self.json {
-            json_line(&decoding)
+            json_line(&result)
         } else {
-            decode_text(&decoding, self.part)
+            decode_text(&result, self.part)
         })?;
-        Ok(exit_code(
-            dotbench_report::decode_verdict(decoding.verdict),
-            None,
-        ))
+        Ok(exit_code(decode_verdict(result.verdict), None))
     }
 
-    fn options(&self) -> Options {
-        Options {
-            rate: self.samplerate,
+    /// Decodes the capture, and prints any listing. Fails with a question if the verdict depends on
+    /// a guess.
+    fn decode(&self) -> Result<DecodeResult, CommandError> {
+        let settings = DecodeSettings {
+            part: self.part,
+            rotation: self.rotate.unwrap_or_default(),
+            reference: self
+                .against
+                .as_deref()
+                .map(ReferenceScenario::load)
+                .transpose()?,
+        };
+        let read_options = ReadOptions {
+            sample_rate: self.samplerate,
             time_unit: self.time_unit,
             threshold: self.threshold,
+        };
+        let listing = self.listing_options();
+
+        let mut capture = CaptureFile::open(&self.capture, read_options)?;
+        let time_unit_note =
+            resolve_time_unit(&settings, &mut capture, read_options, &self.channels)?;
+        let found = find_channel_mapping(&capture, &self.channels)?;
+
+        let mut mapping_notes = Vec::new();
+        let mut result;
+        if found.alternatives.is_empty() {
+            result = settings.decode(&capture, &found.mapping, listing)?;
+        } else {
+            // The command may still end with a question, so nothing is listed until that is ruled
+            // out.
+            result = settings.decode(&capture, &found.mapping, None)?;
+            mapping_notes = check_alternative_mappings(&settings, &capture, &found, &result)?;
+            if listing.is_some() {
+                result = settings.decode(&capture, &found.mapping, listing)?;
+            }
         }
+        result.notes.extend(time_unit_note);
+        result.notes.extend(mapping_notes);
+        Ok(result)
     }
 
-    fn against(&self, mounting: Mounting) -> Result<Option<Against>, InputError> {
-        let Some((path, scenario)) = self.against.as_ref().zip(self.scenario.get()) else {
-            return Ok(None);
-        };
-        let program = compile(
-            scenario,
-            Target {
-                modules: mounting.modules,
-                ..Target::single(self.part)
-            },
-        )?;
-        let nothing = || {
-            let problem = format!("the scenario expects no state of the {}", self.part);
-            InputError::new(problem, "give it an `expect` step, and check its `parts:`")
-                .in_file(path.display())
-        };
-        let states = program.expected_states(dotbench_model::display::Panel::new(
-            mounting.part,
-            mounting.modules,
-        ));
-        let states = states
-            .into_iter()
-            .map(|state| (state.step, expected::expected(state)))
-            .collect();
-        Against::new(program.name, states, mounting)
-            .ok_or_else(nothing)
-            .map(Some)
-    }
-
-    fn decode(&self) -> Result<Decoding, CommandError> {
-        if let Some(path) = &self.against {
-            self.scenario.set(SCENARIOS.load(path)?).ok();
+    /// Returns what to list during the decoding, or `None` if nothing was asked for.
+    fn listing_options(&self) -> Option<ListingOptions> {
+        if !self.words && !self.frames {
+            return None;
         }
-        let mut capture = Capture::open(&self.capture, self.options())?;
-        let unit = ambiguity::settle_unit(self, &mut capture)?;
-        let found = choose(&capture, &self.channels)?;
-        // Nothing is listed of a reading that may yet be put in doubt.
-        let mut decoding = self.judge(&capture, &found.choices, found.doubts.is_empty())?;
-        let notes = ambiguity::settle_lines(self, &capture, &found, &decoding)?;
-        if !found.doubts.is_empty() && (self.words || self.frames) {
-            decoding = self.judge(&capture, &found.choices, true)?;
-        }
-        decoding.notes.extend(unit.into_iter().chain(notes));
-        Ok(decoding)
-    }
-
-    /// One pass over the capture. With `lists`, it prints what `--words` and `--frames` ask for.
-    fn judge(
-        &self,
-        capture: &Capture,
-        choices: &[Choice],
-        lists: bool,
-    ) -> Result<Decoding, CommandError> {
-        let mounting = Mounting {
-            part: self.part,
-            modules: modules(choices),
-            rotation: self.rotate.unwrap_or_default(),
-        };
-        let (mut against, timebase) = (self.against(mounting)?, capture.timebase());
-        let listing = Listing {
-            words: self.words,
-            frames: self.frames,
-            json: self.json,
-            mounting,
-            shown: State::default(),
-        };
-        let mut listing = (lists && (self.words || self.frames)).then_some(listing);
-        let (mut text, mut printed) = (String::new(), Ok(()));
-        let decoded = follow(capture, self.part, choices, |at, seen| {
-            let at = timebase.seconds(at);
-            if let (DecoderEvent::Frame(models), Some(against)) = (seen, &mut against) {
-                against.see(at, models);
-            }
-            if let Some(listing) = &mut listing {
-                text.extend(listing.entry(at, seen));
-                if text.len() > 1 << 16 && printed.is_ok() {
-                    printed = print(std::mem::take(&mut text));
-                }
-            }
-            if printed.is_ok() {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        });
-        printed.and_then(|()| print(text))?;
-        Ok(decoding(
-            capture.name(),
-            timebase,
-            mounting,
-            choices.to_vec(),
-            decoded?,
-            against.map(Against::finish),
-        ))
+        Some(ListingOptions {
+            list_words: self.words,
+            list_frames: self.frames,
+            as_json: self.json,
+        })
     }
 }

@@ -1,160 +1,279 @@
-//! What each column holds: a level, the bits of several, or volts.
+//! Decides which columns hold channels, how their cells are encoded, and what the channels are
+//! called.
 
 use super::{
-    super::variables::{bit_names, range},
-    cells::{cells, level, number, packed},
-    preamble::{MOST_COLUMNS, Top},
+    cells::{MAX_COLUMNS, is_level, parse_level, parse_packed, split_cells},
+    preamble::Preamble,
+};
+use crate::file::{
+    level::Level,
+    number::parse_number,
+    options::ReadOptions,
+    variables::{VectorReference, bit_names},
 };
 
-/// For a packed column that states no width: no analyser that writes one has more channels.
-const PACKED_BITS: usize = 16;
+/// The number of channels in a packed column whose title states no width. The analysers that are
+/// known to write such a column have no more channels than this.
+const DEFAULT_PACKED_BITS: usize = 16;
 
+/// The largest number of channels in one column, which is read as a `u64`.
+pub(super) const MAX_BITS_PER_COLUMN: usize = 64;
+
+/// How the cells of a column give levels.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum Encoding {
+    /// Each cell is the logic level of one channel.
     Level,
-    /// With its radix.
-    Packed(u32),
-    /// With the volts in its unit.
-    Volts(f64),
+    /// Each cell is a whole number with one bit for each of several channels.
+    Packed { radix: u32 },
+    /// Each cell is the voltage of one channel.
+    Analog { volts_per_unit: f64 },
 }
 
-/// A column that holds channels.
-pub(super) struct Column {
+impl Encoding {
+    const VOLTS: Self = Self::Analog {
+        volts_per_unit: 1.0,
+    };
+
+    /// Returns the encoding that a unit in lower case stands for.
+    fn from_unit(unit: &str) -> Option<Self> {
+        match unit {
+            "v" | "volt" | "volts" | "voltage" => Some(Self::VOLTS),
+            "mv" => Some(Self::Analog {
+                volts_per_unit: 1e-3,
+            }),
+            "hex" => Some(Self::Packed { radix: 16 }),
+            "dec" | "decimal" | "unsigned" | "signed" => Some(Self::Packed { radix: 10 }),
+            "octal" => Some(Self::Packed { radix: 8 }),
+            "bin" | "binary" => Some(Self::Packed { radix: 2 }),
+            _ => None,
+        }
+    }
+}
+
+/// A column that holds one or more channels.
+pub(super) struct ChannelColumn {
     pub(super) index: usize,
-    pub(super) kind: Kind,
-    /// The lowest bit's first.
-    pub(super) names: Vec<String>,
+    pub(super) encoding: Encoding,
+    /// The name of each channel, starting with the lowest bit.
+    pub(super) channel_names: Vec<String>,
 }
 
-/// A title without the unit at its end, and that unit in lower case.
-fn unit_of(title: &str) -> (&str, String) {
-    let split = title
-        .strip_suffix([']', ')'])
-        .and_then(|title| title.rsplit_once(['[', '(']));
-    match split.map(|(name, unit)| (name.trim_end(), unit.to_lowercase())) {
-        Some((name, unit)) if stated_kind(&unit).is_some() => (name, unit),
-        _ => (title, String::new()),
+/// Returns the columns that hold channels, judging by the preamble and the first data rows.
+pub(super) fn find_channel_columns(
+    preamble: &Preamble,
+    first_rows: &[String],
+    time_column: Option<usize>,
+    options: ReadOptions,
+) -> Vec<ChannelColumn> {
+    let cells_by_column = transpose(preamble, first_rows);
+    let candidates: Vec<usize> = (0..cells_by_column.len())
+        .filter(|&index| {
+            Some(index) != time_column
+                && could_hold_channels(preamble, index, &cells_by_column[index])
+        })
+        .collect();
+    let listed_names = preamble.listed_channel_names();
+
+    let mut columns = Vec::new();
+    for (position, &index) in candidates.iter().enumerate() {
+        let (title, encoding_in_title) = split_off_unit(preamble.title(index));
+        let evidence = ColumnEvidence {
+            title,
+            stated_encoding: encoding_in_title.or(Encoding::from_unit(preamble.unit(index))),
+            cells: &cells_by_column[index],
+            is_only_candidate: candidates.len() == 1,
+        };
+        let Some(encoding) = evidence.encoding(options) else {
+            continue;
+        };
+        let name_if_untitled = match listed_names.get(position) {
+            Some(&name) => name.to_owned(),
+            None => format!("D{position}"),
+        };
+        let channel_names = evidence.channel_names(encoding, name_if_untitled);
+        columns.push(ChannelColumn {
+            index,
+            encoding,
+            channel_names,
+        });
     }
+    columns
 }
 
-fn stated_kind(unit: &str) -> Option<Kind> {
-    Some(match unit {
-        "v" | "volt" | "volts" | "voltage" => Kind::Volts(1.0),
-        "mv" => Kind::Volts(1e-3),
-        "hex" => Kind::Packed(16),
-        "dec" | "decimal" | "unsigned" | "signed" => Kind::Packed(10),
-        "octal" => Kind::Packed(8),
-        "bin" | "binary" => Kind::Packed(2),
-        _ => return None,
-    })
-}
-
-/// The radix that cells seem to be in, if all are whole numbers.
-fn seeming_radix(cells: &[&str]) -> Option<u32> {
-    let fit = |radix| cells.iter().all(|cell| packed(cell, radix).is_some());
-    let one_width = cells.iter().all(|cell| cell.len() == cells[0].len());
-    let padded = cells
-        .iter()
-        .any(|cell| cell.len() > 1 && cell.starts_with('0'));
-    let binary = one_width
-        && cells.first()?.len() > 2
-        && fit(2)
-        && cells
-            .iter()
-            .any(|cell| cell.ends_with("10") || cell.ends_with("00"));
-    // In the wrong one, more bits seem to move.
-    let moving = |radix: &u32| {
-        let bits = || cells.iter().filter_map(|cell| packed(cell, *radix));
-        (bits().fold(0, |some, bits| some | bits) & !bits().fold(u64::MAX, |all, bits| all & bits))
-            .count_ones()
-    };
-    let others = [10, 16]
-        .into_iter()
-        .filter(|radix| fit(*radix) && !(padded && *radix == 10));
-    binary.then_some(2).or(others.min_by_key(moving))
-}
-
-/// `alone` is whether no other column could hold a channel.
-fn seeming_kind(title: &str, cells: &[&str], alone: bool) -> Option<Kind> {
-    let count = |such: &dyn Fn(&str) -> bool| cells.iter().filter(|cell| such(cell)).count();
-    let (levels, ones) = (
-        count(&|cell| level(cell).is_some()),
-        count(&|cell| level(cell) == Some(Some(true))),
-    );
-    let others = count(&|cell| level(cell).is_none() && number(cell).is_some());
-    let is_packed = range(title).is_some_and(|(_, left, right)| left != right)
-        || cells
-            .iter()
-            .any(|cell| cell.starts_with("0x") || cell.starts_with("0b"))
-        || (alone && levels < cells.len());
-    match seeming_radix(cells).filter(|_| is_packed) {
-        Some(radix) => Some(Kind::Packed(radix)),
-        // One faulty cell does not make a column of levels one of volts, or one of remarks.
-        None if others > ones.max(1) => Some(Kind::Volts(1.0)),
-        None => (levels > 0 || title.ends_with(|last: char| last.is_ascii_digit()))
-            .then_some(Kind::Level),
-    }
-}
-
-/// `in_volts` takes every column for volts that does not say otherwise.
-pub(super) fn find(top: &Top, rows: &[String], time: Option<usize>, in_volts: bool) -> Vec<Column> {
-    let mut table = vec![Vec::new(); top.columns.min(MOST_COLUMNS)];
+/// Returns the non-empty cells of each column.
+fn transpose<'a>(preamble: &Preamble, rows: &'a [String]) -> Vec<Vec<&'a str>> {
+    let mut columns = vec![Vec::new(); preamble.column_count.min(MAX_COLUMNS)];
     for row in rows {
-        table
-            .iter_mut()
-            .zip(cells(row, top.delimiter))
-            .filter(|(_, cell)| !cell.is_empty())
-            .for_each(|(column, cell)| column.push(cell));
+        for (column, cell) in columns.iter_mut().zip(split_cells(row, preamble.delimiter)) {
+            if !cell.is_empty() {
+                column.push(cell);
+            }
+        }
     }
-    // Vivado marks the sample that it triggered on.
-    let is_mark =
-        |index: usize| top.title(index) == "TRIGGER" && top.title(0) == "Sample in Buffer";
-    let is_channel = |index: &usize| {
-        let is_heading =
-            top.heading(*index).is_some() && table[*index].iter().any(|cell| level(cell).is_none());
-        Some(*index) != time && !is_heading && !is_mark(*index) && !table[*index].is_empty()
-    };
-    let (indices, listed): (Vec<usize>, _) = (
-        (0..table.len()).filter(is_channel).collect(),
-        top.listed_names(),
-    );
-    let column = |(nth, &index): (usize, &usize)| {
-        let ((title, unit), cells) = (unit_of(top.title(index)), &table[index]);
-        let stated = stated_kind(&unit).or(stated_kind(top.unit(index)));
-        let kind = match stated.or_else(|| seeming_kind(title, cells, indices.len() == 1))? {
-            Kind::Level if in_volts && cells.iter().all(|cell| !matches!(*cell, "1" | "X")) => {
-                Kind::Volts(1.0)
-            }
-            Kind::Packed(_)
-                if range(title).is_none()
-                    && indices.len() > 1
-                    && cells.iter().all(|cell| level(cell).is_some()) =>
+    columns
+}
+
+fn could_hold_channels(preamble: &Preamble, index: usize, cells: &[&str]) -> bool {
+    // A column with a title such as `tick` is still a channel if it holds nothing but levels.
+    let holds_times =
+        preamble.time_heading(index).is_some() && !cells.iter().all(|cell| is_level(cell));
+    // Vivado adds a column that marks the sample on which it triggered.
+    let is_trigger_marker =
+        preamble.title(index) == "TRIGGER" && preamble.title(0) == "Sample in Buffer";
+    !cells.is_empty() && !holds_times && !is_trigger_marker
+}
+
+/// Splits a title such as `CH1 (mV)` into its name and the encoding that its unit stands for.
+fn split_off_unit(title: &str) -> (&str, Option<Encoding>) {
+    if let Some(without_bracket) = title.strip_suffix([']', ')'])
+        && let Some((name, unit)) = without_bracket.rsplit_once(['[', '('])
+        && let Some(encoding) = Encoding::from_unit(&unit.to_lowercase())
+    {
+        return (name.trim_end(), Some(encoding));
+    }
+    (title, None)
+}
+
+/// What is known about a column that may hold channels.
+struct ColumnEvidence<'a> {
+    /// The title without its unit.
+    title: &'a str,
+    /// The encoding that the title or the row of units states.
+    stated_encoding: Option<Encoding>,
+    /// The non-empty cells of the first rows. There is at least one.
+    cells: &'a [&'a str],
+    /// Whether no other column could hold a channel.
+    is_only_candidate: bool,
+}
+
+impl ColumnEvidence<'_> {
+    /// Returns the column's encoding, or `None` if it holds something else, such as remarks.
+    fn encoding(&self, options: ReadOptions) -> Option<Encoding> {
+        let encoding = self.stated_encoding.or_else(|| self.infer_encoding())?;
+        Some(match encoding {
+            // With a threshold, a column that never shows a logic `1` or `X` is a voltage that
+            // stays low.
+            Encoding::Level
+                if options.threshold.is_some()
+                    && !self.cells.iter().any(|&cell| matches!(cell, "1" | "X")) =>
             {
-                Kind::Level
+                Encoding::VOLTS
             }
-            kind => kind,
-        };
-        let names = match (kind, range(title)) {
-            (_, Some((_, left, right))) if kind != Kind::Volts(1.0) => {
-                let bits = if kind == Kind::Level {
-                    1
-                } else {
-                    left.abs_diff(right).min(63) as usize + 1
-                };
-                bit_names(title, bits).collect()
-            }
-            (Kind::Packed(_), _) if indices.len() == 1 => {
-                (0..PACKED_BITS).map(|bit| format!("D{bit}")).collect()
-            }
-            (Kind::Packed(_), _) => bit_names(title, PACKED_BITS).collect(),
-            _ if title.is_empty() => vec![
-                listed
-                    .get(nth)
-                    .map_or(format!("D{nth}"), |name| (*name).to_owned()),
-            ],
-            _ => vec![title.to_owned()],
-        };
-        Some(Column { index, kind, names })
-    };
-    indices.iter().enumerate().filter_map(column).collect()
+            // Vivado states a radix even for a single bit.
+            Encoding::Packed { .. } if self.is_single_bit() => Encoding::Level,
+            _ => encoding,
+        })
+    }
+
+    fn is_single_bit(&self) -> bool {
+        VectorReference::parse(self.title).is_none()
+            && !self.is_only_candidate
+            && self.cells.iter().all(|cell| is_level(cell))
+    }
+
+    fn count_cells(&self, test: impl Fn(&str) -> bool) -> usize {
+        self.cells.iter().filter(|cell| test(cell)).count()
+    }
+
+    /// Infers the encoding from the title and the cells.
+    fn infer_encoding(&self) -> Option<Encoding> {
+        let levels = self.count_cells(is_level);
+        let has_range = VectorReference::parse(self.title)
+            .is_some_and(|range| range.left_index != range.right_index);
+        let has_radix_prefix = self
+            .cells
+            .iter()
+            .any(|cell| cell.starts_with("0x") || cell.starts_with("0b"));
+        // A bus needs several channels, so a lone column with more than levels in it probably holds
+        // them all.
+        let holds_whole_bus = self.is_only_candidate && levels < self.cells.len();
+        if (has_range || has_radix_prefix || holds_whole_bus)
+            && let Some(radix) = self.infer_radix()
+        {
+            return Some(Encoding::Packed { radix });
+        }
+
+        // One malformed cell must not turn a column of levels into a column of volts or of remarks.
+        let highs = self.count_cells(|cell| parse_level(cell) == Some(Level::High));
+        let other_numbers =
+            self.count_cells(|cell| !is_level(cell) && parse_number(cell).is_some());
+        if other_numbers > highs.max(1) {
+            Some(Encoding::VOLTS)
+        } else if levels > 0 || self.title.ends_with(|last: char| last.is_ascii_digit()) {
+            Some(Encoding::Level)
+        } else {
+            None
+        }
+    }
+
+    /// Infers the radix of a packed column, or returns `None` if some cell is not a whole number.
+    fn infer_radix(&self) -> Option<u32> {
+        let cells = self.cells;
+        let all_parse_in = |radix| cells.iter().all(|cell| parse_packed(cell, radix).is_some());
+
+        // Binary has a fixed width of three or more digits, since a bus has at least three
+        // channels.
+        let width = cells.first()?.len();
+        let is_binary = width > 2
+            && cells.iter().all(|cell| cell.len() == width)
+            && all_parse_in(2)
+            && cells
+                .iter()
+                .any(|cell| cell.ends_with("10") || cell.ends_with("00"));
+        if is_binary {
+            return Some(2);
+        }
+
+        // Decimal numbers are not padded with zeros. If both radices remain possible, the wrong one
+        // spreads each channel over several bits, so the one in which fewer bits change is taken.
+        let is_zero_padded = cells
+            .iter()
+            .any(|cell| cell.len() > 1 && cell.starts_with('0'));
+        let radices: &[u32] = if is_zero_padded { &[16] } else { &[10, 16] };
+        radices
+            .iter()
+            .copied()
+            .filter(|&radix| all_parse_in(radix))
+            .min_by_key(|&radix| self.changing_bit_count(radix))
+    }
+
+    /// Returns the number of bits that are set in some cells but not in all.
+    fn changing_bit_count(&self, radix: u32) -> u32 {
+        let mut set_in_any = 0;
+        let mut set_in_all = u64::MAX;
+        for bits in self
+            .cells
+            .iter()
+            .filter_map(|cell| parse_packed(cell, radix))
+        {
+            set_in_any |= bits;
+            set_in_all &= bits;
+        }
+        (set_in_any & !set_in_all).count_ones()
+    }
+
+    /// Returns the names of the column's channels, starting with the lowest bit.
+    fn channel_names(&self, encoding: Encoding, name_if_untitled: String) -> Vec<String> {
+        if let Some(range) = VectorReference::parse(self.title)
+            && encoding != Encoding::VOLTS
+        {
+            let stated_width =
+                (range.left_index.abs_diff(range.right_index) as usize).saturating_add(1);
+            let width = if encoding == Encoding::Level {
+                1
+            } else {
+                stated_width.min(MAX_BITS_PER_COLUMN)
+            };
+            return bit_names(self.title, width).collect();
+        }
+        match encoding {
+            Encoding::Packed { .. } if self.is_only_candidate => (0..DEFAULT_PACKED_BITS)
+                .map(|bit| format!("D{bit}"))
+                .collect(),
+            Encoding::Packed { .. } => bit_names(self.title, DEFAULT_PACKED_BITS).collect(),
+            _ if self.title.is_empty() => vec![name_if_untitled],
+            _ => vec![self.title.to_owned()],
+        }
+    }
 }

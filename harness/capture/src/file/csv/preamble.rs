@@ -1,258 +1,291 @@
-//! Where the rows begin, and what stands above them: titles, units, and notes.
+//! Reads the lines above the first data row: the titles, the units and free-form notes.
 
 use super::{
-    super::{Bytes, lines::Lines},
-    cells::{cells, delimiter_of, is_no_row, level, number, packed, width},
-    timing::{Heading, heading, instant, unit},
+    cells::{MAX_COLUMNS, is_comment_or_empty, split_cells, used_cell_count},
+    heading::TimeHeading,
+    row_pattern::{PATTERN_ROWS, RowPattern},
+};
+use crate::file::{
+    lines::LineReader,
+    number::{parse_number, parse_time_unit},
+    source::ByteSource,
 };
 use dotbench_input::InputError;
+use dotbench_model::units::Hertz;
 
-/// The first row must come within so many lines.
-const MOST_NOTES: usize = 200;
-/// The rows that show what a row looks like, and the most text that is kept for that.
-const ROWS: usize = 20;
-const MOST_KEPT: usize = 4 << 20;
-pub(super) const MOST_COLUMNS: usize = 1024;
+/// The longest preamble that is sure to be recognised. It is assumed to be enough for the list of
+/// settings that an oscilloscope writes.
+const MAX_PREAMBLE_LINES: usize = 200;
 
-pub(super) struct Top {
-    /// Those before the first row, blank ones aside.
-    pub(super) lines: usize,
+/// The limits on the excerpt that is examined. It reaches well into the data after the longest
+/// preamble.
+const MAX_EXCERPT_LINES: usize = MAX_PREAMBLE_LINES + 2 * PATTERN_ROWS;
+const MAX_EXCERPT_BYTES: usize = 4 << 20;
+
+/// The characters that can separate the key of a note from its value.
+const NOTE_SEPARATORS: [char; 7] = [':', '=', ',', ';', '\t', ' ', '"'];
+
+/// The number of separators in a note that are tried as the end of a key. It bounds the work on a
+/// long line.
+const MAX_SEPARATORS_TRIED: usize = 16;
+
+// The keys of notes, in the form that `normalise_note_key` returns. A key matches the end of the
+// text before a separator, so `arein` matches "All times are in ns".
+const SAMPLE_RATE_KEYS: &[&str] = &[
+    "samplerate",
+    "samplingrate",
+    "samplefrequency",
+    "samplingfrequency",
+    "sampledat",
+];
+const SAMPLE_INTERVAL_KEYS: &[&str] = &[
+    "sampleinterval",
+    "sampleperiod",
+    "samplinginterval",
+    "samplingperiod",
+    "increment",
+];
+const TIME_UNIT_KEYS: &[&str] = &[
+    "timescale",
+    "unit",
+    "units",
+    "timein",
+    "timesin",
+    "stampsin",
+    "arein",
+    "isin",
+    "givenin",
+    "columnin",
+];
+
+/// The layout of a CSV, and the text above its first data row.
+pub(super) struct Preamble {
+    /// The number of non-blank lines before the first data row.
+    pub(super) line_count: usize,
     pub(super) delimiter: u8,
-    pub(super) columns: usize,
+    /// The number of cells that each data row must have.
+    pub(super) column_count: usize,
     titles: Vec<String>,
-    /// From a row of their own, in lower case.
+    /// The cells of the row of units, in lower case.
     units: Vec<String>,
-    /// The other lines.
+    /// All the other lines.
     notes: Vec<String>,
 }
 
-fn is_value(cell: &str) -> bool {
-    level(cell).is_some() || instant(cell).is_some() || packed(cell, 16).is_some()
-}
-
-/// What a row of units has under a channel.
-fn is_unit(cell: &str) -> bool {
-    const UNITS: &str =
-        "v volt volts mv voltage logic bit level bool hex binary octal unsigned signed ascii";
-    let cell = cell.trim_matches(['[', ']', '(', ')', '-']).to_lowercase();
-    cell.is_empty() || UNITS.split(' ').any(|unit| unit == cell)
-}
-
-/// What the last lines that were kept have in common.
-struct Shape {
-    delimiter: u8,
-    /// Whether each column holds values.
-    values: Vec<bool>,
-}
-
-impl Shape {
-    fn of(lines: &[String]) -> Option<Self> {
-        let rows = lines.iter().rev().filter(|line| !is_no_row(line));
-        let rows: Vec<_> = rows
-            .filter(|line| cells(line, delimiter_of(line)).any(is_value))
-            .take(ROWS)
-            .collect();
-        let delimiter = delimiter_of(rows.get(rows.len() / 3)?);
-        let mut counts = vec![0; MOST_COLUMNS];
-        for row in &rows {
-            counts
-                .iter_mut()
-                .zip(cells(row, delimiter))
-                .for_each(|(count, cell)| *count += usize::from(is_value(cell)));
-        }
-        counts.truncate(counts.iter().rposition(|count| 2 * count >= rows.len())? + 1);
-        Some(Self {
-            delimiter,
-            values: counts
-                .into_iter()
-                .map(|count| 2 * count >= rows.len())
-                .collect(),
-        })
-    }
-
-    /// The share of the columns of values in which a line has such a cell.
-    fn share(&self, line: &str, such: impl Fn(&str) -> bool) -> f64 {
-        let found = cells(line, self.delimiter)
-            .zip(&self.values)
-            .filter(|(cell, wanted)| **wanted && such(cell));
-        found.count() as f64 / self.values.iter().filter(|wanted| **wanted).count() as f64
-    }
-
-    fn is_headed(&self, line: &str) -> bool {
-        cells(line, self.delimiter).any(|cell| heading(cell).is_some() && !is_value(cell))
-    }
-
-    /// Channels may be called 0, 1 and 2, or A, B and C.
-    fn is_numbering(&self, line: &str) -> bool {
-        let cells: Vec<_> = cells(line, self.delimiter).collect();
-        let follows = |pair: &[&str]| {
-            packed(pair[0], 16)
-                .zip(packed(pair[1], 16))
-                .is_some_and(|(a, b)| b.checked_sub(a) == Some(1))
-        };
-        cells.len() >= 3 && cells.windows(2).all(follows)
-    }
-
-    /// A faulty first row is a row all the same, to be refused as one.
-    fn first_row(&self, lines: &[String]) -> Option<usize> {
-        let is_row =
-            |line: &String| !is_no_row(line) && !self.is_headed(line) && !self.is_numbering(line);
-        let whole = lines
-            .iter()
-            .position(|line| is_row(line) && self.share(line, is_value) == 1.0)?;
-        let above = (0..whole).rev().filter(|at| !is_no_row(&lines[*at]));
-        let of_levels = self.share(&lines[whole], |cell| level(cell).is_some()) == 1.0;
-        let is_faulty = |at: &usize| {
-            let sound = self.share(&lines[*at], |cell| {
-                level(cell).is_some() || (!of_levels && number(cell).is_some())
-            });
-            let is_below_a_header = at
-                .checked_sub(1)
-                .is_some_and(|above| self.is_headed(&lines[above]));
-            is_row(&lines[*at]) && (sound > 0.5 || (sound == 0.5 && is_below_a_header))
-        };
-        Some(above.take_while(is_faulty).last().unwrap_or(whole))
-    }
-
-    fn is_titles(&self, line: &str) -> bool {
-        self.share(line, |cell| !cell.is_empty()) > 0.5
-    }
-
-    fn is_units(&self, line: &str) -> bool {
-        let of_time = |cell: &str| {
-            heading(cell).is_some() || unit(cell).is_some() || cell.starts_with("Radix")
-        };
-        let mut filled = cells(line, self.delimiter).filter(|cell| !cell.is_empty());
-        let first = filled.next();
-        let alike = filled.next().is_some_and(|second| Some(second) == first)
-            && filled.all(|cell| Some(cell) == first);
-        alike
-            || cells(line, self.delimiter)
-                .take(self.values.len())
-                .all(|cell| is_unit(cell) || of_time(cell))
-    }
-}
-
-impl Top {
-    pub(super) fn read(bytes: &Bytes) -> Result<Self, InputError> {
-        let (mut lines, mut kept, mut size) = (Lines::new(bytes)?, Vec::new(), 0);
-        while kept.len() < MOST_NOTES + 2 * ROWS && size < MOST_KEPT && lines.advance()? {
-            size += lines.text().len();
-            kept.push(lines.text().to_owned());
-        }
-        let found = Shape::of(&kept).and_then(|shape| Some((shape.first_row(&kept)?, shape)));
-        let (first, shape) = found.ok_or_else(|| {
-            let remedy =
-                "give a sigrok .sr, a VCD, an FST, or a CSV with a row for each sample or change";
-            InputError::new(
-                "the file is no capture, or is cut off before its first row of samples",
-                remedy,
-            )
-        })?;
-        let (delimiter, row_width) = (shape.delimiter, width(&kept[first], shape.delimiter));
-        let row_cells = cells(&kept[first], delimiter)
+impl Preamble {
+    /// Reads the top of a file. Fails if it has no data row.
+    pub(super) fn read(source: &ByteSource) -> Result<Self, InputError> {
+        let mut lines = read_excerpt(source)?;
+        let pattern = RowPattern::learn(&lines).ok_or_else(not_a_capture)?;
+        let first_row = pattern.find_first_row(&lines).ok_or_else(not_a_capture)?;
+        let delimiter = pattern.delimiter;
+        let used_cells = used_cell_count(&lines[first_row], delimiter);
+        let all_cells = split_cells(&lines[first_row], delimiter)
             .count()
-            .max(shape.values.len());
-        kept.truncate(first);
-        let split = |line: &str| -> Vec<String> {
-            cells(line, delimiter)
-                .take(width(line, delimiter).min(MOST_COLUMNS))
-                .map(str::to_owned)
-                .collect()
-        };
-        let last = kept.iter().rposition(|line| !is_no_row(line));
-        let units = last
-            .filter(|at| shape.is_units(&kept[*at]))
-            .map(|at| split(&kept.remove(at).to_lowercase()));
-        let titles = match kept
-            .iter()
-            .rposition(|line| !is_no_row(line) && shape.is_titles(line))
-        {
-            Some(at) => split(&kept.remove(at)),
-            // As numpy writes them.
-            None => kept
-                .last()
-                .and_then(|line| line.strip_prefix(['#', '%']))
-                .map(split)
-                .filter(|titles| titles.len() == row_width)
-                .unwrap_or_default(),
-        };
-        let columns = row_width.max(titles.len().min(row_cells));
+            .max(pattern.column_count());
+
+        lines.truncate(first_row);
+        let units = take_units(&mut lines, &pattern);
+        let titles = take_titles(&mut lines, &pattern, used_cells);
+        // An empty cell at the end of the first row still counts as a column if it has a title.
+        let column_count = used_cells.max(titles.len().min(all_cells));
         Ok(Self {
-            lines: first,
+            line_count: first_row,
             delimiter,
-            columns,
+            column_count,
             titles,
-            units: units.unwrap_or_default(),
-            notes: kept,
+            units,
+            notes: lines,
         })
     }
 
+    /// Returns a column's title, or an empty string.
     pub(super) fn title(&self, column: usize) -> &str {
-        self.titles.get(column).map_or("", |title| title)
+        self.titles.get(column).map_or("", String::as_str)
     }
 
+    /// Returns a column's cell in the row of units, in lower case and without brackets, or an empty
+    /// string.
     pub(super) fn unit(&self, column: usize) -> &str {
         self.units
             .get(column)
             .map_or("", |unit| unit.trim_matches(['[', ']', '(', ')']))
     }
 
-    /// What a column's title and unit make of it, if it is no channel.
-    pub(super) fn heading(&self, column: usize) -> Option<Heading> {
-        let below = heading(self.unit(column))
-            .or(unit(self.unit(column)).map(|unit| Heading::Time(Some(unit))));
-        match (heading(self.title(column)), below) {
-            (None, _) if column > 0 && !self.title(column).is_empty() => None,
-            (above @ (None | Some(Heading::Time(None))), below) => below.or(above),
-            (above, _) => above,
+    /// Returns the heading of a column if its title or its unit marks it as a column of times.
+    pub(super) fn time_heading(&self, column: usize) -> Option<TimeHeading> {
+        let title = self.title(column);
+        let unit = self.unit(column);
+        let from_title = TimeHeading::parse(title);
+        let from_unit =
+            TimeHeading::parse(unit).or(parse_time_unit(unit).map(TimeHeading::time_in));
+        match from_title {
+            // The unit overrules an unrecognised title only in the first column, such as Rigol's
+            // `X`.
+            None if column > 0 && !title.is_empty() => None,
+            None | Some(TimeHeading::Time { unit_seconds: None }) => from_unit.or(from_title),
+            Some(_) => from_title,
         }
     }
 
-    /// What `read` makes of the rest of a note that starts with one of these keys, in any case and with any
-    /// spaces; or of the unit's cell under such a title, as Rigol has it.
-    pub(super) fn noted<T>(&self, keys: &[&str], read: impl Fn(&str) -> Option<T>) -> Option<T> {
-        const MARKS: [char; 7] = [':', '=', ',', ';', '\t', ' ', '"'];
-        let squeezed = |text: &str| {
-            text.trim_matches(|mark: char| !mark.is_alphabetic())
-                .to_lowercase()
-                .replace([' ', '_'], "")
-        };
-        let in_note = |note: &String| {
-            let mut keyed = note
-                .match_indices(MARKS)
-                .take(16)
-                .filter(|(at, _)| keys.iter().any(|key| squeezed(&note[..*at]).ends_with(key)));
-            keyed.find_map(|(at, _)| read(note[at..].trim_matches(MARKS).trim_end_matches('.')))
-        };
-        let titled = || {
-            self.titles
-                .iter()
-                .position(|title| keys.contains(&&*squeezed(title)))
-        };
-        self.notes
-            .iter()
-            .find_map(in_note)
-            .or_else(|| read(self.unit(titled()?)))
+    /// Returns the sample rate, if a note gives it as a frequency or as an interval.
+    pub(super) fn stated_sample_rate(&self) -> Option<Hertz> {
+        if let Some(rate) = self.find_note(SAMPLE_RATE_KEYS, parse_sample_rate) {
+            return Some(rate);
+        }
+        let interval_seconds = self.find_note(SAMPLE_INTERVAL_KEYS, parse_sample_interval)?;
+        Some(Hertz(1.0 / interval_seconds))
     }
 
-    /// It spells its note on the rate as no other does.
-    pub(super) fn is_sigroks(&self) -> bool {
+    /// Returns the unit of the times in seconds, if a note gives it.
+    pub(super) fn stated_time_unit(&self) -> Option<f64> {
+        if let Some(unit) = self.find_note(TIME_UNIT_KEYS, parse_leading_time_unit) {
+            return Some(unit);
+        }
+        // `Time: ms` gives a unit, but `Time: 5 ms` gives the length of the capture.
+        self.find_note(&["time", "times"], |value| {
+            if value.contains(char::is_numeric) {
+                None
+            } else {
+                parse_time_unit(value)
+            }
+        })
+    }
+
+    /// Returns whether sigrok wrote the file, judging by how the note on the sample rate is
+    /// written.
+    pub(super) fn is_from_sigrok(&self) -> bool {
         self.notes
             .iter()
             .any(|note| note.contains("Samplerate:") || note.contains("META samplerate"))
     }
 
-    /// sigrok's list of names, for columns that have no titles.
-    pub(super) fn listed_names(&self) -> Vec<&str> {
-        let list = self
-            .notes
-            .iter()
-            .filter_map(|note| note.split_once(':'))
-            .find(|(key, _)| key.to_lowercase().contains("channels"));
-        list.iter()
-            .flat_map(|(_, names)| names.split([',', ';', '\t']))
-            .map(|name| name.trim_matches([' ', '"']))
-            .collect()
+    /// Returns the names in a note such as sigrok's `Channels (3/8): D0, D1, D2`.
+    pub(super) fn listed_channel_names(&self) -> Vec<&str> {
+        for note in &self.notes {
+            if let Some((key, names)) = note.split_once(':')
+                && key.to_lowercase().contains("channels")
+            {
+                return names
+                    .split([',', ';', '\t'])
+                    .map(|name| name.trim_matches([' ', '"']))
+                    .collect();
+            }
+        }
+        Vec::new()
     }
+
+    /// Returns the first value that follows one of the keys in a note and that `parse` accepts.
+    fn find_note<T>(&self, keys: &[&str], parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+        for note in &self.notes {
+            for (position, _) in note
+                .match_indices(NOTE_SEPARATORS)
+                .take(MAX_SEPARATORS_TRIED)
+            {
+                let (before, after) = note.split_at(position);
+                let before = normalise_note_key(before);
+                if keys.iter().any(|key| before.ends_with(key))
+                    && let Some(value) =
+                        parse(after.trim_matches(NOTE_SEPARATORS).trim_end_matches('.'))
+                {
+                    return Some(value);
+                }
+            }
+        }
+        // Rigol writes the key as an extra title, with its value below it in the row of units.
+        let column = self
+            .titles
+            .iter()
+            .position(|title| keys.contains(&normalise_note_key(title).as_str()))?;
+        parse(self.unit(column))
+    }
+}
+
+fn not_a_capture() -> InputError {
+    InputError::new(
+        "the file is not a capture, or is cut off before its first row of samples",
+        "give a sigrok .sr, a VCD, an FST, or a CSV with a row for each sample or change",
+    )
+}
+
+/// Reads the first non-blank lines of the file.
+fn read_excerpt(source: &ByteSource) -> Result<Vec<String>, InputError> {
+    let mut reader = LineReader::new(source)?;
+    let mut lines = Vec::new();
+    let mut bytes = 0;
+    while lines.len() < MAX_EXCERPT_LINES && bytes < MAX_EXCERPT_BYTES && reader.advance()? {
+        bytes += reader.text().len();
+        lines.push(reader.text().to_owned());
+    }
+    Ok(lines)
+}
+
+fn to_owned_cells(line: &str, delimiter: u8) -> Vec<String> {
+    let count = used_cell_count(line, delimiter).min(MAX_COLUMNS);
+    split_cells(line, delimiter)
+        .take(count)
+        .map(str::to_owned)
+        .collect()
+}
+
+/// Removes the row of units from the preamble and returns its cells. Only comments may follow that
+/// row.
+fn take_units(lines: &mut Vec<String>, pattern: &RowPattern) -> Vec<String> {
+    match lines.iter().rposition(|line| !is_comment_or_empty(line)) {
+        Some(index) if pattern.is_units_row(&lines[index]) => {
+            to_owned_cells(&lines.remove(index).to_lowercase(), pattern.delimiter)
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Removes the row of titles from the preamble and returns its cells.
+fn take_titles(lines: &mut Vec<String>, pattern: &RowPattern, cells_per_row: usize) -> Vec<String> {
+    if let Some(index) = lines
+        .iter()
+        .rposition(|line| !is_comment_or_empty(line) && pattern.could_be_titles(line))
+    {
+        return to_owned_cells(&lines.remove(index), pattern.delimiter);
+    }
+    // NumPy writes the titles as a comment. It may be only a comment, so it also stays among the
+    // notes.
+    if let Some(comment) = lines.last().and_then(|line| line.strip_prefix(['#', '%'])) {
+        let titles = to_owned_cells(comment, pattern.delimiter);
+        if titles.len() == cells_per_row {
+            return titles;
+        }
+    }
+    Vec::new()
+}
+
+/// Converts text such as `; Sample_Rate` to `samplerate`.
+fn normalise_note_key(text: &str) -> String {
+    text.trim_matches(|character: char| !character.is_alphabetic())
+        .to_lowercase()
+        .replace([' ', '_'], "")
+}
+
+/// Parses a rate such as `100 MHz`, `1 GSa/s` or `24000000`, and ignores any text after its unit.
+fn parse_sample_rate(text: &str) -> Option<Hertz> {
+    let mut text = text.to_lowercase();
+    for samples_per_second in ["sa/s", "samples/s", "s/s", "sps"] {
+        text = text.replace(samples_per_second, "hz");
+    }
+    let rate = text.split_inclusive("hz").next()?;
+    rate.parse().ok().or(parse_number(rate).map(Hertz))
+}
+
+/// Parses an interval such as `10 ns` or `1.0E-8` into seconds. A bare number of 1 or more is
+/// rejected, since it is unlikely to be in seconds.
+fn parse_sample_interval(text: &str) -> Option<f64> {
+    match parse_number(text) {
+        Some(seconds) if seconds < 1.0 => Some(seconds),
+        _ => parse_time_unit(text),
+    }
+}
+
+/// Parses a unit of time that may be followed by other text, as in `ns since the trigger`.
+fn parse_leading_time_unit(text: &str) -> Option<f64> {
+    let clause = text.split([',', ';']).next()?;
+    parse_time_unit(clause).or_else(|| clause.split(' ').take(2).find_map(parse_time_unit))
 }

@@ -1,0 +1,14 @@
+//! What the user states about a capture file.
+
+use dotbench_model::units::{Hertz, Seconds, Volts};
+
+/// Facts about a capture that the user gives. Each one overrides what the file states.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ReadOptions {
+    /// The rate at which the capture was sampled.
+    pub sample_rate: Option<Hertz>,
+    /// The duration that a time of 1 in the file stands for.
+    pub time_unit: Option<Seconds>,
+    /// The voltage that separates low from high in an oscilloscope's CSV.
+    pub threshold: Option<Volts>,
+}
