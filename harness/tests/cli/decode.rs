@@ -1,110 +1,154 @@
+//! Tests of what `decode` reports, of its comparison with a scenario, and of damaged files.
+
 use crate::{
-    captures::{D, saleae, samples, session, simulation},
+    captures::{
+        CLK_IO, DATA, LETTER_D_WORDS, LOAD, SdclkBetweenWords, SessionLayout, saleae_csv,
+        sample_cells, samples, samples_with, sigrok_session, vhdl_vcd,
+    },
     support::{Folder, elements},
     waves::decode,
 };
 use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 use rstest::rstest;
 use serde_json::json;
 
-const NUMBERS: [&str; 4] = ["D0", "D1", "D2", "D3"];
-const HELLO: &str = "steps:\n- text: AB\n- expect: { text: AB }\n- brightness: 40%\n- text: Hello\n- expect: { text: Hello, current: model }\n";
+const NUMBERED_CHANNELS: [&str; 4] = ["D0", "D1", "D2", "D3"];
 
-fn each_format() -> [Vec<u8>; 6] {
-    let samples = samples(&D, false);
-    let spreadsheet = saleae(&samples)
-        .replace(',', ";")
-        .replace('.', ",")
-        .replace('\n', "\r\n;;;;\r\n");
-    [
-        session(&samples, true, 1, ["SCK", "MOSI", "CS#", "CLK I/O"]),
-        session(&samples, false, 1, NUMBERS),
-        session(&samples, false, 2, NUMBERS),
-        saleae(&samples).into(),
-        format!("\u{feff}Boot of board 3;;;;\r\n{spreadsheet}").into(),
-        simulation(&samples).into(),
-    ]
+fn letter_d_samples() -> Vec<u8> {
+    samples(&LETTER_D_WORDS)
+}
+
+/// The kinds of file in which the same waveform is written. The number seeds a test's random
+/// changes.
+#[derive(Clone, Copy)]
+enum Format {
+    OldSession = 0,
+    Session = 1,
+    TwoByteSession = 2,
+    SaleaeCsv = 3,
+    SpreadsheetCsv = 4,
+    VhdlVcd = 5,
+}
+
+fn letter_d_file(format: Format) -> Vec<u8> {
+    let samples = letter_d_samples();
+    match format {
+        Format::OldSession => sigrok_session(
+            &samples,
+            SessionLayout::Old,
+            ["SCK", "MOSI", "CS#", "CLK I/O"],
+        ),
+        Format::Session => sigrok_session(&samples, SessionLayout::Chunked, NUMBERED_CHANNELS),
+        Format::TwoByteSession => {
+            sigrok_session(&samples, SessionLayout::ChunkedTwoBytes, NUMBERED_CHANNELS)
+        }
+        Format::SaleaeCsv => saleae_csv(&samples).into(),
+        Format::SpreadsheetCsv => {
+            // This has a byte order mark, a title, semicolons, decimal commas, CRLF and empty rows.
+            let rows = saleae_csv(&samples)
+                .replace(',', ";")
+                .replace('.', ",")
+                .replace('\n', "\r\n;;;;\r\n");
+            format!("\u{feff}Boot of board 3;;;;\r\n{rows}").into()
+        }
+        Format::VhdlVcd => vhdl_vcd(&samples).into(),
+    }
 }
 
 #[rstest]
-fn every_format_gives_the_same_answer(#[values(0, 1, 2, 3, 4, 5)] format: usize) {
-    let decoded = decode(&each_format()[format], "--json").exits(0).json();
-    assert_eq!(
-        ["words", "text", "mode", "brightness", "problems"].map(|key| &decoded[key]),
-        [
-            &json!(8),
-            &json!("D"),
-            &json!("normal"),
-            &json!(53.0),
-            &json!([])
-        ]
-    );
-    assert_eq!(
-        (
-            decoded["clock_hz"].as_f64().unwrap().round(),
-            &decoded["frame"][0]
-        ),
-        (250e3, &json!([30, 17, 17, 17, 30]))
-    );
+fn every_format_gives_the_same_result(
+    #[values(
+        Format::OldSession,
+        Format::Session,
+        Format::TwoByteSession,
+        Format::SaleaeCsv,
+        Format::SpreadsheetCsv,
+        Format::VhdlVcd
+    )]
+    format: Format,
+) {
+    let result = decode(letter_d_file(format), "--json").exits(0).json();
+    assert_eq!(result["words"], json!(8));
+    assert_eq!(result["text"], json!("D"));
+    assert_eq!(result["mode"], json!("normal"));
+    assert_eq!(result["brightness"], json!(53.0));
+    assert_eq!(result["problems"], json!([]));
+    assert_eq!(result["clock_hz"].as_f64().unwrap().round(), 250e3);
+    assert_eq!(result["frame"][0], json!([30, 17, 17, 17, 30]));
 }
 
 #[test]
-fn a_csv_may_have_its_time_anywhere_and_a_column_of_remarks() {
-    let moved = |line: &str| {
-        line.split_once(',')
-            .map(|(time, levels)| format!("note,,{levels},{time}\n"))
-    };
-    decode(
-        saleae(&samples(&D, false))
-            .lines()
-            .filter_map(moved)
-            .collect::<String>(),
-        "",
-    )
-    .exits(0)
-    .says("\"D\"");
+fn a_csv_may_have_its_times_last_and_a_column_of_remarks() {
+    let mut csv = String::new();
+    for line in saleae_csv(&letter_d_samples()).lines() {
+        let (time, levels) = line.split_once(',').unwrap();
+        csv += &format!("note,,{levels},{time}\n");
+    }
+    decode(csv, "").exits(0).says("\"D\"");
 }
 
-/// As sigrok writes it with `label=channel`, but for what `row` makes of each row, the header being row 0.
-fn named_csv(row: impl Fn(usize, &str) -> String) -> String {
-    let levels = |sample: &u8| {
-        [0, 1, 2, 3]
-            .map(|bit| (sample >> bit & 1).to_string())
-            .join(",")
-    };
-    let lines = ["SDCLK,DATA,LOAD,CLKIO".to_owned()]
-        .into_iter()
-        .chain(samples(&D, false).iter().map(levels).collect::<Vec<_>>());
-    lines
-        .enumerate()
-        .fold("; Samplerate: 8 MHz\n".to_owned(), |text, (at, line)| {
-            text + &row(at, &line) + "\n"
-        })
+/// Returns a CSV as sigrok writes it with `label=channel`, with each line passed through `edit`.
+///
+/// `edit` is also given the line's number, in which the titles are line 0.
+fn edited_sigrok_csv(edit: impl Fn(usize, &str) -> String) -> String {
+    let mut lines = vec!["SDCLK,DATA,LOAD,CLKIO".to_owned()];
+    lines.extend(letter_d_samples().into_iter().map(sample_cells));
+    let mut csv = "; Samplerate: 8 MHz\n".to_owned();
+    for (number, line) in lines.iter().enumerate() {
+        csv += &edit(number, line);
+        csv.push('\n');
+    }
+    csv
+}
+
+fn add_a_row_of_units(number: usize, line: &str) -> String {
+    if number == 0 {
+        format!("{line}\n-,-,-,-")
+    } else {
+        line.to_owned()
+    }
+}
+
+fn add_a_column_of_remarks(_: usize, line: &str) -> String {
+    format!("{line},checked")
+}
+
+fn add_notes_above_the_titles(number: usize, line: &str) -> String {
+    if number == 0 {
+        format!("Bench,east\nRun,1\n# of 0,1\n{line}")
+    } else {
+        line.to_owned()
+    }
 }
 
 #[rstest]
-#[case::units(named_csv(|at, row| if at == 0 { format!("{row}\n-,-,-,-") } else { row.into() }))]
-#[case::remarks(named_csv(|_, row| format!("{row},checked")))]
-#[case::title(named_csv(|at, row| if at == 0 { format!("Bench,east\nRun,1\n# of 0,1\n{row}") } else { row.into() }))]
-fn a_csv_keeps_its_channels_names_among_other_text(#[case] csv: String) {
-    let clean = decode(named_csv(|_, row| row.into()), "")
+#[case::units(add_a_row_of_units)]
+#[case::remarks(add_a_column_of_remarks)]
+#[case::notes(add_notes_above_the_titles)]
+fn a_csv_keeps_its_channel_names_among_other_text(#[case] edit: fn(usize, &str) -> String) {
+    let unedited = edited_sigrok_csv(|_, line| line.to_owned());
+    let expected = decode(unedited, "")
         .exits(0)
         .says("sdclk  is SDCLK, by its name")
         .says("\"D\"");
-    assert_eq!(decode(csv, "").exits(0).out, clean.out);
+    assert_eq!(
+        decode(edited_sigrok_csv(edit), "").exits(0).out,
+        expected.out
+    );
 }
 
 #[rstest]
-fn a_faulty_cell_in_a_csv_is_refused_in_any_row(
+fn an_invalid_cell_is_rejected_in_any_row_of_a_csv(
     #[values("NaN", "#DIV/0!")] cell: &str,
-    #[values(1, 50)] faulty: usize,
-    #[values("", "\n,,,")] gap: &str,
+    #[values(1, 50)] invalid_row: usize,
+    #[values("", "\n,,,")] empty_row: &str,
 ) {
-    let csv = named_csv(|at, row| {
-        if at == faulty {
-            format!("{cell}{}{gap}", &row[1..])
+    let csv = edited_sigrok_csv(|number, line| {
+        if number == invalid_row {
+            format!("{cell}{}{empty_row}", &line[1..])
         } else {
-            row.into()
+            line.to_owned()
         }
     });
     decode(csv, "")
@@ -113,189 +157,229 @@ fn a_faulty_cell_in_a_csv_is_refused_in_any_row(
 }
 
 #[test]
-fn sdclk_may_run_freely() {
-    decode(saleae(&samples(&D, true)), "")
+fn sdclk_may_keep_running_between_words() {
+    let samples = samples_with(&LETTER_D_WORDS, SdclkBetweenWords::KeepsRunning);
+    decode(saleae_csv(&samples), "")
         .exits(0)
         .says("sdclk  is Channel 0, by how it behaves")
         .says("\"D\"");
 }
 
 #[test]
-fn a_capture_that_begins_in_mid_word_is_no_fault_and_leaves_the_rest_unknown() {
-    let decoded = decode(saleae(&samples(&D, false)[110..]), "--json")
+fn a_capture_that_starts_within_a_word_passes_and_leaves_the_unset_state_unknown() {
+    // There are 8 idle samples and then 81 for each word, so sample 110 is inside the second word.
+    // The clear and the brightness are lost, and the six words of the digit remain.
+    let result = decode(saleae_csv(&letter_d_samples()[110..]), "--json")
         .exits(0)
         .json();
-    assert_eq!(
-        ["words", "frame", "text", "mode"].map(|key| &decoded[key]),
-        [&json!(6), &json!(null), &json!(null), &json!(null)]
-    );
-    assert_eq!(
-        (&decoded["ram"][0][0], &decoded["ram"][1][0]),
-        (&json!(30), &json!(null))
-    );
+    assert_eq!(result["words"], json!(6));
+    assert_eq!(result["frame"], json!(null));
+    assert_eq!(result["text"], json!(null));
+    assert_eq!(result["mode"], json!(null));
+    assert_eq!(result["ram"][0][0], json!(30));
+    assert_eq!(result["ram"][1][0], json!(null));
 }
 
 #[test]
 fn a_clock_alone_gives_its_frequency() {
-    let clock: Vec<u8> = samples(&D, false).iter().map(|sample| sample & 8).collect();
-    decode(session(&clock, false, 1, NUMBERS), "")
-        .exits(0)
-        .says("250 kHz");
+    let only_clock: Vec<u8> = letter_d_samples()
+        .iter()
+        .map(|sample| sample & CLK_IO)
+        .collect();
+    decode(
+        sigrok_session(&only_clock, SessionLayout::Chunked, NUMBERED_CHANNELS),
+        "",
+    )
+    .exits(0)
+    .says("250 kHz");
 }
 
 #[test]
-fn two_lines_that_could_both_be_data_need_the_flag() {
-    let both: Vec<u8> = samples(&D, false)
+fn data_beside_its_inverse_needs_the_channels_flag() {
+    // The fourth channel carries the inverse of DATA, in place of the clock.
+    let with_inverse: Vec<u8> = letter_d_samples()
         .iter()
-        .map(|sample| sample & 7 | (!sample & 2) << 2)
+        .map(|sample| {
+            if sample & DATA == 0 {
+                sample | CLK_IO
+            } else {
+                sample & !CLK_IO
+            }
+        })
         .collect();
-    decode(saleae(&both), "")
+    decode(saleae_csv(&with_inverse), "")
         .exits(2)
         .says("could be Channel 1 or Channel 3")
         .says("--channels");
-    decode(saleae(&both), "--channels data=D1")
+    decode(saleae_csv(&with_inverse), "--channels data=D1")
         .exits(0)
         .says("\"D\"");
 }
 
 #[test]
-fn a_bus_with_no_word_on_it_is_no_pass() {
-    decode(
-        session(&[4; 99], false, 1, ["sdclk", "data", "load", "D3"]),
-        "",
-    )
-    .exits(3)
-    .says("no whole word");
+fn a_bus_with_no_word_on_it_does_not_pass() {
+    let idle_bus = sigrok_session(
+        &[LOAD; 99],
+        SessionLayout::Chunked,
+        ["sdclk", "data", "load", "D3"],
+    );
+    decode(idle_bus, "").exits(3).says("no whole word");
 }
 
 #[test]
 fn words_and_frames_are_listed_on_request() {
-    decode(saleae(&samples(&D, false)), "--words --frames")
+    decode(saleae_csv(&letter_d_samples()), "--words --frames")
         .exits(0)
         .says("F1  brightness 53%")
         .says("shows \"D\"");
 }
 
 #[test]
-fn an_error_fails_with_its_remedy_and_its_repeats_counted() {
-    let folder = Folder::new().with("c.csv", saleae(&samples(&D.repeat(500), false)));
-    let ran = folder
+fn a_repeated_error_is_reported_once_with_its_count_and_its_remedy() {
+    let folder = Folder::new().with("c.csv", saleae_csv(&samples(&LETTER_D_WORDS.repeat(500))));
+    let run = folder
         .run("decode c.csv --part SCD55100A --junit r.xml")
-        .exits(1);
-    assert!(
-        ran.says("wrong-address (500 times")
-            .says("B0 to B9")
-            .out
-            .lines()
-            .count()
-            < 30
-    );
+        .exits(1)
+        .says("wrong-address (500 times")
+        .says("B0 to B9");
+    assert!(run.out.lines().count() < 30);
+    // One failure is for the capture as a whole, and one is for the wrong address.
     assert_eq!(elements(&folder.read("r.xml"), "failure"), 2);
 }
 
 #[rstest]
-fn a_runs_waveform_shows_its_scenario_and_no_other(#[values("model", "virtual")] bench: &str) {
-    let reversed = "steps: [text: Hello, expect: { text: Hello }, text: AB, expect: { text: AB }]";
+fn the_waveform_of_a_run_matches_its_scenario_and_no_other(
+    #[values("model", "virtual")] fixture: &str,
+) {
+    let scenario = "\
+steps:
+- text: AB
+- expect: { text: AB }
+- brightness: 40%
+- text: Hello
+- expect: { text: Hello, current: model }
+";
     let folder = Folder::new()
-        .with("s.yaml", HELLO)
-        .with("late.yaml", reversed);
-    let folder = folder
-        .with("other.yaml", HELLO.replace("Hello", "Hallo"))
-        .with("dim.yaml", HELLO.replace("40%", "20%"));
+        .with("s.yaml", scenario)
+        .with(
+            "reversed.yaml",
+            "steps: [text: Hello, expect: { text: Hello }, text: AB, expect: { text: AB }]",
+        )
+        .with("other-text.yaml", scenario.replace("Hello", "Hallo"))
+        .with("dimmer.yaml", scenario.replace("40%", "20%"));
     folder
         .run(&format!(
-            "run s.yaml --part SCD5583A --fixture {bench} --vcd s.vcd"
+            "run s.yaml --part SCD5583A --fixture {fixture} --vcd s.vcd"
         ))
         .exits(0);
-    let against = |scenario: &str| {
-        folder.run(&format!(
-            "decode s.vcd --part SCD5583A --against {scenario}"
-        ))
-    };
-    against("s.yaml").exits(0).says("0 errors, 0 warnings");
-    against("other.yaml")
+
+    let decode_against =
+        |file: &str| folder.run(&format!("decode s.vcd --part SCD5583A --against {file}"));
+    decode_against("s.yaml")
+        .exits(0)
+        .says("0 errors, 0 warnings");
+    decode_against("other-text.yaml")
         .exits(1)
         .says("step 5 never shows")
         .says("X");
-    against("late.yaml").exits(1).says("1 of 2");
-    against("dim.yaml").exits(1);
+    decode_against("reversed.yaml").exits(1).says("1 of 2");
+    decode_against("dimmer.yaml").exits(1);
 }
 
 #[rstest]
-#[case(&each_format()[1][..300], "does not open as a zip")]
-#[case(&each_format()[5][..70], "ends within a command")]
+#[case(&letter_d_file(Format::Session)[..300], "does not open as a zip")]
+#[case(&letter_d_file(Format::VhdlVcd)[..70], "ends within a command")]
 #[case(b"Time [s],A,B,C\n0.0,1,0,1\n0.1,1", "fewer than 4 values")]
 #[case(b"Time [s],A,B,C\n0.2,1,0,1\n0.1,1,0,0", "before the previous one")]
 #[case(b"Time [s],A,B,C\n0.2,1,0,1\n0.3,3.3,0,0", "not a logic level")]
 #[case(b"Time [s],A,B,C\nNaN,1,0,1\n0.3,1,0,0", "time is not valid")]
 #[case(b"", "empty")]
 #[case(&[b'0'; 2 << 20], "over the limit")]
-fn a_damaged_file_is_refused_with_the_cause(#[case] file: &[u8], #[case] cause: &str) {
+fn a_damaged_file_is_rejected_with_the_cause(#[case] file: &[u8], #[case] cause: &str) {
     decode(file, "").exits(2).says(cause).says("┌ capture");
 }
 
-#[rstest]
-fn a_mangled_file_never_panics(#[values(0, 2, 3, 4, 5)] format: usize) {
-    let (whole, mut random) = (
-        &each_format()[format],
-        rand_pcg::Pcg64Mcg::seed_from_u64(format as u64),
-    );
-    for round in 0..100 {
-        let mut file = whole.clone();
-        for _ in 0..=round % 3 {
-            let at = random.random_range(
-                0..file
-                    .len()
-                    .min(if round % 2 == 0 { 200 } else { usize::MAX }),
-            );
-            match random.random_range(0..5) {
-                0 => file.truncate(at + 1),
-                1 => file[at] = random.random(),
-                2 => file[at] = whole[random.random_range(0..whole.len())],
-                3 => drop(file.splice(at..at, *b"99999999999999")),
-                _ => drop(file.splice(at..at, whole[at / 2..].iter().take(30).copied())),
-            }
+/// Makes one random change at `position`: a cut, a changed byte, a huge number, or a repeated
+/// passage.
+fn corrupt(file: &mut Vec<u8>, position: usize, original: &[u8], random: &mut Pcg64Mcg) {
+    match random.random_range(0..5) {
+        0 => file.truncate(position + 1),
+        1 => file[position] = random.random(),
+        2 => file[position] = original[random.random_range(0..original.len())],
+        3 => {
+            file.splice(position..position, *b"99999999999999");
         }
-        let ran = decode(&file, "");
-        assert!((0..=3).contains(&ran.code), "round {round}: {}", ran.err);
+        _ => {
+            file.splice(
+                position..position,
+                original[position / 2..].iter().take(30).copied(),
+            );
+        }
     }
 }
 
-fn sigrok(folder: &Folder, line: &str) -> String {
-    folder.call("sigrok-cli", line.split(' ')).exits(0).out
+#[rstest]
+fn a_corrupted_file_never_causes_a_panic(
+    #[values(
+        Format::OldSession,
+        Format::TwoByteSession,
+        Format::SaleaeCsv,
+        Format::SpreadsheetCsv,
+        Format::VhdlVcd
+    )]
+    format: Format,
+) {
+    let original = letter_d_file(format);
+    let mut random = Pcg64Mcg::seed_from_u64(format as u64);
+    for round in 0..100 {
+        let mut file = original.clone();
+        // Every other round keeps to the header, which has the most structure.
+        let max_position = if round % 2 == 0 { 200 } else { usize::MAX };
+        for _ in 0..=round % 3 {
+            let position = random.random_range(0..file.len().min(max_position));
+            corrupt(&mut file, position, &original, &mut random);
+        }
+        let run = decode(&file, "");
+        assert!((0..=3).contains(&run.code), "round {round}: {}", run.err);
+    }
+}
+
+/// Runs `sigrok-cli` in a folder, and returns its output.
+fn run_sigrok(folder: &Folder, arguments: &str) -> String {
+    folder.call("sigrok-cli", arguments.split(' ')).exits(0).out
 }
 
 #[test]
 #[ignore = "needs sigrok-cli"]
-fn sigroks_spi_decoder_agrees_on_every_word_of_our_waveform() {
+fn sigroks_spi_decoder_reads_the_same_words() {
     let folder = Folder::new();
-    folder
-        .run("run builtin:load-sequence-10 builtin:brightness builtin:fast-writes --part SCD55104A --vcd s.vcd")
-        .exits(0);
-    let theirs = sigrok(
+    folder.run("run builtin:load-sequence-10 builtin:brightness builtin:fast-writes --part SCD55104A --vcd s.vcd").exits(0);
+
+    let sigrok_output = run_sigrok(
         &folder,
         "-I vcd -i s.vcd -P spi:clk=sdclk:mosi=data:cs=load:bitorder=lsb-first -A spi=mosi-data",
     );
-    let theirs: Vec<u64> = theirs
+    // Each line ends with the byte in hexadecimal.
+    let sigrok_words: Vec<u64> = sigrok_output
         .lines()
         .map(|line| u64::from_str_radix(&line[line.len() - 2..], 16).unwrap())
         .collect();
-    let ours = folder
+    assert!(sigrok_words.len() > 300);
+
+    let listing = folder
         .run("decode s.vcd --part SCD55104A --words --json")
         .exits(0)
         .lines();
-    assert!(theirs.len() > 300);
-    assert_eq!(
-        ours.iter()
-            .filter_map(|line| line["word"].as_u64())
-            .collect::<Vec<_>>(),
-        theirs
-    );
+    let words: Vec<u64> = listing
+        .iter()
+        .filter_map(|line| line["word"].as_u64())
+        .collect();
+    assert_eq!(words, sigrok_words);
 }
 
 #[rstest]
 #[ignore = "needs sigrok-cli"]
-fn what_sigrok_writes_is_decoded(
+fn every_format_that_sigrok_writes_is_decoded(
     #[values(
         "srzip",
         "vcd",
@@ -306,23 +390,23 @@ fn what_sigrok_writes_is_decoded(
     format: &str,
     #[values(8, 24)] megahertz: usize,
 ) {
-    let raw: Vec<u8> = samples(&D, false)
-        .iter()
-        .flat_map(|sample| [*sample].repeat(megahertz / 8))
+    // The samples are at 8 MHz, so each is repeated for a higher rate.
+    let raw: Vec<u8> = letter_d_samples()
+        .into_iter()
+        .flat_map(|sample| vec![sample; megahertz / 8])
         .collect();
     let folder = Folder::new().with("raw", raw);
-    sigrok(
+    run_sigrok(
         &folder,
         &format!("-I binary:samplerate={megahertz}000000 -i raw -o first.sr"),
     );
-    sigrok(&folder, &format!("-i first.sr -O {format} -o out"));
-    let decoded = folder
+    run_sigrok(&folder, &format!("-i first.sr -O {format} -o out"));
+
+    let result = folder
         .run("decode out --part SCD5583A --json")
         .exits(0)
         .json();
-    assert_eq!(
-        (&decoded["words"], &decoded["text"]),
-        (&json!(8), &json!("D"))
-    );
-    assert!((decoded["clock_hz"].as_f64().unwrap() - 250e3).abs() < 10.0);
+    assert_eq!(result["words"], json!(8));
+    assert_eq!(result["text"], json!("D"));
+    assert!((result["clock_hz"].as_f64().unwrap() - 250e3).abs() < 10.0);
 }
