@@ -6,16 +6,13 @@
 //!
 //! | Module | Job | Main types |
 //! |---|---|---|
-//! | [`station`] | Runs the operator's loop: scan a serial, test the unit, store the record, and show the verdict. It also serves the operator's web page. | |
+//! | [`station`] | Runs the operator's loop: scan a serial, test the unit, store the record, and show the verdict. It also serves the operator's web page. | [`station::Station`], [`station::ShiftConfig`] |
 //! | [`store`] | Keeps records in a station's SQLite file, and copies them to a PostgreSQL server. | [`store::Store`], [`store::TestRecord`], [`store::LotLog`] |
 //! | [`lot`] | Reads a lot's records, and gives a decision, statistics, learned limits and exports. | [`lot::LotResults`], [`lot::sampling::SamplingPlan`], [`lot::report::LotReport`] |
 //!
-//! ```text
-//! station ──writes──▶ store ◀──reads── lot
-//! ```
-//!
-//! `station` and `lot` both depend on `store`, and not on each other. The command line, which is in
-//! the `dotbench` package, connects them: it gives the station a lot's progress to show.
+//! The station writes to the store, and `lot` reads from it. The station also uses `lot`, to show
+//! how far the sample has come. The store depends on neither of them. A private module, `barcode`,
+//! parses labels that hold several fields, for both the store and the station.
 //!
 //! # The life of a lot
 //!

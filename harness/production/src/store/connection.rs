@@ -185,13 +185,6 @@ impl Store {
         })
     }
 
-    /// Returns how many units a lot has, and how many records.
-    #[deprecated(note = "use lot_counts")]
-    pub fn counts(&mut self, lot: &Lot) -> Result<(usize, usize), StoreError> {
-        self.lot_counts(lot)
-            .map(|counts| (counts.serials, counts.records))
-    }
-
     /// Returns every test of one unit in any lot, oldest first, in whatever form its serial was
     /// scanned.
     pub fn unit_history(&mut self, serial: &str) -> Result<Vec<TestRecord>, StoreError> {
@@ -249,16 +242,6 @@ impl Store {
             .collect())
     }
 
-    /// Returns each serial that has failed in another lot of this kind, and that lot.
-    #[deprecated(note = "use other_lot_failures")]
-    pub fn failures_in_other_lots(&mut self, lot: &Lot) -> Result<Vec<[String; 2]>, StoreError> {
-        let failures = self.other_lot_failures(lot)?;
-        Ok(failures
-            .into_iter()
-            .map(|failure| [failure.serial, failure.lot])
-            .collect())
-    }
-
     /// Returns the JSON of the scenario, fixture or limits with this SHA-256, if the store has it.
     pub fn document(&mut self, digest: &str) -> Result<Option<String>, StoreError> {
         let rows = self.fetch("SELECT content FROM documents WHERE hash = $1", &[digest])?;
@@ -287,16 +270,6 @@ impl Store {
     /// Returns when each station last synced a lot. For a file, the list is empty.
     pub fn station_syncs(&mut self, lot: &Lot) -> Result<Vec<StationSync>, StoreError> {
         self.with_database(|database| database.station_syncs(&lot.name))
-    }
-
-    /// Returns each station that has synced this lot, and when it last did.
-    #[deprecated(note = "use station_syncs")]
-    pub fn last_syncs(&mut self, lot: &Lot) -> Result<Vec<[String; 2]>, StoreError> {
-        let syncs = self.station_syncs(lot)?;
-        Ok(syncs
-            .into_iter()
-            .map(|sync| [sync.station, sync.time])
-            .collect())
     }
 
     /// Passes the selected records to `visit` one at a time, in the order in which they were

@@ -7,7 +7,7 @@ use dotbench_analysis::outcome::BenchKind;
 use dotbench_analysis::render::station_verdict_text;
 use dotbench_input::InputError;
 use dotbench_input::text::format_table;
-use dotbench_production::store::{Role, Store, TestRecord};
+use dotbench_production::store::{LotCounts, Role, Store, TestRecord};
 use serde_json::json;
 
 /// List the lots, or the history of one serial number
@@ -46,7 +46,7 @@ impl Args {
     fn print_lots(&self, store: &mut Store) -> Result<(), CommandError> {
         let mut rows = Vec::new();
         for lot in store.lots()? {
-            let (serials, records) = store.counts(&lot)?;
+            let LotCounts { serials, records } = store.lot_counts(&lot)?;
             if self.json {
                 print_json(&json!({
                     "lot": lot.name,

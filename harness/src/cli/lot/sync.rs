@@ -35,8 +35,7 @@ impl Args {
     pub(super) fn run(self) -> CommandResult {
         let patience = Duration::try_from_secs_f64(self.patience.0).unwrap_or(Duration::MAX);
         let mut progress = ProgressDisplay::new();
-        let mut show_progress =
-            |done, total| progress.show(done, total, false, || "records".to_owned());
+        let mut show_progress = |done, total| progress.update(done, total, || "records".to_owned());
         let summary = sync_to_server(&self.store, &self.to, patience, &mut show_progress)?;
         // Clear the progress bar before anything else is printed.
         drop(progress);

@@ -140,7 +140,8 @@ fn choose_plan(
             ),
             "leave the plan's flags out",
         )),
-        // The lot was opened differently in several files, and the user has chosen one of the plans.
+        // The lot was opened differently in several files, and the user has chosen one of the
+        // plans.
         (several, Some(requested))
             if mixed_tests == MixedTests::Allowed
                 && several.iter().any(|stored| stored.is_same_as(&requested)) =>
@@ -231,8 +232,8 @@ fn reasons_to_withhold(
     Ok(reasons)
 }
 
-/// Returns what the decision would be if voided tests were counted, or `None` if there are no voids.
-/// Whatever withholds the real acceptance withholds this one too.
+/// Returns what the decision would be if voided tests were counted, or `None` if there are no
+/// voids. Whatever withholds the real acceptance withholds this one too.
 fn decide_without_voids(
     results: &LotResults,
     plan: &SamplingPlan,

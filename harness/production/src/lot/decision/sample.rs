@@ -3,8 +3,8 @@
 //! # The contradiction test
 //!
 //! A plan looks only at its sample, but a lot must not be accepted while many other units are known
-//! to fail. If `f` of the `m` units with a verdict outside the sample failed, the one-sided binomial
-//! test computes:
+//! to fail. If `f` of the `m` units with a verdict outside the sample failed, the one-sided
+//! binomial test computes:
 //!
 //! ```text
 //! P = Σ (k = f to m)  (m choose k) · pᵏ · (1 − p)ᵐ⁻ᵏ
@@ -66,7 +66,8 @@ impl SampleCounts {
             format!("{found}; test {needed} more")
         } else {
             format!(
-                "{found}; test {needed} more, from the serials that have no verdict yet and could change the decision"
+                "{found}; test {needed} more, from the serials that have no verdict yet and \
+                 could change the decision"
             )
         }
     }
@@ -212,7 +213,8 @@ fn find_contradiction(plan: &SamplingPlan, failed: usize, tested: usize) -> Opti
         return None;
     }
     Some(format!(
-        "{failed} of the {} beyond the sample failed, and a lot that is {} defective does that at most once in {} times",
+        "{failed} of the {} beyond the sample failed, and a lot that is {} defective does \
+         that at most once in {} times",
         count_with_noun(tested, "unit"),
         percent_text(defect_rate),
         CONTRADICTION_PROBABILITY.recip(),
@@ -233,7 +235,7 @@ mod tests {
     #[case(8, 200, false)]
     #[case(9, 200, true)]
     #[case(2, 2, true)]
-    fn failures_contradict_the_sample_if_a_lot_at_the_aql_shows_them_at_most_once_in_a_thousand_times(
+    fn only_improbably_many_failures_contradict_the_sample(
         #[case] failed: usize,
         #[case] tested: usize,
         #[case] contradicts: bool,

@@ -125,7 +125,8 @@ pub(super) fn check_voided_failures(results: &LotResults) -> Option<Withholding>
     Some(Withholding {
         kind: WithholdingKind::VoidedSerialFailed,
         message: format!(
-            "{} failed in a test that its void did not cover. If that failure is not a defect, void it again",
+            "{} failed in a test that its void did not cover. If that failure is not a \
+             defect, void it again",
             abbreviated_list(serials.iter())
         ),
     })

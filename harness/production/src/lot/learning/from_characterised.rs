@@ -25,8 +25,8 @@
 //! | `SymmetricRange` | `min = PI.low`, and `max = PI.high` |
 //! | `BenchMean` | The mean, within the range that a limits file accepts |
 //!
-//! The method assumes that most of the units are good, that they represent later lots, and that each
-//! figure is normally distributed, or log-normally where `LPI` is used.
+//! The method assumes that most of the units are good, that they represent later lots, and that
+//! each figure is normally distributed, or log-normally where `LPI` is used.
 
 use super::draft::LimitsDraft;
 use crate::lot::figures::{DOT_SPREAD, FIGURES, Figure, LearningRule};

@@ -41,8 +41,8 @@ struct LearnableLimit {
     scale: f64,
     /// Whether a measured value is the sum over the modules. A limits file is for one module.
     is_summed_over_modules: bool,
-    /// The minimum distance from the median to a limit, in that unit. It is an assumed allowance for
-    /// the uncertainty of the bench. A smaller one would fail good units on another bench.
+    /// The minimum distance from the median to a limit, in that unit. It is an assumed allowance
+    /// for the uncertainty of the bench. A smaller one would fail good units on another bench.
     min_margin: f64,
     /// Whether a lower limit is written as well as an upper one.
     has_lower_limit: bool,
@@ -95,11 +95,13 @@ pub(super) fn learn(results: &LotResults) -> Result<LimitsDraft, InputError> {
     if limits_yaml.is_empty() {
         return Err(InputError::new(
             format!(
-                "lot `{}` has too few measurements to learn from: {good_units} of its units passed and never failed",
+                "lot `{}` has too few measurements to learn from: {good_units} of its units \
+                 passed and never failed",
                 results.lot.name
             ),
             format!(
-                "it takes {MIN_VALUES_FOR_FENCES}, tested with `calibrate` or `clock: running`, or five from `dotbench characterise`"
+                "it takes {MIN_VALUES_FOR_FENCES}, tested with `calibrate` or `clock: \
+                 running`, or five from `dotbench characterise`"
             ),
         ));
     }
@@ -114,7 +116,8 @@ pub(super) fn learn(results: &LotResults) -> Result<LimitsDraft, InputError> {
     let good_fraction = good_units as f64 / results.units_with_verdict as f64;
     if good_fraction < MIN_TRUSTED_YIELD {
         warnings.push(format!(
-            "the yield is poor: only {} of the units never failed. If the rest are good, these limits are too tight: use `dotbench characterise`",
+            "the yield is poor: only {} of the units never failed. If the rest are good, \
+             these limits are too tight: use `dotbench characterise`",
             percent_text(good_fraction)
         ));
     }
@@ -147,7 +150,8 @@ impl LearnableLimit {
         Some(yaml)
     }
 
-    /// Returns the first value of each unit that never failed, for one module and in this key's unit.
+    /// Returns the first value of each unit that never failed, for one module and in this key's
+    /// unit.
     fn values_of_good_units(&self, results: &LotResults) -> Vec<MeasuredValue> {
         let mut values = Vec::new();
         let mut units_taken = HashSet::new();

@@ -31,7 +31,8 @@ pub(super) struct FigureSummary {
 }
 
 impl CharacterisationSummary {
-    /// Summarises the characterised units. Returns `None` if there are none, or the part is unknown.
+    /// Summarises the characterised units. Returns `None` if there are none, or the part is
+    /// unknown.
     pub(super) fn new(results: &LotResults) -> Option<Self> {
         let units = &results.characterised;
         if units.is_empty() {

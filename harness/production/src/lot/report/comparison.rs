@@ -27,7 +27,8 @@ pub fn comparison_text(comparison: &LotComparison) -> String {
         text += &format!("\nIn only one of the lots: {}\n", printable(&names));
     }
     if comparison.tests_differ {
-        text += "\nThe lots' tests differ, in scenario, limits or modules, so a difference may come from the test.";
+        text += "\nThe lots' tests differ, in scenario, limits or modules, so a difference \
+            may come from the test.";
     }
     if comparison
         .first_pass_yield

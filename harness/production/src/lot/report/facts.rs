@@ -10,7 +10,8 @@ use dotbench_analysis::render::percent_text;
 use dotbench_input::text::count_with_noun;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-/// One labelled line of a report. The text may quote serials, so it must be escaped before it is shown.
+/// One labelled line of a report. The text may quote serials, so it must be escaped before it is
+/// shown.
 pub(super) struct Fact {
     pub(super) label: &'static str,
     pub(super) text: String,

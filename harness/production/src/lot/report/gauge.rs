@@ -8,8 +8,8 @@ use dotbench_model::units::format_engineering;
 use dotbench_report::html::report_page;
 use maud::html;
 
-const TABLE_LEGEND: &str = "A study is units × appraisers × repeats. The figures are standard deviations. \
-    %GRR is the precision-to-tolerance ratio.";
+const TABLE_LEGEND: &str = "A study is units × appraisers × repeats. The figures are \
+    standard deviations. %GRR is the precision-to-tolerance ratio.";
 
 /// Renders a gauge study for a terminal.
 pub fn gauge_text(study: &GaugeStudy) -> String {

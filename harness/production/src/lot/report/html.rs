@@ -100,7 +100,9 @@ fn characterisation_section(report: &LotReport<'_>) -> Markup {
     };
     html! {
         h2 { "Characterisation" }
-        p.quiet { "Of " (summary.serials.len()) " units, each for one module. They count in no sample." }
+        p.quiet {
+            "Of " (summary.serials.len()) " units, each for one module. They count in no sample."
+        }
         (characterisation_table(summary).into_html())
         (characterisation_charts(&report.results.characterised, part))
     }

@@ -222,7 +222,8 @@ fn not_tested(results: &LotResults, lot_size: Option<u64>) -> Vec<String> {
     }
     if results.gaps.units_not_seen > 0 {
         gaps.push(format!(
-            "dots that give no light, are in the wrong place or the wrong colour: nobody looked at {} that passed",
+            "dots that give no light, are in the wrong place or the wrong colour: nobody \
+             looked at {} that passed",
             count_with_noun(results.gaps.units_not_seen, "unit")
         ));
     }
@@ -236,7 +237,8 @@ fn not_tested(results: &LotResults, lot_size: Option<u64>) -> Vec<String> {
         gaps.push("single dots: no `scan_dots` ran".to_owned());
     }
     gaps.push(
-        "luminous intensity in candelas, wavelength, temperature range and lifetime, which this bench cannot measure"
+        "luminous intensity in candelas, wavelength, temperature range and lifetime, which \
+         this bench cannot measure"
             .to_owned(),
     );
     gaps

@@ -2,7 +2,8 @@
 //!
 //! A [`LotReport`] collects everything that is said about a lot, and is serialised as the report's
 //! JSON. [`report_text`] and [`report_html`] render it for a terminal and as one printable page.
-//! Both take their labelled lines from `facts` and their tables from `tables`, so they always agree.
+//! Both take their labelled lines from `facts` and their tables from `tables`, so they always
+//! agree.
 //!
 //! Sampling plans, lot comparisons and gauge studies are rendered here too.
 

@@ -3,8 +3,8 @@
 //! The order decides which units are in the sample, so a wrong clock must not be able to change it.
 //! Each station's file therefore stores, with the start of every test, the id of the test that was
 //! started before it. Following these links backwards from the last test gives that file's
-//! *sequence*. A server holds one sequence for each file that was synced to it, and nothing is known
-//! about the order between them. A file that was copied and then used in two places gives two
+//! *sequence*. A server holds one sequence for each file that was synced to it, and nothing is
+//! known about the order between them. A file that was copied and then used in two places gives two
 //! sequences with a common beginning.
 
 use super::unit::UnitId;

@@ -47,7 +47,8 @@ pub struct LotResults {
     pub(crate) gaps: TestGaps,
 
     pub(crate) setups: Vec<TestSetup>,
-    /// The distinct values of each condition: the station, operator, version, instruments and notes.
+    /// The distinct values of each condition: the station, operator, version, instruments and
+    /// notes.
     pub(crate) conditions: BTreeMap<String, BTreeSet<String>>,
     /// When the earliest test started.
     pub(crate) first_test: Option<DateTime<Utc>>,

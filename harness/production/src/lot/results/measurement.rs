@@ -53,7 +53,8 @@ pub(crate) struct MeasuredCheck<'a> {
     pub(crate) check: &'a Check,
 }
 
-/// Returns the checks of a record for which an instrument measured a number, in the order of testing.
+/// Returns the checks of a record for which an instrument measured a number, in the order of
+/// testing.
 pub(crate) fn measured_checks(record: &TestRecord) -> impl Iterator<Item = MeasuredCheck<'_>> {
     record.outcome.scenarios.iter().flat_map(|scenario| {
         scenario.checks.iter().filter_map(|check| {
@@ -154,8 +155,8 @@ impl Measurements {
 
     /// Moves the clock values from the power-up check into the scenario's first clock measurement.
     ///
-    /// A unit with a dead oscillator fails at power-up, and never reaches the step that measures the
-    /// clock. Without this, the lot's clock statistics would leave out exactly its worst units.
+    /// A unit with a dead oscillator fails at power-up, and never reaches the step that measures
+    /// the clock. Without this, the lot's clock statistics would leave out exactly its worst units.
     pub(super) fn merge_power_up_clock(&mut self) {
         let power_up = self
             .list

@@ -50,8 +50,8 @@ impl LotResults {
 
         let mut results = reader.finish(store, &starts)?;
         results.log = log;
-        for [station, time] in store.last_syncs(&lot)? {
-            results.stations.entry(station).or_default().last_sync = Some(time);
+        for sync in store.station_syncs(&lot)? {
+            results.stations.entry(sync.station).or_default().last_sync = Some(sync.time);
         }
         results.failed_elsewhere = read_failures_elsewhere(store, &results)?;
         Ok(results)
@@ -418,11 +418,11 @@ fn read_failures_elsewhere(
     results: &LotResults,
 ) -> Result<Vec<FailureElsewhere>, StoreError> {
     let mut lots_by_unit: BTreeMap<UnitId, BTreeSet<String>> = BTreeMap::new();
-    for [serial, lot] in store.failures_in_other_lots(&results.lot)? {
-        if let Some(unit) = results.find_unit(&serial)
+    for failure in store.other_lot_failures(&results.lot)? {
+        if let Some(unit) = results.find_unit(&failure.serial)
             && results.unit(unit).is_counted
         {
-            lots_by_unit.entry(unit).or_default().insert(lot);
+            lots_by_unit.entry(unit).or_default().insert(failure.lot);
         }
     }
     let mut failures = Vec::new();

@@ -167,7 +167,8 @@ fn add_record(
 
 fn explain_rating(rating: GaugeRating, measurements: &[MeasurementStudy]) -> String {
     if rating == GaugeRating::Inconclusive {
-        return "the data cannot tell. Have two or three operators or stations each test the same ten units three times"
+        return "the data cannot tell. Have two or three operators or stations each test the \
+            same ten units three times"
             .to_owned();
     }
     let count_rated = |rating| {

@@ -29,7 +29,8 @@ use super::moments::{Moments, student_margin};
 /// The probability that a good unit lies beyond one end of the interval: 1 in 4,000.
 ///
 /// This is an engineering choice. A unit is checked against some twenty learned limits, so their
-/// false rejects add up to at most about 0.5 %. A lower value widens the limits and misses more faults.
+/// false rejects add up to at most about 0.5 %. A lower value widens the limits and misses more
+/// faults.
 const TAIL_PROBABILITY: f64 = 2.5e-4;
 
 /// The weight of the prior, which equals that of a sample of five units.

@@ -12,8 +12,8 @@
 //! # The search
 //!
 //! Any interleaving takes a *prefix* of each sequence into the sample. Choosing the prefixes is a
-//! multiple-choice knapsack problem. A prefix costs the units to which it gives a verdict, its value
-//! is its bad units, and the capacity is `n`. It is solved by dynamic programming:
+//! multiple-choice knapsack problem. A prefix costs the units to which it gives a verdict, its
+//! value is its bad units, and the capacity is `n`. It is solved by dynamic programming:
 //!
 //! 1. The only prefixes worth taking are the empty one and those that end at a new bad unit.
 //! 2. The sequences are added one at a time. For each distinct [`Contents`], only the cheapest
@@ -24,8 +24,8 @@
 //! For example, take `n` = 5 and two sequences that each have three passes and then a failure. Each
 //! failure costs four places, so only one of them fits in the sample.
 //!
-//! The result is exact if no unit appears in two sequences. Otherwise it can hold more bad units than
-//! any real order would, but never fewer.
+//! The result is exact if no unit appears in two sequences. Otherwise it can hold more bad units
+//! than any real order would, but never fewer.
 
 #[cfg(test)]
 mod tests;
@@ -36,8 +36,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 /// The maximum number of combinations that the search keeps.
 ///
 /// Their number grows exponentially only when many files test the same bad units. Beyond this
-/// limit, the longest prefix of every sequence is taken at once, which is at least as bad for the lot
-/// as any real order. The value is an engineering choice that bounds the time of a report.
+/// limit, the longest prefix of every sequence is taken at once, which is at least as bad for the
+/// lot as any real order. The value is an engineering choice that bounds the time of a report.
 const MAX_COMBINATIONS: usize = 5000;
 
 /// Whether a count includes the tests that were voided.

@@ -62,7 +62,9 @@ pub(crate) fn dot_fault_map(results: &LotResults) -> Markup {
     html! {
         figure {
             (display_svg(part, faults.digits, "Where dots fail", &|digit, row, column| style_of(DotPosition::new(digit, row, column))))
-            figcaption { "Where dots fail. The brightest failed on " (highest_count) " of the units." }
+            figcaption {
+                "Where dots fail. The brightest failed on " (highest_count) " of the units."
+            }
         }
     }
 }

@@ -100,7 +100,8 @@ impl ChartData {
         plot.figure("Histogram. The lines are the limits.", &marks)
     }
 
-    /// Draws the values in the order of testing, which shows a bench or a lot that changes over time.
+    /// Draws the values in the order of testing, which shows a bench or a lot that changes over
+    /// time.
     fn drift_chart(&self) -> Markup {
         let units_per_point = self.values.len().div_ceil(MAX_DRIFT_POINTS);
         let last_unit = (self.values.len() as f64).max(MIN_COUNT_AXIS_END);
