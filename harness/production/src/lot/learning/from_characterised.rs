@@ -20,7 +20,7 @@
 //! | `MinDotCurrent` | `min = 0.5 · LPI.low` |
 //! | `MeanCurrent` | `max(mean, 0)` |
 //! | `Allowance` | `min(PI.high, max(soft cap, 1.25 · largest value))`, within the range that a limits file accepts |
-//! | `WeakDot`, `ShortedDot` | [`Allowances::dot_limits`] of the learned `dot_spread` |
+//! | `WeakDot`, `ShortedDot` | [`DotRatioLimits::for_spread`] of the learned `dot_spread` |
 //! | `MinLight` | `min = max(LPI.low, min(0.5 · geometric mean, smallest value / 1.25))` |
 //! | `SymmetricRange` | `min = PI.low`, and `max = PI.high` |
 //! | `BenchMean` | The mean, within the range that a limits file accepts |
@@ -33,7 +33,7 @@ use crate::lot::figures::{DOT_SPREAD, FIGURES, Figure, LearningRule};
 use crate::lot::results::CharacterisedUnit;
 use crate::lot::statistics::{Interval, prediction_interval};
 use dotbench_analysis::outcome::Characterisation;
-use dotbench_analysis::{Allowances, Limits, allowance_range};
+use dotbench_analysis::{DotRatioLimits, Limits, allowance_range};
 use dotbench_input::InputError;
 use dotbench_input::text::count_with_noun;
 use dotbench_model::display::Part;
@@ -236,8 +236,8 @@ fn yaml_line(figure: &Figure, units: &[GoodUnit<'_>], datasheet: &Limits) -> Opt
         }
         LearningRule::MeanCurrent => format(mean.max(0.0)),
         LearningRule::Allowance { .. } => format(learn_allowance(figure, &values)?),
-        LearningRule::WeakDot => format(Allowances::dot_limits(learn_dot_spread(units)?).0),
-        LearningRule::ShortedDot => format(Allowances::dot_limits(learn_dot_spread(units)?).1),
+        LearningRule::WeakDot => format(learn_dot_ratios(units)?.weak_dot),
+        LearningRule::ShortedDot => format(learn_dot_ratios(units)?.shorted_dot),
         LearningRule::BenchMean => format(clamp_to_accepted_range(figure, mean)?),
         LearningRule::NotLearned => return None,
     };
@@ -324,8 +324,10 @@ fn learn_allowance(figure: &Figure, values: &[f64]) -> Option<f64> {
     clamp_to_accepted_range(figure, prediction_interval(values, prior).high.min(cap))
 }
 
-fn learn_dot_spread(units: &[GoodUnit<'_>]) -> Option<f64> {
-    learn_allowance(&DOT_SPREAD, &values_of(&DOT_SPREAD, units))
+/// Returns the limits on a dot relative to its peers, which follow from the learned `dot_spread`.
+fn learn_dot_ratios(units: &[GoodUnit<'_>]) -> Option<DotRatioLimits> {
+    let spread = learn_allowance(&DOT_SPREAD, &values_of(&DOT_SPREAD, units))?;
+    Some(DotRatioLimits::for_spread(spread))
 }
 
 /// Returns the nearest value that a limits file accepts for the figure, if it has such a range.

@@ -359,7 +359,7 @@ impl<'a> LotReader<'a> {
                 .outcome
                 .findings
                 .iter()
-                .any(|finding| finding.covers(dot.digit, dot.row, dot.column, part.digits()))
+                .any(|finding| finding.covers_dot(dot, part.digits()))
             {
                 *counts.units_by_dot.entry(dot).or_default() += 1;
             }

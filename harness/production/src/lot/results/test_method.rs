@@ -11,7 +11,7 @@
 
 use crate::lot::figures::{Figure, FigureUnit};
 use crate::store::{DocumentDigests, LotOpening, Store, StoreError, sha256_hex};
-use dotbench_analysis::{Limits, read_limits};
+use dotbench_analysis::{Limits, SimulatedLimits, load_limits};
 use dotbench_engine::scenario::{BuiltinScenarios, Scenario};
 use dotbench_input::text::to_json;
 use dotbench_input::{InputError, Source, without_layout};
@@ -57,7 +57,7 @@ impl TestMethod {
         builtins: BuiltinScenarios,
     ) -> Result<Self, InputError> {
         let limits = match limits_file {
-            Some(source) => read_limits(source.clone(), Some(part), false)?,
+            Some(source) => load_limits(source.clone(), Some(part), SimulatedLimits::Allow)?,
             None => Limits::default_for(part),
         };
         Ok(Self {

@@ -3,7 +3,7 @@
 use crate::lot::results::CharacterisedUnit;
 use dotbench_analysis::outcome::Characterisation;
 use dotbench_model::display::{Part, spec};
-use dotbench_report::html::{Axis, Plot, heat_map};
+use dotbench_report::html::{Axis, DataPoint, Marker, Plot, heat_map};
 use maud::{Markup, html};
 
 /// The maximum number of units that are drawn, which keeps the page short enough to print.
@@ -20,8 +20,8 @@ struct CurrentChart<'a> {
     /// The unit of measurement of the setting.
     x_unit: &'static str,
     x_title: &'static str,
-    /// Returns a unit's points, each as the setting and the current in amps.
-    points_of: fn(&Characterisation) -> Vec<(f64, f64)>,
+    /// Returns a unit's points, with the setting as `x` and the current in amps as `y`.
+    points_of: fn(&Characterisation) -> Vec<DataPoint>,
     /// Returns the model's current in amps for a setting. It is drawn as a straight line.
     model_current: &'a dyn Fn(f64) -> f64,
 }
@@ -29,7 +29,7 @@ struct CurrentChart<'a> {
 /// One unit's line in a [`CurrentChart`].
 struct Curve<'a> {
     serial: &'a str,
-    points: Vec<(f64, f64)>,
+    points: Vec<DataPoint>,
 }
 
 /// Draws three charts of currents, and then each unit's maps of dot current and dot light.
@@ -41,7 +41,7 @@ pub(crate) fn characterisation_charts(units: &[CharacterisedUnit], part: Part) -
         points_of: |unit| {
             unit.levels
                 .iter()
-                .map(|level| (level.brightness, level.lit))
+                .map(|level| DataPoint::new(level.brightness, level.lit))
                 .collect()
         },
         model_current: &|brightness_percent| typical_lit_current(part, brightness_percent),
@@ -53,7 +53,7 @@ pub(crate) fn characterisation_charts(units: &[CharacterisedUnit], part: Part) -
         points_of: |unit| {
             unit.levels
                 .iter()
-                .map(|level| (level.brightness, level.blank))
+                .map(|level| DataPoint::new(level.brightness, level.blank))
                 .collect()
         },
         model_current: &|_| spec::TYPICAL_BLANK_CURRENT.0,
@@ -65,7 +65,7 @@ pub(crate) fn characterisation_charts(units: &[CharacterisedUnit], part: Part) -
         points_of: |unit| {
             unit.row_loads
                 .iter()
-                .map(|load| (load.dots as f64, load.current))
+                .map(|load| DataPoint::new(load.dots as f64, load.current))
                 .collect()
         },
         // The 53 % brightness level is 8/15 of full brightness.
@@ -105,25 +105,20 @@ impl CurrentChart<'_> {
         }
 
         let all_points = curves.iter().flat_map(|curve| &curve.points);
-        let highest_setting = all_points
-            .clone()
-            .map(|&(setting, _)| setting)
-            .fold(1.0, f64::max);
-        let model_start = (self.model_current)(0.0);
-        let model_end = (self.model_current)(highest_setting);
-        let highest_current = all_points
-            .map(|&(_, current)| current)
-            .fold(model_end, f64::max);
+        let highest_setting = all_points.clone().map(|point| point.x).fold(1.0, f64::max);
+        let model_start = DataPoint::new(0.0, (self.model_current)(0.0));
+        let model_end = DataPoint::new(highest_setting, (self.model_current)(highest_setting));
+        let highest_current = all_points.map(|point| point.y).fold(model_end.y, f64::max);
         let plot = Plot {
             x_axis: Axis::linear(0.0, highest_setting, self.x_unit, self.x_title),
             y_axis: Axis::linear(0.0, highest_current * CURRENT_AXIS_HEADROOM, "A", ""),
             height: CHART_HEIGHT_PIXELS,
         };
         let marks = html! {
-            (plot.line("guide", (0.0, model_start), (highest_setting, model_end)))
+            (plot.segment("guide", model_start, model_end))
             @for curve in &curves {
-                @for pair in curve.points.windows(2) { (plot.line("curve", pair[0], pair[1])) }
-                @for &point in &curve.points { (plot.point(point, false, curve.serial)) }
+                @for pair in curve.points.windows(2) { (plot.segment("curve", pair[0], pair[1])) }
+                @for &point in &curve.points { (plot.marker(point, Marker::Disc, curve.serial)) }
             }
         };
         plot.figure(

@@ -4,7 +4,7 @@ use crate::lot::report::lot_report::FailureCause;
 use crate::lot::results::LotResults;
 use dotbench_analysis::render::percent_text;
 use dotbench_model::display::DotPosition;
-use dotbench_report::html::{DotStyle, display_svg};
+use dotbench_report::html::{DotStyle, dot_matrix_svg};
 use maud::{Markup, html};
 
 /// The width of the bar for the most common cause, in pixels.
@@ -61,7 +61,7 @@ pub(crate) fn dot_fault_map(results: &LotResults) -> Markup {
     };
     html! {
         figure {
-            (display_svg(part, faults.digits, "Where dots fail", &|digit, row, column| style_of(DotPosition::new(digit, row, column))))
+            (dot_matrix_svg(part, faults.digits, "Where dots fail", &style_of))
             figcaption {
                 "Where dots fail. The brightest failed on " (highest_count) " of the units."
             }

@@ -3,7 +3,7 @@
 use crate::lot::results::Measurement;
 use crate::lot::statistics::{MeasurementSummary, outlier_fences};
 use dotbench_model::units::median;
-use dotbench_report::html::{Axis, Plot};
+use dotbench_report::html::{Axis, DataPoint, Marker, Plot};
 use maud::{Markup, html};
 
 const CHART_HEIGHT_PIXELS: f64 = 170.0;
@@ -17,9 +17,6 @@ const MIN_COUNT_AXIS_END: f64 = 4.0;
 
 /// The value axis extends beyond the data, at each end, by the data's span divided by this.
 const AXIS_PADDING_DIVISOR: f64 = 15.0;
-
-/// A coordinate that a plot clips to its edge. It is used for lines that cross the whole plot.
-const BEYOND_EDGE: f64 = f64::INFINITY;
 
 /// Draws the histogram and the drift chart side by side.
 pub(crate) fn measurement_charts(
@@ -94,7 +91,7 @@ impl ChartData {
                 @if count > 0.0 { (plot.bar(bin_start(bin), bin_start(bin + 1), count)) }
             }
             @for &limit in &self.limits {
-                (plot.line("limit", (limit, -BEYOND_EDGE), (limit, BEYOND_EDGE)))
+                (plot.vertical_line("limit", limit))
             }
         };
         plot.figure("Histogram. The lines are the limits.", &marks)
@@ -112,12 +109,13 @@ impl ChartData {
         };
         let marks = html! {
             @for &limit in &self.limits {
-                (plot.line("limit", (-BEYOND_EDGE, limit), (BEYOND_EDGE, limit)))
+                (plot.horizontal_line("limit", limit))
             }
             @for (index, group) in self.values.chunks(units_per_point).enumerate() {
                 @let first_unit = 1 + index * units_per_point;
                 @if let Some(value) = median(group.iter().copied()) {
-                    (plot.point((first_unit as f64, value), false, &format!("unit {first_unit}")))
+                    @let point = DataPoint::new(first_unit as f64, value);
+                    (plot.marker(point, Marker::Disc, &format!("unit {first_unit}")))
                 }
             }
         };
