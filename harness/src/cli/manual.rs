@@ -116,7 +116,7 @@ fn print_page_or_file(link: &str) -> Result<(), CommandError> {
     Err(error.into())
 }
 
-/// Returns the file name in a link. For `docs/bench.md#wiring` that is `bench.md`.
+/// Returns the file name in a link. For `../bench.md#wiring` that is `bench.md`.
 fn file_name_of(link: &str) -> &str {
     let path = link.split_once('#').map_or(link, |(path, _)| path);
     path.rsplit_once(['/', '\\']).map_or(path, |(_, name)| name)
