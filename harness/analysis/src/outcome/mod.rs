@@ -31,7 +31,6 @@ mod finding_kind;
 mod light;
 mod run;
 mod scenario;
-mod spelling;
 #[cfg(test)]
 mod tests;
 mod verdict;
@@ -44,5 +43,4 @@ pub use finding_kind::FindingKind;
 pub use light::{LightSummary, Photograph};
 pub use run::{BenchKind, ErrorKind, Outcome, POWER_UP_SCENARIO, SimulatorObservations};
 pub use scenario::{ScenarioOutcome, StepNotRun};
-pub use spelling::spelt;
 pub use verdict::Verdict;
