@@ -90,6 +90,7 @@ pub fn check_typical_values(
 }
 
 /// Returns a check that is skipped because it needs a bench.
+// RENAME: skipped_without_bench
 pub fn skipped(name: CheckName) -> Check {
     let source = if name == CheckName::Confirm {
         Source::Operator

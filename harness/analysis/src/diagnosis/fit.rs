@@ -84,9 +84,12 @@ const MAX_POWER_DOWN_DOTS: f64 = 10.0;
 /// dominated by ripple and by the error of the blank current.
 const MIN_LOAD_FOR_DOT_CURRENT: f64 = 3.0;
 
-/// These convert the lower and the upper `full_current` limit, per dot, into bounds for `dot`. Both
-/// are above 1 because the limits include the droop of a full display, and `dot` does not.
+/// The lowest plausible `dot` is this many times the lower `full_current` limit per dot. The factor
+/// is above 1 because the limit includes the droop of a full display, and `dot` does not.
 const MIN_DOT_CURRENT_FACTOR: f64 = 1.2;
+
+/// The highest plausible `dot` is this many times the upper `full_current` limit per dot. It covers
+/// the whole default `droop`, which is a factor of 1.39 for the ten-digit part, with a margin.
 const MAX_DOT_CURRENT_FACTOR: f64 = 1.5;
 
 /// The grid for `droop` and for `L`, as fractions of their allowances.
@@ -121,8 +124,7 @@ impl ModuleLoad {
         let dots = if dot_ratios.is_empty() {
             f64::from(frame.lit())
         } else {
-            let lit = DotPosition::all(digits.len())
-                .filter(|dot| digits[dot.digit].is_lit(dot.row, dot.column));
+            let lit = DotPosition::all(digits.len()).filter(|&dot| frame.is_lit(dot));
             lit.map(|dot| dot_ratios.get(dot.index()).unwrap_or(&1.0))
                 .sum()
         };

@@ -65,7 +65,10 @@ impl DotPattern {
         let first_digit = module * panel.part().digits();
         let mut frame = Frame::filled(Glyph::BLANK, panel.digits());
         for dot in &self.dots {
-            frame.0[first_digit + dot.digit].set_lit(dot.row, dot.column);
+            frame.set_lit(DotPosition {
+                digit: first_digit + dot.digit,
+                ..*dot
+            });
         }
         let mut words = WordWrite::state(panel.part(), &frame, self.control);
         if self.rewrite_digit_last

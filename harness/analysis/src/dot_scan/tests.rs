@@ -65,8 +65,7 @@ fn scan(
         assert!(!panel.is_overloaded());
 
         let state = panel.state();
-        let lit = DotPosition::all(10)
-            .filter(|dot| state.frame.digits()[dot.digit].is_lit(dot.row, dot.column));
+        let lit = DotPosition::all(10).filter(|&dot| state.frame.is_lit(dot));
         let at_full_brightness = dimmable_ma + lit.map(&dot_ma).sum::<f64>();
         let strobed = at_full_brightness * f64::from(state.control.fifteenths()) / 15.0;
         scan.record(CurrentSample {
