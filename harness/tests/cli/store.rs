@@ -72,7 +72,7 @@ fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u6
     let mut printed = Vec::new();
     for round in 0..25 {
         let input = serials(50 * round..50 * round + 50);
-        // Some are killed while the store is created or opened, and the rest after a verdict or two.
+        // Some are killed while the store is being opened, and the rest after a verdict or two.
         let verdicts = round % 3;
         let delay = Duration::from_micros(random.random_range(0..15_000));
         printed.extend(run_until_killed(&folder, &input, verdicts, delay));

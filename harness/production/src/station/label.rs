@@ -29,7 +29,8 @@ pub(super) enum LabelError {
     #[error("\"{serial}\" does not match the pattern {pattern}. Scan the unit's own label.")]
     PatternMismatch { serial: String, pattern: String },
     #[error(
-        "The label has no serial number, which is its field S. Scan the unit's own label, or use --number."
+        "The label has no serial number, which is its field S. \
+         Scan the unit's own label, or use --number."
     )]
     NoSerial,
     #[error("The label is for part {found}, and this lot is of {expected}. Put the unit aside.")]

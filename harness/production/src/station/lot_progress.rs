@@ -7,7 +7,7 @@
 
 use super::state::{ProgressSummary, StationState};
 use crate::{
-    lot::{LotResults, lot_progress},
+    lot::{LotProgress, LotResults},
     store::Store,
 };
 use dotbench_engine::scenario::BuiltinScenarios;
@@ -88,7 +88,7 @@ fn read_progress(store_path: &Path, lot_name: &str, builtins: BuiltinScenarios) 
         .and_then(|mut store| LotResults::read(&mut store, lot_name, builtins));
     match results {
         Ok(results) => {
-            let (text, decision) = lot_progress(&results);
+            let LotProgress { text, decision } = LotProgress::of(&results);
             ProgressSummary { text, decision }
         }
         Err(error) => ProgressSummary {

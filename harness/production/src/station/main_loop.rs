@@ -47,8 +47,8 @@ struct StoredTest {
 
 /// One shift at one station.
 ///
-/// After [`open`](Self::open), give it input with [`read_standard_input`](Self::read_standard_input),
-/// [`serve_page`](Self::serve_page) or both, and then call [`run`](Self::run).
+/// After [`open`](Self::open), give it input with [`Self::read_standard_input`],
+/// [`Self::serve_page`] or both, and then call [`run`](Self::run).
 pub struct Station<'a> {
     shift: ShiftConfig<'a>,
     tester: Tester,

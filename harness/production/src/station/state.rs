@@ -63,7 +63,8 @@ impl Phase {
     }
 }
 
-/// How far the current lot has come through its sampling plan.
+/// How far the current lot has come through its sampling plan, or why that could not be read. This
+/// is the `progress` object of `GET /state`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(super) struct ProgressSummary {
     /// One line for the operator, such as "4 of 5, 1 defect, accepts 1".

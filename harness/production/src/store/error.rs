@@ -58,7 +58,8 @@ pub(super) enum StoreErrorKind {
 
     #[error("this is no PostgreSQL URL that can be used")]
     #[diagnostic(help(
-        "write postgres://USER@HOST:PORT/DATABASE?sslmode=verify-full, and put the password in PGPASSWORD"
+        "write postgres://USER@HOST:PORT/DATABASE?sslmode=verify-full, \
+         and put the password in PGPASSWORD"
     ))]
     InvalidUrl,
 

@@ -447,7 +447,8 @@ fn copy_batch(
     }
 
     let insert = "INSERT INTO records
-        SELECT * FROM unnest($1::bigint[], $2::text[], $3::text[], $4::text[], $5::text[], $6::text[])
+        SELECT * FROM unnest(
+            $1::bigint[], $2::text[], $3::text[], $4::text[], $5::text[], $6::text[])
         ON CONFLICT DO NOTHING";
     let inserted = server.client.execute(
         insert,

@@ -27,7 +27,8 @@ impl CertificateCheck {
     pub(super) fn tls_connector(&self) -> Result<MakeRustlsConnect, StoreErrorKind> {
         #[allow(
             deprecated,
-            reason = "ring lacks post-quantum key exchange, but builds in seconds with any C compiler"
+            reason = "ring lacks post-quantum key exchange, \
+                      but builds in seconds with any C compiler"
         )]
         let provider = Arc::new(crypto::ring::default_provider());
         let algorithms = provider.signature_verification_algorithms;

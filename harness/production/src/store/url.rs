@@ -39,8 +39,8 @@ pub(super) fn as_url(location: &Path) -> Option<&str> {
     }
 }
 
-/// Returns `text` with `…` in place of anything that might be the user or the password of a URL. It
-/// works on any text, including a malformed URL or a message that quotes one.
+/// Returns `text` with `…` in place of anything that might be the user or the password of a URL.
+/// It works on any text, including a malformed URL or a message that quotes one.
 pub fn redact_passwords(text: &str) -> String {
     let lines: Vec<String> = text.split('\n').map(redact_line).collect();
     lines.join("\n")

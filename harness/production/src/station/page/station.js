@@ -392,7 +392,8 @@ function handlePointerDown(event) {
 function handleClick(event) {
   const button = buttonData(event);
   const isMouseClick = event.detail > 0;
-  const isHandledOnPointerDown = button?.action === "stop" && isMouseClick && isShowingRunningTest();
+  const isStopButton = button?.action === "stop";
+  const isHandledOnPointerDown = isStopButton && isMouseClick && isShowingRunningTest();
   // The second half of a double click could answer the next question.
   const isRepeatedClick = event.detail >= 2;
   if (button && !isRepeatedClick && !isHandledOnPointerDown) {

@@ -204,13 +204,14 @@ pub(super) fn history(serial: &str, records: &[TestRecord]) -> Markup {
 fn history_row(record: &TestRecord) -> Markup {
     let test = &record.test;
     let verdict = record.outcome.verdict;
+    let operator = test.operator.as_deref().unwrap_or_default();
     // The first 16 characters of the time are `YYYY-MM-DD HH:MM`.
     let started = format!("{:.16} UTC", test.started.to_string());
     html! {
         tr {
             td { (started) }
             td { "Lot " bdi { (test.lot) } }
-            td { bdi { (test.station) } " " bdi { (test.operator.as_deref().unwrap_or_default()) } }
+            td { bdi { (test.station) } " " bdi { (operator) } }
             td {
                 b class=(verdict) { (station_verdict_text(verdict)) }
                 @if test.role != Role::Unit {
