@@ -39,6 +39,4 @@ pub mod statistics;
 
 pub use decision::Decision;
 pub use report::LotProgress;
-#[allow(deprecated)]
-pub use report::lot_progress;
 pub use results::{LotResults, TestMethod};

@@ -24,6 +24,4 @@ pub use gauge::{gauge_html, gauge_text};
 pub use html::report_html;
 pub use lot_report::LotReport;
 pub use progress::LotProgress;
-#[allow(deprecated)]
-pub use progress::lot_progress;
 pub use text::{decision_line, plan_text, report_text};

@@ -51,10 +51,3 @@ impl LotProgress {
         Self { text, decision }
     }
 }
-
-/// Returns the text and the decision of a lot's progress.
-#[deprecated(note = "use LotProgress::of")]
-pub fn lot_progress(results: &LotResults) -> (String, Option<Decision>) {
-    let progress = LotProgress::of(results);
-    (progress.text, progress.decision)
-}

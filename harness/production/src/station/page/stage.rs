@@ -6,7 +6,8 @@ use dotbench_analysis::{
     outcome::Verdict,
     render::{ASSUMED_LIMIT_NOTE, station_verdict_text},
 };
-use dotbench_report::html::{DotStyle, display_svg, fault_map_svg, heat_map, photograph_svg};
+use dotbench_model::display::DotPosition;
+use dotbench_report::html::{DotStyle, dot_matrix_svg, fault_map_svg, heat_map, photograph_svg};
 use maud::{Markup, html};
 
 /// The number of findings that are written out under a verdict. It is a choice of layout, which
@@ -170,13 +171,13 @@ fn result_drawings(state: &StationState, test: &TestSummary) -> Markup {
 
 /// Draws what the display should be showing. Every dot is dark until a test has sent something.
 fn expected_drawing(state: &StationState) -> Markup {
-    let dot_style = |digit: usize, row, column| match &state.expected_display {
-        Some(expected) if expected.frame.digits()[digit].is_lit(row, column) => {
+    let dot_style = |dot: DotPosition| match &state.expected_display {
+        Some(expected) if expected.frame.is_lit(dot) => {
             DotStyle::Lit(MIN_LIT_INTENSITY + INTENSITY_PER_PERCENT * expected.control.percent())
         }
         _ => DotStyle::Lit(0.0),
     };
-    display_svg(
+    dot_matrix_svg(
         state.part,
         digit_count(state),
         "What the display should show",
@@ -186,12 +187,9 @@ fn expected_drawing(state: &StationState) -> Markup {
 
 /// Draws the display as it looks in a lamp test.
 fn lamp_test_drawing(state: &StationState) -> Markup {
-    display_svg(
-        state.part,
-        digit_count(state),
-        "Every dot lit",
-        &|_, _, _| DotStyle::Lit(LAMP_TEST_INTENSITY),
-    )
+    dot_matrix_svg(state.part, digit_count(state), "Every dot lit", &|_| {
+        DotStyle::Lit(LAMP_TEST_INTENSITY)
+    })
 }
 
 fn digit_count(state: &StationState) -> usize {
