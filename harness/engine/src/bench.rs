@@ -4,9 +4,10 @@
 //! ones, or a recording. It builds a [`BenchConnection`], which opens the instruments and runs jobs on them.
 
 use crate::{
-    doctor::{self, Piece},
+    doctor::{self, DoctorCheck, DoctorReport, SocketedPart},
     event::DiscardEvents,
-    run::{self, Job, NoOperator, RecordedOperator, RunContext},
+    operator::{NoOperator, RecordedOperator},
+    run::{self, Job, RunContext},
 };
 use dotbench_analysis::{
     outcome::{BenchKind, ErrorKind, Outcome},
@@ -146,8 +147,10 @@ impl BenchConnection {
         let mut outcome = match self.take_instruments(job) {
             Ok(instruments) => self.run_on(instruments, job, context),
             // A station's unit was never powered, so the simulator has seen nothing of it.
-            Err(error) if self.keep_open => return job.unopened(self.kind, &self.fixture, &error),
-            Err(error) => job.unopened(self.kind, &self.fixture, &error),
+            Err(error) if self.keep_open => {
+                return job.outcome_of_open_failure(self.kind, &self.fixture, &error);
+            }
+            Err(error) => job.outcome_of_open_failure(self.kind, &self.fixture, &error),
         };
         if let Some(simulation) = &self.simulation {
             simulation.add_observations(&mut outcome);
@@ -208,13 +211,25 @@ impl BenchConnection {
     }
 
     /// Checks the bench piece by piece, with a good display in its socket.
+    pub fn run_doctor(
+        &self,
+        part: SocketedPart,
+        interrupt: &Interrupt,
+        on_check: &mut dyn FnMut(&DoctorCheck),
+    ) -> DoctorReport {
+        doctor::examine(&self.fixture, &*self.transports, part, interrupt, on_check)
+    }
+
+    /// Checks the bench.
+    #[deprecated(note = "use run_doctor(SocketedPart::Known(part), ..).checks")]
     pub fn examine(
         &self,
         part: (Part, bool),
         interrupt: &Interrupt,
-        tell: &mut dyn FnMut(&Piece),
-    ) -> (Vec<Piece>, Option<Picture>) {
-        doctor::examine(&self.fixture, &*self.transports, part, interrupt, tell)
+        tell: &mut dyn FnMut(&DoctorCheck),
+    ) -> (Vec<DoctorCheck>, Option<Picture>) {
+        let report = self.run_doctor(SocketedPart::Known(part.0), interrupt, tell);
+        (report.checks, report.picture)
     }
 
     /// Returns why a replay could not follow the run, if it could not.

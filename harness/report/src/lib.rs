@@ -25,7 +25,7 @@ mod waveform;
 
 pub use brief::brief_text;
 pub use coverage::coverage_text;
-pub use decode::{decode_junit, decode_text, decode_verdict, decode_error_junit, state_text};
+pub use decode::{decode_error_junit, decode_junit, decode_text, decode_verdict, state_text};
 pub use file::OutputFile;
 pub use html::run_html;
 pub use junit::run_junit;

@@ -1,18 +1,18 @@
 //! One part on the model, the virtual bench or a real one.
 
 use super::{
-    Error, Scenario, Site,
-    connection::{RecordedSimulation, Recorder, virtual_bench},
-    recording::{FORMAT, Header},
+    error::Error,
+    fixture_choice::FixtureChoice,
+    scenario::Scenario,
+    simulation::{RecordedSimulation, virtual_bench},
 };
 use dotbench_analysis::{
-    Limits,
+    Limits, SimulatedLimits, load_limits,
     outcome::{BenchKind, Outcome},
-    read_limits,
 };
 use dotbench_engine::{
     BenchBuilder,
-    run::{self, Job},
+    run::{Job, on_model},
 };
 use dotbench_input::{InputError, Source};
 use dotbench_instruments::{HardwareTransports, WhenBusy, recording::CallLog};
@@ -20,266 +20,234 @@ use dotbench_model::display::Part;
 use dotbench_simulator::{SimulationSetup, UnitVariation, VirtualBench};
 use std::path::{Path, PathBuf};
 
-const VARIABLE: &str = "DOTBENCH_FIXTURE";
+const FIXTURE_VARIABLE: &str = "DOTBENCH_FIXTURE";
+
+/// The seed of the virtual bench's unit, unless another is given.
+const DEFAULT_SEED: u64 = 1;
 
 /// A display of one part number, and whatever drives and measures it.
 ///
 /// ```
 /// use dotbench::{Bench, FindingKind, Scenario};
 ///
-/// let (part, production) = ("SCD5583A".parse()?, Scenario::load("builtin:production")?);
+/// let part = "SCD5583A".parse()?;
+/// let production = Scenario::load("builtin:production")?;
 /// Bench::open("virtual", part)?.with_seed(7)?.run(&production)?.assert_passed();
 ///
 /// let outcome = Bench::open("virtual", part)?.with_fault("row-open:2")?.run(&production)?;
-/// assert_eq!((&outcome.findings[0].kind, outcome.findings[0].row), (&FindingKind::RowOpen, Some(2)));
+/// assert_eq!(outcome.findings[0].kind, FindingKind::RowOpen);
+/// assert_eq!(outcome.findings[0].row, Some(2));
 /// # Ok::<(), dotbench::Error>(())
 /// ```
 ///
-/// Real instruments are held only during [`run`](Self::run), which waits its turn if another thread
-/// or process has them. The display is off again when it returns or panics. The library prints nothing
-/// and installs no signal handler, so Ctrl-C leaves the socket as it was until the next run.
+/// Real instruments are held only during [`run`](Self::run), which waits its turn if another thread or process
+/// has them. The display is off again when it returns or panics. The library prints nothing and installs no
+/// signal handler, so Ctrl-C leaves the socket as it was until the next run.
 #[derive(Debug, Clone)]
 pub struct Bench {
-    site: Site,
-    limits: Limits,
-    limits_file: Option<Source>,
-    /// The part; and on the virtual bench, its unit and faults.
-    setup: SimulationSetup,
+    pub(crate) choice: FixtureChoice,
+    pub(crate) limits: Limits,
+    /// The file that `limits` came from, unless they are the defaults.
+    pub(crate) limits_file: Option<Source>,
+    /// The part. For the virtual bench it also holds the simulated unit and its faults.
+    pub(crate) setup: SimulationSetup,
     when_busy: WhenBusy,
 }
 
-fn named_by_env() -> PathBuf {
-    std::env::var_os(VARIABLE).map_or_else(|| "model".into(), PathBuf::from)
-}
-
 impl Bench {
-    /// `fixture` is `model`, `virtual`, `replay:FILE`, or the path of a fixture file.
+    /// Opens `model`, `virtual`, `replay:FILE`, or the path of a fixture file.
     ///
     /// # Errors
     ///
-    /// If the file is faulty, or its `part:` is of another family, which these words could harm.
+    /// It fails if the file is faulty, or if its `part:` is of another family, which this part's words could harm.
     pub fn open(fixture: impl AsRef<Path>, part: Part) -> Result<Self, Error> {
-        let site = Site::named(fixture.as_ref())?;
-        if let Some(fitted) = site
-            .part()
-            .filter(|fitted| fitted.family() != part.family())
+        let name = fixture.as_ref();
+        let choice = FixtureChoice::from_name(name)?;
+        if let Some(fitted) = choice.part()
+            && fitted.family() != part.family()
         {
-            let problem = format!("the fixture's socket holds an {fitted}, not an {part}");
-            let remedy = "mend its `part:`, or ask `Bench::part_from_env` which part to test";
-            return Err(InputError::new(problem, remedy)
-                .in_file(fixture.as_ref().display())
-                .into());
+            let error = InputError::new(
+                format!("the fixture's socket holds an {fitted}, not an {part}"),
+                "correct its `part:`, or ask `Bench::part_from_env` which part to test",
+            );
+            return Err(error.in_file(name.display()).into());
         }
-        Ok(Self {
-            when_busy: WhenBusy::Wait,
-            ..Self::at(site, part, UnitVariation::default())?
-        })
+        let mut bench = Self::new(choice, part, UnitVariation::default())?;
+        // A test runner starts tests in parallel, so they queue for the instruments.
+        bench.when_busy = WhenBusy::Wait;
+        Ok(bench)
     }
 
     /// [Opens](Self::open) what `DOTBENCH_FIXTURE` names, or the model if that is not set.
     pub fn from_env(part: Part) -> Result<Self, Error> {
-        Self::open(named_by_env(), part)
+        Self::open(fixture_name_from_env(), part)
     }
 
-    /// The `part:` of the fixture file that `DOTBENCH_FIXTURE` names. `None` for the model and the
-    /// virtual bench, which take any part.
+    /// Returns the `part:` of the fixture file that `DOTBENCH_FIXTURE` names. It returns `None` for the model
+    /// and the virtual bench, which take any part.
     ///
     /// # Errors
     ///
-    /// If the file is faulty, or names no part.
+    /// It fails if the file is faulty, or names no part.
     pub fn part_from_env() -> Result<Option<Part>, Error> {
-        let (name, problem) = (
-            named_by_env(),
-            "it is not clear which part is in the socket",
-        );
-        match Site::named(&name)? {
-            site @ Site::Real(_) if site.part().is_none() => {
-                Err(InputError::new(problem, "add `part:` to the fixture")
-                    .in_file(name.display())
-                    .into())
-            }
-            site => Ok(site.part()),
+        let name = fixture_name_from_env();
+        let choice = FixtureChoice::from_name(&name)?;
+        if matches!(choice, FixtureChoice::Real(_)) && choice.part().is_none() {
+            let error = InputError::new(
+                "it is not clear which part is in the socket",
+                "add `part:` to the fixture",
+            );
+            return Err(error.in_file(name.display()).into());
         }
+        Ok(choice.part())
     }
 
     /// Picks the virtual bench's unit. Every seed is a good display, and the default is 1.
     pub fn with_seed(mut self, seed: u64) -> Result<Self, Error> {
-        self.simulation()?.seed = seed;
+        self.virtual_setup()?.seed = seed;
         Ok(self)
     }
 
-    /// Adds a fault to the virtual bench or its display, as `--inject` spells it: `dot-open:3,2,4`.
+    /// Adds a fault to the virtual bench or its display, written as for `--inject`: `dot-open:3,2,4`.
     pub fn with_fault(mut self, fault: &str) -> Result<Self, Error> {
-        self.simulation()?.inject(fault)?;
+        self.virtual_setup()?.inject(fault)?;
         Ok(self)
     }
 
-    /// Makes the model or the virtual bench a cascade of so many displays.
-    pub fn with_modules(self, modules: usize) -> Result<Self, Error> {
+    /// Makes the model or the virtual bench a cascade with this number of displays.
+    pub fn with_modules(mut self, modules: usize) -> Result<Self, Error> {
         if !self.setup.display_faults.is_empty() {
-            let problem = "a fault's place depends on the number of modules";
-            return Err(InputError::new(problem, "give the modules before any fault").into());
+            let error = InputError::new(
+                "a fault's place depends on the number of modules",
+                "give the modules before any fault",
+            );
+            return Err(error.into());
         }
-        Ok(Self {
-            site: self.site.with_modules(modules)?,
-            setup: SimulationSetup {
-                modules,
-                ..self.setup
-            },
-            ..self
-        })
+        self.choice = self.choice.with_modules(modules)?;
+        self.setup.modules = modules;
+        Ok(self)
     }
 
-    /// Gives the virtual bench a camera, which the seed picks.
-    pub fn with_camera(self) -> Result<Self, Error> {
-        Ok(Self {
-            site: self.site.with_camera()?,
-            setup: SimulationSetup {
-                has_camera: true,
-                ..self.setup
-            },
-            ..self
-        })
+    /// Gives the virtual bench a camera, whose lens and mount the seed picks.
+    pub fn with_camera(mut self) -> Result<Self, Error> {
+        self.choice = self.choice.with_camera()?;
+        self.setup.has_camera = true;
+        Ok(self)
     }
 
-    /// Takes the limits in this file in place of the defaults.
+    /// Uses the limits in this file in place of the defaults.
     pub fn with_limits(self, file: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(self.limited_by(Source::read(file.as_ref())?)?)
-    }
-
-    pub(crate) fn limited_by(self, source: Source) -> Result<Self, InputError> {
-        let real = self
-            .site
-            .recording()
-            .map_or(self.site.kind() == BenchKind::Real, |recording| {
-                recording.simulated.is_none()
-            });
-        Ok(Self {
-            limits: read_limits(source.clone(), Some(self.setup.part), real)?,
-            limits_file: Some(source),
-            ..self
-        })
+        Ok(self.with_limits_source(Source::read(file.as_ref())?)?)
     }
 
     /// Powers the display, replays a scenario, and powers it down. Questions are skipped.
     ///
     /// # Errors
     ///
-    /// If a step does not suit the part, which is found before anything is driven.
+    /// It fails if a step does not suit the part, which is found before anything is driven.
     pub fn run(&mut self, scenario: &Scenario) -> Result<Outcome, Error> {
-        let job = self.prepare(std::slice::from_ref(scenario))?;
-        Ok(match self.connect() {
+        let job = self.compile_job(std::slice::from_ref(scenario))?;
+        Ok(match self.builder() {
             Some(builder) => builder.build().run_unattended(&job),
-            None => run::on_model(&job, None),
+            None => on_model(&job, None),
         })
     }
 
-    /// As the program opens it: the part is as it is told, and a busy instrument is an error.
-    pub(crate) fn at(site: Site, part: Part, build: UnitVariation) -> Result<Self, InputError> {
-        let camera = site
-            .fixture()
-            .is_some_and(|fixture| fixture.file.camera.is_some());
+    /// Creates a bench as the commands do. The part is not compared with the fixture's, and an instrument that
+    /// another process holds is an error. A replay starts with the limits that it was recorded with.
+    pub(crate) fn new(
+        choice: FixtureChoice,
+        part: Part,
+        variation: UnitVariation,
+    ) -> Result<Self, InputError> {
         let setup = SimulationSetup {
-            modules: site.target(part).modules,
-            variation: build,
-            has_camera: camera,
-            ..SimulationSetup::new(part, 1)
+            modules: choice.target(part).modules,
+            has_camera: choice.has_camera(),
+            variation,
+            ..SimulationSetup::new(part, DEFAULT_SEED)
         };
-        let recorded = site
+        let recorded_limits = choice
             .recording()
-            .and_then(|recording| recording.limits.clone());
+            .and_then(|recording| recording.header.limits_file.clone());
         let bench = Self {
-            site,
+            choice,
             limits: Limits::default_for(part),
             limits_file: None,
             setup,
             when_busy: WhenBusy::Refuse,
         };
-        recorded.into_iter().try_fold(bench, Self::limited_by)
+        match recorded_limits {
+            Some(source) => bench.with_limits_source(source),
+            None => Ok(bench),
+        }
     }
 
-    fn simulation(&mut self) -> Result<&mut SimulationSetup, InputError> {
-        match self.site {
-            Site::Virtual(_) => Ok(&mut self.setup),
+    /// Uses the limits in a file that has already been read.
+    pub(crate) fn with_limits_source(mut self, source: Source) -> Result<Self, InputError> {
+        // Limits that were learned from simulated units must never judge a real one.
+        let simulated_limits = if self.choice.measures_real_display() {
+            SimulatedLimits::Refuse
+        } else {
+            SimulatedLimits::Allow
+        };
+        self.limits = load_limits(source.clone(), Some(self.setup.part), simulated_limits)?;
+        self.limits_file = Some(source);
+        Ok(self)
+    }
+
+    /// Checks scenarios for this bench and part.
+    pub(crate) fn compile_job(&self, scenarios: &[Scenario]) -> Result<Job, InputError> {
+        let scenarios = scenarios.iter().map(|scenario| &scenario.0);
+        Job::new(
+            scenarios,
+            self.choice.target(self.setup.part),
+            self.limits.clone(),
+        )
+    }
+
+    /// Starts a connection to the instruments. It returns `None` for the model, which has none.
+    pub(crate) fn builder(&self) -> Option<BenchBuilder> {
+        match &self.choice {
+            FixtureChoice::Model { .. } => None,
+            FixtureChoice::Virtual(fixture) => Some(virtual_bench(
+                fixture,
+                &VirtualBench::new(self.setup.clone()),
+            )),
+            FixtureChoice::Real(fixture) => {
+                let transports = HardwareTransports::new(self.when_busy);
+                Some(BenchBuilder::new(
+                    BenchKind::Real,
+                    fixture.clone(),
+                    transports,
+                ))
+            }
+            FixtureChoice::Replay(recording) => {
+                let mut builder = BenchBuilder::replay(
+                    recording.fixture.clone(),
+                    CallLog::play(&recording.exchanges),
+                );
+                if let Some(observations) = &recording.ending.simulated {
+                    builder = builder.simulation(RecordedSimulation(observations.clone()));
+                }
+                Some(builder)
+            }
+        }
+    }
+
+    fn virtual_setup(&mut self) -> Result<&mut SimulationSetup, InputError> {
+        match self.choice {
+            FixtureChoice::Virtual(_) => Ok(&mut self.setup),
             _ => Err(InputError::new(
                 "a seed and faults are for the virtual bench",
                 "use the fixture `virtual`, or leave them out",
             )),
         }
     }
+}
 
-    /// `None` unless it is the virtual bench.
-    pub(crate) fn simulated(&self) -> Option<&SimulationSetup> {
-        matches!(self.site, Site::Virtual(_)).then_some(&self.setup)
-    }
-
-    /// Checks scenarios for this bench.
-    pub(crate) fn prepare(&self, scenarios: &[Scenario]) -> Result<Job, InputError> {
-        Job::new(
-            scenarios.iter().map(|scenario| &scenario.0),
-            self.site.target(self.setup.part),
-            self.limits.clone(),
-        )
-    }
-
-    /// `None` for the model.
-    pub(crate) fn connect(&self) -> Option<BenchBuilder> {
-        Some(match &self.site {
-            Site::Model { .. } => return None,
-            Site::Virtual(fixture) => {
-                virtual_bench(fixture, &VirtualBench::new(self.setup.clone()))
-            }
-            Site::Real(fixture) => BenchBuilder::new(
-                BenchKind::Real,
-                fixture.clone(),
-                HardwareTransports::new(self.when_busy),
-            ),
-            Site::Replay(from) => {
-                let builder = BenchBuilder::replay(from.fixture.clone(), CallLog::play(&from.reel));
-                match &from.simulated {
-                    Some(observed) => builder.simulation(RecordedSimulation(observed.clone())),
-                    None => builder,
-                }
-            }
-        })
-    }
-
-    /// The same, through a tape that records a run of these scenarios.
-    pub(crate) fn record(
-        &self,
-        scenarios: &[Scenario],
-        part_assumed: bool,
-    ) -> Result<(BenchBuilder, Recorder), InputError> {
-        let refusal = || {
-            InputError::new(
-                "there are no instruments to record",
-                "give `--fixture virtual` or a fixture file, or leave out --record",
-            )
-        };
-        let (fixture, simulation, builder) = match &self.site {
-            Site::Virtual(fixture) => {
-                let bench = VirtualBench::new(self.setup.clone());
-                (fixture, Some(bench.clone()), virtual_bench(fixture, &bench))
-            }
-            Site::Real(fixture) => (fixture, None, self.connect().ok_or_else(refusal)?),
-            _ => return Err(refusal()),
-        };
-        let tape = CallLog::record(&Header {
-            format: FORMAT,
-            dotbench: env!("CARGO_PKG_VERSION").to_owned(),
-            part: self.setup.part.to_string(),
-            part_assumed,
-            fixture: fixture.sources.clone(),
-            scenarios: scenarios.iter().map(|scenario| scenario.0.pack()).collect(),
-            limits_file: self.limits_file.clone(),
-            limits: serde_json::json!(self.limits),
-        });
-        Ok((
-            builder.record(tape.clone()),
-            Recorder {
-                call_log: tape,
-                simulation,
-            },
-        ))
+fn fixture_name_from_env() -> PathBuf {
+    match std::env::var_os(FIXTURE_VARIABLE) {
+        Some(name) => name.into(),
+        None => "model".into(),
     }
 }

@@ -1,24 +1,25 @@
-//! Why nothing was run.
+//! The error that the library returns.
 
 use dotbench_input::InputError;
 use dotbench_model::display::UnknownPart;
 use std::fmt;
 
-/// A file, a name or a setting that has to be mended. Nothing was driven.
+/// A file, a name or a setting that has to be corrected. The display was not driven.
 ///
-/// It says what is wrong, where, and what to do. Trouble with an instrument is no such error: it is an
-/// [`Outcome`](crate::Outcome) with no verdict on the display.
+/// Its message says what is wrong, where, and what to do. A failure of an instrument is not such an error: it
+/// gives an [`Outcome`](crate::Outcome) that has no verdict on the display.
 #[derive(Clone, thiserror::Error)]
 #[error(transparent)]
 pub struct Error(pub(crate) InputError);
 
-/// The same as `Display`, since this is what a test that returns it prints.
+/// This prints the same as `Display`, because it is what a test that returns the error shows.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
 }
 
+#[doc(hidden)]
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
         Self(error)
@@ -27,6 +28,6 @@ impl From<InputError> for Error {
 
 impl From<UnknownPart> for Error {
     fn from(error: UnknownPart) -> Self {
-        Self(InputError::from_lines(error))
+        Self(error.into())
     }
 }

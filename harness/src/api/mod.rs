@@ -1,16 +1,23 @@
-//! The library's way to run scenarios, which `dotbench run` takes too.
+//! The library's way to run scenarios, which the commands also take.
+//!
+//! [`Bench`], [`Scenario`] and [`Error`] are the public types. Behind them, this module joins the engine to
+//! what the engine does not depend on: the simulator, and the built-in scenarios and profiles.
 
 mod bench;
-mod connection;
 mod error;
-mod recording;
+mod fixture_choice;
+pub(crate) mod recording;
 mod scenario;
-mod site;
+mod simulation;
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub use bench::Bench;
-pub(crate) use connection::{virtual_bench, virtual_station};
 pub use error::Error;
 pub use scenario::Scenario;
-pub(crate) use site::Site;
+
+#[cfg(feature = "cli")]
+pub(crate) use {
+    fixture_choice::{FixtureChoice, replay_path},
+    simulation::virtual_bench,
+};

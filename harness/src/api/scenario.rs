@@ -1,11 +1,16 @@
 //! A scenario, as the library's users hold it.
 
-use super::Error;
+use super::error::Error;
 use crate::builtin::SCENARIOS;
 use dotbench_engine::scenario::{self, Location};
 use dotbench_input::{Document, Source};
 use dotbench_model::display::Part;
 use std::{path::Path, str::FromStr};
+
+/// The file name that errors and reports give to a scenario that was parsed from text.
+const NAME_OF_TEXT: &str = "scenario";
+
+const BYTE_ORDER_MARK: char = '\u{FEFF}';
 
 /// Steps to replay, read from YAML. They are checked for a part when they are run.
 ///
@@ -25,19 +30,20 @@ impl Scenario {
 
     /// Reads YAML text. An `include` in it is a path from the current folder, or `builtin:NAME`.
     pub fn parse(yaml: &str) -> Result<Self, Error> {
-        const NAME: &str = "scenario";
-        let document = Document::parse(Source::new(NAME, yaml.trim_start_matches('\u{FEFF}')))?;
+        let source = Source::new(NAME_OF_TEXT, yaml.trim_start_matches(BYTE_ORDER_MARK));
+        let location = Location::File(NAME_OF_TEXT.into());
         Ok(Self(
-            SCENARIOS.load_document(&Location::File(NAME.into()), document)?,
+            SCENARIOS.load_document(&location, Document::parse(source)?)?,
         ))
     }
 
-    /// What reports call it.
+    /// Returns the name that reports give the scenario.
     pub fn name(&self) -> &str {
         &self.0.name
     }
 
-    /// Whether its `parts:` take in this part. For any other it is skipped, which is no pass.
+    /// Returns whether the scenario's `parts:` include this part. For any other part the scenario is skipped,
+    /// which does not count as a pass.
     pub fn is_for(&self, part: Part) -> bool {
         self.0.is_for(part)
     }

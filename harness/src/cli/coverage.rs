@@ -2,14 +2,15 @@
 
 use super::{
     CommandError, CommandResult,
-    bench::{BuildArgs, load_scenarios, parts_for},
+    bench::VariationArgs,
     output::{print, print_json},
     parse_argument,
+    scenarios::{load_scenarios, parts_for},
     terminal::ProgressDisplay,
 };
 use crate::{api::Bench, coverage::CoverageRun};
 use dotbench_analysis::outcome::coverage::CoverageReport;
-use dotbench_engine::run::{Job, require_fit};
+use dotbench_engine::run::{Job, require_meaningful_verdict};
 use dotbench_model::display::Part;
 use dotbench_report::coverage_text;
 use std::{
@@ -43,7 +44,7 @@ pub(super) struct Args {
     #[arg(long)]
     camera: bool,
     #[command(flatten)]
-    variation: BuildArgs,
+    variation: VariationArgs,
     /// The first unit's seed
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -57,7 +58,7 @@ impl Args {
     pub(super) fn run(self) -> CommandResult {
         let coverage_run = CoverageRun {
             first_seed: self.seed,
-            variation: self.variation.build()?,
+            variation: self.variation.validated()?,
             has_camera: self.camera,
             good_unit_count: self.good_units as usize,
             multiple_fault_unit_count: self.multiple as usize,
@@ -83,8 +84,8 @@ impl Args {
             if let Some(limits) = &self.limits {
                 bench = bench.with_limits(limits)?;
             }
-            let job = bench.prepare(&scenarios)?;
-            require_fit(&job, &coverage_run.fixture())?;
+            let job = bench.compile_job(&scenarios)?;
+            require_meaningful_verdict(&job, &coverage_run.fixture())?;
             jobs.push(job);
         }
         Ok(jobs)

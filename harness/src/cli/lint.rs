@@ -5,13 +5,13 @@
 
 use super::{
     arguments::parse_argument,
-    bench::{FIXTURE_KEY, PROFILE_KEY, SUPPLY_KEY, parts_for},
     exit::{CommandResult, EXIT_BAD_INPUT, EXIT_SUCCESS},
     output::{print, print_error, print_stderr, print_warning},
+    scenarios::{file_kind, parts_for},
     schema::FileKind,
 };
 use crate::builtin::{PROFILES, SCENARIOS};
-use dotbench_analysis::{LIMITS_FILE_KEYS, read_limits};
+use dotbench_analysis::read_limits;
 use dotbench_engine::scenario::{Location, Target, compile};
 use dotbench_input::{Document, InputError, text::count_with_noun};
 use dotbench_instruments::{
@@ -68,7 +68,7 @@ impl Args {
         match SCENARIOS.find(paths) {
             Ok(files) => files
                 .iter()
-                .map(|(location, _)| self.check_file(location))
+                .map(|found| self.check_file(&found.location))
                 .collect(),
             Err(error) => vec![Err(error)],
         }
@@ -76,7 +76,7 @@ impl Args {
 
     fn check_file(&self, location: &Location) -> Result<(), InputError> {
         let document = SCENARIOS.document(location)?;
-        match kind_of(&document) {
+        match file_kind(&document) {
             FileKind::Scenario => self.check_scenario(location, document)?,
             FileKind::Limits => self.check_limits(document)?,
             FileKind::Fixture => {
@@ -116,23 +116,5 @@ impl Args {
         }
         read_limits(document.into_locator().0, part, false)?;
         Ok(())
-    }
-}
-
-/// Returns the kind of a file. One that is not recognised is taken for a scenario, so that its error
-/// says what a scenario lacks.
-fn kind_of(document: &Document) -> FileKind {
-    if document.has_key("steps") {
-        FileKind::Scenario
-    } else if document.has_key(FIXTURE_KEY) {
-        FileKind::Fixture
-    } else if document.has_key(PROFILE_KEY) {
-        FileKind::Profile
-    } else if document.has_key(SUPPLY_KEY) {
-        FileKind::Supply
-    } else if LIMITS_FILE_KEYS.iter().any(|key| document.has_key(key)) {
-        FileKind::Limits
-    } else {
-        FileKind::Scenario
     }
 }

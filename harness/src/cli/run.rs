@@ -2,22 +2,29 @@
 
 use super::{
     CommandError, CommandResult,
-    bench::{BenchArgs, catch_signals, fixture_file, load_scenarios, needs_part, parts_for},
+    bench::{BenchArgs, ChosenFixture, catch_signals, fixture_file, unknown_part_error},
     exit_code,
     output::{
-        self, print, print_json, refuse_overwriting_inputs, write_error_for, write_file,
-        write_file_with,
+        print, print_error, print_json, print_stderr, refuse_overwriting_inputs, write_error_for,
+        write_file, write_file_with,
     },
+    recorder::{Recorder, Subject},
+    scenarios::{load_scenarios, parts_for},
     terminal::TerminalOperator,
 };
-use crate::api::Bench;
+use crate::api::{Bench, FixtureChoice, Scenario};
 use dotbench_analysis::{
-    outcome::{BenchKind, ErrorKind, Outcome, Verdict},
+    outcome::{ErrorKind, Outcome, Verdict},
     render::{run_text, verdict_line},
 };
-use dotbench_engine::run::{Job, RunContext, on_model};
+use dotbench_engine::{
+    BenchBuilder,
+    run::{Job, RunContext, on_model},
+    scenario,
+};
 use dotbench_input::InputError;
-use dotbench_instruments::BusTrace;
+use dotbench_instruments::{BusTrace, Interrupt};
+use dotbench_model::display::Part;
 use dotbench_report::{brief_text, run_html, run_junit, write_vcd};
 use std::path::{Path, PathBuf};
 
@@ -27,7 +34,7 @@ use std::path::{Path, PathBuf};
     after_help = "Examples:\n  dotbench run --fixture virtual\n  dotbench run builtin:production --fixture bench.yaml --part SCD5583A\n  dotbench run scenarios/ --junit results.xml"
 )]
 pub(super) struct Args {
-    /// Files, folders or builtin:NAME. Every built-in scenario, or a replay's own, unless given
+    /// Files, folders or builtin:NAME. The default is every built-in scenario, or a replay's own
     #[arg(value_name = "SCENARIO")]
     scenarios: Vec<PathBuf>,
     /// `model`, `virtual`, a fixture file, or replay:FILE
@@ -61,176 +68,227 @@ pub(super) struct Args {
     record: Option<PathBuf>,
 }
 
+/// The scenarios, compiled for one of the parts that they are run on.
+struct PartRun {
+    bench: Bench,
+    job: Job,
+}
+
 impl Args {
     pub(super) fn run(self) -> CommandResult {
-        let (site, part) = self.bench.site(&self.fixture)?;
-        let recorded = site
-            .recording()
-            .filter(|_| self.scenarios.is_empty())
-            .map(|recording| recording.scenarios())
-            .transpose()?;
-        let scenarios = recorded
-            .filter(|recorded| !recorded.is_empty())
-            .map_or_else(|| load_scenarios(&self.scenarios), Ok)?;
-        let real = site.kind() == BenchKind::Real;
-        if real && part.is_none() {
-            return Err(needs_part().into());
+        let chosen = self.bench.choose_fixture(&self.fixture)?;
+        let scenarios = self.scenarios_to_run(&chosen.choice)?;
+        let runs = self.compile_for_each_part(&chosen, &scenarios)?;
+
+        let mut recorder = None;
+        let mut recorded_bench = None;
+        if let Some(path) = &self.record {
+            let (started, builder) =
+                Recorder::start(path, &runs[0].bench, Subject::Run(&scenarios))?;
+            recorder = Some(started);
+            recorded_bench = Some(builder);
         }
-        let job = |part| -> Result<_, CommandError> {
-            let bench = self.bench.open(&site, part, self.limits.as_deref())?;
-            Ok((
-                Job {
-                    no_skips: self.no_skips,
-                    ..bench.prepare(&scenarios)?
+        if (self.vcd.is_some() || self.record.is_some()) && runs.len() > 1 {
+            return Err(
+                InputError::new("a waveform or a recording is of one part", "give --part").into(),
+            );
+        }
+        self.protect_inputs(&scenarios)?;
+
+        let interrupt = catch_signals()?;
+        let trace = self.vcd.as_ref().map(|_| BusTrace::default());
+        let mut outcomes = Vec::new();
+        for run in &runs {
+            outcomes.push(
+                match recorded_bench.take().or_else(|| run.bench.builder()) {
+                    Some(builder) => run_on_bench(run, builder, trace.as_ref(), &interrupt),
+                    None => on_model(&run.job, trace.as_ref()),
                 },
-                bench,
-            ))
+            );
+        }
+
+        if let Err(error) = self.write_files(&outcomes, recorder, trace) {
+            print_error(&error);
+            self.retract_verdicts(&mut outcomes, &error);
+        }
+        let parts: Vec<Part> = runs.iter().map(|run| run.job.part).collect();
+        let printed = self.print(&outcomes, &parts);
+        let worst_verdict = outcomes
+            .iter()
+            .map(|outcome| outcome.verdict)
+            .max()
+            .unwrap_or(Verdict::Error);
+        let result = match printed {
+            // After a signal, the signal's exit code stands even if the terminal has gone.
+            Err(error) if worst_verdict != Verdict::Aborted => {
+                self.retract_verdicts(&mut outcomes, &error);
+                Err(error)
+            }
+            _ => Ok(exit_code(worst_verdict, interrupt.signal())),
         };
-        let jobs = parts_for(&scenarios, part)
-            .into_iter()
-            .map(job)
-            .collect::<Result<Vec<_>, _>>()?;
-        if jobs.is_empty() {
+        // The process is about to end, which frees a long scenario sooner than dropping it piece by piece.
+        std::mem::forget((scenarios, runs, outcomes));
+        result
+    }
+
+    /// Loads the scenarios that are named. If none is, a replay runs those that it was recorded with.
+    fn scenarios_to_run(&self, choice: &FixtureChoice) -> Result<Vec<Scenario>, InputError> {
+        if let Some(recording) = choice.recording()
+            && self.scenarios.is_empty()
+            && !recording.header.scenarios.is_empty()
+        {
+            let packed = recording.header.scenarios.iter();
+            return packed
+                .map(|packed| scenario::Scenario::unpack(packed).map(Scenario))
+                .collect();
+        }
+        load_scenarios(&self.scenarios)
+    }
+
+    /// Compiles the scenarios for every part before any is run, so that a mistake drives nothing.
+    fn compile_for_each_part(
+        &self,
+        chosen: &ChosenFixture,
+        scenarios: &[Scenario],
+    ) -> Result<Vec<PartRun>, CommandError> {
+        if matches!(chosen.choice, FixtureChoice::Real(_)) && chosen.part.is_none() {
+            return Err(unknown_part_error().into());
+        }
+        let mut runs = Vec::new();
+        for part in parts_for(scenarios, chosen.part) {
+            let bench = self
+                .bench
+                .open(&chosen.choice, part, self.limits.as_deref())?;
+            let mut job = bench.compile_job(scenarios)?;
+            job.no_skips = self.no_skips;
+            runs.push(PartRun { bench, job });
+        }
+        if runs.is_empty() {
             return Err(InputError::new(
                 "no part suits the scenario and all that it includes",
                 "widen their `parts:`",
             )
             .into());
         }
-        let recorder = self
-            .record
-            .as_ref()
-            .map(|_| jobs[0].1.record(&scenarios, false))
-            .transpose()?;
-        if (self.vcd.is_some() || recorder.is_some()) && jobs.len() > 1 {
-            return Err(
-                InputError::new("a waveform or a recording is of one part", "give --part").into(),
-            );
-        }
-        let read = scenarios
-            .iter()
-            .flat_map(|scenario| scenario.0.sources())
-            .map(|source| Path::new(&source.name));
-        let inputs: Vec<&Path> = read
-            .chain([fixture_file(&site, &self.fixture)])
-            .chain(self.limits.as_deref())
-            .collect();
-        refuse_overwriting_inputs(
-            [&self.junit, &self.html, &self.vcd, &self.record]
-                .into_iter()
-                .flatten()
-                .map(PathBuf::as_path),
-            &inputs,
-        )?;
-
-        let interrupt = catch_signals()?;
-        let trace = self.vcd.as_ref().map(|_| BusTrace::default());
-        let (mut recorded, recorder) = recorder.unzip();
-        let execute = |(job, bench): &(Job, Bench)| {
-            let Some(mut builder) = recorded.take().or_else(|| bench.connect()) else {
-                return on_model(job, trace.as_ref());
-            };
-            if let Some(trace) = &trace {
-                builder = builder.trace(trace.clone());
-            }
-            let operator = &mut TerminalOperator::new(real);
-            let events = &mut operator.progress_sink();
-            builder.build().run(
-                job,
-                RunContext {
-                    operator,
-                    events,
-                    interrupt: &interrupt,
-                },
-            )
-        };
-        let mut outcomes: Vec<Outcome> = jobs.iter().map(execute).collect();
-
-        let recording = self
-            .record
-            .as_deref()
-            .zip(recorder)
-            .map_or(Ok(()), |(path, from)| write_file(path, &from.finish()));
-        let waveform = self
-            .vcd
-            .as_deref()
-            .zip(trace)
-            .map_or(Ok(()), |(path, trace)| {
-                let sent = trace.take(outcomes[0].error.is_some());
-                write_file_with(path, |file| {
-                    write_vcd(file, &sent, outcomes[0].modules).map_err(write_error_for(path))
-                })
-            });
-        if let Err(failure) = recording
-            .and(waveform)
-            .and_then(|()| self.write_files(&outcomes))
-        {
-            output::print_error(&failure);
-            self.retract(&mut outcomes, &failure);
-        }
-        let printed = self.print(jobs.iter().map(|(job, _)| job), &outcomes);
-        let verdict = outcomes
-            .iter()
-            .map(|outcome| outcome.verdict)
-            .max()
-            .unwrap_or(Verdict::Error);
-        let ending = match printed {
-            Err(failure) if verdict != Verdict::Aborted => {
-                self.retract(&mut outcomes, &failure);
-                Err(failure)
-            }
-            _ => Ok(exit_code(verdict, interrupt.signal())),
-        };
-        // The process is about to end, which frees these sooner than dropping them piece by piece.
-        std::mem::forget((scenarios, jobs, outcomes));
-        ending
+        Ok(runs)
     }
 
-    /// A report that was written before another failed must not go on saying "pass".
-    fn retract(&self, outcomes: &mut [Outcome], failure: &CommandError) {
-        let message = failure.problem_and_remedy();
-        outcomes
-            .iter_mut()
-            .for_each(|outcome| outcome.stop(ErrorKind::Output, message.clone()));
-        self.write_files(outcomes).ok();
+    /// Refuses to write a result over a file that the run reads.
+    fn protect_inputs(&self, scenarios: &[Scenario]) -> Result<(), CommandError> {
+        let fixture = fixture_file(&self.fixture);
+        let sources = scenarios.iter().flat_map(|scenario| scenario.0.sources());
+        let mut inputs: Vec<&Path> = sources.map(|source| Path::new(&source.name)).collect();
+        inputs.push(&fixture);
+        inputs.extend(self.limits.as_deref());
+
+        let outputs = [&self.junit, &self.html, &self.vcd, &self.record];
+        refuse_overwriting_inputs(outputs.into_iter().flatten().map(PathBuf::as_path), &inputs)
     }
 
-    /// Tries every file, and gives the first failure.
-    fn write_files(&self, outcomes: &[Outcome]) -> Result<(), CommandError> {
-        let write = |path: &Option<PathBuf>, render: fn(&[Outcome]) -> String| {
-            path.as_deref()
-                .map_or(Ok(()), |path| write_file(path, &render(outcomes)))
-        };
-        write(&self.junit, run_junit).and(write(&self.html, run_html))
-    }
-
-    fn print<'a>(
+    /// Writes every file that was asked for, and returns the first failure.
+    fn write_files(
         &self,
-        jobs: impl Iterator<Item = &'a Job>,
         outcomes: &[Outcome],
+        recorder: Option<Recorder>,
+        trace: Option<BusTrace>,
     ) -> Result<(), CommandError> {
+        let recording = match recorder {
+            Some(recorder) => recorder.save(),
+            None => Ok(()),
+        };
+        let waveform = match (&self.vcd, trace) {
+            (Some(path), Some(trace)) => write_waveform(path, &trace, &outcomes[0]),
+            _ => Ok(()),
+        };
+        recording?;
+        waveform?;
+        self.write_reports(outcomes)
+    }
+
+    /// Writes the JUnit and the HTML report, the second even if the first fails, and returns the first failure.
+    fn write_reports(&self, outcomes: &[Outcome]) -> Result<(), CommandError> {
+        let junit = match &self.junit {
+            Some(path) => write_file(path, &run_junit(outcomes)),
+            None => Ok(()),
+        };
+        let html = match &self.html {
+            Some(path) => write_file(path, &run_html(outcomes)),
+            None => Ok(()),
+        };
+        junit.and(html)
+    }
+
+    /// Takes the verdicts away after a result could not be delivered, and writes the reports again. A report
+    /// that was written before another failed must not go on saying "pass".
+    fn retract_verdicts(&self, outcomes: &mut [Outcome], error: &CommandError) {
+        for outcome in outcomes.iter_mut() {
+            outcome.stop(ErrorKind::Output, error.problem_and_remedy());
+        }
+        // The error that is being reported is the first, so a second one is dropped.
+        self.write_reports(outcomes).ok();
+    }
+
+    fn print(&self, outcomes: &[Outcome], parts: &[Part]) -> Result<(), CommandError> {
         if self.json {
-            outcomes.iter().try_for_each(print_json)?;
+            for outcome in outcomes {
+                print_json(outcome)?;
+            }
             if outcomes.iter().any(|outcome| outcome.error.is_some()) {
-                output::print_stderr(verdict_line(outcomes));
+                print_stderr(verdict_line(outcomes));
             }
             return Ok(());
         }
-        let parts: Vec<_> = jobs.map(|job| job.part).collect();
         if self.details || outcomes.iter().all(|outcome| outcome.scenarios.len() < 2) {
-            let mut printed = Ok(());
-            let mut drain = |lines: &mut String| {
-                printed = std::mem::replace(&mut printed, Ok(())).and_then(|()| print(&lines));
-                lines.clear();
-            };
             for (outcome, part) in outcomes.iter().zip(parts) {
-                let mut rest = run_text(outcome, part, |_| true, &mut drain);
-                drain(&mut rest);
+                print_every_check(outcome, *part)?;
             }
-            printed?;
         } else {
-            print(brief_text(outcomes, &parts))?;
+            print(brief_text(outcomes, parts))?;
         }
         print(verdict_line(outcomes))
     }
+}
+
+fn run_on_bench(
+    run: &PartRun,
+    mut builder: BenchBuilder,
+    trace: Option<&BusTrace>,
+    interrupt: &Interrupt,
+) -> Outcome {
+    if let Some(trace) = trace {
+        builder = builder.trace(trace.clone());
+    }
+    let is_real_bench = matches!(run.bench.choice, FixtureChoice::Real(_));
+    let operator = &mut TerminalOperator::new(is_real_bench);
+    let events = &mut operator.progress_sink();
+    builder.build().run(
+        &run.job,
+        RunContext {
+            operator,
+            events,
+            interrupt,
+        },
+    )
+}
+
+fn write_waveform(path: &Path, trace: &BusTrace, outcome: &Outcome) -> Result<(), CommandError> {
+    let ended_early = outcome.error.is_some();
+    let events = trace.take(ended_early);
+    write_file_with(path, |file| {
+        write_vcd(file, &events, outcome.modules).map_err(write_error_for(path))
+    })
+}
+
+/// Prints an outcome in pieces, so that the text of a long scenario is never all in memory.
+fn print_every_check(outcome: &Outcome, part: Part) -> Result<(), CommandError> {
+    let mut printed = Ok(());
+    let mut print_piece = |lines: &mut String| {
+        if printed.is_ok() {
+            printed = print(&lines);
+        }
+        lines.clear();
+    };
+    let mut rest = run_text(outcome, part, |_| true, &mut print_piece);
+    print_piece(&mut rest);
+    printed
 }

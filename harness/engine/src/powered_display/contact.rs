@@ -1,75 +1,106 @@
-//! Proof that a display is there, and safe to light. An empty socket would pass every check that
-//! expects no current or no clock.
+//! Checks that a display is in the socket, and that it is safe to light.
+//!
+//! An empty socket would pass every check that expects no current or no clock, so no run starts without this.
+//!
+//! | Current | Clock | Result |
+//! |---|---|---|
+//! | Flows, or no meter | Runs, or no analyser | The display makes contact. |
+//! | Flows | Silent | The display is there, and has no clock. |
+//! | None, or no meter | Silent | There is no contact. |
+//! | None | Runs, or no analyser | The current is read again in a lamp test, since a blank display may draw none. |
 
-use super::{CLOCK_CAPTURE, Stop, ammeter::Ammeter, drive::Drive, probe::Probe};
+use super::{
+    ammeter::Ammeter,
+    clock_probe::{CLOCK_CAPTURE_LENGTH, ClockProbe},
+    driver::Driver,
+    stop::StopReason,
+};
 use dotbench_analysis::reading::{ClockReading, CurrentSample, Integration};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, Glyph, WordWrite};
 
-/// Measurements of the state just after a reset.
+/// What the contact check found of a display that is in the socket.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ContactState {
+    /// The display may be lit.
+    Ready,
+    /// The display draws current, but CLK I/O is silent. No dot may be lit.
+    NoClock,
+}
+
+/// The readings that a contact check took of the state after a reset. A step that wants the same readings can
+/// use them, which saves their time.
 #[derive(Default)]
-pub(super) struct Contact {
-    /// The drive's, when they were taken.
+pub(super) struct ContactReadings {
+    /// The driver's revision at which the readings were taken.
     pub(super) revision: u64,
     pub(super) current: Option<CurrentSample>,
     pub(super) clock: Option<ClockReading>,
 }
 
-/// `None` for a display that draws current and has no clock.
-pub(super) fn prove(
-    drive: &mut Drive<'_>,
+/// Checks a display that was just reset, and leaves it so. It returns `None` for a display that draws current
+/// and has no clock.
+pub(super) fn check(
+    driver: &mut Driver<'_>,
     ammeter: &mut Ammeter,
-    probe: &mut Probe,
-) -> Result<Option<Contact>, Stop> {
-    let (has_meter, has_analyser) = (
-        drive.bench().meter.is_some(),
-        drive.bench().analyser.is_some(),
-    );
-    let current = has_meter
-        .then(|| ammeter.read(drive, probe, Integration::Normal))
-        .transpose()?;
-    if let Some(sample) = current.filter(|sample| sample.amps > drive.panel().max_current()) {
-        return Err(Stop::Short(sample.amps));
+    probe: &mut ClockProbe,
+) -> Result<Option<ContactReadings>, StopReason> {
+    let has_meter = driver.instruments().meter.is_some();
+    let has_analyser = driver.instruments().analyser.is_some();
+
+    let mut current = None;
+    if has_meter {
+        let sample = ammeter.read(driver, probe, Integration::Normal)?;
+        if sample.amps > driver.panel().max_current() {
+            return Err(StopReason::ShortCircuit(sample.amps));
+        }
+        current = Some(sample);
     }
-    let draws = has_meter && !ammeter.saw_nothing();
-    let clock = has_analyser
-        .then(|| probe.clock(drive, CLOCK_CAPTURE))
-        .transpose()?;
+    let draws_current = has_meter && !ammeter.saw_no_current();
+
+    let mut clock = None;
+    if has_analyser {
+        clock = Some(probe.read_clock(driver, CLOCK_CAPTURE_LENGTH)?);
+    }
     if clock.is_some_and(ClockReading::is_silent) {
-        // The contact may have gone between the two measurements.
-        let draws = draws
-            && ammeter
-                .read(drive, probe, Integration::Normal)
-                .map(|_| !ammeter.saw_nothing())?;
-        return if draws {
-            Ok(None)
-        } else {
-            Err(BenchError::NoContact.into())
-        };
+        if draws_current {
+            // The contact may have been lost between the two measurements, so the current is read again.
+            ammeter.read(driver, probe, Integration::Normal)?;
+            if !ammeter.saw_no_current() {
+                return Ok(None);
+            }
+        }
+        return Err(BenchError::NoContact.into());
     }
-    if draws || !has_meter {
-        return Ok(Some(Contact {
-            revision: drive.revision(),
+
+    if draws_current || !has_meter {
+        return Ok(Some(ContactReadings {
+            revision: driver.revision(),
             current,
             clock,
         }));
     }
-    // The datasheets promise no current from a blank display.
-    drive.write(
-        WordWrite::digit(drive.panel().part(), 0, Glyph::SOLID)
-            .into_iter()
-            .skip(1),
-    )?;
-    drive.control(Control::LampTest)?;
-    ammeter.read(drive, probe, Integration::Normal)?;
-    drive.reset();
-    if ammeter.saw_nothing() {
-        return Err(if has_analyser {
-            BenchError::MeterBypassed
-        } else {
-            BenchError::NoContact
-        }
-        .into());
+    if draws_current_when_lit(driver, ammeter, probe)? {
+        // The display has been written to since the readings were taken, so they cannot be used again.
+        Ok(Some(ContactReadings::default()))
+    } else if has_analyser {
+        Err(BenchError::MeterBypassed.into())
+    } else {
+        Err(BenchError::NoContact.into())
     }
-    Ok(Some(Contact::default()))
+}
+
+/// Reads the current in a lamp test. One digit is also filled, in case the lamp test is what is broken.
+fn draws_current_when_lit(
+    driver: &mut Driver<'_>,
+    ammeter: &mut Ammeter,
+    probe: &ClockProbe,
+) -> Result<bool, StopReason> {
+    // After a reset digit 0 is addressed already, so only its rows are sent. They suit every family.
+    let [_address, rows @ ..] = WordWrite::digit(driver.panel().part(), 0, Glyph::SOLID);
+    driver.write(rows)?;
+    driver.write_control(Control::LampTest)?;
+    ammeter.read(driver, probe, Integration::Normal)?;
+    driver.reset();
+    Ok(!ammeter.saw_no_current())
 }

@@ -1,72 +1,92 @@
-//! The supply voltage, of which the meter takes a part.
+//! The supply voltage, and the part of it that the meter's shunt drops: its burden voltage.
 
-use super::drive::Drive;
-use dotbench_analysis::resistive_supply_factor;
-use dotbench_instruments::{BenchError, Instruments};
+use super::{driver::Driver, stop::StopReason};
+use dotbench_analysis::reading::resistive_supply_factor;
+use dotbench_instruments::Instruments;
 use dotbench_model::{
     display::spec,
     units::{Amps, Volts},
 };
 
-/// The most that the meter may take. The buffer is fed ahead of it, and an input may be only so far above
-/// the display's VCC; from a 5 V supply, it also leaves the display its 4.5 V.
-pub(super) const MOST_DROP: Volts = Volts(0.5);
-/// Assumed: how much more than the typical current to allow for in the meter's drop, and how much more for
-/// each display's own drivers.
-const HEAVY_UNIT: f64 = 1.2;
-const DRIVERS: Amps = Amps(15e-3);
+/// The highest burden voltage that is safe. The input buffer is fed ahead of the meter, and the datasheets
+/// allow an input only 0.5 V above the display's VCC. From a 5 V supply it also leaves the display its 4.5 V.
+pub(super) const MAX_BURDEN_VOLTAGE: Volts = Volts(0.5);
 
-/// How much the meter may take of `volts`, while the display typically draws `heaviest` at 5 V.
-fn meter_drop(bench: &Instruments, heaviest: Amps, volts: Volts) -> Volts {
-    let most = heaviest * HEAVY_UNIT * resistive_supply_factor(volts).max(1.0)
-        + DRIVERS * bench.fixture.module_count() as f64;
-    bench
+/// The multiple of the typical current that a heavy but good unit is assumed to draw.
+const HEAVY_UNIT_FACTOR: f64 = 1.2;
+
+/// The current that is assumed for each display's own drivers, which the datasheets do not give.
+const DRIVER_CURRENT_ALLOWANCE: Amps = Amps(15e-3);
+
+/// The meter would drop more than is safe, so the scenario must not run on this bench.
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+#[error("the meter would drop {0}, and the buffer may be at most 0.5 V above the display's VCC")]
+pub(crate) struct ExcessiveBurden(Volts);
+
+impl ExcessiveBurden {
+    pub(crate) const REMEDY: &str = "it needs a meter or a range with a lower shunt";
+
+    /// Checks the meter for a display that typically draws `peak_current` at 5 V, and is supplied with up to
+    /// `highest_supply`.
+    pub(crate) fn find(
+        instruments: &Instruments,
+        peak_current: Amps,
+        highest_supply: Volts,
+    ) -> Option<Self> {
+        let burden = worst_burden(instruments, peak_current, highest_supply);
+        if burden > MAX_BURDEN_VOLTAGE {
+            Some(Self(burden))
+        } else {
+            None
+        }
+    }
+}
+
+/// Returns the most that the meter's high range may drop of a supply of `volts`.
+fn worst_burden(instruments: &Instruments, peak_current: Amps, volts: Volts) -> Volts {
+    let Some(high_range) = instruments
         .meter
         .as_ref()
         .and_then(|meter| meter.ranges().last())
-        .map_or(Volts(0.0), |range| range.shunt * most)
-}
-
-/// Why the meter would take too much of a supply that goes up to `highest`, and the remedy.
-pub fn excess_drop(bench: &Instruments, heaviest: Amps, highest: Volts) -> Option<String> {
-    let drop = Some(meter_drop(bench, heaviest, highest)).filter(|drop| *drop > MOST_DROP)?;
-    Some(format!(
-        "the meter would drop {drop}, and the buffer may be at most 0.5 V above the display's VCC: it needs a meter or a range with a lower shunt"
-    ))
-}
-
-/// Unless it is known to sense at the socket, the supply is raised until the heaviest frame still gets 4.5 V.
-/// Gives a note on that for the report.
-pub(super) fn set(
-    drive: &mut Drive<'_>,
-    wanted: Volts,
-    heaviest: Amps,
-) -> Result<Option<String>, BenchError> {
-    let Some(senses) = drive
-        .bench()
-        .supply
-        .as_ref()
-        .map(|supply| supply.senses_remotely())
     else {
+        return Volts(0.0);
+    };
+    let dot_current = peak_current * HEAVY_UNIT_FACTOR * resistive_supply_factor(volts).max(1.0);
+    let driver_current = DRIVER_CURRENT_ALLOWANCE * instruments.fixture.module_count() as f64;
+    high_range.shunt * (dot_current + driver_current)
+}
+
+/// Sets the programmable supply, if there is one, and returns a note for the report if the meter matters.
+///
+/// Unless the supply is known to sense at the socket, it is raised until the display still gets 4.5 V at
+/// `peak_current`.
+pub(super) fn set(
+    driver: &mut Driver<'_>,
+    wanted: Volts,
+    peak_current: Amps,
+) -> Result<Option<String>, StopReason> {
+    let Some(supply) = &driver.instruments().supply else {
         return Ok(None);
     };
-    let drop = if senses {
+    let burden = if supply.senses_remotely() {
         Volts(0.0)
     } else {
-        meter_drop(drive.bench(), heaviest, wanted)
+        worst_burden(driver.instruments(), peak_current, wanted)
     };
-    let volts = Volts(wanted.0.max(spec::SUPPLY_RANGE_VOLTS.start() + drop.0));
-    if volts == drive.volts() {
+    let volts = Volts(wanted.0.max(spec::SUPPLY_RANGE_VOLTS.start() + burden.0));
+    if volts == driver.volts() {
         return Ok(None);
     }
-    drive.set_volts(volts)?;
-    let doubt = if drive.fixture().has_sense_leads() {
-        ", since its profile cannot show that it senses"
-    } else {
-        ""
-    };
-    let note = format!(
-        "for {wanted} the supply was set to {volts}, of which the meter takes up to {drop}{doubt}"
+    driver.set_volts(volts)?;
+
+    if burden.0 <= 0.0 || volts == spec::NOMINAL_SUPPLY {
+        return Ok(None);
+    }
+    let mut note = format!(
+        "for {wanted} the supply was set to {volts}, of which the meter takes up to {burden}"
     );
-    Ok((drop.0 > 0.0 && volts != spec::NOMINAL_SUPPLY).then_some(note))
+    if driver.fixture().has_sense_leads() {
+        note += ", since its profile cannot show that it senses";
+    }
+    Ok(Some(note))
 }

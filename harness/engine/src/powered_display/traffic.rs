@@ -1,135 +1,176 @@
-//! Checks the wires at speed, by decoding what the analyser sees of known words.
+//! Checks the wires at full speed, by sending known words and decoding what the analyser sees of them.
 
-use super::{drive::Drive, probe::Probe};
+use super::{
+    clock_probe::{Capture, ClockProbe},
+    driver::Driver,
+    stop::StopReason,
+};
 use dotbench_instruments::{
     BenchError, Fixture, WireFault,
     ft232h::{actual_sdclk, word_duration},
 };
 use dotbench_model::{
     decoder::{
-        CLK_IO, DATA, Decoder, DecoderEvent, LOAD, LineLevels, RST, SDCLK, Severity, Timebase,
+        CLK_IO, DATA, Decoder, DecoderEvent, LOAD, LineLevels, Problem, RST, SDCLK, Severity,
+        Timebase,
     },
     display::Part,
-    units::Hertz,
 };
 use std::time::Duration;
 
-/// Words that every part takes, dimmest first. Between them each bit takes each level and each edge.
-const WORDS: [u8; 8] = [0xF6, 0x0A, 0x35, 0x4A, 0x75, 0x8F, 0x10, 0xC0];
-/// The words go in bursts, a USB round trip apart.
-const ROUNDS_A_BURST: usize = 3;
-const CAPTURES: [Duration; 3] = [
+/// Words that every part accepts, with the dimmest brightness first. Among them, every bit takes both levels,
+/// and follows its neighbour with both edges.
+const TEST_WORDS: [u8; 8] = [0xF6, 0x0A, 0x35, 0x4A, 0x75, 0x8F, 0x10, 0xC0];
+
+/// The test words go in bursts that are a USB round trip apart. A burst holds them this many times.
+const REPEATS_PER_BURST: usize = 3;
+
+/// A capture may fall between two bursts, so longer ones are tried until one meets a burst.
+const CAPTURE_LENGTHS: [Duration; 3] = [
     Duration::from_millis(8),
     Duration::from_millis(40),
     Duration::from_millis(200),
 ];
-/// With fewer samples in a period of SDCLK, the analyser itself would misread words.
-const FEWEST_SAMPLES: f64 = 4.0;
 
-/// The channels of SDCLK, DATA and LOAD, if the analyser can follow the words on them.
-pub fn bus_channels(fixture: &Fixture) -> Option<[u16; 3]> {
-    let analyser = fixture.file.analyser.as_ref().filter(|analyser| {
-        analyser.samplerate.0 >= FEWEST_SAMPLES * actual_sdclk(fixture.sdclk()).0
-    })?;
-    let channels = &analyser.channels;
-    Some([
-        channels.sdclk.as_ref()?.mask(),
-        channels.data.as_ref()?.mask(),
-        channels.load.as_ref()?.mask(),
-    ])
+/// With fewer samples in a period of SDCLK, the analyser itself would misread words.
+const MIN_SAMPLES_PER_SDCLK_PERIOD: f64 = 4.0;
+
+/// The bits of a sample that hold the bus lines.
+#[derive(Clone, Copy)]
+struct BusMasks {
+    sdclk: u16,
+    data: u16,
+    load: u16,
 }
 
-/// The display is held in reset meanwhile, so that a garbled word cannot harm it.
-pub(super) fn check(drive: &mut Drive<'_>, probe: &mut Probe) -> Result<usize, BenchError> {
-    let Some(channels) = bus_channels(drive.fixture()) else {
+impl BusMasks {
+    /// Returns `None` unless the analyser is on all three lines, and is fast enough to follow words.
+    fn of(fixture: &Fixture) -> Option<Self> {
+        let analyser = fixture.file.analyser.as_ref()?;
+        if analyser.samplerate.0 < MIN_SAMPLES_PER_SDCLK_PERIOD * actual_sdclk(fixture.sdclk()).0 {
+            return None;
+        }
+        let channels = &analyser.channels;
+        Some(Self {
+            sdclk: channels.sdclk.as_ref()?.mask(),
+            data: channels.data.as_ref()?.mask(),
+            load: channels.load.as_ref()?.mask(),
+        })
+    }
+
+    /// Converts a sample to the decoder's set of high lines. RST is given as high although the display is held
+    /// in reset, since the decoder would otherwise ignore the words.
+    fn high_lines(self, sample: u16) -> u32 {
+        let mut high = RST;
+        for (mask, line) in [(self.sdclk, SDCLK), (self.data, DATA), (self.load, LOAD)] {
+            if sample & mask != 0 {
+                high |= line;
+            }
+        }
+        high
+    }
+}
+
+/// Returns whether the fixture's analyser can follow the words on the bus.
+pub(crate) fn can_decode_traffic(fixture: &Fixture) -> bool {
+    BusMasks::of(fixture).is_some()
+}
+
+/// Returns how many words arrived as they were sent, which is 0 if no capture met a burst.
+///
+/// The display is held in reset meanwhile, so that a corrupt word cannot harm it. It is left reset.
+pub(super) fn check(driver: &mut Driver<'_>, probe: &mut ClockProbe) -> Result<usize, StopReason> {
+    let Some(masks) = BusMasks::of(driver.fixture()) else {
         return Ok(0);
     };
-    drive.restart();
-    drive.set_lines(|lines| lines.reset = false);
-    let words = WORDS.repeat(ROUNDS_A_BURST);
-    let (mut seen, burst) = (
-        Ok(0),
-        word_duration(drive.fixture().sdclk()) * words.len() as u32,
-    );
-    for length in CAPTURES {
-        if matches!(seen, Ok(0)) {
-            seen = probe
-                .capture(drive, length + burst, &words)
-                .and_then(|samples| {
-                    compare(
-                        drive.fixture(),
-                        drive.panel().part(),
-                        (&samples, probe.rate),
-                        channels,
-                    )
-                    .map_err(BenchError::Wiring)
-                });
-        }
-    }
-    drive.restart();
-    seen
+    driver.restart();
+    driver.change_levels(|levels| levels.reset = false);
+    let result = capture_until_words_are_seen(driver, probe, masks);
+    driver.restart();
+    result
 }
 
-fn compare(
-    fixture: &Fixture,
-    part: Part,
-    (samples, rate): (&[u16], Hertz),
-    channels: [u16; 3],
-) -> Result<usize, WireFault> {
-    let mut decoder = Decoder::new(part, Timebase::sampled(rate));
-    let (mut words, mut at) = (Vec::new(), 0);
-    let mut see = |_, seen: DecoderEvent<'_>| {
-        if let DecoderEvent::Word(word, _) = seen {
-            words.push(word);
+fn capture_until_words_are_seen(
+    driver: &mut Driver<'_>,
+    probe: &mut ClockProbe,
+    masks: BusMasks,
+) -> Result<usize, StopReason> {
+    let burst = TEST_WORDS.repeat(REPEATS_PER_BURST);
+    let sdclk = driver.fixture().sdclk();
+    let burst_duration = word_duration(sdclk) * burst.len() as u32;
+    for length in CAPTURE_LENGTHS {
+        let capture = probe.capture(driver, length + burst_duration, &burst)?;
+        let traffic = Traffic::decode(&capture, masks, driver.panel().part());
+        if let Some(corruption) = traffic.describe_corruption() {
+            let fault = WireFault::CorruptWords(actual_sdclk(sdclk).to_string(), corruption);
+            return Err(BenchError::Wiring(fault).into());
         }
-    };
-    let bus: u16 = channels.iter().sum();
-    for run in samples.chunk_by(|a, b| (a ^ b) & bus == 0) {
-        let lines = [SDCLK, DATA, LOAD]
-            .into_iter()
-            .zip(channels)
-            .filter(|(_, channel)| run[0] & channel != 0);
-        decoder.step(
-            LineLevels {
-                at,
-                high: RST | lines.map(|(line, _)| line).sum::<u32>(),
-                unknown: CLK_IO,
-            },
-            &mut see,
-        );
-        at += run.len() as i64;
+        if traffic.words.len() >= TEST_WORDS.len() {
+            return Ok(traffic.words.len());
+        }
     }
-    let problems = decoder.finish(at, &mut see).problems;
-    let misses = |start: &usize| {
-        WORDS
+    Ok(0)
+}
+
+/// What the decoder made of a capture.
+struct Traffic {
+    words: Vec<u8>,
+    problems: Vec<Problem>,
+}
+
+/// A word that did not arrive as it was sent.
+struct Mismatch {
+    sent: u8,
+    seen: u8,
+}
+
+impl Traffic {
+    fn decode(capture: &Capture, masks: BusMasks, part: Part) -> Self {
+        let mut words = Vec::new();
+        let mut collect = |_, event: DecoderEvent<'_>| {
+            if let DecoderEvent::Word(word, _) = event {
+                words.push(word);
+            }
+        };
+
+        let mut decoder = Decoder::new(part, Timebase::sampled(capture.sample_rate));
+        let bus_mask = masks.sdclk | masks.data | masks.load;
+        let mut tick = 0;
+        for steady in capture.samples.chunk_by(|a, b| (a ^ b) & bus_mask == 0) {
+            let levels = LineLevels {
+                at: tick,
+                high: masks.high_lines(steady[0]),
+                unknown: CLK_IO,
+            };
+            decoder.step(levels, &mut collect);
+            tick += steady.len() as i64;
+        }
+        let problems = decoder.finish(tick, &mut collect).problems;
+        Self { words, problems }
+    }
+
+    /// Describes the first wrong word, or else the first timing error.
+    fn describe_corruption(&self) -> Option<String> {
+        // The capture may begin anywhere in a burst, so the best alignment is used.
+        let alignments = 0..TEST_WORDS.len();
+        let best = alignments
+            .min_by_key(|start| self.mismatches(*start).count())
+            .unwrap_or(0);
+        if let Some(Mismatch { sent, seen }) = self.mismatches(best).next() {
+            return Some(format!("{sent:02X} arrives as {seen:02X}"));
+        }
+        let error = self
+            .problems
             .iter()
-            .cycle()
-            .skip(*start)
-            .zip(&words)
+            .find(|problem| problem.severity == Severity::Error)?;
+        Some(error.message.clone())
+    }
+
+    /// Compares the words with the test words, supposing that the first one seen is `TEST_WORDS[start]`.
+    fn mismatches(&self, start: usize) -> impl Iterator<Item = Mismatch> {
+        let sent = TEST_WORDS.iter().cycle().skip(start);
+        sent.zip(&self.words)
             .filter(|(sent, seen)| sent != seen)
-            .count()
-    };
-    let start = (0..WORDS.len()).min_by_key(misses).unwrap_or(0);
-    let wrong = WORDS
-        .iter()
-        .cycle()
-        .skip(start)
-        .zip(&words)
-        .find(|(sent, seen)| sent != seen);
-    let wrong = wrong.map(|(sent, seen)| format!("{sent:02X} arrives as {seen:02X}"));
-    match wrong.or(problems
-        .into_iter()
-        .find(|problem| problem.severity == Severity::Error)
-        .map(|problem| problem.message))
-    {
-        Some(what) => Err(WireFault::CorruptWords(
-            actual_sdclk(fixture.sdclk()).to_string(),
-            what,
-        )),
-        None => Ok(if words.len() < WORDS.len() {
-            0
-        } else {
-            words.len()
-        }),
+            .map(|(&sent, &seen)| Mismatch { sent, seen })
     }
 }

@@ -1,105 +1,170 @@
 //! Checks the lines to the socket, by raising one at a time and watching the analyser.
+//!
+//! A sound line is high exactly when it is the one that is raised. Which raised lines it follows otherwise
+//! tells a line that is stuck from one that is swapped with another, or shorted to it.
 
-use super::{drive::Drive, probe::Probe};
-use dotbench_instruments::{BenchError, Fixture, OutputLevels, WireFault};
+use super::{clock_probe::ClockProbe, driver::Driver, stop::StopReason};
+use dotbench_instruments::{Fixture, OutputLevels, WireFault};
 use std::time::Duration;
 
-const CAPTURE: Duration = Duration::from_micros(200);
+/// The lines are steady, so a short capture is enough.
+const CAPTURE_LENGTH: Duration = Duration::from_micros(200);
 
-/// A line with fewer of its samples wrong is steady, and the rest is noise.
-const MOST_NOISE: f64 = 0.1;
+/// A line with a smaller share of its samples at the other level is steady, and those samples are noise.
+const MAX_NOISE_SHARE: f64 = 0.1;
 
-/// Each line's key in a fixture, its name, and its level.
-type Line = (
-    &'static str,
-    &'static str,
-    fn(&mut OutputLevels) -> &mut bool,
-);
-
-/// The last is CLKSEL, with which the clock runs, and so shows that the display is still there.
-const LINES: [Line; 5] = [
-    ("sdclk", "SDCLK", |lines| &mut lines.sdclk),
-    ("data", "DATA", |lines| &mut lines.data),
-    ("load", "LOAD", |lines| &mut lines.load),
-    ("reset", "RST", |lines| &mut lines.reset),
-    ("clksel", "CLKSEL", |lines| &mut lines.clksel),
-];
-
-/// The bus lines that the analyser watches, each with its channel's bit.
-pub fn watched(fixture: &Fixture) -> Vec<(&'static str, u16)> {
-    let channels = fixture
-        .file
-        .analyser
-        .iter()
-        .flat_map(|analyser| analyser.channels.wired());
-    channels
-        .filter_map(|(key, channel)| {
-            Some((LINES.iter().find(|line| line.0 == key)?.1, channel.mask()))
-        })
-        .collect()
+/// A line that the bench drives.
+struct DrivenLine {
+    /// Its key under `analyser.channels` in a fixture.
+    key: &'static str,
+    /// Its name in the datasheets.
+    name: &'static str,
+    raise: fn(&mut OutputLevels),
 }
 
-/// Noise is given only if nothing else is wrong. Leaves the display reset. It is blank throughout, so its clock may stop.
+/// CLKSEL comes last, because the clock runs with it. The last capture so shows that the display is still there.
+const DRIVEN_LINES: [DrivenLine; 5] = [
+    DrivenLine {
+        key: "sdclk",
+        name: "SDCLK",
+        raise: |levels| levels.sdclk = true,
+    },
+    DrivenLine {
+        key: "data",
+        name: "DATA",
+        raise: |levels| levels.data = true,
+    },
+    DrivenLine {
+        key: "load",
+        name: "LOAD",
+        raise: |levels| levels.load = true,
+    },
+    DrivenLine {
+        key: "reset",
+        name: "RST",
+        raise: |levels| levels.reset = true,
+    },
+    DrivenLine {
+        key: "clksel",
+        name: "CLKSEL",
+        raise: |levels| levels.clksel = true,
+    },
+];
+
+/// A driven line that the analyser is connected to.
+pub(crate) struct ProbedLine {
+    /// Its name in the datasheets.
+    pub(crate) name: &'static str,
+    /// The bit of a sample that holds it.
+    mask: u16,
+}
+
+/// Returns the driven lines that the fixture connects the analyser to.
+pub(crate) fn probed_lines(fixture: &Fixture) -> Vec<ProbedLine> {
+    let Some(analyser) = &fixture.file.analyser else {
+        return Vec::new();
+    };
+    let mut probed = Vec::new();
+    for (key, channel) in analyser.channels.wired() {
+        if let Some(line) = DRIVEN_LINES.iter().find(|line| line.key == key) {
+            probed.push(ProbedLine {
+                name: line.name,
+                mask: channel.mask(),
+            });
+        }
+    }
+    probed
+}
+
+/// Returns the faults of the probed lines, and leaves the display reset. Noise is reported only if nothing else
+/// is wrong. The display is blank throughout, so its clock may stop.
 pub(super) fn check(
-    drive: &mut Drive<'_>,
-    probe: &mut Probe,
-) -> Result<Vec<WireFault>, BenchError> {
-    let watched = watched(drive.fixture());
-    if watched.is_empty() {
+    driver: &mut Driver<'_>,
+    probe: &mut ClockProbe,
+) -> Result<Vec<WireFault>, StopReason> {
+    let probed = probed_lines(driver.fixture());
+    if probed.is_empty() {
         return Ok(Vec::new());
     }
-    drive.restart();
-    let (mut seen, mut noise) = (Vec::new(), 0.0f64);
-    for (_, name, level) in LINES {
-        drive.set_lines(|lines| {
-            *lines = OutputLevels {
+
+    // For each probed line, the names of the raised lines with which it was high.
+    let mut followed = vec![Vec::new(); probed.len()];
+    let mut worst_noise: f64 = 0.0;
+    driver.restart();
+    for raised in &DRIVEN_LINES {
+        driver.change_levels(|levels| {
+            *levels = OutputLevels {
                 power: true,
                 ..OutputLevels::default()
             };
-            *level(lines) = true;
+            (raised.raise)(levels);
         });
-        let samples = probe.capture(drive, CAPTURE, &[])?;
-        let mut high = 0;
-        for (_, channel) in &watched {
-            let share = samples
+        let samples = probe.capture(driver, CAPTURE_LENGTH, &[])?.samples;
+        for (line, followed) in probed.iter().zip(&mut followed) {
+            let high_count = samples
                 .iter()
-                .filter(|sample| *sample & channel != 0)
-                .count() as f64
-                / samples.len() as f64;
-            high |= if share > 1.0 - MOST_NOISE {
-                *channel
-            } else {
-                0
-            };
-            noise = noise.max(
-                Some(share.min(1.0 - share))
-                    .filter(|wrong| *wrong < MOST_NOISE)
-                    .unwrap_or(0.0),
-            );
-        }
-        seen.push((name, high));
-    }
-    drive.restart();
-    let mut faults = Vec::new();
-    for (line, channel) in watched {
-        let follows: Vec<_> = seen
-            .iter()
-            .filter(|(_, high)| high & channel != 0)
-            .map(|(name, _)| *name)
-            .collect();
-        let fault = match follows.iter().find(|other| **other != line) {
-            None if follows.is_empty() => WireFault::StuckLow(line),
-            None => continue,
-            Some(_) if follows.len() == LINES.len() => WireFault::StuckHigh(line),
-            Some(other) if follows.contains(&line) => {
-                WireFault::Shorted(line.min(other), line.max(other))
+                .filter(|sample| *sample & line.mask != 0)
+                .count();
+            let high_share = high_count as f64 / samples.len() as f64;
+            if high_share > 1.0 - MAX_NOISE_SHARE {
+                followed.push(raised.name);
             }
-            Some(other) => WireFault::Swapped(line.min(other), line.max(other)),
-        };
-        if !faults.contains(&fault) {
+            let minority_share = high_share.min(1.0 - high_share);
+            if minority_share < MAX_NOISE_SHARE {
+                worst_noise = worst_noise.max(minority_share);
+            }
+        }
+    }
+    driver.restart();
+
+    let mut faults = Vec::new();
+    for (line, followed) in probed.iter().zip(&followed) {
+        // Both lines of a swapped or shorted pair give the same fault.
+        if let Some(fault) = classify(line.name, followed)
+            && !faults.contains(&fault)
+        {
             faults.push(fault);
         }
     }
-    faults.extend((faults.is_empty() && noise > 0.0).then_some(WireFault::Noise(100.0 * noise)));
+    if faults.is_empty() && worst_noise > 0.0 {
+        faults.push(WireFault::Noise(100.0 * worst_noise));
+    }
     Ok(faults)
+}
+
+/// Names the fault of a line, given the raised lines with which it was high.
+fn classify(line: &'static str, followed: &[&'static str]) -> Option<WireFault> {
+    if followed.is_empty() {
+        return Some(WireFault::StuckLow(line));
+    }
+    if followed.len() == DRIVEN_LINES.len() {
+        return Some(WireFault::StuckHigh(line));
+    }
+    let other = *followed.iter().find(|name| **name != line)?;
+    let first = line.min(other);
+    let second = line.max(other);
+    if followed.contains(&line) {
+        Some(WireFault::Shorted(first, second))
+    } else {
+        Some(WireFault::Swapped(first, second))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rstest::rstest;
+
+    #[rstest]
+    #[case::sound(&["DATA"], None)]
+    #[case::never_high(&[], Some(WireFault::StuckLow("DATA")))]
+    #[case::always_high(&["SDCLK", "DATA", "LOAD", "RST", "CLKSEL"], Some(WireFault::StuckHigh("DATA")))]
+    #[case::follows_another(&["SDCLK"], Some(WireFault::Swapped("DATA", "SDCLK")))]
+    #[case::follows_both(&["DATA", "LOAD"], Some(WireFault::Shorted("DATA", "LOAD")))]
+    fn a_fault_is_named_by_the_lines_that_data_follows(
+        #[case] followed: &[&'static str],
+        #[case] fault: Option<WireFault>,
+    ) {
+        assert_eq!(classify("DATA", followed), fault);
+    }
 }

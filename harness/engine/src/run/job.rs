@@ -1,6 +1,5 @@
-//! Everything that one display is put through, and what it comes to when no step runs.
+//! Everything that one unit is put through, and its outcome when no step can run.
 
-use super::on_model;
 use crate::scenario::{Program, Scenario, Target, compile};
 use dotbench_analysis::{
     Limits,
@@ -9,113 +8,102 @@ use dotbench_analysis::{
         Source, StepNotRun, Verdict,
     },
 };
-use dotbench_input::InputError;
-use dotbench_input::ProblemAndRemedy;
+use dotbench_input::{InputError, ProblemAndRemedy};
 use dotbench_instruments::{BenchError, Fixture};
 use dotbench_model::display::{Panel, Part};
+use std::sync::Arc;
 
+/// The programs that a unit is put through in one power cycle, and the limits that judge it.
 #[derive(Debug, Clone)]
 pub struct Job {
+    /// The part number of every module.
     pub part: Part,
+    /// The number of displays in the cascade.
     pub modules: usize,
-    pub programs: Vec<Program>,
+    /// The limits that the measurements are compared with.
     pub limits: Limits,
-    /// A scenario that the fixture cannot run is an error.
+    /// Whether a scenario that the fixture cannot run is an error, rather than being skipped.
     pub no_skips: bool,
-}
-
-/// A program's steps after the first `done`.
-pub(super) fn steps_left(program: &Program, done: usize) -> Vec<StepNotRun> {
-    let left = (1..).zip(&program.steps).skip(done);
-    left.map(|(step, left)| StepNotRun {
-        step,
-        action: left.label.to_string(),
-    })
-    .collect()
-}
-
-pub(super) fn stop_for(outcome: &mut Outcome, error: &BenchError) {
-    let kind = match error {
-        BenchError::NoContact => ErrorKind::NoContact,
-        BenchError::Interrupted(_) | BenchError::StoppedByOperator => ErrorKind::Interrupted,
-        _ => ErrorKind::Bench,
-    };
-    outcome.stop(kind, ProblemAndRemedy::of(error));
+    pub(super) programs: Arc<[Program]>,
 }
 
 impl Job {
+    /// Compiles scenarios for a target.
     pub fn new<'a>(
         scenarios: impl IntoIterator<Item = &'a Scenario>,
         target: Target,
         limits: Limits,
     ) -> Result<Self, InputError> {
-        let programs = scenarios
-            .into_iter()
-            .map(|scenario| compile(scenario, target))
-            .collect::<Result<_, _>>()?;
+        let mut programs = Vec::new();
+        for scenario in scenarios {
+            programs.push(compile(scenario, target)?);
+        }
         Ok(Self {
             part: target.part,
             modules: target.modules,
-            programs,
             limits,
             no_skips: false,
+            programs: programs.into(),
         })
     }
 
+    /// Returns the job that characterises a good unit. Only the datasheet's limits apply to it.
     pub fn characterising(part: Part, modules: usize) -> Self {
-        let programs = vec![Program::characterisation(&Panel::new(part, modules))];
+        let program = Program::characterisation(&Panel::new(part, modules));
         Self {
             part,
             modules,
-            programs,
             limits: Limits::datasheet_only(part),
             no_skips: true,
+            programs: Arc::new([program]),
         }
     }
 
-    /// The display, just reset.
+    /// Returns the reference model of the job's display, just after a reset.
     pub fn panel(&self) -> Panel {
         Panel::new(self.part, self.modules)
     }
 
-    /// An outcome in which only the scenarios for other parts are settled.
-    pub(super) fn begun(&self, kind: BenchKind, fixture: Option<&Fixture>) -> Outcome {
-        let scenario = |program: &Program| {
+    /// Returns an outcome in which nothing has run. The scenarios for other parts are marked as skipped.
+    pub(super) fn initial_outcome(&self, kind: BenchKind, fixture: Option<&Fixture>) -> Outcome {
+        let mut scenarios = Vec::new();
+        for program in self.programs.iter() {
             let mut scenario = ScenarioOutcome::new(&program.name);
-            if program.steps.is_empty() {
+            if program.is_for_other_parts() {
                 scenario.skip(format!("it is not for the {}", self.part));
             }
-            scenario
-        };
-        let outcome = Outcome::new(
-            self.part,
-            self.modules,
-            kind,
-            self.programs.iter().map(scenario).collect(),
-        );
-        Outcome {
-            fixture: fixture.map(|fixture| fixture.name().to_owned()),
-            ..outcome
+            scenarios.push(scenario);
         }
-    }
-
-    fn not_run(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
-        let mut outcome = self.begun(kind, Some(fixture));
-        let all = outcome.scenarios.iter_mut().zip(&self.programs);
-        all.for_each(|(scenario, program)| scenario.finish(steps_left(program, 0)));
+        let mut outcome = Outcome::new(self.part, self.modules, kind, scenarios);
+        outcome.fixture = fixture.map(|fixture| fixture.name().to_owned());
         outcome
     }
 
-    /// The outcome when the bench could not be opened.
-    pub fn unopened(&self, kind: BenchKind, fixture: &Fixture, error: &BenchError) -> Outcome {
-        let mut outcome = self.not_run(kind, fixture);
-        stop_for(&mut outcome, error);
+    /// Returns an outcome that lists every step as not run.
+    fn outcome_with_no_step_run(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
+        let mut outcome = self.initial_outcome(kind, Some(fixture));
+        for (scenario, program) in outcome.scenarios.iter_mut().zip(self.programs.iter()) {
+            scenario.finish(steps_not_run(program, 0));
+        }
         outcome
     }
 
-    /// The outcome when the program is killed, and nothing is known of the steps.
+    /// Returns the outcome when the bench could not be opened.
+    pub(crate) fn outcome_of_open_failure(
+        &self,
+        kind: BenchKind,
+        fixture: &Fixture,
+        error: &BenchError,
+    ) -> Outcome {
+        let mut outcome = self.outcome_with_no_step_run(kind, fixture);
+        outcome.stop(error_kind(error), ProblemAndRemedy::of(error));
+        outcome
+    }
+
+    /// Returns the outcome that stands if the program is killed, so that nothing is known of the steps.
+    // RENAME: outcome_if_killed
     pub fn cut_short(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
-        let mut outcome = self.begun(kind, Some(fixture));
+        let mut outcome = self.initial_outcome(kind, Some(fixture));
         outcome.stop(
             ErrorKind::Interrupted,
             ProblemAndRemedy::new("the test was cut short", "test the unit again"),
@@ -123,60 +111,38 @@ impl Job {
         outcome
     }
 
-    /// The outcome when a unit makes no contact, and the operator holds the unit to be at fault.
+    /// Returns the outcome when a unit makes no contact, and the operator records the unit as dead.
+    // RENAME: outcome_of_dead_unit
     pub fn declared_dead(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
-        let mut outcome = self.not_run(kind, fixture);
-        let check = Check {
-            step: 1,
-            ..Check::new(CheckName::Contact, Source::Operator, Verdict::Fail)
-        };
+        let mut outcome = self.outcome_with_no_step_run(kind, fixture);
+        let mut check = Check::new(CheckName::Contact, Source::Operator, Verdict::Fail);
+        check.step = 1;
         outcome.add_power_up_check(Verdict::Fail, check);
-        let message = "no sign of life, even reseated; the operator recorded it as dead";
-        outcome
-            .findings
-            .push(Finding::new(FindingKind::Dead, message));
+        outcome.findings.push(Finding::new(
+            FindingKind::Dead,
+            "no sign of life, even reseated; the operator recorded it as dead",
+        ));
         outcome.conclude();
         outcome
     }
 }
 
-/// Refuses scenarios whose verdict would say nothing of a display: every unit would fail one that
-/// the model fails, and none would be measured by one that is skipped.
-pub fn require_fit(job: &Job, fixture: &Fixture) -> Result<(), InputError> {
-    let on_model = on_model(job, None);
-    if let Some(check) = on_model
-        .checks()
-        .find(|check| check.failed() && !check.name.is_measured())
-    {
-        let problem = format!("step {} expects what the model does not show", check.step);
-        return Err(InputError::new(
-            problem,
-            "`dotbench run` shows the difference",
-        ));
+/// Lists the steps of a program that come after the first `done_count`.
+pub(super) fn steps_not_run(program: &Program, done_count: usize) -> Vec<StepNotRun> {
+    let remaining = program.steps.iter().enumerate().skip(done_count);
+    remaining
+        .map(|(index, step)| StepNotRun {
+            step: index + 1,
+            action: step.label.to_string(),
+        })
+        .collect()
+}
+
+/// Returns how an outcome classifies a bench error.
+pub(super) fn error_kind(error: &BenchError) -> ErrorKind {
+    match error {
+        BenchError::NoContact => ErrorKind::NoContact,
+        BenchError::Interrupted(_) | BenchError::StoppedByOperator => ErrorKind::Interrupted,
+        _ => ErrorKind::Bench,
     }
-    if let Some((program, reason)) = job
-        .programs
-        .iter()
-        .find_map(|program| Some((program, program.lacks(fixture)?)))
-    {
-        return Err(InputError::new(
-            format!("`{}` cannot run: {reason}", program.name),
-            "add that to the fixture",
-        ));
-    }
-    let by_camera = job
-        .programs
-        .iter()
-        .any(|program| program.has(|action| action.scans_light() || action.reads_back()));
-    let otherwise = on_model
-        .checks()
-        .any(|check| check.name.is_measured() && !check.name.is_optical());
-    if !(otherwise || by_camera && fixture.file.camera.is_some()) {
-        let problem = format!("nothing would be measured on the {}", job.part);
-        return Err(InputError::new(
-            problem,
-            "expect a `current` or a `clock`, and check `parts:`",
-        ));
-    }
-    Ok(())
 }

@@ -1,18 +1,28 @@
-//! Replays steps: asks `rig` for measurements, and `judge` what they mean. Yields one `Outcome`.
+//! Runs a [`Job`] on the reference model or on a bench, and gives its outcome.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `job` | The programs that a unit is put through, and its outcome when no step can run. |
+//! | `on_model` | A run on the reference model alone. |
+//! | `session` | A run on a bench, from power-up to power-down. |
+//! | `outcome_builder` | The consumer of events that builds a run's outcome. |
+//! | `diagnosis` | The pure pass from a run's measurements to its findings. |
+//! | `suitability` | Refuses a job whose verdict would say nothing about a unit. |
 
-mod characterise;
-mod clock;
-mod confirm;
-mod current;
+mod diagnosis;
 mod job;
-mod light;
 mod on_model;
-mod operator;
+mod outcome_builder;
 mod session;
-mod step;
+mod suitability;
 
-pub use job::{Job, require_fit};
+pub use crate::{
+    event::Progress,
+    operator::{Answer, Operator, Question},
+};
+pub use job::Job;
 pub use on_model::on_model;
-pub(crate) use operator::RecordedOperator;
-pub use operator::{Answer, NoOperator, Operator, Progress, Question, RunContext};
+pub use session::RunContext;
 pub(crate) use session::on_bench;
+pub use suitability::require_meaningful_verdict;
+pub use suitability::require_meaningful_verdict as require_fit; // ALIAS

@@ -1,135 +1,58 @@
-//! Runs a job on the reference model alone.
+//! Runs a job on the reference model alone. No time passes, and nothing can go wrong with a bench.
 
-use super::Job;
-use crate::scenario::{Action, Expect};
-use dotbench_analysis::outcome::{Check, CheckName};
-use dotbench_analysis::{
-    model,
-    outcome::{BenchKind, Outcome},
-};
-use dotbench_instruments::{BusEvent, BusTrace, OutputLevels, RESET_PULSE_NS};
+use super::job::Job;
+use crate::{scenario::Program, step::Step, steps::reset::Reset};
+use dotbench_analysis::outcome::{BenchKind, Outcome, ScenarioOutcome};
+use dotbench_instruments::{BusEvent, BusTrace};
 use dotbench_model::display::spec;
 
-/// `trace` gets what a bench would send.
+/// Runs a job on the reference model. If a `trace` is given, it receives what a bench would send.
 pub fn on_model(job: &Job, trace: Option<&BusTrace>) -> Outcome {
-    trace.inspect(|trace| sent(job).into_iter().for_each(|sent| trace.push(sent)));
-    let mut outcome = job.begun(BenchKind::Model, None);
-    for (scenario, program) in outcome
-        .scenarios
-        .iter_mut()
-        .zip(&job.programs)
-        .filter(|(_, program)| !program.steps.is_empty())
-    {
-        let mut panel = job.panel();
-        scenario.checks.reserve(
-            program
-                .steps
-                .iter()
-                .map(|step| most_checks(&step.action))
-                .sum(),
-        );
-        for (number, step) in (1..).zip(&program.steps) {
-            let first = scenario.checks.len();
-            match &step.action {
-                Action::Reset => panel.reset(),
-                Action::Write(writes) => writes.iter().for_each(|write| panel.apply(*write)),
-                Action::Expect(expect) => {
-                    let shown = panel.state();
-                    model::check_content(expect, &shown, &mut scenario.checks);
-                    model::check_typical_values(expect, &shown, &job.limits, &mut scenario.checks);
-                }
-                other => scenario.checks.extend(needing_a_bench(other)),
-            }
-            scenario.checks[first..]
-                .iter_mut()
-                .for_each(|check| check.step = number);
+    let mut outcome = job.initial_outcome(BenchKind::Model, None);
+    for (scenario, program) in outcome.scenarios.iter_mut().zip(job.programs.iter()) {
+        if program.is_for_other_parts() {
+            continue;
         }
-        scenario.frame = Some(panel.state().frame);
-        scenario.finish(Vec::new());
+        run_program(job, program, scenario);
+        if let Some(trace) = trace {
+            draw_waveform(job, program, trace);
+        }
     }
     outcome.conclude();
     outcome
 }
 
-/// A long scenario's checks take most of its memory, and half as much again if their list has to grow.
-fn most_checks(action: &Action) -> usize {
-    let Action::Expect(expect) = action else {
-        return usize::from(!matches!(action, Action::Write(_)));
-    };
-    let Expect {
-        text,
-        frame,
-        lit,
-        brightness,
-        mode,
-        current,
-        clock,
-        seen,
-        ..
-    } = &**expect;
-    let made = [
-        text.is_some(),
-        frame.is_some(),
-        lit.is_some(),
-        brightness.is_some(),
-        mode.is_some(),
-        current.is_some(),
-        clock.is_some(),
-        *seen,
-    ];
-    made.into_iter().map(usize::from).sum()
-}
-
-fn sent(job: &Job) -> Vec<BusEvent> {
-    /// How long a state shows for each step that looks at it, in seconds.
-    const LOOK: f64 = 1e-3;
-    let idle = OutputLevels {
-        power: true,
-        clksel: true,
-        load: true,
-        reset: true,
-        ..OutputLevels::default()
-    };
-    let reset = [
-        OutputLevels {
-            reset: false,
-            ..idle
-        },
-        idle,
-    ]
-    .map(|lines| [BusEvent::Levels(lines), BusEvent::Pause(RESET_PULSE_NS)]);
-    let mut sent = Vec::new();
-    for program in job
-        .programs
+fn run_program(job: &Job, program: &Program, scenario: &mut ScenarioOutcome) {
+    // The checks take most of a long scenario's memory, and half as much again if their list has to grow.
+    let check_count = program
+        .steps
         .iter()
-        .filter(|program| !program.steps.is_empty())
-    {
-        sent.push(BusEvent::Sdclk(spec::MAX_SDCLK));
-        sent.extend(reset.as_flattened());
-        for step in &program.steps {
-            match &step.action {
-                Action::Reset => sent.extend(reset.as_flattened()),
-                Action::Write(writes) => sent.extend(writes.iter().map(|write| {
-                    BusEvent::Word(write.module, write.word.encode(job.part.family()))
-                })),
-                Action::Sdclk(rate) => sent.push(BusEvent::Sdclk(*rate)),
-                Action::Wait(time) => sent.push(BusEvent::Idle(time.as_secs_f64())),
-                _ => sent.push(BusEvent::Idle(LOOK)),
-            }
+        .map(|step| step.action.check_count())
+        .sum();
+    scenario.checks.reserve(check_count);
+
+    let mut panel = job.panel();
+    for (index, step) in program.steps.iter().enumerate() {
+        let first_new_check = scenario.checks.len();
+        step.action.update_model(&mut panel);
+        step.action
+            .check_on_model(&panel, &job.limits, &mut scenario.checks);
+        for check in &mut scenario.checks[first_new_check..] {
+            check.step = index + 1;
         }
     }
-    sent
+    scenario.frame = Some(panel.state().frame);
+    scenario.finish(Vec::new());
 }
 
-/// The checks of a step that only a bench can run, each as skipped.
-fn needing_a_bench(action: &Action) -> impl Iterator<Item = Check> {
-    let names = match action {
-        Action::Calibrate => vec![CheckName::BlankCurrent, CheckName::FullCurrent],
-        Action::ScanDots => vec![CheckName::DotCurrent, CheckName::FaultyDots],
-        Action::ScanLight => vec![CheckName::Light],
-        Action::CheckClksel => vec![CheckName::Clksel],
-        Action::Confirm { .. } => vec![CheckName::Confirm],
-        _ => Vec::new(),
-    };
-    names.into_iter().map(model::skipped)
+fn draw_waveform(job: &Job, program: &Program, trace: &BusTrace) {
+    let family = job.part.family();
+    let mut bus = vec![BusEvent::Sdclk(spec::MAX_SDCLK)];
+    Reset.draw_waveform(family, &mut bus);
+    for step in &program.steps {
+        step.action.draw_waveform(family, &mut bus);
+    }
+    for event in bus {
+        trace.push(event);
+    }
 }

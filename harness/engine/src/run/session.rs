@@ -1,316 +1,371 @@
-//! Runs a job on a bench, real or virtual, from power-up to power-down.
+//! Runs a job on a bench, from power-up to power-down.
+//!
+//! A session has these stages:
+//!
+//! 1. It skips the scenarios that the fixture cannot run.
+//! 2. It powers the display, and checks that it makes contact.
+//! 3. It runs each scenario's steps, starting each scenario from a reset.
+//! 4. If a measurement failed, it checks the bench's wires and meter, so that a fault of the bench is never
+//!    attributed to the display.
+//! 5. It powers the display down, and diagnoses the measurements.
+//!
+//! A bench error, a signal or a panic at any stage turns the display off and leaves the unit with no verdict.
 
 use super::{
-    Job, Operator, Progress, RunContext,
-    current::NOISE_READINGS,
-    job::{steps_left, stop_for},
-    step::{Carried, Stage, perform},
+    diagnosis::add_diagnosis,
+    job::{Job, error_kind},
+    outcome_builder::OutcomeBuilder,
 };
-use crate::event::{Event, EventKind};
-use crate::powered_display::{PoweredDisplay, Stop, excess_drop};
+use crate::{
+    event::{Event, EventKind, EventSink, Progress},
+    measurement::MeasurementLog,
+    operator::Operator,
+    powered_display::{ContactState, ExcessiveBurden, PoweredDisplay, StopReason},
+    procedures::{current::NOISE_CHECK_READINGS, light::locate_dots},
+    scenario::Program,
+    step::StepContext,
+};
 use dotbench_analysis::{
-    diagnose,
+    clock::silent_clock_check,
+    current::supply_short_check,
     outcome::{BenchKind, Check, CheckName, ErrorKind, Outcome, Source, Verdict},
 };
 use dotbench_input::ProblemAndRemedy;
-use dotbench_instruments::{BenchError, Fixture, Instruments, Interrupt, Transports, WireFault};
+use dotbench_instruments::{BenchError, Instruments, Interrupt, WireFault};
 use dotbench_model::display::spec;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    time::Duration,
+};
 
-pub fn on_bench(
+/// The connections of a run to the world outside the bench.
+pub struct RunContext<'a> {
+    /// The person who answers the scenario's questions.
+    pub operator: &'a mut dyn Operator,
+    /// The sink to which progress, measurements and checks are reported as they happen.
+    pub events: &'a mut dyn EventSink,
+    /// The flag through which a signal or the operator ends the run early.
+    pub interrupt: &'a Interrupt,
+}
+
+/// Runs a job on open instruments. The display is off again when this returns.
+pub(crate) fn on_bench(
     job: &Job,
     kind: BenchKind,
-    bench: &mut Instruments,
+    instruments: &mut Instruments,
     context: RunContext<'_>,
 ) -> Outcome {
-    let RunContext {
-        operator,
-        events,
-        interrupt,
-    } = context;
+    let mut outcome = job.initial_outcome(kind, Some(&instruments.fixture));
+    outcome.instruments = instruments.identities.clone();
+    let timer = instruments.timer.clone();
+    let started = timer.now();
+    let planned = plan(job, instruments, &mut outcome);
+
     let mut session = Session {
         job,
-        operator,
-        events,
-        interrupt,
-        outcome: Outcome {
-            instruments: bench.identities.clone(),
-            ..job.begun(kind, Some(&bench.fixture))
+        operator: context.operator,
+        interrupt: context.interrupt,
+        sinks: Sinks {
+            builder: OutcomeBuilder::new(job, outcome),
+            caller: context.events,
         },
-        done: vec![0; job.programs.len()],
-        running: None,
-        unfit: None,
-        carried: Carried::default(),
+        measurements: MeasurementLog::default(),
     };
-    let (timer, began) = (bench.timer.clone(), bench.timer.now());
-    if session.plan(bench) {
-        // The display is turned off as the panic unwinds.
-        let ran = catch_unwind(AssertUnwindSafe(|| session.powered(bench)));
-        let outcome = &mut session.outcome;
-        outcome.bench_seconds = (timer.now() - began)
-            .saturating_sub(session.carried.operator_time)
-            .as_secs_f64();
-        match (interrupt.check(), ran) {
-            (Err(error), _) | (_, Ok(Err(Stop::Bench(error)))) => stop_for(outcome, &error),
-            (_, Ok(Err(Stop::Unanswered))) => {
-                outcome.stop(
-                    ErrorKind::Unanswered,
-                    ProblemAndRemedy::new("the input ended at a question", "answer it with y or n"),
-                );
-            }
-            (_, Err(_)) => {
-                let message = ProblemAndRemedy::new(
-                    "dotbench panicked",
-                    "report this as a bug, with the message above",
-                );
-                outcome.stop(ErrorKind::Internal, message);
-            }
-            (Ok(()), Ok(_)) => {}
+    if planned.is_empty() {
+        return session.sinks.builder.finish();
+    }
+
+    // If a step panics, the display is turned off as the panic unwinds.
+    let result = catch_unwind(AssertUnwindSafe(|| {
+        session.power_cycle(instruments, &planned)
+    }));
+
+    let outcome = &mut session.sinks.builder.outcome;
+    let elapsed = timer.now() - started;
+    outcome.bench_seconds = elapsed
+        .saturating_sub(session.measurements.operator_time)
+        .as_secs_f64();
+    // A signal comes first, since it also ends the instruments' child processes, which then look broken.
+    match (context.interrupt.check(), result) {
+        (Err(signal), _) => record_stop(outcome, StopReason::Bench(signal)),
+        (Ok(()), Ok(Err(reason))) => record_stop(outcome, reason),
+        (Ok(()), Ok(Ok(()))) => {}
+        (Ok(()), Err(_panic)) => outcome.stop(
+            ErrorKind::Internal,
+            ProblemAndRemedy::new(
+                "dotbench panicked",
+                "report this as a bug, with the message above",
+            ),
+        ),
+    }
+    session.sinks.builder.finish()
+}
+
+/// Marks the scenarios that the bench cannot run as skipped, and returns the indices of those to run.
+///
+/// A skip is an error if the job allows none, or if nothing else is left. Then no scenario is run.
+fn plan(job: &Job, instruments: &Instruments, outcome: &mut Outcome) -> Vec<usize> {
+    let mut planned = Vec::new();
+    let mut first_skip = None;
+    for (index, program) in job.programs.iter().enumerate() {
+        let scenario = &mut outcome.scenarios[index];
+        if let Some(reason) = reason_to_skip(program, instruments) {
+            first_skip.get_or_insert(format!("`{}` cannot run: {reason}", program.name));
+            scenario.skip(reason);
+        }
+        if scenario.verdict == Verdict::NotRun {
+            planned.push(index);
         }
     }
-    session.close()
+    if let Some(problem) = first_skip
+        && (job.no_skips || planned.is_empty())
+    {
+        let remedy = "add that to the fixture, or leave the scenario out";
+        outcome.stop(ErrorKind::Untested, ProblemAndRemedy::new(problem, remedy));
+        return Vec::new();
+    }
+    planned
+}
+
+fn reason_to_skip(program: &Program, instruments: &Instruments) -> Option<String> {
+    if let Some(reason) = program.unmet_need(&instruments.fixture) {
+        return Some(reason);
+    }
+    let burden =
+        ExcessiveBurden::find(instruments, program.peak_current, program.highest_supply())?;
+    Some(format!("{burden}: {}", ExcessiveBurden::REMEDY))
+}
+
+/// Takes the verdict away from an outcome, unless the reason is a failure of the display itself.
+fn record_stop(outcome: &mut Outcome, reason: StopReason) {
+    match reason {
+        StopReason::Bench(error) => outcome.stop(error_kind(&error), ProblemAndRemedy::of(&error)),
+        StopReason::Rating(violation) => {
+            outcome.stop(ErrorKind::Internal, ProblemAndRemedy::of(&violation))
+        }
+        StopReason::Unanswered => outcome.stop(
+            ErrorKind::Unanswered,
+            ProblemAndRemedy::new("the input ended at a question", "answer it with y or n"),
+        ),
+        // Each of these has already been reported as a failed check.
+        StopReason::ShortCircuit(_) | StopReason::UnsafeToContinue => {}
+    }
+}
+
+/// Sends each event to the builder of the outcome, and to the caller's sink.
+struct Sinks<'a> {
+    builder: OutcomeBuilder<'a>,
+    caller: &'a mut dyn EventSink,
+}
+
+impl EventSink for Sinks<'_> {
+    fn emit(&mut self, event: &Event<'_>) {
+        self.builder.emit(event);
+        self.caller.emit(event);
+    }
+}
+
+impl Sinks<'_> {
+    /// Reports a failure that no step was checking for.
+    fn emit_failure(&mut self, at: Duration, check: &Check) {
+        self.emit(&Event {
+            at,
+            kind: EventKind::Checked(check),
+        });
+    }
 }
 
 struct Session<'a> {
     job: &'a Job,
     operator: &'a mut dyn Operator,
-    events: &'a mut dyn crate::event::EventSink,
     interrupt: &'a Interrupt,
-    outcome: Outcome,
-    /// How many of each scenario's steps have run.
-    done: Vec<usize>,
-    /// The scenario that has begun and not ended.
-    running: Option<usize>,
-    /// A failure at power-up, before any scenario.
-    unfit: Option<Check>,
-    carried: Carried,
+    sinks: Sinks<'a>,
+    measurements: MeasurementLog,
 }
 
 impl Session<'_> {
-    /// Skips what the fixture cannot run, and says whether there is anything left to do.
-    fn plan(&mut self, bench: &Instruments) -> bool {
-        let mut refusal = None;
-        for (scenario, program) in self.outcome.scenarios.iter_mut().zip(&self.job.programs) {
-            if let Some(reason) = program
-                .lacks(&bench.fixture)
-                .or_else(|| excess_drop(bench, program.heaviest, program.highest_supply()))
-            {
-                refusal.get_or_insert(ProblemAndRemedy::new(
-                    format!("`{}` cannot run: {reason}", program.name),
-                    "add that to the fixture, or leave the scenario out",
-                ));
-                scenario.skip(reason);
-            }
+    /// Powers the display, runs the planned scenarios, powers it down, and diagnoses it.
+    fn power_cycle(
+        &mut self,
+        instruments: &mut Instruments,
+        planned: &[usize],
+    ) -> Result<(), StopReason> {
+        let mut display = PoweredDisplay::power_up(instruments, self.job.panel(), self.interrupt)?;
+        let mut result = self.run_scenarios(&mut display, planned);
+        // The history is taken now, so that the diagnosis does not see the checks of the bench.
+        let history = display.take_history();
+        if matches!(result, Ok(()) | Err(StopReason::UnsafeToContinue)) {
+            result = self.rule_out_the_bench(&mut display);
         }
-        let any = self
-            .outcome
-            .scenarios
+        if let Err(StopReason::ShortCircuit(amps)) = result {
+            self.sinks.emit_failure(
+                display.elapsed(),
+                &supply_short_check(display.panel(), amps),
+            );
+            result = Ok(());
+        }
+        self.note_effort(&display);
+        let powered_down = display.power_down();
+        result?;
+        powered_down?;
+
+        let checks: Vec<Check> = self.sinks.builder.checks().cloned().collect();
+        add_diagnosis(
+            &mut self.sinks.builder.outcome,
+            self.job,
+            &checks,
+            &history,
+            &self.measurements,
+        )?;
+        Ok(())
+    }
+
+    fn note_effort(&mut self, display: &PoweredDisplay<'_>) {
+        let outcome = &mut self.sinks.builder.outcome;
+        outcome.readings = display.reading_count();
+        outcome.pictures = display.picture_count();
+    }
+
+    fn run_scenarios(
+        &mut self,
+        display: &mut PoweredDisplay<'_>,
+        planned: &[usize],
+    ) -> Result<(), StopReason> {
+        self.check_contact(display)?;
+        let job = self.job;
+        let total_steps = planned
             .iter()
-            .any(|scenario| scenario.verdict == Verdict::NotRun);
-        if let Some(refusal) = refusal.filter(|_| self.job.no_skips || !any) {
-            self.outcome.stop(ErrorKind::Untested, refusal);
-        }
-        any && self.outcome.error.is_none()
-    }
-
-    fn powered(&mut self, bench: &mut Instruments) -> Result<(), Stop> {
-        let mut rig = PoweredDisplay::power_up(bench, self.job.panel(), self.interrupt)?;
-        let ran = self.scenarios(&mut rig);
-        let log = rig.take_log();
-        let ran = match ran {
-            Ok(()) | Err(Stop::Halt) => self.rule_out_the_bench(&mut rig),
-            other => other,
-        };
-        if let Err(Stop::Short(amps)) = ran {
-            self.record_aside(dotbench_analysis::current::supply_short_check(
-                rig.panel(),
-                amps,
-            ));
-        }
-        (self.outcome.readings, self.outcome.pictures) = (rig.readings(), rig.pictures());
-        let down = rig.power_down();
-        if !matches!(ran, Ok(()) | Err(Stop::Short(_))) {
-            return ran;
-        }
-        down?;
-        self.outcome.dots = std::mem::take(&mut self.carried.dots);
-        self.outcome.characterisation = self.carried.characterisation.take();
-        let checks = self.unfit.iter().chain(self.outcome.checks());
-        self.outcome.findings = diagnose(
-            &self.job.panel(),
-            &self.job.limits,
-            checks,
-            self.carried.scan.take(),
-            &log,
-        );
-        std::mem::take(&mut self.carried.sightings).conclude(&mut self.outcome, &self.job.panel())
-    }
-
-    /// Files a check that no step asked for.
-    fn record_aside(&mut self, check: Check) {
-        match self.running {
-            Some(index) => {
-                let step = (self.done[index] + 1).min(self.job.programs[index].steps.len());
-                self.outcome.scenarios[index]
-                    .checks
-                    .push(Check { step, ..check });
-            }
-            None => self.unfit = self.unfit.take().or(Some(Check { step: 1, ..check })),
-        }
-    }
-
-    fn prove_contact(&mut self, rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
-        if rig.prove_contact()? {
-            return Ok(());
-        }
-        let silent = dotbench_analysis::clock::silent_clock_check(&self.job.limits);
-        if !self
-            .outcome
-            .checks()
-            .any(|check| check.failed() && check.note == silent.note)
-        {
-            self.record_aside(silent);
-        }
-        Err(Stop::Halt)
-    }
-
-    fn scenarios(&mut self, rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
-        self.prove_contact(rig)?;
-        let planned: Vec<usize> = (0..self.done.len())
-            .filter(|index| self.outcome.scenarios[*index].verdict == Verdict::NotRun)
-            .collect();
-        let total = planned
-            .iter()
-            .map(|index| self.job.programs[*index].steps.len())
+            .map(|index| job.programs[*index].steps.len())
             .sum();
-        for index in planned {
-            self.running = Some(index);
-            let ran = self.scenario(rig, index, total);
-            if !matches!(ran, Ok(()) | Err(Stop::Halt)) {
-                return ran;
+        let mut steps_before = 0;
+        for &index in planned {
+            let result = self.run_scenario(display, index, steps_before, total_steps);
+            if !matches!(result, Ok(()) | Err(StopReason::UnsafeToContinue)) {
+                return result;
             }
-            rig.end_scenario()?;
-            if rig.doubts_contact() {
-                self.prove_contact(rig)?;
+            display.end_scenario()?;
+            // A lost contact would pass a check for no current, and fail a check for a running clock.
+            if display.may_have_lost_contact() {
+                self.check_contact(display)?;
             }
-            ran?;
-            self.running = None;
+            result?;
+            self.sinks.emit(&Event {
+                at: display.elapsed(),
+                kind: EventKind::ScenarioFinished,
+            });
+            steps_before += job.programs[index].steps.len();
         }
         Ok(())
     }
 
-    fn scenario(
+    /// Runs one scenario. `steps_before` and `total_steps` count the steps of the whole job, for its progress.
+    fn run_scenario(
         &mut self,
-        rig: &mut PoweredDisplay<'_>,
+        display: &mut PoweredDisplay<'_>,
         index: usize,
-        total: usize,
-    ) -> Result<(), Stop> {
-        let (program, scenario) = (
-            &self.job.programs[index],
-            &mut self.outcome.scenarios[index],
+        steps_before: usize,
+        total_steps: usize,
+    ) -> Result<(), StopReason> {
+        let program = &self.job.programs[index];
+        let mut context = StepContext::new(
+            display,
+            self.operator,
+            &self.job.limits,
+            &mut self.sinks,
+            &mut self.measurements,
+            program.peak_current,
         );
-        scenario
-            .notes
-            .extend(rig.set_supply(spec::NOMINAL_SUPPLY, program.heaviest)?);
-        self.carried.calibration = None;
-        let before: usize = self.done.iter().sum();
-        for (at, step) in program.steps.iter().enumerate() {
+        context.emit(EventKind::ScenarioStarted { index });
+        context.set_supply(spec::NOMINAL_SUPPLY)?;
+
+        for (step_index, step) in program.steps.iter().enumerate() {
             self.interrupt.check()?;
-            self.events.emit(&Event {
-                at: rig.elapsed(),
-                kind: EventKind::Progress(Progress {
-                    done: before + at,
-                    total,
+            let number = step_index + 1;
+            context.begin_step(
+                number,
+                Progress {
+                    done: steps_before + step_index,
+                    total: total_steps,
                     scenario: &program.name,
                     step: &step.label,
-                }),
-            });
+                },
+            );
             tracing::info!(
                 scenario = program.name,
-                step = at + 1,
+                step = number,
                 action = step.label.to_string()
             );
-            let mut stage = Stage {
-                rig,
-                operator: self.operator,
-                events: self.events,
-                limits: &self.job.limits,
-                checks: Vec::new(),
-                failed: self.carried.has_failed,
-            };
-            let ran = perform(&mut stage, program, at, &mut self.carried);
-            self.carried.has_failed = stage.has_failed();
-            scenario
-                .checks
-                .extend(stage.checks.into_iter().map(|check| Check {
-                    step: at + 1,
-                    ..check
-                }));
-            self.outcome.readings = rig.readings();
-            if matches!(ran, Ok(_) | Err(Stop::Halt)) {
-                (self.done[index], scenario.frame) = (at + 1, Some(rig.panel().state().frame));
+
+            if step_index == 0 && program.needs().any(|needs| needs.reads_frame_back) {
+                locate_dots(&mut context)?;
             }
-            let note = ran?.filter(|note| !scenario.notes.contains(note));
-            scenario.notes.extend(note);
+            let result = step.action.run_on_bench(&mut context);
+            // A step that halts the run has reported its failed check, and so has done its work.
+            if matches!(result, Ok(()) | Err(StopReason::UnsafeToContinue)) {
+                context.finish_step();
+            }
+            result?;
         }
         Ok(())
     }
 
-    /// Before the display is blamed, the wires and the meter have to show that they are sound.
-    fn rule_out_the_bench(&self, rig: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
-        let checks = self.unfit.iter().chain(self.outcome.checks());
-        let failed: Vec<_> = checks
+    /// Checks that a display is in the socket. One that has no clock fails, and halts the run.
+    fn check_contact(&mut self, display: &mut PoweredDisplay<'_>) -> Result<(), StopReason> {
+        if display.check_contact()? == ContactState::Ready {
+            return Ok(());
+        }
+        if !self
+            .sinks
+            .builder
+            .outcome
+            .checks()
+            .any(is_silent_clock_failure)
+        {
+            self.sinks
+                .emit_failure(display.elapsed(), &silent_clock_check(&self.job.limits));
+        }
+        Err(StopReason::UnsafeToContinue)
+    }
+
+    /// Checks the wires and the meter before a failed measurement is attributed to the display.
+    fn rule_out_the_bench(&self, display: &mut PoweredDisplay<'_>) -> Result<(), StopReason> {
+        let checks = self.sinks.builder.checks();
+        let failures: Vec<&Check> = checks
             .filter(|check| check.failed() && check.source != Source::Model)
             .collect();
-        if failed.is_empty() {
+        if failures.is_empty() {
             return Ok(());
         }
-        match rig.check_wires()?.into_iter().next() {
-            // The levels are right, and so noisy an analyser cannot follow words.
+
+        match display.check_wires()?.into_iter().next() {
+            None => {
+                display.check_traffic()?;
+            }
+            // The levels are right, and an analyser as noisy as this could not follow words.
             Some(WireFault::Noise(_)) => {}
             Some(fault) => return Err(BenchError::Wiring(fault).into()),
-            None => drop(rig.check_traffic()?),
         }
-        if failed.iter().all(|check| {
-            check.name.is_optical()
-                || matches!(
-                    check.name,
-                    CheckName::Clock | CheckName::Clksel | CheckName::Confirm
-                )
-        }) {
-            return Ok(());
-        }
-        rig.check_noise(NOISE_READINGS)?;
-        if rig.doubts_contact() {
-            rig.restart();
-            rig.prove_contact()?;
+
+        if failures.iter().any(|check| may_depend_on_the_meter(check)) {
+            display.check_noise(NOISE_CHECK_READINGS)?;
+            if display.may_have_lost_contact() {
+                display.restart();
+                display.check_contact()?;
+            }
         }
         Ok(())
     }
+}
 
-    fn close(mut self) -> Outcome {
-        let stopped = self.outcome.error.is_some().then_some(self.outcome.verdict);
-        for (index, (scenario, program)) in self
-            .outcome
-            .scenarios
-            .iter_mut()
-            .zip(&self.job.programs)
-            .enumerate()
-        {
-            if scenario.verdict == Verdict::NotRun {
-                scenario.finish(steps_left(program, self.done[index]));
-            }
-            if let Some(verdict) =
-                stopped.filter(|_| self.running == Some(index) || scenario.verdict == Verdict::Fail)
-            {
-                scenario.verdict = verdict;
-            }
-        }
-        if let Some(check) = self.unfit {
-            self.outcome
-                .add_power_up_check(stopped.unwrap_or(Verdict::Fail), check);
-        }
-        self.outcome.conclude();
-        self.outcome
-    }
+fn is_silent_clock_failure(check: &Check) -> bool {
+    check.name == CheckName::Clock && check.failed() && check.value == Some(0.0)
+}
+
+fn may_depend_on_the_meter(check: &Check) -> bool {
+    let is_not_a_current = check.name.is_optical()
+        || matches!(
+            check.name,
+            CheckName::Clock | CheckName::Clksel | CheckName::Confirm
+        );
+    !is_not_a_current
 }

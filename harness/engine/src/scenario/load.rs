@@ -1,299 +1,329 @@
-//! Reads a scenario with all that it includes, and lays its steps out in one line.
+//! Reads a scenario with all that it includes, and visits its steps in the order in which they run.
+//!
+//! Each file is read once, however often it is included, and `repeat` is never unrolled here. The loader only
+//! counts the steps, so a scenario that would expand to too many is refused before it takes their memory.
 
 use super::{
-    BuiltinScenarios, Location, Packed,
-    file::{ScenarioFile, Written},
-    packed::PackedFile,
+    file::ScenarioFile,
+    location::{BuiltinScenarios, Location},
+    packed::{PackedFile, PackedScenario},
 };
+use crate::steps::StepForm;
 use dotbench_input::{Document, ErrorLocator, InputError, PathSegment, Source};
 use dotbench_model::display::Part;
-use std::collections::HashMap;
+use std::{collections::HashMap, path::Path};
 
-/// After `repeat` and `include` are expanded.
-const MOST_STEPS: usize = 100_000;
-const MOST_INCLUDE_DEPTH: usize = 32;
+/// The number of steps that a scenario may have after `repeat` and `include` are expanded.
+const MAX_STEPS: usize = 100_000;
 
-#[derive(Debug)]
-struct File {
-    document: ErrorLocator,
-    content: ScenarioFile,
-    /// The file that each of its `include`s names.
-    includes: HashMap<String, usize>,
-    steps: usize,
-}
+/// The number of files that a chain of includes may have.
+const MAX_INCLUDE_DEPTH: usize = 32;
 
 /// A scenario that is well formed, but not yet checked for a part.
 #[derive(Debug)]
 pub struct Scenario {
+    /// What reports call the scenario.
     pub name: String,
-    /// Its own file is the last.
-    files: Vec<File>,
+    /// Each file comes after those that it includes, so the scenario's own file is the last.
+    files: Vec<LoadedFile>,
 }
 
-/// Where a step is written.
+#[derive(Debug)]
+struct LoadedFile {
+    locator: ErrorLocator,
+    content: ScenarioFile,
+    /// For each `include` in the file, as it is written, the index of the file that it names.
+    includes: HashMap<String, usize>,
+    /// The number of steps after `repeat` and `include` are expanded.
+    step_count: usize,
+}
+
+/// The place in a file where a step is written.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
-    document: &'a ErrorLocator,
+pub(super) struct StepPlace<'a> {
+    locator: &'a ErrorLocator,
     path: &'a [PathSegment],
 }
 
-impl Place<'_> {
-    /// `inner` leads from the step to the value at fault.
-    pub(super) fn blame(self, inner: &[&'static str], error: InputError) -> InputError {
-        let path: Vec<PathSegment> = self
-            .path
-            .iter()
-            .copied()
-            .chain(inner.iter().copied().map(PathSegment::Name))
-            .collect();
-        self.document.locate_error(&path, error)
+impl StepPlace<'_> {
+    /// Points an error at the step, or at the value that `keys` lead to from it.
+    pub(super) fn locate_error(self, keys: &[&'static str], error: InputError) -> InputError {
+        let mut path = self.path.to_vec();
+        path.extend(keys.iter().copied().map(PathSegment::Name));
+        self.locator.locate_error(&path, error)
     }
 }
 
-type Visit<'a> = dyn FnMut(&Written, Place<'_>) -> Result<(), InputError> + 'a;
+/// A function that is called for each step. An error ends the visit.
+type StepVisitor<'a> = dyn FnMut(&StepForm, StepPlace<'_>) -> Result<(), InputError> + 'a;
 
-impl Scenario {
-    pub(super) fn from_document(
-        builtins: BuiltinScenarios,
+impl BuiltinScenarios {
+    /// Reads a file, or `builtin:NAME`, with all that it includes.
+    pub fn load(self, name: &Path) -> Result<Scenario, InputError> {
+        let location = Location::from_name(name);
+        self.load_document(&location, self.document(&location)?)
+    }
+
+    /// Reads a scenario from YAML that is already parsed, with all that it includes.
+    pub fn load_document(
+        self,
         location: &Location,
         document: Document,
-    ) -> Result<Self, InputError> {
+    ) -> Result<Scenario, InputError> {
         let mut loader = Loader {
-            builtins,
+            builtins: self,
             files: Vec::new(),
-            loaded: HashMap::new(),
-            open: Vec::new(),
+            index_of: HashMap::new(),
+            include_chain: Vec::new(),
         };
-        let own = loader.add(location, document)?;
-        let name = loader.files[own]
-            .content
-            .name
-            .clone()
-            .unwrap_or_else(|| location.stem());
-        Ok(Self {
+        let own = loader.add_file(location, document)?;
+        let name = match &loader.files[own].content.name {
+            Some(name) => name.clone(),
+            None => location.default_name(),
+        };
+        Ok(Scenario {
             name,
             files: loader.files,
         })
     }
+}
 
-    pub fn pack(&self) -> Packed {
-        let pack = |file: &File| PackedFile {
-            source: file.document.0.clone(),
+impl Scenario {
+    /// Returns the scenario in the form that recordings and lots store.
+    pub fn pack(&self) -> PackedScenario {
+        let pack_file = |file: &LoadedFile| PackedFile {
+            source: file.locator.0.clone(),
             includes: file.includes.clone().into_iter().collect(),
         };
-        Packed {
+        PackedScenario {
             name: self.name.clone(),
-            files: self.files.iter().map(pack).collect(),
+            files: self.files.iter().map(pack_file).collect(),
         }
     }
 
-    pub fn unpack(packed: &Packed) -> Result<Self, InputError> {
-        let location = Location::Packed(packed.clone(), packed.files.len().saturating_sub(1));
-        BuiltinScenarios::NONE.load_document(&location, BuiltinScenarios::NONE.document(&location)?)
+    /// Reads a scenario that was packed. It touches no file on disk.
+    pub fn unpack(packed: &PackedScenario) -> Result<Self, InputError> {
+        let location = Location::Packed {
+            scenario: packed.clone(),
+            file: packed.files.len().saturating_sub(1),
+        };
+        let builtins = BuiltinScenarios::NONE;
+        builtins.load_document(&location, builtins.document(&location)?)
     }
 
-    /// Its own text, then that of what it includes.
+    /// Returns the scenario's own file, and then the files that it includes.
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        self.files.iter().rev().map(|file| &file.document.0)
+        self.files.iter().rev().map(|file| &file.locator.0)
     }
 
-    /// Whether it, and all that it includes, is for this part.
+    /// Returns whether the scenario, and all that it includes, is for this part.
     pub fn is_for(&self, part: Part) -> bool {
-        let mut lists = self
-            .files
-            .iter()
-            .filter_map(|file| file.content.parts.as_ref());
-        lists.all(|list| list.items().iter().any(|parts| parts.0.contains(&part)))
+        self.files.iter().all(|file| file.content.is_for(part))
     }
 
-    pub(super) fn blame_steps(&self, error: InputError) -> InputError {
-        self.files[self.files.len() - 1]
-            .document
+    fn own_file(&self) -> &LoadedFile {
+        self.files
+            .last()
+            .expect("a scenario has at least its own file")
+    }
+
+    /// Points an error at the scenario's `steps` key.
+    pub(super) fn locate_error_at_steps(&self, error: InputError) -> InputError {
+        self.own_file()
+            .locator
             .locate_error(&[PathSegment::Name("steps")], error)
     }
 
-    /// Visits each step in the order in which it runs, without `repeat` and `include`.
-    pub(super) fn each_step(&self, visit: &mut Visit<'_>) -> Result<(), InputError> {
-        let own = &self.files[self.files.len() - 1];
-        self.visit(own, &own.content.steps, &mut Vec::new(), visit)
+    /// Visits each step in the order in which it runs, with `repeat` and `include` expanded.
+    pub(super) fn visit_steps(&self, visitor: &mut StepVisitor<'_>) -> Result<(), InputError> {
+        self.visit_file(self.own_file(), visitor)
     }
 
-    fn visit(
+    fn visit_file(
         &self,
-        file: &File,
-        steps: &[Written],
-        path: &mut Vec<PathSegment>,
-        visit: &mut Visit<'_>,
+        file: &LoadedFile,
+        visitor: &mut StepVisitor<'_>,
     ) -> Result<(), InputError> {
+        self.visit_list(file, &file.content.steps, &mut Vec::new(), visitor)
+    }
+
+    /// Visits one list of steps. `path` leads to the mapping that has the list as its `steps`.
+    fn visit_list(
+        &self,
+        file: &LoadedFile,
+        steps: &[StepForm],
+        path: &mut Vec<PathSegment>,
+        visitor: &mut StepVisitor<'_>,
+    ) -> Result<(), InputError> {
+        let owner_depth = path.len();
         for (index, step) in steps.iter().enumerate() {
-            let outer = path.len();
             path.extend([PathSegment::Name("steps"), PathSegment::Index(index)]);
             match step {
-                Written::Repeat { times, steps } => {
+                StepForm::Repeat { times, steps } => {
                     path.push(PathSegment::Name("repeat"));
-                    (0..*times).try_for_each(|_| self.visit(file, steps, path, visit))?;
+                    for _ in 0..*times {
+                        self.visit_list(file, steps, path, visitor)?;
+                    }
                 }
-                Written::Include(name) => {
-                    let included = &self.files[file.includes[name]];
-                    self.visit(included, &included.content.steps, &mut Vec::new(), visit)?;
+                StepForm::Include(name) => {
+                    self.visit_file(&self.files[file.includes[name]], visitor)?
                 }
-                _ => visit(
+                _ => visitor(
                     step,
-                    Place {
-                        document: &file.document,
+                    StepPlace {
+                        locator: &file.locator,
                         path,
                     },
                 )?,
             }
-            path.truncate(outer);
+            path.truncate(owner_depth);
         }
         Ok(())
     }
 }
 
-fn too_long() -> InputError {
-    let problem = format!(
-        "the scenario is over the limit of {MOST_STEPS} steps, with `repeat` and `include` expanded"
-    );
-    InputError::new(problem, "repeat less, or split it into several scenarios")
-}
-
+/// Reads a scenario's files, depth first.
 struct Loader {
     builtins: BuiltinScenarios,
-    files: Vec<File>,
-    loaded: HashMap<Location, usize>,
-    /// The chain of includes that is being read.
-    open: Vec<Location>,
+    files: Vec<LoadedFile>,
+    /// The index in `files` of each file that has been read, by its canonical location.
+    index_of: HashMap<Location, usize>,
+    /// The canonical locations of the files that are being read, from the scenario's own downwards.
+    include_chain: Vec<Location>,
 }
 
 impl Loader {
-    fn add(&mut self, location: &Location, document: Document) -> Result<usize, InputError> {
-        // They take more memory as steps than as YAML.
-        if document.count_items_under("steps") > 2 * MOST_STEPS {
-            return Err(document.locate_error(&[PathSegment::Name("steps")], too_long()));
+    /// Reads one file and all that it includes, and returns the file's index.
+    fn add_file(&mut self, location: &Location, document: Document) -> Result<usize, InputError> {
+        // Steps take more memory than their YAML, so a list that is far too long is refused unread. One that is
+        // only a little too long is refused later, at the first step over the limit.
+        if document.count_items_under("steps") > 2 * MAX_STEPS {
+            return Err(document.locate_error(&[PathSegment::Name("steps")], too_many_steps()));
         }
         let content: ScenarioFile = document.read()?;
-        let document = document.into_locator();
+        let locator = document.into_locator();
         if content
             .parts
             .as_ref()
             .is_some_and(|parts| parts.items().is_empty())
         {
-            return Err(document.locate_error(
-                &[PathSegment::Name("parts")],
-                InputError::new(
-                    "the list of parts is empty",
-                    "leave `parts` out to run on every part",
-                ),
-            ));
+            let error = InputError::new(
+                "the list of parts is empty",
+                "leave `parts` out to run on every part",
+            );
+            return Err(locator.locate_error(&[PathSegment::Name("parts")], error));
         }
+
         let mut includes = HashMap::new();
-        self.open.push(location.canonical());
-        let steps = self.count(
-            location,
-            Place {
-                document: &document,
-                path: &[],
-            },
-            &content.steps,
-            &mut includes,
-        )?;
-        self.open.pop();
-        self.loaded.insert(location.canonical(), self.files.len());
-        self.files.push(File {
-            document,
+        let top_level = StepPlace {
+            locator: &locator,
+            path: &[],
+        };
+        self.include_chain.push(location.canonical());
+        let step_count = self.count_steps(location, top_level, &content.steps, &mut includes)?;
+        self.include_chain.pop();
+
+        let index = self.files.len();
+        self.index_of.insert(location.canonical(), index);
+        self.files.push(LoadedFile {
+            locator,
             content,
             includes,
-            steps,
+            step_count,
         });
-        Ok(self.files.len() - 1)
+        Ok(index)
     }
 
-    /// How many steps a list comes to. Loads what it includes on the way.
-    fn count(
+    /// Returns the number of steps that a list expands to. It reads the included files on the way, and adds
+    /// them to `includes`. `owner` is the mapping that has the list as its `steps`.
+    fn count_steps(
         &mut self,
         location: &Location,
-        owner: Place<'_>,
-        steps: &[Written],
+        owner: StepPlace<'_>,
+        steps: &[StepForm],
         includes: &mut HashMap<String, usize>,
     ) -> Result<usize, InputError> {
         if steps.is_empty() {
-            return Err(owner.blame(
-                &["steps"],
-                InputError::new("there are no steps", "add some, such as `- text: \"AB\"`"),
-            ));
+            let error = InputError::new("there are no steps", "add some, such as `- text: \"AB\"`");
+            return Err(owner.locate_error(&["steps"], error));
         }
-        let mut total = 0usize;
+        let mut total: usize = 0;
         for (index, step) in steps.iter().enumerate() {
-            let path = [
-                owner.path,
-                &[
-                    PathSegment::Name("steps"),
-                    PathSegment::Index(index),
-                    PathSegment::Name("repeat"),
-                ],
-            ]
-            .concat();
-            let place = Place {
+            // A step other than `repeat` has no such key, and an error then points at the step itself.
+            let within_list = [
+                PathSegment::Name("steps"),
+                PathSegment::Index(index),
+                PathSegment::Name("repeat"),
+            ];
+            let path = [owner.path, &within_list].concat();
+            let place = StepPlace {
+                locator: owner.locator,
                 path: &path,
-                ..owner
             };
-            total = total.saturating_add(match step {
-                Written::Repeat { times: 0, .. } => {
-                    return Err(place.blame(
-                        &["times"],
-                        InputError::new(
-                            "these steps would never run",
-                            "repeat them 1 or more times",
-                        ),
-                    ));
+
+            let count = match step {
+                StepForm::Repeat { times: 0, .. } => {
+                    let error = InputError::new(
+                        "these steps would never run",
+                        "repeat them 1 or more times",
+                    );
+                    return Err(place.locate_error(&["times"], error));
                 }
-                Written::Repeat { times, steps } => self
-                    .count(location, place, steps, includes)?
-                    .saturating_mul(*times as usize),
-                Written::Include(name) => {
-                    let file = self.include(&location.beside(name), place)?;
+                StepForm::Repeat { times, steps } => {
+                    let once = self.count_steps(location, place, steps, includes)?;
+                    once.saturating_mul(*times as usize)
+                }
+                StepForm::Include(name) => {
+                    let file = self.include(&location.resolve_include(name), place)?;
                     includes.insert(name.clone(), file);
-                    self.files[file].steps
+                    self.files[file].step_count
                 }
                 _ => 1,
-            });
-            if total > MOST_STEPS {
-                return Err(place.blame(&[], too_long()));
+            };
+            total = total.saturating_add(count);
+            if total > MAX_STEPS {
+                return Err(place.locate_error(&[], too_many_steps()));
             }
         }
         Ok(total)
     }
 
-    fn include(&mut self, location: &Location, place: Place<'_>) -> Result<usize, InputError> {
+    /// Returns the index of an included file, and reads the file unless that is done.
+    fn include(&mut self, location: &Location, place: StepPlace<'_>) -> Result<usize, InputError> {
         let canonical = location.canonical();
-        if self.open.contains(&canonical) {
-            let problem = format!("`{}` includes itself, through this line", location.stem());
-            return Err(place.blame(
-                &[],
-                InputError::new(
-                    problem,
-                    "break the cycle: move the shared steps to a file of their own",
+        if self.include_chain.contains(&canonical) {
+            let error = InputError::new(
+                format!(
+                    "`{}` includes itself, through this line",
+                    location.default_name()
                 ),
-            ));
+                "break the cycle: move the shared steps to a file of their own",
+            );
+            return Err(place.locate_error(&[], error));
         }
-        if self.open.len() > MOST_INCLUDE_DEPTH {
-            let problem =
-                format!("includes are nested over the limit of {MOST_INCLUDE_DEPTH} files");
-            return Err(place.blame(
-                &[],
-                InputError::new(problem, "include the files side by side"),
-            ));
+        if self.include_chain.len() > MAX_INCLUDE_DEPTH {
+            let error = InputError::new(
+                format!("includes are nested over the limit of {MAX_INCLUDE_DEPTH} files"),
+                "include the files side by side",
+            );
+            return Err(place.locate_error(&[], error));
         }
-        match self.loaded.get(&canonical) {
-            Some(file) => Ok(*file),
-            None => {
-                let source = self
-                    .builtins
-                    .source(location)
-                    .map_err(|error| place.blame(&[], error))?;
-                self.add(location, Document::parse(source)?)
-            }
+        if let Some(index) = self.index_of.get(&canonical) {
+            return Ok(*index);
         }
+        let source = self
+            .builtins
+            .source(location)
+            .map_err(|error| place.locate_error(&[], error))?;
+        self.add_file(location, Document::parse(source)?)
     }
+}
+
+fn too_many_steps() -> InputError {
+    InputError::new(
+        format!(
+            "the scenario is over the limit of {MAX_STEPS} steps, with `repeat` and `include` expanded"
+        ),
+        "repeat less, or split it into several scenarios",
+    )
 }

@@ -7,7 +7,7 @@ use crate::builtin::{PROFILES, SCENARIOS};
 use crate::cli::names::{parse_name, parse_notes};
 use crate::cli::output::{print, print_warning};
 use crate::cli::{CommandError, CommandResult, parse_argument};
-use dotbench_engine::run::require_fit;
+use dotbench_engine::run::require_meaningful_verdict;
 use dotbench_input::text::printable;
 use dotbench_input::{InputError, Source};
 use dotbench_model::display::Part;
@@ -87,8 +87,8 @@ impl Args {
         let bench = Bench::open("virtual", self.part)?
             .with_modules(modules)?
             .with_camera()?;
-        let job = bench.prepare(std::slice::from_ref(scenario))?;
-        require_fit(&job, &VirtualBench::fixture(modules, true, &PROFILES))
+        let job = bench.compile_job(std::slice::from_ref(scenario))?;
+        require_meaningful_verdict(&job, &VirtualBench::fixture(modules, true, &PROFILES))
             .map_err(|error| error.in_file(self.scenario.display()))?;
         Ok(())
     }

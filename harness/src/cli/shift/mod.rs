@@ -4,18 +4,19 @@
 //! fixture and the scenario are all checked before the store is created or an instrument is opened.
 
 mod output;
+mod simulation;
 
 use super::{
     CommandError, CommandResult, EXIT_BAD_INPUT,
-    bench::{BenchArgs, catch_signals, needs_part},
+    bench::{BenchArgs, catch_signals, unknown_part_error},
     exit_code,
     names::{parse_name, parse_notes},
     output::{print_stderr, refuse_overwriting_inputs},
     parse_argument,
-    task::Task,
+    task::{Task, TaskJob},
 };
 use crate::{
-    api::{Bench, Site, virtual_station},
+    api::{Bench, FixtureChoice},
     builtin::SCENARIOS,
 };
 use dotbench_analysis::outcome::{BenchKind, Verdict};
@@ -29,6 +30,7 @@ use dotbench_production::{
 };
 use dotbench_simulator::UnitGenerator;
 use output::{RecordPrinter, StationConsole};
+use simulation::virtual_station;
 use std::{
     collections::BTreeMap,
     io::{self, IsTerminal},
@@ -148,12 +150,18 @@ impl ShiftArgs {
     /// Loads the fixture, and finds the part number. If no flag or file gives the part, it is the
     /// one that the lot was opened with.
     fn resolve_bench(&self) -> Result<StationBench, CommandError> {
-        let (site, given_part) = self.bench.site(&self.fixture)?;
-        self.check_site(&site)?;
-        let part = given_part.or_else(|| self.read_opening(&self.lot)?.part.parse().ok());
-        let fixture = site.fixture().cloned().ok_or_else(no_socket_error)?;
-        let part = part.ok_or_else(needs_part)?;
-        let bench = self.bench.open(&site, part, None)?;
+        let chosen = self.bench.choose_fixture(&self.fixture)?;
+        self.check_fixture(&chosen.choice)?;
+        let part = chosen
+            .part
+            .or_else(|| self.read_opening(&self.lot)?.part.parse().ok());
+        let fixture = chosen
+            .choice
+            .fixture()
+            .cloned()
+            .ok_or_else(no_socket_error)?;
+        let part = part.ok_or_else(unknown_part_error)?;
+        let bench = self.bench.open(&chosen.choice, part, None)?;
         Ok(StationBench {
             bench,
             fixture,
@@ -162,14 +170,14 @@ impl ShiftArgs {
     }
 
     /// Refuses a bench that is unsafe or meaningless for a station, or that the flags do not suit.
-    fn check_site(&self, site: &Site) -> Result<(), InputError> {
-        if site.recording().is_some() {
+    fn check_fixture(&self, choice: &FixtureChoice) -> Result<(), InputError> {
+        if choice.recording().is_some() {
             return Err(InputError::new(
                 "a replay tests no unit, so a station cannot take one",
                 "replay it with `dotbench run`",
             ));
         }
-        if let Some(fixture) = site.fixture()
+        if let Some(fixture) = choice.fixture()
             && fixture.pins().power.is_none()
         {
             let error = InputError::new(
@@ -179,7 +187,7 @@ impl ShiftArgs {
             return Err(error.in_file(self.fixture.display()));
         }
         if let Some(rate) = self.defect_rate {
-            if matches!(site, Site::Real(_)) {
+            if matches!(choice, FixtureChoice::Real(_)) {
                 return Err(InputError::new(
                     "--defect-rate is for the virtual bench",
                     "leave it out",
@@ -216,7 +224,10 @@ impl ShiftArgs {
         bench: &StationBench,
     ) -> Result<LotConfig, CommandError> {
         let opening = self.read_opening(name);
-        let (job, scenario_sources) = task.job(
+        let TaskJob {
+            job,
+            scenario_sources,
+        } = task.job(
             bench.bench.clone(),
             &bench.fixture,
             bench.part,
@@ -246,18 +257,21 @@ impl ShiftArgs {
     /// Returns the connection to the bench, which is not open yet. A virtual bench gets a generator
     /// that makes a simulated unit for each serial.
     fn connect(&self, bench: &StationBench) -> Result<BenchConnection, InputError> {
-        let builder = match bench.bench.simulated() {
-            Some(setup) => {
+        let builder = match bench.bench.choice {
+            FixtureChoice::Virtual(_) => {
                 // These names seed the simulated noise, so that it differs from one operator or
                 // station to the next, as a gauge study expects.
                 let operator = self.operator.as_deref().unwrap_or_default();
                 let station = self.station.as_deref().unwrap_or_default();
                 let defect_rate = self.defect_rate.unwrap_or_default().0;
-                let units =
-                    UnitGenerator::new(setup.clone(), defect_rate, format!("{operator}{station}"));
+                let units = UnitGenerator::new(
+                    bench.bench.setup.clone(),
+                    defect_rate,
+                    format!("{operator}{station}"),
+                );
                 virtual_station(&bench.fixture, units)
             }
-            None => bench.bench.connect().ok_or_else(no_socket_error)?,
+            _ => bench.bench.builder().ok_or_else(no_socket_error)?,
         };
         Ok(builder.keep_open().build())
     }
