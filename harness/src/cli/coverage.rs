@@ -109,7 +109,7 @@ fn measure_with_progress(coverage_run: &CoverageRun, job: &Job) -> CoverageRepor
         progress.finished_units += 1;
         progress
             .display
-            .show(progress.finished_units, total_units, false, || {
+            .update(progress.finished_units, total_units, || {
                 format!("simulated {} units", job.part)
             });
     })

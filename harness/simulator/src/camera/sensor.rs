@@ -136,7 +136,8 @@ pub(super) struct Sensor {
 impl Sensor {
     /// Returns the length of a picture in bytes: a plane of luma, then the two planes of chroma.
     pub(super) fn picture_bytes(&self) -> usize {
-        let (chroma_width, chroma_height) = self.format.sampling.chroma_size(self.view);
+        let chroma_width = self.format.sampling.chroma_width(self.view);
+        let chroma_height = self.format.sampling.chroma_height(self.view);
         self.view.width * self.view.height + 2 * chroma_width * chroma_height
     }
 
@@ -196,7 +197,7 @@ impl Sensor {
         chroma_sums: &mut [ChromaSum],
     ) {
         let range = self.byte_range();
-        let (x_shift, _) = self.format.sampling.shifts();
+        let x_shift = self.format.sampling.x_shift();
         let [red_steps, green_steps, blue_steps] = channel_steps;
         let rgb_steps = red_steps.iter().zip(green_steps).zip(blue_steps);
 
@@ -224,13 +225,15 @@ impl Sensor {
     ) {
         let sampling = self.format.sampling;
         // Each shift is 1 if two pixels share a chroma sample along that axis, and else 0.
-        let (x_shift, y_shift) = sampling.shifts();
+        let x_shift = sampling.x_shift();
+        let y_shift = sampling.y_shift();
         let awaits_second_line = y_shift == 1 && y.is_multiple_of(2);
         if sampling == ChromaSampling::Grey || awaits_second_line {
             return;
         }
 
-        let (chroma_width, chroma_height) = sampling.chroma_size(self.view);
+        let chroma_width = sampling.chroma_width(self.view);
+        let chroma_height = sampling.chroma_height(self.view);
         let (blue_plane, red_plane) = chroma_planes.split_at_mut(chroma_width * chroma_height);
         let pixels_per_sample = f32::from(1u8 << (x_shift + y_shift));
         let scale = self.byte_range().chroma_span / pixels_per_sample;
