@@ -68,6 +68,5 @@ pub use limits::{
     allowance_range, load_limits,
 };
 
-use limits as window; // ALIAS
 pub use model_checks as model; // ALIAS
 pub use reading::{HistoryEntry, resistive_supply_factor, ripple_in_dots}; // ALIAS

@@ -76,13 +76,6 @@ impl Allowances {
         basis: Basis::Assumed,
     };
 
-    /// Returns `weak_dot` and `shorted_dot` for dots with this relative standard deviation.
-    #[deprecated(note = "use DotRatioLimits::for_spread")]
-    pub fn dot_limits(spread: f64) -> (f64, f64) {
-        let limits = DotRatioLimits::for_spread(spread);
-        (limits.weak_dot, limits.shorted_dot)
-    }
-
     /// Returns whether a dot or line that draws `ratio` times its peers' current is faulty.
     pub(crate) fn is_faulty(&self, ratio: f64) -> bool {
         !(self.weak_dot..=self.shorted_dot).contains(&ratio)
