@@ -3,10 +3,7 @@
 use crate::junit::{junit_document, test_case};
 use dotbench_analysis::{
     outcome::Verdict,
-    render::{
-        in_verdict_colour,
-        terminal::{draw_frame, draw_frame_with_marks, draw_partial_frame},
-    },
+    render::{draw_frame, draw_marked_frame, draw_partly_known_frame, in_verdict_colour},
 };
 use dotbench_capture::{
     Comparison, DecodeResult, DecodeVerdict, DisplayState, MissingState,
@@ -146,7 +143,7 @@ fn final_state_text(result: &DecodeResult, part: Part) -> String {
             Some(ram_text) => format!("The RAM holds \"{ram_text}\":\n"),
             None => "The RAM holds this, with ? where nothing set it:\n".to_owned(),
         };
-        text += &draw_partial_frame(&result.ram, part, &|_, _, _| false);
+        text += &draw_partly_known_frame(&result.ram, part);
     }
     text
 }
@@ -191,9 +188,7 @@ fn missing_state_text(missing: &MissingState, part: Part, digit_count: usize) ->
                 .as_ref()
                 .is_some_and(|expected| expected.is_lit(dot) != frame.is_lit(dot))
         };
-        text += &draw_frame_with_marks(frame, part, &|digit, row, column| {
-            differs(DotPosition::new(digit, row, column))
-        });
+        text += &draw_marked_frame(frame, part, &differs);
     }
     text
 }

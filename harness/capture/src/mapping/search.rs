@@ -99,7 +99,9 @@ pub fn find_channel_mapping(
         bus_search = search_for_bus(&wires);
     }
 
-    // A capture of just the clock is valid, provided that no name and no flag promises a bus.
+    // A capture of just the clock is valid, provided that no name and no flag promises a bus. If
+    // the user gives CLK I/O and no line of the bus, this also applies when a bus was found by its
+    // behaviour alone. That bus is then not checked.
     let is_bus_expected = user.mentions_bus()
         || bus_search
             .candidates()
