@@ -42,76 +42,27 @@ pub trait Transports {
 
     /// Opens the FT232H with this serial number, or the only one attached if `serial` is `None`.
     /// The identity is its serial number.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
-    fn open_ft232h(&self, serial: Option<&str>) -> Result<Opened<MpsseDevice>, BenchError> {
-        self.usb(serial)
-            .map(|(instrument, identity)| Opened::new(instrument, identity))
-    }
+    fn open_ft232h(&self, serial: Option<&str>) -> Result<Opened<MpsseDevice>, BenchError>;
 
     /// Opens the logic analyser.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
     fn open_analyser(
         &self,
         spec: &AnalyserSpec,
-    ) -> Result<Opened<Box<dyn SampleSource>>, BenchError> {
-        self.samples(spec)
-            .map(|(instrument, identity)| Opened::new(instrument, identity))
-    }
+    ) -> Result<Opened<Box<dyn SampleSource>>, BenchError>;
 
     /// Opens the connection to a meter or a supply. Only a serial port uses `baud`.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
     fn open_port(
         &self,
         role: ScpiRole,
         address: &InstrumentAddress,
         baud: u32,
-    ) -> Result<Box<dyn ScpiPort>, BenchError> {
-        self.port(role, address, baud)
-    }
+    ) -> Result<Box<dyn ScpiPort>, BenchError>;
 
     /// Opens the camera.
     ///
     /// Unlike the other methods, this returns a driver and not a transport. A recording of the
     /// transport would hold every whole frame, whereas one of the driver holds only the parts used.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
-    fn open_camera(&self, spec: &CameraSpec) -> Result<Opened<Box<dyn Camera>>, BenchError> {
-        self.camera(spec)
-            .map(|(instrument, identity)| Opened::new(instrument, identity))
-    }
-    // BEGIN DEPRECATED
-
-    /// Use `open_ft232h` instead.
-    #[deprecated(note = "use open_ft232h")]
-    fn usb(&self, serial: Option<&str>) -> Result<(MpsseDevice, String), BenchError> {
-        self.open_ft232h(serial)
-            .map(|opened| (opened.instrument, opened.identity))
-    }
-
-    /// Use `open_analyser` instead.
-    #[deprecated(note = "use open_analyser")]
-    fn samples(&self, spec: &AnalyserSpec) -> Result<(Box<dyn SampleSource>, String), BenchError> {
-        self.open_analyser(spec)
-            .map(|opened| (opened.instrument, opened.identity))
-    }
-
-    /// Use `open_camera` instead.
-    #[deprecated(note = "use open_camera")]
-    fn camera(&self, spec: &CameraSpec) -> Result<(Box<dyn Camera>, String), BenchError> {
-        self.open_camera(spec)
-            .map(|opened| (opened.instrument, opened.identity))
-    }
-
-    /// Use `open_port` instead.
-    #[deprecated(note = "use open_port")]
-    fn port(
-        &self,
-        role: ScpiRole,
-        address: &InstrumentAddress,
-        baud: u32,
-    ) -> Result<Box<dyn ScpiPort>, BenchError> {
-        self.open_port(role, address, baud)
-    }
-    // END DEPRECATED
+    fn open_camera(&self, spec: &CameraSpec) -> Result<Opened<Box<dyn Camera>>, BenchError>;
 }
 
 /// The transport of an FT232H: a real chip or an emulation that executes MPSSE commands.
@@ -177,35 +128,11 @@ pub struct TimedPicture {
 /// The transport of a camera: a queue of whole frames, which fills whether or not it is read.
 pub trait VideoSource {
     /// Takes the oldest queued frame. Returns `None` if none arrives within `timeout`.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
-    fn next_picture(&mut self, timeout: Duration) -> Result<Option<TimedPicture>, CameraError> {
-        Ok(self
-            .next(timeout)?
-            .map(|(picture, gap)| TimedPicture { picture, gap }))
-    }
+    fn next_picture(&mut self, timeout: Duration) -> Result<Option<TimedPicture>, CameraError>;
 
     /// Discards the queued frames.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
-    fn discard_queued(&mut self) {
-        self.skip()
-    }
+    fn discard_queued(&mut self);
 
     /// Returns the format of the frames, or `None` if the first has not arrived yet.
     fn format(&self) -> Option<VideoFormat>;
-    // BEGIN DEPRECATED
-
-    /// Use `next_picture` instead.
-    #[deprecated(note = "use next_picture")]
-    fn next(&mut self, timeout: Duration) -> Result<Option<(Picture, Duration)>, CameraError> {
-        Ok(self
-            .next_picture(timeout)?
-            .map(|frame| (frame.picture, frame.gap)))
-    }
-
-    /// Use `discard_queued` instead.
-    #[deprecated(note = "use discard_queued")]
-    fn skip(&mut self) {
-        self.discard_queued()
-    }
-    // END DEPRECATED
 }

@@ -57,14 +57,6 @@ impl BufferedCamera {
         };
         Ok(Opened::new(Box::new(camera), describe(format)))
     }
-    // BEGIN DEPRECATED
-
-    /// Use `start` instead.
-    #[deprecated(note = "use start")]
-    pub fn open(source: Box<dyn VideoSource>) -> Result<(Box<dyn Camera>, String), CameraError> {
-        Self::start(source).map(|opened| (opened.instrument, opened.identity))
-    }
-    // END DEPRECATED
 
     /// Returns a frame by its number. Panics unless it is the reference or a recent frame.
     fn frame(&self, number: usize) -> &Picture {
