@@ -11,10 +11,6 @@ use crate::{
 };
 use dotbench_model::{display::Panel, units::Hertz};
 
-/// The fraction by which an external clock may differ from the frequency that the fixture states.
-/// It is an assumption, and is wide enough for an RC oscillator.
-const EXTERNAL_CLOCK_TOLERANCE: f64 = 0.05;
-
 /// What a step expects of CLK I/O, resolved into limits.
 pub struct ClockExpectation {
     /// The frequencies that pass.
@@ -90,11 +86,6 @@ pub fn clock_released_check(reading: ClockReading) -> Check {
     } else {
         check
     }
-}
-
-/// Returns whether a reading matches the frequency that the fixture states for its external clock.
-pub fn matches_external_clock(reading: ClockReading, stated: Hertz) -> bool {
-    (reading.hertz.0 / stated.0 - 1.0).abs() <= EXTERNAL_CLOCK_TOLERANCE
 }
 
 /// Returns the frequencies that satisfy an expectation.

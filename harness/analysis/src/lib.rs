@@ -61,12 +61,7 @@ pub use characterisation::{CharacterisationReadings, CharacterisationRound, Leve
 pub use current::{Calibration, CalibrationReadings, CalibrationState, CurrentPredictor};
 pub use diagnosis::diagnose;
 pub use dot_scan::{DotScan, DotScanResult, ScanMode, ScanRequest};
-#[allow(deprecated)]
-pub use limits::read_limits;
 pub use limits::{
     Allowances, DotRatioLimits, LIMITS_FILE_KEYS, LimitWindow, Limits, LimitsFile, SimulatedLimits,
     allowance_range, load_limits,
 };
-
-pub use model_checks as model; // ALIAS
-pub use reading::{HistoryEntry, resistive_supply_factor, ripple_in_dots}; // ALIAS

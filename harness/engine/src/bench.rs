@@ -9,16 +9,12 @@ use crate::{
     operator::{NoOperator, RecordedOperator},
     run::{self, Job, RunContext},
 };
-use dotbench_analysis::{
-    outcome::{BenchKind, ErrorKind, Outcome},
-    vision::Picture,
-};
+use dotbench_analysis::outcome::{BenchKind, ErrorKind, Outcome};
 use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{
     BenchError, BusTrace, Fixture, Instruments, Interrupt, Transports,
     recording::{CallLog, Logged},
 };
-use dotbench_model::display::Part;
 
 /// What a simulated bench can do and a real one cannot. The engine knows the simulator only through this trait.
 pub trait Simulation {
@@ -218,18 +214,6 @@ impl BenchConnection {
         on_check: &mut dyn FnMut(&DoctorCheck),
     ) -> DoctorReport {
         doctor::examine(&self.fixture, &*self.transports, part, interrupt, on_check)
-    }
-
-    /// Checks the bench.
-    #[deprecated(note = "use run_doctor(SocketedPart::Known(part), ..).checks")]
-    pub fn examine(
-        &self,
-        part: (Part, bool),
-        interrupt: &Interrupt,
-        tell: &mut dyn FnMut(&DoctorCheck),
-    ) -> (Vec<DoctorCheck>, Option<Picture>) {
-        let report = self.run_doctor(SocketedPart::Known(part.0), interrupt, tell);
-        (report.checks, report.picture)
     }
 
     /// Returns why a replay could not follow the run, if it could not.

@@ -58,14 +58,6 @@ impl InputError {
         }
     }
 
-    /// Creates an error from one that prints its remedy as its last line.
-    #[deprecated(
-        note = "use InputError::from for the model's errors, or InputError::from_diagnostic"
-    )]
-    pub fn from_lines(error: impl fmt::Display) -> Self {
-        crate::split_last_line(&error).into()
-    }
-
     /// Takes the problem from an error's `Display`, and the remedy from its `help`.
     pub fn from_diagnostic(error: &dyn miette::Diagnostic) -> Self {
         ProblemAndRemedy::of(error).into()

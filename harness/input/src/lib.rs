@@ -47,24 +47,3 @@ pub use source::Source;
 pub use tree::{PathSegment, normalise_key};
 pub use values::{MinMax, OneOrMany, ScalarOrNested};
 pub use yaml::without_layout;
-
-/// Implements `Deserialize` for a type whose parse error prints its remedy as its last line.
-#[deprecated(
-    note = "use deserialize_from_str!(Type as \"SchemaName\": \"description\"), with a miette::Diagnostic error"
-)]
-#[macro_export]
-macro_rules! read_from_text {
-    ($($type:ident: $description:literal),* $(,)?) => {$(
-        $crate::deserialize_from_str!(@one $type, stringify!($type), $description, $crate::split_last_line);
-    )*};
-}
-
-/// Splits an error whose last line is its remedy. Only the deprecated items use it.
-#[doc(hidden)]
-pub fn split_last_line(error: &dyn std::fmt::Display) -> ProblemAndRemedy {
-    let text = error.to_string();
-    match text.rsplit_once('\n') {
-        Some((problem, remedy)) => ProblemAndRemedy::new(problem, remedy),
-        None => ProblemAndRemedy::without_remedy(text),
-    }
-}

@@ -85,35 +85,6 @@ impl Instruments {
         let link = Box::new(TracingLink::new(self.link, self.timer.clone(), trace));
         Self { link, ..self }
     }
-    // BEGIN DEPRECATED
-
-    /// Use `from_opened` instead.
-    #[deprecated(note = "use from_opened")]
-    pub fn assemble(
-        fixture: &Fixture,
-        transports: &dyn Transports,
-        link: open::Pair<dyn DisplayLink>,
-        meter: Option<open::Pair<dyn Meter>>,
-        supply: Option<open::Pair<dyn Supply>>,
-        analyser: Option<open::Pair<dyn Analyser>>,
-        camera: Option<open::Pair<dyn Camera>>,
-    ) -> Self {
-        fn named<T>((instrument, identity): (T, String)) -> Opened<T> {
-            Opened::new(instrument, identity)
-        }
-        Self::from_opened(
-            fixture,
-            transports,
-            OpenedInstruments {
-                link: named(link),
-                meter: meter.map(named),
-                supply: supply.map(named),
-                analyser: analyser.map(named),
-                camera: camera.map(named),
-            },
-        )
-    }
-    // END DEPRECATED
 }
 
 /// Stores the identity of an optional instrument under `key`, and returns the instrument.

@@ -57,20 +57,6 @@ pub trait DisplayLink {
 
     /// Marks the end of a scenario in the [`BusTrace`](crate::BusTrace), if there is one.
     fn end_scenario(&mut self) {}
-    // BEGIN DEPRECATED
-
-    /// Use `write_word` instead.
-    #[deprecated(note = "use write_word")]
-    fn word(&mut self, module: Option<u8>, byte: u8) {
-        self.write_word(module, byte)
-    }
-
-    /// Use `queued_duration` instead.
-    #[deprecated(note = "use queued_duration")]
-    fn queued(&self) -> Duration {
-        self.queued_duration()
-    }
-    // END DEPRECATED
 }
 
 /// A logic analyser, which samples the lines that the fixture wires to it.
@@ -105,14 +91,6 @@ pub trait Meter {
 
     /// Checks that the meter still answers and has logged no error.
     fn check(&mut self) -> Result<(), BenchError>;
-    // BEGIN DEPRECATED
-
-    /// Use `select_range` instead.
-    #[deprecated(note = "use select_range")]
-    fn select(&mut self, index: usize) -> Result<(), BenchError> {
-        self.select_range(index)
-    }
-    // END DEPRECATED
 }
 
 /// One output of a programmable power supply.
@@ -129,20 +107,6 @@ pub trait Supply {
 
     /// Returns whether the supply is known to regulate its voltage at its sense leads.
     fn senses_remotely(&self) -> bool;
-    // BEGIN DEPRECATED
-
-    /// Use `turn_on` instead.
-    #[deprecated(note = "use turn_on")]
-    fn set(&mut self, volts: Volts) -> Result<(), BenchError> {
-        self.turn_on(volts)
-    }
-
-    /// Use `turn_off` instead.
-    #[deprecated(note = "use turn_off")]
-    fn off(&mut self) -> Result<(), BenchError> {
-        self.turn_off()
-    }
-    // END DEPRECATED
 }
 
 /// A camera that looks at the socket.
@@ -171,32 +135,6 @@ pub trait Camera {
 
     /// Returns the pixels of frame `number` that are inside `rect`.
     fn picture(&mut self, number: usize, rect: PixelRect) -> Result<Picture, CameraError>;
-    // BEGIN DEPRECATED
-
-    /// Use `discard_queued` instead.
-    #[deprecated(note = "use discard_queued")]
-    fn skip(&mut self) -> Result<(), CameraError> {
-        self.discard_queued()
-    }
-
-    /// Use `next_frame` instead.
-    #[deprecated(note = "use next_frame")]
-    fn next(&mut self, timeout: Duration) -> Result<Option<FrameSummary>, CameraError> {
-        self.next_frame(timeout)
-    }
-
-    /// Use `set_reference` instead.
-    #[deprecated(note = "use set_reference")]
-    fn refer(&mut self, number: usize) -> Result<(), CameraError> {
-        self.set_reference(number)
-    }
-
-    /// Use `lit_region` instead.
-    #[deprecated(note = "use lit_region")]
-    fn lit_part(&mut self, dark: usize, lit: usize) -> Result<Option<PixelRect>, CameraError> {
-        self.lit_region(dark, lit)
-    }
-    // END DEPRECATED
 }
 
 /// The size and the rate of a camera's frames. The field names are part of the recording format.

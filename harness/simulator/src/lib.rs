@@ -73,7 +73,7 @@ mod tests;
 mod unit_generator;
 mod variation;
 mod virtual_bench;
-pub mod wiring;
+mod wiring;
 
 pub use faults::{BenchFault, DisplayFault, DisplayFaultKind};
 pub use setup::{MAX_CASCADE_MODULES, SimulationSetup};

@@ -93,12 +93,6 @@ impl VirtualBench {
     pub fn bench_fault_took_effect(&self) -> bool {
         self.state.borrow().bench_fault_took_effect
     }
-
-    /// Returns [`Self::call_count`] and [`Self::bench_fault_took_effect`].
-    #[deprecated(note = "use call_count and bench_fault_took_effect")]
-    pub fn calls(&self) -> (u64, bool) {
-        (self.call_count(), self.bench_fault_took_effect())
-    }
 }
 
 impl Timer for VirtualBench {

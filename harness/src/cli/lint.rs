@@ -11,7 +11,7 @@ use super::{
     schema::FileKind,
 };
 use crate::builtin::{PROFILES, SCENARIOS};
-use dotbench_analysis::read_limits;
+use dotbench_analysis::{SimulatedLimits, load_limits};
 use dotbench_engine::scenario::{Location, Target, compile};
 use dotbench_input::{Document, InputError, text::count_with_noun};
 use dotbench_instruments::{
@@ -114,7 +114,7 @@ impl Args {
             // The file could be for any part, so it is checked for the family that draws the most.
             part = Part::all().find(|part| part.family() == Family::Scd5510xA);
         }
-        read_limits(document.into_locator().0, part, false)?;
+        load_limits(document.into_locator().0, part, SimulatedLimits::Allow)?;
         Ok(())
     }
 }

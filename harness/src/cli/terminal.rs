@@ -85,22 +85,6 @@ impl ProgressDisplay {
         }
     }
 
-    /// Reports progress. `slow` says that the next piece of work may take long by itself.
-    #[deprecated(note = "use update, or update_before_slow_work")]
-    pub(super) fn show(
-        &mut self,
-        done: usize,
-        total: usize,
-        slow: bool,
-        message: impl FnOnce() -> String,
-    ) {
-        if slow {
-            self.update_before_slow_work(done, total, message);
-        } else {
-            self.update(done, total, message);
-        }
-    }
-
     fn draw_bar(&mut self, done: usize, total: usize, message: &str) {
         let bar = self.bar.get_or_insert_with(|| new_bar(total));
         bar.set_length(total as u64);

@@ -193,39 +193,6 @@ impl Calibration {
         }
     }
 
-    /// Returns the states to read after the blank and the full display.
-    #[deprecated(note = "use CalibrationState::{Sparse, DimmedFull, DimmedBlank}, in that order")]
-    pub fn further_states(panel: &Panel) -> [(Frame, Control); 3] {
-        [
-            CalibrationState::Sparse,
-            CalibrationState::DimmedFull,
-            CalibrationState::DimmedBlank,
-        ]
-        .map(|state| (state.frame(panel), state.control()))
-    }
-
-    /// Solves for a unit's parameters.
-    #[deprecated(note = "use Calibration::from_readings")]
-    pub fn new(
-        panel: &Panel,
-        allowances: &Allowances,
-        blank: CurrentSample,
-        full: CurrentSample,
-        [sparse, dimmed_full, dimmed_blank]: [CurrentSample; 3],
-    ) -> Self {
-        Self::from_readings(
-            panel,
-            allowances,
-            &CalibrationReadings {
-                blank,
-                full,
-                sparse,
-                dimmed_full,
-                dimmed_blank,
-            },
-        )
-    }
-
     /// Returns a tighter calibration that is valid only for `frame`, from a reading of it at 100 %.
     pub fn for_frame(&self, frame: &Frame, at_full_brightness: CurrentSample) -> Self {
         let dots = f64::from(frame.lit());

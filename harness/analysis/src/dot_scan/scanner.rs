@@ -86,20 +86,6 @@ impl<'a> DotScan<'a> {
         }
     }
 
-    /// Starts a scan, which is shortened if `shortened` is true.
-    #[deprecated(note = "use DotScan::start with a ScanMode")]
-    pub fn new(panel: &Panel, limits: &'a Limits, shortened: bool) -> Self {
-        Self::start(
-            panel,
-            limits,
-            if shortened {
-                ScanMode::Shortened
-            } else {
-                ScanMode::Full
-            },
-        )
-    }
-
     /// Returns what the bench must do next, or `None` when every module has been scanned.
     pub fn next_request(&mut self) -> Option<ScanRequest> {
         while self.module < self.panel.modules() {

@@ -59,20 +59,6 @@ pub fn load_limits(
     Ok(limits)
 }
 
-/// Reads a limits file. `real` says whether the limits will judge a real display.
-#[deprecated(note = "use load_limits with SimulatedLimits::Refuse (real) or ::Allow")]
-pub fn read_limits(source: Source, part: Option<Part>, real: bool) -> Result<Limits, InputError> {
-    load_limits(
-        source,
-        part,
-        if real {
-            SimulatedLimits::Refuse
-        } else {
-            SimulatedLimits::Allow
-        },
-    )
-}
-
 /// The values of a limits file, together with its text so that errors can point into it.
 struct Loader<'a> {
     document: &'a Document,

@@ -16,8 +16,6 @@ mod part_limits;
 mod window;
 
 pub use allowances::{Allowances, DotRatioLimits};
-#[allow(deprecated)]
-pub use file::read_limits;
 pub use file::{SimulatedLimits, load_limits};
 pub use file_format::{LIMITS_FILE_KEYS, LimitsFile, allowance_range};
 pub use part_limits::Limits;

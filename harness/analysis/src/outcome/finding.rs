@@ -142,17 +142,4 @@ impl Finding {
                 .module
                 .is_none_or(|module| module == dot.digit / digits_per_module)
     }
-
-    /// Returns whether the finding has a location, and this dot lies within it.
-    #[doc(hidden)]
-    #[deprecated(note = "use covers_dot")]
-    pub fn covers(
-        &self,
-        digit: usize,
-        row: usize,
-        column: usize,
-        digits_per_module: usize,
-    ) -> bool {
-        self.covers_dot(DotPosition { digit, row, column }, digits_per_module)
-    }
 }

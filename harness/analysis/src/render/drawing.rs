@@ -54,26 +54,6 @@ pub fn draw_partly_known_frame(digits: &[[Option<u8>; ROWS]], part: Part) -> Str
     )
 }
 
-/// Draws a frame with some dots marked.
-#[deprecated(note = "use draw_marked_frame")]
-pub fn draw_frame_with_marks(
-    frame: &Frame,
-    part: Part,
-    marked: &dyn Fn(usize, usize, usize) -> bool,
-) -> String {
-    draw_marked_frame(frame, part, &|dot| marked(dot.digit, dot.row, dot.column))
-}
-
-/// Draws digits whose rows may be unknown.
-#[deprecated(note = "use draw_partly_known_frame")]
-pub fn draw_partial_frame(
-    digits: &[[Option<u8>; 5]],
-    part: Part,
-    _: &dyn Fn(usize, usize, usize) -> bool,
-) -> String {
-    draw_partly_known_frame(digits, part)
-}
-
 /// Returns a question for the operator, under a drawing of what the display should be showing.
 pub fn question_text(question: &str, panel: &Panel) -> String {
     format!(

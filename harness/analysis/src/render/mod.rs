@@ -14,8 +14,6 @@ mod summary;
 mod wording;
 
 pub use drawing::{draw_frame, draw_marked_frame, draw_partly_known_frame, question_text};
-#[allow(deprecated)]
-pub use drawing::{draw_frame_with_marks, draw_partial_frame};
 pub use run_report::{heading, run_text, unit_text, verdict_line};
 pub use style::{in_verdict_colour, strip_colours};
 pub use summary::{ASSUMED_LIMIT_NOTE, RunSummary, measurement_counts_text, run_title};
@@ -23,9 +21,3 @@ pub use wording::{
     FrameMismatch, limits_text, percent_text, predicted_text, range_text, remark_text,
     station_verdict_text, value_text, verdict_words,
 };
-
-/// The former path of the drawing functions.
-#[allow(deprecated)]
-pub mod terminal {
-    pub use super::{draw_frame, draw_frame_with_marks, draw_partial_frame};
-} // ALIAS

@@ -314,12 +314,6 @@ impl DotLayout {
         self.centres[self.physical_positions[address.index()].index()]
     }
 
-    /// Returns the centre of the dot that the address with this index lights.
-    #[deprecated(note = "use centre_lit_by")]
-    pub fn position_lit_by(&self, address: usize) -> Point {
-        self.centre_lit_by(DotPosition::from_index(address))
-    }
-
     /// Returns the median of the digits' pitches, in pixels.
     pub fn median_pitch(&self) -> f64 {
         median(self.pitches.iter().copied()).unwrap_or(MIN_PITCH_PIXELS)

@@ -55,18 +55,6 @@ impl ChromaSampling {
             rect.height.div_ceil(1 << self.y_shift())
         }
     }
-
-    /// Returns the shifts in x and y.
-    #[deprecated(note = "use x_shift and y_shift")]
-    pub fn shifts(self) -> (usize, usize) {
-        (self.x_shift(), self.y_shift())
-    }
-
-    /// Returns the width and height of a chroma plane.
-    #[deprecated(note = "use chroma_width and chroma_height")]
-    pub fn chroma_size(self, rect: PixelRect) -> (usize, usize) {
-        (self.chroma_width(rect), self.chroma_height(rect))
-    }
 }
 
 /// How a picture's bytes encode its pixels.

@@ -26,13 +26,13 @@ const EXTERNAL_CLOCK_TOLERANCE: f64 = 0.05;
 pub(crate) struct PoweredDisplay<'a> {
     driver: Driver<'a>,
     ammeter: Ammeter,
-    pub(super) probe: ClockProbe,
+    probe: ClockProbe,
     /// What the latest contact check measured. Each reading serves once more, if nothing has changed since.
     contact_readings: ContactReadings,
     /// The number of the camera's pictures that were used.
-    pub(super) pictures: u32,
+    picture_count: u32,
     /// The number of landmark patterns that were shown to the camera, so that each differs from the last.
-    pub(super) landmarks: usize,
+    landmark_count: usize,
 }
 
 impl<'a> PoweredDisplay<'a> {
@@ -47,8 +47,8 @@ impl<'a> PoweredDisplay<'a> {
             ammeter: Ammeter::default(),
             probe: ClockProbe::default(),
             contact_readings: ContactReadings::default(),
-            pictures: 0,
-            landmarks: 0,
+            picture_count: 0,
+            landmark_count: 0,
         })
     }
 
@@ -86,6 +86,22 @@ impl<'a> PoweredDisplay<'a> {
             .expect("an optical measurement is made only on a bench that has a camera")
     }
 
+    /// Counts one of the camera's pictures as used.
+    pub(super) fn count_picture(&mut self) {
+        self.picture_count += 1;
+    }
+
+    /// Returns the number of the next landmark pattern, counted from 1.
+    pub(super) fn next_landmark_number(&mut self) -> usize {
+        self.landmark_count += 1;
+        self.landmark_count
+    }
+
+    /// Returns the clock that multiplexes the display, or the datasheets' slowest if it was never seen.
+    pub(super) fn multiplex_clock(&self) -> Hertz {
+        self.probe.multiplex_clock()
+    }
+
     /// Reads the bench's timer. A recording keeps the reading, so decisions may depend on it.
     pub(crate) fn now(&self) -> Duration {
         self.driver.now()
@@ -108,7 +124,7 @@ impl<'a> PoweredDisplay<'a> {
 
     /// Returns how many of the camera's pictures were used.
     pub(crate) fn picture_count(&self) -> u32 {
-        self.pictures
+        self.picture_count
     }
 
     /// Returns the words and readings so far, in order, and starts a new history.

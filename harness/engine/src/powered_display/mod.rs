@@ -33,14 +33,12 @@ mod traffic;
 mod wires;
 
 pub use ammeter::MAX_SCATTER_DOTS;
-pub use ammeter::MAX_SCATTER_DOTS as MOST_SCATTER; // ALIAS
 pub(crate) use ammeter::{CurrentThresholds, detection_threshold};
 pub(crate) use clock_probe::CLOCK_CAPTURE_LENGTH;
 pub(crate) use contact::ContactState;
 pub(crate) use display::PoweredDisplay;
 pub(crate) use driver::ClockInput;
 pub(crate) use stop::StopReason;
-pub(crate) use stop::StopReason as Stop; // ALIAS
 pub(crate) use supply::ExcessiveBurden;
 pub(crate) use traffic::can_decode_traffic;
 pub(crate) use wires::probed_lines;

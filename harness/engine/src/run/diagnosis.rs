@@ -71,7 +71,7 @@ pub(super) fn add_diagnosis(
     if measurements.wrong_frame_seen && outcome.findings.is_empty() {
         outcome.findings.push(Finding::new(
             FindingKind::LooksWrong,
-            "the camera did not see the model's frame; `scan_light` may place the cause",
+            "the camera did not see the model's frame; `scan_light` may locate the cause",
         ));
     }
     outcome.photograph = Some(Box::new(photograph(scan, &outcome.findings, &panel)));

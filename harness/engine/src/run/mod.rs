@@ -25,4 +25,3 @@ pub use on_model::on_model;
 pub use session::RunContext;
 pub(crate) use session::on_bench;
 pub use suitability::require_meaningful_verdict;
-pub use suitability::require_meaningful_verdict as require_fit; // ALIAS

@@ -21,5 +21,4 @@ pub use find::FoundScenario;
 pub use load::Scenario;
 pub use location::{BuiltinScenarios, Location};
 pub use packed::PackedScenario;
-pub use packed::PackedScenario as Packed; // ALIAS
 pub use program::{ExpectedState, Program};

@@ -150,9 +150,13 @@ struct ExpectStep(Expect);
 impl Step for ExpectStep {
     fn run_on_bench(&self, context: &mut StepContext<'_, '_>) -> Result<(), StopReason> {
         let expect = &self.0;
-        let mut model_checks = Vec::new();
-        model_checks::check_content(expect, &context.display.panel().state(), &mut model_checks);
-        for check in model_checks {
+        let mut content_checks = Vec::new();
+        model_checks::check_content(
+            expect,
+            &context.display.panel().state(),
+            &mut content_checks,
+        );
+        for check in content_checks {
             context.report_check(check);
         }
 

@@ -44,14 +44,6 @@ impl ProfileRegistry {
             .named("generic-scpi")
             .expect("the generic profile is shipped")
     }
-    // BEGIN DEPRECATED
-
-    /// Use `supplies.named` instead.
-    #[deprecated(note = "use supplies.named")]
-    pub fn named(&self, name: &str) -> Result<SupplyProfile, InputError> {
-        self.supplies.named(name)
-    }
-    // END DEPRECATED
 }
 
 /// The shipped profiles of one kind. They are parsed when one is first needed.

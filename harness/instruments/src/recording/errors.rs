@@ -14,18 +14,7 @@ pub trait ReplayableError: Display + Sized {
     }
 
     /// Returns an error of this type that stands for a stored one.
-    #[allow(deprecated)] // DEPRECATED DEFAULT
-    fn from_recorded(error: ProblemAndRemedy) -> Self {
-        Self::saying(error.problem)
-    }
-    // BEGIN DEPRECATED
-
-    /// Use `from_recorded` instead.
-    #[deprecated(note = "use from_recorded")]
-    fn saying(words: String) -> Self {
-        Self::from_recorded(ProblemAndRemedy::without_remedy(words))
-    }
-    // END DEPRECATED
+    fn from_recorded(error: ProblemAndRemedy) -> Self;
 }
 
 impl ReplayableError for ProblemAndRemedy {

@@ -139,14 +139,6 @@ impl RecordingBytes {
             _ => Err(damaged("it has no ending")),
         }
     }
-    // BEGIN DEPRECATED
-
-    /// Use `parse` instead.
-    #[deprecated(note = "use parse")]
-    pub fn read(file: Vec<u8>) -> Result<(Self, Value, Value), InputError> {
-        Self::parse(file).map(|parsed| (parsed.bytes, parsed.header, parsed.ending))
-    }
-    // END DEPRECATED
 
     /// Returns the entries that follow the header.
     pub(super) fn entries(&self) -> Box<dyn Iterator<Item = Entry>> {

@@ -234,13 +234,6 @@ impl Part {
         )
     }
 
-    /// Returns the problem and the remedy for a word that the part's datasheet does not define.
-    #[deprecated(note = "use undefined_word_error, which converts into InputError")]
-    pub fn undefined(self, word: u8) -> (String, String) {
-        let message = self.undefined_word_error(word);
-        (message.problem, message.remedy.unwrap_or_default())
-    }
-
     /// Returns the maximum number of lit dots at a brightness, which is given in fifteenths and must
     /// not be zero.
     ///

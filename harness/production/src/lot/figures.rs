@@ -15,7 +15,7 @@
 
 use dotbench_analysis::outcome::Characterisation;
 use dotbench_analysis::{LimitWindow, Limits};
-use dotbench_engine::powered_display::MOST_SCATTER;
+use dotbench_engine::powered_display::MAX_SCATTER_DOTS;
 use dotbench_model::display::spec;
 use dotbench_model::units::{Quantity, format_decimal, format_engineering};
 use serde::Serialize;
@@ -334,7 +334,7 @@ pub(super) static FIGURES: [Figure; 23] = [
         key: "noise",
         unit: FigureUnit::Amps,
         value_of: |unit| Some(unit.noise),
-        bounds_in: |_| Bounds::at_most(spec::TYPICAL_DOT_CURRENT.0 * MOST_SCATTER),
+        bounds_in: |_| Bounds::at_most(spec::TYPICAL_DOT_CURRENT.0 * MAX_SCATTER_DOTS),
         rule: LearningRule::NotLearned,
     },
 ];

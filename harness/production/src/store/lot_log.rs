@@ -8,7 +8,7 @@
 
 use super::serial::SerialAliases;
 use chrono::{DateTime, Utc};
-use dotbench_engine::scenario::Packed;
+use dotbench_engine::scenario::PackedScenario;
 use dotbench_input::Source;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -22,7 +22,7 @@ pub struct LotOpening {
     /// The sampling plan, as JSON that the store does not interpret.
     pub plan: Value,
     /// The scenario that every unit must be tested with, and the files that it includes.
-    pub scenario: Packed,
+    pub scenario: PackedScenario,
     /// The limits file that every unit must be tested with, or `None` for the default limits.
     pub limits: Option<Source>,
     /// The notes that are copied into every record of the lot.

@@ -78,17 +78,6 @@ pub fn dot_matrix_svg(
     }
 }
 
-/// Draws a display, asking `dot` for each digit, row and column.
-#[deprecated(note = "use dot_matrix_svg")]
-pub fn display_svg(
-    part: Part,
-    digits: usize,
-    label: &str,
-    dot: &dyn Fn(usize, usize, usize) -> DotStyle,
-) -> Markup {
-    dot_matrix_svg(part, digits, label, &|at| dot(at.digit, at.row, at.column))
-}
-
 fn dot_svg(part: Part, dot: DotPosition, style: DotStyle) -> Markup {
     let origin = digit_origin(part, dot.digit);
     let x = origin.x + dot.column * DOT_PITCH + MARGIN;

@@ -9,8 +9,6 @@ mod page;
 mod plot;
 mod run;
 
-#[allow(deprecated)]
-pub use display::display_svg;
 pub use display::{DotStyle, dot_matrix_svg, fault_map_svg, heat_map, photograph_svg};
 pub use page::{badge, html_document, report_page};
 pub use plot::{Axis, DataPoint, Marker, Plot};

@@ -235,26 +235,6 @@ impl Plot {
         }
     }
 
-    /// Draws a line between two points.
-    #[deprecated(note = "use segment, vertical_line or horizontal_line")]
-    pub fn line(&self, class: &str, from: (f64, f64), to: (f64, f64)) -> Markup {
-        self.segment(
-            class,
-            DataPoint::new(from.0, from.1),
-            DataPoint::new(to.0, to.1),
-        )
-    }
-
-    /// Marks a point.
-    #[deprecated(note = "use marker")]
-    pub fn point(&self, at: (f64, f64), failed: bool, title: &str) -> Markup {
-        self.marker(
-            DataPoint::new(at.0, at.1),
-            if failed { Marker::Cross } else { Marker::Disc },
-            title,
-        )
-    }
-
     /// Returns the finished chart: the grid and its labels, `content` on top of them, and a caption.
     pub fn figure(&self, caption: &str, content: &Markup) -> Markup {
         html! {

@@ -3,7 +3,7 @@
 use super::*;
 use dotbench_analysis::outcome::Verdict;
 use dotbench_instruments::Timer;
-use dotbench_simulator::wiring::{BenchWiring, SupplyKind};
+use dotbench_simulator::{BenchWiring, SupplyKind};
 use rstest::rstest;
 use std::time::Duration;
 

@@ -9,10 +9,11 @@ mod models;
 use crate::api::tests::{job, setup};
 use crate::builtin::PROFILES;
 use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict};
+use dotbench_engine::doctor::SocketedPart;
 use dotbench_engine::{BenchBuilder, BenchConnection};
 use dotbench_input::Source;
 use dotbench_instruments::{Fixture, Interrupt};
-use dotbench_simulator::wiring::{BenchWiring, SupplyKind};
+use dotbench_simulator::{BenchWiring, SupplyKind};
 use dotbench_simulator::{SimulationSetup, VirtualBench};
 use emulator::EmulatedTransports;
 use models::{
@@ -102,14 +103,18 @@ fn the_doctor_and_the_qualification_pass_without_harming_the_display(
     #[case] fixture_keys: &str,
 ) {
     let emulated = EmulatedBench::new(model, fixture_keys);
-    let (pieces, _) = emulated.connect().examine(
-        ("SCDV5540".parse().unwrap(), true),
+    let report = emulated.connect().run_doctor(
+        SocketedPart::Known("SCDV5540".parse().unwrap()),
         &Interrupt::default(),
         &mut |_| (),
     );
     assert!(
-        pieces.iter().all(|piece| piece.verdict != Verdict::Error),
-        "{pieces:#?}"
+        report
+            .checks
+            .iter()
+            .all(|check| check.verdict != Verdict::Error),
+        "{:#?}",
+        report.checks
     );
     emulated.run_qualification().assert_passed();
 

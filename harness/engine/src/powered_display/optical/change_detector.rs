@@ -11,7 +11,7 @@
 //! from the one before it, or the wait ends in a camera fault.
 
 use super::grabber::FrameGrabber;
-use crate::powered_display::Stop;
+use crate::powered_display::StopReason;
 use dotbench_analysis::vision::{CameraFault, Picture, PixelRect};
 use dotbench_instruments::camera::FrameSummary;
 use dotbench_model::display::{Control, Frame, WordWrite};
@@ -58,7 +58,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
     pub(super) fn new(
         grabber: &'g mut FrameGrabber<'d, 'bench>,
         first: FrameSummary,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, StopReason> {
         grabber.display.camera().set_reference(first.number)?;
         let mut largest_difference: f64 = 0.0;
         let mut latest = first;
@@ -75,7 +75,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
     }
 
     /// Powers down a display that is lit, and returns pictures of the region that went dark.
-    pub(super) fn find_lit_region(&mut self) -> Result<LitAndDark, Stop> {
+    pub(super) fn find_lit_region(&mut self) -> Result<LitAndDark, StopReason> {
         let Transition { before, after } =
             self.change_state(vec![WordWrite::control(Control::PowerDown)])?;
         let region = self
@@ -90,7 +90,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
     }
 
     /// Powers down a display that is lit. Even a dot that is stuck on then gives no light.
-    pub(super) fn power_down(&mut self) -> Result<(), Stop> {
+    pub(super) fn power_down(&mut self) -> Result<(), StopReason> {
         self.change_state(vec![WordWrite::control(Control::PowerDown)])?;
         Ok(())
     }
@@ -101,7 +101,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
         frame: &Frame,
         control: Control,
         region: PixelRect,
-    ) -> Result<Picture, Stop> {
+    ) -> Result<Picture, StopReason> {
         let part = self.grabber.display.panel().part();
         let transition = self.change_state(WordWrite::state(part, frame, control))?;
         self.grabber.picture(transition.after, region)
@@ -114,7 +114,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
         control: Control,
         region: PixelRect,
         count: usize,
-    ) -> Result<Vec<Picture>, Stop> {
+    ) -> Result<Vec<Picture>, StopReason> {
         let mut pictures = vec![self.take_picture(frame, control, region)?];
         while pictures.len() < count {
             self.latest = self.grabber.next_summary()?;
@@ -124,7 +124,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
     }
 
     /// Sends words to the display, and waits for a picture that lies wholly within the new state.
-    fn change_state(&mut self, words: Vec<WordWrite>) -> Result<Transition, Stop> {
+    fn change_state(&mut self, words: Vec<WordWrite>) -> Result<Transition, StopReason> {
         let before = self.latest.number;
         self.grabber.display.camera().set_reference(before)?;
         self.grabber.display.write(words)?;

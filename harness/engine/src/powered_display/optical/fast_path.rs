@@ -16,7 +16,7 @@ use super::{
     scan::{AcceptMeasurement, OpticalScan},
     sequence::{DARK_PICTURE_COUNT, LOW_PICTURE_COUNT, PictureNumbers, identify_pictures},
 };
-use crate::powered_display::Stop;
+use crate::powered_display::StopReason;
 use dotbench_analysis::{
     reading::Integration,
     vision::{
@@ -54,7 +54,7 @@ pub(super) fn scan(
     brightness: BrightnessPair,
     max_periods_between_pictures: u32,
     accept: AcceptMeasurement<'_>,
-) -> Result<FastPathResult, Stop> {
+) -> Result<FastPathResult, StopReason> {
     let landmark = grabber.next_landmark();
     let duty = grabber.measure_duty_ratio(brightness, Integration::Normal)?;
     let schedule = Schedule::new(grabber, max_periods_between_pictures);
@@ -159,7 +159,7 @@ impl FastPath<'_, '_, '_> {
         &mut self,
         schedule: &Schedule,
         blank_since: Duration,
-    ) -> Result<Duration, Stop> {
+    ) -> Result<Duration, StopReason> {
         let solid = self.grabber.solid_frame();
         self.grabber.display.camera().discard_queued()?;
         self.collect_summaries_until(blank_since + schedule.blank)?;
@@ -174,14 +174,18 @@ impl FastPath<'_, '_, '_> {
         Ok(solid_high_since - landmark_since)
     }
 
-    fn collect_summaries_until(&mut self, deadline: Duration) -> Result<(), Stop> {
+    fn collect_summaries_until(&mut self, deadline: Duration) -> Result<(), StopReason> {
         while let Some(summary) = self.grabber.next_summary_before(deadline)? {
             self.summaries.push(summary);
         }
         Ok(())
     }
 
-    fn pictures(&mut self, numbers: Range<usize>, region: PixelRect) -> Result<Vec<Picture>, Stop> {
+    fn pictures(
+        &mut self,
+        numbers: Range<usize>,
+        region: PixelRect,
+    ) -> Result<Vec<Picture>, StopReason> {
         numbers
             .map(|number| self.grabber.picture(number, region))
             .collect()
@@ -189,7 +193,7 @@ impl FastPath<'_, '_, '_> {
 
     /// Finds the dots (step 3). Returns `None` unless every dot is there and the landmark reads as
     /// it was sent.
-    fn locate_dots(&mut self, numbers: PictureNumbers) -> Result<Option<LocatedDots>, Stop> {
+    fn locate_dots(&mut self, numbers: PictureNumbers) -> Result<Option<LocatedDots>, StopReason> {
         let Some(region) = self
             .grabber
             .display
@@ -248,7 +252,7 @@ impl FastPath<'_, '_, '_> {
         &mut self,
         located: LocatedDots,
         accept: AcceptMeasurement<'_>,
-    ) -> Result<FastPathResult, Stop> {
+    ) -> Result<FastPathResult, StopReason> {
         let LocatedDots {
             mut photometer,
             mut pictures,

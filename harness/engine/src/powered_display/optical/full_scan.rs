@@ -17,7 +17,7 @@ use super::{
     pattern::{address_bit_count, address_bit_pattern, lit_dots},
     scan::OpticalScan,
 };
-use crate::powered_display::Stop;
+use crate::powered_display::StopReason;
 use dotbench_analysis::{
     reading::Integration,
     vision::{
@@ -62,7 +62,7 @@ pub(super) fn scan(
     grabber: &mut FrameGrabber<'_, '_>,
     brightness: BrightnessPair,
     initial_state: InitialState,
-) -> Result<OpticalScan, Stop> {
+) -> Result<OpticalScan, StopReason> {
     let solid = grabber.solid_frame();
     let blank = grabber.blank_frame();
     let whole_picture = grabber.whole_picture;
@@ -130,7 +130,7 @@ struct AddressedDots {
 fn locate_dots(
     detector: &mut ChangeDetector<'_, '_, '_>,
     brightness: Control,
-) -> Result<AddressedDots, Stop> {
+) -> Result<AddressedDots, StopReason> {
     let panel = detector.grabber.display.panel().clone();
     let whole_picture = detector.grabber.whole_picture;
     let solid = detector.grabber.solid_frame();
@@ -209,10 +209,10 @@ impl AddressDecoder {
         dark: &Picture,
         solid: DifferenceImage,
         spots: &Spots,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, StopReason> {
         let digits = detector.grabber.display.panel().digits();
         let blank_frame = detector.grabber.blank_frame();
-        let mut image_of = |frame: &Frame| -> Result<DifferenceImage, Stop> {
+        let mut image_of = |frame: &Frame| -> Result<DifferenceImage, StopReason> {
             let picture = detector.take_picture(frame, brightness, dark.rect())?;
             Ok(DifferenceImage::new(std::slice::from_ref(dark), &[picture]))
         };

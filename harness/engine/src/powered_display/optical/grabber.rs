@@ -3,7 +3,7 @@
 //! Every time here is read from the bench's timer.
 
 use super::{brightness::BrightnessPair, pattern};
-use crate::powered_display::{PoweredDisplay, Stop};
+use crate::powered_display::{PoweredDisplay, StopReason};
 use dotbench_analysis::{
     reading::Integration,
     vision::{CameraFault, OpticalMeasurement, Picture, PixelRect},
@@ -53,7 +53,7 @@ pub(super) struct FrameGrabber<'d, 'bench> {
 
 impl<'d, 'bench> FrameGrabber<'d, 'bench> {
     /// Asks the camera for its format. The fixture must have a camera.
-    pub(super) fn new(display: &'d mut PoweredDisplay<'bench>) -> Result<Self, Stop> {
+    pub(super) fn new(display: &'d mut PoweredDisplay<'bench>) -> Result<Self, StopReason> {
         let format = display.camera().format()?;
         let exposure = display
             .fixture()
@@ -98,12 +98,12 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
 
     /// Returns a landmark that differs from the ones that this display has recently shown.
     pub(super) fn next_landmark(&mut self) -> Frame {
-        self.display.landmarks += 1;
-        pattern::landmark(self.display.landmarks, self.display.panel().digits())
+        let number = self.display.next_landmark_number();
+        pattern::landmark(number, self.display.panel().digits())
     }
 
     /// Sends a frame and a control word to the display, and returns the time at which they show.
-    pub(super) fn show(&mut self, frame: &Frame, control: Control) -> Result<Duration, Stop> {
+    pub(super) fn show(&mut self, frame: &Frame, control: Control) -> Result<Duration, StopReason> {
         self.display.write(WordWrite::state(
             self.display.panel().part(),
             frame,
@@ -114,7 +114,7 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
     }
 
     /// Sends any queued words. It also stops the run if the user has interrupted it.
-    pub(super) fn flush(&mut self) -> Result<(), Stop> {
+    pub(super) fn flush(&mut self) -> Result<(), StopReason> {
         Ok(self.display.wait(Duration::ZERO)?)
     }
 
@@ -131,7 +131,7 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
         &mut self,
         brightness: BrightnessPair,
         integration: Integration,
-    ) -> Result<DutyRatio, Stop> {
+    ) -> Result<DutyRatio, StopReason> {
         let blank = self.blank_frame();
         if !self.has_meter() {
             let blank_since = self.show(&blank, brightness.high)?;
@@ -158,7 +158,7 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
         frame: &Frame,
         control: Control,
         integration: Integration,
-    ) -> Result<PatternCurrent, Stop> {
+    ) -> Result<PatternCurrent, StopReason> {
         let shown_at = self.show(frame, control)?;
         let amps = self.display.current(integration)?.amps;
         if amps > self.display.panel().max_current() {
@@ -175,7 +175,7 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
     pub(super) fn next_summary_before(
         &mut self,
         deadline: Duration,
-    ) -> Result<Option<FrameSummary>, Stop> {
+    ) -> Result<Option<FrameSummary>, StopReason> {
         loop {
             let remaining = deadline.saturating_sub(self.display.now());
             if remaining.is_zero() {
@@ -194,7 +194,7 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
     }
 
     /// Returns the summary of the next picture. It is an error if the camera sends none.
-    pub(super) fn next_summary(&mut self) -> Result<FrameSummary, Stop> {
+    pub(super) fn next_summary(&mut self) -> Result<FrameSummary, StopReason> {
         match self.next_summary_before(self.display.now() + PICTURE_TIMEOUT)? {
             Some(summary) => Ok(summary),
             None => Err(CameraError::NoPicture.into()),
@@ -203,15 +203,19 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
 
     /// Waits out the camera's latency, and returns the summary of a picture that must show the
     /// display's present state.
-    pub(super) fn next_summary_after_latency(&mut self) -> Result<FrameSummary, Stop> {
+    pub(super) fn next_summary_after_latency(&mut self) -> Result<FrameSummary, StopReason> {
         self.display.wait(self.max_response_time())?;
         self.display.camera().discard_queued()?;
         self.next_summary()
     }
 
     /// Returns a region of a recent picture, by the number in its summary, and counts it as used.
-    pub(super) fn picture(&mut self, number: usize, region: PixelRect) -> Result<Picture, Stop> {
-        self.display.pictures += 1;
+    pub(super) fn picture(
+        &mut self,
+        number: usize,
+        region: PixelRect,
+    ) -> Result<Picture, StopReason> {
+        self.display.count_picture();
         Ok(self.display.camera().picture(number, region)?)
     }
 
@@ -226,9 +230,8 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
         measurement: &mut OpticalMeasurement,
         lit_picture_count: usize,
     ) {
-        let pulses_per_exposure = self.exposure.as_secs_f64()
-            * self.display.probe.multiplex_clock().0
-            / spec::CLOCKS_PER_FRAME;
+        let pulses_per_exposure =
+            self.exposure.as_secs_f64() * self.display.multiplex_clock().0 / spec::CLOCKS_PER_FRAME;
         measurement.ripple = 1.0 / pulses_per_exposure / (lit_picture_count as f64).sqrt();
         measurement.duty_ratio_is_assumed = !self.has_meter();
     }

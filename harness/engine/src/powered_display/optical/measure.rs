@@ -8,7 +8,7 @@ use super::{
     grabber::FrameGrabber,
     scan::{AcceptMeasurement, OpticalScan},
 };
-use crate::powered_display::{PoweredDisplay, Stop};
+use crate::powered_display::{PoweredDisplay, StopReason};
 use dotbench_analysis::vision::{CameraFault, DifferenceImage, Picture, Spots};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, WordWrite};
@@ -22,13 +22,13 @@ const MAX_PERIODS_BETWEEN_PICTURES: [u32; 2] = [1, 2];
 /// With `accept`, it tries the fast path first, and does the full scan unless `accept` approves
 /// one of the fast path's measurements. With `None`, it always does the full scan. If the display
 /// saturates the camera, it starts again at a lower brightness.
-pub fn measure_dots(
+pub(crate) fn measure_dots(
     display: &mut PoweredDisplay<'_>,
     accept: Option<AcceptMeasurement<'_>>,
-) -> Result<OpticalScan, Stop> {
+) -> Result<OpticalScan, StopReason> {
     let mut grabber = FrameGrabber::new(display)?;
     match measure_at(&mut grabber, BrightnessPair::NORMAL, accept) {
-        Err(Stop::Bench(BenchError::CameraFault(CameraFault::TooBright))) => {
+        Err(StopReason::Bench(BenchError::CameraFault(CameraFault::TooBright))) => {
             measure_at(&mut grabber, BrightnessPair::DIMMED, accept)
         }
         result => result,
@@ -39,7 +39,7 @@ fn measure_at(
     grabber: &mut FrameGrabber<'_, '_>,
     brightness: BrightnessPair,
     accept: Option<AcceptMeasurement<'_>>,
-) -> Result<OpticalScan, Stop> {
+) -> Result<OpticalScan, StopReason> {
     if let Some(accept) = accept {
         for max_periods_between_pictures in MAX_PERIODS_BETWEEN_PICTURES {
             match fast_path::scan(grabber, brightness, max_periods_between_pictures, accept)? {
@@ -57,7 +57,9 @@ fn measure_at(
 /// Starts a lamp test, and returns the camera's whole picture of it, however poor that is.
 ///
 /// Every part has the same word for a lamp test, so this works when the part is not known.
-pub fn photograph_lamp_test(display: &mut PoweredDisplay<'_>) -> Result<Picture, Stop> {
+pub(crate) fn photograph_lamp_test(
+    display: &mut PoweredDisplay<'_>,
+) -> Result<Picture, StopReason> {
     display.write([WordWrite::control(Control::LampTest)])?;
     let mut grabber = FrameGrabber::new(display)?;
     let summary = grabber.next_summary_after_latency()?;
@@ -67,7 +69,7 @@ pub fn photograph_lamp_test(display: &mut PoweredDisplay<'_>) -> Result<Picture,
 /// Checks that the camera sees dots and that they are in focus, without knowing the part.
 ///
 /// It must follow [`photograph_lamp_test`], and it leaves the display in power down.
-pub fn check_focus(display: &mut PoweredDisplay<'_>) -> Result<(), Stop> {
+pub(crate) fn check_focus(display: &mut PoweredDisplay<'_>) -> Result<(), StopReason> {
     let mut grabber = FrameGrabber::new(display)?;
     let first = grabber.next_summary()?;
     let pictures = ChangeDetector::new(&mut grabber, first)?.find_lit_region()?;

@@ -38,6 +38,6 @@ mod readback;
 mod scan;
 mod sequence;
 
-pub use measure::{check_focus, measure_dots, photograph_lamp_test};
-pub use readback::read_shown_frame;
-pub use scan::{AcceptMeasurement, OpticalScan};
+pub(crate) use measure::{check_focus, measure_dots, photograph_lamp_test};
+pub(crate) use readback::read_shown_frame;
+pub(crate) use scan::OpticalScan;

@@ -10,7 +10,7 @@ use super::{
     pattern::{frame_of, lit_dots},
     scan::OpticalScan,
 };
-use crate::powered_display::{PoweredDisplay, Stop};
+use crate::powered_display::{PoweredDisplay, StopReason};
 use dotbench_analysis::vision::{CameraFault, Photometer};
 use dotbench_model::display::{Control, DotPosition, Frame, WordWrite};
 use std::time::Duration;
@@ -28,10 +28,10 @@ const MAX_FRAME_AGREEMENT: f64 = 0.75;
 /// Returns the frame that the camera sees on the display, which is left in another state.
 ///
 /// `scan` must be of the same display in the same position.
-pub fn read_shown_frame(
+pub(crate) fn read_shown_frame(
     display: &mut PoweredDisplay<'_>,
     scan: &OpticalScan,
-) -> Result<Frame, Stop> {
+) -> Result<Frame, StopReason> {
     let photometer = &scan.photometer;
     let expected = display.panel().state();
     let relative_brightness =
@@ -78,7 +78,7 @@ fn set_brightness_for_camera(
     display: &mut PoweredDisplay<'_>,
     present: Control,
     calibrated: Control,
-) -> Result<f64, Stop> {
+) -> Result<f64, StopReason> {
     let control = match present {
         Control::Brightness(_) => calibrated,
         Control::LampTest | Control::PowerDown => present,
@@ -92,7 +92,7 @@ fn set_brightness_for_camera(
 }
 
 /// Keeps the display as it is, and takes pictures, until enough of them must have been exposed.
-fn hold_frame(grabber: &mut FrameGrabber<'_, '_>) -> Result<(), Stop> {
+fn hold_frame(grabber: &mut FrameGrabber<'_, '_>) -> Result<(), StopReason> {
     grabber.display.camera().discard_queued()?;
     let until = grabber.display.now() + HOLD_PICTURE_COUNT * grabber.period;
     for _ in 0..HOLD_PICTURE_COUNT {

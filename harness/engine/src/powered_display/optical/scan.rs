@@ -19,4 +19,4 @@ pub struct OpticalScan {
 ///
 /// The second argument is true if the fast path has no more pictures to add, so that a refusal
 /// starts the full scan. The caller supplies this function, which keeps limits out of this module.
-pub type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;
+pub(crate) type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;
