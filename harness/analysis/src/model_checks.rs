@@ -69,7 +69,7 @@ pub fn check_typical_values(
                 state.current,
             ),
             // The model would only be compared with itself.
-            ExpectedCurrent::Model => with_unit("A", skipped(CheckName::Current)),
+            ExpectedCurrent::Model => with_unit("A", skipped_without_bench(CheckName::Current)),
         };
         checks.push(Check {
             predicted: Some(state.current.0),
@@ -77,7 +77,7 @@ pub fn check_typical_values(
         });
     }
     if expect.seen {
-        checks.push(skipped(CheckName::Seen));
+        checks.push(skipped_without_bench(CheckName::Seen));
     }
     if let Some(expected) = expect.clock {
         let check =
@@ -90,8 +90,7 @@ pub fn check_typical_values(
 }
 
 /// Returns a check that is skipped because it needs a bench.
-// RENAME: skipped_without_bench
-pub fn skipped(name: CheckName) -> Check {
+pub fn skipped_without_bench(name: CheckName) -> Check {
     let source = if name == CheckName::Confirm {
         Source::Operator
     } else {

@@ -31,8 +31,7 @@ pub enum Answer {
 impl Answer {
     /// Reads a line that the operator typed. Only `y`, `yes`, `n` and `no` count, so that a scanned label is
     /// never taken for an answer.
-    // RENAME: from_typed_line
-    pub fn typed(line: &str) -> Option<Self> {
+    pub fn from_typed_line(line: &str) -> Option<Self> {
         match line.trim().to_lowercase().as_str() {
             "y" | "yes" => Some(Self::Yes),
             "n" | "no" => Some(Self::No),

@@ -165,6 +165,5 @@ pub struct FrameSummary {
     pub frozen: bool,
     /// Whether the frame is overexposed, so that its mean level is near white.
     #[serde(rename = "dazzled")]
-    // RENAME: overexposed
-    pub dazzled: bool,
+    pub overexposed: bool,
 }

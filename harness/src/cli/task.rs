@@ -134,7 +134,7 @@ fn choose_files(
     };
 
     let stored_scenario = Scenario(scenario::Scenario::unpack(&opening.scenario)?);
-    let opened_with = TestMethod::from_terms(opening, SCENARIOS)?;
+    let opened_with = TestMethod::from_opening(opening, SCENARIOS)?;
     let given_scenario = scenario_flag.map(Scenario::load).transpose()?;
     let asked_for = TestMethod::new(
         &given_scenario.as_ref().unwrap_or(&stored_scenario).0,

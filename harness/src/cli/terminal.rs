@@ -170,7 +170,7 @@ impl Operator for TerminalOperator {
             Err(RecvTimeoutError::Timeout) => return Answer::NotYet,
             Err(RecvTimeoutError::Disconnected) => return Answer::Never,
         };
-        if let Some(answer) = Answer::typed(&line) {
+        if let Some(answer) = Answer::from_typed_line(&line) {
             return answer;
         }
         print_stderr("Type y or n: ");

@@ -1,6 +1,6 @@
 //! Invalid scenarios and fixtures. Each is refused with exit code 2, before anything is driven.
 
-use crate::support::Folder;
+use crate::support::TestFolder;
 use rstest::rstest;
 
 #[rstest]
@@ -45,13 +45,13 @@ fn a_bad_step_is_refused_with_its_file_line_and_remedy(
     // The bad step is on line 3 of an otherwise valid scenario.
     let scenario =
         format!("steps:\n  - clear\n  - {bad_step}\n  - sdclk: 1 MHz\n  - expect: {{ lit: 0 }}\n");
-    Folder::new()
-        .with("s.yaml", scenario)
+    TestFolder::new()
+        .with_file("s.yaml", scenario)
         .run(&format!("{command} s.yaml --part SCD5583A"))
-        .exits(2)
-        .says("s.yaml:3:")
-        .says(expected_text)
-        .says("help: ");
+        .assert_exit_code(2)
+        .assert_prints("s.yaml:3:")
+        .assert_prints(expected_text)
+        .assert_prints("help: ");
 }
 
 #[rstest]
@@ -67,22 +67,22 @@ fn a_bad_step_is_refused_with_its_file_line_and_remedy(
     "rating"
 )]
 fn a_bad_scenario_file_is_refused(#[case] scenario: &str, #[case] expected_text: &str) {
-    Folder::new()
-        .with("s.yaml", scenario)
+    TestFolder::new()
+        .with_file("s.yaml", scenario)
         .run("run s.yaml --part SCD5583A")
-        .exits(2)
-        .says(expected_text);
+        .assert_exit_code(2)
+        .assert_prints(expected_text);
 }
 
 #[test]
 fn a_frame_over_the_dot_rating_is_allowed_if_the_next_step_dims_it_at_once() {
-    Folder::new()
-        .with(
+    TestFolder::new()
+        .with_file(
             "s.yaml",
             "steps: [fill: '*', brightness: 53%, expect: { current: model }]",
         )
         .run("run s.yaml --fixture virtual")
-        .exits(0);
+        .assert_exit_code(0);
 }
 
 #[rstest]
@@ -99,21 +99,21 @@ fn a_fixture_with_one_bad_value_is_refused(
     #[case] expected_text: &str,
 ) {
     let fixture = include_str!("../../../fixtures/full.yaml");
-    let folder = Folder::new()
-        .with("good.yaml", fixture)
-        .with("f.yaml", fixture.replace(valid_text, invalid_text));
-    folder.run("lint good.yaml").exits(0);
+    let folder = TestFolder::new()
+        .with_file("good.yaml", fixture)
+        .with_file("f.yaml", fixture.replace(valid_text, invalid_text));
+    folder.run("lint good.yaml").assert_exit_code(0);
     folder
         .run("run --fixture f.yaml")
-        .exits(2)
-        .says("f.yaml:")
-        .says(expected_text);
+        .assert_exit_code(2)
+        .assert_prints("f.yaml:")
+        .assert_prints(expected_text);
 }
 
 #[test]
 fn a_result_is_never_written_over_a_scenario() {
-    let folder = Folder::new().with("s.yaml", "steps: [expect: { lit: 0 }]");
-    folder.run("run s.yaml --junit s.yaml").exits(2);
+    let folder = TestFolder::new().with_file("s.yaml", "steps: [expect: { lit: 0 }]");
+    folder.run("run s.yaml --junit s.yaml").assert_exit_code(2);
     // The scenario is still intact.
-    folder.run("run s.yaml").exits(0);
+    folder.run("run s.yaml").assert_exit_code(0);
 }

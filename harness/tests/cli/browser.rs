@@ -1,6 +1,6 @@
 //! A small WebDriver client that controls headless Chromium through chromedriver.
 
-use crate::support::eventually;
+use crate::support::wait_until;
 use base64::Engine;
 use serde_json::{Value, json};
 use std::{
@@ -151,7 +151,7 @@ impl Browser {
             "[...document.querySelectorAll('{selector}')]\
              .find(element => element.checkVisibility())?.innerText"
         );
-        eventually(&format!("{text} in {selector}"), || {
+        wait_until(&format!("{text} in {selector}"), || {
             self.evaluate(&visible_text)
                 .as_str()
                 .is_some_and(|shown| shown.contains(text))

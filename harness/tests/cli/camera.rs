@@ -3,8 +3,8 @@
 //! Exit code 0 is a pass, 1 a failed unit, 2 bad input, and 3 a bench error with no verdict.
 
 use crate::{
-    shift::{each, serials},
-    support::{Folder, dotbench},
+    shift::{join_field, serials},
+    support::{TestFolder, dotbench},
 };
 use rstest::rstest;
 use serde_json::{Value, json};
@@ -43,7 +43,7 @@ fn findings(outcome: &Value) -> String {
 /// Runs a command that must fail the unit, and returns its findings.
 #[track_caller]
 fn findings_of_failure(command: &str) -> String {
-    findings(&dotbench(command).exits(1).json())
+    findings(&dotbench(command).assert_exit_code(1).json())
 }
 
 #[rstest]
@@ -55,7 +55,7 @@ fn a_good_unit_passes_in_three_seconds_with_no_question(
     let outcome = dotbench(&format!(
         "{PRODUCTION} --part SCD5510{colour}A --seed {seed} --json"
     ))
-    .exits(0)
+    .assert_exit_code(0)
     .json();
     for check in checks(&outcome) {
         assert_eq!(check["verdict"], "pass");
@@ -70,7 +70,7 @@ fn a_good_unit_passes_in_three_seconds_with_no_question(
 #[test]
 fn with_no_camera_the_production_test_has_no_optical_step() {
     let outcome = dotbench("run builtin:production --fixture virtual --part SCD5583A --json")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     let last_check = checks(&outcome).last().unwrap();
     assert_eq!(last_check["step"], 19);
@@ -82,7 +82,7 @@ fn with_no_camera_the_production_test_has_no_optical_step() {
 
 #[rstest]
 fn optical_checks_are_skipped_with_no_camera(#[values("model", "virtual")] bench: &str) {
-    let folder = Folder::new().with(
+    let folder = TestFolder::new().with_file(
         "s.yaml",
         "steps: [scan_light, expect: { seen: model, clock: running }]",
     );
@@ -90,10 +90,10 @@ fn optical_checks_are_skipped_with_no_camera(#[values("model", "virtual")] bench
         .run(&format!(
             "run s.yaml --fixture {bench} --part SCD5583A --json"
         ))
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     let skipped = checks(&outcome).filter(|check| check["verdict"] == "skipped");
-    assert_eq!(each(skipped, "name"), "light seen");
+    assert_eq!(join_field(skipped, "name"), "light seen");
 }
 
 #[rstest]
@@ -116,7 +116,7 @@ fn light_and_current_give_one_finding_for_each_cause(#[case] faults: &str) {
     let outcome = dotbench(&format!(
         "{PRODUCTION} --part SCDV5541 --seed 3 --json --inject {faults}"
     ))
-    .exits(1)
+    .assert_exit_code(1)
     .json();
     assert_eq!(findings(&outcome), faults);
     assert!(checks(&outcome).all(|check| check["source"] != "operator"));
@@ -125,7 +125,7 @@ fn light_and_current_give_one_finding_for_each_cause(#[case] faults: &str) {
 #[rstest]
 fn every_module_of_a_cascade_is_measured(#[values("SCDV5540", "SCD5583A")] part: &str) {
     let command = format!("{PRODUCTION} --part {part} --modules 2 --json");
-    dotbench(&command).exits(0);
+    dotbench(&command).assert_exit_code(0);
     assert_eq!(
         findings_of_failure(&format!("{command} --inject dot-dark:7,1,3")),
         "dot-dark:7,1,3"
@@ -152,7 +152,10 @@ fn a_camera_fault_gives_no_verdict_on_a_good_or_a_faulty_unit(
 ) {
     let command =
         format!("{PRODUCTION} --part SCD5583A --json --inject camera-{camera_fault} {unit_fault}");
-    let outcome = dotbench(&command).exits(3).says(message).json();
+    let outcome = dotbench(&command)
+        .assert_exit_code(3)
+        .assert_prints(message)
+        .json();
     assert!(outcome["bench_seconds"].as_f64().unwrap() < 10.0);
     assert!(outcome["remedy"].is_string());
     assert_eq!(outcome["findings"], json!([]));
@@ -178,8 +181,8 @@ fn a_camera_that_fails_during_the_measurement_is_a_bench_error(
 ) {
     for call in calls.step_by(4) {
         let outcome = dotbench(&with_camera_failing_at(camera_fault, call))
-            .exits(3)
-            .says(message)
+            .assert_exit_code(3)
+            .assert_prints(message)
             .json();
         assert_eq!(outcome["verdict"], "error", "at call {call}");
         assert_eq!(outcome["findings"], json!([]), "at call {call}");
@@ -192,7 +195,7 @@ fn a_camera_that_fails_after_its_last_picture_does_not_affect_the_verdict(
 ) {
     for call in (200..300).step_by(4) {
         let outcome = dotbench(&with_camera_failing_at(camera_fault, call))
-            .exits(0)
+            .assert_exit_code(0)
             .json();
         assert_eq!(outcome["verdict"], "pass", "at call {call}");
     }
@@ -207,7 +210,7 @@ fn a_camera_that_is_late_or_drops_pictures_still_gives_the_right_verdict(
     dotbench(&format!(
         "run builtin:production builtin:addressing-4 {arguments}"
     ))
-    .exits(0);
+    .assert_exit_code(0);
     assert_eq!(
         findings_of_failure(&format!(
             "run builtin:production {arguments} rows-swapped:1"
@@ -219,7 +222,7 @@ fn a_camera_that_is_late_or_drops_pictures_still_gives_the_right_verdict(
 #[test]
 fn a_unit_that_saturates_the_camera_is_measured_at_a_lower_brightness() {
     let command = format!("{PRODUCTION} --part SCDV5540 --dot-light 400% --seed 2 --json");
-    dotbench(&command).exits(0);
+    dotbench(&command).assert_exit_code(0);
     assert_eq!(
         findings_of_failure(&format!("{command} --inject dot-dim:1,1,1")),
         "dot-dim:1,1,1"
@@ -229,14 +232,14 @@ fn a_unit_that_saturates_the_camera_is_measured_at_a_lower_brightness() {
 #[test]
 fn with_a_grey_camera_the_operator_judges_the_colour() {
     // The operator answers yes for unit A, and no for unit B.
-    let records = Folder::new()
-        .feed(&format!("{STATION} --inject camera-grey"), "A\ny\nB\nn\n")
-        .exits(0)
-        .lines();
-    assert_eq!(each(&records, "verdict"), "pass fail");
+    let records = TestFolder::new()
+        .run_with_input(&format!("{STATION} --inject camera-grey"), "A\ny\nB\nn\n")
+        .assert_exit_code(0)
+        .json_lines();
+    assert_eq!(join_field(&records, "verdict"), "pass fail");
     // The last four checks are `light`, `light_ratio`, `colour` and `confirm`.
     assert_eq!(
-        each(checks(&records[0]).skip(16), "verdict"),
+        join_field(checks(&records[0]).skip(16), "verdict"),
         "pass pass skipped pass"
     );
 }
@@ -249,17 +252,20 @@ fn a_frame_that_differs_from_the_model_is_drawn_with_the_difference(
     #[case] fault: &str,
     #[case] expected_text: &str,
 ) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let command =
         "run builtin:load-sequence-4 --fixture virtual --camera --part SCDV5543 --html r.html";
-    folder.run(command).exits(0).says("as the model");
+    folder
+        .run(command)
+        .assert_exit_code(0)
+        .assert_prints("as the model");
     folder
         .run(&format!(
             "{command} --inject {fault} dot-dark:2,1,4 dot-dark:2,1,1"
         ))
-        .exits(1)
-        .says("the difference")
-        .says(expected_text);
+        .assert_exit_code(1)
+        .assert_prints("the difference")
+        .assert_prints(expected_text);
     assert!(
         folder
             .read("r.html")
@@ -282,16 +288,16 @@ steps:
   - text: C
   - expect: { seen: model }
 ";
-    let folder = Folder::new().with("s.yaml", scenario);
+    let folder = TestFolder::new().with_file("s.yaml", scenario);
     let command = "run s.yaml --fixture virtual --camera --part SCDV5543 --json";
-    let good = folder.run(command).exits(0).json();
-    assert_eq!(each(checks(&good), "verdict"), "pass pass pass pass");
+    let good = folder.run(command).assert_exit_code(0).json();
+    assert_eq!(join_field(checks(&good), "verdict"), "pass pass pass pass");
     let ignores_clear = folder
         .run(&format!("{command} --inject clear-dead"))
-        .exits(1)
+        .assert_exit_code(1)
         .json();
     assert_eq!(
-        each(checks(&ignores_clear), "verdict"),
+        join_field(checks(&ignores_clear), "verdict"),
         "fail pass pass pass"
     );
 }
@@ -300,12 +306,15 @@ steps:
 fn only_the_record_of_a_failed_unit_keeps_a_photograph() {
     /// The first three bytes of every JPEG file, in base64.
     const JPEG_SIGNATURE: &str = "/9j/";
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let station = STATION.replace("SCDV5543", "SCD55103A");
-    let good = folder.feed(&station, "A\n").exits(0).json();
+    let good = folder
+        .run_with_input(&station, "A\n")
+        .assert_exit_code(0)
+        .json();
     let failed = folder
-        .feed(&format!("{station} --inject dot-dark:9,4,4"), "B\n")
-        .exits(0)
+        .run_with_input(&format!("{station} --inject dot-dark:9,4,4"), "B\n")
+        .assert_exit_code(0)
         .json();
 
     assert!(good.get("photograph").is_none());
@@ -321,7 +330,7 @@ fn only_the_record_of_a_failed_unit_keeps_a_photograph() {
 
     let query = "SELECT length(record) FROM records WHERE serial = 'A'";
     let good_record_length: i64 = folder
-        .store()
+        .open_store()
         .query_row(query, [], |row| row.get(0))
         .unwrap();
     assert!(good_record_length < 8000, "{good_record_length}");
@@ -329,12 +338,12 @@ fn only_the_record_of_a_failed_unit_keeps_a_photograph() {
 
 #[test]
 fn the_html_report_shows_the_photograph_and_a_map_of_the_light() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
         .run(&format!(
             "{PRODUCTION} --part SCDV5543 --inject column-open:1,1 --html r.html"
         ))
-        .exits(1);
+        .assert_exit_code(1);
     let page = folder.read("r.html");
     assert!(page.contains("data:image/jpeg;base64,"));
     assert!(page.contains("The light of each dot"));
@@ -345,22 +354,22 @@ fn the_html_report_shows_the_photograph_and_a_map_of_the_light() {
 #[test]
 fn learned_limits_fail_a_unit_that_is_dim_all_over_or_off_in_hue() {
     const ASSUMED_LENS_NOTE: &str = "attributed to the lens";
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
-        .feed(&STATION.replace("station", "characterise"), serials(0..5))
-        .exits(0);
+        .run_with_input(&STATION.replace("station", "characterise"), serials(0..5))
+        .assert_exit_code(0);
     folder
         .run("lot limits L --store s.db --output l.yaml")
-        .exits(0);
+        .assert_exit_code(0);
     let test_units = |arguments: &str, count: usize| {
         folder
-            .feed(&format!("{STATION} {arguments}"), serials(10..10 + count))
-            .exits(0)
-            .lines()
+            .run_with_input(&format!("{STATION} {arguments}"), serials(10..10 + count))
+            .assert_exit_code(0)
+            .json_lines()
     };
 
     let good = test_units("--limits l.yaml", 12);
-    assert!(!each(&good, "verdict").contains("fail"));
+    assert!(!join_field(&good, "verdict").contains("fail"));
     assert!(!good[0].to_string().contains(ASSUMED_LENS_NOTE));
 
     for (unit, finding) in [
@@ -376,10 +385,10 @@ fn learned_limits_fail_a_unit_that_is_dim_all_over_or_off_in_hue() {
 
     let report = folder
         .run("lot report L --store s.db")
-        .exits(0)
-        .says("to 1 among 12 units")
-        .says("1.5 to 1")
-        .out;
+        .assert_exit_code(0)
+        .assert_prints("to 1 among 12 units")
+        .assert_prints("1.5 to 1")
+        .stdout;
     // The camera is not calibrated, so the report must not state an absolute intensity.
     assert!(!report.contains("mcd"));
     assert!(!report.contains("nobody looked"));
@@ -395,12 +404,12 @@ fn a_recording_holds_just_the_pictures_that_its_replay_needs(
 ) {
     /// About a third of one whole picture.
     const MAX_BYTES_PER_PICTURE: u64 = 150_000;
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let command = format!("{PRODUCTION} --part SCD5583A --json --record r.gz {arguments}");
-    let recorded = folder.run(&command).exits(exit_code).json();
+    let recorded = folder.run(&command).assert_exit_code(exit_code).json();
     let replayed = folder
         .run("run --fixture replay:r.gz --json")
-        .exits(exit_code)
+        .assert_exit_code(exit_code)
         .json();
     for key in [
         "scenarios",
@@ -425,14 +434,14 @@ fn the_doctor_saves_a_picture_whatever_it_shows(
     #[case] exit_code: i32,
     #[case] message: &str,
 ) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
         .run(&format!(
             "doctor --fixture virtual --camera --part SCDV5543 {arguments}"
         ))
-        .exits(exit_code)
-        .says(message)
-        .says("dotbench-camera.jpg");
+        .assert_exit_code(exit_code)
+        .assert_prints(message)
+        .assert_prints("dotbench-camera.jpg");
     let jpeg = std::fs::read(folder.path("dotbench-camera.jpg")).unwrap();
     assert!(jpeg.starts_with(b"\xFF\xD8"));
 }
@@ -448,19 +457,19 @@ fn an_invalid_camera_in_a_fixture_is_refused_with_a_remedy(
     #[case] remedy: &str,
 ) {
     let fixture = format!("ft232h: {{ pins: {{ load: AD3, reset: AD4 }} }}\ncamera: {camera}");
-    Folder::new()
-        .with("f.yaml", fixture)
+    TestFolder::new()
+        .with_file("f.yaml", fixture)
         .run("lint f.yaml")
-        .exits(2)
-        .says("f.yaml:2")
-        .says(remedy);
+        .assert_exit_code(2)
+        .assert_prints("f.yaml:2")
+        .assert_prints(remedy);
 }
 
 #[test]
 fn with_a_camera_no_fault_escapes() {
     let command =
         "coverage --camera --part SCDV5540 --sample 3 --good-units 30 --multiple 3 --json";
-    let coverage = dotbench(command).exits(0).json();
+    let coverage = dotbench(command).assert_exit_code(0).json();
     for list in ["escapes", "blind_spots", "false_reject_seeds"] {
         assert_eq!(coverage[list], json!([]), "{list}");
     }

@@ -1,7 +1,7 @@
 //! Tests of which channel `decode` takes for which line, and of when it asks the user.
 
 use crate::{
-    support::Folder,
+    support::TestFolder,
     waves::{
         DATA, FIRST_LOAD, FIRST_WORD_NS, HALF_PERIOD_1_MHZ, HALF_PERIOD_10_MHZ, LOAD, SDCLK,
         SECOND_LOAD, Starts, Waveform, decode, glyphs, transfers, words_for_digits, words_for_text,
@@ -94,7 +94,7 @@ fn the_real_bus_is_found_despite_misleading_names(
     let edges = decoy_edges(&bus);
     let waveform = bus.with_signal(decoy_name, decoy_starts, edges);
     for file in [waveform.vcd(), waveform.plain_csv()] {
-        let result = decode(file, "--json").exits(0).json();
+        let result = decode(file, "--json").assert_exit_code(0).json();
         let chosen: Vec<&str> = result["channels"]
             .as_array()
             .unwrap()
@@ -118,16 +118,16 @@ fn another_chips_select_line_is_passed_over_and_reported() {
     let to_display = transfers(&words_for_text("OK"), FIRST_LOAD);
     Waveform::with_several_loads(names, &[to_flash, to_display].concat())
         .decode("")
-        .exits(0)
-        .says("load   is D5, by how it behaves, and not Flash CS")
-        .says("\"OK\"")
-        .says("14 words");
+        .assert_exit_code(0)
+        .assert_prints("load   is D5, by how it behaves, and not Flash CS")
+        .assert_prints("\"OK\"")
+        .assert_prints("14 words");
 
     let only_to_flash = transfers(&[0x06, 0x05], SECOND_LOAD);
     Waveform::with_several_loads(names, &only_to_flash)
         .decode("")
-        .exits(2)
-        .says("another chip's");
+        .assert_exit_code(2)
+        .assert_prints("another chip's");
 }
 
 #[test]
@@ -141,7 +141,9 @@ fn the_bus_is_found_among_hundreds_of_signals() {
         };
         waveform = waveform.with_signal(&format!("flag_{number}x"), Starts::Low, edges);
     }
-    decode(waveform.vcd(), "").exits(0).says("\"OK\"");
+    decode(waveform.vcd(), "")
+        .assert_exit_code(0)
+        .assert_prints("\"OK\"");
 }
 
 fn load_low_across_all_words(bus: &Waveform) -> Vec<u64> {
@@ -175,7 +177,7 @@ fn a_correct_copy_of_a_faulty_line_does_not_give_a_pass(
         .clone()
         .with_signal("inner", copy.starts, copy.edges);
     waveform.signals[line].edges = faulty_edges(&correct);
-    assert_ne!(waveform.decode("").code, 0);
+    assert_ne!(waveform.decode("").exit_code, 0);
 }
 
 #[test]
@@ -184,17 +186,17 @@ fn two_buses_give_a_question_with_a_flag_that_can_be_pasted() {
     let second_bus =
         Waveform::with_half_period("Channel 3,Channel 4,Channel 5", 400, &words_for_text("NO"));
     waveform.signals.extend(second_bus.signals);
-    let folder = Folder::new().with("c.csv", waveform.plain_csv());
+    let folder = TestFolder::new().with_file("c.csv", waveform.plain_csv());
 
     let question = folder
         .run("decode c.csv --part SCD5583A")
-        .exits(2)
-        .says("could be Channel 2 or Channel 5");
-    let flag = first_offered_flag(&question.err);
+        .assert_exit_code(2)
+        .assert_prints("could be Channel 2 or Channel 5");
+    let flag = first_offered_flag(&question.stderr);
     folder
-        .shell(&format!("$0 decode c.csv --part SCD5583A {flag}"))
-        .exits(0)
-        .says("14 words");
+        .run_shell_script(&format!("$0 decode c.csv --part SCD5583A {flag}"))
+        .assert_exit_code(0)
+        .assert_prints("14 words");
 }
 
 #[rstest]
@@ -205,8 +207,11 @@ fn a_display_that_is_held_in_reset_fails(
 ) {
     let waveform =
         bus_writing_ok(NUMBERED_BUS).with_signal(name, Starts::Low, edges.iter().copied());
-    waveform.decode(flags).exits(1).says("word-in-reset");
-    waveform.decode("--channels reset=none").exits(0);
+    waveform
+        .decode(flags)
+        .assert_exit_code(1)
+        .assert_prints("word-in-reset");
+    waveform.decode("--channels reset=none").assert_exit_code(0);
 }
 
 #[rstest]
@@ -223,13 +228,13 @@ fn a_possible_rst_that_would_fail_the_capture_gives_a_question(
     let waveform = bus_writing_ok(NUMBERED_BUS).with_signal(name, starts, edges.iter().copied());
     let question = waveform
         .decode("--words")
-        .exits(2)
-        .says(&format!("whether {name} is the display's RST"));
-    assert_eq!(question.out, "", "no word is listed before a question");
+        .assert_exit_code(2)
+        .assert_prints(&format!("whether {name} is the display's RST"));
+    assert_eq!(question.stdout, "", "no word is listed before a question");
 
-    let flag = first_offered_flag(&question.err);
+    let flag = first_offered_flag(&question.stderr);
     assert_eq!(flag, "--channels sdclk=D0,data=D1,load=D2,reset=none");
-    waveform.decode(flag).exits(0);
+    waveform.decode(flag).assert_exit_code(0);
 }
 
 #[rstest]
@@ -246,15 +251,15 @@ fn a_pulse_before_the_words_is_rst_whatever_its_name(
     bus.clone()
         .with_signal(name, Starts::High, EARLY_PULSE)
         .decode(flags)
-        .exits(0)
-        .says(&format!("reset  is {name}"))
-        .says("\"OK\", 24 dots, at 100%");
+        .assert_exit_code(0)
+        .assert_prints(&format!("reset  is {name}"))
+        .assert_prints("\"OK\", 24 dots, at 100%");
 
     let with_short_pulse = bus.with_signal(name, Starts::High, [4000, 4100]);
     with_short_pulse
         .decode(&format!("{flags} --samplerate 10MHz"))
-        .exits(1)
-        .says("reset-width");
+        .assert_exit_code(1)
+        .assert_prints("reset-width");
 }
 
 #[rstest]
@@ -269,7 +274,13 @@ fn an_unrelated_signal_is_ignored(
     #[case] edges: &[u64],
 ) {
     let waveform = bus_writing_ok(NAMED_BUS).with_signal(name, starts, edges.iter().copied());
-    assert!(!waveform.decode("").exits(0).out.contains(name));
+    assert!(
+        !waveform
+            .decode("")
+            .assert_exit_code(0)
+            .stdout
+            .contains(name)
+    );
 }
 
 #[test]
@@ -279,8 +290,8 @@ fn a_signal_that_first_changes_late_in_a_long_capture_is_noticed() {
     let late_fall = long.end_ns - 90_000;
     long.with_signal("D3", Starts::High, [late_fall])
         .decode("")
-        .exits(2)
-        .says("whether D3");
+        .assert_exit_code(2)
+        .assert_prints("whether D3");
 
     let late_second_display = [
         transfers(&many_words, FIRST_LOAD),
@@ -289,8 +300,8 @@ fn a_signal_that_first_changes_late_in_a_long_capture_is_noticed() {
     .concat();
     Waveform::with_several_loads("D0,D1,D2,D3", &late_second_display)
         .decode("")
-        .exits(2)
-        .says("load=D2+D3");
+        .assert_exit_code(2)
+        .assert_prints("load=D2+D3");
 }
 
 #[test]
@@ -301,14 +312,16 @@ fn a_clock_that_is_out_of_range_fails_only_if_it_is_named_as_clk_io() {
     };
     with_clock("D3", 5000)
         .decode("")
-        .exits(2)
-        .says("whether D3 is the display's CLK I/O")
-        .says("clk_io=none");
+        .assert_exit_code(2)
+        .assert_prints("whether D3 is the display's CLK I/O")
+        .assert_prints("clk_io=none");
     with_clock("CLK I/O", 5000)
         .decode("")
-        .exits(1)
-        .says("oscillator");
-    with_clock("osc", HALF_PERIOD_10_MHZ).decode("").exits(0);
+        .assert_exit_code(1)
+        .assert_prints("oscillator");
+    with_clock("osc", HALF_PERIOD_10_MHZ)
+        .decode("")
+        .assert_exit_code(0);
 }
 
 /// Returns a cascade that shows "Two displays". `last_word` is then sent to the second display.
@@ -332,10 +345,10 @@ const UNDEFINED_WORD: u8 = 0xE5;
 #[case("D0,D1,D5,D3", "--channels load=D5+D3")]
 #[case("a,b,q[0],q[1]", "--channels load=q")]
 fn a_cascade_is_read_as_one_wide_display(#[case] names: &str, #[case] flags: &str) {
-    let folder = Folder::new()
-        .with("good", cascade_of_two(names, 0xF2).vcd())
-        .with("bad", cascade_of_two(names, UNDEFINED_WORD).vcd())
-        .with(
+    let folder = TestFolder::new()
+        .with_file("good", cascade_of_two(names, 0xF2).vcd())
+        .with_file("bad", cascade_of_two(names, UNDEFINED_WORD).vcd())
+        .with_file(
             "s.yaml",
             "steps: [brightness: 40%, text: Two displays, expect: { text: Two displays }]",
         );
@@ -344,14 +357,14 @@ fn a_cascade_is_read_as_one_wide_display(#[case] names: &str, #[case] flags: &st
         .run(&format!(
             "decode good --part SCD5583A --against s.yaml --json {flags}"
         ))
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     assert_eq!(result["text"], json!("Two displays"));
     assert_eq!(result["modules"][1]["text"], json!("lays"));
     folder
         .run(&format!("decode bad --part SCD5583A {flags}"))
-        .exits(1)
-        .says("module 1: the word E5");
+        .assert_exit_code(1)
+        .assert_prints("module 1: the word E5");
 }
 
 #[test]
@@ -364,15 +377,15 @@ steps:
 - text: KLMNOPQRST
 - expect: { text: KLMNOPQRST }
 ";
-    let folder = Folder::new().with("s.yaml", scenario);
+    let folder = TestFolder::new().with_file("s.yaml", scenario);
     folder
         .run("run s.yaml --part SCDV5540 --modules 3 --vcd s.vcd")
-        .exits(0);
+        .assert_exit_code(0);
     folder
         .run("decode s.vcd --part SCDV5540 --against s.yaml --words")
-        .exits(0)
-        .says("module 2: ")
-        .says("2 of 2");
+        .assert_exit_code(0)
+        .assert_prints("module 2: ")
+        .assert_prints("2 of 2");
 }
 
 /// `rotated_glyphs` are the rows that the RAM must hold for a viewer of the rotated display to see
@@ -394,12 +407,12 @@ fn a_rotated_display_is_read_as_its_viewer_sees_it(
     let waveform = Waveform::new(NAMED_BUS, &words_for_digits(&digits));
     waveform
         .decode(&format!("--rotate {degrees}"))
-        .exits(0)
-        .says("shows: \"LT\"");
+        .assert_exit_code(0)
+        .assert_prints("shows: \"LT\"");
     waveform
         .decode("")
-        .exits(0)
-        .says(&format!("With `--rotate {degrees}` it reads \"LT\""));
+        .assert_exit_code(0)
+        .assert_prints(&format!("With `--rotate {degrees}` it reads \"LT\""));
 }
 
 /// A random capture in which the names are unrelated to what the channels carry.
@@ -506,26 +519,26 @@ fn a_random_capture_gives_the_right_words_or_a_question(#[values(0, 1)] seed_par
         let seed = 2 * index + seed_parity;
         let capture = RandomCapture::new(seed);
         let run = decode(&capture.file, "--words --json");
-        let last_line = run.out.lines().last().unwrap_or_default();
+        let last_line = run.stdout.lines().last().unwrap_or_default();
         let context = format!(
             "seed {seed}, {}: {last_line}{}",
-            capture.names_in_true_order, run.err
+            capture.names_in_true_order, run.stderr
         );
 
-        if run.code == 2 {
+        if run.exit_code == 2 {
             assert!(
-                run.err.contains("`--channels ") || run.err.contains("`--time-unit "),
+                run.stderr.contains("`--channels ") || run.stderr.contains("`--time-unit "),
                 "{context}"
             );
             continue;
         }
         let words: Vec<u8> = run
-            .lines()
+            .json_lines()
             .iter()
             .filter_map(|line| Some(line["word"].as_u64()? as u8))
             .collect();
         assert_eq!(words, capture.words, "{context}");
-        assert_eq!(run.code, i32::from(capture.has_error), "{context}");
+        assert_eq!(run.exit_code, i32::from(capture.has_error), "{context}");
         decoded_count += 1;
     }
     assert!(

@@ -2,8 +2,8 @@
 //! units that break dotbench's assumptions.
 
 use crate::{
-    shift::{FAULTY, each, serials},
-    support::{Folder, Ran, dotbench},
+    shift::{FAULTY, join_field, serials},
+    support::{ProgramOutput, TestFolder, dotbench},
 };
 use rstest::rstest;
 use serde_json::json;
@@ -15,15 +15,15 @@ const PRODUCTION: &str = "run builtin:production --fixture virtual --part SCDV55
 /// Simulates good units that break three assumed limits at once, but none of the datasheet's.
 const ATYPICAL: &str = "--blank-current 15mA --dot-current 40% --spread 4";
 
-impl Folder {
+impl TestFolder {
     /// Characterises the units with these numbers as their serials.
-    fn characterise(&self, numbers: Range<usize>, arguments: &str) -> Ran {
-        self.feed(&format!("{CHARACTERISE} {arguments}"), serials(numbers))
-            .exits(0)
+    fn characterise(&self, numbers: Range<usize>, arguments: &str) -> ProgramOutput {
+        self.run_with_input(&format!("{CHARACTERISE} {arguments}"), serials(numbers))
+            .assert_exit_code(0)
     }
 
     /// Learns limits from the lot into `l.yaml`.
-    fn learn_limits(&self) -> Ran {
+    fn learn_limits(&self) -> ProgramOutput {
         self.run("lot limits L --store s.db --output l.yaml")
     }
 }
@@ -37,11 +37,11 @@ impl Folder {
 #[case("--inject lamp-dead", false)]
 #[case("--blank-current 15mA --inject dot-open:1,1,1", false)]
 fn a_failure_of_only_an_assumed_limit_says_so(#[case] unit: &str, #[case] assumed: bool) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let text = folder
         .run(&format!("{PRODUCTION} {unit} --html r.html"))
-        .exits(1)
-        .out;
+        .assert_exit_code(1)
+        .stdout;
     let headline = text.lines().last().unwrap();
     assert_eq!(
         headline.contains("assumed limit") && headline.contains("characterise"),
@@ -55,7 +55,9 @@ fn a_failure_of_only_an_assumed_limit_says_so(#[case] unit: &str, #[case] assume
         assumed
     );
     let station = "station --fixture virtual --part SCDV5540 --lot L --store s.db --unattended";
-    let text = folder.feed(&format!("{station} {unit}"), "A\n").out;
+    let text = folder
+        .run_with_input(&format!("{station} {unit}"), "A\n")
+        .stdout;
     assert_eq!(
         text.lines().next().unwrap().contains("assumed limit"),
         assumed,
@@ -65,8 +67,8 @@ fn a_failure_of_only_an_assumed_limit_says_so(#[case] unit: &str, #[case] assume
 
 #[test]
 fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
-    let folder = Folder::new();
-    let records = folder.characterise(0..13, "").lines();
+    let folder = TestFolder::new();
+    let records = folder.characterise(0..13, "").json_lines();
     assert!(
         records
             .iter()
@@ -75,8 +77,8 @@ fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
     assert_eq!(records[0]["dots"]["current"].as_array().unwrap().len(), 4);
     assert_eq!(records[0]["simulated"]["abuse"], json!([]));
     let report = folder
-        .report("--size 100 --aql 1.0 --html r.html")
-        .exits(3)
+        .lot_report("--size 100 --aql 1.0 --html r.html")
+        .assert_exit_code(3)
         .json();
     assert_eq!(report["units"], 0);
     assert_eq!(report["sample"]["more"], 13);
@@ -91,7 +93,10 @@ fn a_characterised_unit_is_measured_dot_by_dot_and_counts_in_no_sample() {
 
     let station =
         "station --fixture virtual --part SCDV5540 --lot L --store s.db --unattended --json";
-    assert_eq!(folder.feed(station, "0000\n").json()["retest"], false);
+    assert_eq!(
+        folder.run_with_input(station, "0000\n").json()["retest"],
+        false
+    );
 }
 
 #[rstest]
@@ -104,22 +109,24 @@ fn only_the_datasheet_fails_a_unit_that_is_characterised(
     #[case] unit: &str,
     #[case] verdict: &str,
 ) {
-    let records = Folder::new()
-        .feed(&format!("{CHARACTERISE} {unit}"), "A\n")
-        .lines();
-    assert_eq!(each(&records, "verdict"), verdict);
+    let records = TestFolder::new()
+        .run_with_input(&format!("{CHARACTERISE} {unit}"), "A\n")
+        .json_lines();
+    assert_eq!(join_field(&records, "verdict"), verdict);
 }
 
 #[test]
 fn limits_from_five_atypical_units_pass_similar_units_and_catch_every_open_dot() {
-    let folder = Folder::new();
-    folder.run(&format!("{PRODUCTION} {ATYPICAL}")).exits(1);
+    let folder = TestFolder::new();
+    folder
+        .run(&format!("{PRODUCTION} {ATYPICAL}"))
+        .assert_exit_code(1);
     folder.characterise(0..5, ATYPICAL);
-    folder.learn_limits().exits(0);
+    folder.learn_limits().assert_exit_code(0);
     let coverage = format!(
         "coverage --part SCDV5540 --limits l.yaml {ATYPICAL} --good-units 100 --multiple 0 --json"
     );
-    let coverage = folder.run(&coverage).exits(0).json();
+    let coverage = folder.run(&coverage).assert_exit_code(0).json();
     assert_eq!(coverage["false_rejects"], 0);
     assert!(
         !coverage["escapes"].to_string().contains("dot-open"),
@@ -129,24 +136,24 @@ fn limits_from_five_atypical_units_pass_similar_units_and_catch_every_open_dot()
     // The learned limits are tighter in other ways, so a typical unit now fails them.
     folder
         .run(&format!("{PRODUCTION} --limits l.yaml"))
-        .exits(1)
-        .says("(learned)");
+        .assert_exit_code(1)
+        .assert_prints("(learned)");
 }
 
 #[test]
 fn no_wrong_brightness_passes_with_the_default_limits_or_learned_ones() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder.characterise(0..5, "");
-    folder.learn_limits().exits(0);
+    folder.learn_limits().assert_exit_code(0);
     for limits in ["", "--limits l.yaml"] {
         for fault in ["0,0", "0,1", "1,0", "1,1", "2,0", "2,1"] {
             let station = "station --fixture virtual --part SCDV5540 --lot M --store s.db --unattended --json";
-            let ran = folder.feed(
+            let ran = folder.run_with_input(
                 &format!("{station} {limits} --inject brightness-stuck:{fault}"),
                 serials(0..20),
             );
             assert_eq!(
-                each(&ran.lines(), "verdict"),
+                join_field(&ran.json_lines(), "verdict"),
                 ["fail"; 20].join(" "),
                 "{fault} {limits}"
             );
@@ -165,50 +172,53 @@ fn a_bad_unit_is_named_and_left_out_of_the_learning(
     #[case] unit: &str,
     #[case] reason: &str,
 ) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder.characterise(0..4, "");
     folder.characterise(90..90 + count, unit);
     folder
         .learn_limits()
-        .exits(2)
-        .says("0090 is left out")
-        .says(reason)
-        .says("1 more");
+        .assert_exit_code(2)
+        .assert_prints("0090 is left out")
+        .assert_prints(reason)
+        .assert_prints("1 more");
     assert!(!folder.path("l.yaml").exists());
 
     folder.characterise(4..5, "");
-    folder.learn_limits().exits(0).says("0090 is left out");
+    folder
+        .learn_limits()
+        .assert_exit_code(0)
+        .assert_prints("0090 is left out");
 
     assert!(folder.read("l.yaml").contains("5 characterised units"));
 }
 
 #[test]
 fn no_learned_limit_is_wider_than_the_datasheets() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
-        .feed(&CHARACTERISE.replace("SCDV5540", "SCD5583A"), serials(0..5))
-        .exits(0);
-    folder.learn_limits().exits(0);
+        .run_with_input(&CHARACTERISE.replace("SCDV5540", "SCD5583A"), serials(0..5))
+        .assert_exit_code(0);
+    folder.learn_limits().assert_exit_code(0);
     assert!(folder.read("l.yaml").contains("max: 240 mA"));
-    folder.run("lint l.yaml").exits(0);
+    folder.run("lint l.yaml").assert_exit_code(0);
 }
 
 #[test]
 fn learning_from_an_ordinary_lot_leaves_out_failed_units_and_warns_of_a_poor_yield() {
-    let folder = Folder::new();
-    folder.shift(&serials(0..25), "");
-    folder.shift(&serials(0..5), FAULTY);
+    let folder = TestFolder::new();
+    folder.run_shift(&serials(0..25), "");
+    folder.run_shift(&serials(0..5), FAULTY);
     folder
         .learn_limits()
-        .exits(0)
-        .says("0004")
-        .says("the yield is poor");
+        .assert_exit_code(0)
+        .assert_prints("0004")
+        .assert_prints("the yield is poor");
     assert!(folder.read("l.yaml").contains("from 20 units"));
 }
 
 #[test]
 fn characterising_needs_a_bench_with_a_meter() {
     dotbench(&CHARACTERISE.replace("virtual", "model"))
-        .exits(2)
-        .says("no socket");
+        .assert_exit_code(2)
+        .assert_prints("no socket");
 }

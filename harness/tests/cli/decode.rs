@@ -5,7 +5,7 @@ use crate::{
         CLK_IO, DATA, LETTER_D_WORDS, LOAD, SdclkBetweenWords, SessionLayout, saleae_csv,
         sample_cells, samples, samples_with, sigrok_session, vhdl_vcd,
     },
-    support::{Folder, elements},
+    support::{TestFolder, count_xml_elements},
     waves::decode,
 };
 use rand::{RngExt, SeedableRng};
@@ -68,7 +68,9 @@ fn every_format_gives_the_same_result(
     )]
     format: Format,
 ) {
-    let result = decode(letter_d_file(format), "--json").exits(0).json();
+    let result = decode(letter_d_file(format), "--json")
+        .assert_exit_code(0)
+        .json();
     assert_eq!(result["words"], json!(8));
     assert_eq!(result["text"], json!("D"));
     assert_eq!(result["mode"], json!("normal"));
@@ -85,7 +87,7 @@ fn a_csv_may_have_its_times_last_and_a_column_of_remarks() {
         let (time, levels) = line.split_once(',').unwrap();
         csv += &format!("note,,{levels},{time}\n");
     }
-    decode(csv, "").exits(0).says("\"D\"");
+    decode(csv, "").assert_exit_code(0).assert_prints("\"D\"");
 }
 
 /// Returns a CSV as sigrok writes it with `label=channel`, with each line passed through `edit`.
@@ -129,12 +131,14 @@ fn add_notes_above_the_titles(number: usize, line: &str) -> String {
 fn a_csv_keeps_its_channel_names_among_other_text(#[case] edit: fn(usize, &str) -> String) {
     let unedited = edited_sigrok_csv(|_, line| line.to_owned());
     let expected = decode(unedited, "")
-        .exits(0)
-        .says("sdclk  is SDCLK, by its name")
-        .says("\"D\"");
+        .assert_exit_code(0)
+        .assert_prints("sdclk  is SDCLK, by its name")
+        .assert_prints("\"D\"");
     assert_eq!(
-        decode(edited_sigrok_csv(edit), "").exits(0).out,
-        expected.out
+        decode(edited_sigrok_csv(edit), "")
+            .assert_exit_code(0)
+            .stdout,
+        expected.stdout
     );
 }
 
@@ -152,17 +156,17 @@ fn an_invalid_cell_is_rejected_in_any_row_of_a_csv(
         }
     });
     decode(csv, "")
-        .exits(2)
-        .says(&format!("`{cell}` is not a logic level"));
+        .assert_exit_code(2)
+        .assert_prints(&format!("`{cell}` is not a logic level"));
 }
 
 #[test]
 fn sdclk_may_keep_running_between_words() {
     let samples = samples_with(&LETTER_D_WORDS, SdclkBetweenWords::KeepsRunning);
     decode(saleae_csv(&samples), "")
-        .exits(0)
-        .says("sdclk  is Channel 0, by how it behaves")
-        .says("\"D\"");
+        .assert_exit_code(0)
+        .assert_prints("sdclk  is Channel 0, by how it behaves")
+        .assert_prints("\"D\"");
 }
 
 #[test]
@@ -170,7 +174,7 @@ fn a_capture_that_starts_within_a_word_passes_and_leaves_the_unset_state_unknown
     // There are 8 idle samples and then 81 for each word, so sample 110 is inside the second word.
     // The clear and the brightness are lost, and the six words of the digit remain.
     let result = decode(saleae_csv(&letter_d_samples()[110..]), "--json")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     assert_eq!(result["words"], json!(6));
     assert_eq!(result["frame"], json!(null));
@@ -190,8 +194,8 @@ fn a_clock_alone_gives_its_frequency() {
         sigrok_session(&only_clock, SessionLayout::Chunked, NUMBERED_CHANNELS),
         "",
     )
-    .exits(0)
-    .says("250 kHz");
+    .assert_exit_code(0)
+    .assert_prints("250 kHz");
 }
 
 #[test]
@@ -208,12 +212,12 @@ fn data_beside_its_inverse_needs_the_channels_flag() {
         })
         .collect();
     decode(saleae_csv(&with_inverse), "")
-        .exits(2)
-        .says("could be Channel 1 or Channel 3")
-        .says("--channels");
+        .assert_exit_code(2)
+        .assert_prints("could be Channel 1 or Channel 3")
+        .assert_prints("--channels");
     decode(saleae_csv(&with_inverse), "--channels data=D1")
-        .exits(0)
-        .says("\"D\"");
+        .assert_exit_code(0)
+        .assert_prints("\"D\"");
 }
 
 #[test]
@@ -223,28 +227,31 @@ fn a_bus_with_no_word_on_it_does_not_pass() {
         SessionLayout::Chunked,
         ["sdclk", "data", "load", "D3"],
     );
-    decode(idle_bus, "").exits(3).says("no whole word");
+    decode(idle_bus, "")
+        .assert_exit_code(3)
+        .assert_prints("no whole word");
 }
 
 #[test]
 fn words_and_frames_are_listed_on_request() {
     decode(saleae_csv(&letter_d_samples()), "--words --frames")
-        .exits(0)
-        .says("F1  brightness 53%")
-        .says("shows \"D\"");
+        .assert_exit_code(0)
+        .assert_prints("F1  brightness 53%")
+        .assert_prints("shows \"D\"");
 }
 
 #[test]
 fn a_repeated_error_is_reported_once_with_its_count_and_its_remedy() {
-    let folder = Folder::new().with("c.csv", saleae_csv(&samples(&LETTER_D_WORDS.repeat(500))));
+    let folder =
+        TestFolder::new().with_file("c.csv", saleae_csv(&samples(&LETTER_D_WORDS.repeat(500))));
     let run = folder
         .run("decode c.csv --part SCD55100A --junit r.xml")
-        .exits(1)
-        .says("wrong-address (500 times")
-        .says("B0 to B9");
-    assert!(run.out.lines().count() < 30);
+        .assert_exit_code(1)
+        .assert_prints("wrong-address (500 times")
+        .assert_prints("B0 to B9");
+    assert!(run.stdout.lines().count() < 30);
     // One failure is for the capture as a whole, and one is for the wrong address.
-    assert_eq!(elements(&folder.read("r.xml"), "failure"), 2);
+    assert_eq!(count_xml_elements(&folder.read("r.xml"), "failure"), 2);
 }
 
 #[rstest]
@@ -259,31 +266,33 @@ steps:
 - text: Hello
 - expect: { text: Hello, current: model }
 ";
-    let folder = Folder::new()
-        .with("s.yaml", scenario)
-        .with(
+    let folder = TestFolder::new()
+        .with_file("s.yaml", scenario)
+        .with_file(
             "reversed.yaml",
             "steps: [text: Hello, expect: { text: Hello }, text: AB, expect: { text: AB }]",
         )
-        .with("other-text.yaml", scenario.replace("Hello", "Hallo"))
-        .with("dimmer.yaml", scenario.replace("40%", "20%"));
+        .with_file("other-text.yaml", scenario.replace("Hello", "Hallo"))
+        .with_file("dimmer.yaml", scenario.replace("40%", "20%"));
     folder
         .run(&format!(
             "run s.yaml --part SCD5583A --fixture {fixture} --vcd s.vcd"
         ))
-        .exits(0);
+        .assert_exit_code(0);
 
     let decode_against =
         |file: &str| folder.run(&format!("decode s.vcd --part SCD5583A --against {file}"));
     decode_against("s.yaml")
-        .exits(0)
-        .says("0 errors, 0 warnings");
+        .assert_exit_code(0)
+        .assert_prints("0 errors, 0 warnings");
     decode_against("other-text.yaml")
-        .exits(1)
-        .says("step 5 never shows")
-        .says("X");
-    decode_against("reversed.yaml").exits(1).says("1 of 2");
-    decode_against("dimmer.yaml").exits(1);
+        .assert_exit_code(1)
+        .assert_prints("step 5 never shows")
+        .assert_prints("X");
+    decode_against("reversed.yaml")
+        .assert_exit_code(1)
+        .assert_prints("1 of 2");
+    decode_against("dimmer.yaml").assert_exit_code(1);
 }
 
 #[rstest]
@@ -296,7 +305,10 @@ steps:
 #[case(b"", "empty")]
 #[case(&[b'0'; 2 << 20], "over the limit")]
 fn a_damaged_file_is_rejected_with_the_cause(#[case] file: &[u8], #[case] cause: &str) {
-    decode(file, "").exits(2).says(cause).says("┌ capture");
+    decode(file, "")
+        .assert_exit_code(2)
+        .assert_prints(cause)
+        .assert_prints("┌ capture");
 }
 
 /// Makes one random change at `position`: a cut, a changed byte, a huge number, or a repeated
@@ -340,20 +352,27 @@ fn a_corrupted_file_never_causes_a_panic(
             corrupt(&mut file, position, &original, &mut random);
         }
         let run = decode(&file, "");
-        assert!((0..=3).contains(&run.code), "round {round}: {}", run.err);
+        assert!(
+            (0..=3).contains(&run.exit_code),
+            "round {round}: {}",
+            run.stderr
+        );
     }
 }
 
 /// Runs `sigrok-cli` in a folder, and returns its output.
-fn run_sigrok(folder: &Folder, arguments: &str) -> String {
-    folder.call("sigrok-cli", arguments.split(' ')).exits(0).out
+fn run_sigrok(folder: &TestFolder, arguments: &str) -> String {
+    folder
+        .run_other_program("sigrok-cli", arguments.split(' '))
+        .assert_exit_code(0)
+        .stdout
 }
 
 #[test]
 #[ignore = "needs sigrok-cli"]
 fn sigroks_spi_decoder_reads_the_same_words() {
-    let folder = Folder::new();
-    folder.run("run builtin:load-sequence-10 builtin:brightness builtin:fast-writes --part SCD55104A --vcd s.vcd").exits(0);
+    let folder = TestFolder::new();
+    folder.run("run builtin:load-sequence-10 builtin:brightness builtin:fast-writes --part SCD55104A --vcd s.vcd").assert_exit_code(0);
 
     let sigrok_output = run_sigrok(
         &folder,
@@ -368,8 +387,8 @@ fn sigroks_spi_decoder_reads_the_same_words() {
 
     let listing = folder
         .run("decode s.vcd --part SCD55104A --words --json")
-        .exits(0)
-        .lines();
+        .assert_exit_code(0)
+        .json_lines();
     let words: Vec<u64> = listing
         .iter()
         .filter_map(|line| line["word"].as_u64())
@@ -395,7 +414,7 @@ fn every_format_that_sigrok_writes_is_decoded(
         .into_iter()
         .flat_map(|sample| vec![sample; megahertz / 8])
         .collect();
-    let folder = Folder::new().with("raw", raw);
+    let folder = TestFolder::new().with_file("raw", raw);
     run_sigrok(
         &folder,
         &format!("-I binary:samplerate={megahertz}000000 -i raw -o first.sr"),
@@ -404,7 +423,7 @@ fn every_format_that_sigrok_writes_is_decoded(
 
     let result = folder
         .run("decode out --part SCD5583A --json")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     assert_eq!(result["words"], json!(8));
     assert_eq!(result["text"], json!("D"));

@@ -8,7 +8,7 @@
 //! The expected values were produced by release 0.1.0. Do not update them to make a test pass:
 //! restore the output instead.
 
-use crate::support::Folder;
+use crate::support::TestFolder;
 use rstest::rstest;
 use serde_json::Value;
 
@@ -87,24 +87,27 @@ struct StoredDigests {
 
 /// Opens a lot with these arguments, tests one unit, and reads the digests from the store.
 fn stored_digests(open_arguments: &str) -> StoredDigests {
-    let folder = Folder::new()
-        .with("clock.yaml", CLOCK_SCENARIO)
-        .with("including.yaml", INCLUDING_SCENARIO)
-        .with("parts/inner.yaml", INCLUDED_SCENARIO)
-        .with("quoting.yaml", QUOTING_SCENARIO)
-        .with("numbers.yaml", NUMBERS_SCENARIO)
-        .with("unicode.yaml", NON_ASCII_SCENARIO)
-        .with("changed.yaml", CHANGED_LIMITS)
-        .with("production.yaml", include_str!("format-1/production.yaml"))
-        .with("limits.yaml", include_str!("format-1/limits.yaml"));
+    let folder = TestFolder::new()
+        .with_file("clock.yaml", CLOCK_SCENARIO)
+        .with_file("including.yaml", INCLUDING_SCENARIO)
+        .with_file("parts/inner.yaml", INCLUDED_SCENARIO)
+        .with_file("quoting.yaml", QUOTING_SCENARIO)
+        .with_file("numbers.yaml", NUMBERS_SCENARIO)
+        .with_file("unicode.yaml", NON_ASCII_SCENARIO)
+        .with_file("changed.yaml", CHANGED_LIMITS)
+        .with_file("production.yaml", include_str!("format-1/production.yaml"))
+        .with_file("limits.yaml", include_str!("format-1/limits.yaml"));
     folder
         .run(&format!("lot open L --store s.db {open_arguments}"))
-        .exits(0);
+        .assert_exit_code(0);
     let station = "station --fixture virtual --lot L --store s.db --unattended --json";
-    let record = folder.feed(station, "A\n").exits(0).json();
+    let record = folder
+        .run_with_input(station, "A\n")
+        .assert_exit_code(0)
+        .json();
 
     let entry: String = folder
-        .store()
+        .open_store()
         .query_row("SELECT entry FROM entries", [], |row| row.get(0))
         .unwrap();
     let opening: Value = serde_json::from_str(&entry).unwrap();

@@ -1,8 +1,8 @@
 //! The decision on a lot, in cases where a plain count of its first units would be wrong.
 
 use crate::{
-    shift::{FAULTY, LOOSE, STATION, each, serials},
-    support::Folder,
+    shift::{FAULTY, LOOSE_PLAN, STATION, join_field, serials},
+    support::TestFolder,
 };
 use rstest::rstest;
 use rustix::process::Signal;
@@ -13,9 +13,9 @@ const PLAN: &str = "--size 1000 --aql 1.0";
 const CLOCK_SCENARIO: &str = "name: Clock\nsteps: [expect: { clock: running }]";
 
 /// Returns the kinds of reason for which an acceptance is withheld, with spaces between them.
-fn withholding_kinds(folder: &Folder, plan: &str) -> String {
-    let report = folder.report(plan).json();
-    each(report["withheld"].as_array().unwrap(), "kind")
+fn withholding_kinds(folder: &TestFolder, plan: &str) -> String {
+    let report = folder.lot_report(plan).json();
+    join_field(report["withheld"].as_array().unwrap(), "kind")
 }
 
 #[rstest]
@@ -26,17 +26,17 @@ fn a_later_failure_of_a_sampled_unit_is_a_defect(
     #[case] answer: &str,
     #[case] cause: &str,
 ) {
-    let folder = Folder::new();
-    folder.shift(&serials(0..5), "");
+    let folder = TestFolder::new();
+    folder.run_shift(&serials(0..5), "");
     folder
-        .feed(
+        .run_with_input(
             &format!("{STATION} {arguments}"),
             serials(0..5).replace('\n', &format!("\n{answer}")),
         )
-        .exits(0);
-    let report = folder.report(LOOSE).exits(1).json();
+        .assert_exit_code(0);
+    let report = folder.lot_report(LOOSE_PLAN).assert_exit_code(1).json();
     assert_eq!(
-        each(report["defects"].as_array().unwrap(), "serial"),
+        join_field(report["defects"].as_array().unwrap(), "serial"),
         "0000 0001 0002 0003 0004"
     );
     assert!(
@@ -45,8 +45,8 @@ fn a_later_failure_of_a_sampled_unit_is_a_defect(
         report["defects"]
     );
     folder
-        .run(&format!("lot report L --store s.db {LOOSE}"))
-        .says("Defect in sample   0000, 0001");
+        .run(&format!("lot report L --store s.db {LOOSE_PLAN}"))
+        .assert_prints("Defect in sample   0000, 0001");
 }
 
 #[rstest]
@@ -57,22 +57,22 @@ fn the_units_beyond_the_sample_may_contradict_it(
     #[case] exit_code: i32,
     #[case] kind: &str,
 ) {
-    let folder = Folder::new();
-    folder.shift(&serials(0..80), "");
-    folder.shift(&serials(80..160), &format!("--defect-rate {rate}"));
+    let folder = TestFolder::new();
+    folder.run_shift(&serials(0..80), "");
+    folder.run_shift(&serials(80..160), &format!("--defect-rate {rate}"));
     let text = folder
         .run(&format!("lot report L --store s.db {PLAN} --allow-mixed"))
-        .exits(exit_code)
-        .out;
+        .assert_exit_code(exit_code)
+        .stdout;
     assert_eq!(withholding_kinds(&folder, PLAN), kind);
     assert_eq!(
         text.lines().last().unwrap().contains("withheld"),
         exit_code == 3
     );
     folder
-        .report("--size 159 --aql 1.0")
-        .exits(2)
-        .says("has 160 serials");
+        .lot_report("--size 159 --aql 1.0")
+        .assert_exit_code(2)
+        .assert_prints("has 160 serials");
 }
 
 #[rstest]
@@ -83,26 +83,28 @@ fn acceptance_is_withheld_if_the_units_had_different_tests(
     #[case] other: &str,
     #[case] words: &str,
 ) {
-    let folder = Folder::new()
-        .with("clock.yaml", CLOCK_SCENARIO)
-        .with("l.yaml", "weak_dot: 30%");
-    folder.shift("A\n", "");
-    folder.shift(&serials(0..4), other);
-    let reason = folder.report(LOOSE).exits(3).json()["reason"].to_string();
+    let folder = TestFolder::new()
+        .with_file("clock.yaml", CLOCK_SCENARIO)
+        .with_file("l.yaml", "weak_dot: 30%");
+    folder.run_shift("A\n", "");
+    folder.run_shift(&serials(0..4), other);
+    let reason = folder.lot_report(LOOSE_PLAN).assert_exit_code(3).json()["reason"].to_string();
     assert!(reason.contains(words), "{reason}");
     assert!(reason.contains("on 1 unit (A)"), "{reason}");
-    assert_eq!(withholding_kinds(&folder, LOOSE), "mixed");
-    folder.report(&format!("{LOOSE} --allow-mixed")).exits(0);
-    folder.shift(&serials(0..4), "");
-    folder.report(LOOSE).exits(0);
+    assert_eq!(withholding_kinds(&folder, LOOSE_PLAN), "mixed");
+    folder
+        .lot_report(&format!("{LOOSE_PLAN} --allow-mixed"))
+        .assert_exit_code(0);
+    folder.run_shift(&serials(0..4), "");
+    folder.lot_report(LOOSE_PLAN).assert_exit_code(0);
 }
 
 #[test]
 fn tests_are_compared_by_content() {
-    let folder = Folder::new()
-        .with("t.yaml", CLOCK_SCENARIO)
-        .with("copy.yaml", format!("# A copy\r\n{CLOCK_SCENARIO}\r\n"))
-        .with("l.yaml", "weak_dot: 50%");
+    let folder = TestFolder::new()
+        .with_file("t.yaml", CLOCK_SCENARIO)
+        .with_file("copy.yaml", format!("# A copy\r\n{CLOCK_SCENARIO}\r\n"))
+        .with_file("l.yaml", "weak_dot: 50%");
     for (index, scenario) in [
         "t.yaml",
         "./t.yaml",
@@ -113,22 +115,22 @@ fn tests_are_compared_by_content() {
     .iter()
     .enumerate()
     {
-        folder.shift(
+        folder.run_shift(
             &serials(index..index + 1),
             &format!("--scenario {scenario}"),
         );
     }
-    folder.report(LOOSE).exits(0);
+    folder.lot_report(LOOSE_PLAN).assert_exit_code(0);
     folder
-        .feed(
+        .run_with_input(
             &format!("{} --unattended", STATION.replace("--lot L", "--lot M")),
             "A\n",
         )
-        .exits(0);
+        .assert_exit_code(0);
     folder
         .run("lot compare L M --store s.db")
-        .exits(0)
-        .says("tests differ");
+        .assert_exit_code(0)
+        .assert_prints("tests differ");
     assert_eq!(
         folder.run("lot compare L L --store s.db --json").json()["tests_differ"],
         false
@@ -139,45 +141,53 @@ fn tests_are_compared_by_content() {
 fn a_unit_that_waits_at_its_question_keeps_its_place_in_the_sample(
     #[values(true, false)] killed: bool,
 ) {
-    let folder = Folder::new();
-    let mut station = folder.asking("A");
-    folder.shift("B\n", FAULTY);
-    folder.shift(&serials(0..6), "");
+    let folder = TestFolder::new();
+    let mut station = folder.station_at_question("A");
+    folder.run_shift("B\n", FAULTY);
+    folder.run_shift(&serials(0..6), "");
     if killed {
         station.stop(Signal::KILL);
-        folder.shift("", "");
+        folder.run_shift("", "");
     } else {
-        station.ends_with("n");
+        station.finish_with_line("n");
     }
-    folder.report(LOOSE).exits(if killed { 3 } else { 1 });
+    folder
+        .lot_report(LOOSE_PLAN)
+        .assert_exit_code(if killed { 3 } else { 1 });
 }
 
 #[test]
 fn files_are_taken_in_the_order_that_is_worst_for_the_lot_whatever_their_clocks() {
-    let east = Folder::new();
-    let west = Folder::new();
-    let north = Folder::new();
-    east.shift(&serials(0..3), "");
-    east.shift("A\n", FAULTY);
-    west.shift(&serials(3..6), "");
-    west.shift("B\n", FAULTY);
-    east.merge(&west);
+    let east = TestFolder::new();
+    let west = TestFolder::new();
+    let north = TestFolder::new();
+    east.run_shift(&serials(0..3), "");
+    east.run_shift("A\n", FAULTY);
+    west.run_shift(&serials(3..6), "");
+    west.run_shift("B\n", FAULTY);
+    east.merge_store(&west);
     // Each failure is the fourth test of its file, so no order brings both into a sample of five.
-    assert_eq!(east.report(LOOSE).exits(0).json()["sample"]["defects"], 1);
-    north.shift("C\n", FAULTY);
+    assert_eq!(
+        east.lot_report(LOOSE_PLAN).assert_exit_code(0).json()["sample"]["defects"],
+        1
+    );
+    north.run_shift("C\n", FAULTY);
     north.run_clock_ahead();
-    east.merge(&north);
-    east.report(LOOSE).exits(1);
+    east.merge_store(&north);
+    east.lot_report(LOOSE_PLAN).assert_exit_code(1);
 }
 
 #[test]
 fn a_serial_is_counted_in_normalised_form_and_stored_as_scanned() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let scans = ["sn1", "SN1", "]C0SN1", "]d2SN1", "ＳＮ１", "SN\u{200B}1"];
-    let records = folder.shift(&(scans.join("\n") + "\n"), "");
-    assert_eq!(each(&records, "serial"), scans.join(" "));
+    let records = folder.run_shift(&(scans.join("\n") + "\n"), "");
+    assert_eq!(join_field(&records, "serial"), scans.join(" "));
     assert_eq!(records[5]["retest"], true);
-    assert_eq!(folder.report(LOOSE).exits(3).json()["units"], 1);
+    assert_eq!(
+        folder.lot_report(LOOSE_PLAN).assert_exit_code(3).json()["units"],
+        1
+    );
     assert_eq!(
         folder.run("lot list --store s.db --json").json()["serials"],
         1
@@ -185,7 +195,7 @@ fn a_serial_is_counted_in_normalised_form_and_stored_as_scanned() {
     assert_eq!(
         folder
             .run("lot list --store s.db --json --serial Sn1")
-            .lines()
+            .json_lines()
             .len(),
         6
     );
@@ -193,30 +203,36 @@ fn a_serial_is_counted_in_normalised_form_and_stored_as_scanned() {
 
 #[test]
 fn the_report_states_what_was_tested() {
-    let folder = Folder::new().with("l.yaml", "weak_dot: 30%\nblank_current: { max: 20 mA }");
+    let folder =
+        TestFolder::new().with_file("l.yaml", "weak_dot: 30%\nblank_current: { max: 20 mA }");
     folder
-        .feed(
+        .run_with_input(
             &format!(
                 "{} --unattended {FAULTY}",
                 STATION.replace("--lot L", "--lot l")
             ),
             "a\n",
         )
-        .exits(0);
+        .assert_exit_code(0);
     let arguments = "--limits l.yaml --station east --operator 7 --note Operator=boss --note meter=3458A --note reel=9";
     let ran = folder
-        .feed(
+        .run_with_input(
             &format!("{STATION} --unattended --json {arguments}"),
             "A\nB\nC\nD\nE\n",
         )
-        .exits(0);
-    let documents =
-        ran.says("A failed in lot l").says("only in case").lines()[0]["documents"].clone();
-    folder.shift("F\n", "--inject empty-socket --station east");
+        .assert_exit_code(0);
+    let documents = ran
+        .assert_prints("A failed in lot l")
+        .assert_prints("only in case")
+        .json_lines()[0]["documents"]
+        .clone();
+    folder.run_shift("F\n", "--inject empty-socket --station east");
 
     let mut report = folder
-        .run(&format!("lot report L --store s.db {LOOSE} --html r.html"))
-        .exits(0);
+        .run(&format!(
+            "lot report L --store s.db {LOOSE_PLAN} --html r.html"
+        ))
+        .assert_exit_code(0);
     let facts = [
         "blank_current.max 20 mA (default 10 mA), weak_dot 30% (default 50%)",
         "no_contact: F",
@@ -229,20 +245,20 @@ fn the_report_states_what_was_tested() {
         .values()
         .map(|digest| digest.as_str().unwrap());
     for words in facts.into_iter().chain(digests) {
-        report = report.says(words);
+        report = report.assert_prints(words);
         assert!(folder.read("r.html").contains(words), "{words}");
     }
     assert!(
         report
-            .out
+            .stdout
             .lines()
             .last()
             .unwrap()
             .contains("was skipped on 5 units"),
         "{}",
-        report.out
+        report.stdout
     );
-    let conditions = folder.report("").json()["conditions"].clone();
+    let conditions = folder.lot_report("").json()["conditions"].clone();
     assert_eq!(conditions["operator"], json!(["7"]));
     assert_eq!(conditions["note: Operator"], json!(["boss"]));
     assert_eq!(conditions["reel"], json!(["9"]));

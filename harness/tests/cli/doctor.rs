@@ -1,6 +1,6 @@
 //! `dotbench doctor`, which checks a bench and names what is wrong with it.
 
-use crate::support::{Folder, dotbench};
+use crate::support::{TestFolder, dotbench};
 use rstest::rstest;
 
 #[rstest]
@@ -8,8 +8,8 @@ fn a_working_bench_passes_with_any_part(
     #[values("", "--part SCDV5540", "--part SCD5583A --modules 3")] arguments: &str,
 ) {
     dotbench(&format!("doctor --fixture virtual {arguments}"))
-        .exits(0)
-        .says("the bench is sound (simulated)");
+        .assert_exit_code(0)
+        .assert_prints("the bench is sound (simulated)");
 }
 
 #[rstest]
@@ -36,17 +36,17 @@ fn a_working_bench_passes_with_any_part(
 #[case("empty-socket", "no contact")]
 fn a_bench_fault_is_named_with_its_remedy(#[case] fault: &str, #[case] expected_text: &str) {
     dotbench(&format!("doctor --fixture virtual --inject {fault}"))
-        .exits(3)
-        .says(expected_text)
-        .says("help: ");
+        .assert_exit_code(3)
+        .assert_prints(expected_text)
+        .assert_prints("help: ");
 }
 
 #[test]
 fn one_run_reports_every_faulty_instrument() {
     dotbench("doctor --fixture virtual --inject no-ft232h meter-garbles")
-        .exits(3)
-        .says("no FT232H")
-        .says("makes no sense");
+        .assert_exit_code(3)
+        .assert_prints("no FT232H")
+        .assert_prints("makes no sense");
 }
 
 /// An FT232H drives AD2 and AD4 high from the moment that it is plugged in.
@@ -78,13 +78,13 @@ fn a_power_or_clock_enable_on_a_pin_that_idles_high_gets_a_warning(
     // The fixture is valid, but its instruments do not exist.
     let expected_code = if command == "lint" { 0 } else { 3 };
 
-    let output = Folder::new()
-        .with("f.yaml", fixture)
+    let output = TestFolder::new()
+        .with_file("f.yaml", fixture)
         .run(&format!("{command} f.yaml"))
-        .exits(expected_code);
+        .assert_exit_code(expected_code);
     assert_eq!(
         output
-            .err
+            .stderr
             .contains("from the moment that USB is plugged in"),
         expects_warning
     );
@@ -96,10 +96,10 @@ fn the_ft232h_is_not_offered_as_an_analyser() {
                        echo 'The following devices were found:'\n\
                        echo 'ftdi-la - FTDI Single RS232-HS'\n\
                        echo 'fx2lafw - Saleae Logic'";
-    let output = Folder::new()
-        .with("bin/sigrok-cli", fake_sigrok)
-        .shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$0\" doctor")
-        .exits(0)
-        .says("fx2lafw");
-    assert!(!output.out.contains("ftdi-la"));
+    let output = TestFolder::new()
+        .with_file("bin/sigrok-cli", fake_sigrok)
+        .run_shell_script("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$0\" doctor")
+        .assert_exit_code(0)
+        .assert_prints("fx2lafw");
+    assert!(!output.stdout.contains("ftdi-la"));
 }

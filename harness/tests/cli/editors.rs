@@ -1,6 +1,6 @@
 //! What helps a user in an editor and at a terminal: schemas, completions, help and colours.
 
-use crate::support::{Folder, Ran, dotbench, terminal};
+use crate::support::{ProgramOutput, TestFolder, dotbench, open_pseudo_terminal};
 use rstest::rstest;
 use serde_json::Value;
 use std::{fs, io::Read, path::PathBuf};
@@ -53,8 +53,8 @@ fn the_scenario_schema_tells_a_valid_step_from_a_mistake(
 fn each_file_that_init_writes_names_a_schema_that_accepts_it(
     #[values("scenarios/hello.yaml", "fixture.yaml")] name: &str,
 ) {
-    let folder = Folder::new();
-    folder.run("init").exits(0);
+    let folder = TestFolder::new();
+    folder.run("init").assert_exit_code(0);
 
     let yaml = folder.read(name);
     let first_line = yaml.lines().next().unwrap();
@@ -66,7 +66,7 @@ fn each_file_that_init_writes_names_a_schema_that_accepts_it(
 
 #[test]
 fn bash_completes_a_flag() {
-    let completions = dotbench("completions bash").exits(0).out;
+    let completions = dotbench("completions bash").assert_exit_code(0).stdout;
     // This does what bash does when Tab is pressed after `dotbench lot plan --aq`.
     let script = format!(
         "{completions}\n\
@@ -75,8 +75,11 @@ fn bash_completes_a_flag() {
          _dotbench dotbench --aq plan\n\
          echo ${{COMPREPLY[@]}}"
     );
-    let folder = Folder::new().with("script", script);
-    assert_eq!(folder.call("bash", ["script"]).out, "--aql\n");
+    let folder = TestFolder::new().with_file("script", script);
+    assert_eq!(
+        folder.run_other_program("bash", ["script"]).stdout,
+        "--aql\n"
+    );
 }
 
 /// Returns the names under `Commands:` in a help text, apart from `help` itself.
@@ -102,7 +105,9 @@ fn the_help_of_every_command_has_an_example_of_that_command() {
     let mut unchecked_commands = vec![String::new()];
     let mut checked_count = 0;
     while let Some(command) = unchecked_commands.pop() {
-        let help = dotbench(&format!("{command} --help")).exits(0).out;
+        let help = dotbench(&format!("{command} --help"))
+            .assert_exit_code(0)
+            .stdout;
         let (_, examples) = help.split_once("Example").unwrap_or_default();
         assert!(examples.contains(&format!("dotbench{command}")), "{help}");
         checked_count += 1;
@@ -122,8 +127,8 @@ fn a_terminal_gets_colours_unless_no_color_is_set(
     #[case] is_coloured: bool,
 ) {
     const ESCAPE: u8 = 0x1B;
-    let folder = Folder::new();
-    let (mut screen, program_end) = terminal();
+    let folder = TestFolder::new();
+    let (mut screen, program_end) = open_pseudo_terminal();
     let mut command = folder.command("decode missing --part SCD5583A");
     command
         .env("TERM", "xterm")
@@ -151,10 +156,10 @@ fn printing_to_a_closed_pipe_causes_no_panic(
 ) {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = Folder::new()
+    let output = TestFolder::new()
         .command(arguments)
         .stdout(writer)
         .output()
         .unwrap();
-    assert_eq!(Ran::from(output).err, "");
+    assert_eq!(ProgramOutput::from(output).stderr, "");
 }

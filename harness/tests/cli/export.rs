@@ -1,7 +1,7 @@
 //! `dotbench lot export`: CSV that is safe in a spreadsheet, and STDF that another program reads.
 
 use crate::shift::{FAULTY, NO_CONTACT};
-use crate::support::Folder;
+use crate::support::TestFolder;
 use serde_json::Value;
 use std::collections::HashMap;
 
@@ -26,11 +26,11 @@ const STDF_TEST_SKIPPED: u8 = 0x52;
 const STDF_TEST_FAILED: u8 = 0x80;
 
 /// Returns a lot with passes, failures, a retest, a bench error, and serials that look like formulas.
-fn varied_lot() -> Folder {
-    let folder = Folder::new();
-    folder.shift("007\n=1+1\n@a;=b,\"c\"\n", "");
-    folder.shift("-5\n007\n", FAULTY);
-    folder.shift("E\n", NO_CONTACT);
+fn varied_lot() -> TestFolder {
+    let folder = TestFolder::new();
+    folder.run_shift("007\n=1+1\n@a;=b,\"c\"\n", "");
+    folder.run_shift("-5\n007\n", FAULTY);
+    folder.run_shift("E\n", NO_CONTACT);
     folder
 }
 
@@ -46,14 +46,14 @@ fn checks_of(records: &[Value]) -> Vec<&Value> {
 }
 
 /// Exports the lot as STDF, and returns the STDF records that pystdf finds in the file.
-fn export_and_read_stdf(folder: &Folder) -> Vec<Value> {
+fn export_and_read_stdf(folder: &TestFolder) -> Vec<Value> {
     folder
         .run("lot export L --store s.db --format stdf --output l.stdf")
-        .exits(0);
+        .assert_exit_code(0);
     folder
-        .call("python3", ["-c", PRINT_STDF_AS_JSON])
-        .exits(0)
-        .lines()
+        .run_other_program("python3", ["-c", PRINT_STDF_AS_JSON])
+        .assert_exit_code(0)
+        .json_lines()
 }
 
 fn of_kind<'a>(stdf: &'a [Value], kind: &str) -> Vec<&'a Value> {
@@ -80,7 +80,7 @@ fn csv_has_a_row_for_each_check_and_no_formula() {
     let folder = varied_lot();
     folder
         .run("lot export L --store s.db --format csv --output l.csv")
-        .exits(0);
+        .assert_exit_code(0);
     let mut reader = csv::Reader::from_path(folder.path("l.csv")).unwrap();
     let rows: Vec<HashMap<String, String>> = reader.deserialize().map(Result::unwrap).collect();
     let records = folder.records();
@@ -104,18 +104,18 @@ fn csv_has_a_row_for_each_check_and_no_formula() {
 
 #[test]
 fn an_export_is_whole_or_absent_and_never_replaces_the_store() {
-    let folder = varied_lot().with("l.csv", "earlier");
+    let folder = varied_lot().with_file("l.csv", "earlier");
     folder
         .run("lot export L --store s.db --format csv --output s.db")
-        .exits(2);
+        .assert_exit_code(2);
 
     let damage =
         "DROP TRIGGER records_never_change; UPDATE records SET record = '{' WHERE serial = 'E'";
-    folder.store().execute_batch(damage).unwrap();
+    folder.open_store().execute_batch(damage).unwrap();
     folder
         .run("lot export L --store s.db --format csv --output l.csv")
-        .exits(3)
-        .says("cannot be read");
+        .assert_exit_code(3)
+        .assert_prints("cannot be read");
     assert_eq!(folder.read("l.csv"), "earlier");
     // No temporary file is left beside the store and the earlier export.
     assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
@@ -171,13 +171,13 @@ fn pystdf_finds_the_same_units_values_and_verdicts() {
 
 /// Returns the STDF records of a lot whose first unit has this fault and whose last has an open dot.
 fn stdf_of_lot_starting_with(fault: &str) -> Vec<Value> {
-    let folder = Folder::new();
-    folder.shift(
+    let folder = TestFolder::new();
+    folder.run_shift(
         "A\n",
         &format!("--inject {fault} --station east --operator 1"),
     );
-    folder.shift("B\nC\n", "--station west --operator 2");
-    folder.shift("D\n", &format!("{FAULTY} --station west --operator 2"));
+    folder.run_shift("B\nC\n", "--station west --operator 2");
+    folder.run_shift("D\n", &format!("{FAULTY} --station west --operator 2"));
     export_and_read_stdf(&folder)
 }
 

@@ -1,6 +1,6 @@
 //! How `builtin:production` names the faults of a simulated display, and `dotbench coverage`.
 
-use crate::support::{Folder, dotbench};
+use crate::support::{TestFolder, dotbench};
 use rstest::rstest;
 use serde_json::{Value, json};
 
@@ -27,7 +27,7 @@ fn named_faults(arguments: &str) -> Vec<String> {
     let outcome = dotbench(&format!(
         "run builtin:production --fixture virtual --json {arguments}"
     ))
-    .exits(1)
+    .assert_exit_code(1)
     .json();
     outcome["findings"]
         .as_array()
@@ -74,17 +74,17 @@ fn the_digit_of_a_faulty_dot_counts_across_the_whole_cascade() {
 #[test]
 fn a_finding_lists_the_causes_that_draw_the_same_current() {
     dotbench(&format!("{INJECT} address-stuck:0,1"))
-        .exits(1)
-        .says("cannot tell this from address-stuck:0,1");
+        .assert_exit_code(1)
+        .assert_prints("cannot tell this from address-stuck:0,1");
     dotbench(&format!("{INJECT} dot-open:1,1,1 dot-stuck-on:2,2,2"))
-        .exits(1)
-        .says("open or stuck on");
+        .assert_exit_code(1)
+        .assert_prints("open or stuck on");
 }
 
 #[test]
 fn a_supply_short_stops_the_run_at_its_first_reading() {
     let outcome = dotbench(&format!("{INJECT} supply-short --json"))
-        .exits(1)
+        .assert_exit_code(1)
         .json();
     assert_eq!(outcome["readings"], json!(1));
     assert_eq!(outcome["findings"][0]["kind"], "supply-short");
@@ -94,22 +94,22 @@ fn a_supply_short_stops_the_run_at_its_first_reading() {
 #[test]
 fn a_weak_dot_passes_if_the_limit_is_set_below_it() {
     // A simulated weak dot draws 40 % of a good dot's current.
-    Folder::new()
-        .with("l.yaml", "weak_dot: 30%")
+    TestFolder::new()
+        .with_file("l.yaml", "weak_dot: 30%")
         .run(&format!("{INJECT} dot-weak:1,1,1 --limits l.yaml"))
-        .exits(0);
+        .assert_exit_code(0);
 }
 
 #[test]
 fn the_html_report_marks_the_faulty_dots_and_escapes_names() {
-    let folder = Folder::new().with(
+    let folder = TestFolder::new().with_file(
         "s.yaml",
         "name: <script>x\nsteps: [include: builtin:production]",
     );
     folder
         .run("run s.yaml --fixture virtual --part SCD5583A --inject column-open:1,1 --html r.html")
-        .exits(1)
-        .says("·X···");
+        .assert_exit_code(1)
+        .assert_prints("·X···");
 
     let page = folder.read("r.html");
     // An open column has five dots.
@@ -126,7 +126,7 @@ fn the_html_report_marks_the_faulty_dots_and_escapes_names() {
 #[test]
 fn the_production_test_detects_all_but_the_blind_spots_and_rejects_no_good_unit() {
     let coverage = dotbench("coverage --part SCDV5540 --good-units 200 --multiple 60 --json")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     let count = |key: &str| coverage[key].as_u64().unwrap();
 
@@ -142,7 +142,7 @@ fn the_production_test_detects_all_but_the_blind_spots_and_rejects_no_good_unit(
 #[test]
 fn coverage_lists_the_faults_that_pass_the_datasheets_current_limit() {
     dotbench("coverage builtin:current --part SCDV5540 --good-units 5 --multiple 0")
-        .exits(0)
-        .says("dot-open:3,2,4")
-        .says("blind spot");
+        .assert_exit_code(0)
+        .assert_prints("dot-open:3,2,4")
+        .assert_prints("blind spot");
 }

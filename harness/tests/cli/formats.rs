@@ -2,7 +2,7 @@
 
 use crate::{
     captures::{LETTER_D_WORDS, SessionLayout, samples, sigrok_session},
-    support::Folder,
+    support::TestFolder,
     waves::{
         DATA, FIRST_WORD_NS, HALF_PERIOD_1_MHZ, HALF_PERIOD_10_MHZ, SDCLK, Starts, Waveform,
         as_seconds, decode, level_cells, words_for_text,
@@ -31,13 +31,13 @@ fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
 fn assert_times_are_read_correctly(write_file: impl Fn(&Waveform) -> String, flags: &str) {
     let valid = write_file(&bus_writing_ok(HALF_PERIOD_1_MHZ));
     decode(valid, flags)
-        .exits(0)
-        .says("\"OK\"")
-        .says("14 words, 0 errors");
+        .assert_exit_code(0)
+        .assert_prints("\"OK\"")
+        .assert_prints("14 words, 0 errors");
     let too_fast = write_file(&bus_writing_ok(HALF_PERIOD_10_MHZ));
     decode(gzip(too_fast), flags)
-        .exits(1)
-        .says("SDCLK's period is 100 ns");
+        .assert_exit_code(1)
+        .assert_prints("SDCLK's period is 100 ns");
 }
 
 // The functions below format a time that is given in nanoseconds.
@@ -271,14 +271,16 @@ fn a_missing_unit_is_asked_for_only_if_the_verdict_depends_on_it() {
     let without_unit =
         |half_period_ns| bus_writing_ok(half_period_ns).csv("Time,@", as_nanoseconds);
     decode(without_unit(HALF_PERIOD_10_MHZ), "")
-        .exits(2)
-        .says("`--time-unit ns`");
+        .assert_exit_code(2)
+        .assert_prints("`--time-unit ns`");
     decode(without_unit(HALF_PERIOD_1_MHZ), "")
-        .exits(0)
-        .says("states no unit");
+        .assert_exit_code(0)
+        .assert_prints("states no unit");
 
     let without_rate = bus_writing_ok(HALF_PERIOD_1_MHZ).csv("Sample,@", as_nanoseconds);
-    decode(without_rate, "").exits(2).says("--samplerate");
+    decode(without_rate, "")
+        .assert_exit_code(2)
+        .assert_prints("--samplerate");
 }
 
 /// A second-order filter, which gives a signal slow edges and ringing.
@@ -326,10 +328,10 @@ fn volts_are_converted_to_levels(
     #[values(3.9, 5.0)] high_volts: f64,
 ) {
     decode(oscilloscope_csv(|_, _| high_volts), flags)
-        .exits(0)
-        .says("\"OK\"")
-        .says("reset  is CH4")
-        .says("14 words, 0 errors");
+        .assert_exit_code(0)
+        .assert_prints("\"OK\"")
+        .assert_prints("reset  is CH4")
+        .assert_prints("14 words, 0 errors");
 }
 
 fn low_highs_on_data(channel: usize, _: u64) -> f64 {
@@ -357,9 +359,9 @@ fn a_high_level_outside_the_datasheet_is_an_error(
     #[case] message: &str,
 ) {
     decode(oscilloscope_csv(high_volts), "")
-        .exits(1)
-        .says("error: high-level")
-        .says(message);
+        .assert_exit_code(1)
+        .assert_prints("error: high-level")
+        .assert_prints(message);
 }
 
 #[test]
@@ -371,9 +373,9 @@ fn a_time_shorter_than_an_unusual_sample_period_is_only_a_warning() {
         format!("{:.4e},{}", time as f64 * 1e-9, level_cells(levels))
     });
     decode(format!("Time [s],SDCLK,DATA,LOAD\n{rows}"), "")
-        .exits(0)
-        .says("data-setup-unresolved")
-        .says("\"OK\"");
+        .assert_exit_code(0)
+        .assert_prints("data-setup-unresolved")
+        .assert_prints("\"OK\"");
 }
 
 #[rstest]
@@ -383,9 +385,9 @@ fn a_time_shorter_than_an_unusual_sample_period_is_only_a_warning() {
 #[case("Time [ns],Data[Hex]\nNaN,4\n10,5\n20,6\n30,4")]
 fn an_invalid_first_row_is_not_taken_for_the_titles(#[case] csv: &str) {
     decode(csv, "")
-        .exits(2)
-        .says("time is not valid")
-        .says("capture:2:");
+        .assert_exit_code(2)
+        .assert_prints("time is not valid")
+        .assert_prints("capture:2:");
 }
 
 #[test]
@@ -395,24 +397,26 @@ fn a_gzipped_file_has_the_same_limits_as_a_plain_one() {
         SessionLayout::Chunked,
         ["a", "b", "c", "d"],
     );
-    decode(gzip(session), "").exits(0).says("\"D\"");
+    decode(gzip(session), "")
+        .assert_exit_code(0)
+        .assert_prints("\"D\"");
 
     let one_long_line = vec![b'0'; 8 << 20];
     decode(gzip(one_long_line), "")
-        .exits(2)
-        .says("over the limit of 1 MiB");
+        .assert_exit_code(2)
+        .assert_prints("over the limit of 1 MiB");
 
     // There are 200 × 64 channels with 4,000 bytes of scope each, which is 49 MiB.
     let long_names = format!("$scope module {} $end\n", "a".repeat(4000))
         + &"$var wire 64 ! b $end\n".repeat(200);
     decode(gzip(long_names), "")
-        .exits(2)
-        .says("32 MiB of names");
+        .assert_exit_code(2)
+        .assert_prints("32 MiB of names");
 
     let complete = gzip(bus_writing_ok(HALF_PERIOD_1_MHZ).vcd());
     decode(&complete[..complete.len() - 3], "")
-        .exits(2)
-        .says("cut off or corrupt");
+        .assert_exit_code(2)
+        .assert_prints("cut off or corrupt");
 }
 
 /// Sends a clear and a brightness to two displays, and a D to the second, beside unrelated
@@ -439,21 +443,21 @@ endmodule
 fn an_fst_from_icarus_is_read_and_a_corrupted_one_never_causes_a_panic(
     #[values("-fst", "-fst-speed", "-fst-space")] compression: &str,
 ) {
-    let folder = Folder::new().with("tb.v", VERILOG_TESTBENCH);
+    let folder = TestFolder::new().with_file("tb.v", VERILOG_TESTBENCH);
     folder
-        .shell(&format!("iverilog -o tb tb.v && vvp tb {compression}"))
-        .exits(0);
+        .run_shell_script(&format!("iverilog -o tb tb.v && vvp tb {compression}"))
+        .assert_exit_code(0);
     let original = std::fs::read(folder.path("sim.fst")).unwrap();
     decode(&original, "--channels reset=none")
-        .exits(0)
-        .says("\"        D\"")
-        .says("exact times");
+        .assert_exit_code(0)
+        .assert_prints("\"        D\"")
+        .assert_prints("exact times");
     decode(gzip(&original), "--channels reset=none")
-        .exits(0)
-        .says("10 words");
+        .assert_exit_code(0)
+        .assert_prints("10 words");
     decode(&original[..original.len() - 9], "")
-        .exits(2)
-        .says("cut off or corrupt");
+        .assert_exit_code(2)
+        .assert_prints("cut off or corrupt");
 
     let mut random = Pcg64Mcg::seed_from_u64(1);
     for round in 0..100 {
@@ -467,9 +471,9 @@ fn an_fst_from_icarus_is_read_and_a_corrupted_one_never_causes_a_panic(
         }
         let run = decode(file, "");
         assert!(
-            (0..=3).contains(&run.code) && !run.err.contains("panicked"),
+            (0..=3).contains(&run.exit_code) && !run.stderr.contains("panicked"),
             "round {round}: {}",
-            run.err
+            run.stderr
         );
     }
 }

@@ -1,14 +1,14 @@
 //! `dotbench lot gauge`: the repeatability and reproducibility of the bench.
 
-use crate::shift::{each, serials};
-use crate::support::Folder;
+use crate::shift::{join_field, serials};
+use crate::support::TestFolder;
 use serde_json::Value;
 
 /// Runs the study and returns its result for the full current, or null if it has none.
-fn full_current_study(folder: &Folder) -> Value {
+fn full_current_study(folder: &TestFolder) -> Value {
     let study = folder
         .run("lot gauge L --store s.db --json --html g.html")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     let measurements = study["measurements"].as_array().unwrap();
     let full_current = measurements
@@ -19,9 +19,9 @@ fn full_current_study(folder: &Folder) -> Value {
 
 #[test]
 fn a_study_reports_only_the_components_that_its_data_can_estimate() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let test_eight_units =
-        |operator: &str| folder.shift(&serials(0..8), &format!("--operator {operator}"));
+        |operator: &str| folder.run_shift(&serials(0..8), &format!("--operator {operator}"));
 
     // Without repeats there is no study.
     let first_round = test_eight_units("1");
@@ -44,7 +44,7 @@ fn a_study_reports_only_the_components_that_its_data_can_estimate() {
 
     // A second operator makes it a crossed study, which can be rated.
     let records = [test_eight_units("2"), test_eight_units("2")].concat();
-    assert!(!each(&records, "verdict").contains("fail"));
+    assert!(!join_field(&records, "verdict").contains("fail"));
     let crossed = full_current_study(&folder);
     assert_eq!(crossed["units"], 8);
     assert_eq!(crossed["appraisers"], 2);

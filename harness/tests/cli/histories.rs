@@ -3,8 +3,8 @@
 //! The test knows the true order of the tests, which the stations' files do not record. It checks the
 //! lot's decision against the sample that the true order gives.
 
-use crate::shift::{FAULTY, LOOSE, NO_CONTACT, Running};
-use crate::support::Folder;
+use crate::shift::{BackgroundProcess, FAULTY, LOOSE_PLAN, NO_CONTACT};
+use crate::support::TestFolder;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -33,41 +33,41 @@ struct TrueTest {
 
 /// A station whose test waits for the operator's answer until the end of the history.
 struct WaitingStation {
-    process: Running,
+    process: BackgroundProcess,
     will_pass: bool,
 }
 
 /// Starts a test that ends in a random way, and returns whether the unit passes or will pass.
 fn start_random_test(
     random: &mut Pcg64Mcg,
-    station: &Folder,
+    station: &TestFolder,
     serial: &str,
     waiting: &mut Vec<WaitingStation>,
 ) -> Option<bool> {
     let scan = format!("{serial}\n");
     match random.random_range(0..16_usize) {
         0 => {
-            station.asking(serial).stop(Signal::KILL);
+            station.station_at_question(serial).stop(Signal::KILL);
             None
         }
         1 => {
             let will_pass = random.random();
             waiting.push(WaitingStation {
-                process: station.asking(serial),
+                process: station.station_at_question(serial),
                 will_pass,
             });
             Some(will_pass)
         }
         2 => {
-            station.shift(&scan, NO_CONTACT);
+            station.run_shift(&scan, NO_CONTACT);
             None
         }
         3 => {
-            station.shift(&scan, FAULTY);
+            station.run_shift(&scan, FAULTY);
             Some(false)
         }
         _ => {
-            station.shift(&scan, "");
+            station.run_shift(&scan, "");
             Some(true)
         }
     }
@@ -77,8 +77,8 @@ fn start_random_test(
 /// voided, in the order in which they were started.
 fn play_history(
     random: &mut Pcg64Mcg,
-    stations: &[Folder],
-    sync: &dyn Fn(&Folder),
+    stations: &[TestFolder],
+    sync: &dyn Fn(&TestFolder),
 ) -> Vec<TrueTest> {
     let mut tests = Vec::new();
     let mut voided_units = BTreeSet::new();
@@ -98,7 +98,7 @@ fn play_history(
                     .run(&format!(
                         "lot void L --store s.db --serial {serial} --reason test --operator 7"
                     ))
-                    .exits(0);
+                    .assert_exit_code(0);
             }
             1 => station.run_clock_ahead(),
             2 => sync(station),
@@ -107,7 +107,7 @@ fn play_history(
     }
     for mut station in waiting {
         let answer = if station.will_pass { "y" } else { "n" };
-        assert_eq!(station.process.ends_with(answer), Some(0));
+        assert_eq!(station.process.finish_with_line(answer), Some(0));
     }
     tests.retain(|test| !voided_units.contains(&test.unit));
     tests
@@ -149,14 +149,13 @@ fn check_decision(report: &Value, tests: &[TrueTest], station_count: usize, seed
 
 /// Plays one random history, checks the decision on it, and returns the report on all its records.
 /// `sync` is called for a station now and then, and for every station at the end.
-// RENAME: check_random_history
-pub(crate) fn try_one(seed: u64, sync: &dyn Fn(&Folder)) -> Value {
+pub(crate) fn check_random_history(seed: u64, sync: &dyn Fn(&TestFolder)) -> Value {
     let mut random = Pcg64Mcg::seed_from_u64(seed);
     let mut stations = Vec::new();
     for _ in 0..random.random_range(1..4) {
-        let station = Folder::new();
+        let station = TestFolder::new();
         // An empty shift creates the store.
-        station.shift("", "");
+        station.run_shift("", "");
         stations.push(station);
     }
     let tests = play_history(&mut random, &stations, sync);
@@ -166,9 +165,9 @@ pub(crate) fn try_one(seed: u64, sync: &dyn Fn(&Folder)) -> Value {
         sync(station);
     }
     for station in &stations[1..] {
-        stations[0].merge(station);
+        stations[0].merge_store(station);
     }
-    let report = stations[0].report(LOOSE).json();
+    let report = stations[0].lot_report(LOOSE_PLAN).json();
     check_decision(&report, &tests, stations.len(), seed);
     report
 }
@@ -177,7 +176,7 @@ pub(crate) fn try_one(seed: u64, sync: &dyn Fn(&Folder)) -> Value {
 fn a_lot_is_never_accepted_while_its_sample_holds_the_reject_number() {
     let mut decisions = BTreeSet::new();
     for seed in 0..24 {
-        let report = try_one(seed, &|_| ());
+        let report = check_random_history(seed, &|_| ());
         decisions.insert(report["decision"].to_string());
     }
     assert_eq!(

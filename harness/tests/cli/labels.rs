@@ -1,8 +1,8 @@
 //! How a station gets a serial number from a printed label, or for a unit that has none.
 
 use crate::{
-    shift::{FAULTY, NO_CONTACT, STATION, each},
-    support::Folder,
+    shift::{FAULTY, NO_CONTACT, STATION, join_field},
+    support::TestFolder,
 };
 use serde_json::json;
 
@@ -16,28 +16,28 @@ fn iso_15434_line(fields: &str) -> String {
 
 #[test]
 fn a_pattern_extracts_the_serial_and_a_label_that_was_stored_whole_is_the_same_unit() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     // With no pattern, the first label is stored whole. The second is GS1, with the serial A7.
-    folder.shift("W12-0042\n]C121A7\n", FAULTY);
+    folder.run_shift("W12-0042\n]C121A7\n", FAULTY);
 
     // The second label has Arabic-Indic digits, which `\d` must not match.
-    let records = folder.shift(
+    let records = folder.run_shift(
         "W12-0042\nW12-٠٠٤٣\nW13-0044\n",
         r"--pattern W\d+-(?<serial>\d{4})",
     );
-    assert_eq!(each(&records, "serial"), "0042 0044");
-    assert_eq!(each(&records, "label"), "W12-0042 W13-0044");
+    assert_eq!(join_field(&records, "serial"), "0042 0044");
+    assert_eq!(join_field(&records, "label"), "W12-0042 W13-0044");
     assert_eq!(records[0]["retest"], true);
 
-    folder.shift("a7\n", "");
-    let report = folder.report("").json();
+    folder.run_shift("a7\n", "");
+    let report = folder.lot_report("").json();
     assert_eq!(report["units"], 3);
     assert_eq!(report["retests"], 2);
     for serial in ["0042", "w12-0042", "A7"] {
         let history = folder
             .run(&format!("lot list --store s.db --json --serial {serial}"))
-            .lines();
-        assert_eq!(each(&history, "verdict"), "fail pass");
+            .json_lines();
+        assert_eq!(join_field(&history, "verdict"), "fail pass");
     }
 }
 
@@ -53,15 +53,15 @@ fn an_iso_15434_label_gives_a_serial_and_notes_and_another_part_is_refused() {
         iso_15434_line("1PSCD5583A Q100"),
         iso_15434_line("P4711 S010"),
     ];
-    let records = Folder::new()
-        .feed(&format!("{STATION} --unattended --json"), input.concat())
-        .exits(0)
-        .says("is for part SCD5581A")
-        .says("has no serial")
-        .says("3 lines refused")
-        .lines();
+    let records = TestFolder::new()
+        .run_with_input(&format!("{STATION} --unattended --json"), input.concat())
+        .assert_exit_code(0)
+        .assert_prints("is for part SCD5581A")
+        .assert_prints("has no serial")
+        .assert_prints("3 lines refused")
+        .json_lines();
 
-    assert_eq!(each(&records, "serial"), "007 010");
+    assert_eq!(join_field(&records, "serial"), "007 010");
     assert_eq!(
         records[0]["notes"],
         json!({ "part": "SCD5583A", "lot": "X9", "date_code": "0412" })
@@ -74,10 +74,10 @@ fn an_iso_15434_label_gives_a_serial_and_notes_and_another_part_is_refused() {
 
 #[test]
 fn an_empty_line_generates_a_serial_and_a_unit_with_no_verdict_keeps_its_serial() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let serials_tested = |input: &str, arguments: &str| {
-        let records = folder.shift(input, &format!("--number --station e {arguments}"));
-        each(&records, "serial")
+        let records = folder.run_shift(input, &format!("--number --station e {arguments}"));
+        join_field(&records, "serial")
     };
     assert_eq!(serials_tested("\r\nA\r\n\r\n", ""), "e-0000001 A e-0000002");
     assert_eq!(serials_tested("\n\n", NO_CONTACT), "e-0000003 e-0000003");
@@ -87,5 +87,5 @@ fn an_empty_line_generates_a_serial_and_a_unit_with_no_verdict_keeps_its_serial(
         "e-0000003 e-0000004 e-0000001"
     );
     // Without `--number`, an empty line does nothing.
-    assert!(folder.shift("\n\n", "").is_empty());
+    assert!(folder.run_shift("\n\n", "").is_empty());
 }

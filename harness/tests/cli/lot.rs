@@ -1,8 +1,8 @@
 //! `dotbench lot`: plans, decisions, statistics, comparisons and listings.
 
 use crate::{
-    shift::{FAULTY, LOOSE, NO_CONTACT, STATION, STRICT, each, serials},
-    support::{Folder, dotbench},
+    shift::{FAULTY, LOOSE_PLAN, NO_CONTACT, STATION, STRICT_PLAN, join_field, serials},
+    support::{TestFolder, dotbench},
 };
 use rstest::rstest;
 use serde_json::{Value, json};
@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 ///
 /// Each letter is one test of the unit `S` + letter. Each group of letters is one shift: capitals
 /// pass, small letters fail, and a group that ends in `?` makes no contact with the socket.
-fn lot_from_script(script: &str) -> Folder {
-    let folder = Folder::new();
+fn lot_from_script(script: &str) -> TestFolder {
+    let folder = TestFolder::new();
     for group in script.split(' ') {
         let fault = if group.ends_with('?') {
             NO_CONTACT
@@ -26,7 +26,7 @@ fn lot_from_script(script: &str) -> Folder {
             .chars()
             .map(|letter| format!("S{letter}\n"))
             .collect();
-        folder.shift(&scans, fault);
+        folder.run_shift(&scans, fault);
     }
     folder
 }
@@ -44,23 +44,25 @@ fn find_by<'a>(array: &'a Value, key: &str, value: &str) -> &'a Value {
 #[test]
 fn a_plan_states_its_numbers_and_both_risks() {
     let plan = dotbench("lot plan --size 1000 --aql 1.0 --json")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     assert_eq!(plan["sample"], 80);
     assert_eq!(plan["accept"], 2);
     assert_eq!(plan["reject"], 3);
     dotbench("lot plan --size 1000 --aql 1.0 --level iii")
-        .exits(0)
-        .says("Test 125 of 1000")
-        .says("is rejected")
-        .says("is accepted");
+        .assert_exit_code(0)
+        .assert_prints("Test 125 of 1000")
+        .assert_prints("is rejected")
+        .assert_prints("is accepted");
     dotbench("lot plan --defect-rate 5%")
-        .exits(0)
-        .says("Test 59");
+        .assert_exit_code(0)
+        .assert_prints("Test 59");
     dotbench("lot plan --size 1000 --aql 2")
-        .exits(2)
-        .says("1.5, 2.5");
-    dotbench("lot plan --size 1000").exits(2).says("--aql");
+        .assert_exit_code(2)
+        .assert_prints("1.5, 2.5");
+    dotbench("lot plan --size 1000")
+        .assert_exit_code(2)
+        .assert_prints("--aql");
 }
 
 /// The plan has a sample of 5, and accepts one defect.
@@ -91,8 +93,8 @@ fn a_lot_is_decided_by_the_units_of_its_sample(
         _ => "incomplete",
     };
     let report = lot_from_script(script)
-        .report(LOOSE)
-        .exits(exit_code)
+        .lot_report(LOOSE_PLAN)
+        .assert_exit_code(exit_code)
         .json();
     assert_eq!(report["decision"], decision);
     assert_eq!(report["sample"]["more"], verdicts_needed);
@@ -100,7 +102,10 @@ fn a_lot_is_decided_by_the_units_of_its_sample(
 
 #[test]
 fn without_a_plan_there_are_statistics_and_no_decision() {
-    let report = lot_from_script("ABC d D E?").report("").exits(0).json();
+    let report = lot_from_script("ABC d D E?")
+        .lot_report("")
+        .assert_exit_code(0)
+        .json();
     assert_eq!(report["decision"], json!(null));
     assert_eq!(report["units"], 4);
     assert_eq!(report["first_pass_yield"], 0.75);
@@ -114,23 +119,25 @@ fn without_a_plan_there_are_statistics_and_no_decision() {
 
 #[rstest]
 fn a_tiny_or_unvarying_lot_gives_no_nan(#[values(0, 1, 2, 25)] units: usize) {
-    let folder = Folder::new();
-    folder.shift(&serials(0..units), "");
+    let folder = TestFolder::new();
+    folder.run_shift(&serials(0..units), "");
     let text = folder
-        .run(&format!("lot report L --store s.db {STRICT} --html r.html"))
-        .exits(if units < 13 { 3 } else { 0 })
-        .out;
+        .run(&format!(
+            "lot report L --store s.db {STRICT_PLAN} --html r.html"
+        ))
+        .assert_exit_code(if units < 13 { 3 } else { 0 })
+        .stdout;
     let compared = folder
         .run("lot compare L L --store s.db")
-        .exits(0)
-        .says(" 0 shown to differ")
-        .out;
+        .assert_exit_code(0)
+        .assert_prints(" 0 shown to differ")
+        .stdout;
     for output in [text, compared, folder.read("r.html")] {
         assert!(output.contains("SIMULATED"), "{output}");
         assert!(!output.contains("NaN"), "{output}");
         assert!(!output.contains("inf"), "{output}");
     }
-    let report = folder.report("").json();
+    let report = folder.lot_report("").json();
     assert!(
         report["measurements"]
             .as_array()
@@ -142,8 +149,8 @@ fn a_tiny_or_unvarying_lot_gives_no_nan(#[values(0, 1, 2, 25)] units: usize) {
 
 #[test]
 fn the_statistics_agree_with_a_calculation_from_the_records() {
-    let folder = Folder::new();
-    let records = folder.shift(&serials(0..30), "");
+    let folder = TestFolder::new();
+    let records = folder.run_shift(&serials(0..30), "");
     let values: Vec<f64> = records
         .iter()
         .map(|record| {
@@ -162,7 +169,7 @@ fn the_statistics_agree_with_a_calculation_from_the_records() {
     // The nearer limit is the datasheet's maximum of 240 mA.
     let ppk = (0.24 - mean) / 3.0 / std_dev;
 
-    let report = folder.report("").json();
+    let report = folder.lot_report("").json();
     let reported = find_by(&report["measurements"], "name", "full_current");
     for (key, expected) in [("mean", mean), ("std_dev", std_dev), ("ppk", ppk)] {
         assert!(
@@ -174,10 +181,12 @@ fn the_statistics_agree_with_a_calculation_from_the_records() {
 
 #[test]
 fn the_page_is_self_contained_and_keeps_serials_as_text() {
-    let folder = Folder::new();
-    folder.shift(&serials(0..25), "");
-    folder.shift("<script>\n", FAULTY);
-    folder.report(&format!("{STRICT} --html r.html")).exits(0);
+    let folder = TestFolder::new();
+    folder.run_shift(&serials(0..25), "");
+    folder.run_shift("<script>\n", FAULTY);
+    folder
+        .lot_report(&format!("{STRICT_PLAN} --html r.html"))
+        .assert_exit_code(0);
     let page = folder.read("r.html");
     for words in [
         "Histogram",
@@ -192,14 +201,16 @@ fn the_page_is_self_contained_and_keeps_serials_as_text() {
     for markup in ["<script", "src=", "href="] {
         assert!(!page.contains(markup), "{markup}");
     }
-    folder.report("--html missing/r.html").exits(3);
+    folder
+        .lot_report("--html missing/r.html")
+        .assert_exit_code(3);
 }
 
 #[test]
 fn a_comparison_marks_only_the_measurements_that_differ() {
-    let folder = Folder::new();
-    folder.shift(&serials(0..40), "");
-    folder.feed(
+    let folder = TestFolder::new();
+    folder.run_shift(&serials(0..40), "");
+    folder.run_with_input(
         &format!(
             "{} --unattended --inject power-down-leak",
             STATION.replace("--lot L", "--lot M")
@@ -208,7 +219,7 @@ fn a_comparison_marks_only_the_measurements_that_differ() {
     );
     let comparison = folder
         .run("lot compare M L --store s.db --json")
-        .exits(0)
+        .assert_exit_code(0)
         .json();
     let differing: Vec<_> = comparison["measurements"]
         .as_array()
@@ -227,25 +238,26 @@ fn a_comparison_marks_only_the_measurements_that_differ() {
 
 #[test]
 fn learned_limits_pass_good_units_and_never_judge_a_real_one_if_simulated() {
-    let folder = Folder::new().with("real.yaml", include_str!("../../../fixtures/full.yaml"));
+    let folder =
+        TestFolder::new().with_file("real.yaml", include_str!("../../../fixtures/full.yaml"));
     let low_blank_current = "--blank-current 1mA";
-    folder.shift(&serials(0..19), low_blank_current);
+    folder.run_shift(&serials(0..19), low_blank_current);
     folder
         .run("lot limits L --store s.db")
-        .exits(2)
-        .says("it takes 20");
-    folder.shift(&serials(19..60), low_blank_current);
+        .assert_exit_code(2)
+        .assert_prints("it takes 20");
+    folder.run_shift(&serials(19..60), low_blank_current);
     folder
         .run("lot limits L --store s.db --output l.yaml")
-        .exits(0);
+        .assert_exit_code(0);
     assert!(folder.read("l.yaml").contains("max: 240 mA"));
     assert!(folder.read("l.yaml").contains("max: 347 kHz"));
 
-    let records = folder.shift(
+    let records = folder.run_shift(
         &serials(60..90),
         &format!("{low_blank_current} --limits l.yaml"),
     );
-    assert!(!each(&records, "verdict").contains("fail"));
+    assert!(!join_field(&records, "verdict").contains("fail"));
     let blank = find_by(
         &records[0]["scenarios"][0]["checks"],
         "limit",
@@ -254,11 +266,13 @@ fn learned_limits_pass_good_units_and_never_judge_a_real_one_if_simulated() {
     assert_eq!(blank["basis"]["max"], "learned");
     assert!(blank["max"].as_f64() < Some(2e-3), "{blank}");
 
-    folder.report("").says("2 different scenarios or limits");
+    folder
+        .lot_report("")
+        .assert_prints("2 different scenarios or limits");
     folder
         .run("run --fixture real.yaml --limits l.yaml")
-        .exits(2)
-        .says("simulated units");
+        .assert_exit_code(2)
+        .assert_prints("simulated units");
 }
 
 #[test]
@@ -270,26 +284,26 @@ fn lots_and_histories_are_listed_and_a_wrong_name_is_refused() {
     );
     folder
         .run("lot list --store s.db --serial SA")
-        .exits(0)
-        .says("PASS (simulated)")
-        .says("digit 3, row 2, column 4");
+        .assert_exit_code(0)
+        .assert_prints("PASS (simulated)")
+        .assert_prints("digit 3, row 2, column 4");
     folder
         .run("lot report l --store s.db")
-        .exits(2)
-        .says("did you mean `L`?");
+        .assert_exit_code(2)
+        .assert_prints("did you mean `L`?");
     folder
         .run("lot list --store other.db")
-        .exits(2)
-        .says("no such store");
+        .assert_exit_code(2)
+        .assert_prints("no such store");
     assert!(!folder.path("other.db").exists());
 }
 
 #[test]
 fn a_dead_oscillator_counts_in_the_clock_statistics() {
-    let folder = Folder::new();
-    folder.shift("dead\n", "--inject oscillator-dead");
-    folder.shift(&serials(0..20), "");
-    let report = folder.report("").json();
+    let folder = TestFolder::new();
+    folder.run_shift("dead\n", "--inject oscillator-dead");
+    folder.run_shift(&serials(0..20), "");
+    let report = folder.lot_report("").json();
     let clocks: Vec<_> = report["measurements"]
         .as_array()
         .unwrap()

@@ -1,7 +1,7 @@
 //! The README and the pages under docs/: their examples must work, and their links must lead
 //! somewhere.
 
-use crate::support::{Folder, PROGRAM, dotbench};
+use crate::support::{PROGRAM, TestFolder, dotbench};
 use regex::Regex;
 use rstest::rstest;
 use std::{
@@ -57,13 +57,13 @@ fn every_yaml_example_is_valid_and_every_example_scenario_passes() {
     let mut scenario_count = 0;
     for page in pages() {
         for example in code_blocks(&page.text, "yaml") {
-            let folder = Folder::new().with("example.yaml", example);
-            folder.run("lint example.yaml").exits(0);
+            let folder = TestFolder::new().with_file("example.yaml", example);
+            folder.run("lint example.yaml").assert_exit_code(0);
             if example.contains("steps:") {
-                folder.run("run example.yaml").exits(0);
+                folder.run("run example.yaml").assert_exit_code(0);
                 folder
                     .run("run example.yaml --fixture virtual --no-skips")
-                    .exits(0);
+                    .assert_exit_code(0);
                 scenario_count += 1;
             }
         }
@@ -88,7 +88,7 @@ fn every_link_leads_to_a_file() {
 
 #[test]
 fn the_manual_command_prints_every_page_and_every_file_that_a_page_links_to() {
-    let index = dotbench("manual").exits(0).out;
+    let index = dotbench("manual").assert_exit_code(0).stdout;
     for page in pages() {
         let name = page
             .path
@@ -101,18 +101,20 @@ fn the_manual_command_prints_every_page_and_every_file_that_a_page_links_to() {
             index.contains(&format!("  {name} ")),
             "the index lacks {name}"
         );
-        let printed = dotbench(&format!("manual {name}")).exits(0).out;
+        let printed = dotbench(&format!("manual {name}"))
+            .assert_exit_code(0)
+            .stdout;
         assert!(printed == page.text, "{name} is printed differently");
 
         for target in link_targets(&page.text) {
             if target.contains(".md") || target.ends_with(".yaml") {
-                dotbench(&format!("manual {target}")).exits(0);
+                dotbench(&format!("manual {target}")).assert_exit_code(0);
             }
         }
     }
     dotbench("manual bnech")
-        .exits(2)
-        .says("did you mean `bench`?");
+        .assert_exit_code(2)
+        .assert_prints("did you mean `bench`?");
 }
 
 /// A user who installed the program has no docs/ folder, so messages must say `dotbench manual
@@ -122,9 +124,9 @@ fn no_message_or_shipped_file_refers_to_a_path_under_docs() {
     // Module documentation is for developers, who do have the folder.
     let search = r#"cd "$1"
         grep -rnE 'docs/[a-z]+\.md' fixtures scenarios harness/src harness/*/src | grep -v '^[^ ]*//!'"#;
-    let matches = Folder::new()
-        .call("sh", ["-c", search, "sh", REPOSITORY_ROOT])
-        .out;
+    let matches = TestFolder::new()
+        .run_other_program("sh", ["-c", search, "sh", REPOSITORY_ROOT])
+        .stdout;
     assert_eq!(matches, "");
 }
 
@@ -189,8 +191,7 @@ fn commands_on_page(page: &str) -> String {
 ///
 /// The virtual bench takes the place of a real one. Each of `replacements` is a text on the page,
 /// and what to run in its place.
-// RENAME: run_commands_on_page
-pub(crate) fn walk(page: &str, replacements: &[(&str, &str)]) -> Folder {
+pub(crate) fn run_commands_on_page(page: &str, replacements: &[(&str, &str)]) -> TestFolder {
     let real_bench = Regex::new(r"--fixture (bench|fixture)\.yaml").unwrap();
     let mut script = real_bench
         .replace_all(&commands_on_page(page), "--fixture virtual --part SCD5583A")
@@ -204,19 +205,21 @@ pub(crate) fn walk(page: &str, replacements: &[(&str, &str)]) -> Folder {
         .first()
         .copied()
         .unwrap_or_default();
-    let mut folder = Folder::new()
-        .with(
+    let mut folder = TestFolder::new()
+        .with_file(
             "my-test.yaml",
             include_str!("../../../scenarios/production.yaml"),
         )
-        .with("boot.yaml", first_yaml_example);
+        .with_file("boot.yaml", first_yaml_example);
     if !script.contains("dotbench init") {
-        folder = folder.with("scenarios/a.yaml", "steps: [expect: { lit: 0 }]");
+        folder = folder.with_file("scenarios/a.yaml", "steps: [expect: { lit: 0 }]");
     }
 
     // The input is an empty pipe, so that a station which is given no serial numbers ends at once.
     let script = format!("true | {{\n{SCRIPT_PRELUDE}{script}\n}}");
-    folder.call("bash", ["-c", &script, PROGRAM]).exits(0);
+    folder
+        .run_other_program("bash", ["-c", &script, PROGRAM])
+        .assert_exit_code(0);
     folder
 }
 
@@ -243,26 +246,26 @@ fn every_command_runs_as_written(
     let page = fs::read_to_string(path).unwrap();
     // What follows this heading needs PostgreSQL, so the tests of the server run it.
     let without_server = page.split("## Many stations").next().unwrap();
-    walk(without_server, &replacements);
+    run_commands_on_page(without_server, &replacements);
 }
 
 #[test]
 fn files_written_for_the_first_release_still_work() {
     let released_files = Path::new(REPOSITORY_ROOT).join("harness/tests/cli/format-1");
-    let mut folder = Folder::new();
+    let mut folder = TestFolder::new();
     for entry in released_files.read_dir().unwrap() {
         let entry = entry.unwrap();
-        folder = folder.with(
+        folder = folder.with_file(
             entry.file_name().to_str().unwrap(),
             fs::read(entry.path()).unwrap(),
         );
     }
     folder
         .run("lint .")
-        .exits(0)
-        .says("4 files checked, 0 faulty");
+        .assert_exit_code(0)
+        .assert_prints("4 files checked, 0 faulty");
     folder
         .run("run production.yaml --fixture virtual --part SCD5583A --limits limits.yaml")
-        .exits(0)
-        .says("(learned)");
+        .assert_exit_code(0)
+        .assert_prints("(learned)");
 }

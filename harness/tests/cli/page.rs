@@ -2,8 +2,8 @@
 
 use crate::{
     browser::{Browser, ENTER, ESCAPE, TAB, http_client},
-    shift::{FAULTY, LOOSE, NO_CONTACT, Running, STATION, each},
-    support::{Folder, eventually},
+    shift::{BackgroundProcess, FAULTY, LOOSE_PLAN, NO_CONTACT, STATION, join_field},
+    support::{TestFolder, wait_until},
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -20,21 +20,21 @@ const CONTENT_TOO_LARGE: u16 = 413;
 
 /// A station that has no standard input, and serves its page on a free loopback port.
 struct ServedStation {
-    process: Running,
+    process: BackgroundProcess,
     /// The page's URL, which ends in a slash.
     url: String,
 }
 
 impl ServedStation {
-    fn start(folder: &Folder, command_line: &str) -> Self {
+    fn start(folder: &TestFolder, command_line: &str) -> Self {
         let child = folder
             .command(&format!("{command_line} --listen 0"))
             .stdin(Stdio::null())
             .spawn()
             .unwrap();
-        let mut process = Running::new(child);
+        let mut process = BackgroundProcess::new(child);
         let url = process
-            .awaits("The page is at ")
+            .wait_for_message("The page is at ")
             .replace("?token=TOKEN", "");
         Self { process, url }
     }
@@ -73,7 +73,7 @@ impl ServedStation {
 #[case::no_origin(&[])]
 #[case::through_a_tunnel(&[("host", "localhost:9000"), ("origin", "http://localhost:9000")])]
 fn the_stations_own_host_and_origin_are_admitted(#[case] headers: &[(&str, &str)]) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let station = ServedStation::start(&folder, STATION);
     assert!(station.url.starts_with("http://127.0.0.1:"));
     // This reaches its handler, which finds no test to stop.
@@ -94,7 +94,7 @@ fn the_stations_own_host_and_origin_are_admitted(#[case] headers: &[(&str, &str)
 #[case(&[("origin", "http://127.0.0.1:1")])]
 #[case(&[("origin", "null")])]
 fn a_foreign_host_or_origin_is_refused(#[case] headers: &[(&str, &str)]) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let station = ServedStation::start(&folder, STATION);
     assert!(station.url.starts_with("http://127.0.0.1:"));
     assert_eq!(
@@ -109,7 +109,7 @@ fn a_foreign_host_or_origin_is_refused(#[case] headers: &[(&str, &str)]) {
 
 #[test]
 fn a_station_with_a_token_needs_it_for_every_route() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let station = ServedStation::start(&folder, &format!("{STATION} --token 0123456789abcdef"));
     for path in [
         "",
@@ -136,7 +136,7 @@ fn a_station_with_a_token_needs_it_for_every_route() {
 
 #[test]
 fn an_answer_from_an_earlier_turn_and_an_oversized_request_are_refused() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let station = ServedStation::start(&folder, STATION);
     let first_turn = station.state()["turn"].clone();
     assert_eq!(
@@ -145,7 +145,7 @@ fn an_answer_from_an_earlier_turn_and_an_oversized_request_are_refused() {
     );
 
     assert_eq!(station.post(json!({ "text": "A" })), ACCEPTED);
-    eventually("a question", || station.state()["phase"] == "asking");
+    wait_until("a question", || station.state()["phase"] == "asking");
     assert_eq!(
         station.post(json!({ "text": "y", "turn": first_turn })),
         CONFLICT
@@ -156,7 +156,7 @@ fn an_answer_from_an_earlier_turn_and_an_oversized_request_are_refused() {
         station.post(json!({ "text": "n", "turn": current_turn })),
         ACCEPTED
     );
-    eventually("a failure", || {
+    wait_until("a failure", || {
         station.state()["last"] == json!({ "serial": "A", "verdict": "fail" })
     });
 }
@@ -178,11 +178,11 @@ fn an_operator_works_a_shift_by_keyboard_alone() {
     // A serial is always the same simulated unit, so another shift shows which ones are faulty.
     let mut serials: String = (417..430).map(|number| format!("SN00{number}\n")).collect();
     serials += SERIAL_WITH_MARKUP;
-    let rehearsal = Folder::new().shift(&serials, SIMULATION);
+    let rehearsal = TestFolder::new().run_shift(&serials, SIMULATION);
     let good_serials = serials_with_verdict(&rehearsal, "pass");
     let faulty_serial = serials_with_verdict(&rehearsal, "fail")[0];
 
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let mut station =
         ServedStation::start(&folder, &format!("{STATION} {SIMULATION} --station east"));
     let browser = Browser::open(&station.url);
@@ -246,7 +246,7 @@ fn an_operator_works_a_shift_by_keyboard_alone() {
         false
     );
     assert_eq!(
-        each(&folder.records(), "verdict"),
+        join_field(&folder.records(), "verdict"),
         "pass pass pass pass pass fail"
     );
 }
@@ -254,7 +254,7 @@ fn an_operator_works_a_shift_by_keyboard_alone() {
 #[test]
 #[ignore = "needs chromium and chromium-driver"]
 fn a_vertical_unit_with_no_contact_is_recorded_as_dead() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let vertical_station = STATION.replace("SCD5583A", "SCDV5542");
     let station = ServedStation::start(
         &folder,
@@ -282,7 +282,7 @@ fn a_vertical_unit_with_no_contact_is_recorded_as_dead() {
 #[ignore = "needs chromium and chromium-driver"]
 fn a_double_click_is_one_answer_and_nothing_typed_reaches_the_next_turn() {
     const FIELD_TEXT: &str = "document.querySelector('#serial').value";
-    let folder = Folder::new().with(
+    let folder = TestFolder::new().with_file(
         "s.yaml",
         "steps: [calibrate, confirm: First?, confirm: Other?]",
     );
@@ -298,7 +298,7 @@ fn a_double_click_is_one_answer_and_nothing_typed_reaches_the_next_turn() {
     browser.type_keys("y");
     assert_eq!(station.post(json!({ "text": "n" })), ACCEPTED);
     browser.wait_for_text("#verdict", "FAIL");
-    eventually("an empty field", || browser.evaluate(FIELD_TEXT) == "");
+    wait_until("an empty field", || browser.evaluate(FIELD_TEXT) == "");
 
     // A button is clicked while a "y" is waiting in the field.
     browser.type_line("SN6");
@@ -328,12 +328,14 @@ fn abort_at_question(browser: &Browser, serial: &str, action: &str, expected_cau
 #[test]
 #[ignore = "needs chromium and chromium-driver"]
 fn the_pages_buttons_sign_in_change_lot_abort_and_look_up_a_unit() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
-        .run(&format!("lot open L --store s.db --part SCD5583A {LOOSE}"))
-        .exits(0);
-    folder.shift("A\nB\nC\n", "");
-    folder.shift("D\n", FAULTY);
+        .run(&format!(
+            "lot open L --store s.db --part SCD5583A {LOOSE_PLAN}"
+        ))
+        .assert_exit_code(0);
+    folder.run_shift("A\nB\nC\n", "");
+    folder.run_shift("D\n", FAULTY);
     let in_other_lot = STATION.replace("--lot L", "--lot K");
     let station = ServedStation::start(&folder, &format!("{in_other_lot} --number --station east"));
     let browser = Browser::open(&station.url);
@@ -357,22 +359,30 @@ fn the_pages_buttons_sign_in_change_lot_abort_and_look_up_a_unit() {
     browser.save_screenshots("decided");
 
     let records_from_page = &folder.records()[4..];
-    assert_eq!(each(records_from_page, "verdict"), "aborted aborted pass");
-    assert_eq!(each(records_from_page, "operator"), "<i>117 <i>117 <i>117");
+    assert_eq!(
+        join_field(records_from_page, "verdict"),
+        "aborted aborted pass"
+    );
+    assert_eq!(
+        join_field(records_from_page, "operator"),
+        "<i>117 <i>117 <i>117"
+    );
 }
 
 #[test]
 fn stop_ends_one_test_with_the_socket_off_and_a_lot_that_cannot_be_tested_is_refused() {
     let endless_scenario = "steps: [calibrate, repeat: { times: 9999, steps: [wait: 86400 s] }]";
-    let folder = Folder::new().with("s.yaml", endless_scenario);
+    let folder = TestFolder::new().with_file("s.yaml", endless_scenario);
     folder
-        .run(&format!("lot open M --store s.db --part SCD5583A {LOOSE}"))
-        .exits(0);
+        .run(&format!(
+            "lot open M --store s.db --part SCD5583A {LOOSE_PLAN}"
+        ))
+        .assert_exit_code(0);
     let station = ServedStation::start(&folder, &format!("{STATION} --scenario s.yaml"));
 
     for serial in ["A", "B"] {
         station.post(json!({ "text": serial }));
-        eventually("a test", || station.state()["phase"] == "testing");
+        wait_until("a test", || station.state()["phase"] == "testing");
         assert_eq!(
             station.post(json!({ "action": "lot", "text": "N" })),
             CONFLICT
@@ -383,7 +393,7 @@ fn stop_ends_one_test_with_the_socket_off_and_a_lot_that_cannot_be_tested_is_ref
         );
         assert_eq!(station.post(json!({ "action": "wrong_label" })), CONFLICT);
         assert_eq!(station.post(json!({ "action": "stop" })), ACCEPTED);
-        eventually("an abort", || {
+        wait_until("an abort", || {
             let state = station.state();
             state["last"]["serial"] == serial && state["phase"] == "waiting"
         });
@@ -395,7 +405,7 @@ fn stop_ends_one_test_with_the_socket_off_and_a_lot_that_cannot_be_tested_is_ref
 
     // Lot M was opened with another scenario than this station's.
     station.post(json!({ "action": "lot", "text": "M" }));
-    eventually("a refusal", || {
+    wait_until("a refusal", || {
         station.state()["notice"]
             .to_string()
             .contains("The lot stays L")
@@ -425,7 +435,7 @@ fn random_request(state: &Value, round: usize, step: usize, random: &mut Pcg64Mc
 
 #[test]
 fn every_verdict_that_the_page_showed_survives_a_kill() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let mut random = Pcg64Mcg::seed_from_u64(1);
     let mut verdicts_shown = Vec::new();
     for round in 0..10 {
@@ -442,7 +452,7 @@ fn every_verdict_that_the_page_showed_survives_a_kill() {
     }
 
     assert!(!verdicts_shown.is_empty());
-    let store = folder.store();
+    let store = folder.open_store();
     let mut find_record = store
         .prepare("SELECT 1 FROM records WHERE serial = ?1 AND verdict = ?2")
         .unwrap();

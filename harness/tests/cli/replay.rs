@@ -1,6 +1,6 @@
 //! Recording a run with `--record`, and replaying it with `--fixture replay:FILE`.
 
-use crate::support::{ENDLESS_SCENARIO, Folder};
+use crate::support::{ENDLESS_SCENARIO, TestFolder};
 use rstest::rstest;
 use rustix::process::Signal;
 use serde_json::Value;
@@ -13,9 +13,9 @@ const RECORD: &str =
 const REPLAY: &str = "run --fixture replay:r.gz";
 
 /// Returns a folder with a recording of a good unit in `r.gz`.
-fn folder_with_recording() -> Folder {
-    let folder = Folder::new();
-    folder.run(RECORD).exits(0);
+fn folder_with_recording() -> TestFolder {
+    let folder = TestFolder::new();
+    folder.run(RECORD).assert_exit_code(0);
     folder
 }
 
@@ -50,51 +50,54 @@ fn a_replay_gives_the_checks_and_findings_of_the_recorded_run(
     #[case] arguments: &str,
     #[case] expected_code: i32,
 ) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let recorded = folder
         .run(&format!("{RECORD} {arguments}"))
-        .exits(expected_code)
+        .assert_exit_code(expected_code)
         .json();
     let replayed = folder
         .run(&format!("{REPLAY} --json"))
-        .exits(expected_code)
+        .assert_exit_code(expected_code)
         .json();
     assert_same_results(&recorded, &replayed);
 
-    folder.run(REPLAY).says("in a replay of");
+    folder.run(REPLAY).assert_prints("in a replay of");
     assert!(folder.path("r.gz").metadata().unwrap().len() < 1_000_000);
 }
 
 #[test]
 fn a_recording_contains_its_scenario_its_included_files_and_its_limits() {
-    let folder = Folder::new()
-        .with("own/s.yaml", "steps: [include: _full.yaml]")
-        .with("own/_full.yaml", "steps: [calibrate]")
-        .with("own/l.yaml", "full_current: { min: 239 mA }");
+    let folder = TestFolder::new()
+        .with_file("own/s.yaml", "steps: [include: _full.yaml]")
+        .with_file("own/_full.yaml", "steps: [calibrate]")
+        .with_file("own/l.yaml", "full_current: { min: 239 mA }");
     let recorded = folder
         .run("run own/s.yaml --limits own/l.yaml --fixture virtual --part SCD5583A --json --record r.gz")
-        .exits(1)
+        .assert_exit_code(1)
         .json();
 
     fs::remove_dir_all(folder.path("own")).unwrap();
-    let replayed = folder.run(&format!("{REPLAY} --json")).exits(1).json();
+    let replayed = folder
+        .run(&format!("{REPLAY} --json"))
+        .assert_exit_code(1)
+        .json();
     assert_same_results(&recorded, &replayed);
 }
 
 #[test]
 fn a_recording_can_be_replayed_after_a_signal_ended_its_run() {
-    let folder = Folder::new().with("s.yaml", ENDLESS_SCENARIO);
+    let folder = TestFolder::new().with_file("s.yaml", ENDLESS_SCENARIO);
     let record = RECORD.replace("builtin:production", "s.yaml");
     let recorded = folder
         .run_and_signal_during_wait(&record, Signal::TERM)
-        .exits(143)
+        .assert_exit_code(143)
         .json();
 
     // The first calibration was recorded. The second was not, so the replay ends in an error there.
     let replayed = folder
-        .with("s.yaml", "steps: [calibrate, calibrate]")
+        .with_file("s.yaml", "steps: [calibrate, calibrate]")
         .run(&format!("{REPLAY} s.yaml --json"))
-        .exits(3)
+        .assert_exit_code(3)
         .json();
     assert_eq!(
         recorded["scenarios"][0]["checks"][1]["value"],
@@ -112,8 +115,8 @@ fn a_replay_that_needs_an_unrecorded_call_has_no_verdict() {
     ] {
         folder
             .run(&format!("{REPLAY} {scenarios}"))
-            .exits(3)
-            .says("the recording lacks");
+            .assert_exit_code(3)
+            .assert_prints("the recording lacks");
     }
 }
 
@@ -128,11 +131,11 @@ fn a_damaged_recording_is_refused(#[case] damage: fn(&mut Vec<u8>)) {
     let mut bytes = fs::read(folder.path("r.gz")).unwrap();
     damage(&mut bytes);
     folder
-        .with("r.gz", bytes)
+        .with_file("r.gz", bytes)
         .run(REPLAY)
-        .exits(2)
-        .says("r.gz")
-        .says("damaged");
+        .assert_exit_code(2)
+        .assert_prints("r.gz")
+        .assert_prints("damaged");
 }
 
 #[rstest]
@@ -141,32 +144,32 @@ fn a_station_refuses_a_replay_and_creates_no_store(
 ) {
     let folder = folder_with_recording();
     folder
-        .feed(
+        .run_with_input(
             &format!("{command} --fixture replay:r.gz --lot L --store s.db"),
             "A\n",
         )
-        .exits(2)
-        .says("replay");
+        .assert_exit_code(2)
+        .assert_prints("replay");
     assert!(!folder.path("s.db").exists());
 }
 
 #[test]
 fn a_run_of_doctor_can_be_recorded_and_replayed() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
         .run("doctor --fixture virtual --inject wires-swapped:sdclk,data --record r.gz")
-        .exits(3);
+        .assert_exit_code(3);
     folder
         .run("doctor --fixture replay:r.gz")
-        .exits(3)
-        .says("DATA and SDCLK are swapped")
-        .says("a replay");
+        .assert_exit_code(3)
+        .assert_prints("DATA and SDCLK are swapped")
+        .assert_prints("a replay");
 }
 
 #[test]
 fn a_run_on_the_model_cannot_be_recorded() {
-    Folder::new()
+    TestFolder::new()
         .run("run --part SCD5583A --record r.gz")
-        .exits(2)
-        .says("no instruments");
+        .assert_exit_code(2)
+        .assert_prints("no instruments");
 }

@@ -2,8 +2,8 @@
 
 use crate::{
     histories,
-    shift::{FAULTY, LOOSE, STATION, serials},
-    support::{Folder, Ran, dotbench, eventually},
+    shift::{FAULTY, LOOSE_PLAN, STATION, serials},
+    support::{ProgramOutput, TestFolder, dotbench, wait_until},
 };
 use rstest::rstest;
 use serde_json::json;
@@ -19,7 +19,7 @@ const NOBODY_ID: u32 = 65534;
 
 /// A PostgreSQL server with TLS, which is stopped when this is dropped.
 struct TestServer {
-    folder: Folder,
+    folder: TestFolder,
     port: u16,
 }
 
@@ -34,7 +34,7 @@ impl TestServer {
             .unwrap()
             .port();
         let server = Self {
-            folder: Folder::new().with("password", "s3cret"),
+            folder: TestFolder::new().with_file("password", "s3cret"),
             port,
         };
         if rustix::process::geteuid().is_root() {
@@ -42,25 +42,27 @@ impl TestServer {
         }
         server
             .run_tool("initdb -D data -U qa -A scram-sha-256 --pwfile password -E UTF8 --no-locale --no-sync")
-            .exits(0);
+            .assert_exit_code(0);
         for name in ["server", "other"] {
             let make_certificate = format!(
                 "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test \
                  -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE \
                  -keyout data/{name}.key -out data/{name}.crt"
             );
-            server.run_tool(&make_certificate).exits(0);
+            server.run_tool(&make_certificate).assert_exit_code(0);
         }
         let settings = format!(
             "listen_addresses = '127.0.0.1'\nport = {port}\nunix_socket_directories = ''\nssl = on\n"
         );
         std::fs::write(server.folder.path("data/postgresql.auto.conf"), settings).unwrap();
-        server.run_tool("pg_ctl -D data -l log start").exits(0);
+        server
+            .run_tool("pg_ctl -D data -l log start")
+            .assert_exit_code(0);
         server
     }
 
     /// Runs a program in the server's folder, as the user who owns the server.
-    fn run_tool(&self, command_line: &str) -> Ran {
+    fn run_tool(&self, command_line: &str) -> ProgramOutput {
         let (program, arguments) = command_line.split_once(' ').unwrap();
         let mut command = Command::new(find_program(program));
         if rustix::process::geteuid().is_root() {
@@ -77,12 +79,12 @@ impl TestServer {
     }
 
     /// Syncs a station's file to this server.
-    fn sync(&self, station: &Folder) -> Ran {
+    fn sync(&self, station: &TestFolder) -> ProgramOutput {
         station.run(&format!("lot sync --store s.db --to {}", self.url()))
     }
 
     /// Runs a `lot` command with this server as its store.
-    fn run_lot_command(&self, arguments: &str) -> Ran {
+    fn run_lot_command(&self, arguments: &str) -> ProgramOutput {
         dotbench(&format!("lot {arguments} --store {}", self.url()))
     }
 
@@ -94,7 +96,7 @@ impl TestServer {
     /// Waits until exactly `count` statements are waiting for a lock.
     fn wait_for_blocked_statements(&self, count: usize) {
         let mut client = self.connect();
-        eventually(&format!("{count} blocked statements"), || {
+        wait_until(&format!("{count} blocked statements"), || {
             client
                 .query("SELECT 1 FROM pg_locks WHERE NOT granted", &[])
                 .unwrap()
@@ -130,16 +132,16 @@ fn kill(mut child: Child) {
     child.wait().unwrap();
 }
 
-fn wait_for_success(child: Child) -> Ran {
-    Ran::from(child.wait_with_output().unwrap()).exits(0)
+fn wait_for_success(child: Child) -> ProgramOutput {
+    ProgramOutput::from(child.wait_with_output().unwrap()).assert_exit_code(0)
 }
 
 /// Tests `count` units at each station. Half of each station's serials are also the next one's, so
 /// that the stations retest each other's units.
-fn run_overlapping_shifts(stations: &[Folder], first_serial: usize, count: usize) {
+fn run_overlapping_shifts(stations: &[TestFolder], first_serial: usize, count: usize) {
     for (index, station) in stations.iter().enumerate() {
         let start = first_serial + index * count / 2;
-        station.shift(
+        station.run_shift(
             &serials(start..start + count),
             &format!("--defect-rate 10% --seed {index}"),
         );
@@ -147,7 +149,7 @@ fn run_overlapping_shifts(stations: &[Folder], first_serial: usize, count: usize
 }
 
 /// Checks that the `lot` commands print the same for the server as for the file in `merged`.
-fn assert_same_output_from_file_and_server(merged: &Folder, server: &TestServer) {
+fn assert_same_output_from_file_and_server(merged: &TestFolder, server: &TestServer) {
     // Only a server knows when each station last synced.
     let last_sync = regex::Regex::new(r#""last_sync":"20[^"]+""#).unwrap();
     let commands_and_exit_codes = [
@@ -162,8 +164,8 @@ fn assert_same_output_from_file_and_server(merged: &Folder, server: &TestServer)
         let output_for = |store: &str| {
             merged
                 .run(&format!("lot {command} --store {store}"))
-                .exits(exit_code)
-                .out
+                .assert_exit_code(exit_code)
+                .stdout
         };
         let from_file = output_for("s.db");
         let from_server = output_for(&server.url());
@@ -179,12 +181,12 @@ fn assert_same_output_from_file_and_server(merged: &Folder, server: &TestServer)
 #[ignore = "needs postgresql and openssl"]
 fn four_stations_sync_at_once_through_a_restart_of_the_server() {
     let server = TestServer::start();
-    let stations: [Folder; 4] = std::array::from_fn(|_| Folder::new());
+    let stations: [TestFolder; 4] = std::array::from_fn(|_| TestFolder::new());
     let sync_command = format!(
         "lot sync --store s.db --to {} --patience 120s --json",
         server.url()
     );
-    let start_sync = |station: &Folder| station.command(&sync_command).spawn().unwrap();
+    let start_sync = |station: &TestFolder| station.command(&sync_command).spawn().unwrap();
 
     // All four find an empty database.
     run_overlapping_shifts(&stations, 0, 4);
@@ -205,9 +207,9 @@ fn four_stations_sync_at_once_through_a_restart_of_the_server() {
     let repeated_sync = start_sync(&stations[0]);
     server
         .run_tool("pg_ctl -D data -l log -m immediate restart")
-        .exits(0);
+        .assert_exit_code(0);
     for sync in other_syncs {
-        wait_for_success(sync).says("the server is unavailable");
+        wait_for_success(sync).assert_prints("the server is unavailable");
     }
     wait_for_success(repeated_sync);
 
@@ -217,7 +219,7 @@ fn four_stations_sync_at_once_through_a_restart_of_the_server() {
     }
     let [merged, others @ ..] = &stations;
     for station in others {
-        merged.merge(station);
+        merged.merge_store(station);
     }
     assert_eq!(merged.records().len(), 4 * (4 + 220));
     assert_same_output_from_file_and_server(merged, &server);
@@ -228,47 +230,48 @@ fn four_stations_sync_at_once_through_a_restart_of_the_server() {
 fn a_sync_checks_the_certificate_the_password_the_lot_and_the_format() {
     let server = TestServer::start();
     let url = server.url();
-    let station = Folder::new();
-    station.shift("A\n", "");
+    let station = TestFolder::new();
+    station.run_shift("A\n", "");
     // `-vv` logs as much as possible, to show that no log line has the password.
-    let sync =
-        |station: &Folder, url: &str| station.run(&format!("lot sync -vv --store s.db --to {url}"));
+    let sync = |station: &TestFolder, url: &str| {
+        station.run(&format!("lot sync -vv --store s.db --to {url}"))
+    };
     station
         .run(&format!("lot list --store {url}"))
-        .exits(2)
-        .says("no such store");
+        .assert_exit_code(2)
+        .assert_prints("no such store");
 
     let url_trusting = |certificate: &str| {
         let path = server.folder.path(&format!("data/{certificate}"));
         format!("{url}?sslmode=verify-full&sslrootcert={}", path.display())
     };
     sync(&station, &url_trusting("other.crt"))
-        .exits(3)
-        .says("certificate");
+        .assert_exit_code(3)
+        .assert_prints("certificate");
     sync(&station, &url_trusting("server.crt"))
-        .exits(0)
-        .says("copied 1 record");
+        .assert_exit_code(0)
+        .assert_prints("copied 1 record");
     sync(&station, &format!("{url}?sslmode=require"))
-        .exits(0)
-        .says("copied 0 records");
+        .assert_exit_code(0)
+        .assert_prints("copied 0 records");
 
     let with_wrong_password = sync(&station, &url.replace("s3cret", "s3cret2"))
-        .exits(3)
-        .says("authentication failed");
-    assert!(!with_wrong_password.err.contains("s3cret"));
+        .assert_exit_code(3)
+        .assert_prints("authentication failed");
+    assert!(!with_wrong_password.stderr.contains("s3cret"));
     let mut list = station.command(&format!("lot list --store {}", url.replace(":s3cret", "")));
     list.env("PGPASSWORD", "s3cret").env("RUST_LOG", "trace");
-    let with_password_in_variable = Ran::from(list.output().unwrap()).exits(0);
-    assert!(!with_password_in_variable.err.contains("s3cret"));
+    let with_password_in_variable = ProgramOutput::from(list.output().unwrap()).assert_exit_code(0);
+    assert!(!with_password_in_variable.stderr.contains("s3cret"));
 
-    let other_part_station = Folder::new();
-    other_part_station.feed(
+    let other_part_station = TestFolder::new();
+    other_part_station.run_with_input(
         &format!("{} --unattended", STATION.replace("SCD5583A", "SCDV5540")),
         "B\n",
     );
     sync(&other_part_station, &url)
-        .exits(2)
-        .says("cannot take simulated SCDV5540");
+        .assert_exit_code(2)
+        .assert_prints("cannot take simulated SCDV5540");
 
     assert!(
         server
@@ -280,7 +283,9 @@ fn a_sync_checks_the_certificate_the_password_the_lot_and_the_format() {
         .connect()
         .batch_execute("UPDATE dotbench.format SET version = 99")
         .unwrap();
-    sync(&station, &url).exits(2).says("newer dotbench");
+    sync(&station, &url)
+        .assert_exit_code(2)
+        .assert_prints("newer dotbench");
 }
 
 #[test]
@@ -292,11 +297,11 @@ fn a_server_decides_as_one_file_of_the_same_records_would() {
             .connect()
             .batch_execute("DROP SCHEMA IF EXISTS dotbench CASCADE")
             .unwrap();
-        let file_report = histories::try_one(seed, &|station| {
-            server.sync(station).exits(0);
+        let file_report = histories::check_random_history(seed, &|station| {
+            server.sync(station).assert_exit_code(0);
         });
         let server_report = server
-            .run_lot_command(&format!("report L --json {LOOSE}"))
+            .run_lot_command(&format!("report L --json {LOOSE_PLAN}"))
             .json();
         for key in ["decision", "sample", "withheld", "decision_without_voids"] {
             assert_eq!(
@@ -311,70 +316,75 @@ fn a_server_decides_as_one_file_of_the_same_records_would() {
 #[ignore = "needs postgresql and openssl"]
 fn a_lot_is_opened_at_its_stations_and_closed_on_the_server() {
     let server = TestServer::start();
-    let east = Folder::new();
-    let west = Folder::new();
+    let east = TestFolder::new();
+    let west = TestFolder::new();
     for station in [&east, &west] {
         station
-            .run(&format!("lot open L --store s.db --part SCD5583A {LOOSE}"))
-            .exits(0);
-        server.sync(station).exits(0);
+            .run(&format!(
+                "lot open L --store s.db --part SCD5583A {LOOSE_PLAN}"
+            ))
+            .assert_exit_code(0);
+        server.sync(station).assert_exit_code(0);
     }
-    east.shift(&serials(0..6), "--station east");
-    west.shift(&serials(10..12), &format!("--station west {FAULTY}"));
+    east.run_shift(&serials(0..6), "--station east");
+    west.run_shift(&serials(10..12), &format!("--station west {FAULTY}"));
 
     // The lot is accepted on east's records alone.
-    server.sync(&east).exits(0);
+    server.sync(&east).assert_exit_code(0);
     server
         .run_lot_command("report L")
-        .exits(0)
-        .says("east, 6 records, last synced 20");
+        .assert_exit_code(0)
+        .assert_prints("east, 6 records, last synced 20");
     server
         .run_lot_command("void L --serial 0001 --reason twice --operator 7")
-        .exits(0);
+        .assert_exit_code(0);
     server
         .run_lot_command("close L --operator 7")
-        .exits(0)
-        .says("on 6 records");
+        .assert_exit_code(0)
+        .assert_prints("on 6 records");
 
     // West's failures arrive late, and are not hidden by the closing.
     server
         .sync(&west)
-        .exits(0)
-        .says("was closed before these records came");
+        .assert_exit_code(0)
+        .assert_prints("was closed before these records came");
     server
         .run_lot_command("report L")
-        .exits(1)
-        .says("as accept, by 7")
-        .says("0010 (fail), 0011 (fail)");
+        .assert_exit_code(1)
+        .assert_prints("as accept, by 7")
+        .assert_prints("0010 (fail), 0011 (fail)");
 }
 
 #[test]
 #[ignore = "needs postgresql and openssl"]
 fn a_lot_that_two_stations_opened_differently_is_an_error() {
     let server = TestServer::start();
-    let east = Folder::new();
-    let west = Folder::new();
+    let east = TestFolder::new();
+    let west = TestFolder::new();
     east.run("lot open M --store s.db --part SCD5583A --size 20 --aql 10")
-        .exits(0);
+        .assert_exit_code(0);
     west.run("lot open M --store s.db --part SCD5583A --size 20 --aql 6.5")
-        .exits(0);
+        .assert_exit_code(0);
 
-    server.sync(&east).exits(0);
-    server.sync(&west).exits(2).says("opened differently");
+    server.sync(&east).assert_exit_code(0);
+    server
+        .sync(&west)
+        .assert_exit_code(2)
+        .assert_prints("opened differently");
     server
         .run_lot_command("report M")
-        .exits(2)
-        .says("AQL 10")
-        .says("AQL 6.5");
+        .assert_exit_code(2)
+        .assert_prints("AQL 10")
+        .assert_prints("AQL 6.5");
     // With one plan chosen, the input is valid. There is no decision, since nothing was tested.
     server
-        .run_lot_command(&format!("report M {LOOSE} --allow-mixed"))
-        .exits(3);
+        .run_lot_command(&format!("report M {LOOSE_PLAN} --allow-mixed"))
+        .assert_exit_code(3);
 }
 
 /// Creates a store of format 1 on the server. It holds the record of unit A from `station`'s file,
 /// and the role `reader` may read its records.
-fn create_store_in_format_1(client: &mut postgres::Client, station: &Folder) {
+fn create_store_in_format_1(client: &mut postgres::Client, station: &TestFolder) {
     client.batch_execute("CREATE SCHEMA dotbench").unwrap();
     client
         .batch_execute(include_str!(
@@ -389,7 +399,7 @@ fn create_store_in_format_1(client: &mut postgres::Client, station: &Folder) {
 
     let select = "SELECT id, record FROM records WHERE serial = 'A'";
     let (id, record): (String, String) = station
-        .store()
+        .open_store()
         .query_row(select, [], |row| row.try_into())
         .unwrap();
     client
@@ -404,9 +414,9 @@ fn create_store_in_format_1(client: &mut postgres::Client, station: &Folder) {
 #[ignore = "needs postgresql and openssl"]
 fn a_database_in_format_1_is_read_as_it_is_and_migrates_whole_or_not_at_all() {
     let server = TestServer::start();
-    let station = Folder::new();
+    let station = TestFolder::new();
     station
-        .store()
+        .open_store()
         .execute_batch(include_str!("store-format-1.sql"))
         .unwrap();
     let mut client = server.connect();
@@ -423,11 +433,17 @@ fn a_database_in_format_1_is_read_as_it_is_and_migrates_whole_or_not_at_all() {
     server.wait_for_blocked_statements(1);
     kill(sync);
     client.batch_execute("COMMIT").unwrap();
-    let report = server.run_lot_command("report L --json").exits(0).json();
+    let report = server
+        .run_lot_command("report L --json")
+        .assert_exit_code(0)
+        .json();
     assert_eq!(report["failed"], json!(["A"]));
 
     // The next sync migrates the database, and extends the reader's privilege to the new tables.
-    server.sync(&station).exits(0).says("copied 1 record");
+    server
+        .sync(&station)
+        .assert_exit_code(0)
+        .assert_prints("copied 1 record");
     let report = server.run_lot_command("report L --json").json();
     assert_eq!(report["pending"], json!(["B", "C"]));
     let privilege = "SELECT has_table_privilege('reader', 'dotbench.starts', 'SELECT')";
@@ -463,9 +479,9 @@ fn start_unresponsive_server() -> u16 {
 fn no_error_message_shows_the_password(#[case] arguments: &str, #[case] exit_code: i32) {
     let arguments = arguments.replace("PORT", &start_unresponsive_server().to_string());
     let output = dotbench(&format!("lot {arguments}"))
-        .exits(exit_code)
-        .says("error");
-    assert!(!output.err.contains("s3cret"), "{}", output.err);
+        .assert_exit_code(exit_code)
+        .assert_prints("error");
+    assert!(!output.stderr.contains("s3cret"), "{}", output.stderr);
 }
 
 #[test]
@@ -477,6 +493,9 @@ fn the_manuals_commands_for_a_server_run_as_written() {
         ("postgres://qa@localhost/lots", url.as_str()),
         ("PGPASSWORD=...", "PGPASSWORD=s3cret"),
     ];
-    crate::manual::walk(include_str!("../../../docs/lots.md"), &replacements);
-    server.run_lot_command("report L42").exits(0).says("ACCEPT");
+    crate::manual::run_commands_on_page(include_str!("../../../docs/lots.md"), &replacements);
+    server
+        .run_lot_command("report L42")
+        .assert_exit_code(0)
+        .assert_prints("ACCEPT");
 }

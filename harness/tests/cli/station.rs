@@ -1,8 +1,8 @@
 //! `dotbench station`, driven through its standard input.
 
 use crate::{
-    shift::{FAULTY, NO_CONTACT, Running, STATION, each, serials},
-    support::{Folder, dotbench, terminal},
+    shift::{BackgroundProcess, FAULTY, NO_CONTACT, STATION, join_field, serials},
+    support::{TestFolder, dotbench, open_pseudo_terminal},
 };
 use rstest::rstest;
 use rustix::process::Signal;
@@ -11,8 +11,8 @@ use std::{io::Write, net::TcpListener};
 
 #[test]
 fn a_record_says_who_tested_which_unit_with_what() {
-    let folder = Folder::new();
-    let printed = folder.shift(
+    let folder = TestFolder::new();
+    let printed = folder.run_shift(
         "007\n",
         "--operator 117 --station east --note date_code=0412",
     );
@@ -40,7 +40,7 @@ fn a_record_says_who_tested_which_unit_with_what() {
         let digest = record["documents"][document].as_str().unwrap();
         folder
             .run(&format!("lot list --store s.db --document {digest}"))
-            .says(expected_text);
+            .assert_prints(expected_text);
     }
 }
 
@@ -63,18 +63,21 @@ fn what_scanners_add_is_trimmed_and_an_invalid_label_is_refused() {
         // The last line needs no line end.
         "006",
     ];
-    let output = Folder::new()
-        .feed(
+    let output = TestFolder::new()
+        .run_with_input(
             &format!("{STATION} --unattended --json --pattern \\d{{3}}"),
             input.concat(),
         )
-        .exits(0);
-    assert_eq!(each(&output.lines(), "serial"), "001 002 003 006");
+        .assert_exit_code(0);
+    assert_eq!(
+        join_field(&output.json_lines(), "serial"),
+        "001 002 003 006"
+    );
     output
-        .says("\"X0045\" does not match")
-        .says("is an answer")
-        .says("control character")
-        .says("at most 128");
+        .assert_prints("\"X0045\" does not match")
+        .assert_prints("is an answer")
+        .assert_prints("control character")
+        .assert_prints("at most 128");
 }
 
 #[test]
@@ -83,20 +86,20 @@ fn a_list_of_serials_may_be_in_utf_16() {
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
-    let records = Folder::new()
-        .feed(&format!("{STATION} --unattended --json"), list)
-        .lines();
-    assert_eq!(each(&records, "serial"), "é1 02");
+    let records = TestFolder::new()
+        .run_with_input(&format!("{STATION} --unattended --json"), list)
+        .json_lines();
+    assert_eq!(join_field(&records, "serial"), "é1 02");
 }
 
 #[test]
 fn a_list_of_serials_in_a_code_page_is_read_with_a_warning() {
-    let output = Folder::new().feed(
+    let output = TestFolder::new().run_with_input(
         &format!("{STATION} --unattended --json"),
         b"01\r\n\xe92\r\n",
     );
-    assert_eq!(each(&output.lines(), "serial"), "01 é2");
-    output.says("As Windows-1252, line 2 reads `é2`");
+    assert_eq!(join_field(&output.json_lines(), "serial"), "01 é2");
+    output.assert_prints("As Windows-1252, line 2 reads `é2`");
 }
 
 #[test]
@@ -106,33 +109,33 @@ fn only_y_or_yes_answers_a_question_with_yes() {
     // D is taken for an attempt to answer C's question, and then the input ends.
     let unit_c = "C\nD\n";
     let input = [unit_a, unit_b, unit_c].concat();
-    let records = Folder::new()
-        .feed(&format!("{STATION} --json"), input)
-        .exits(3)
-        .says("is no answer")
-        .lines();
-    assert_eq!(each(&records, "serial"), "A B C");
-    assert_eq!(each(&records, "verdict"), "fail pass error");
+    let records = TestFolder::new()
+        .run_with_input(&format!("{STATION} --json"), input)
+        .assert_exit_code(3)
+        .assert_prints("is no answer")
+        .json_lines();
+    assert_eq!(join_field(&records, "serial"), "A B C");
+    assert_eq!(join_field(&records, "verdict"), "fail pass error");
 }
 
 #[test]
 fn what_is_typed_during_a_test_is_neither_an_answer_nor_the_next_unit() {
     let slow_scenario =
         "steps: [calibrate, repeat: { times: 99, steps: [wait: 86400 s] }, confirm: Lit?]";
-    let folder = Folder::new().with("s.yaml", slow_scenario);
-    let (mut keyboard, stdin) = terminal();
+    let folder = TestFolder::new().with_file("s.yaml", slow_scenario);
+    let (mut keyboard, stdin) = open_pseudo_terminal();
     let child = folder
         .command(&format!("{STATION} --scenario s.yaml -v"))
         .stdin(stdin)
         .spawn()
         .unwrap();
-    let mut station = Running::new(child);
+    let mut station = BackgroundProcess::new(child);
 
-    station.awaits("scan its label");
+    station.wait_for_message("scan its label");
     keyboard.write_all(b"A\n").unwrap();
-    station.awaits("calibrate");
+    station.wait_for_message("calibrate");
     keyboard.write_all(b"y\n").unwrap();
-    station.awaits("\"y\" came while the station was busy");
+    station.wait_for_message("\"y\" came while the station was busy");
 
     // SIGINT is signal 2.
     assert_eq!(station.stop(Signal::INT), Some(128 + 2));
@@ -143,21 +146,21 @@ fn what_is_typed_during_a_test_is_neither_an_answer_nor_the_next_unit() {
 
 #[test]
 fn a_repeated_serial_is_a_retest_and_both_records_are_kept() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     folder
-        .feed(&format!("{STATION} {FAULTY}"), "A\n")
-        .exits(0)
-        .says("FAIL  A")
-        .says("digit 3, row 2, column 4")
-        .says("X");
+        .run_with_input(&format!("{STATION} {FAULTY}"), "A\n")
+        .assert_exit_code(0)
+        .assert_prints("FAIL  A")
+        .assert_prints("digit 3, row 2, column 4")
+        .assert_prints("X");
     folder
-        .feed(&format!("{STATION} --unattended"), "A\n")
-        .exits(0)
-        .says("PASS  A  (retest, simulated)");
+        .run_with_input(&format!("{STATION} --unattended"), "A\n")
+        .assert_exit_code(0)
+        .assert_prints("PASS  A  (retest, simulated)");
     let history = folder
         .run("lot list --store s.db --serial A --json")
-        .lines();
-    assert_eq!(each(&history, "verdict"), "fail pass");
+        .json_lines();
+    assert_eq!(join_field(&history, "verdict"), "fail pass");
 }
 
 #[rstest]
@@ -165,8 +168,8 @@ fn the_station_reconnects_after_a_bench_error(
     #[values("meter-drops", "usb-unplugged", "meter-hangs")] bench_fault: &str,
 ) {
     // The fault is timed to happen during the second test.
-    let records = Folder::new().shift("A\nB\nB\n", &format!("--inject {bench_fault}:90"));
-    assert_eq!(each(&records, "verdict"), "pass error pass");
+    let records = TestFolder::new().run_shift("A\nB\nB\n", &format!("--inject {bench_fault}:90"));
+    assert_eq!(join_field(&records, "verdict"), "pass error pass");
     assert_eq!(records[2]["retest"], false);
 }
 
@@ -178,13 +181,13 @@ fn a_shift_that_ends_in_a_bench_error_exits_with_3(
     #[case] bench_fault: &str,
     #[case] message: &str,
 ) {
-    Folder::new()
-        .feed(
+    TestFolder::new()
+        .run_with_input(
             &format!("{STATION} --unattended --inject {bench_fault}"),
             "A\n",
         )
-        .exits(3)
-        .says(message);
+        .assert_exit_code(3)
+        .assert_prints(message);
 }
 
 #[test]
@@ -194,18 +197,18 @@ fn a_unit_is_recorded_as_dead_only_after_reseating_and_a_yes() {
     // B's question is not answered.
     let unit_b = "B\nB\n";
     let unit_c = "C\nC\ny\n";
-    let records = Folder::new()
-        .feed(
+    let records = TestFolder::new()
+        .run_with_input(
             &format!("{STATION} --json {NO_CONTACT}"),
             [unit_a, unit_b, unit_c].concat(),
         )
-        .exits(0)
-        .says("reseat")
-        .says("Record A as dead?")
-        .lines();
-    assert_eq!(each(&records, "serial"), "A A B B C C C");
+        .assert_exit_code(0)
+        .assert_prints("reseat")
+        .assert_prints("Record A as dead?")
+        .json_lines();
+    assert_eq!(join_field(&records, "serial"), "A A B B C C C");
     assert_eq!(
-        each(&records, "verdict"),
+        join_field(&records, "verdict"),
         "error error error error error error fail"
     );
     assert_eq!(records[6]["findings"][0]["kind"], "dead");
@@ -218,15 +221,18 @@ fn three_different_units_that_fail_alike_cause_a_warning_about_the_socket(
     #[case] input: &str,
     #[case] warns: bool,
 ) {
-    let output = Folder::new().feed(&format!("{STATION} {FAULTY}"), input);
-    assert_eq!(output.err.contains("usually the socket"), warns);
+    let output = TestFolder::new().run_with_input(&format!("{STATION} {FAULTY}"), input);
+    assert_eq!(output.stderr.contains("usually the socket"), warns);
 }
 
 #[test]
 fn each_serial_is_a_repeatable_simulated_unit_and_the_defect_rate_makes_some_faulty() {
-    let first_run = Folder::new().shift(&serials(0..100), "--defect-rate 20%");
-    let second_run = Folder::new().shift(&serials(0..100), "--defect-rate 20%");
-    assert_eq!(each(&first_run, "verdict"), each(&second_run, "verdict"));
+    let first_run = TestFolder::new().run_shift(&serials(0..100), "--defect-rate 20%");
+    let second_run = TestFolder::new().run_shift(&serials(0..100), "--defect-rate 20%");
+    assert_eq!(
+        join_field(&first_run, "verdict"),
+        join_field(&second_run, "verdict")
+    );
     assert_ne!(
         first_run[0]["simulated"]["seed"],
         first_run[1]["simulated"]["seed"]
@@ -261,18 +267,18 @@ fn unsafe_or_invalid_settings_are_refused_before_anything_is_stored(
     #[case] arguments: &str,
     #[case] message: &str,
 ) {
-    let folder = Folder::new()
-        .with(
+    let folder = TestFolder::new()
+        .with_file(
             "minimal.yaml",
             include_str!("../../../fixtures/minimal.yaml"),
         )
-        .with("wrong.yaml", "steps: [calibrate, expect: { lit: 1 }]");
+        .with_file("wrong.yaml", "steps: [calibrate, expect: { lit: 1 }]");
     folder
         .run(&format!(
             "station --part SCD5583A --lot L --store s.db {arguments}"
         ))
-        .exits(2)
-        .says(message);
+        .assert_exit_code(2)
+        .assert_prints(message);
     assert!(!folder.path("s.db").exists());
 }
 
@@ -284,33 +290,33 @@ fn a_station_refuses_a_server_as_its_store() {
         listener.local_addr().unwrap()
     );
     let output = dotbench(&STATION.replace("s.db", &url))
-        .exits(2)
-        .says("lot sync");
-    assert!(!output.err.contains("s3cret"));
+        .assert_exit_code(2)
+        .assert_prints("lot sync");
+    assert!(!output.stderr.contains("s3cret"));
 }
 
 #[test]
 fn a_shift_in_which_every_line_was_refused_exits_with_2() {
     let command_line = format!("{STATION} --unattended --pattern A");
-    Folder::new()
-        .feed(&command_line, "B\nC\n")
-        .exits(2)
-        .says("2 lines refused");
-    Folder::new()
-        .feed(&command_line, "B\nA\n")
-        .exits(0)
-        .says("1 line refused");
+    TestFolder::new()
+        .run_with_input(&command_line, "B\nC\n")
+        .assert_exit_code(2)
+        .assert_prints("2 lines refused");
+    TestFolder::new()
+        .run_with_input(&command_line, "B\nA\n")
+        .assert_exit_code(0)
+        .assert_prints("1 line refused");
 }
 
 #[test]
 fn a_station_warns_of_a_test_in_its_lot_that_was_cut_short_until_the_unit_is_tested_again() {
-    let folder = Folder::new();
-    folder.asking("A").stop(Signal::KILL);
+    let folder = TestFolder::new();
+    folder.station_at_question("A").stop(Signal::KILL);
     let warns = |command_line: &str, input: &str| {
         folder
-            .feed(command_line, input)
-            .exits(0)
-            .err
+            .run_with_input(command_line, input)
+            .assert_exit_code(0)
+            .stderr
             .contains("A was cut short")
     };
 
@@ -323,18 +329,18 @@ fn a_station_warns_of_a_test_in_its_lot_that_was_cut_short_until_the_unit_is_tes
 
 #[test]
 fn a_unit_that_has_used_up_its_retests_is_refused() {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     // A bench error is no verdict, and so uses up nothing.
-    folder.shift("A\n", NO_CONTACT);
+    folder.run_shift("A\n", NO_CONTACT);
     let records = folder
-        .feed(
+        .run_with_input(
             &format!("{STATION} --json {FAULTY} --max-retests 1"),
             "A\na\nA\nB\n",
         )
-        .exits(0)
-        .says("allows 1 retest")
-        .lines();
-    assert_eq!(each(&records, "serial"), "A a B");
+        .assert_exit_code(0)
+        .assert_prints("allows 1 retest")
+        .json_lines();
+    assert_eq!(join_field(&records, "serial"), "A a B");
 }
 
 #[rstest]
@@ -345,13 +351,13 @@ fn answering_wrong_label_voids_the_test_and_leaves_no_unit(
     #[case] input: &str,
     #[case] verdicts: &str,
 ) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let records = folder
-        .feed(&format!("{STATION} --json {arguments}"), input)
-        .lines();
-    assert_eq!(each(&records, "verdict"), verdicts);
+        .run_with_input(&format!("{STATION} --json {arguments}"), input)
+        .json_lines();
+    assert_eq!(join_field(&records, "verdict"), verdicts);
 
-    let report = folder.report("").json();
+    let report = folder.lot_report("").json();
     assert_eq!(report["units"], 0);
     assert_eq!(report["pending"], json!([]));
     assert_eq!(report["voided"][0]["reason"], "wrong label");

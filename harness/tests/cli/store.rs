@@ -1,8 +1,8 @@
 //! A station's SQLite file: what survives a crash, what is refused, and how old formats are read.
 
 use crate::{
-    shift::{FAULTY, LOOSE, Running, STATION, each, serials},
-    support::Folder,
+    shift::{BackgroundProcess, FAULTY, LOOSE_PLAN, STATION, join_field, serials},
+    support::TestFolder,
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -21,25 +21,33 @@ use std::{
 /// had a bench error, and the test of C was still running.
 const FORMAT_1_DUMP: &str = include_str!("store-format-1.sql");
 
-fn folder_with_format_1_store() -> Folder {
-    let folder = Folder::new();
-    folder.store().execute_batch(FORMAT_1_DUMP).unwrap();
+fn folder_with_format_1_store() -> TestFolder {
+    let folder = TestFolder::new();
+    folder.open_store().execute_batch(FORMAT_1_DUMP).unwrap();
     folder
 }
 
 /// Runs a query that selects one integer in the folder's store.
-fn query_integer(folder: &Folder, sql: &str) -> i64 {
-    folder.store().query_row(sql, [], |row| row.get(0)).unwrap()
+fn query_integer(folder: &TestFolder, sql: &str) -> i64 {
+    folder
+        .open_store()
+        .query_row(sql, [], |row| row.get(0))
+        .unwrap()
 }
 
 /// Starts a station on `input`, and kills it `delay` after it has printed `verdicts` verdicts.
 /// Returns the records that it printed in full.
-fn run_until_killed(folder: &Folder, input: &str, verdicts: usize, delay: Duration) -> Vec<Value> {
+fn run_until_killed(
+    folder: &TestFolder,
+    input: &str,
+    verdicts: usize,
+    delay: Duration,
+) -> Vec<Value> {
     let child = folder
         .command(&format!("{STATION} --unattended --json"))
         .spawn()
         .unwrap();
-    let mut station = Running::new(child);
+    let mut station = BackgroundProcess::new(child);
     station
         .child
         .stdin
@@ -67,7 +75,7 @@ fn run_until_killed(folder: &Folder, input: &str, verdicts: usize, delay: Durati
 
 #[rstest]
 fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u64) {
-    let folder = Folder::new();
+    let folder = TestFolder::new();
     let mut random = Pcg64Mcg::seed_from_u64(seed);
     let mut printed = Vec::new();
     for round in 0..25 {
@@ -79,13 +87,13 @@ fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u6
     }
 
     // An empty shift recovers the tests that were cut short.
-    folder.shift("", "");
+    folder.run_shift("", "");
     let stored = folder.records();
     for record in &printed {
         assert!(stored.contains(record), "{} is lost", record["serial"]);
     }
     let integrity: String = folder
-        .store()
+        .open_store()
         .query_row("PRAGMA integrity_check", [], |row| row.get(0))
         .unwrap();
     assert_eq!(integrity, "ok");
@@ -93,38 +101,45 @@ fn every_verdict_that_was_printed_survives_a_kill(#[values(1, 2, 3, 4)] seed: u6
 
 #[test]
 fn an_unfinished_test_is_recorded_as_aborted_only_after_its_station_has_gone() {
-    let folder = Folder::new();
-    let mut first_station = folder.asking("A");
-    folder.shift("B\n", "");
-    assert_eq!(each(&folder.records(), "serial"), "B");
-    assert_eq!(folder.report("").json()["pending"], json!(["A"]));
+    let folder = TestFolder::new();
+    let mut first_station = folder.station_at_question("A");
+    folder.run_shift("B\n", "");
+    assert_eq!(join_field(&folder.records(), "serial"), "B");
+    assert_eq!(folder.lot_report("").json()["pending"], json!(["A"]));
 
     first_station.stop(Signal::KILL);
     folder
         .run(STATION)
-        .exits(0)
-        .says("The test of A was cut short");
-    assert_eq!(each(&folder.records(), "verdict"), "pass aborted");
+        .assert_exit_code(0)
+        .assert_prints("The test of A was cut short");
+    assert_eq!(join_field(&folder.records(), "verdict"), "pass aborted");
 }
 
 #[test]
 fn a_full_disk_stops_the_station_before_it_shows_a_verdict_that_it_cannot_store() {
-    let folder = Folder::new().with("serials", serials(0..200));
+    let folder = TestFolder::new().with_file("serials", serials(0..200));
     // A limit on the size of files stands in for a full disk.
     let script = format!("ulimit -f 800; exec \"$0\" {STATION} --unattended --json < serials");
-    let printed = folder.shell(&script).exits(3).says("disk has room").lines();
+    let printed = folder
+        .run_shell_script(&script)
+        .assert_exit_code(3)
+        .assert_prints("disk has room")
+        .json_lines();
     assert!((1..200).contains(&printed.len()));
     assert_eq!(printed, folder.records());
 }
 
 #[test]
 fn a_read_only_store_stops_the_station_and_can_still_be_read() {
-    let folder = Folder::new();
-    folder.shift("A\n", "");
+    let folder = TestFolder::new();
+    folder.run_shift("A\n", "");
     fs::set_permissions(folder.path("s.db"), Permissions::from_mode(0o444)).unwrap();
 
-    let output = folder.feed(STATION, "B\ny\n").exits(3).says("read-only");
-    assert_eq!(output.out, "");
+    let output = folder
+        .run_with_input(STATION, "B\ny\n")
+        .assert_exit_code(3)
+        .assert_prints("read-only");
+    assert_eq!(output.stdout, "");
     assert_eq!(folder.records().len(), 1);
 }
 
@@ -135,13 +150,19 @@ fn a_store_that_is_not_understood_is_refused_and_left_unchanged(
     #[case] change: &str,
     #[case] message: &str,
 ) {
-    let folder = Folder::new();
-    folder.shift("A\n", "");
-    folder.store().execute_batch(change).unwrap();
+    let folder = TestFolder::new();
+    folder.run_shift("A\n", "");
+    folder.open_store().execute_batch(change).unwrap();
     let bytes_before = fs::read(folder.path("s.db")).unwrap();
 
-    folder.feed(STATION, "B\ny\n").exits(2).says(message);
-    folder.report("").exits(2).says(message);
+    folder
+        .run_with_input(STATION, "B\ny\n")
+        .assert_exit_code(2)
+        .assert_prints(message);
+    folder
+        .lot_report("")
+        .assert_exit_code(2)
+        .assert_prints(message);
     let bytes_after = fs::read(folder.path("s.db")).unwrap();
     assert!(bytes_before == bytes_after, "the file has changed");
 }
@@ -153,53 +174,58 @@ fn a_lot_holds_one_part_number_and_is_all_real_or_all_simulated() {
     let supply_port = supply.local_addr().unwrap().port();
     let fixture = include_str!("../../../fixtures/full.yaml")
         .replace("::5025::", &format!("::{supply_port}::"));
-    let folder = Folder::new().with("real.yaml", fixture);
-    folder.shift("A\n", "");
+    let folder = TestFolder::new().with_file("real.yaml", fixture);
+    folder.run_shift("A\n", "");
     folder
         .run(&STATION.replace("SCD5583A", "SCD5581A"))
-        .exits(2)
-        .says("cannot take simulated SCD5581A");
+        .assert_exit_code(2)
+        .assert_prints("cannot take simulated SCD5581A");
     folder
         .run(&STATION.replace("virtual", "real.yaml"))
-        .exits(2)
-        .says("cannot take real SCD5583A");
+        .assert_exit_code(2)
+        .assert_prints("cannot take real SCD5583A");
 }
 
 #[test]
 fn a_record_is_never_changed_and_each_document_is_stored_once() {
-    let folder = Folder::new();
-    folder.shift("A\nB\n", "");
-    folder.shift("C\n", "");
+    let folder = TestFolder::new();
+    folder.run_shift("A\nB\n", "");
+    folder.run_shift("C\n", "");
     assert!(
         folder
-            .store()
+            .open_store()
             .execute_batch("UPDATE records SET verdict = 'fail'")
             .is_err()
     );
-    assert!(folder.store().execute_batch("DELETE FROM records").is_err());
+    assert!(
+        folder
+            .open_store()
+            .execute_batch("DELETE FROM records")
+            .is_err()
+    );
     // They are the scenario, the fixture and the limits.
     assert_eq!(query_integer(&folder, "SELECT count(*) FROM documents"), 3);
 }
 
 #[test]
 fn a_clock_that_is_set_back_does_not_put_a_retest_first() {
-    let folder = Folder::new();
-    folder.shift("A\n", FAULTY);
+    let folder = TestFolder::new();
+    folder.run_shift("A\n", FAULTY);
     // A sequence number is a time since 1970, so this moves the first test decades ahead.
     let move_to_future =
         "DROP TRIGGER records_never_change; UPDATE records SET sequence = 2 * sequence";
-    folder.store().execute_batch(move_to_future).unwrap();
-    folder.shift("A\n", "");
-    assert_eq!(each(&folder.records(), "verdict"), "fail pass");
+    folder.open_store().execute_batch(move_to_future).unwrap();
+    folder.run_shift("A\n", "");
+    assert_eq!(join_field(&folder.records(), "verdict"), "fail pass");
 }
 
 #[test]
 fn a_store_in_format_1_keeps_all_its_records() {
     let folder = folder_with_format_1_store();
-    folder.shift("D\n", "");
+    folder.run_shift("D\n", "");
     let records = folder.records();
-    assert_eq!(each(&records, "serial"), "A B C D");
-    assert_eq!(each(&records, "verdict"), "fail error aborted pass");
+    assert_eq!(join_field(&records, "serial"), "A B C D");
+    assert_eq!(join_field(&records, "verdict"), "fail error aborted pass");
     assert_eq!(records[0]["findings"][0]["column"], 4);
     assert_eq!(records[0]["notes"]["date_code"], "0412");
 }
@@ -214,16 +240,17 @@ fn a_migration_that_is_killed_leaves_one_format_or_the_other_and_every_record() 
     let mut random = Pcg64Mcg::seed_from_u64(1);
     for _ in 0..12 {
         let folder = folder_with_format_1_store();
-        folder.store().execute_batch(add_copies).unwrap();
-        let mut reader = Running::new(folder.command("lot report L --store s.db").spawn().unwrap());
+        folder.open_store().execute_batch(add_copies).unwrap();
+        let mut reader =
+            BackgroundProcess::new(folder.command("lot report L --store s.db").spawn().unwrap());
         std::thread::sleep(Duration::from_micros(random.random_range(0..40_000)));
         reader.stop(Signal::KILL);
 
         // There are the 500 copies, the tests of A, B and C, and this retest of A.
-        folder.shift("a\n", "");
+        folder.run_shift("a\n", "");
         assert_eq!(query_integer(&folder, "SELECT count(*) FROM records"), 504);
         assert_eq!(query_integer(&folder, "SELECT count(*) FROM starts"), 504);
-        assert_eq!(folder.report("").json()["retests"], 1);
+        assert_eq!(folder.lot_report("").json()["retests"], 1);
     }
 }
 
@@ -233,11 +260,11 @@ fn a_store_in_format_1_that_cannot_be_migrated_is_read_as_it_is() {
     // File permissions would not stop root. A view with the name of the first new table makes the
     // migration fail for any user.
     folder
-        .store()
+        .open_store()
         .execute_batch("CREATE VIEW starts AS SELECT 1")
         .unwrap();
 
-    let report = folder.report("").exits(0).json();
+    let report = folder.lot_report("").assert_exit_code(0).json();
     assert_eq!(report["failed"], json!(["A"]));
     assert_eq!(report["pending"], json!(["B", "C"]));
     assert_eq!(query_integer(&folder, "PRAGMA user_version"), 1);
@@ -246,8 +273,8 @@ fn a_store_in_format_1_that_cannot_be_migrated_is_read_as_it_is() {
 #[test]
 fn a_lot_that_the_first_release_started_can_be_finished_and_accepted() {
     let folder = folder_with_format_1_store();
-    folder.shift("B\nC\nD\nE\n", "");
+    folder.run_shift("B\nC\nD\nE\n", "");
     // Exit code 0 shows that the old and the new records count as the same test.
-    let report = folder.report(LOOSE).exits(0).json();
+    let report = folder.lot_report(LOOSE_PLAN).assert_exit_code(0).json();
     assert_eq!(report["sample"]["defects"], 1);
 }

@@ -15,18 +15,16 @@ use std::{
 pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_dotbench");
 
 /// A temporary folder to run the program in. It starts empty, and is deleted when it is dropped.
-// RENAME: TestFolder
-pub(crate) struct Folder(tempfile::TempDir);
+pub(crate) struct TestFolder(tempfile::TempDir);
 
-impl Folder {
+impl TestFolder {
     /// Creates an empty folder.
     pub(crate) fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
     /// Writes a file, with any folders in its name, and returns this folder for chaining.
-    // RENAME: with_file
-    pub(crate) fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+    pub(crate) fn with_file(self, name: &str, content: impl AsRef<[u8]>) -> Self {
         let path = self.path(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
@@ -60,53 +58,54 @@ impl Folder {
     }
 
     /// Runs another program in this folder, and waits for it.
-    // RENAME: run_other_program
-    pub(crate) fn call<'a>(
+    pub(crate) fn run_other_program<'a>(
         &self,
         program: &str,
         arguments: impl IntoIterator<Item = &'a str>,
-    ) -> Ran {
+    ) -> ProgramOutput {
         let output = Command::new(program)
             .args(arguments)
             .current_dir(&self.0)
             .output();
-        Ran::from(output.unwrap())
+        ProgramOutput::from(output.unwrap())
     }
 
     /// Runs a script with `sh` in this folder. In the script, `$0` is the path of dotbench.
-    // RENAME: run_shell_script
-    pub(crate) fn shell(&self, script: &str) -> Ran {
-        self.call("sh", ["-c", script, PROGRAM])
+    pub(crate) fn run_shell_script(&self, script: &str) -> ProgramOutput {
+        self.run_other_program("sh", ["-c", script, PROGRAM])
     }
 
     /// Runs dotbench with an empty standard input, and waits for it.
-    pub(crate) fn run(&self, arguments: &str) -> Ran {
-        self.feed(arguments, "")
+    pub(crate) fn run(&self, arguments: &str) -> ProgramOutput {
+        self.run_with_input(arguments, "")
     }
 
     /// Runs dotbench with `input` on its standard input, and waits for it.
-    // RENAME: run_with_input
-    pub(crate) fn feed(&self, arguments: &str, input: impl AsRef<[u8]>) -> Ran {
+    pub(crate) fn run_with_input(&self, arguments: &str, input: impl AsRef<[u8]>) -> ProgramOutput {
         let mut child = self.command(arguments).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         let input = input.as_ref().to_vec();
         // Another thread writes, because the program may fill its output before it reads all this.
         thread::spawn(move || stdin.write_all(&input));
-        Ran::from(child.wait_with_output().unwrap())
+        ProgramOutput::from(child.wait_with_output().unwrap())
     }
 
     /// Runs dotbench with its log turned on, sends it a signal once it has started a `wait` step,
     /// and waits for it. The result has no standard error.
-    pub(crate) fn run_and_signal_during_wait(&self, arguments: &str, sent: Signal) -> Ran {
+    pub(crate) fn run_and_signal_during_wait(
+        &self,
+        arguments: &str,
+        sent: Signal,
+    ) -> ProgramOutput {
         let mut child = self.command(&format!("{arguments} -v")).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
         log.find(|line| line.as_ref().unwrap().contains("wait"))
             .unwrap()
             .unwrap();
-        signal(&child, sent);
+        send_signal(&child, sent);
         // The rest of the log is read so that the program never blocks on a full pipe.
         thread::spawn(move || log.count());
-        Ran::from(child.wait_with_output().unwrap())
+        ProgramOutput::from(child.wait_with_output().unwrap())
     }
 }
 
@@ -115,60 +114,53 @@ pub(crate) const ENDLESS_SCENARIO: &str =
     "steps:\n- calibrate\n- repeat: { times: 99999, steps: [wait: 86400 s] }";
 
 /// Runs dotbench in an empty folder, and waits for it. `arguments` is split at spaces.
-pub(crate) fn dotbench(arguments: &str) -> Ran {
-    Folder::new().run(arguments)
+pub(crate) fn dotbench(arguments: &str) -> ProgramOutput {
+    TestFolder::new().run(arguments)
 }
 
 /// The exit code and the output of a program that has finished.
-// RENAME: ProgramOutput
-pub(crate) struct Ran {
+pub(crate) struct ProgramOutput {
     /// The exit code, or -1 if a signal killed the program.
-    // RENAME: exit_code
-    pub(crate) code: i32,
+    pub(crate) exit_code: i32,
     /// The text of the standard output.
-    // RENAME: stdout
-    pub(crate) out: String,
+    pub(crate) stdout: String,
     /// The text of the standard error.
-    // RENAME: stderr
-    pub(crate) err: String,
+    pub(crate) stderr: String,
 }
 
-impl From<Output> for Ran {
+impl From<Output> for ProgramOutput {
     fn from(output: Output) -> Self {
         Self {
-            code: output.status.code().unwrap_or(-1),
-            out: String::from_utf8(output.stdout).unwrap(),
-            err: String::from_utf8(output.stderr).unwrap(),
+            exit_code: output.status.code().unwrap_or(-1),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
         }
     }
 }
 
-impl Ran {
+impl ProgramOutput {
     /// Asserts the exit code, and returns the output for further checks.
     #[track_caller]
-    // RENAME: assert_exit_code
-    pub(crate) fn exits(self, expected: i32) -> Self {
-        assert_eq!(self.code, expected, "{}{}", self.out, self.err);
+    pub(crate) fn assert_exit_code(self, expected: i32) -> Self {
+        assert_eq!(self.exit_code, expected, "{}{}", self.stdout, self.stderr);
         self
     }
 
     /// Asserts that either stream contains `text`, and returns the output for further checks.
     #[track_caller]
-    // RENAME: assert_prints
-    pub(crate) fn says(self, text: &str) -> Self {
+    pub(crate) fn assert_prints(self, text: &str) -> Self {
         assert!(
-            self.out.contains(text) || self.err.contains(text),
+            self.stdout.contains(text) || self.stderr.contains(text),
             "no {text:?} in:\n{}{}",
-            self.out,
-            self.err
+            self.stdout,
+            self.stderr
         );
         self
     }
 
     /// Parses each line of the standard output as JSON.
-    // RENAME: json_lines
-    pub(crate) fn lines(&self) -> Vec<Value> {
-        self.out
+    pub(crate) fn json_lines(&self) -> Vec<Value> {
+        self.stdout
             .lines()
             .map(|line| serde_json::from_str(line).unwrap())
             .collect()
@@ -176,13 +168,12 @@ impl Ran {
 
     /// Parses the whole standard output as one JSON value.
     pub(crate) fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap()
+        serde_json::from_str(&self.stdout).unwrap()
     }
 }
 
 /// Returns how many elements of an XML document have this name.
-// RENAME: count_xml_elements
-pub(crate) fn elements(xml: &str, name: &str) -> usize {
+pub(crate) fn count_xml_elements(xml: &str, name: &str) -> usize {
     let document = roxmltree::Document::parse(xml).unwrap();
     document
         .descendants()
@@ -191,8 +182,7 @@ pub(crate) fn elements(xml: &str, name: &str) -> usize {
 }
 
 /// Sends a signal to a child process.
-// RENAME: send_signal
-pub(crate) fn signal(child: &Child, sent: Signal) {
+pub(crate) fn send_signal(child: &Child, sent: Signal) {
     kill_process(Pid::from_child(child), sent).unwrap();
 }
 
@@ -200,8 +190,7 @@ pub(crate) fn signal(child: &Child, sent: Signal) {
 ///
 /// The limit is only there so that a broken test ends. No test should rely on it.
 #[track_caller]
-// RENAME: wait_until
-pub(crate) fn eventually(description: &str, mut condition: impl FnMut() -> bool) {
+pub(crate) fn wait_until(description: &str, mut condition: impl FnMut() -> bool) {
     const POLL_INTERVAL: Duration = Duration::from_millis(20);
     const MAX_POLLS: u32 = 3000;
     for _ in 0..MAX_POLLS {
@@ -215,8 +204,7 @@ pub(crate) fn eventually(description: &str, mut condition: impl FnMut() -> bool)
 
 /// Opens a pseudo-terminal. Returns the end that a test types on and reads from, and then the end
 /// to give to a program.
-// RENAME: open_pseudo_terminal
-pub(crate) fn terminal() -> (fs::File, fs::File) {
+pub(crate) fn open_pseudo_terminal() -> (fs::File, fs::File) {
     use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
     let test_end = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
     grantpt(&test_end).unwrap();

@@ -1,7 +1,7 @@
 //! Files in the many ways that people save and type them, and files that exceed the documented
 //! limits.
 
-use crate::support::Folder;
+use crate::support::TestFolder;
 use rstest::rstest;
 
 /// A scenario written in the plainest way. Each variant of it must give exactly the same results.
@@ -28,11 +28,11 @@ const LIMIT_MEMORY: &str = "ulimit -d 262144";
 
 /// Runs a variant of [`PLAIN_SCENARIO`] on the model, and returns its JSON output.
 fn results_of(file_name: &str, content: impl AsRef<[u8]>) -> String {
-    Folder::new()
-        .with(file_name, content)
+    TestFolder::new()
+        .with_file(file_name, content)
         .run("run . --json --part scd5583a")
-        .exits(1)
-        .out
+        .assert_exit_code(1)
+        .stdout
 }
 
 /// Encodes text as UTF-16, in the byte order that `to_bytes` gives.
@@ -110,35 +110,40 @@ fn another_code_page_gets_one_warning_that_shows_how_it_was_read(
     #[case] misread_name: &str,
 ) {
     let content = [b"steps: [expect: { lit: 0 }]\nname: ", encoded_name].concat();
-    let output = Folder::new()
-        .with("s.yaml", content)
+    let output = TestFolder::new()
+        .with_file("s.yaml", content)
         .run("run s.yaml")
-        .exits(0);
+        .assert_exit_code(0);
     let warning =
         format!("s.yaml is not Unicode. As Windows-1252, line 2 reads `name: {misread_name}`");
-    assert_eq!(output.err.matches(&warning).count(), 1, "{}", output.err);
+    assert_eq!(
+        output.stderr.matches(&warning).count(),
+        1,
+        "{}",
+        output.stderr
+    );
 }
 
 #[test]
 fn a_file_in_unicode_gets_no_warning() {
-    let output = Folder::new()
-        .with("s.yaml", PLAIN_SCENARIO)
+    let output = TestFolder::new()
+        .with_file("s.yaml", PLAIN_SCENARIO)
         .run("lint s.yaml --part SCD5583A")
-        .exits(0);
-    assert_eq!(output.err, "");
+        .assert_exit_code(0);
+    assert_eq!(output.stderr, "");
 }
 
 #[test]
 fn one_run_of_lint_reports_every_faulty_file() {
-    Folder::new()
-        .with("a.yaml", "steps: [claer]")
-        .with("b.yaml", PLAIN_SCENARIO)
-        .with("c/d.yml", "steps: [wait: 10]")
+    TestFolder::new()
+        .with_file("a.yaml", "steps: [claer]")
+        .with_file("b.yaml", PLAIN_SCENARIO)
+        .with_file("c/d.yml", "steps: [wait: 10]")
         .run("lint . gone.yaml")
-        .exits(2)
-        .says("did you mean `clear`?")
-        .says("has no unit")
-        .says("4 files checked, 3 faulty");
+        .assert_exit_code(2)
+        .assert_prints("did you mean `clear`?")
+        .assert_prints("has no unit")
+        .assert_prints("4 files checked, 3 faulty");
 }
 
 /// Returns a small document that expands to `10^levels` copies of `leaf`. Each level is a list of
@@ -173,12 +178,12 @@ fn a_file_over_a_limit_is_refused_within_bounded_memory_and_processor_time(
     #[case] expected_text: &str,
 ) {
     let script = format!("{LIMIT_MEMORY}; ulimit -t 60; exec \"$0\" lint s.yaml --part SCD5583A");
-    Folder::new()
-        .with("s.yaml", content)
-        .shell(&script)
-        .exits(2)
-        .says(expected_text)
-        .says("s.yaml");
+    TestFolder::new()
+        .with_file("s.yaml", content)
+        .run_shell_script(&script)
+        .assert_exit_code(2)
+        .assert_prints(expected_text)
+        .assert_prints("s.yaml");
 }
 
 #[test]
@@ -187,10 +192,10 @@ fn the_largest_allowed_scenario_runs_within_the_same_memory() {
     let step = "- expect: {text: A, lit: 12, mode: normal, current: {min: 1 mA, max: 99 mA}}\n";
     let scenario = format!("steps:\n- text: A\n{}", step.repeat(99_999));
     let script = format!("{LIMIT_MEMORY}; \"$0\" run s.yaml --part SCD5583A | tail -n 1");
-    Folder::new()
-        .with("s.yaml", scenario)
-        .shell(&script)
-        .says("PASS: 399996 checks passed");
+    TestFolder::new()
+        .with_file("s.yaml", scenario)
+        .run_shell_script(&script)
+        .assert_prints("PASS: 399996 checks passed");
 }
 
 #[rstest]
@@ -201,7 +206,10 @@ fn the_largest_allowed_scenario_runs_within_the_same_memory() {
 #[case::powershell(utf16("\u{feff}serial\r\n0017\r\nA,1\r\n", u16::to_le_bytes))]
 fn a_list_of_serials_reads_the_same_however_it_was_saved(#[case] list: Vec<u8>) {
     let station = format!("{} --unattended --json", crate::shift::STATION);
-    let records = Folder::new().feed(&station, list).exits(0).lines();
+    let records = TestFolder::new()
+        .run_with_input(&station, list)
+        .assert_exit_code(0)
+        .json_lines();
     let serials: Vec<&str> = records
         .iter()
         .map(|record| record["serial"].as_str().unwrap())

@@ -2,7 +2,7 @@
 //!
 //! All times are in nanoseconds.
 
-use crate::support::{Folder, Ran};
+use crate::support::{ProgramOutput, TestFolder};
 use dotbench::Frame;
 use std::collections::BTreeSet;
 
@@ -292,7 +292,7 @@ impl Waveform {
     }
 
     /// Runs `dotbench decode` on the waveform as a plain CSV.
-    pub(crate) fn decode(&self, arguments: &str) -> Ran {
+    pub(crate) fn decode(&self, arguments: &str) -> ProgramOutput {
         decode(self.plain_csv(), arguments)
     }
 }
@@ -316,8 +316,8 @@ pub(crate) fn as_seconds(nanoseconds: u64) -> String {
 }
 
 /// Runs `dotbench decode` for an SCD5583A, on a file with this content and no extension.
-pub(crate) fn decode(content: impl AsRef<[u8]>, arguments: &str) -> Ran {
-    Folder::new()
-        .with("capture", content)
+pub(crate) fn decode(content: impl AsRef<[u8]>, arguments: &str) -> ProgramOutput {
+    TestFolder::new()
+        .with_file("capture", content)
         .run(&format!("decode capture --part SCD5583A {arguments}"))
 }

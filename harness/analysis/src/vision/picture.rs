@@ -109,8 +109,7 @@ impl Picture {
     }
 
     /// Returns how the bytes encode the pixels.
-    // RENAME: pixel_format
-    pub fn coding(&self) -> PixelFormat {
+    pub fn pixel_format(&self) -> PixelFormat {
         self.format
     }
 

@@ -101,8 +101,7 @@ impl Job {
     }
 
     /// Returns the outcome that stands if the program is killed, so that nothing is known of the steps.
-    // RENAME: outcome_if_killed
-    pub fn cut_short(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
+    pub fn outcome_if_killed(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = self.initial_outcome(kind, Some(fixture));
         outcome.stop(
             ErrorKind::Interrupted,
@@ -112,8 +111,7 @@ impl Job {
     }
 
     /// Returns the outcome when a unit makes no contact, and the operator records the unit as dead.
-    // RENAME: outcome_of_dead_unit
-    pub fn declared_dead(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
+    pub fn outcome_of_dead_unit(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = self.outcome_with_no_step_run(kind, fixture);
         let mut check = Check::new(CheckName::Contact, Source::Operator, Verdict::Fail);
         check.step = 1;

@@ -54,8 +54,8 @@ impl Step for Calibrate {
     }
 
     fn check_on_model(&self, _panel: &Panel, _limits: &Limits, checks: &mut Vec<Check>) {
-        checks.push(model_checks::skipped(CheckName::BlankCurrent));
-        checks.push(model_checks::skipped(CheckName::FullCurrent));
+        checks.push(model_checks::skipped_without_bench(CheckName::BlankCurrent));
+        checks.push(model_checks::skipped_without_bench(CheckName::FullCurrent));
     }
 
     fn check_count(&self) -> usize {

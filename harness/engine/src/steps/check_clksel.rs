@@ -46,7 +46,7 @@ impl Step for CheckClksel {
     }
 
     fn check_on_model(&self, _panel: &Panel, _limits: &Limits, checks: &mut Vec<Check>) {
-        checks.push(model_checks::skipped(CheckName::Clksel));
+        checks.push(model_checks::skipped_without_bench(CheckName::Clksel));
     }
 
     fn check_count(&self) -> usize {

@@ -97,7 +97,7 @@ impl Step for Confirm {
     }
 
     fn check_on_model(&self, _panel: &Panel, _limits: &Limits, checks: &mut Vec<Check>) {
-        checks.push(model_checks::skipped(CheckName::Confirm));
+        checks.push(model_checks::skipped_without_bench(CheckName::Confirm));
     }
 
     fn check_count(&self) -> usize {

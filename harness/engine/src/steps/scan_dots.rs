@@ -47,8 +47,8 @@ impl Step for ScanDots {
     }
 
     fn check_on_model(&self, _panel: &Panel, _limits: &Limits, checks: &mut Vec<Check>) {
-        checks.push(model_checks::skipped(CheckName::DotCurrent));
-        checks.push(model_checks::skipped(CheckName::FaultyDots));
+        checks.push(model_checks::skipped_without_bench(CheckName::DotCurrent));
+        checks.push(model_checks::skipped_without_bench(CheckName::FaultyDots));
     }
 
     fn check_count(&self) -> usize {

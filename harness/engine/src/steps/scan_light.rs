@@ -33,7 +33,7 @@ impl Step for ScanLight {
     }
 
     fn check_on_model(&self, _panel: &Panel, _limits: &Limits, checks: &mut Vec<Check>) {
-        checks.push(model_checks::skipped(CheckName::Light));
+        checks.push(model_checks::skipped_without_bench(CheckName::Light));
     }
 
     fn check_count(&self) -> usize {

@@ -84,7 +84,7 @@ impl BufferedCamera {
             contrast: thumbnail.contrast,
             change,
             frozen: repeats_previous && mean_level > MAX_BLACK_LEVEL,
-            dazzled: mean_level > OVEREXPOSED_LEVEL,
+            overexposed: mean_level > OVEREXPOSED_LEVEL,
         }
     }
 }

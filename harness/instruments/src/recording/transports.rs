@@ -273,7 +273,7 @@ impl Camera for Logged<Box<dyn Camera>> {
         let (pixel_format, Base64(pixels)) =
             self.logged_call::<_, CameraError>(call, |camera| {
                 let picture = camera.picture(number, rect)?;
-                Ok((picture.coding(), Base64(picture.bytes().to_vec())))
+                Ok((picture.pixel_format(), Base64(picture.bytes().to_vec())))
             })?;
         Picture::new(rect, pixel_format, pixels).ok_or(CameraError::UnsupportedVideo(
             "the recording's picture is damaged",

@@ -147,7 +147,7 @@ impl Label {
         if serial.contains(|c: char| c.is_control() || c == char::REPLACEMENT_CHARACTER) {
             return Err(LabelError::InvalidCharacter(quotable(serial)));
         }
-        if Answer::typed(scan).is_some() {
+        if Answer::from_typed_line(scan).is_some() {
             return Err(LabelError::UnexpectedAnswer(quotable(scan)));
         }
         if let Some(pattern) = pattern

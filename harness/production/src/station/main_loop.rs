@@ -220,7 +220,7 @@ impl<'a> Station<'a> {
     fn handle_line(&mut self, line: &str) -> Result<Option<StoredTest>, StoreError> {
         let is_wrong_label = line.eq_ignore_ascii_case(WRONG_LABEL);
         if let Some(label) = self.label_of_possibly_dead_unit() {
-            match Answer::typed(line) {
+            match Answer::from_typed_line(line) {
                 Some(Answer::Yes) => return self.test_unit(label, OutcomeSource::DeclaredDead),
                 Some(_) => {
                     self.view.start_turn(Phase::WaitingForLabel);

@@ -205,7 +205,7 @@ impl Operator for OperatorInput<'_> {
         let answer = if self.answered_wrong_label {
             // This makes the engine end the test with no verdict.
             Answer::Never
-        } else if let Some(answer) = Answer::typed(&line) {
+        } else if let Some(answer) = Answer::from_typed_line(&line) {
             answer
         } else {
             if !line.is_empty() {

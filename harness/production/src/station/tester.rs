@@ -100,7 +100,7 @@ impl Tester {
             outcome: self
                 .lot
                 .job
-                .cut_short(self.bench.kind(), self.bench.fixture()),
+                .outcome_if_killed(self.bench.kind(), self.bench.fixture()),
         };
         self.store.begin_test(&record)?;
         Ok(record)
@@ -124,7 +124,7 @@ impl Tester {
     pub(super) fn dead_unit_outcome(&self) -> Outcome {
         self.lot
             .job
-            .declared_dead(self.bench.kind(), self.bench.fixture())
+            .outcome_of_dead_unit(self.bench.kind(), self.bench.fixture())
     }
 
     /// Completes a record whose outcome is known, and stores it.

@@ -58,7 +58,7 @@ impl Args {
         };
         let notes = parse_notes(&self.note)?;
         let opening = new_opening(self.part, &plan, &scenario.0, limits, notes, SCENARIOS)?;
-        let method = TestMethod::from_terms(&opening, SCENARIOS)?;
+        let method = TestMethod::from_opening(&opening, SCENARIOS)?;
 
         self.store_opening(opening)?;
         let message = format!("Lot {}, {}, is open, with {method}.", self.lot, self.part);

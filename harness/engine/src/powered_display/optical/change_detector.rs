@@ -150,7 +150,7 @@ impl<'g, 'd, 'bench> ChangeDetector<'g, 'd, 'bench> {
 
 /// Returns the likeliest reason why a picture does not show a change that it should.
 fn why_unchanged(summary: FrameSummary) -> CameraFault {
-    if summary.dazzled {
+    if summary.overexposed {
         CameraFault::TooBright
     } else if summary.frozen {
         CameraFault::Frozen

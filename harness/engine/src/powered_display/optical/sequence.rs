@@ -149,7 +149,7 @@ mod tests {
             contrast,
             change: 0.0,
             frozen: false,
-            dazzled: false,
+            overexposed: false,
         };
         (10..).zip(contrasts).map(summary).collect()
     }

@@ -154,7 +154,7 @@ fn choose_plan(
                 descriptions.push(format!(
                     "{} and {}",
                     plan.summary(),
-                    TestMethod::from_terms(opening, results.builtins)?
+                    TestMethod::from_opening(opening, results.builtins)?
                 ));
             }
             Err(InputError::new(

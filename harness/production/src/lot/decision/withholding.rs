@@ -39,7 +39,7 @@ struct TestGroup {
 pub(super) fn check_same_test(results: &LotResults) -> Result<Option<Withholding>, InputError> {
     let groups = group_by_test(results);
     let opened_with = match results.log.openings.first() {
-        Some(opening) => Some(TestMethod::from_terms(opening, results.builtins)?),
+        Some(opening) => Some(TestMethod::from_opening(opening, results.builtins)?),
         None => None,
     };
     let mut fingerprints_on_every_unit = Vec::new();

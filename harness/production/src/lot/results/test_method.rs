@@ -68,8 +68,7 @@ impl TestMethod {
     }
 
     /// Returns the method that a lot was opened with.
-    // RENAME: from_opening
-    pub fn from_terms(
+    pub fn from_opening(
         opening: &LotOpening,
         builtins: BuiltinScenarios,
     ) -> Result<Self, InputError> {
