@@ -1,7 +1,7 @@
 //! The scenarios and instrument profiles that are compiled into dotbench.
 //!
-//! Only this package can embed them, because they are outside the folders of the internal crates. It passes
-//! them down to the crates that need them.
+//! Only this package can embed them, because they are outside the folders of the internal crates.
+//! It passes them down to the crates that need them.
 
 use dotbench_engine::scenario::BuiltinScenarios;
 use dotbench_instruments::scpi::ProfileRegistry;

@@ -1,7 +1,7 @@
 //! Checks of the CLK I/O pin.
 //!
-//! With CLKSEL high, the display drives CLK I/O from its oscillator, which stops in power down. With
-//! CLKSEL low, the display releases the pin so that an external clock can drive it.
+//! With CLKSEL high, the display drives CLK I/O from its oscillator, which stops in power down.
+//! With CLKSEL low, the display releases the pin so that an external clock can drive it.
 
 use crate::{
     expectation::ExpectedClock,
@@ -22,8 +22,8 @@ pub struct ClockExpectation {
 }
 
 impl ClockExpectation {
-    /// Resolves an expectation. `external` is the frequency of the bench's clock, if that is driving
-    /// the pin.
+    /// Resolves an expectation. `external` is the frequency of the bench's clock, if that is
+    /// driving the pin.
     pub fn new(
         expected: ExpectedClock,
         limits: &Limits,
@@ -55,7 +55,8 @@ impl ClockExpectation {
             .is_near_limit(reading.hertz, reading.uncertainty)
     }
 
-    /// Returns the check of a reading. One that is within its uncertainty of a limit fails as marginal.
+    /// Returns the check of a reading. One that is within its uncertainty of a limit fails as
+    /// marginal.
     pub fn check(&self, reading: ClockReading) -> Check {
         let check = Check {
             predicted: Some(self.typical.0),

@@ -9,8 +9,8 @@
 //! ```
 //!
 //! r is the dot's distance from the picture's centre, in halves of the picture's longer side. a is
-//! its position along the display, from −1 to 1. `fall` describes the lens, and `tilt` a camera that
-//! is not square to the display. A limits file names them `evenness_fall` and `evenness_tilt`.
+//! its position along the display, from −1 to 1. `fall` describes the lens, and `tilt` a camera
+//! that is not square to the display. A limits file names them `evenness_fall` and `evenness_tilt`.
 //!
 //! # Fit
 //!
@@ -241,8 +241,8 @@ mod tests {
 
     #[test]
     fn candidates_lie_up_to_two_standard_errors_either_side_of_the_fit() {
-        // The mean y is 0 at r² = 0 and −0.1 at r² = 1, so the fall is 0.1. Every residual is ±0.02,
-        // so s = 0.02. Σ (r² − 0.5)² = 1, so the standard error is 0.02 / √1.
+        // The mean y is 0 at r² = 0 and −0.1 at r² = 1, so the fall is 0.1. Every residual is
+        // ±0.02, so s = 0.02. Σ (r² − 0.5)² = 1, so the standard error is 0.02 / √1.
         let dots = [
             [0.0, 0.0, 0.02],
             [0.0, 0.0, -0.02],

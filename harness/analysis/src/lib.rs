@@ -1,11 +1,13 @@
 //! Pure functions from measurements to checks and findings.
 //!
-//! This crate decides whether a display is good and, if it is not, what is wrong with it. It does no
-//! I/O and knows no instrument, so all of it can be tested with numbers alone. Where an analysis needs
-//! further readings, as the dot scan does, it returns a request and its caller takes the reading.
+//! This crate decides whether a display is good and, if it is not, what is wrong with it. It does
+//! no I/O and knows no instrument, so all of it can be tested with numbers alone. Where an analysis
+//! needs further readings, as the dot scan does, it returns a request and its caller takes the
+//! reading.
 //!
-//! A *check* compares one value with its limits, and passes or fails. A *finding* names the cause of
-//! failed checks, such as an open dot. Both are defined in [`outcome`], with the result of a whole run.
+//! A *check* compares one value with its limits, and passes or fails. A *finding* names the cause
+//! of failed checks, such as an open dot. Both are defined in [`outcome`], with the result of a
+//! whole run.
 //!
 //! ```text
 //! readings ──┬─▶ current model ─┐

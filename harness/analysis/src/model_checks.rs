@@ -1,6 +1,7 @@
 //! Checks of an `expect` step that are made on the reference model, with no instrument.
 //!
-//! They show that a scenario's words do what its author intended, and say nothing about a real display.
+//! They show that a scenario's words do what its author intended, and say nothing about a real
+//! display.
 
 use crate::{
     clock::expected_window,

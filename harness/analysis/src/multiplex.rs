@@ -1,14 +1,14 @@
 //! How multiplexing shapes the supply current.
 //!
-//! The display lights one row at a time. Each of the five rows has a *slot* of 64 clocks, and is lit
-//! (*strobed*) for up to 60 of them. The brightness sets that length: four clocks for each fifteenth,
-//! so 60, 32, 24, 16, 12, 8 or 4 clocks.
+//! The display lights one row at a time. Each of the five rows has a *slot* of 64 clocks, and is
+//! lit (*strobed*) for up to 60 of them. The brightness sets that length: four clocks for each
+//! fifteenth, so 60, 32, 24, 16, 12, 8 or 4 clocks.
 //!
 //! # Lost clocks
 //!
-//! A real driver takes time to turn on, so each strobe may be `L` clocks shorter than nominal. `L` is
-//! negative if the driver is slower to turn off. A strobe of nominally `c` clocks then draws this
-//! fraction of the current at 100 %, which is called the *relative duty*:
+//! A real driver takes time to turn on, so each strobe may be `L` clocks shorter than nominal. `L`
+//! is negative if the driver is slower to turn off. A strobe of nominally `c` clocks then draws
+//! this fraction of the current at 100 %, which is called the *relative duty*:
 //!
 //! ```text
 //! q = (c − L) / (60 − L)        and conversely        L = (c − 60·q) / (1 − q)

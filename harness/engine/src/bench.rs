@@ -1,7 +1,8 @@
 //! The one way to open a bench, which `run`, `doctor`, `station` and the library all take.
 //!
-//! A [`BenchBuilder`] is given a fixture and the transports that reach its instruments: real ones, simulated
-//! ones, or a recording. It builds a [`BenchConnection`], which opens the instruments and runs jobs on them.
+//! A [`BenchBuilder`] is given a fixture and the transports that reach its instruments: real ones,
+//! simulated ones, or a recording. It builds a [`BenchConnection`], which opens the instruments and
+//! runs jobs on them.
 
 use crate::{
     doctor::{self, DoctorCheck, DoctorReport, SocketedPart},
@@ -16,9 +17,11 @@ use dotbench_instruments::{
     recording::{CallLog, Logged},
 };
 
-/// What a simulated bench can do and a real one cannot. The engine knows the simulator only through this trait.
+/// What a simulated bench can do and a real one cannot. The engine knows the simulator only through
+/// this trait.
 pub trait Simulation {
-    /// Puts the unit with this serial number in the socket. On a real bench, the operator does that.
+    /// Puts the unit with this serial number in the socket. On a real bench, the operator does
+    /// that.
     fn insert_unit(&self, _serial: &str, _earlier_tests: usize) {}
 
     /// Adds what the simulator saw of a run to the run's outcome.
@@ -82,11 +85,13 @@ impl BenchBuilder {
     }
 }
 
-/// The way to one bench's instruments. It opens them when they are needed, and again after a bench error.
+/// The way to one bench's instruments. It opens them when they are needed, and again after a bench
+/// error.
 pub struct BenchConnection {
     kind: BenchKind,
     fixture: Fixture,
-    /// Fields are dropped in order, and the instruments must close before the transports release their locks.
+    /// Fields are dropped in order, and the instruments must close before the transports release
+    /// their locks.
     instruments: Option<Instruments>,
     transports: Box<dyn Transports>,
     simulation: Option<Box<dyn Simulation>>,
@@ -111,7 +116,8 @@ impl BenchConnection {
         self.instruments.is_some()
     }
 
-    /// Opens the instruments for a job, unless they are open and still answer. Opening turns the socket off.
+    /// Opens the instruments for a job, unless they are open and still answer. Opening turns the
+    /// socket off.
     pub fn open(&mut self, job: &Job) -> Result<(), BenchError> {
         self.instruments = Some(self.take_instruments(job)?);
         Ok(())

@@ -1,10 +1,10 @@
 //! The timestamped events that a run on a bench emits as it goes.
 //!
-//! Steps do not write to the outcome. They emit events to an [`EventSink`], and everything that needs to
-//! know about a run consumes them: the builder of the outcome, the progress bar and the station's page.
+//! Steps do not write to the outcome. They emit events to an [`EventSink`], and everything that
+//! needs to know about a run consumes them: the builder of the outcome, the progress bar and the
+//! station's page.
 
 pub use crate::measurement::Measurement;
-
 use dotbench_analysis::outcome::Check;
 use dotbench_model::display::Panel;
 use std::{fmt, time::Duration};

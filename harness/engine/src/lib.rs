@@ -1,20 +1,24 @@
-//! The run engine of dotbench: scenarios, their steps, and the powered display that the steps act on.
+//! The run engine of dotbench: scenarios, their steps, and the powered display that the steps act
+//! on.
 //!
 //! # From a file to an outcome
 //!
-//! 1. [`scenario::BuiltinScenarios::load`] reads a YAML file and its includes into a [`scenario::Scenario`].
-//! 2. [`scenario::compile`] checks the scenario for one part by following it on the reference model, and
-//!    gives a [`scenario::Program`]: a flat list of steps that are known to be safe for that part.
+//! 1. [`scenario::BuiltinScenarios::load`] reads a YAML file and its includes into a
+//!    [`scenario::Scenario`].
+//! 2. [`scenario::compile`] checks the scenario for one part by following it on the reference
+//!    model, and gives a [`scenario::Program`]: a flat list of steps that are known to be safe for
+//!    that part.
 //! 3. A [`run::Job`] holds the programs that one unit is put through, and the limits that judge it.
 //! 4. [`run::on_model`] runs the job on the reference model alone. A [`BenchConnection`], made by a
 //!    [`BenchBuilder`], runs it on a real bench, a simulated one or a recording.
 //!
 //! # On a bench
 //!
-//! Each step acts on the powered display, which enforces the datasheet's ratings and turns itself off when it
-//! is dropped. The step passes what it measured to `dotbench-analysis`, and emits the measurements and the
-//! resulting checks as timestamped [events](event). The outcome and the progress displays are consumers of
-//! those events. When the display is off again, a pure pass over the measurements names the faults.
+//! Each step acts on the powered display, which enforces the datasheet's ratings and turns itself
+//! off when it is dropped. The step passes what it measured to `dotbench-analysis`, and emits the
+//! measurements and the resulting checks as timestamped [events](event). The outcome and the
+//! progress displays are consumers of those events. When the display is off again, a pure pass over
+//! the measurements names the faults.
 //!
 //! # Modules
 //!

@@ -1,8 +1,9 @@
 //! What steps measure, and which of it is kept for later steps and for the diagnosis.
 //!
-//! Some steps depend on earlier ones: `expect` predicts the current from `calibrate`, and reads a frame back
-//! from where an earlier scan found the dots. They share no mutable state. A step reports each
-//! [`Measurement`], [`MeasurementLog::add`] alone decides what is kept, and later steps can only read the log.
+//! Some steps depend on earlier ones: `expect` predicts the current from `calibrate`, and reads a
+//! frame back from where an earlier scan found the dots. They share no mutable state. A step
+//! reports each [`Measurement`], [`MeasurementLog::add`] alone decides what is kept, and later
+//! steps can only read the log.
 
 use crate::powered_display::optical::OpticalScan;
 use dotbench_analysis::{
@@ -71,7 +72,8 @@ pub(crate) struct MeasurementLog {
     pub(crate) light: Option<LightAssessment>,
     /// Whether the camera saw any frame other than the reference model's.
     pub(crate) wrong_frame_seen: bool,
-    /// Why the camera could not make out the display. The diagnosis decides whether the unit explains that.
+    /// Why the camera could not make out the display. The diagnosis decides whether the unit
+    /// explains that.
     pub(crate) camera_fault: Option<CameraFault>,
     /// The time spent waiting for the operator, which does not count as the bench's time.
     pub(crate) operator_time: Duration,
@@ -87,8 +89,8 @@ impl MeasurementLog {
 
     /// Keeps what is needed of a measurement.
     ///
-    /// When a scan is repeated, the first one that found a fault is kept, so that a later clean scan cannot
-    /// hide the fault. If none found one, the last is kept.
+    /// When a scan is repeated, the first one that found a fault is kept, so that a later clean
+    /// scan cannot hide the fault. If none found one, the last is kept.
     pub(crate) fn add(&mut self, measurement: Measurement) {
         match measurement {
             Measurement::Current(_) | Measurement::Clock(_) => {}

@@ -29,8 +29,8 @@ pub enum Answer {
 }
 
 impl Answer {
-    /// Reads a line that the operator typed. Only `y`, `yes`, `n` and `no` count, so that a scanned label is
-    /// never taken for an answer.
+    /// Reads a line that the operator typed. Only `y`, `yes`, `n` and `no` count, so that a scanned
+    /// label is never taken for an answer.
     pub fn from_typed_line(line: &str) -> Option<Self> {
         match line.trim().to_lowercase().as_str() {
             "y" | "yes" => Some(Self::Yes),
@@ -42,8 +42,8 @@ impl Answer {
 
 /// A way to put questions to a person.
 ///
-/// Asking and waiting are separate calls, so that the engine can watch for a signal and alternate the
-/// display while it waits.
+/// Asking and waiting are separate calls, so that the engine can watch for a signal and alternate
+/// the display while it waits.
 pub trait Operator {
     /// Shows a question, and returns whether anyone is there to answer it.
     fn ask(&mut self, question: &Question<'_>) -> bool;

@@ -79,8 +79,8 @@ impl InputError {
         }
     }
 
-    /// Sets the line and column of the mistake, both counted from 1, and the text of that line. They
-    /// are printed only if the file is set too.
+    /// Sets the line and column of the mistake, both counted from 1, and the text of that line.
+    /// They are printed only if the file is set too.
     pub fn at(self, line: usize, column: usize, text: &str) -> Self {
         let place = QuotedLine {
             line,

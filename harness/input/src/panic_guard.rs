@@ -13,7 +13,8 @@ thread_local! {
 }
 
 /// Runs a parser, and returns `None` if it panics. Nothing is printed for that panic, so the caller
-/// can report a damaged file instead. Panics elsewhere, also on other threads, are printed as usual.
+/// can report a damaged file instead. Panics elsewhere, also on other threads, are printed as
+/// usual.
 pub fn catch_parser_panic<T>(parse: impl FnOnce() -> T) -> Option<T> {
     static HOOK_INSTALLED: Once = Once::new();
     HOOK_INSTALLED.call_once(install_quiet_hook);

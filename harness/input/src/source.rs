@@ -90,7 +90,8 @@ impl Source {
     }
 }
 
-/// Reads at most `max_bytes` from a file, so that an endless one such as a device cannot fill memory.
+/// Reads at most `max_bytes` from a file, so that an endless one such as a device cannot fill
+/// memory.
 fn read_up_to(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(max_bytes).read_to_end(&mut bytes)?;

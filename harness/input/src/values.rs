@@ -9,8 +9,8 @@ use std::borrow::Cow;
 /// A value that has a short form and a long form.
 ///
 /// The deserialiser recognises this enum by the names of its variants, and chooses one from the
-/// shape of the value. Serde's untagged enums would do that too, but would lose the position and the
-/// cause of an error.
+/// shape of the value. Serde's untagged enums would do that too, but would lose the position and
+/// the cause of an error.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 pub enum ScalarOrNested<S, N> {
     /// The file has a single value.

@@ -2,11 +2,13 @@
 
 use crate::system::ProcessGroup;
 use dotbench_input::text::truncated;
-use std::ffi::OsStr;
-use std::io::{self, Read};
-use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
-use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::{
+    ffi::OsStr,
+    io::{self, Read},
+    process::{Child, ChildStdout, Command, ExitStatus, Stdio},
+    thread::{self, JoinHandle},
+    time::{Duration, Instant},
+};
 
 /// How often a waiting caller checks whether the program has exited.
 const POLL_INTERVAL: Duration = Duration::from_millis(1);

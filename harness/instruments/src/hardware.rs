@@ -1,20 +1,24 @@
 //! The transports of a real bench.
 
-use crate::address::InstrumentAddress;
-use crate::analyser::SigrokCli;
-use crate::camera::{BufferedCamera, CameraProcess};
-use crate::error::{BenchError, ScpiRole};
-use crate::fixture::{AnalyserSpec, CameraSpec};
-use crate::lock::{WhenBusy, lock_instrument};
-use crate::roles::Camera;
-use crate::timer::{Timer, WallClock};
-use crate::transports::{MpsseDevice, Opened, SampleSource, ScpiPort, Transports};
-use crate::{ft232h, scpi};
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-use std::fs::File;
-use std::rc::Rc;
+use crate::{
+    address::InstrumentAddress,
+    analyser::SigrokCli,
+    camera::{BufferedCamera, CameraProcess},
+    error::{BenchError, ScpiRole},
+    fixture::{AnalyserSpec, CameraSpec},
+    ft232h,
+    lock::{WhenBusy, lock_instrument},
+    roles::Camera,
+    scpi,
+    timer::{Timer, WallClock},
+    transports::{MpsseDevice, Opened, SampleSource, ScpiPort, Transports},
+};
+use std::{
+    cell::RefCell,
+    collections::{HashMap, hash_map::Entry},
+    fs::File,
+    rc::Rc,
+};
 
 /// Opens real instruments.
 ///

@@ -1,15 +1,16 @@
 //! All the instruments of one bench, open and ready to use.
 
-use crate::error::BenchError;
-use crate::fixture::Fixture;
-use crate::open::{self, OpenedInstruments};
-use crate::roles::{Analyser, Camera, DisplayLink, Meter, Supply};
-use crate::timer::Timer;
-use crate::trace::{BusTrace, TracingLink};
-use crate::transports::{Opened, Transports};
+use crate::{
+    error::BenchError,
+    fixture::Fixture,
+    open::{self, OpenedInstruments},
+    roles::{Analyser, Camera, DisplayLink, Meter, Supply},
+    timer::Timer,
+    trace::{BusTrace, TracingLink},
+    transports::{Opened, Transports},
+};
 use dotbench_model::units::Amps;
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::{collections::BTreeMap, rc::Rc};
 
 /// The open instruments of a bench. A role is `None` if the fixture has no instrument for it.
 //

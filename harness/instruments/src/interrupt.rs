@@ -1,10 +1,13 @@
 //! Requests to stop a run early, from a signal or from the operator.
 
-use crate::error::BenchError;
-use crate::timer::Timer;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::Duration;
+use crate::{error::BenchError, timer::Timer};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+    time::Duration,
+};
 
 /// Flags that ask a run to stop. Clones share the same flags.
 ///

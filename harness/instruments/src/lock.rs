@@ -2,11 +2,12 @@
 //!
 //! The operating system releases a lock when its holder dies, so a crash leaves no stale lock.
 
-use crate::error::LockError;
-use crate::system;
-use std::fs::{File, TryLockError};
-use std::io;
-use std::path::{Path, PathBuf};
+use crate::{error::LockError, system};
+use std::{
+    fs::{File, TryLockError},
+    io,
+    path::{Path, PathBuf},
+};
 
 /// How much of an instrument's name goes into its lock file's name. Common file systems allow 255
 /// bytes in all.

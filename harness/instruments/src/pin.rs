@@ -1,9 +1,7 @@
 //! The names of the FT232H's pins and of a logic analyser's channels, as a fixture gives them.
 
 use miette::Diagnostic;
-use std::fmt;
-use std::ops::Range;
-use std::str::FromStr;
+use std::{fmt, ops::Range, str::FromStr};
 
 /// The FT232H has two ports of this many pins, named AD and AC.
 const PINS_PER_PORT: u8 = 8;

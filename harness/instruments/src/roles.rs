@@ -4,8 +4,10 @@
 //! which kind of connection, is behind one.
 
 use crate::error::{BenchError, CameraError};
-use dotbench_analysis::reading::{Integration, MeterRange, MeterReading};
-use dotbench_analysis::vision::{Picture, PixelRect};
+use dotbench_analysis::{
+    reading::{Integration, MeterRange, MeterReading},
+    vision::{Picture, PixelRect},
+};
 use dotbench_model::units::{Hertz, Volts};
 use serde::{Deserialize, Serialize};
 use std::time::Duration;

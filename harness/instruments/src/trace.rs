@@ -3,13 +3,13 @@
 //! A trace holds what dotbench asked for, not what an analyser measured. It is unrelated to a
 //! [recording](crate::recording), which holds the exchanges with every instrument for a replay.
 
-use crate::error::BenchError;
-use crate::roles::{DisplayLink, OutputLevels};
-use crate::timer::Timer;
+use crate::{
+    error::BenchError,
+    roles::{DisplayLink, OutputLevels},
+    timer::Timer,
+};
 use dotbench_model::units::Hertz;
-use std::cell::RefCell;
-use std::rc::Rc;
-use std::time::Duration;
+use std::{cell::RefCell, rc::Rc, time::Duration};
 
 /// One entry in a [`BusTrace`].
 #[derive(Debug, Clone, Copy)]

@@ -3,19 +3,19 @@
 //! Every byte that a driver exchanges with an instrument passes through one of the traits here.
 //! Simulation and recording both work by implementing them.
 
-use crate::address::InstrumentAddress;
-use crate::error::{AnalyserError, BenchError, CameraError, ScpiRole};
-use crate::fixture::{AnalyserSpec, CameraSpec};
-use crate::profile::Handshake;
-use crate::roles::{Camera, VideoFormat};
-use crate::timer::Timer;
+use crate::{
+    address::InstrumentAddress,
+    error::{AnalyserError, BenchError, CameraError, ScpiRole},
+    fixture::{AnalyserSpec, CameraSpec},
+    profile::Handshake,
+    roles::{Camera, VideoFormat},
+    timer::Timer,
+};
 use dotbench_analysis::vision::Picture;
 use dotbench_model::units::Hertz;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use libftd2xx::TimeoutError;
-use std::io;
-use std::rc::Rc;
-use std::time::Duration;
+use std::{io, rc::Rc, time::Duration};
 
 /// An instrument that has been opened, together with its identity.
 pub struct Opened<T> {

@@ -47,8 +47,8 @@ impl ProblemAndRemedy {
 
     /// Returns the problem, with the remedy on the next line.
     ///
-    /// The public error types of this crate print this through `Display`, so that a library user who
-    /// only prints an error sees its remedy too.
+    /// The public error types of this crate print this through `Display`, so that a library user
+    /// who only prints an error sees its remedy too.
     pub(crate) fn two_lines(&self) -> String {
         self.joined_by("\n")
     }

@@ -35,8 +35,8 @@ fn went_wrong(scenario: &ScenarioOutcome) -> bool {
     )
 }
 
-/// Returns a scenario's verdict and name, and the counts of its checks. If none passed or failed, its
-/// notes say why.
+/// Returns a scenario's verdict and name, and the counts of its checks. If none passed or failed,
+/// its notes say why.
 fn scenario_line(scenario: &ScenarioOutcome) -> String {
     let count = |verdict| {
         scenario

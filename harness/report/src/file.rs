@@ -77,7 +77,8 @@ fn create_temporary_beside(destination: &Path) -> io::Result<NamedTempFile> {
     if let Some(permissions) = system::replacement_permissions(destination) {
         builder.permissions(permissions);
     }
-    // Keep only the kind of an error. Its text names the temporary file, which would confuse the user.
+    // Keep only the kind of an error. Its text names the temporary file, which would confuse the
+    // user.
     builder
         .tempfile_in(folder)
         .map_err(|error| io::Error::from(error.kind()))

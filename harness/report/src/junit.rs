@@ -29,7 +29,8 @@ pub(crate) fn test_case(class: &str, name: &str, verdict: Verdict, message: &str
         Verdict::Pass => TestCaseStatus::success(),
         Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
         Verdict::Skipped | Verdict::NotRun => TestCaseStatus::skipped(),
-        // These are `Error` and `Aborted`. Any verdict that is added later is safest as an error too.
+        // These are `Error` and `Aborted`. Any verdict that is added later is safest as an error
+        // too.
         _ => TestCaseStatus::non_success(NonSuccessKind::Error),
     };
     status.set_message(xml_safe(message));

@@ -12,8 +12,9 @@
 //! | Fault coverage | Text | [`coverage_text`] |
 //!
 //! The detailed text of a run is in [`dotbench_analysis::render`], along with the wording of values
-//! and limits that all these formats share. The [`html`] module also supplies the page, drawings and
-//! charts for the lot reports and the station. [`OutputFile`] writes a report to disk atomically.
+//! and limits that all these formats share. The [`html`] module also supplies the page, drawings
+//! and charts for the lot reports and the station. [`OutputFile`] writes a report to disk
+//! atomically.
 
 mod brief;
 mod coverage;

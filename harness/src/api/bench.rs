@@ -40,9 +40,10 @@ const DEFAULT_SEED: u64 = 1;
 /// # Ok::<(), dotbench::Error>(())
 /// ```
 ///
-/// Real instruments are held only during [`run`](Self::run), which waits its turn if another thread or process
-/// has them. The display is off again when it returns or panics. The library prints nothing and installs no
-/// signal handler, so Ctrl-C leaves the socket as it was until the next run.
+/// Real instruments are held only during [`run`](Self::run), which waits its turn if another thread
+/// or process has them. The display is off again when it returns or panics. The library prints
+/// nothing and installs no signal handler, so Ctrl-C leaves the socket as it was until the next
+/// run.
 #[derive(Debug, Clone)]
 pub struct Bench {
     pub(crate) choice: FixtureChoice,
@@ -59,7 +60,8 @@ impl Bench {
     ///
     /// # Errors
     ///
-    /// It fails if the file is faulty, or if its `part:` is of another family, which this part's words could harm.
+    /// It fails if the file is faulty, or if its `part:` is of another family, which this part's
+    /// words could harm.
     pub fn open(fixture: impl AsRef<Path>, part: Part) -> Result<Self, Error> {
         let name = fixture.as_ref();
         let choice = FixtureChoice::from_name(name)?;
@@ -83,8 +85,8 @@ impl Bench {
         Self::open(fixture_name_from_env(), part)
     }
 
-    /// Returns the `part:` of the fixture file that `DOTBENCH_FIXTURE` names. It returns `None` for the model
-    /// and the virtual bench, which take any part.
+    /// Returns the `part:` of the fixture file that `DOTBENCH_FIXTURE` names. It returns `None` for
+    /// the model and the virtual bench, which take any part.
     ///
     /// # Errors
     ///
@@ -108,7 +110,8 @@ impl Bench {
         Ok(self)
     }
 
-    /// Adds a fault to the virtual bench or its display, written as for `--inject`: `dot-open:3,2,4`.
+    /// Adds a fault to the virtual bench or its display, written as for `--inject`:
+    /// `dot-open:3,2,4`.
     pub fn with_fault(mut self, fault: &str) -> Result<Self, Error> {
         self.virtual_setup()?.inject(fault)?;
         Ok(self)
@@ -153,8 +156,9 @@ impl Bench {
         })
     }
 
-    /// Creates a bench as the commands do. The part is not compared with the fixture's, and an instrument that
-    /// another process holds is an error. A replay starts with the limits that it was recorded with.
+    /// Creates a bench as the commands do. The part is not compared with the fixture's, and an
+    /// instrument that another process holds is an error. A replay starts with the limits that it
+    /// was recorded with.
     pub(crate) fn new(
         choice: FixtureChoice,
         part: Part,

@@ -6,8 +6,8 @@ use std::fmt;
 
 /// A file, a name or a setting that has to be corrected. The display was not driven.
 ///
-/// Its message says what is wrong, where, and what to do. A failure of an instrument is not such an error: it
-/// gives an [`Outcome`](crate::Outcome) that has no verdict on the display.
+/// Its message says what is wrong, where, and what to do. A failure of an instrument is not such an
+/// error: it gives an [`Outcome`](crate::Outcome) that has no verdict on the display.
 #[derive(Clone, thiserror::Error)]
 #[error(transparent)]
 pub struct Error(pub(crate) InputError);

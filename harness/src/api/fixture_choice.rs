@@ -27,7 +27,8 @@ pub(crate) enum FixtureChoice {
     Replay(Arc<Recording>),
 }
 
-/// Returns the file that a name of the form `replay:FILE` refers to. A file that really has such a name wins.
+/// Returns the file that a name of the form `replay:FILE` refers to. A file that really has such a
+/// name wins.
 pub(crate) fn replay_path(name: &Path) -> Option<PathBuf> {
     let (prefix, file) = name.to_str()?.split_at_checked(REPLAY_PREFIX.len())?;
     if prefix.eq_ignore_ascii_case(REPLAY_PREFIX) && !name.exists() {

@@ -1,7 +1,8 @@
 //! The library's way to run scenarios, which the commands also take.
 //!
-//! [`Bench`], [`Scenario`] and [`Error`] are the public types. Behind them, this module joins the engine to
-//! what the engine does not depend on: the simulator, and the built-in scenarios and profiles.
+//! [`Bench`], [`Scenario`] and [`Error`] are the public types. Behind them, this module joins the
+//! engine to what the engine does not depend on: the simulator, and the built-in scenarios and
+//! profiles.
 
 mod bench;
 mod error;
@@ -15,7 +16,6 @@ pub(crate) mod tests;
 pub use bench::Bench;
 pub use error::Error;
 pub use scenario::Scenario;
-
 #[cfg(feature = "cli")]
 pub(crate) use {
     fixture_choice::{FixtureChoice, replay_path},

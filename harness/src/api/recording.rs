@@ -1,7 +1,7 @@
 //! A recorded run: the exchanges with its instruments, and all else that it takes to run it again.
 //!
-//! `dotbench-instruments` reads and writes the exchanges. This module defines the first and the last line of
-//! the file, which are a released format.
+//! `dotbench-instruments` reads and writes the exchanges. This module defines the first and the
+//! last line of the file, which are a released format.
 
 use crate::builtin::PROFILES;
 use dotbench_analysis::outcome::SimulatorObservations;
@@ -40,7 +40,8 @@ pub(crate) struct Header {
     pub(crate) fixture: Vec<Source>,
     pub(crate) scenarios: Vec<PackedScenario>,
     pub(crate) limits_file: Option<Source>,
-    /// Every limit, including the defaults. It is for a person to read: a replay uses `limits_file`.
+    /// Every limit, including the defaults. It is for a person to read: a replay uses
+    /// `limits_file`.
     pub(crate) limits: Value,
 }
 

@@ -42,8 +42,8 @@ impl Scenario {
         &self.0.name
     }
 
-    /// Returns whether the scenario's `parts:` include this part. For any other part the scenario is skipped,
-    /// which does not count as a pass.
+    /// Returns whether the scenario's `parts:` include this part. For any other part the scenario
+    /// is skipped, which does not count as a pass.
     pub fn is_for(&self, part: Part) -> bool {
         self.0.is_for(part)
     }

@@ -19,7 +19,8 @@ impl Simulation for LiveSimulation {
     }
 }
 
-/// What the simulator saw of a run that was recorded. A replay reports it again, and so is marked as simulated.
+/// What the simulator saw of a run that was recorded. A replay reports it again, and so is marked
+/// as simulated.
 pub(super) struct RecordedSimulation(pub(super) SimulatorObservations);
 
 impl Simulation for RecordedSimulation {

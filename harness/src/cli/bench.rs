@@ -25,7 +25,8 @@ pub(super) struct BenchArgs {
     /// For the virtual bench: picks the simulated unit [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// For the virtual bench: a fault of the display or the bench, such as dot-open:3,2,4 or meter-hangs
+    /// For the virtual bench: a fault of the display or the bench, such as dot-open:3,2,4 or
+    /// meter-hangs
     #[arg(long, value_name = "FAULT", num_args = 1..)]
     inject: Vec<String>,
     #[command(flatten)]
@@ -40,7 +41,8 @@ pub(super) struct ChosenFixture {
 }
 
 impl BenchArgs {
-    /// Reads what `--fixture` names, prints its warnings, and applies `--camera` and `--modules` to it.
+    /// Reads what `--fixture` names, prints its warnings, and applies `--camera` and `--modules` to
+    /// it.
     pub(super) fn choose_fixture(&self, name: &Path) -> Result<ChosenFixture, InputError> {
         let mut choice = FixtureChoice::from_name(name)?;
         if let Some(fixture) = choice.fixture() {
@@ -172,7 +174,8 @@ pub(super) fn unknown_part_error() -> InputError {
     )
 }
 
-/// Makes a signal set the returned flag instead of ending the program, so that a run can power down in order.
+/// Makes a signal set the returned flag instead of ending the program, so that a run can power down
+/// in order.
 pub(super) fn catch_signals() -> Result<Interrupt, CommandError> {
     let interrupt = Interrupt::default();
     system::catch_signals(&interrupt.signal_flag()).map_err(|error| {

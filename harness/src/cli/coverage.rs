@@ -54,7 +54,8 @@ pub(super) struct Args {
 }
 
 impl Args {
-    /// Measures the coverage for each part, and prints a report. The exit code is 0 whatever it finds.
+    /// Measures the coverage for each part, and prints a report. The exit code is 0 whatever it
+    /// finds.
     pub(super) fn run(self) -> CommandResult {
         let coverage_run = CoverageRun {
             first_seed: self.seed,

@@ -76,7 +76,8 @@ impl Args {
             .chain([self.picture.as_path()]);
         refuse_overwriting_inputs(outputs, &[&fixture_file(fixture_name)])?;
 
-        // If printing fails, the checks still run to their end, so that the display is turned off in order.
+        // If printing fails, the checks still run to their end, so that the display is turned off
+        // in order.
         let interrupt = catch_signals()?;
         let mut printed = Ok(());
         let mut print_check = |check: &DoctorCheck| {
@@ -160,7 +161,8 @@ impl Args {
 
 /// Returns what is known of the part in the socket.
 fn socketed_part(chosen: &ChosenFixture) -> SocketedPart {
-    // An unknown part only decides the meter's range, so the family that draws the most current suits any.
+    // An unknown part only decides the meter's range, so the family that draws the most current
+    // suits any.
     let part = match chosen.part {
         Some(part) => part,
         None => Part::all()

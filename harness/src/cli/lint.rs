@@ -1,7 +1,7 @@
 //! `dotbench lint`, which checks users' files without running anything.
 //!
-//! The kind of a file is recognised from its top-level keys. It is then loaded by the same code that
-//! a run would use, so a file that passes here is not refused later for its own content.
+//! The kind of a file is recognised from its top-level keys. It is then loaded by the same code
+//! that a run would use, so a file that passes here is not refused later for its own content.
 
 use super::{
     arguments::parse_argument,

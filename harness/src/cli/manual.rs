@@ -55,7 +55,8 @@ static LINKED_FOLDERS: [Dir<'_>; 2] = [
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dotbench manual bench\n  dotbench manual full.yaml")]
 pub(super) struct Args {
-    /// A page, or a built-in fixture, profile or scenario. A link such as bench.md#wiring also works
+    /// A page, or a built-in fixture, profile or scenario. A link such as bench.md#wiring also
+    /// works
     page: Option<String>,
 }
 

@@ -35,8 +35,7 @@ mod station;
 mod task;
 mod terminal;
 
-pub use program::main;
-
 // The commands import these from here.
 use arguments::parse_argument;
 use exit::{CommandError, CommandResult, EXIT_BAD_INPUT, EXIT_NO_VERDICT, exit_code};
+pub use program::main;

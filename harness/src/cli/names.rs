@@ -1,9 +1,8 @@
 //! Parses the names and notes that users give on the command line, which are stored with results.
 
 use dotbench_input::InputError;
-use std::collections::BTreeMap;
-
 pub(super) use dotbench_production::station::parse_name;
+use std::collections::BTreeMap;
 
 /// Parses each `--note KEY=VALUE` argument. Spaces around a key or a value are removed.
 pub(super) fn parse_notes(arguments: &[String]) -> Result<BTreeMap<String, String>, InputError> {

@@ -126,12 +126,14 @@ impl Args {
             }
             _ => Ok(exit_code(worst_verdict, interrupt.signal())),
         };
-        // The process is about to end, which frees a long scenario sooner than dropping it piece by piece.
+        // The process is about to end, which frees a long scenario sooner than dropping it piece by
+        // piece.
         std::mem::forget((scenarios, runs, outcomes));
         result
     }
 
-    /// Loads the scenarios that are named. If none is, a replay runs those that it was recorded with.
+    /// Loads the scenarios that are named. If none is, a replay runs those that it was recorded
+    /// with.
     fn scenarios_to_run(&self, choice: &FixtureChoice) -> Result<Vec<Scenario>, InputError> {
         if let Some(recording) = choice.recording()
             && self.scenarios.is_empty()
@@ -205,7 +207,8 @@ impl Args {
         self.write_reports(outcomes)
     }
 
-    /// Writes the JUnit and the HTML report, the second even if the first fails, and returns the first failure.
+    /// Writes the JUnit and the HTML report, the second even if the first fails, and returns the
+    /// first failure.
     fn write_reports(&self, outcomes: &[Outcome]) -> Result<(), CommandError> {
         let junit = match &self.junit {
             Some(path) => write_file(path, &run_junit(outcomes)),
@@ -218,8 +221,8 @@ impl Args {
         junit.and(html)
     }
 
-    /// Takes the verdicts away after a result could not be delivered, and writes the reports again. A report
-    /// that was written before another failed must not go on saying "pass".
+    /// Takes the verdicts away after a result could not be delivered, and writes the reports again.
+    /// A report that was written before another failed must not go on saying "pass".
     fn retract_verdicts(&self, outcomes: &mut [Outcome], error: &CommandError) {
         for outcome in outcomes.iter_mut() {
             outcome.stop(ErrorKind::Output, error.problem_and_remedy());

@@ -1,4 +1,5 @@
-//! The scenario arguments that several commands share: loading them, and choosing the parts to run them on.
+//! The scenario arguments that several commands share: loading them, and choosing the parts to run
+//! them on.
 
 use super::schema::FileKind;
 use crate::{api::Scenario, builtin::SCENARIOS};
@@ -7,8 +8,8 @@ use dotbench_input::{Document, InputError};
 use dotbench_model::display::{Colour, Family, Part};
 use std::path::PathBuf;
 
-/// Tells a file's kind by a key that only that kind has. A file with none of them counts as a scenario,
-/// so that the error about it names the missing `steps`.
+/// Tells a file's kind by a key that only that kind has. A file with none of them counts as a
+/// scenario, so that the error about it names the missing `steps`.
 pub(super) fn file_kind(document: &Document) -> FileKind {
     if document.has_key("steps") {
         FileKind::Scenario
@@ -46,7 +47,8 @@ pub(super) fn load_scenarios(arguments: &[PathBuf]) -> Result<Vec<Scenario>, Inp
     Ok(scenarios)
 }
 
-/// Returns the part that was asked for, or else one part of each family that any of the scenarios is for.
+/// Returns the part that was asked for, or else one part of each family that any of the scenarios
+/// is for.
 pub(super) fn parts_for(scenarios: &[Scenario], asked: Option<Part>) -> Vec<Part> {
     match asked {
         Some(part) => vec![part],

@@ -116,8 +116,8 @@ fn characterisation_job(fixture: &Fixture, part: Part) -> Result<TaskJob, InputE
 
 /// Chooses between the flags and the lot's opening.
 ///
-/// A lot that was opened is always tested with the files that were stored then. A flag may repeat one of them,
-/// but it is an error if its content differs.
+/// A lot that was opened is always tested with the files that were stored then. A flag may repeat
+/// one of them, but it is an error if its content differs.
 fn choose_files(
     scenario_flag: Option<&Path>,
     limits_flag: Option<&Path>,

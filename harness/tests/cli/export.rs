@@ -1,7 +1,9 @@
 //! `dotbench lot export`: CSV that is safe in a spreadsheet, and STDF that another program reads.
 
-use crate::shift::{FAULTY, NO_CONTACT};
-use crate::support::TestFolder;
+use crate::{
+    shift::{FAULTY, NO_CONTACT},
+    support::TestFolder,
+};
 use serde_json::Value;
 use std::collections::HashMap;
 
@@ -25,7 +27,8 @@ const STDF_TEST_SKIPPED: u8 = 0x52;
 /// The `TEST_FLG` of a failed test.
 const STDF_TEST_FAILED: u8 = 0x80;
 
-/// Returns a lot with passes, failures, a retest, a bench error, and serials that look like formulas.
+/// Returns a lot with passes, failures, a retest, a bench error, and serials that look like
+/// formulas.
 fn varied_lot() -> TestFolder {
     let folder = TestFolder::new();
     folder.run_shift("007\n=1+1\n@a;=b,\"c\"\n", "");
@@ -169,7 +172,8 @@ fn pystdf_finds_the_same_units_values_and_verdicts() {
     }
 }
 
-/// Returns the STDF records of a lot whose first unit has this fault and whose last has an open dot.
+/// Returns the STDF records of a lot whose first unit has this fault and whose last has an open
+/// dot.
 fn stdf_of_lot_starting_with(fault: &str) -> Vec<Value> {
     let folder = TestFolder::new();
     folder.run_shift(

@@ -1,7 +1,9 @@
 //! `dotbench lot gauge`: the repeatability and reproducibility of the bench.
 
-use crate::shift::{join_field, serials};
-use crate::support::TestFolder;
+use crate::{
+    shift::{join_field, serials},
+    support::TestFolder,
+};
 use serde_json::Value;
 
 /// Runs the study and returns its result for the full current, or null if it has none.

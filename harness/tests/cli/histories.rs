@@ -1,12 +1,13 @@
 //! Random histories of one lot at several stations.
 //!
-//! The test knows the true order of the tests, which the stations' files do not record. It checks the
-//! lot's decision against the sample that the true order gives.
+//! The test knows the true order of the tests, which the stations' files do not record. It checks
+//! the lot's decision against the sample that the true order gives.
 
-use crate::shift::{BackgroundProcess, FAULTY, LOOSE_PLAN, NO_CONTACT};
-use crate::support::TestFolder;
-use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
+use crate::{
+    shift::{BackgroundProcess, FAULTY, LOOSE_PLAN, NO_CONTACT},
+    support::TestFolder,
+};
+use rand::{RngExt, SeedableRng, seq::SliceRandom};
 use rand_pcg::Pcg64Mcg;
 use rustix::process::Signal;
 use serde_json::Value;

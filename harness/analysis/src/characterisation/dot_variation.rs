@@ -1,4 +1,5 @@
-//! Separates the differences between a unit's dots into those of rows, of digits and of single dots.
+//! Separates the differences between a unit's dots into those of rows, of digits and of single
+//! dots.
 //!
 //! # The model
 //!
@@ -6,15 +7,15 @@
 //! dot's mean current / median of all dots = row factor × digit factor × residual
 //! ```
 //!
-//! The factors come from one sweep of a multiplicative median polish. Each row's factor is the median
-//! of its dots. With that divided out, each digit's factor is the median of its dots. What remains is
-//! the dot's residual, which is its current relative to its peers. Medians keep a few faulty dots
-//! from moving the factors.
+//! The factors come from one sweep of a multiplicative median polish. Each row's factor is the
+//! median of its dots. With that divided out, each digit's factor is the median of its dots. What
+//! remains is the dot's residual, which is its current relative to its peers. Medians keep a few
+//! faulty dots from moving the factors.
 //!
 //! # The spread
 //!
-//! The residuals contain measurement noise as well as real variation. The noise is estimated from the
-//! differences between the `R` rounds, and its variance is subtracted:
+//! The residuals contain measurement noise as well as real variation. The noise is estimated from
+//! the differences between the `R` rounds, and its variance is subtracted:
 //!
 //! ```text
 //! noise  = mean over dots and rounds of (reading − dot's mean)² / (R − 1)
@@ -162,8 +163,8 @@ mod tests {
 
     #[test]
     fn measurement_noise_is_subtracted_from_the_spread() {
-        // One dot in 100 is 50 % high, so the total variance is 0.0025. Every reading is 3 % from its
-        // dot's mean, so the noise is 0.0009 / (2 − 1). √(0.0025 − 0.0009) = 0.04.
+        // One dot in 100 is 50 % high, so the total variance is 0.0025. Every reading is 3 % from
+        // its dot's mean, so the noise is 0.0009 / (2 − 1). √(0.0025 − 0.0009) = 0.04.
         let with_error = |error_ma: f64| {
             round(|position| error_ma + if position == dot(1, 2, 3) { 3.0 } else { 2.0 })
         };

@@ -1,6 +1,7 @@
 //! Computes a unit's figures from its characterisation readings.
 //!
-//! Currents are means over the rounds, for one module. The figures that correspond to allowances are:
+//! Currents are means over the rounds, for one module. The figures that correspond to allowances
+//! are:
 //!
 //! | Figure | Definition |
 //! |---|---|

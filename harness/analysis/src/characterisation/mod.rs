@@ -1,4 +1,5 @@
-//! Characterisation: measures, on a unit that is known to be good, the values that are otherwise assumed.
+//! Characterisation: measures, on a unit that is known to be good, the values that are otherwise
+//! assumed.
 //!
 //! The caller takes several [rounds](CharacterisationRound) of readings, and collects them in
 //! [`CharacterisationReadings`]. From those, `figures` computes one value for each limit and

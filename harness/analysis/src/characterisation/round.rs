@@ -17,7 +17,8 @@ pub struct LevelReading {
     pub blank: Amps,
     /// The current with `#` in every digit at this level.
     pub lit: Amps,
-    /// The current of the same frame at 100 %. It is read again for each level, so that drift cancels.
+    /// The current of the same frame at 100 %. It is read again for each level, so that drift
+    /// cancels.
     pub full: Amps,
 }
 

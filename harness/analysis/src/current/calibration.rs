@@ -17,8 +17,8 @@
 //!
 //! # Solving for the parameters
 //!
-//! The five [`CalibrationReadings`] determine the five parameters exactly. `N` is the number of dots
-//! in the reference frame.
+//! The five [`CalibrationReadings`] determine the five parameters exactly. `N` is the number of
+//! dots in the reference frame.
 //!
 //! ```text
 //! dot   = (full − blank) / N
@@ -57,8 +57,8 @@ use dotbench_model::{
     units::Amps,
 };
 
-/// The fraction by which the droop correction may be wrong. Droop is measured at two loads and taken
-/// to be linear; this is an assumption about how far it curves.
+/// The fraction by which the droop correction may be wrong. Droop is measured at two loads and
+/// taken to be linear; this is an assumption about how far it curves.
 const DROOP_NONLINEARITY: f64 = 0.25;
 
 /// A margin for every reading, in dots. It is an assumption, which keeps the window of a nearly
@@ -230,7 +230,8 @@ impl Calibration {
         let strobed_current = dots_current + self.bias_current * duty;
         let total_current = self.idle_current + strobed_current;
 
-        // In the frame that was measured, the row drivers' current is already part of `dot_current`.
+        // In the frame that was measured, the row drivers' current is already part of
+        // `dot_current`.
         let row_margin_dots = if frame_tolerance > 0.0 {
             MARGIN_PER_ROW_DOTS * lit_row_count(frame.digits()) as f64 * duty
         } else {

@@ -29,8 +29,10 @@
 //! worst case, all the dots that moved went from one end of that range to the other. The last term
 //! is four standard errors of the mean of `n` dots, which are taken to be independent.
 
-use crate::limits::Allowances;
-use crate::multiplex::{dots_per_row, mean_row_current};
+use crate::{
+    limits::Allowances,
+    multiplex::{dots_per_row, mean_row_current},
+};
 use dotbench_model::{
     display::{Frame, Glyph},
     units::Amps,
@@ -117,14 +119,15 @@ mod tests {
     fn a_frame_in_one_digit_gets_the_capped_allowance_for_digits() {
         let mut frame = filled(Glyph::BLANK);
         frame.0[0] = Glyph::HASH;
-        // Digits: D = 7/8 is capped, and 0.6 × 0.4 / 1.2 = 0.2. Rows: D = 0. Dots: 4 × 0.032 / √16 = 0.032.
+        // Digits: D = 7/8 is capped, and 0.6 × 0.4 / 1.2 = 0.2. Rows: D = 0. Dots: 4 × 0.032 / √16
+        // = 0.032.
         assert_close(frame_tolerance(&frame, &Allowances::ASSUMED), 0.232);
     }
 
     #[test]
     fn a_frame_with_equal_rows_gets_part_of_the_allowance_for_rows() {
-        // Three rows go from 2/16 of the dots to 1/5, so D = 0.225, and 0.225 × 0.15 / 1.075 = 0.031395349.
-        // Dots: 4 × 0.032 / √40 = 0.020238577.
+        // Three rows go from 2/16 of the dots to 1/5, so D = 0.225, and 0.225 × 0.15 / 1.075 =
+        // 0.031395349. Dots: 4 × 0.032 / √40 = 0.020238577.
         assert_close(
             frame_tolerance(&filled(Glyph::diagonals(0, 1)), &Allowances::ASSUMED),
             0.051_633_926,

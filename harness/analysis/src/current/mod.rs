@@ -1,7 +1,7 @@
 //! The current model: what a good display draws in a given state, and how far a reading may differ.
 //!
-//! - [`CurrentPredictor`] gives a [`CurrentPrediction`] for the state that a panel is in. That is an
-//!   expected current and a window around it, and it turns a reading into a check.
+//! - [`CurrentPredictor`] gives a [`CurrentPrediction`] for the state that a panel is in. That is
+//!   an expected current and a window around it, and it turns a reading into a check.
 //! - Without a calibration, the window has to fit every good unit, so it is wide. `predictor` has
 //!   those equations.
 //! - A [`Calibration`] is made from five readings of the unit under test. It gives a window that is

@@ -19,7 +19,8 @@ pub struct CurrentPrediction {
 }
 
 impl CurrentPrediction {
-    /// Returns whether a reading is so close to a limit that a longer one could fall on the other side.
+    /// Returns whether a reading is so close to a limit that a longer one could fall on the other
+    /// side.
     pub fn needs_longer_reading(self, sample: CurrentSample) -> bool {
         self.window
             .is_near_limit(sample.amps, sample.uncertainty + sample.ripple)
@@ -43,7 +44,8 @@ impl CurrentPrediction {
     }
 }
 
-/// Returns the failed check of a display that was turned off because it drew more than any state should.
+/// Returns the failed check of a display that was turned off because it drew more than any state
+/// should.
 pub fn supply_short_check(panel: &Panel, amps: Amps) -> Check {
     LimitWindow::at_most(panel.max_current(), Basis::Derived)
         .check(CheckName::SupplyCurrent, Source::Measured, amps)

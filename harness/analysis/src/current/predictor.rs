@@ -85,7 +85,8 @@ impl CurrentPredictor<'_> {
         }
     }
 
-    /// Returns whether the present frame should also be read at 100 %, for [`Calibration::for_frame`].
+    /// Returns whether the present frame should also be read at 100 %, for
+    /// [`Calibration::for_frame`].
     ///
     /// That is so for a dimmed frame other than the reference frame, because a wrong brightness
     /// could hide within its frame tolerance. The frame must be within the rating at 100 %.

@@ -15,8 +15,8 @@ use dotbench_model::display::Panel;
 
 /// Returns the causes of a run's failed checks: any logic fault, then faulty dots, then the rest.
 ///
-/// `scan` is the result of the run's dot scan, if it had one. Checks that were made on the reference
-/// model or with a camera are ignored.
+/// `scan` is the result of the run's dot scan, if it had one. Checks that were made on the
+/// reference model or with a camera are ignored.
 pub fn diagnose<'a>(
     panel: &Panel,
     limits: &Limits,

@@ -5,8 +5,8 @@ use dotbench_model::display::spec::TYPICAL_BLANK_CURRENT;
 
 /// A check whose predicted current is below this, in amps, was made in power down.
 ///
-/// A check does not record the display's state. Half of the typical blank current, 0.5 mA, separates
-/// the tens of microamps of power down from the predictions for a working display.
+/// A check does not record the display's state. Half of the typical blank current, 0.5 mA,
+/// separates the tens of microamps of power down from the predictions for a working display.
 const MAX_POWER_DOWN_PREDICTION_AMPS: f64 = TYPICAL_BLANK_CURRENT.0 / 2.0;
 
 /// Returns the cause of a failed check, or `None` if the check alone does not identify one.

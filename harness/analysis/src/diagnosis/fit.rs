@@ -1,8 +1,8 @@
 //! Decides whether the loads that a hypothesis gives can explain the currents that were measured.
 //!
 //! The unit has failed, so its calibration cannot be trusted. The question is therefore whether
-//! *any* electrically good unit would draw these currents with these loads. The answer is yes or no;
-//! hypotheses are not ranked by how well they fit.
+//! *any* electrically good unit would draw these currents with these loads. The answer is yes or
+//! no; hypotheses are not ranked by how well they fit.
 //!
 //! # The model
 //!
@@ -52,16 +52,16 @@ use dotbench_model::{
 use std::ops::RangeInclusive;
 
 /// The relative tolerance for a frame that uses every digit and row. It has to cover drift, the
-/// error of a brightness level and the coarse grid. It must stay below the 25 % by which the closest
-/// brightness levels differ.
+/// error of a brightness level and the coarse grid. It must stay below the 25 % by which the
+/// closest brightness levels differ.
 const RELATIVE_TOLERANCE: f64 = 0.14;
 
 /// The most that is added to the relative tolerance for a frame in few digits or rows, where their
 /// unevenness and the ripple do not average out.
 const CONCENTRATED_FRAME_TOLERANCE: f64 = 0.3;
 
-/// The margin for every reading, in dots. It is just under half a dot, so that one lit dot can still
-/// be told from none.
+/// The margin for every reading, in dots. It is just under half a dot, so that one lit dot can
+/// still be told from none.
 const FIXED_MARGIN_DOTS: f64 = 0.45;
 
 /// The further margin for each dot that does not switch, in dots. Such a dot may be stuck on, and
@@ -246,8 +246,8 @@ impl BlankLine {
     }
 }
 
-/// Returns the median of the blank readings at one duty. Of an even number it takes the lower middle
-/// one, because a fault that leaves dots lit can only add current.
+/// Returns the median of the blank readings at one duty. Of an even number it takes the lower
+/// middle one, because a fault that leaves dots lit can only add current.
 fn lower_median_at(blanks: &[BlankPoint], duty: f64) -> BlankPoint {
     let mut points: Vec<BlankPoint> = blanks
         .iter()

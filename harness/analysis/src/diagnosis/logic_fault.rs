@@ -91,8 +91,8 @@ impl LogicFault {
         matches!(self, Self::DataStuck(_) | Self::SlowInputs)
     }
 
-    /// Returns whether the fault affects the words that the dot scan uses, and so can make good dots
-    /// look faulty.
+    /// Returns whether the fault affects the words that the dot scan uses, and so can make good
+    /// dots look faulty.
     pub(super) fn invalidates_dot_scan(self) -> bool {
         !matches!(
             self,

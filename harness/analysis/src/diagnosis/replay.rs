@@ -61,8 +61,9 @@ impl Evidence<'_> {
         )
     }
 
-    /// Returns each reading of the history with the loads that the modules would have had. A reading
-    /// is left out if the state of any module is unknown, as it is before a working reset or clear.
+    /// Returns each reading of the history with the loads that the modules would have had. A
+    /// reading is left out if the state of any module is unknown, as it is before a working reset
+    /// or clear.
     fn replay(&self, hypothesis: Option<Hypothesis>) -> Vec<ReplayedReading> {
         let part = self.panel.part();
         let mut modules: Vec<ModuleModel> = (0..self.panel.modules())
@@ -123,8 +124,8 @@ struct ModuleModel {
     /// Whether a stuck bit has produced the address of a digit that does not exist. Row words are
     /// then lost.
     has_invalid_address: bool,
-    /// Whether a stuck bit has produced the eighth brightness level, which is undefined. The display
-    /// is then assumed to be dark.
+    /// Whether a stuck bit has produced the eighth brightness level, which is undefined. The
+    /// display is then assumed to be dark.
     has_invalid_brightness: bool,
 }
 

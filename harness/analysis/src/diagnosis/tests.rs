@@ -180,8 +180,8 @@ fn a_logic_fault_that_could_mislead_the_scan_replaces_its_findings() {
 
 #[test]
 fn a_logic_fault_that_cannot_mislead_the_scan_is_reported_beside_its_findings() {
-    // A stuck data bit could also disable the lamp test. Correct dimming, to 2 + 192 × 8/15 mA, rules
-    // out the upper four bits, and a correct frame with only column 1 lit rules out bit 3.
+    // A stuck data bit could also disable the lamp test. Correct dimming, to 2 + 192 × 8/15 mA,
+    // rules out the upper four bits, and a correct frame with only column 1 lit rules out bit 3.
     let history = History::new()
         .show(Glyph::HASH, BRIGHTNESS_53)
         .reads(104.4)

@@ -4,8 +4,8 @@
 //!
 //! # Shorted, or coupled to a neighbour
 //!
-//! A dot that draws too much may be turning on a neighbour as well. If so, turning that neighbour on
-//! too adds no current.
+//! A dot that draws too much may be turning on a neighbour as well. If so, turning that neighbour
+//! on too adds no current.
 //!
 //! # Open, or stuck on
 //!
@@ -16,9 +16,10 @@
 //! dimmable current = (blank current at 100 % − blank current at 6.6 %) / (1 − 1/15)
 //! ```
 //!
-//! The drivers' own bias current scales in the same way, and is known only if `driver_bias` has been
-//! learned. So the dots are called stuck on only if the dimmable current, minus `driver_bias`, matches
-//! what their peers draw. This assumes that the non-switching dots are either all on or all open.
+//! The drivers' own bias current scales in the same way, and is known only if `driver_bias` has
+//! been learned. So the dots are called stuck on only if the dimmable current, minus `driver_bias`,
+//! matches what their peers draw. This assumes that the non-switching dots are either all on or all
+//! open.
 
 use super::{
     dot_comparison::{QUICK_CHECK_ERROR_FACTOR, nearest_peers},
@@ -129,7 +130,8 @@ pub(super) fn dimmable_current_patterns() -> Vec<DotPattern> {
 }
 
 /// Records the dimmable current from the readings of the [`dimmable_current_patterns`]. If that is
-/// roughly one dot unit for each non-switching dot, it returns the task that tests the match closely.
+/// roughly one dot unit for each non-switching dot, it returns the task that tests the match
+/// closely.
 pub(super) fn evaluate_dimmable_current(
     state: &mut ModuleState<'_>,
     samples: &[CurrentSample],
@@ -152,7 +154,8 @@ pub(super) fn evaluate_dimmable_current(
     }
 }
 
-/// Returns long readings of the nearest peer of each non-switching dot, between long blank readings.
+/// Returns long readings of the nearest peer of each non-switching dot, between long blank
+/// readings.
 pub(super) fn current_if_stuck_on_patterns(state: &ModuleState<'_>) -> Vec<DotPattern> {
     let mut patterns = vec![long_reading([])];
     for dot in state.non_switching_dots() {

@@ -1,8 +1,8 @@
 //! How the readings of a good unit vary together.
 //!
 //! A group may read high because it has a shorted dot, or because its digits happen to draw more
-//! than the others. In the second case, other groups with those digits read high too. The covariance
-//! matrix `Σ` describes such normal patterns, so that the estimates can discount them.
+//! than the others. In the second case, other groups with those digits read high too. The
+//! covariance matrix `Σ` describes such normal patterns, so that the estimates can discount them.
 //!
 //! # The model
 //!
@@ -30,9 +30,9 @@
 //! The effects are independent, have a mean of zero, and are small enough to add linearly. The
 //! thresholds that are applied to the estimates further assume that they are roughly normal.
 //!
-//! The sizes of the effects are engineering assumptions, stated as fractions of an allowance so that
-//! they scale with learned limits. With the default allowances they are close to the variation of
-//! the simulator's units. A larger value attributes more of a deviation to normal variation, and
+//! The sizes of the effects are engineering assumptions, stated as fractions of an allowance so
+//! that they scale with learned limits. With the default allowances they are close to the variation
+//! of the simulator's units. A larger value attributes more of a deviation to normal variation, and
 //! widens the standard deviation of the suspects that resemble the effect. A smaller value makes
 //! good units raise more alarms, which costs readings.
 
@@ -50,7 +50,8 @@ const HALF_SD_FRACTION: f64 = 0.15;
 /// The standard deviation, at either end, of a linear gradient along the module, as a fraction of
 /// `unevenness`. That is 5 % by default.
 const GRADIENT_SD_FRACTION: f64 = 0.125;
-/// The standard deviation of a single digit, as a fraction of `unevenness`. That is 2.4 % by default.
+/// The standard deviation of a single digit, as a fraction of `unevenness`. That is 2.4 % by
+/// default.
 const DIGIT_SD_FRACTION: f64 = 0.06;
 /// The standard deviation of a row, as a fraction of `row_unevenness`. That is 3.75 % by default.
 const ROW_SD_FRACTION: f64 = 0.25;
@@ -73,7 +74,8 @@ const SDS_PER_MAXIMUM: f64 = 2.0;
 /// The correlation time of drift, `τ`, in normal readings. It assumes that self-heating and the
 /// supply change over several readings, and not from one reading to the next.
 const DRIFT_CORRELATION_READINGS: f64 = 8.0;
-/// The fraction of the drift's standard deviation that is assumed to be independent in each reading.
+/// The fraction of the drift's standard deviation that is assumed to be independent in each
+/// reading.
 const FAST_DRIFT_FRACTION: f64 = 0.03;
 /// The fraction of a meter's stated accuracy that is assumed to be random noise. The rest is gain
 /// and offset error, which is the same in every reading and so cancels.
@@ -193,7 +195,8 @@ fn shared_effects(state: &ModuleState<'_>, observation: &Observation) -> Vec<f64
     let gradient = GRADIENT_SD_FRACTION
         * allowances.unevenness
         * load.weighted_by_position(|position| position);
-    // Each of a row's n dots loses current in proportion to n, so the row loses in proportion to n².
+    // Each of a row's n dots loses current in proportion to n, so the row loses in proportion to
+    // n².
     let droop = allowances.droop / SDS_PER_MAXIMUM * STROBED_DOT_CURRENT.0 * squared_row_loads;
     let mut effects = vec![
         blank_current_error,
@@ -285,7 +288,8 @@ mod tests {
         let state = ModuleState::new(4, &limits);
         let first = observation(&[dot(0, 0, 0), dot(1, 0, 0), dot(2, 0, 0)], 0.0, 0.0);
         let second = observation(&[dot(0, 0, 0), dot(1, 3, 0), dot(2, 0, 1)], 0.0, 0.0);
-        // The same dot in digit 0 gives 1, the same column in digit 1 gives 0.5, and digit 2 gives 0.
+        // The same dot in digit 0 gives 1, the same column in digit 1 gives 0.5, and digit 2 gives
+        // 0.
         assert_close(overlap(&state, &first, &second), 1.5);
     }
 

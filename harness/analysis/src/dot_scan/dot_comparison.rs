@@ -1,8 +1,8 @@
 //! Direct measurements of a single dot, which decide whether it passes.
 //!
 //! The **quick check** takes one normal reading, and divides the dot's net current by the module's
-//! dot unit. That decides only the clear cases: the dot draws nothing, or it would be good even with
-//! the largest error of such a reading.
+//! dot unit. That decides only the clear cases: the dot draws nothing, or it would be good even
+//! with the largest error of such a reading.
 //!
 //! The **comparison** takes long readings of the dot, of four peers, and of the dot again:
 //!
@@ -14,8 +14,8 @@
 //!
 //! # How the peers of a dot are chosen
 //!
-//! [`nearest_peers`] takes the four nearest dots that have not failed so far. Normally those are the
-//! other dots in the same row of the same digit, so differences between digits and between rows
+//! [`nearest_peers`] takes the four nearest dots that have not failed so far. Normally those are
+//! the other dots in the same row of the same digit, so differences between digits and between rows
 //! cancel. The peers have not necessarily been measured before. A peer whose own net current is
 //! faulty relative to the dot unit is left out of the median, and if that leaves none, the dot is
 //! compared with the dot unit.
@@ -87,7 +87,8 @@ pub(super) fn evaluate_quick_check(
     None
 }
 
-/// Returns the patterns of the comparison: the dot, its peers, and the dot again, each between blanks.
+/// Returns the patterns of the comparison: the dot, its peers, and the dot again, each between
+/// blanks.
 pub(super) fn comparison_patterns(state: &ModuleState<'_>, dot: DotPosition) -> Vec<DotPattern> {
     let dots = [dot]
         .into_iter()
@@ -128,7 +129,8 @@ pub(super) fn evaluate_comparison(
 
 /// Returns up to `count` other dots that have not failed, nearest first.
 ///
-/// The nearest digit comes first. Within a digit the same row comes first, and then the nearest column.
+/// The nearest digit comes first. Within a digit the same row comes first, and then the nearest
+/// column.
 pub(super) fn nearest_peers(
     state: &ModuleState<'_>,
     dot: DotPosition,
@@ -183,7 +185,8 @@ mod tests {
     }
 
     #[rstest]
-    // The peer at 0 mA is left out, and the median of the rest is 1.6 mA. (1.1 + 1.3) / 2 / 1.6 = 0.75.
+    // The peer at 0 mA is left out, and the median of the rest is 1.6 mA. (1.1 + 1.3) / 2 / 1.6 =
+    // 0.75.
     #[case::good([1.1, 1.5, 0.0, 1.6, 1.9, 1.3], 0.75, false)]
     // 1.04 / 2 = 0.52 is above the limit of 0.5, but 0.52 × 0.95 = 0.494 is not.
     #[case::within_the_guard_band([1.04, 2.0, 2.0, 2.0, 2.0, 1.04], 0.52, true)]

@@ -2,7 +2,8 @@
 //!
 //! # Generalised least squares
 //!
-//! The residual of observation `i` is its net current minus what its dots should draw, in dot units:
+//! The residual of observation `i` is its net current minus what its dots should draw, in dot
+//! units:
 //!
 //! ```text
 //! r[i] = (I[i] − I_blank) / dot_unit − expected_load[i]
@@ -21,9 +22,9 @@
 //! | `b` | The suspect's *excess*: 0 if it is good, −1 if it is open, +0.7 if it draws 1.7 times too much |
 //! | `e` | The variation of a good unit, with a mean of zero and the covariance `Σ` from [`super::covariance`] |
 //!
-//! Because the suspects are fitted one at a time, one fault also raises the estimates of others that
-//! share a reading with it. The scan therefore measures the most significant suspect first and then
-//! estimates again, with that fault included in the expected loads.
+//! Because the suspects are fitted one at a time, one fault also raises the estimates of others
+//! that share a reading with it. The scan therefore measures the most significant suspect first and
+//! then estimates again, with that fault included in the expected loads.
 //!
 //! # Adapting the spread
 //!
@@ -36,9 +37,9 @@
 //!
 //! should be about 1. This is the median absolute deviation estimator, and it assumes that fewer
 //! than half of the dots' estimates are disturbed by faults. If the scatter is clearly above 1, the
-//! dots vary more than `dot_spread` says. The spread is then multiplied by the scatter and the fit is
-//! repeated. A wider spread clears fewer dots, so more of them are measured directly. The spread is
-//! never narrowed.
+//! dots vary more than `dot_spread` says. The spread is then multiplied by the scatter and the fit
+//! is repeated. A wider spread clears fewer dots, so more of them are measured directly. The spread
+//! is never narrowed.
 
 use super::{covariance::CovarianceModel, state::ModuleState, suspect::Suspect};
 use crate::statistics::MEDIAN_ABSOLUTE_NORMAL;
@@ -63,7 +64,8 @@ const MAX_DOT_SPREAD: f64 = 1.0;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Estimate {
     pub(super) suspect: Suspect,
-    /// The excess `b`, as a fraction of what the suspect should draw. For a group it is in dot units.
+    /// The excess `b`, as a fraction of what the suspect should draw. For a group it is in dot
+    /// units.
     pub(super) excess: f64,
     /// The standard deviation that `excess` has on a good unit.
     pub(super) standard_deviation: f64,

@@ -34,8 +34,8 @@ pub(super) fn module_findings(
     findings
 }
 
-/// Returns the findings for digits and rows, then for open columns, and then for the remaining dots.
-/// Their messages do not yet say where the fault is.
+/// Returns the findings for digits and rows, then for open columns, and then for the remaining
+/// dots. Their messages do not yet say where the fault is.
 fn line_and_dot_findings(state: &ModuleState<'_>, first_digit: usize) -> Vec<Finding> {
     let mut findings: Vec<Finding> = state
         .faulty_lines

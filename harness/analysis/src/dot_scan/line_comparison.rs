@@ -20,7 +20,8 @@
 //! one driver chip has failed.
 //!
 //! This assumes that the line with the highest level is good, and it goes wrong if that line is the
-//! faulty one. Suppose that one line draws `k` times as much as the others, with the default limits:
+//! faulty one. Suppose that one line draws `k` times as much as the others, with the default
+//! limits:
 //!
 //! | `k` | Reference | Its ratio | The others' ratio | Result |
 //! |---|---|---|---|---|
@@ -315,7 +316,8 @@ mod tests {
     #[case::weak_and_dead_lines_are_left_out([0.0, 0.4, 0.9, 1.0, 1.1], 1.0)]
     // The cut-off is 0.55 × 1.7 = 0.935, which leaves all five.
     #[case::a_moderately_high_line_is_outvoted([1.0, 1.0, 1.0, 1.0, 1.7], 1.0)]
-    // The cut-off is 0.55 × 1.9 = 1.045, which leaves only the faulty line. This is the known defect.
+    // The cut-off is 0.55 × 1.9 = 1.045, which leaves only the faulty line. This is the known
+    // defect.
     #[case::a_very_high_line_becomes_its_own_reference([1.0, 1.0, 1.0, 1.0, 1.9], 1.9)]
     #[case::a_dead_group_is_compared_with_the_dot_unit([0.01; 5], 1.0)]
     fn the_reference_is_the_median_of_the_lines_near_the_highest(

@@ -17,7 +17,8 @@
 //! - **Peers**: the dots or lines that a suspect is compared with.
 //! - **Current ratio**: a suspect's net current divided by that of its peers. It is 1 for a good
 //!   dot. Below the `weak_dot` allowance or above `shorted_dot`, it is faulty.
-//! - **Non-switching dot**: a dot that adds no current when it is turned on. It is open or stuck on.
+//! - **Non-switching dot**: a dot that adds no current when it is turned on. It is open or stuck
+//!   on.
 //!
 //! # The algorithm
 //!
@@ -26,11 +27,12 @@
 //! 1. **Survey** (`survey`). Read the blank display, and then two sets of groups. Each set contains
 //!    every dot once, and a group of one set shares at most one dot with a group of the other. A
 //!    faulty dot thus disturbs two readings, and only that dot is in both.
-//! 2. **Estimate** (`covariance`, `estimate`). Generalised least squares gives each suspect's excess
-//!    current and its standard deviation. An estimate never fails anything. It only decides what
-//!    is measured next, and what is *cleared*, that is, passed without a measurement of its own.
-//! 3. **Select** (`selection`). Pick the most suspicious suspect that is not cleared. Usually a good
-//!    unit has none, and its scan ends here.
+//! 2. **Estimate** (`covariance`, `estimate`). Generalised least squares gives each suspect's
+//!    excess current and its standard deviation. An estimate never fails anything. It only decides
+//!    what is measured next, and what is *cleared*, that is, passed without a measurement of its
+//!    own.
+//! 3. **Select** (`selection`). Pick the most suspicious suspect that is not cleared. Usually a
+//!    good unit has none, and its scan ends here.
 //! 4. **Measure** (`dot_comparison`, `line_comparison`). Measure that suspect directly and compare
 //!    it with its peers. Only this can fail a dot or a line. Then go back to step 2, which now
 //!    allows for the faults that are known.

@@ -6,8 +6,9 @@ use dotbench_model::{display::DotPosition, units::Amps};
 
 /// How long a reading with the long integration time takes, in normal readings.
 ///
-/// This is an approximation. The bundled meter profiles mostly integrate ten times as long, and each
-/// reading also has a fixed overhead. It only affects how much drift is expected between readings.
+/// This is an approximation. The bundled meter profiles mostly integrate ten times as long, and
+/// each reading also has a fixed overhead. It only affects how much drift is expected between
+/// readings.
 const LONG_READING_DURATION: f64 = 8.0;
 
 /// One reading, with the dots that were lit for it.

@@ -2,8 +2,8 @@
 //!
 //! A suspect with the excess `b` needs a closer look in either of two cases:
 //!
-//! - It **raises an alarm**: `|b|` is above a threshold that is somewhat less than the excess of the
-//!   mildest fault. See [`raises_alarm`].
+//! - It **raises an alarm**: `|b|` is above a threshold that is somewhat less than the excess of
+//!   the mildest fault. See [`raises_alarm`].
 //! - It **could be open**: its estimate is too uncertain to rule that out. See [`could_be_open`].
 //!
 //! Every other suspect is cleared, and passes without being measured on its own. The thresholds
@@ -137,7 +137,8 @@ pub(super) fn next_search_task(state: &mut ModuleState<'_>) -> Option<Task> {
         integration: Integration::Normal,
     };
     Some(match first.suspect {
-        // One reading of the dot alone is cheap and may clear it, so that comes before a direct check.
+        // One reading of the dot alone is cheap and may clear it, so that comes before a direct
+        // check.
         Suspect::Dot(dot) if is_unread(state, dot) => {
             let count = if first.standard_deviation > BATCH_SD_THRESHOLD {
                 MAX_BATCH_DOTS

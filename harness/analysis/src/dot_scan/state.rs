@@ -10,9 +10,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// A current ratio below this is rounded to zero: the dot or line draws nothing.
 ///
-/// It is not closer to zero because a row's driver may draw a little even for an open dot. The value
-/// is an assumption: half of the default `weak_dot`. It decides whether a fault is called open or
-/// weak, and never whether there is a fault.
+/// It is not closer to zero because a row's driver may draw a little even for an open dot. The
+/// value is an assumption: half of the default `weak_dot`. It decides whether a fault is called
+/// open or weak, and never whether there is a fault.
 const ZERO_RATIO_THRESHOLD: f64 = 0.25;
 
 /// A set of dots that is expected to draw no more than this, in dot units, is not divided by.
@@ -184,7 +184,8 @@ impl<'a> ModuleState<'a> {
         self.resolved.contains(&Suspect::Dot(dot))
     }
 
-    /// Returns zero for a ratio that is both faulty and close to zero, and any other ratio unchanged.
+    /// Returns zero for a ratio that is both faulty and close to zero, and any other ratio
+    /// unchanged.
     pub(super) fn round_to_zero(&self, ratio: f64) -> f64 {
         if ratio < ZERO_RATIO_THRESHOLD.min(self.allowances().weak_dot) {
             0.0

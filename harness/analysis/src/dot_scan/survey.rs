@@ -1,9 +1,9 @@
 //! The fixed patterns with which every scan starts.
 //!
 //! The survey is a two-dimensional group test. Think of the dots as the cells of a grid: the
-//! [cross-digit groups](cross_digit_groups) are its rows and the
-//! [mirrored groups](mirrored_groups) are its columns. Each set contains every dot exactly once, and
-//! a group of one set shares at most one dot with a group of the other.
+//! [cross-digit groups](cross_digit_groups) are its rows and the [mirrored groups](mirrored_groups)
+//! are its columns. Each set contains every dot exactly once, and a group of one set shares at most
+//! one dot with a group of the other.
 //!
 //! The groups of a set are balanced, so that a good unit draws nearly the same current for each
 //! even if its digits and rows differ. The price is that a fault in a whole row or a whole half
@@ -18,11 +18,12 @@ use dotbench_model::display::{COLUMNS, DOTS_PER_DIGIT, DotPosition, Glyph, ROWS}
 
 /// The column offsets of the five dots that a mirrored group takes from one digit.
 ///
-/// One column occurs twice and one not at all. If every group took one dot from each column, an open
-/// column would lower all the groups of its digit equally, and would look like a weaker digit.
+/// One column occurs twice and one not at all. If every group took one dot from each column, an
+/// open column would lower all the groups of its digit equally, and would look like a weaker digit.
 const MIRRORED_COLUMN_OFFSETS: [usize; ROWS] = [0, 0, 1, 2, 3];
 
-/// Returns the patterns of the full survey: blank, both sets of groups, and the unbalanced patterns.
+/// Returns the patterns of the full survey: blank, both sets of groups, and the unbalanced
+/// patterns.
 pub(super) fn full_survey(digits: usize) -> Vec<DotPattern> {
     let mut patterns = shortened_survey(digits);
     patterns.extend(mirrored_groups(digits).map(DotPattern::new));
@@ -45,8 +46,8 @@ pub(super) fn shortened_survey(digits: usize) -> Vec<DotPattern> {
 /// Returns the first set: 25 groups, each with one dot from every digit.
 ///
 /// Differences between digits therefore affect every group alike. The row moves on by two from one
-/// digit to the next, which spreads the load over the rows. Groups that use the same column are five
-/// readings apart, so that slow drift cannot look like an open column.
+/// digit to the next, which spreads the load over the rows. Groups that use the same column are
+/// five readings apart, so that slow drift cannot look like an open column.
 fn cross_digit_groups(digits: usize) -> impl ExactSizeIterator<Item = Vec<DotPosition>> {
     (0..DOTS_PER_DIGIT).map(move |group| {
         let first_row = group / COLUMNS;

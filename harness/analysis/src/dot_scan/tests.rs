@@ -81,7 +81,8 @@ fn scan(
     }
 }
 
-/// Scans a display in which the dots that `is_faulty` selects draw `ratio` times the normal current.
+/// Scans a display in which the dots that `is_faulty` selects draw `ratio` times the normal
+/// current.
 fn scan_with_fault(mode: ScanMode, is_faulty: impl Fn(DotPosition) -> bool, ratio: f64) -> Scanned {
     scan(&limits(), mode, 0.0, |dot| {
         if is_faulty(dot) {

@@ -23,8 +23,8 @@ const SYSTEMATIC_RATIO_UNCERTAINTY: f64 = 0.02;
 const ASSUMED_DUTY_RATIO_UNCERTAINTY: f64 = 0.03;
 /// The largest standard deviation of a dot's relative light with which dots are compared. It is an
 /// engineering assumption. Of 250 dots, the extremes lie about 2.8 standard deviations either side,
-/// so this much noise alone gives a ratio of about 1.2. A higher value would fail good units for the
-/// camera's noise, and a lower one would reject usable cameras.
+/// so this much noise alone gives a ratio of about 1.2. A higher value would fail good units for
+/// the camera's noise, and a lower one would reject usable cameras.
 const MAX_NOISE: f64 = 0.035;
 
 /// The checks and findings from one optical measurement.
@@ -39,15 +39,16 @@ pub struct LightAssessment {
     pub relative_light: Vec<f64>,
     /// The figures that are stored with the outcome.
     pub summary: LightSummary,
-    /// Whether the ratio could be over its limit, once uncertainty and ripple are allowed for. If the
-    /// checks pass all the same, more pictures should be taken.
+    /// Whether the ratio could be over its limit, once uncertainty and ripple are allowed for. If
+    /// the checks pass all the same, more pictures should be taken.
     pub is_near_ratio_limit: bool,
 }
 
 impl LightAssessment {
     /// Checks a measurement against the limits.
     ///
-    /// `has_meter` says whether the supply current will tell an open dot from one that is only dark.
+    /// `has_meter` says whether the supply current will tell an open dot from one that is only
+    /// dark.
     pub fn assess(
         measurement: &OpticalMeasurement,
         panel: &Panel,
@@ -185,8 +186,8 @@ fn check_ratio(ratio: f64, uncertainty_factor: f64, lens: LensCorrection) -> Che
     }
 }
 
-/// Returns the figures to store. Their vignetting is always this unit's own unlimited fit, whichever
-/// correction was applied, because a bench's vignetting is learned from these figures.
+/// Returns the figures to store. Their vignetting is always this unit's own unlimited fit,
+/// whichever correction was applied, because a bench's vignetting is learned from these figures.
 fn summarise(measurement: &OpticalMeasurement, ratio: f64) -> LightSummary {
     let vignetting = VignettingFit::of(measurement, FittedTerms::FallAndTilt).vignetting;
     LightSummary {

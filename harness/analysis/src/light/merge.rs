@@ -130,7 +130,8 @@ fn stuck_dot_finding(original: &Finding, state: StuckDot) -> Finding {
     finding
 }
 
-/// Returns whether a `cause` that the current found accounts for what the camera has `seen` (rule 3).
+/// Returns whether a `cause` that the current found accounts for what the camera has `seen` (rule
+/// 3).
 fn explains(cause: &Finding, seen: &Finding, digits_per_module: usize) -> bool {
     // Coupled RAM cells make some dot of their digit respond to another's address.
     let is_coupling = cause.kind == FindingKind::RamCoupled
@@ -139,7 +140,8 @@ fn explains(cause: &Finding, seen: &Finding, digits_per_module: usize) -> bool {
     is_coupling || covers_dot_of(cause, seen, digits_per_module)
 }
 
-/// Returns whether `seen` is a finding on one dot, and that dot lies within the location of `cause`.
+/// Returns whether `seen` is a finding on one dot, and that dot lies within the location of
+/// `cause`.
 fn covers_dot_of(cause: &Finding, seen: &Finding, digits_per_module: usize) -> bool {
     match (seen.digit, seen.row, seen.column) {
         (Some(digit), Some(row), Some(column)) => {

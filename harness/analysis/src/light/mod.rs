@@ -9,10 +9,10 @@
 //! 1. **Vignetting.** Each dot's light is divided by the lens's gain at its position, and then by
 //!    the median of the results. Where several vignettings are plausible (see `lens.rs`), the one
 //!    that gives the lowest ratio in step 3 is used, which favours the unit.
-//! 2. **`light`** counts the dots that are dark (under 12 % of the median), stuck on, misaddressed or
-//!    in a swapped line. The limit is 0.
-//! 3. **`light_ratio`** compares the brightest dot with the dimmest that is not dark. The datasheets'
-//!    limit is 1.8. The measurement's uncertainty is applied as a guard band:
+//! 2. **`light`** counts the dots that are dark (under 12 % of the median), stuck on, misaddressed
+//!    or in a swapped line. The limit is 0.
+//! 3. **`light_ratio`** compares the brightest dot with the dimmest that is not dark. The
+//!    datasheets' limit is 1.8. The measurement's uncertainty is applied as a guard band:
 //!
 //!    ```text
 //!    ratio = max(light) / min(light)
@@ -28,7 +28,8 @@
 //!    interval: it holds one standard deviation of one dot's noise.
 //! 4. **Outliers.** If the ratio fails, the dimmest or the brightest dot is named, whichever is the
 //!    larger factor from the median. That repeats until the remaining dots are within 1.8.
-//! 5. **`colour`** checks the hue against learned limits, or else tells red, yellow and green apart.
+//! 5. **`colour`** checks the hue against learned limits, or else tells red, yellow and green
+//!    apart.
 //! 6. **`light_level`** checks the median dot's light, if limits for it have been learned.
 //!
 //! The multiplex ripple is not part of U. It only decides whether more pictures are worth taking,

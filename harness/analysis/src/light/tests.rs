@@ -147,7 +147,8 @@ fn ripple_asks_for_more_pictures_but_fails_nothing(
 }
 
 #[rstest]
-// The ratio is 1.3 / 0.6 = 2.17. The dim dot is further out, as 1 / 0.6 = 1.67 > 1.3. Then 1.3 is left.
+// The ratio is 1.3 / 0.6 = 2.17. The dim dot is further out, as 1 / 0.6 = 1.67 > 1.3. Then 1.3 is
+// left.
 #[case(0.6, 1.3, &["dot-dim:3,2,4"])]
 // The ratio is 1.6 / 0.8 = 2. The bright dot is further out, as 1.6 > 1 / 0.8. Then 1.25 is left.
 #[case(0.8, 1.6, &["dot-bright:0,1,0"])]
@@ -208,8 +209,9 @@ fn stuck_misaddressed_and_swapped_dots_all_count_as_wrong() {
     );
 }
 
-/// The first digit is at r² = 1, and the rest at the centre. An assumed lens explains a gain down to
-/// 0.75 there: 0.8 is corrected fully, and 0.6 only to 0.6 / 0.75 = 0.8, which is a ratio of 1.25.
+/// The first digit is at r² = 1, and the rest at the centre. An assumed lens explains a gain down
+/// to 0.75 there: 0.8 is corrected fully, and 0.6 only to 0.6 / 0.75 = 0.8, which is a ratio of
+/// 1.25.
 #[rstest]
 #[case(0.8, 1.0)]
 #[case(0.6, 1.25)]

@@ -11,7 +11,8 @@ use std::ops::RangeInclusive;
 const DOT_LIMIT_SDS: f64 = 5.0;
 
 /// A learned `weak_dot` stays in this range. The lower end keeps an open dot from passing. The
-/// upper end is about 1 / 1.8, since the datasheets allow a ratio of 1.8 between the light of two dots.
+/// upper end is about 1 / 1.8, since the datasheets allow a ratio of 1.8 between the light of two
+/// dots.
 const LEARNED_WEAK_DOT_RANGE: RangeInclusive<f64> = 0.25..=0.55;
 
 /// A learned `shorted_dot` stays in this range. Both ends are assumptions. The lower end is just
@@ -28,7 +29,8 @@ pub struct Allowances {
     pub weak_dot: f64,
     /// A dot or line that draws more than this multiple of its peers' current is faulty.
     pub shorted_dot: f64,
-    /// The tolerance of a calibrated prediction for all effects that have no allowance of their own.
+    /// The tolerance of a calibrated prediction for all effects that have no allowance of their
+    /// own.
     pub tolerance: f64,
     /// How far the current may change during a test, with the supply and with self-heating.
     pub drift: f64,
@@ -51,7 +53,8 @@ pub struct Allowances {
 impl Allowances {
     /// The defaults. They are engineering assumptions, and none was measured on a real display.
     pub const ASSUMED: Self = Self {
-        // This is a little beyond the ratio of 1.8 that the datasheets allow between two dots' light.
+        // This is a little beyond the ratio of 1.8 that the datasheets allow between two dots'
+        // light.
         weak_dot: 0.5,
         // A shorted LED leaves its driver 5 V in place of 3 V, so a resistive driver passes 1.7
         // times the current. The limit is somewhat below that.
@@ -62,7 +65,8 @@ impl Allowances {
         drift: 0.06,
         // This is half of the four clocks for which a row is lit at the lowest brightness.
         lost_clocks: 2.0,
-        // With `tolerance` and `drift`, this keeps each level's window well clear of the next level.
+        // With `tolerance` and `drift`, this keeps each level's window well clear of the next
+        // level.
         brightness_step: 0.2,
         // The driver has 3 V across it, so 1.2 per amp is the effect of 3.6 Ω in the row's path.
         droop: 1.2,

@@ -26,7 +26,8 @@ pub enum SimulatedLimits {
     Refuse,
 }
 
-/// Reads a limits file, and returns the part's default limits with the file's values in their place.
+/// Reads a limits file, and returns the part's default limits with the file's values in their
+/// place.
 ///
 /// `part` is the part that will be tested, if that is known. Otherwise the file must name one.
 pub fn load_limits(
@@ -234,8 +235,8 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Replaces `target` with the file's value, if there is one, after checking its range. It returns
-    /// whether the file has the key.
+    /// Replaces `target` with the file's value, if there is one, after checking its range. It
+    /// returns whether the file has the key.
     fn apply_number<Q: Quantity + Display>(
         &self,
         key: &'static str,

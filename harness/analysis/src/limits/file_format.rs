@@ -1,6 +1,7 @@
 //! The keys of a limits file, and the values that they accept.
 //!
-//! The doc comments of [`LimitsFile`] become the descriptions in its JSON schema, which users' editors show.
+//! The doc comments of [`LimitsFile`] become the descriptions in its JSON schema, which users'
+//! editors show.
 
 use dotbench_input::MinMax;
 use dotbench_model::{
@@ -61,23 +62,29 @@ pub struct LimitsFile {
     pub(super) power_down_current: Option<MinMax<Amps>>,
     /// The current of an average dot, at 100%.
     pub(super) dot_current: Option<MinMax<Amps>>,
-    /// The part of the blank current at 100% that scales with the brightness. It tells a stuck-on dot from an open one.
+    /// The part of the blank current at 100% that scales with the brightness. It tells a stuck-on
+    /// dot from an open one.
     pub(super) driver_bias: Option<Amps>,
     /// The frequency of the oscillator.
     pub(super) clock: Option<MinMax<Hertz>>,
-    /// A dot that draws less than this percentage of its peers' current is weak. The default is 50%.
+    /// A dot that draws less than this percentage of its peers' current is weak. The default is
+    /// 50%.
     pub(super) weak_dot: Option<Share>,
-    /// A dot that draws more than this percentage of its peers' current is shorted. The default is 150%.
+    /// A dot that draws more than this percentage of its peers' current is shorted. The default is
+    /// 150%.
     pub(super) shorted_dot: Option<Share>,
     /// The fixed part of the tolerance of `current: model` after `calibrate`. The default is 3%.
     pub(super) tolerance: Option<Share>,
-    /// How far the current may change during a test, with the supply and the temperature. The default is 6%.
+    /// How far the current may change during a test, with the supply and the temperature. The
+    /// default is 6%.
     pub(super) drift: Option<Share>,
     /// How many of the 64 clocks in a row's slot each strobe may lose. The default is 2.
     pub(super) lost_clocks: Option<f64>,
-    /// How far a brightness level may be off, as a percentage of the step to the nearest other level. The default is 20%.
+    /// How far a brightness level may be off, as a percentage of the step to the nearest other
+    /// level. The default is 20%.
     pub(super) brightness_step: Option<Share>,
-    /// The percentage of its current that a row may lose for each amp that it typically carries. The default is 120%.
+    /// The percentage of its current that a row may lose for each amp that it typically carries.
+    /// The default is 120%.
     pub(super) droop: Option<Share>,
     /// How much more current one digit may draw than another. The default is 40%.
     pub(super) unevenness: Option<Share>,
@@ -89,9 +96,11 @@ pub struct LimitsFile {
     pub(super) light_level: Option<MinMax<f64>>,
     /// The hue in degrees, from 0 for that camera's red to 90 for its green.
     pub(super) hue: Option<MinMax<f64>>,
-    /// The vignetting: how far the logarithm of a dot's reading falls at half the picture's width from its centre.
+    /// The vignetting: how far the logarithm of a dot's reading falls at half the picture's width
+    /// from its centre.
     pub(super) evenness_fall: Option<f64>,
-    /// How far the logarithm of a dot's reading rises from the middle of the display to the last digit.
+    /// How far the logarithm of a dot's reading rises from the middle of the display to the last
+    /// digit.
     pub(super) evenness_tilt: Option<f64>,
 }
 

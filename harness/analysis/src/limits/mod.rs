@@ -1,7 +1,8 @@
 //! The limits that a display is checked against.
 //!
-//! - A [`LimitWindow`] is a lower and an upper limit for one value. Each [`Bound`] records its basis,
-//!   such as the datasheet or an assumption, so that a report can say how much a failure means.
+//! - A [`LimitWindow`] is a lower and an upper limit for one value. Each [`Bound`] records its
+//!   basis, such as the datasheet or an assumption, so that a report can say how much a failure
+//!   means.
 //! - [`Limits`] holds the windows for one part number.
 //! - [`Allowances`] say how much good units may vary in ways that no datasheet states. The current
 //!   model and the dot scan derive their tolerances from them.

@@ -23,7 +23,8 @@ const MIN_FULL_CURRENT_FRACTION: f64 = 0.5;
 /// assumption, and is low because it only has to tell a dark display from a working one.
 const MIN_DOT_CURRENT_FRACTION: f64 = 0.1;
 
-/// The limit in power down for a family whose tables give none. The datasheets' text says "under 50 µA".
+/// The limit in power down for a family whose tables give none. The datasheets' text says "under 50
+/// µA".
 const MAX_POWER_DOWN_CURRENT: Amps = Amps(50e-6);
 
 /// The same limit for the ten-digit family, whose typical current is already 50 µA. Three times
@@ -45,8 +46,9 @@ pub struct Limits {
     pub dot_current: LimitWindow<Amps>,
     /// The frequency of the internal oscillator.
     pub clock: LimitWindow<Hertz>,
-    /// The part of the blank current at 100 % that scales with the brightness. It fails no unit, and
-    /// only helps to tell a dot that is stuck on from an open one. It is zero until it is learned.
+    /// The part of the blank current at 100 % that scales with the brightness. It fails no unit,
+    /// and only helps to tell a dot that is stuck on from an open one. It is zero until it is
+    /// learned.
     pub driver_bias: Amps,
     /// The light of the median dot. The scale depends on the camera, so there is no default.
     pub light_level: LimitWindow<f64>,
@@ -60,7 +62,8 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Returns a part's default limits: the datasheet's where it has one, and assumed ones elsewhere.
+    /// Returns a part's default limits: the datasheet's where it has one, and assumed ones
+    /// elsewhere.
     pub fn default_for(part: Part) -> Self {
         let family = part.spec();
         let typical_full_current = spec::TYPICAL_DOT_CURRENT * f64::from(family.max_lit_dots);
@@ -96,8 +99,8 @@ impl Limits {
         }
     }
 
-    /// Returns the defaults without any assumed limit on a current, and with no assumption about the
-    /// lens. They are for characterising units that are known to be good.
+    /// Returns the defaults without any assumed limit on a current, and with no assumption about
+    /// the lens. They are for characterising units that are known to be good.
     pub fn datasheet_only(part: Part) -> Self {
         let defaults = Self::default_for(part);
         Self {

@@ -1,8 +1,8 @@
 //! The result of `dotbench coverage`: which simulated faults a set of scenarios detects. As JSON,
 //! these types are a released format.
 //!
-//! An *escape* is a fault with which a unit still passes. A *blind spot* is a kind of fault that only
-//! a camera or an operator can detect, when the bench has no camera.
+//! An *escape* is a fault with which a unit still passes. A *blind spot* is a kind of fault that
+//! only a camera or an operator can detect, when the bench has no camera.
 
 use serde::Serialize;
 

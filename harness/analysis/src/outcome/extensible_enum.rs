@@ -2,8 +2,8 @@
 
 /// Defines an enum from a list of `Variant = "name"`, plus a variant `Other(String)`.
 ///
-/// A name that this release does not know is loaded as `Other`, and is stored again unchanged. So an
-/// older station can read and copy the records of a newer one.
+/// A name that this release does not know is loaded as `Other`, and is stored again unchanged. So
+/// an older station can read and copy the records of a newer one.
 ///
 /// **New variants must go at the end**, because a variant's position is its number in STDF exports.
 ///

@@ -80,8 +80,8 @@ impl Finding {
         }
     }
 
-    /// Returns whether this is a parametric failure, which other limits might not have found, rather
-    /// than a functional one.
+    /// Returns whether this is a parametric failure, which other limits might not have found,
+    /// rather than a functional one.
     pub(super) fn is_parametric(&self) -> bool {
         matches!(
             self.kind,

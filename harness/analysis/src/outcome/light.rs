@@ -34,7 +34,8 @@ pub struct Photograph {
     pub pitch: usize,
     /// The x and y coordinates of each faulty dot, from the region's top left.
     pub marks: Vec<[u16; 2]>,
-    /// Whether the unit has no findings. Its photograph is then shown, but not stored, to save space.
+    /// Whether the unit has no findings. Its photograph is then shown, but not stored, to save
+    /// space.
     #[serde(skip)]
     pub of_good_unit: bool,
 }

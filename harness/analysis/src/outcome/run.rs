@@ -78,13 +78,15 @@ pub struct SimulatorObservations {
 
 /// The result of a run.
 ///
-/// It prints as the report of `dotbench run`, without colours, and serialises as that command's JSON.
+/// It prints as the report of `dotbench run`, without colours, and serialises as that command's
+/// JSON.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     /// The version of the JSON format.
     #[doc(hidden)]
     pub format: u32,
-    /// The verdict on the display. `Error` and `Aborted` mean that there is none, and `error` says why.
+    /// The verdict on the display. `Error` and `Aborted` mean that there is none, and `error` says
+    /// why.
     pub verdict: Verdict,
     /// The part number.
     #[doc(hidden)]
@@ -98,7 +100,8 @@ pub struct Outcome {
     /// The name of the fixture, if there was one.
     #[doc(hidden)]
     pub fixture: Option<String>,
-    /// The time from power-up to power-down in seconds, without the time spent waiting for an operator.
+    /// The time from power-up to power-down in seconds, without the time spent waiting for an
+    /// operator.
     pub bench_seconds: f64,
     /// The number of times that the meter was read.
     pub readings: u32,
@@ -278,8 +281,8 @@ impl Outcome {
     /// Returns whether the run failed only on assumed limits, so that the unit may be good.
     ///
     /// Every failed limit must be an assumed one, and no finding may show a functional fault. A
-    /// functional finding only counts if it has a location or the dots were scanned. Otherwise it is
-    /// just a guess at why an assumed limit failed.
+    /// functional finding only counts if it has a location or the dots were scanned. Otherwise it
+    /// is just a guess at why an assumed limit failed.
     #[doc(hidden)]
     pub fn fails_only_assumed_limits(&self) -> bool {
         if self.verdict != Verdict::Fail {

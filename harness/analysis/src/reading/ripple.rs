@@ -1,17 +1,17 @@
 //! The error that [multiplexing](crate::multiplex) causes in a reading of the supply current.
 //!
 //! The current changes from slot to slot, and a meter does not integrate over a whole number of
-//! multiplex cycles. Let `i(t)` be the current, `ī` its mean, and `Q(t)` the integral of `i(t) − ī`.
-//! `Q` returns to zero after each cycle. A reading from `t` to `t + T` is off by
+//! multiplex cycles. Let `i(t)` be the current, `ī` its mean, and `Q(t)` the integral of
+//! `i(t) − ī`. `Q` returns to zero after each cycle. A reading from `t` to `t + T` is off by
 //! `(Q(t + T) − Q(t)) / T`, so whatever its timing,
 //!
 //! ```text
 //! |error| ≤ (max Q − min Q) / T
 //! ```
 //!
-//! This assumes rectangular pulses, equal dots, a meter that weights its whole aperture equally, and
-//! that the modules of a cascade strobe the same row at the same time. It ignores the smoothing by
-//! the supply's capacitors.
+//! This assumes rectangular pulses, equal dots, a meter that weights its whole aperture equally,
+//! and that the modules of a cascade strobe the same row at the same time. It ignores the smoothing
+//! by the supply's capacitors.
 
 use crate::multiplex::{CREST_FACTOR, dots_per_row};
 use dotbench_model::{

@@ -1,8 +1,8 @@
 //! Renders an outcome as text, and supplies the wording that the other report formats share.
 //!
-//! This is in the same crate as [`Outcome`](crate::outcome::Outcome) because it implements that type's
-//! `Display`. The text contains ANSI colour codes. A caller that does not want them removes them with
-//! [`strip_colours`].
+//! This is in the same crate as [`Outcome`](crate::outcome::Outcome) because it implements that
+//! type's `Display`. The text contains ANSI colour codes. A caller that does not want them removes
+//! them with [`strip_colours`].
 //!
 //! Names and messages can come from users' files and from instruments, so they pass through
 //! `printable`, which escapes control characters.

@@ -42,7 +42,8 @@ pub fn heading(outcome: &Outcome) -> String {
 /// `include` is true.
 ///
 /// A long scenario's report is too large to hold in memory. So `flush` is called from time to time
-/// with the whole lines so far, and may print and clear them. Only the text that it leaves is returned.
+/// with the whole lines so far, and may print and clear them. Only the text that it leaves is
+/// returned.
 pub fn run_text(
     outcome: &Outcome,
     part: Part,
@@ -74,7 +75,8 @@ pub fn run_text(
     text + "\n"
 }
 
-/// Returns the last line of a report, with the overall verdict. Any remedy goes on a line before it.
+/// Returns the last line of a report, with the overall verdict. Any remedy goes on a line before
+/// it.
 pub fn verdict_line(outcomes: &[Outcome]) -> String {
     let RunSummary {
         verdict,

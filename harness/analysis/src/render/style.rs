@@ -31,8 +31,8 @@ pub fn in_verdict_colour(verdict: Verdict, text: impl Display) -> String {
 /// Returns a report without its colour codes.
 ///
 /// It assumes that every escape character starts a colour code, which holds because text from
-/// outside is escaped. The general-purpose stripping of `anstream` is several times slower, and would
-/// drop a DEL character from JSON.
+/// outside is escaped. The general-purpose stripping of `anstream` is several times slower, and
+/// would drop a DEL character from JSON.
 pub fn strip_colours(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     let mut rest = text;

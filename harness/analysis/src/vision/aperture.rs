@@ -21,13 +21,15 @@ use super::{
 use std::{f64::consts::TAU, ops::RangeInclusive};
 
 /// σ is at most this fraction of the pitch. The weight halfway to the next dot is then 8 % of the
-/// peak. A higher value takes in more of the neighbours' light, and a lower one averages less noise.
+/// peak. A higher value takes in more of the neighbours' light, and a lower one averages less
+/// noise.
 const MAX_SIGMA_PITCHES: f64 = 0.22;
 /// σ is at most this many radii of a spot's core. Pixels much further out add only noise.
 const MAX_SIGMA_SPOT_RADII: f64 = 1.3;
 /// With a smaller σ, the sum of the weights would depend on where the centre is between pixels.
 const MIN_SIGMA_PIXELS: f64 = 1.0;
-/// The aperture is a square that reaches this many σ from the centre. It holds 99.5 % of a Gaussian.
+/// The aperture is a square that reaches this many σ from the centre. It holds 99.5 % of a
+/// Gaussian.
 const REACH_SIGMAS: f64 = 3.0;
 
 struct WeightedPixel {

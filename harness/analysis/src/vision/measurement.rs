@@ -25,8 +25,8 @@ pub struct OpticalMeasurement {
     pub relative_light: Vec<f64>,
     /// Each dot's position in the camera's field of view, in the order of address.
     pub field_positions: Vec<FieldPosition>,
-    /// The median dot's light, scaled to 100 % brightness. The unit is arbitrary, so levels can only
-    /// be compared for one camera, mount and exposure.
+    /// The median dot's light, scaled to 100 % brightness. The unit is arbitrary, so levels can
+    /// only be compared for one camera, mount and exposure.
     pub level: f64,
     /// The dots' hue in degrees, from 0 for the camera's red to 90 for its green. It is `None` if
     /// the camera sees no colour.

@@ -6,8 +6,8 @@
 //!    ambient light. If B < 0.6 × max(R, G), the dots have a colour. Their hue is atan2(G, R), and
 //!    they are measured in the stronger of red and green. Otherwise they are measured in luma.
 //! 2. **Response curve.** γ is found from pictures at two brightnesses (see `response.rs`).
-//! 3. **Readings.** Each dot is read through its aperture (see `aperture.rs`). Its light is its mean
-//!    reading at the high brightness less its mean reading in the dark.
+//! 3. **Readings.** Each dot is read through its aperture (see `aperture.rs`). Its light is its
+//!    mean reading at the high brightness less its mean reading in the dark.
 //! 4. **Crosstalk.** The light from its neighbours is subtracted (see `crosstalk.rs`).
 //! 5. **Normalisation.** With M the median of the dots' light:
 //!
@@ -61,7 +61,8 @@ const MAX_SHARPENING: f64 = 3.0;
 /// A lit dot's readings are assumed to have this many times the variance of a dark one's, since
 /// shot noise grows with the light. A higher value rejects more cameras as noisy.
 const LIT_TO_DARK_VARIANCE_RATIO: f64 = 2.0;
-/// A dot in a pattern is lit if it reads over this fraction of its own light: halfway from off to on.
+/// A dot in a pattern is lit if it reads over this fraction of its own light: halfway from off to
+/// on.
 const LIT_FRACTION_OF_OWN_LIGHT: f64 = 0.5;
 /// A lit dot must also read over this fraction of the median dot's light, so that a dead dot is not
 /// lit by noise or crosstalk. A higher value reads dim dots as off.

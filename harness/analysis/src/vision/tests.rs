@@ -198,8 +198,8 @@ fn the_ambient_light_is_subtracted_in_linear_light() {
 #[test]
 fn a_spot_is_located_between_pixels() {
     // By symmetry, a square over x = 10 to 13 and y = 20 to 23 has its centre at (11.5, 21.5). The
-    // kernel leaves 1 in its middle, 3/4 on its sides and 9/16 in its corners. The corners are under
-    // 0.6, so the core has 12 pixels, and a radius of √(12 / π) = 1.954.
+    // kernel leaves 1 in its middle, 3/4 on its sides and 9/16 in its corners. The corners are
+    // under 0.6, so the core has 12 pixels, and a radius of √(12 / π) = 1.954.
     let in_square = |x, y| (10..14).contains(&x) && (20..24).contains(&y);
     let spots = find_spots(grey_picture(
         WHOLE,
@@ -378,9 +378,9 @@ fn a_camera_that_hides_the_change_of_brightness_is_unresponsive() {
 
 #[test]
 fn crosstalk_is_learned_from_unlit_dots_and_subtracted() {
-    // Only the middle dot of each digit is lit. It leaks 0.1 along its row, and 0.05 along its column.
-    // The diagonal dots read 0 beside neighbours of 0.05 in their row and 0.1 in their column.
-    // For one digit, over the unlit dots:
+    // Only the middle dot of each digit is lit. It leaks 0.1 along its row, and 0.05 along its
+    // column. The diagonal dots read 0 beside neighbours of 0.05 in their row and 0.1 in their
+    // column. For one digit, over the unlit dots:
     //   Σ R² = 2 × 1 + 4 × 0.05² + 2 × 0.1² = 2.03        Σ R y = 2 × 0.1
     //   Σ C² = 2 × 1 + 4 × 0.1² + 2 × 0.05² = 2.045       Σ C y = 2 × 0.05
     //   Σ R C = 4 × 0.05 × 0.1 = 0.02
@@ -440,18 +440,19 @@ fn the_photometer_compares_dots_through_the_measured_response() {
     assert_close(measurement.relative_light[DOT.index()], 0.36, 1e-3);
     assert_close(measurement.relative_light[0], 1.0, 1e-9);
     assert_eq!(measurement.hue, None);
-    // σ = 1.3 × the radius of 1. The 3 × 3 pixels weigh (1 + 2 exp(−1 / 2σ²))² / 2πσ² = 0.58285, and
-    // their light is (200 / 115)² = 3.0246. So the level is 100 × 0.58285 × 3.0246 / 0.4 = 440.7.
+    // σ = 1.3 × the radius of 1. The 3 × 3 pixels weigh (1 + 2 exp(−1 / 2σ²))² / 2πσ² = 0.58285,
+    // and their light is (200 / 115)² = 3.0246. So the level is 100 × 0.58285 × 3.0246 / 0.4 =
+    // 440.7.
     assert_close(measurement.level, 440.7, 0.5);
-    // The dot at (60, 120) is (10, −30) from the centre, so r² = 1000 / 150². The middles of the first
-    // and last digits are at y = 60 and 240, so it is at (120 − 150) / 90 along the display.
+    // The dot at (60, 120) is (10, −30) from the centre, so r² = 1000 / 150². The middles of the
+    // first and last digits are at y = 60 and 240, so it is at (120 − 150) / 90 along the display.
     let position = measurement.field_positions[DOT.index()];
     assert_close(position.radius_squared, 0.04444, 1e-5);
     assert_close(position.along_display, -0.33333, 1e-5);
 }
 
-/// Against its own code of 200, a dot with 150 has (150 / 200)^2.2 = 0.53 of its light, and one with
-/// 140 has 0.46. At half brightness that counts as 0.91.
+/// Against its own code of 200, a dot with 150 has (150 / 200)^2.2 = 0.53 of its light, and one
+/// with 140 has 0.46. At half brightness that counts as 0.91.
 #[rstest]
 #[case(150, 1.0, true)]
 #[case(140, 1.0, false)]

@@ -9,7 +9,8 @@ use dotbench_instruments::{
 };
 use dotbench_model::units::Amps;
 
-/// Tries every instrument, even after one has failed. It returns the instruments only if all of them opened.
+/// Tries every instrument, even after one has failed. It returns the instruments only if all of
+/// them opened.
 pub(super) fn open_all(
     fixture: &Fixture,
     transports: &dyn Transports,

@@ -1,16 +1,16 @@
 //! Checks the bench itself, one piece at a time, with a good display in its socket.
 //!
-//! Every instrument is opened first, so that one run shows all that is missing. The display is then powered,
-//! and the socket's checks run in order. They stop at the first problem, since later ones would only repeat it,
-//! or would be unsafe. Unless the part is known, only words that every family accepts are sent.
+//! Every instrument is opened first, so that one run shows all that is missing. The display is then
+//! powered, and the socket's checks run in order. They stop at the first problem, since later ones
+//! would only repeat it, or would be unsafe. Unless the part is known, only words that every family
+//! accepts are sent.
 
 mod checklist;
 mod instruments;
 mod socket;
 
-pub use checklist::DoctorCheck;
-
 use crate::powered_display::{ExcessiveBurden, PoweredDisplay, detection_threshold};
+pub use checklist::DoctorCheck;
 use checklist::{CheckResult, Checklist};
 use dotbench_analysis::{reading::Integration, vision::Picture};
 use dotbench_input::ProblemAndRemedy;

@@ -10,11 +10,13 @@ use dotbench_input::{ProblemAndRemedy, text::join_list};
 use dotbench_instruments::{BenchError, WireFault, ft232h::actual_sdclk};
 use dotbench_model::display::{Glyph, WordWrite, spec::TYPICAL_DOT_CURRENT};
 
-/// The number of readings in the noise check. There is no hurry here, so it is more than during a test.
+/// The number of readings in the noise check. There is no hurry here, so it is more than during a
+/// test.
 const NOISE_READINGS: usize = 10;
 
-/// A digit with all 25 dots lit that adds less than this many typical dots' current has not received its words.
-/// It is a fifth of the typical figure, so that a unit with weak dots still counts as lit.
+/// A digit with all 25 dots lit that adds less than this many typical dots' current has not
+/// received its words. It is a fifth of the typical figure, so that a unit with weak dots still
+/// counts as lit.
 const MIN_LIT_DIGIT_DOTS: f64 = 5.0;
 
 /// What the checks know of the bench from before it was powered.
@@ -262,7 +264,8 @@ fn check_lit_current(
 
     let mut rises = Vec::new();
     for module in 0..module_count {
-        // After a reset every module has digit 0 addressed, so rows alone light it, whatever the family.
+        // After a reset every module has digit 0 addressed, so rows alone light it, whatever the
+        // family.
         let [_address, rows @ ..] = WordWrite::digit(part, module * part.digits(), Glyph::SOLID);
         display.write(rows)?;
         rises.push(display.current(Integration::Normal)?.amps - blank);

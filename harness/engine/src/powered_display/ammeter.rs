@@ -3,13 +3,14 @@
 //! A meter that is wrong must never fail a display. So every reading on the high range is examined:
 //!
 //! - A clearly negative reading means swapped leads if it is steady, and noise if it is not.
-//! - A reading far above the datasheet's maximum is a short circuit, and the display is turned off at once.
-//! - A reading that equals the one before, to its last digit, may be stale: the meter may be in hold, or may be
-//!   answering from a buffer. It then has to prove that it follows the display.
+//! - A reading far above the datasheet's maximum is a short circuit, and the display is turned off
+//!   at once.
+//! - A reading that equals the one before, to its last digit, may be stale: the meter may be in
+//!   hold, or may be answering from a buffer. It then has to prove that it follows the display.
 //!
-//! In power down the current is a thousand times smaller, and is read again on a finer range. A finer range
-//! has a larger shunt, behind which a waking display would brown out. So the meter goes back to its high
-//! range before any further word is sent.
+//! In power down the current is a thousand times smaller, and is read again on a finer range. A
+//! finer range has a larger shunt, behind which a waking display would brown out. So the meter goes
+//! back to its high range before any further word is sent.
 
 use super::{
     clock_probe::ClockProbe, driver::Driver, stop::StopReason, supply::MAX_BURDEN_VOLTAGE,
@@ -27,8 +28,9 @@ use dotbench_model::{
 };
 use std::time::Duration;
 
-/// A reading above this multiple of the datasheet's maximum current is a short circuit. That maximum is for
-/// 16 of 25 dots, so even every dot at 100 % gives only 25 / 16 = 1.56 times as much.
+/// A reading above this multiple of the datasheet's maximum current is a short circuit. That
+/// maximum is for 16 of 25 dots, so even every dot at 100 % gives only 25 / 16 = 1.56 times as
+/// much.
 const SHORT_CIRCUIT_FACTOR: f64 = 1.8;
 
 /// The current that leakage and offset are assumed to give with no display in the socket.
@@ -37,21 +39,22 @@ const MAX_STRAY_CURRENT: Amps = Amps(100e-6);
 /// The decoupling capacitance that the datasheets ask for beside each display, in farads.
 const DECOUPLING_FARADS: f64 = 20e-6;
 
-/// The number of RC time constants to wait after a change of range. Eight leave e⁻⁸ = 0.03 % of a step.
+/// The number of RC time constants to wait after a change of range. Eight leave e⁻⁸ = 0.03 % of a
+/// step.
 const SETTLING_TIME_CONSTANTS: f64 = 8.0;
 
-/// Readings of a steady current may scatter by this many dots' current. It is half of what the mildest fault
-/// that the dot scan looks for takes away.
+/// Readings of a steady current may scatter by this many dots' current. It is half of what the
+/// mildest fault that the dot scan looks for takes away.
 pub const MAX_SCATTER_DOTS: f64 = 0.25;
 
-/// Two readings of one state agree if they differ by at most this multiple of their uncertainty, plus
-/// [`REPEAT_TOLERANCE_DOTS`]. Both are assumptions. Larger values would believe more stale readings, and
-/// smaller ones would report more sound meters as stale.
+/// Two readings of one state agree if they differ by at most this multiple of their uncertainty,
+/// plus [`REPEAT_TOLERANCE_DOTS`]. Both are assumptions. Larger values would believe more stale
+/// readings, and smaller ones would report more sound meters as stale.
 const REPEAT_TOLERANCE_UNCERTAINTIES: f64 = 3.0;
 const REPEAT_TOLERANCE_DOTS: f64 = 0.5;
 
-/// A negative reading that changes by less than this share when it is repeated comes from swapped leads.
-/// Noise around zero changes by about its own size.
+/// A negative reading that changes by less than this share when it is repeated comes from swapped
+/// leads. Noise around zero changes by about its own size.
 const STEADY_NEGATIVE_SHARE: f64 = 0.25;
 
 /// The number of times that a finer range is asked for a reading of its own.
@@ -62,7 +65,8 @@ pub(crate) fn detection_threshold(uncertainty: Amps) -> Amps {
     (uncertainty * 2.0).max(MAX_STRAY_CURRENT)
 }
 
-/// The currents that a caller will compare a reading with. They decide how finely it has to be measured.
+/// The currents that a caller will compare a reading with. They decide how finely it has to be
+/// measured.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct CurrentThresholds {
     pub(crate) min: Option<Amps>,
@@ -70,7 +74,8 @@ pub(crate) struct CurrentThresholds {
 }
 
 impl CurrentThresholds {
-    /// Returns whether a threshold is so near a reading that the true current may lie on its other side.
+    /// Returns whether a threshold is so near a reading that the true current may lie on its other
+    /// side.
     fn is_near(self, amps: Amps, uncertainty: Amps) -> bool {
         let mut thresholds = [self.min, self.max].into_iter().flatten();
         thresholds.any(|threshold| (threshold - amps).abs() < uncertainty)
@@ -136,8 +141,8 @@ impl Ammeter {
         self.last.is_some_and(|last| last.amps == reading.amps)
     }
 
-    /// Examines a reading that equals the one before it, which may be chance, a coarse meter, or a stale value.
-    /// It returns a second reading of the same state, unless the first was stale.
+    /// Examines a reading that equals the one before it, which may be chance, a coarse meter, or a
+    /// stale value. It returns a second reading of the same state, unless the first was stale.
     fn rule_out_stale(
         &mut self,
         driver: &mut Driver<'_>,
@@ -147,7 +152,8 @@ impl Ammeter {
     ) -> Result<MeterReading, StopReason> {
         let again = self.take_reading(driver, integration)?;
         let is_live = if again.amps != suspect.amps {
-            // The meter moves. If it has moved far, the suspect reading belonged to the state before.
+            // The meter moves. If it has moved far, the suspect reading belonged to the state
+            // before.
             let uncertainty = again.uncertainty + with_ripple(driver, probe, again).ripple;
             let tolerance = uncertainty * REPEAT_TOLERANCE_UNCERTAINTIES
                 + TYPICAL_DOT_CURRENT * REPEAT_TOLERANCE_DOTS;
@@ -155,7 +161,8 @@ impl Ammeter {
         } else if suspect.amps.abs() < detection_threshold(suspect.uncertainty)
             && driver.panel().control() != Control::PowerDown
         {
-            // No current at all is for the contact check to explain, and is no reason to light the display.
+            // No current at all is for the contact check to explain, and is no reason to light the
+            // display.
             true
         } else {
             self.follows_the_display(driver, suspect.amps)?
@@ -184,7 +191,8 @@ impl Ammeter {
         Ok(changed)
     }
 
-    /// Reads a display in power down again on the finest range that is safe, given its reading on the high range.
+    /// Reads a display in power down again on the finest range that is safe, given its reading on
+    /// the high range.
     pub(super) fn read_in_power_down(
         &mut self,
         driver: &mut Driver<'_>,
@@ -210,7 +218,8 @@ impl Ammeter {
         let high_range = ranges.len() - 1;
         for (index, range) in ranges.iter().enumerate() {
             let is_worth_reading = if index == high_range {
-                // The coarse reading was taken on this range, so it is repeated only if it is inconclusive.
+                // The coarse reading was taken on this range, so it is repeated only if it is
+                // inconclusive.
                 thresholds.is_near(coarse.amps, coarse.uncertainty)
             } else {
                 is_suitable(range, coarse, thresholds)
@@ -241,8 +250,8 @@ impl Ammeter {
         Ok(coarse)
     }
 
-    /// Takes a reading on the present range without waking the display. A reading that repeats the high range's
-    /// is stale, since a finer range would give more digits.
+    /// Takes a reading on the present range without waking the display. A reading that repeats the
+    /// high range's is stale, since a finer range would give more digits.
     fn take_fresh_reading(
         &mut self,
         driver: &mut Driver<'_>,
@@ -257,8 +266,8 @@ impl Ammeter {
         Err(stale_reading())
     }
 
-    /// Reads a steady current several times, and returns the range of the readings. It fails if that range is
-    /// wide enough to hide a faulty dot.
+    /// Reads a steady current several times, and returns the range of the readings. It fails if
+    /// that range is wide enough to hide a faulty dot.
     pub(super) fn check_noise(
         &mut self,
         driver: &mut Driver<'_>,
@@ -325,10 +334,11 @@ fn with_ripple(driver: &Driver<'_>, probe: &ClockProbe, reading: MeterReading) -
     }
 }
 
-/// Returns whether a range covers both the threshold and the current, and has a shunt that is safe for it.
+/// Returns whether a range covers both the threshold and the current, and has a shunt that is safe
+/// for it.
 ///
-/// The shunt may drop only half of what is allowed elsewhere. The coarse reading so rules out every range that
-/// would brown out a display that failed to power down.
+/// The shunt may drop only half of what is allowed elsewhere. The coarse reading so rules out every
+/// range that would brown out a display that failed to power down.
 fn is_suitable(range: &MeterRange, coarse: CurrentSample, thresholds: CurrentThresholds) -> bool {
     let threshold = thresholds.max.or(thresholds.min).unwrap_or(Amps::ZERO);
     let covers = range.full_scale >= threshold.max(coarse.amps - coarse.uncertainty);

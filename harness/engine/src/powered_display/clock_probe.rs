@@ -6,11 +6,12 @@ use dotbench_instruments::analyser::measure_clock;
 use dotbench_model::{display::spec, units::Hertz};
 use std::time::Duration;
 
-/// The usual length of a capture of CLK I/O. It holds 240 to 700 cycles of a clock that is within range.
+/// The usual length of a capture of CLK I/O. It holds 240 to 700 cycles of a clock that is within
+/// range.
 pub(crate) const CLOCK_CAPTURE_LENGTH: Duration = Duration::from_millis(2);
 
-/// The slowest clock that the estimate of ripple uses, in hertz. A clock under half the datasheets' minimum
-/// has failed anyway, and would make every reading of the current look like ripple.
+/// The slowest clock that the estimate of ripple uses, in hertz. A clock under half the datasheets'
+/// minimum has failed anyway, and would make every reading of the current look like ripple.
 const MIN_CLOCK_FOR_RIPPLE_HZ: f64 = *spec::CLOCK_RANGE_HZ.start() / 2.0;
 
 const HAS_ANALYSER: &str = "a step that needs an analyser runs only on a bench that has one";
@@ -32,8 +33,8 @@ pub(super) struct ClockProbe {
 }
 
 impl ClockProbe {
-    /// Returns the clock that multiplexes the display. If it was never seen, this is the datasheets' slowest,
-    /// which gives the most ripple.
+    /// Returns the clock that multiplexes the display. If it was never seen, this is the
+    /// datasheets' slowest, which gives the most ripple.
     pub(super) fn multiplex_clock(&self) -> Hertz {
         self.last_frequency
             .unwrap_or(Hertz(*spec::CLOCK_RANGE_HZ.start()))
@@ -43,7 +44,8 @@ impl ClockProbe {
         self.saw_no_edges
     }
 
-    /// Captures the lines for this long. Any `test_words` are sent again and again until the capture is in.
+    /// Captures the lines for this long. Any `test_words` are sent again and again until the
+    /// capture is in.
     ///
     /// Those words bypass the reference model, so the caller must hold the display in reset.
     pub(super) fn capture(

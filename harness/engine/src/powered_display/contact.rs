@@ -1,6 +1,7 @@
 //! Checks that a display is in the socket, and that it is safe to light.
 //!
-//! An empty socket would pass every check that expects no current or no clock, so no run starts without this.
+//! An empty socket would pass every check that expects no current or no clock, so no run starts
+//! without this.
 //!
 //! | Current | Clock | Result |
 //! |---|---|---|
@@ -28,8 +29,8 @@ pub(crate) enum ContactState {
     NoClock,
 }
 
-/// The readings that a contact check took of the state after a reset. A step that wants the same readings can
-/// use them, which saves their time.
+/// The readings that a contact check took of the state after a reset. A step that wants the same
+/// readings can use them, which saves their time.
 #[derive(Default)]
 pub(super) struct ContactReadings {
     /// The driver's revision at which the readings were taken.
@@ -38,8 +39,8 @@ pub(super) struct ContactReadings {
     pub(super) clock: Option<ClockReading>,
 }
 
-/// Checks a display that was just reset, and leaves it so. It returns `None` for a display that draws current
-/// and has no clock.
+/// Checks a display that was just reset, and leaves it so. It returns `None` for a display that
+/// draws current and has no clock.
 pub(super) fn check(
     driver: &mut Driver<'_>,
     ammeter: &mut Ammeter,
@@ -64,7 +65,8 @@ pub(super) fn check(
     }
     if clock.is_some_and(ClockReading::is_silent) {
         if draws_current {
-            // The contact may have been lost between the two measurements, so the current is read again.
+            // The contact may have been lost between the two measurements, so the current is read
+            // again.
             ammeter.read(driver, probe, Integration::Normal)?;
             if !ammeter.saw_no_current() {
                 return Ok(None);
@@ -81,7 +83,8 @@ pub(super) fn check(
         }));
     }
     if draws_current_when_lit(driver, ammeter, probe)? {
-        // The display has been written to since the readings were taken, so they cannot be used again.
+        // The display has been written to since the readings were taken, so they cannot be used
+        // again.
         Ok(Some(ContactReadings::default()))
     } else if has_analyser {
         Err(BenchError::MeterBypassed.into())
@@ -90,13 +93,15 @@ pub(super) fn check(
     }
 }
 
-/// Reads the current in a lamp test. One digit is also filled, in case the lamp test is what is broken.
+/// Reads the current in a lamp test. One digit is also filled, in case the lamp test is what is
+/// broken.
 fn draws_current_when_lit(
     driver: &mut Driver<'_>,
     ammeter: &mut Ammeter,
     probe: &ClockProbe,
 ) -> Result<bool, StopReason> {
-    // After a reset digit 0 is addressed already, so only its rows are sent. They suit every family.
+    // After a reset digit 0 is addressed already, so only its rows are sent. They suit every
+    // family.
     let [_address, rows @ ..] = WordWrite::digit(driver.panel().part(), 0, Glyph::SOLID);
     driver.write(rows)?;
     driver.write_control(Control::LampTest)?;

@@ -16,8 +16,8 @@ use dotbench_model::{
 };
 use std::time::Duration;
 
-/// How far the bench's clock may be from the fixture's figure for it. This is an assumption, which is wide
-/// enough for an RC oscillator.
+/// How far the bench's clock may be from the fixture's figure for it. This is an assumption, which
+/// is wide enough for an RC oscillator.
 const EXTERNAL_CLOCK_TOLERANCE: f64 = 0.05;
 
 /// A display that is powered on a bench. Dropping it turns the display off, even during a panic.
@@ -27,11 +27,13 @@ pub(crate) struct PoweredDisplay<'a> {
     driver: Driver<'a>,
     ammeter: Ammeter,
     probe: ClockProbe,
-    /// What the latest contact check measured. Each reading serves once more, if nothing has changed since.
+    /// What the latest contact check measured. Each reading serves once more, if nothing has
+    /// changed since.
     contact_readings: ContactReadings,
     /// The number of the camera's pictures that were used.
     picture_count: u32,
-    /// The number of landmark patterns that were shown to the camera, so that each differs from the last.
+    /// The number of landmark patterns that were shown to the camera, so that each differs from the
+    /// last.
     landmark_count: usize,
 }
 
@@ -97,7 +99,8 @@ impl<'a> PoweredDisplay<'a> {
         self.landmark_count
     }
 
-    /// Returns the clock that multiplexes the display, or the datasheets' slowest if it was never seen.
+    /// Returns the clock that multiplexes the display, or the datasheets' slowest if it was never
+    /// seen.
     pub(super) fn multiplex_clock(&self) -> Hertz {
         self.probe.multiplex_clock()
     }
@@ -198,8 +201,8 @@ impl<'a> PoweredDisplay<'a> {
         }
     }
 
-    /// Sets the supply for a scenario that typically draws up to `peak_current`. It returns a note for the
-    /// report if the meter's burden voltage affects what the display gets.
+    /// Sets the supply for a scenario that typically draws up to `peak_current`. It returns a note
+    /// for the report if the meter's burden voltage affects what the display gets.
     pub(crate) fn set_supply(
         &mut self,
         wanted: Volts,
@@ -208,7 +211,8 @@ impl<'a> PoweredDisplay<'a> {
         supply::set(&mut self.driver, wanted, peak_current)
     }
 
-    /// Returns whether the display is blank at 100 %, and its current is known without another reading.
+    /// Returns whether the display is blank at 100 %, and its current is known without another
+    /// reading.
     pub(crate) fn has_blank_reading(&self) -> bool {
         self.contact_readings_are_current() && self.contact_readings.current.is_some()
     }
@@ -230,8 +234,8 @@ impl<'a> PoweredDisplay<'a> {
         }
     }
 
-    /// Reads a display in power down again, on a range that resolves `thresholds`. `coarse` is its reading on
-    /// the high range.
+    /// Reads a display in power down again, on a range that resolves `thresholds`. `coarse` is its
+    /// reading on the high range.
     pub(crate) fn current_in_power_down(
         &mut self,
         coarse: CurrentSample,
@@ -241,7 +245,8 @@ impl<'a> PoweredDisplay<'a> {
             .read_in_power_down(&mut self.driver, coarse, thresholds)
     }
 
-    /// Measures CLK I/O. It is a bench error if the bench's clock is on, and the line carries something else.
+    /// Measures CLK I/O. It is a bench error if the bench's clock is on, and the line carries
+    /// something else.
     pub(crate) fn clock(&mut self, length: Duration) -> Result<ClockReading, StopReason> {
         let reading = match self.contact_readings.clock.take() {
             Some(reading) if self.contact_readings_are_current() => reading,
@@ -256,17 +261,20 @@ impl<'a> PoweredDisplay<'a> {
         Ok(reading)
     }
 
-    /// Returns whether the clock was last seen silent while the display was awake. No dot can be lit then.
+    /// Returns whether the clock was last seen silent while the display was awake. No dot can be
+    /// lit then.
     pub(crate) fn has_no_clock(&self) -> bool {
         self.driver.has_no_clock()
     }
 
-    /// Returns whether the meter or the analyser last saw nothing, as it would if the contact had been lost.
+    /// Returns whether the meter or the analyser last saw nothing, as it would if the contact had
+    /// been lost.
     pub(crate) fn may_have_lost_contact(&self) -> bool {
         self.ammeter.saw_no_current() || self.probe.saw_no_edges()
     }
 
-    /// Checks that a display is in the socket. The display must have just been reset, and is left so.
+    /// Checks that a display is in the socket. The display must have just been reset, and is left
+    /// so.
     pub(crate) fn check_contact(&mut self) -> Result<ContactState, StopReason> {
         match contact::check(&mut self.driver, &mut self.ammeter, &mut self.probe)? {
             Some(readings) => {
@@ -287,8 +295,8 @@ impl<'a> PoweredDisplay<'a> {
         traffic::check(&mut self.driver, &mut self.probe)
     }
 
-    /// Returns the scatter of several readings of a steady current, and leaves the display blank and dim. It is
-    /// a bench error if the scatter could hide a faulty dot.
+    /// Returns the scatter of several readings of a steady current, and leaves the display blank
+    /// and dim. It is a bench error if the scatter could hide a faulty dot.
     pub(crate) fn check_noise(&mut self, readings: usize) -> Result<Amps, StopReason> {
         self.ammeter
             .check_noise(&mut self.driver, &self.probe, readings)

@@ -1,7 +1,8 @@
 //! Drives the inputs of a powered display, and keeps its reference model in step.
 //!
-//! Words and changes of level are queued, and go to the FT232H in one USB transfer when something is about to
-//! be measured. Every word passes through [`Driver::write`], which is where the dot rating is enforced.
+//! Words and changes of level are queued, and go to the FT232H in one USB transfer when something
+//! is about to be measured. Every word passes through [`Driver::write`], which is where the dot
+//! rating is enforced.
 
 use super::{
     ratings::{self, OverloadTimer},
@@ -17,12 +18,12 @@ use dotbench_model::{
 };
 use std::time::Duration;
 
-/// A queue that would take longer than this is sent early, so that a signal is noticed and no USB call comes
-/// near its time limit.
+/// A queue that would take longer than this is sent early, so that a signal is noticed and no USB
+/// call comes near its time limit.
 const MAX_BATCH_DURATION: Duration = Duration::from_millis(500);
 
-/// The number of words and readings that are kept for the diagnosis. It bounds the memory of a very long
-/// scenario, and is far more than any built-in scenario needs.
+/// The number of words and readings that are kept for the diagnosis. It bounds the memory of a very
+/// long scenario, and is far more than any built-in scenario needs.
 const MAX_HISTORY_ENTRIES: usize = 1 << 20;
 
 /// What multiplexes the display.
@@ -32,7 +33,8 @@ pub(crate) enum ClockInput {
     Oscillator,
     /// CLKSEL is low, and nothing drives CLK I/O.
     Released,
-    /// The bench drives CLK I/O. This may only follow [`Self::Released`], once the line was seen to be free.
+    /// The bench drives CLK I/O. This may only follow [`Self::Released`], once the line was seen to
+    /// be free.
     External,
 }
 
@@ -121,8 +123,8 @@ impl<'a> Driver<'a> {
         self.power.levels()
     }
 
-    /// Returns a number that grows whenever the display's state may have changed, or time has passed. A
-    /// reading is still valid for as long as this number stays the same.
+    /// Returns a number that grows whenever the display's state may have changed, or time has
+    /// passed. A reading is still valid for as long as this number stays the same.
     pub(super) fn revision(&self) -> u64 {
         self.revision
     }
@@ -131,7 +133,8 @@ impl<'a> Driver<'a> {
         self.has_no_clock
     }
 
-    /// Notes what the latest capture of CLK I/O showed. No dot can be lit while the clock is absent.
+    /// Notes what the latest capture of CLK I/O showed. No dot can be lit while the clock is
+    /// absent.
     pub(super) fn note_clock(&mut self, is_silent: bool) {
         self.has_no_clock = is_silent && self.panel.control() != Control::PowerDown;
     }
@@ -146,8 +149,8 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Adds a reading to the history. The diagnosis compares readings with each other, so only those at the
-    /// nominal supply are kept.
+    /// Adds a reading to the history. The diagnosis compares readings with each other, so only
+    /// those at the nominal supply are kept.
     pub(super) fn note_reading(&mut self, amps: Amps) {
         if self.volts == spec::NOMINAL_SUPPLY {
             self.add_to_history(HistoryEntry::Reading(amps));
@@ -165,7 +168,8 @@ impl<'a> Driver<'a> {
         self.note_queued_output();
     }
 
-    /// Queues the state in which every scenario starts: the fixture's SDCLK, the oscillator, and a reset.
+    /// Queues the state in which every scenario starts: the fixture's SDCLK, the oscillator, and a
+    /// reset.
     pub(super) fn restart(&mut self) {
         self.queue_sdclk(self.fixture().sdclk());
         // RST goes low first, so that the display is dark while its clock changes.
@@ -218,7 +222,8 @@ impl<'a> Driver<'a> {
         Ok(())
     }
 
-    /// The bench's clock stops before CLKSEL goes high, so that two outputs never drive CLK I/O together.
+    /// The bench's clock stops before CLKSEL goes high, so that two outputs never drive CLK I/O
+    /// together.
     fn queue_clock_input(&mut self, input: ClockInput) {
         self.change_levels(|levels| levels.external_clock = input == ClockInput::External);
         match input {
@@ -231,8 +236,8 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Starts or stops the bench's clock, if that is selected. The datasheets' power-down current holds only
-    /// while an external clock is stopped.
+    /// Starts or stops the bench's clock, if that is selected. The datasheets' power-down current
+    /// holds only while an external clock is stopped.
     fn gate_external_clock(&mut self, running: bool) {
         let levels = self.levels();
         if !levels.clksel && levels.external_clock != running {
@@ -279,8 +284,8 @@ impl<'a> Driver<'a> {
         Ok(())
     }
 
-    /// Queues one word. An external clock starts before a word that wakes the display, and stops after the
-    /// word that powers it down.
+    /// Queues one word. An external clock starts before a word that wakes the display, and stops
+    /// after the word that powers it down.
     fn queue_word(&mut self, write: WordWrite) {
         let byte = write.word.encode(self.panel.part().family());
         let powers_down = write.word == Word::Control(Control::PowerDown);
@@ -300,9 +305,11 @@ impl<'a> Driver<'a> {
         self.write([WordWrite::control(control)])
     }
 
-    /// Sends the queue. The display then holds its state, so that state must be within the dot rating.
+    /// Sends the queue. The display then holds its state, so that state must be within the dot
+    /// rating.
     ///
-    /// If it is not, the queue stays unsent until power-down, which follows it with RST in the same transfer.
+    /// If it is not, the queue stays unsent until power-down, which follows it with RST in the same
+    /// transfer.
     pub(super) fn flush(&mut self) -> Result<(), StopReason> {
         self.interrupt.check()?;
         ratings::check_holdable(&self.panel).map_err(StopReason::Rating)?;

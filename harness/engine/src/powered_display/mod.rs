@@ -1,12 +1,14 @@
 //! A display that is powered on a bench: it is sent words, and it is measured.
 //!
-//! `PoweredDisplay` is the only way in which steps and `doctor` reach the instruments. It gives three
-//! guarantees.
+//! `PoweredDisplay` is the only way in which steps and `doctor` reach the instruments. It gives
+//! three guarantees.
 //!
 //! - **It turns the display off** when it is dropped, even during a panic.
-//! - **It enforces the datasheet's ratings** on lit dots, the supply voltage, SDCLK and the multiplex clock.
-//!   A call that would break one fails, and the run ends. See the `ratings` module.
-//! - **It returns only readings that it can believe.** A reversed, stale or noisy meter is a bench error.
+//! - **It enforces the datasheet's ratings** on lit dots, the supply voltage, SDCLK and the
+//!   multiplex clock. A call that would break one fails, and the run ends. See the `ratings`
+//!   module.
+//! - **It returns only readings that it can believe.** A reversed, stale or noisy meter is a bench
+//!   error.
 //!
 //! It judges no display: it knows no test limits, and makes no checks or findings.
 //!

@@ -1,8 +1,8 @@
 //! The datasheet's ratings, as the powered display enforces them.
 //!
-//! A scenario that would break a rating is refused when it is compiled, with the place of the mistake. The
-//! checks here are the second line of defence. They cover the words that steps generate for themselves, and
-//! any future caller that is not compiled first.
+//! A scenario that would break a rating is refused when it is compiled, with the place of the
+//! mistake. The checks here are the second line of defence. They cover the words that steps
+//! generate for themselves, and any future caller that is not compiled first.
 
 use dotbench_model::{
     display::{Panel, spec},
@@ -42,7 +42,8 @@ pub(super) fn check_sdclk(rate: Hertz) -> Result<(), RatingViolation> {
     }
 }
 
-/// Checks that a display with no clock is dark. The multiplexer would otherwise leave one row on for good.
+/// Checks that a display with no clock is dark. The multiplexer would otherwise leave one row on
+/// for good.
 pub(super) fn check_dark(panel: &Panel) -> Result<(), RatingViolation> {
     if panel.state().equivalent_dots() == 0.0 {
         Ok(())
@@ -62,8 +63,8 @@ pub(super) fn check_holdable(panel: &Panel) -> Result<(), RatingViolation> {
 
 /// Times how long a series of words keeps the display over its dot rating.
 ///
-/// A frame is written a row at a time, so the display passes through mixtures of the old frame and the new.
-/// Such a mixture may be over the rating, but only for [`spec::MAX_TRANSIENT_DURATION`].
+/// A frame is written a row at a time, so the display passes through mixtures of the old frame and
+/// the new. Such a mixture may be over the rating, but only for [`spec::MAX_TRANSIENT_DURATION`].
 #[derive(Debug, Default)]
 pub(super) struct OverloadTimer {
     overloaded_for: Duration,

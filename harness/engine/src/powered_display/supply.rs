@@ -8,8 +8,9 @@ use dotbench_model::{
     units::{Amps, Volts},
 };
 
-/// The highest burden voltage that is safe. The input buffer is fed ahead of the meter, and the datasheets
-/// allow an input only 0.5 V above the display's VCC. From a 5 V supply it also leaves the display its 4.5 V.
+/// The highest burden voltage that is safe. The input buffer is fed ahead of the meter, and the
+/// datasheets allow an input only 0.5 V above the display's VCC. From a 5 V supply it also leaves
+/// the display its 4.5 V.
 pub(super) const MAX_BURDEN_VOLTAGE: Volts = Volts(0.5);
 
 /// The multiple of the typical current that a heavy but good unit is assumed to draw.
@@ -26,8 +27,8 @@ pub(crate) struct ExcessiveBurden(Volts);
 impl ExcessiveBurden {
     pub(crate) const REMEDY: &str = "it needs a meter or a range with a lower shunt";
 
-    /// Checks the meter for a display that typically draws `peak_current` at 5 V, and is supplied with up to
-    /// `highest_supply`.
+    /// Checks the meter for a display that typically draws `peak_current` at 5 V, and is supplied
+    /// with up to `highest_supply`.
     pub(crate) fn find(
         instruments: &Instruments,
         peak_current: Amps,
@@ -56,10 +57,11 @@ fn worst_burden(instruments: &Instruments, peak_current: Amps, volts: Volts) -> 
     high_range.shunt * (dot_current + driver_current)
 }
 
-/// Sets the programmable supply, if there is one, and returns a note for the report if the meter matters.
+/// Sets the programmable supply, if there is one, and returns a note for the report if the meter
+/// matters.
 ///
-/// Unless the supply is known to sense at the socket, it is raised until the display still gets 4.5 V at
-/// `peak_current`.
+/// Unless the supply is known to sense at the socket, it is raised until the display still gets
+/// 4.5 V at `peak_current`.
 pub(super) fn set(
     driver: &mut Driver<'_>,
     wanted: Volts,

@@ -62,7 +62,8 @@ impl Timer for StoppedTimer {
     fn sleep(&self, _time: Duration) {}
 }
 
-/// Powers a display, does something with it, and returns the result with all that was sent until it was off.
+/// Powers a display, does something with it, and returns the result with all that was sent until it
+/// was off.
 fn with_display(
     action: impl FnOnce(&mut PoweredDisplay<'_>) -> Result<(), StopReason>,
 ) -> (Option<RatingViolation>, Vec<Sent>) {

@@ -1,4 +1,5 @@
-//! Checks the wires at full speed, by sending known words and decoding what the analyser sees of them.
+//! Checks the wires at full speed, by sending known words and decoding what the analyser sees of
+//! them.
 
 use super::{
     clock_probe::{Capture, ClockProbe},
@@ -18,8 +19,8 @@ use dotbench_model::{
 };
 use std::time::Duration;
 
-/// Words that every part accepts, with the dimmest brightness first. Among them, every bit takes both levels,
-/// and follows its neighbour with both edges.
+/// Words that every part accepts, with the dimmest brightness first. Among them, every bit takes
+/// both levels, and follows its neighbour with both edges.
 const TEST_WORDS: [u8; 8] = [0xF6, 0x0A, 0x35, 0x4A, 0x75, 0x8F, 0x10, 0xC0];
 
 /// The test words go in bursts that are a USB round trip apart. A burst holds them this many times.
@@ -44,7 +45,8 @@ struct BusMasks {
 }
 
 impl BusMasks {
-    /// Returns `None` unless the analyser is on all three lines, and is fast enough to follow words.
+    /// Returns `None` unless the analyser is on all three lines, and is fast enough to follow
+    /// words.
     fn of(fixture: &Fixture) -> Option<Self> {
         let analyser = fixture.file.analyser.as_ref()?;
         if analyser.samplerate.0 < MIN_SAMPLES_PER_SDCLK_PERIOD * actual_sdclk(fixture.sdclk()).0 {
@@ -58,8 +60,8 @@ impl BusMasks {
         })
     }
 
-    /// Converts a sample to the decoder's set of high lines. RST is given as high although the display is held
-    /// in reset, since the decoder would otherwise ignore the words.
+    /// Converts a sample to the decoder's set of high lines. RST is given as high although the
+    /// display is held in reset, since the decoder would otherwise ignore the words.
     fn high_lines(self, sample: u16) -> u32 {
         let mut high = RST;
         for (mask, line) in [(self.sdclk, SDCLK), (self.data, DATA), (self.load, LOAD)] {
@@ -166,7 +168,8 @@ impl Traffic {
         Some(error.message.clone())
     }
 
-    /// Compares the words with the test words, supposing that the first one seen is `TEST_WORDS[start]`.
+    /// Compares the words with the test words, supposing that the first one seen is
+    /// `TEST_WORDS[start]`.
     fn mismatches(&self, start: usize) -> impl Iterator<Item = Mismatch> {
         let sent = TEST_WORDS.iter().cycle().skip(start);
         sent.zip(&self.words)

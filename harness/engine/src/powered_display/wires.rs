@@ -1,7 +1,7 @@
 //! Checks the lines to the socket, by raising one at a time and watching the analyser.
 //!
-//! A sound line is high exactly when it is the one that is raised. Which raised lines it follows otherwise
-//! tells a line that is stuck from one that is swapped with another, or shorted to it.
+//! A sound line is high exactly when it is the one that is raised. Which raised lines it follows
+//! otherwise tells a line that is stuck from one that is swapped with another, or shorted to it.
 
 use super::{clock_probe::ClockProbe, driver::Driver, stop::StopReason};
 use dotbench_instruments::{Fixture, OutputLevels, WireFault};
@@ -10,7 +10,8 @@ use std::time::Duration;
 /// The lines are steady, so a short capture is enough.
 const CAPTURE_LENGTH: Duration = Duration::from_micros(200);
 
-/// A line with a smaller share of its samples at the other level is steady, and those samples are noise.
+/// A line with a smaller share of its samples at the other level is steady, and those samples are
+/// noise.
 const MAX_NOISE_SHARE: f64 = 0.1;
 
 /// A line that the bench drives.
@@ -22,7 +23,8 @@ struct DrivenLine {
     raise: fn(&mut OutputLevels),
 }
 
-/// CLKSEL comes last, because the clock runs with it. The last capture so shows that the display is still there.
+/// CLKSEL comes last, because the clock runs with it. The last capture so shows that the display is
+/// still there.
 const DRIVEN_LINES: [DrivenLine; 5] = [
     DrivenLine {
         key: "sdclk",
@@ -76,8 +78,8 @@ pub(crate) fn probed_lines(fixture: &Fixture) -> Vec<ProbedLine> {
     probed
 }
 
-/// Returns the faults of the probed lines, and leaves the display reset. Noise is reported only if nothing else
-/// is wrong. The display is blank throughout, so its clock may stop.
+/// Returns the faults of the probed lines, and leaves the display reset. Noise is reported only if
+/// nothing else is wrong. The display is blank throughout, so its clock may stop.
 pub(super) fn check(
     driver: &mut Driver<'_>,
     probe: &mut ClockProbe,

@@ -13,8 +13,8 @@ use dotbench_analysis::{
 };
 use dotbench_model::display::{Control, WordWrite};
 
-/// The number of readings in a noise check during a test. It is kept small for the sake of test time, since
-/// it has to reveal only noise that is large enough to have failed a display.
+/// The number of readings in a noise check during a test. It is kept small for the sake of test
+/// time, since it has to reveal only noise that is large enough to have failed a display.
 pub(crate) const NOISE_CHECK_READINGS: usize = 4;
 
 /// A check of the supply current that has not been reported yet, and the reading that decided it.
@@ -25,14 +25,15 @@ pub(crate) struct CheckedCurrent {
 
 /// Reads the current of what the display shows, and compares it with what is expected.
 ///
-/// One reading on the meter's high range is usually enough. A display in power down is read again on a finer
-/// range, and a reading near a limit is repeated with a longer integration time.
+/// One reading on the meter's high range is usually enough. A display in power down is read again
+/// on a finer range, and a reading near a limit is repeated with a longer integration time.
 pub(crate) fn measure_and_check(
     context: &mut StepContext<'_, '_>,
     expected: ExpectedCurrent,
     calibration: Option<&Calibration>,
 ) -> Result<CheckedCurrent, StopReason> {
-    // This reading comes before any other word is sent, so it is of the state that the scenario left.
+    // This reading comes before any other word is sent, so it is of the state that the scenario
+    // left.
     let first = context.read_current(Integration::Normal)?;
 
     let mut frame_calibration = None;
@@ -76,8 +77,9 @@ fn predictor<'a>(
     }
 }
 
-/// Reads the shown frame at full brightness, so that its dimmed current can be predicted from its own dots.
-/// It returns `None` if that reading is itself outside its limits, since a faulty reading is no reference.
+/// Reads the shown frame at full brightness, so that its dimmed current can be predicted from its
+/// own dots. It returns `None` if that reading is itself outside its limits, since a faulty reading
+/// is no reference.
 fn calibrate_shown_frame(
     context: &mut StepContext<'_, '_>,
     calibration: &Calibration,
@@ -97,7 +99,8 @@ fn calibrate_shown_frame(
 
 /// Takes the readings that a dot scan asks for, reports the scan's checks, and returns its result.
 ///
-/// The search itself is in `dotbench-analysis`. It decides from each reading which pattern to read next.
+/// The search itself is in `dotbench-analysis`. It decides from each reading which pattern to read
+/// next.
 pub(crate) fn run_dot_scan(
     context: &mut StepContext<'_, '_>,
     mut scan: DotScan<'_>,

@@ -1,9 +1,9 @@
 //! Looking at the display through the camera.
 //!
-//! When the camera cannot make out the display, either the camera or the unit is at fault: a dead display
-//! looks like a covered lens. The supply current decides. If the unit passes by its current, the run ends with
-//! a bench error at once. If the unit has failed, the optical checks are skipped, and the diagnosis later
-//! decides whether its faults explain what the camera saw.
+//! When the camera cannot make out the display, either the camera or the unit is at fault: a dead
+//! display looks like a covered lens. The supply current decides. If the unit passes by its
+//! current, the run ends with a bench error at once. If the unit has failed, the optical checks are
+//! skipped, and the diagnosis later decides whether its faults explain what the camera saw.
 
 use super::current::run_dot_scan;
 use crate::{
@@ -25,9 +25,11 @@ const NOT_MADE_OUT: &str = "the unit had failed already, and the camera cannot m
 /// Why the light is scanned, which decides how.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum LightScanPurpose {
-    /// A unit is tested. The fast path is tried first, and a faulty dot is also examined by its current.
+    /// A unit is tested. The fast path is tried first, and a faulty dot is also examined by its
+    /// current.
     Test,
-    /// A good unit is characterised. The full scan always runs, and every dot's current is already known.
+    /// A good unit is characterised. The full scan always runs, and every dot's current is already
+    /// known.
     Characterisation,
 }
 
@@ -97,9 +99,11 @@ pub(crate) fn scan_light(
     Ok(inspection)
 }
 
-/// Finds the dots in the camera's picture, unless they have been found, and then resets the display.
+/// Finds the dots in the camera's picture, unless they have been found, and then resets the
+/// display.
 ///
-/// Finding them overwrites the display, so it has to come before the words whose frame is to be read back.
+/// Finding them overwrites the display, so it has to come before the words whose frame is to be
+/// read back.
 pub(crate) fn locate_dots(context: &mut StepContext<'_, '_>) -> Result<(), StopReason> {
     if !context.display.has_camera() || context.measurements().optical_scan.is_some() {
         return Ok(());
@@ -138,7 +142,8 @@ pub(crate) fn check_seen_frame(context: &mut StepContext<'_, '_>) -> Result<(), 
 
 /// Runs an optical measurement, and restores the display afterwards.
 ///
-/// It returns `None` if the camera cannot make out a unit that has failed, now or in an earlier step.
+/// It returns `None` if the camera cannot make out a unit that has failed, now or in an earlier
+/// step.
 fn with_camera<T>(
     context: &mut StepContext<'_, '_>,
     measure: impl FnOnce(&mut StepContext<'_, '_>) -> Result<T, StopReason>,

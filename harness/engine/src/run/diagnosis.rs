@@ -1,4 +1,5 @@
-//! The pure pass from what a run measured to the faults that it names. It runs after the display is off.
+//! The pure pass from what a run measured to the faults that it names. It runs after the display is
+//! off.
 
 use super::job::Job;
 use crate::{measurement::MeasurementLog, powered_display::optical::OpticalScan};
@@ -20,8 +21,8 @@ const LIGHT_MAP_DECIMALS: i32 = 2;
 
 /// Adds the findings, the dot maps and the photograph to an outcome.
 ///
-/// `checks` are all the checks of the run, and `history` is every word and reading. It fails if the camera
-/// could not make out the display, and the unit's faults do not explain that.
+/// `checks` are all the checks of the run, and `history` is every word and reading. It fails if the
+/// camera could not make out the display, and the unit's faults do not explain that.
 pub(super) fn add_diagnosis(
     outcome: &mut Outcome,
     job: &Job,

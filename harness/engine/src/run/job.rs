@@ -64,7 +64,8 @@ impl Job {
         Panel::new(self.part, self.modules)
     }
 
-    /// Returns an outcome in which nothing has run. The scenarios for other parts are marked as skipped.
+    /// Returns an outcome in which nothing has run. The scenarios for other parts are marked as
+    /// skipped.
     pub(super) fn initial_outcome(&self, kind: BenchKind, fixture: Option<&Fixture>) -> Outcome {
         let mut scenarios = Vec::new();
         for program in self.programs.iter() {
@@ -100,7 +101,8 @@ impl Job {
         outcome
     }
 
-    /// Returns the outcome that stands if the program is killed, so that nothing is known of the steps.
+    /// Returns the outcome that stands if the program is killed, so that nothing is known of the
+    /// steps.
     pub fn outcome_if_killed(&self, kind: BenchKind, fixture: &Fixture) -> Outcome {
         let mut outcome = self.initial_outcome(kind, Some(fixture));
         outcome.stop(

@@ -23,7 +23,8 @@ pub fn on_model(job: &Job, trace: Option<&BusTrace>) -> Outcome {
 }
 
 fn run_program(job: &Job, program: &Program, scenario: &mut ScenarioOutcome) {
-    // The checks take most of a long scenario's memory, and half as much again if their list has to grow.
+    // The checks take most of a long scenario's memory, and half as much again if their list has to
+    // grow.
     let check_count = program
         .steps
         .iter()

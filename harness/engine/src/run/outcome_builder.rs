@@ -4,7 +4,8 @@ use super::job::{Job, steps_not_run};
 use crate::event::{Event, EventKind, EventSink};
 use dotbench_analysis::outcome::{Check, Outcome, Verdict};
 
-/// The sink that files each check and note under its scenario, and keeps track of which steps have run.
+/// The sink that files each check and note under its scenario, and keeps track of which steps have
+/// run.
 pub(super) struct OutcomeBuilder<'a> {
     job: &'a Job,
     pub(super) outcome: Outcome,
@@ -40,7 +41,8 @@ impl<'a> OutcomeBuilder<'a> {
             self.power_up_failure.get_or_insert(check);
             return;
         };
-        // A check with no step, such as a short circuit, goes to the first step that did not finish.
+        // A check with no step, such as a short circuit, goes to the first step that did not
+        // finish.
         if check.step == 0 {
             let last_step = self.job.programs[index].steps.len();
             check.step = last_step.min(self.finished_steps[index] + 1);
@@ -50,7 +52,8 @@ impl<'a> OutcomeBuilder<'a> {
 
     /// Gives each scenario and the whole run a verdict.
     pub(super) fn finish(mut self) -> Outcome {
-        // A run that ended with an error may not blame the display, so its failures lose their verdict too.
+        // A run that ended with an error may not blame the display, so its failures lose their
+        // verdict too.
         let error_verdict = match self.outcome.error {
             Some(_) => Some(self.outcome.verdict),
             None => None,

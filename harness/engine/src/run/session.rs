@@ -5,11 +5,12 @@
 //! 1. It skips the scenarios that the fixture cannot run.
 //! 2. It powers the display, and checks that it makes contact.
 //! 3. It runs each scenario's steps, starting each scenario from a reset.
-//! 4. If a measurement failed, it checks the bench's wires and meter, so that a fault of the bench is never
-//!    attributed to the display.
+//! 4. If a measurement failed, it checks the bench's wires and meter, so that a fault of the bench
+//!    is never attributed to the display.
 //! 5. It powers the display down, and diagnoses the measurements.
 //!
-//! A bench error, a signal or a panic at any stage turns the display off and leaves the unit with no verdict.
+//! A bench error, a signal or a panic at any stage turns the display off and leaves the unit with
+//! no verdict.
 
 use super::{
     diagnosis::add_diagnosis,
@@ -85,7 +86,8 @@ pub(crate) fn on_bench(
     outcome.bench_seconds = elapsed
         .saturating_sub(session.measurements.operator_time)
         .as_secs_f64();
-    // A signal comes first, since it also ends the instruments' child processes, which then look broken.
+    // A signal comes first, since it also ends the instruments' child processes, which then look
+    // broken.
     match (context.interrupt.check(), result) {
         (Err(signal), _) => record_stop(outcome, StopReason::Bench(signal)),
         (Ok(()), Ok(Err(reason))) => record_stop(outcome, reason),
@@ -101,7 +103,8 @@ pub(crate) fn on_bench(
     session.sinks.builder.finish()
 }
 
-/// Marks the scenarios that the bench cannot run as skipped, and returns the indices of those to run.
+/// Marks the scenarios that the bench cannot run as skipped, and returns the indices of those to
+/// run.
 ///
 /// A skip is an error if the job allows none, or if nothing else is left. Then no scenario is run.
 fn plan(job: &Job, instruments: &Instruments, outcome: &mut Outcome) -> Vec<usize> {
@@ -244,7 +247,8 @@ impl Session<'_> {
                 return result;
             }
             display.end_scenario()?;
-            // A lost contact would pass a check for no current, and fail a check for a running clock.
+            // A lost contact would pass a check for no current, and fail a check for a running
+            // clock.
             if display.may_have_lost_contact() {
                 self.check_contact(display)?;
             }
@@ -258,7 +262,8 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Runs one scenario. `steps_before` and `total_steps` count the steps of the whole job, for its progress.
+    /// Runs one scenario. `steps_before` and `total_steps` count the steps of the whole job, for
+    /// its progress.
     fn run_scenario(
         &mut self,
         display: &mut PoweredDisplay<'_>,

@@ -6,8 +6,8 @@ use dotbench_instruments::Fixture;
 
 /// Checks a job before many units are put through it.
 ///
-/// Every unit would fail a scenario that the reference model fails. No unit would be tested by a scenario that
-/// the fixture cannot run, or by one that measures nothing.
+/// Every unit would fail a scenario that the reference model fails. No unit would be tested by a
+/// scenario that the fixture cannot run, or by one that measures nothing.
 pub fn require_meaningful_verdict(job: &Job, fixture: &Fixture) -> Result<(), InputError> {
     let model_outcome = on_model(job, None);
     let model_failure = model_outcome

@@ -1,9 +1,10 @@
 //! Checks a scenario for one part, by following its steps on the reference model.
 //!
-//! Each step checks its own values. This module checks what takes several steps to go wrong: the dot rating.
-//! The display may pass through a frame that is over its rating, as when a full frame is written first and
-//! dimmed next. It is an error if that takes longer than the allowed transient, if a step holds such a frame,
-//! or if the scenario ends on one. The error points at the step that began the overload, which is the one to fix.
+//! Each step checks its own values. This module checks what takes several steps to go wrong: the
+//! dot rating. The display may pass through a frame that is over its rating, as when a full frame
+//! is written first and dimmed next. It is an error if that takes longer than the allowed
+//! transient, if a step holds such a frame, or if the scenario ends on one. The error points at the
+//! step that began the overload, which is the one to fix.
 
 use super::{
     load::{Scenario, StepPlace},
@@ -41,7 +42,8 @@ impl Target {
     }
 }
 
-/// Checks a scenario for a target. A scenario that is for other parts gives a program with no steps.
+/// Checks a scenario for a target. A scenario that is for other parts gives a program with no
+/// steps.
 pub fn compile(scenario: &Scenario, target: Target) -> Result<Program, InputError> {
     let mut builder = ProgramBuilder {
         compiler: StepCompiler::new(Panel::new(target.part, target.modules), target.sdclk),
@@ -58,7 +60,8 @@ pub fn compile(scenario: &Scenario, target: Target) -> Result<Program, InputErro
     }
 
     let visited = scenario.visit_steps(&mut |form, place| builder.add_step(form, place));
-    // The error of a held overload has no place yet. It is made again below, at the step that began it.
+    // The error of a held overload has no place yet. It is made again below, at the step that began
+    // it.
     if !builder.overload_is_held {
         visited?;
     }
@@ -91,8 +94,9 @@ pub fn compile(scenario: &Scenario, target: Target) -> Result<Program, InputErro
 
 /// Decides the coverage option of the scenario's dot scans.
 ///
-/// A light scan sees single faulty dots, so beside one the slower scan by current may be shortened. That holds
-/// only if the camera sees the dots at the supply voltage at which their current is read.
+/// A light scan sees single faulty dots, so beside one the slower scan by current may be shortened.
+/// That holds only if the camera sees the dots at the supply voltage at which their current is
+/// read.
 fn choose_scan_coverage(program: &Program) -> ScanCoverage {
     let scans_light = program.needs().any(|needs| needs.scans_light);
     if scans_light && program.needs().all(|needs| needs.supply.is_none()) {
@@ -164,8 +168,8 @@ impl ProgramBuilder {
     }
 }
 
-/// Points an error at the step with this index. A program does not keep the places of its steps, which would
-/// take much memory, so the steps are visited again.
+/// Points an error at the step with this index. A program does not keep the places of its steps,
+/// which would take much memory, so the steps are visited again.
 fn locate_error_at_step(scenario: &Scenario, index: usize, error: InputError) -> InputError {
     let mut visited_count = 0;
     let located = scenario.visit_steps(&mut |_, place| {

@@ -1,4 +1,5 @@
-//! The top level of a scenario file. The doc comments go into the JSON schema, where editors show them.
+//! The top level of a scenario file. The doc comments go into the JSON schema, where editors show
+//! them.
 
 use crate::steps::StepForm;
 use dotbench_input::{OneOrMany, deserialize_from_str};

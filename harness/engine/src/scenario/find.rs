@@ -12,14 +12,14 @@ use std::{
 pub struct FoundScenario {
     /// Where the file is.
     pub location: Location,
-    /// Whether the user named a folder that holds the file, rather than the file itself. Such a file may be a
-    /// fixture or a limits file instead.
+    /// Whether the user named a folder that holds the file, rather than the file itself. Such a
+    /// file may be a fixture or a limits file instead.
     pub is_from_folder: bool,
 }
 
 impl BuiltinScenarios {
-    /// Returns the files that the arguments name, with each folder replaced by its YAML files. With no
-    /// arguments, it returns every built-in scenario.
+    /// Returns the files that the arguments name, with each folder replaced by its YAML files. With
+    /// no arguments, it returns every built-in scenario.
     pub fn find(self, arguments: &[PathBuf]) -> Result<Vec<FoundScenario>, InputError> {
         let named = |location| FoundScenario {
             location,
@@ -53,8 +53,8 @@ impl BuiltinScenarios {
     }
 }
 
-/// Adds the YAML files in a folder and below it, in order of their names. Hidden names are left out, and so are
-/// those that start with `_`, which are only for `include`.
+/// Adds the YAML files in a folder and below it, in order of their names. Hidden names are left
+/// out, and so are those that start with `_`, which are only for `include`.
 fn search_folder(folder: &Path, found: &mut Vec<FoundScenario>) -> Result<(), InputError> {
     let mut entries = list_folder(folder).map_err(|error| {
         InputError::new(
@@ -90,7 +90,8 @@ fn is_yaml(path: &Path) -> bool {
     })
 }
 
-/// Returns whether `path` is a link to `folder` or to a folder above it. Following it would never end.
+/// Returns whether `path` is a link to `folder` or to a folder above it. Following it would never
+/// end.
 fn links_back(path: &Path, folder: &Path) -> bool {
     if !path.is_symlink() {
         return false;

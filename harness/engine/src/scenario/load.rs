@@ -1,7 +1,8 @@
 //! Reads a scenario with all that it includes, and visits its steps in the order in which they run.
 //!
-//! Each file is read once, however often it is included, and `repeat` is never unrolled here. The loader only
-//! counts the steps, so a scenario that would expand to too many is refused before it takes their memory.
+//! Each file is read once, however often it is included, and `repeat` is never unrolled here. The
+//! loader only counts the steps, so a scenario that would expand to too many is refused before it
+//! takes their memory.
 
 use super::{
     file::ScenarioFile,
@@ -195,8 +196,8 @@ struct Loader {
 impl Loader {
     /// Reads one file and all that it includes, and returns the file's index.
     fn add_file(&mut self, location: &Location, document: Document) -> Result<usize, InputError> {
-        // Steps take more memory than their YAML, so a list that is far too long is refused unread. One that is
-        // only a little too long is refused later, at the first step over the limit.
+        // Steps take more memory than their YAML, so a list that is far too long is refused unread.
+        // One that is only a little too long is refused later, at the first step over the limit.
         if document.count_items_under("steps") > 2 * MAX_STEPS {
             return Err(document.locate_error(&[PathSegment::Name("steps")], too_many_steps()));
         }
@@ -234,8 +235,8 @@ impl Loader {
         Ok(index)
     }
 
-    /// Returns the number of steps that a list expands to. It reads the included files on the way, and adds
-    /// them to `includes`. `owner` is the mapping that has the list as its `steps`.
+    /// Returns the number of steps that a list expands to. It reads the included files on the way,
+    /// and adds them to `includes`. `owner` is the mapping that has the list as its `steps`.
     fn count_steps(
         &mut self,
         location: &Location,
@@ -249,7 +250,8 @@ impl Loader {
         }
         let mut total: usize = 0;
         for (index, step) in steps.iter().enumerate() {
-            // A step other than `repeat` has no such key, and an error then points at the step itself.
+            // A step other than `repeat` has no such key, and an error then points at the step
+            // itself.
             let within_list = [
                 PathSegment::Name("steps"),
                 PathSegment::Index(index),

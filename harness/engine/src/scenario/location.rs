@@ -38,7 +38,8 @@ impl Location {
     /// Returns where an `include` in the file at this location leads.
     pub(super) fn resolve_include(&self, name: &str) -> Self {
         match (self, Self::from_name(Path::new(name))) {
-            // A packed scenario also holds the built-in scenarios that it included when it was packed.
+            // A packed scenario also holds the built-in scenarios that it included when it was
+            // packed.
             (Self::Packed { scenario, file }, _) => Self::Packed {
                 scenario: scenario.clone(),
                 file: scenario.included(*file, name),
@@ -68,7 +69,8 @@ impl Location {
     }
 }
 
-/// The scenarios that `builtin:NAME` refers to. Every scenario is loaded through it, since any may include one.
+/// The scenarios that `builtin:NAME` refers to. Every scenario is loaded through it, since any may
+/// include one.
 #[derive(Debug, Clone, Copy)]
 pub struct BuiltinScenarios(&'static Dir<'static>);
 
@@ -91,7 +93,8 @@ impl BuiltinScenarios {
         names
     }
 
-    /// Returns this release's text of the built-in scenario that `name` refers to, if it refers to one.
+    /// Returns this release's text of the built-in scenario that `name` refers to, if it refers to
+    /// one.
     pub fn builtin_source(self, name: &str) -> Option<Source> {
         match Location::from_name(Path::new(name)) {
             location @ Location::Builtin(_) => self.source(&location).ok(),

@@ -1,11 +1,15 @@
-//! Scenarios: from YAML files to steps that are known to be safe for a part before anything is driven.
+//! Scenarios: from YAML files to steps that are known to be safe for a part before anything is
+//! driven.
 //!
-//! 1. [`BuiltinScenarios::find`] turns a command's arguments into [`Location`]s: files, or built-in names.
-//! 2. [`BuiltinScenarios::load`] reads one, with all that it includes, into a [`Scenario`]. That is well
-//!    formed, but says nothing yet about any part.
-//! 3. [`compile`] follows the steps on the reference model of a [`Target`], and gives a [`Program`].
+//! 1. [`BuiltinScenarios::find`] turns a command's arguments into [`Location`]s: files, or built-in
+//!    names.
+//! 2. [`BuiltinScenarios::load`] reads one, with all that it includes, into a [`Scenario`]. That is
+//!    well formed, but says nothing yet about any part.
+//! 3. [`compile`] follows the steps on the reference model of a [`Target`], and gives a
+//!    [`Program`].
 //!
-//! A [`PackedScenario`] is a scenario with the text of all its files, as recordings and lots store it.
+//! A [`PackedScenario`] is a scenario with the text of all its files, as recordings and lots store
+//! it.
 
 mod compile;
 mod file;

@@ -1,4 +1,5 @@
-//! A scenario with the text of all that it includes, so that it can be read again without its folder.
+//! A scenario with the text of all that it includes, so that it can be read again without its
+//! folder.
 //!
 //! Recordings and lots store this form, so its JSON is a released format.
 
@@ -34,8 +35,8 @@ impl Hash for PackedScenario {
 }
 
 impl PackedScenario {
-    /// Returns the index of the file that an `include` in file number `file` names. If damaged data lacks
-    /// that entry, the index is past the last file, and [`source`](Self::source) reports it.
+    /// Returns the index of the file that an `include` in file number `file` names. If damaged data
+    /// lacks that entry, the index is past the last file, and [`source`](Self::source) reports it.
     pub(super) fn included(&self, file: usize, name: &str) -> usize {
         let index = self
             .files

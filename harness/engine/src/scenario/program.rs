@@ -16,7 +16,8 @@ use dotbench_model::{
 pub struct Program {
     /// What reports call the scenario.
     pub name: String,
-    /// The steps, with `repeat` and `include` expanded. There are none if the scenario is for other parts.
+    /// The steps, with `repeat` and `include` expanded. There are none if the scenario is for other
+    /// parts.
     pub(crate) steps: Vec<CompiledStep>,
     /// The highest typical current of any state that the program holds.
     pub(crate) peak_current: Amps,
@@ -74,7 +75,8 @@ impl Program {
         self.needs().find_map(|needs| needs.unmet_by(fixture))
     }
 
-    /// Returns the highest voltage that the program runs at. Every program starts at the nominal one.
+    /// Returns the highest voltage that the program runs at. Every program starts at the nominal
+    /// one.
     pub(crate) fn highest_supply(&self) -> Volts {
         let set_by_steps = self.needs().filter_map(|needs| needs.supply);
         Volts(

@@ -9,7 +9,8 @@ use dotbench_model::{
 };
 use std::time::Duration;
 
-/// The number of words that one scenario may send. It bounds the memory that a compiled scenario takes.
+/// The number of words that one scenario may send. It bounds the memory that a compiled scenario
+/// takes.
 const MAX_WORDS: usize = 20_000_000;
 
 /// The keys that lead from a step to one of its values, such as `["expect", "text"]`.
@@ -36,15 +37,17 @@ impl StepError {
     }
 }
 
-/// The state of the display, and of the scenario's settings, just before the step that is being compiled.
+/// The state of the display, and of the scenario's settings, just before the step that is being
+/// compiled.
 pub(crate) struct StepCompiler {
     panel: Panel,
     /// The module of a cascade that takes the rows and addresses of a `bytes` step.
     pub(crate) selected_module: u8,
     /// The time that one word takes at the present SDCLK.
     word_duration: Duration,
-    /// For how long the words so far have kept the display over its dot rating without a break. Once this
-    /// exceeds the allowed transient it is never set back, so that the overload is reported.
+    /// For how long the words so far have kept the display over its dot rating without a break.
+    /// Once this exceeds the allowed transient it is never set back, so that the overload is
+    /// reported.
     overloaded_for: Duration,
     word_count: usize,
 }
@@ -66,7 +69,8 @@ impl StepCompiler {
         &self.panel
     }
 
-    /// Returns whether the words so far kept the display over its dot rating for longer than is allowed.
+    /// Returns whether the words so far kept the display over its dot rating for longer than is
+    /// allowed.
     pub(crate) fn has_exceeded_transient(&self) -> bool {
         self.overloaded_for > spec::MAX_TRANSIENT_DURATION
     }

@@ -14,7 +14,8 @@ use dotbench_analysis::{
 use dotbench_model::units::{Amps, Volts};
 use std::time::Duration;
 
-/// A step's access to the display, the operator and the earlier measurements, and its way to report results.
+/// A step's access to the display, the operator and the earlier measurements, and its way to report
+/// results.
 ///
 /// One context serves all the steps of one scenario. A step can change the measurements only by
 /// [reporting](Self::report) one, so that every sink sees all that later steps depend on.

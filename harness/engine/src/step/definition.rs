@@ -8,7 +8,8 @@ use dotbench_instruments::BusEvent;
 use dotbench_model::display::{Family, Panel};
 use std::fmt;
 
-/// In a waveform drawn from the model, the time for which a step that measures holds the display, in seconds.
+/// In a waveform drawn from the model, the time for which a step that measures holds the display,
+/// in seconds.
 const MODEL_HOLD_SECONDS: f64 = 1e-3;
 
 /// The number of characters of a user's text that a label quotes.
@@ -16,10 +17,11 @@ const MAX_QUOTED_CHARACTERS: usize = 40;
 
 /// One step of a scenario, checked for a part and ready to run.
 ///
-/// Only [`run_on_bench`](Self::run_on_bench) is required. The other methods default to a step that needs no
-/// instrument, makes no check, and leaves the display showing what it showed before.
+/// Only [`run_on_bench`](Self::run_on_bench) is required. The other methods default to a step that
+/// needs no instrument, makes no check, and leaves the display showing what it showed before.
 pub(crate) trait Step: fmt::Debug + Send + Sync {
-    /// Runs the step on a powered display, and reports its measurements and checks through `context`.
+    /// Runs the step on a powered display, and reports its measurements and checks through
+    /// `context`.
     fn run_on_bench(&self, context: &mut StepContext<'_, '_>) -> Result<(), StopReason>;
 
     /// Returns what the step needs of a bench.
@@ -29,7 +31,8 @@ pub(crate) trait Step: fmt::Debug + Send + Sync {
 
     /// Returns whether the display stays as it is for longer than a few words take.
     ///
-    /// The display may pass through a frame that is over its rating, but no step may hold such a frame.
+    /// The display may pass through a frame that is over its rating, but no step may hold such a
+    /// frame.
     fn holds_display(&self) -> bool {
         true
     }
@@ -37,7 +40,8 @@ pub(crate) trait Step: fmt::Debug + Send + Sync {
     /// Applies the step's lasting effect on the display to the reference model.
     fn update_model(&self, _panel: &mut Panel) {}
 
-    /// Adds the step's checks for a run with no bench. A check that needs an instrument is added as skipped.
+    /// Adds the step's checks for a run with no bench. A check that needs an instrument is added as
+    /// skipped.
     fn check_on_model(&self, _panel: &Panel, _limits: &Limits, _checks: &mut Vec<Check>) {}
 
     /// Returns how many checks [`check_on_model`](Self::check_on_model) adds.
@@ -52,12 +56,14 @@ pub(crate) trait Step: fmt::Debug + Send + Sync {
         bus.push(BusEvent::Idle(MODEL_HOLD_SECONDS));
     }
 
-    /// Returns what the step expects the display to show, for comparison with a capture of firmware.
+    /// Returns what the step expects the display to show, for comparison with a capture of
+    /// firmware.
     fn expectation(&self) -> Option<&Expect> {
         None
     }
 
-    /// Sets how thoroughly the step scans the dots by their current. Most steps do not scan, and ignore it.
+    /// Sets how thoroughly the step scans the dots by their current. Most steps do not scan, and
+    /// ignore it.
     fn set_scan_coverage(&mut self, _coverage: ScanCoverage) {}
 }
 
@@ -66,7 +72,8 @@ pub(crate) trait Step: fmt::Debug + Send + Sync {
 pub(crate) enum ScanCoverage {
     /// The step always makes the full scan.
     Full,
-    /// On a bench with a camera the step makes the shortened scan, and leaves single dots to the light scan.
+    /// On a bench with a camera the step makes the shortened scan, and leaves single dots to the
+    /// light scan.
     ShortenedWithCamera,
 }
 
@@ -86,7 +93,8 @@ impl CompiledStep {
     }
 }
 
-/// A step in a few words. A long scenario shows few of its labels, so they are formatted only when shown.
+/// A step in a few words. A long scenario shows few of its labels, so they are formatted only when
+/// shown.
 #[derive(Debug, Clone)]
 pub(crate) enum Label {
     /// The step's key alone, as in `reset`.

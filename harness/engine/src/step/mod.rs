@@ -1,8 +1,9 @@
 //! The [`Step`] trait, and what a step is given to work with.
 //!
-//! A step lives twice. When a scenario is compiled, a function in the step's file checks its YAML form with a
-//! [`StepCompiler`] and returns a [`CompiledStep`]. When the scenario is run, the engine calls that step's
-//! [`Step`] methods: on a bench with a [`StepContext`], and on the reference model with a plain panel.
+//! A step lives twice. When a scenario is compiled, a function in the step's file checks its YAML
+//! form with a [`StepCompiler`] and returns a [`CompiledStep`]. When the scenario is run, the
+//! engine calls that step's [`Step`] methods: on a bench with a [`StepContext`], and on the
+//! reference model with a plain panel.
 
 mod compiler;
 mod context;

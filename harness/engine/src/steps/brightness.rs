@@ -8,7 +8,8 @@ use dotbench_model::{
 };
 use std::str::FromStr;
 
-/// A percentage that is this close to a level is that level. It allows only for floating-point rounding.
+/// A percentage that is this close to a level is that level. It allows only for floating-point
+/// rounding.
 const PERCENT_TOLERANCE: f64 = 1e-6;
 
 /// A brightness as a scenario writes it, such as `53%`.

@@ -1,4 +1,5 @@
-//! `bytes`: sends raw words, written in hexadecimal. A word that the datasheet does not define is refused.
+//! `bytes`: sends raw words, written in hexadecimal. A word that the datasheet does not define is
+//! refused.
 
 use crate::step::{CompiledStep, Label, StepCompiler, StepError};
 use dotbench_input::{OneOrMany, text::truncated};

@@ -1,7 +1,7 @@
 //! `calibrate`: measures this unit's own currents, so that later predictions have tight limits.
 //!
-//! It is a baseline of the unit, not a calibration of an instrument. The blank and the full display are
-//! checked against the part's limits first, and a unit that fails either gives no baseline.
+//! It is a baseline of the unit, not a calibration of an instrument. The blank and the full display
+//! are checked against the part's limits first, and a unit that fails either gives no baseline.
 
 use crate::{
     measurement::Measurement,
@@ -29,7 +29,8 @@ impl Step for Calibrate {
     fn run_on_bench(&self, context: &mut StepContext<'_, '_>) -> Result<(), StopReason> {
         let restore = context.display.panel().writes_to_restore();
 
-        // At the start of a run the contact check has just read the blank display, which saves a reading.
+        // At the start of a run the contact check has just read the blank display, which saves a
+        // reading.
         if !context.display.has_blank_reading() {
             fill(context, Glyph::BLANK)?;
         }

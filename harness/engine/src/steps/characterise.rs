@@ -1,8 +1,9 @@
-//! The step of `dotbench characterise`, which measures a known good unit thoroughly so that limits can be
-//! learned from it. Scenario files cannot use it.
+//! The step of `dotbench characterise`, which measures a known good unit thoroughly so that limits
+//! can be learned from it. Scenario files cannot use it.
 //!
-//! Only the datasheet's limits can fail the unit. If it keeps to them, the step reads every brightness level,
-//! a series of row loads, the lamp test and every dot alone, and repeats all of that in several rounds.
+//! Only the datasheet's limits can fail the unit. If it keeps to them, the step reads every
+//! brightness level, a series of row loads, the lamp test and every dot alone, and repeats all of
+//! that in several rounds.
 
 use crate::{
     event::{EventKind, Progress},
@@ -29,15 +30,16 @@ use dotbench_model::{
 /// The name of the step's scenario in reports.
 pub(crate) const SCENARIO_NAME: &str = "Characterisation";
 
-/// The number of times that every state is read. Averaging three readings divides the meter's noise by 1.7.
-/// It is a compromise with the time taken, since a ten-digit part has 250 dots to read in each round.
+/// The number of times that every state is read. Averaging three readings divides the meter's noise
+/// by 1.7. It is a compromise with the time taken, since a ten-digit part has 250 dots to read in
+/// each round.
 const ROUNDS: usize = 3;
 
 /// The number of readings from which the meter's noise is estimated.
 const NOISE_READINGS: usize = 10;
 
-/// The display is rated for 16 of a digit's 25 dots at 100 %. So it may have every dot lit only at a level
-/// that draws less than this share of the current at 100 %.
+/// The display is rated for 16 of a digit's 25 dots at 100 %. So it may have every dot lit only at
+/// a level that draws less than this share of the current at 100 %.
 const MAX_SHARE_FOR_ALL_DOTS: f64 = 16.0 / 25.0;
 
 /// The number of dots in each row of a digit when every dot is lit.
@@ -100,7 +102,8 @@ impl Step for Characterise {
     }
 }
 
-/// Reads `#` in every digit under a control word, and reports a check if the datasheet has a limit for it.
+/// Reads `#` in every digit under a control word, and reports a check if the datasheet has a limit
+/// for it.
 fn check_against_datasheet(
     context: &mut StepContext<'_, '_>,
     name: CheckName,
@@ -156,8 +159,8 @@ fn read_round(
     Ok(round)
 }
 
-/// Returns how many dots of each row may be lit at 53 %. A unit that does not really dim would be over its
-/// rating with every dot lit.
+/// Returns how many dots of each row may be lit at 53 %. A unit that does not really dim would be
+/// over its rating with every dot lit.
 fn max_safe_dots_per_row(full: &LevelReading, half: &LevelReading) -> usize {
     let really_dims = half.lit < full.blank + (full.lit - full.blank) * MAX_SHARE_FOR_ALL_DOTS;
     if really_dims {
@@ -176,7 +179,8 @@ fn read_frame(
     Ok(context.read_current(Integration::Normal)?.amps)
 }
 
-/// Reads every dot of one module alone. This takes most of the step's time, so it reports its progress.
+/// Reads every dot of one module alone. This takes most of the step's time, so it reports its
+/// progress.
 fn read_each_dot(
     context: &mut StepContext<'_, '_>,
     round_index: usize,

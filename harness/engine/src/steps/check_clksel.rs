@@ -1,4 +1,5 @@
-//! `check_clksel`: checks that CLKSEL low silences CLK I/O, and that CLKSEL high brings the clock back.
+//! `check_clksel`: checks that CLKSEL low silences CLK I/O, and that CLKSEL high brings the clock
+//! back.
 
 use crate::{
     powered_display::{ClockInput, StopReason},

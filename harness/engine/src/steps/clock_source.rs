@@ -37,7 +37,8 @@ impl Step for SelectClock {
     }
 
     fn needs(&self) -> Needs {
-        // The analyser has to confirm that the display has released CLK I/O before the bench drives it.
+        // The analyser has to confirm that the display has released CLK I/O before the bench drives
+        // it.
         let is_external = self.0 == ClockSource::External;
         Needs {
             external_clock: is_external,

@@ -33,7 +33,8 @@ pub(crate) struct QuestionForm {
     /// Alternates the frame with a lamp test until the answer comes.
     #[serde(default)]
     lamp_test: bool,
-    /// On a bench with a camera, `scan_light` runs in its place. It is still asked if that sees no colour.
+    /// On a bench with a camera, `scan_light` runs in its place. It is still asked if that sees no
+    /// colour.
     #[serde(default)]
     unless_camera: bool,
 }

@@ -1,4 +1,5 @@
-//! `cycle`: shows text that is repeated or cut to the display's width, so that one scenario suits every part.
+//! `cycle`: shows text that is repeated or cut to the display's width, so that one scenario suits
+//! every part.
 
 use crate::step::{CompiledStep, Label, StepCompiler, StepError, parse_glyphs};
 use dotbench_model::display::Frame;

@@ -1,7 +1,7 @@
 //! `expect`: checks the reference model, and on a bench the display.
 //!
-//! `text`, `frame`, `lit`, `brightness` and `mode` are checks of the model: they show that the scenario's
-//! words do what its author intended. `current`, `clock` and `seen` are measured.
+//! `text`, `frame`, `lit`, `brightness` and `mode` are checks of the model: they show that the
+//! scenario's words do what its author intended. `current`, `clock` and `seen` are measured.
 
 use super::brightness::BrightnessLevel;
 use crate::{

@@ -1,11 +1,11 @@
 //! The kinds of step, one in each file.
 //!
-//! A step's file holds its YAML form, a `compile` function that checks that form, and its implementation of
-//! [`Step`](crate::step::Step). The steps that only write to the display share one implementation,
-//! `WriteWords`.
+//! A step's file holds its YAML form, a `compile` function that checks that form, and its
+//! implementation of [`Step`](crate::step::Step). The steps that only write to the display share
+//! one implementation, `WriteWords`.
 //!
-//! To add a step, write its file, and give it a variant of [`StepForm`] and an arm in [`StepForm::compile`].
-//! Nothing else in the engine matches on the kind of a step.
+//! To add a step, write its file, and give it a variant of [`StepForm`] and an arm in
+//! [`StepForm::compile`]. Nothing else in the engine matches on the kind of a step.
 
 mod brightness;
 mod bytes;
@@ -62,7 +62,8 @@ pub(crate) enum StepForm {
     Frame(OneOrMany<String>),
     /// Sends raw words in hexadecimal, such as "A0 1E 31".
     Bytes(OneOrMany<String>),
-    /// In a cascade, selects the module, from 0, that takes the rows and addresses of later `bytes`.
+    /// In a cascade, selects the module, from 0, that takes the rows and addresses of later
+    /// `bytes`.
     Module(u8),
     /// Holds the display as it is.
     Wait(Seconds),

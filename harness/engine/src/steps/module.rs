@@ -1,4 +1,5 @@
-//! `module`: selects the module of a cascade that takes the rows and addresses of later `bytes` steps.
+//! `module`: selects the module of a cascade that takes the rows and addresses of later `bytes`
+//! steps.
 
 use crate::step::{CompiledStep, Label, StepCompiler, StepError};
 use dotbench_input::text::count_with_noun;

@@ -1,4 +1,5 @@
-//! `scan_light`: with a camera, finds dots that are dark, dim, in the wrong place or of the wrong colour.
+//! `scan_light`: with a camera, finds dots that are dark, dim, in the wrong place or of the wrong
+//! colour.
 
 use crate::{
     powered_display::StopReason,

@@ -1,8 +1,8 @@
 //! The limits on the size of a document.
 //!
 //! A short file can expand enormously through aliases that refer to other aliases, so an alias is
-//! charged the full size of what it refers to. The limits are engineering choices: they are meant to
-//! be above any real file, while letting any file be read or refused within 256 MiB of memory.
+//! charged the full size of what it refers to. The limits are engineering choices: they are meant
+//! to be above any real file, while letting any file be read or refused within 256 MiB of memory.
 
 /// The maximum depth of nested lists and maps. It also bounds the recursion of the parsers.
 const MAX_DEPTH: usize = 64;

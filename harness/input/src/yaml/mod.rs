@@ -27,8 +27,8 @@ use crate::{
 /// The size of the largest text that is given to serde_yaml, in bytes. It takes about a hundred
 /// bytes of memory for each value before any can be counted.
 const MAX_BUFFERED_BYTES: usize = 128 << 10;
-/// The maximum number of opening brackets in a text that is given to serde_yaml. Its time grows with
-/// the square of their depth.
+/// The maximum number of opening brackets in a text that is given to serde_yaml. Its time grows
+/// with the square of their depth.
 const MAX_BUFFERED_BRACKETS: usize = 2048;
 
 /// Returns whether a text needs the streamed parser.

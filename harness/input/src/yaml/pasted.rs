@@ -9,8 +9,8 @@ const ZERO_WIDTH_SPACE: char = '\u{200B}';
 
 /// Returns the text with special spaces and Markdown fences removed, where they would break it.
 ///
-/// Text after the closing fence is kept. The parser then reads it or refuses it, so a step can never
-/// be dropped without notice.
+/// Text after the closing fence is kept. The parser then reads it or refuses it, so a step can
+/// never be dropped without notice.
 pub(super) fn repair(text: &str) -> Cow<'_, str> {
     let mut text = Cow::from(text);
     // If one special space stands where YAML needs a plain one, they all came from pasting.
@@ -34,7 +34,8 @@ fn is_special_space(character: char) -> bool {
     )
 }
 
-/// Returns whether a line has a special space as part of YAML's syntax, as opposed to within a value.
+/// Returns whether a line has a special space as part of YAML's syntax, as opposed to within a
+/// value.
 fn has_special_space_in_syntax(line: &str) -> bool {
     line.match_indices(is_special_space).any(|(index, space)| {
         let before = line[..index].trim_end_matches(' ');

@@ -18,7 +18,8 @@ use std::{
     io::{BufReader, Chain, Read},
 };
 
-/// The size that is charged for remembering an anchor, which takes about as much memory as six nodes.
+/// The size that is charged for remembering an anchor, which takes about as much memory as six
+/// nodes.
 const ANCHOR_SIZE: ExpandedSize = ExpandedSize {
     nodes: 6,
     text_bytes: 0,
@@ -156,7 +157,8 @@ impl TreeBuilder<'_> {
         }
     }
 
-    /// Reads the next node with its children. Returns `None` at the end of the enclosing list or map.
+    /// Reads the next node with its children. Returns `None` at the end of the enclosing list or
+    /// map.
     fn read_node(
         &mut self,
         depth: usize,

@@ -27,7 +27,8 @@ pub(super) enum SyntaxErrorKind {
 }
 
 impl SyntaxError {
-    /// Converts the error into a problem and a remedy. `text` is the text that the parser was given.
+    /// Converts the error into a problem and a remedy. `text` is the text that the parser was
+    /// given.
     pub(super) fn explain(self, source: &Source, text: &str) -> InputError {
         let error = match self.kind {
             SyntaxErrorKind::Limit(limit) => InputError::new(

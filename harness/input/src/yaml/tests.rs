@@ -5,7 +5,8 @@ use crate::tree::{Node, Value};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 
-/// A valid file with quoting, an anchor, a merge, a block scalar, and scalars that look like numbers.
+/// A valid file with quoting, an anchor, a merge, a block scalar, and scalars that look like
+/// numbers.
 const VALID_FILE: &str = r#"name: 'Été'
 base: &a { lit: 012, on: true, text: "", gap: }
 steps:

@@ -16,10 +16,7 @@
 use crate::system::{ADVICE, HAS_COM_PORTS, HAS_USBTMC};
 use dotbench_input::InputError;
 use miette::Diagnostic;
-use std::fmt;
-use std::num::NonZeroU8;
-use std::path::PathBuf;
-use std::str::FromStr;
+use std::{fmt, num::NonZeroU8, path::PathBuf, str::FromStr};
 
 #[cfg(test)]
 mod tests;

@@ -23,8 +23,10 @@
 //! starts or stops partway then reads low, in proportion to the time for which it was stopped.
 
 use dotbench_analysis::reading::ClockReading;
-use dotbench_model::decoder::MIN_CLOCK_PULSE_SECONDS;
-use dotbench_model::units::{Hertz, median};
+use dotbench_model::{
+    decoder::MIN_CLOCK_PULSE_SECONDS,
+    units::{Hertz, median},
+};
 
 /// The relative error of the analyser's sample rate. 200 ppm is an assumption for a cheap crystal.
 const TIMEBASE_TOLERANCE: f64 = 200e-6;

@@ -1,13 +1,14 @@
 //! The driver that runs captures on a source of raw samples.
 
 use super::unpack::SampleUnpacker;
-use crate::error::{AnalyserError, BenchError};
-use crate::roles::Analyser;
-use crate::timer::Timer;
-use crate::transports::SampleSource;
+use crate::{
+    error::{AnalyserError, BenchError},
+    roles::Analyser,
+    timer::Timer,
+    transports::SampleSource,
+};
 use dotbench_model::units::Hertz;
-use std::rc::Rc;
-use std::time::Duration;
+use std::{rc::Rc, time::Duration};
 
 /// How long the analyser may take over any request. It is twice the 3 s that an fx2lafw device can
 /// need to load its firmware on first use.
@@ -27,7 +28,8 @@ pub(crate) struct AnalyserDriver {
 impl AnalyserDriver {
     /// Asks the device for its actual sample rate.
     ///
-    /// Some devices round 24 MHz to 25 MHz without complaint, which would make a clock read 4 % low.
+    /// Some devices round 24 MHz to 25 MHz without complaint, which would make a clock read 4 %
+    /// low.
     pub(crate) fn new(
         mut source: Box<dyn SampleSource>,
         requested_rate: Hertz,

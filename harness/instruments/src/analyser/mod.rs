@@ -9,9 +9,7 @@ mod driver;
 mod sigrok;
 mod unpack;
 
-pub use crate::error::AnalyserError;
-pub use crate::transports::SampleSource;
+pub use crate::{error::AnalyserError, transports::SampleSource};
 pub use clock::measure_clock;
-pub use sigrok::SigrokCli;
-
 pub(crate) use driver::AnalyserDriver;
+pub use sigrok::SigrokCli;

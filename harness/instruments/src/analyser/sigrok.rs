@@ -2,18 +2,15 @@
 //!
 //! Each capture runs the program once, and reads raw samples from its standard output.
 
-use super::driver::ANALYSER_TIMEOUT;
-use super::unpack::MAX_SAMPLE_WIDTH;
-use crate::child::{ChildProcess, Exit, read_in_background};
-use crate::error::AnalyserError;
-use crate::fixture::AnalyserSpec;
-use crate::transports::SampleSource;
+use super::{driver::ANALYSER_TIMEOUT, unpack::MAX_SAMPLE_WIDTH};
+use crate::{
+    child::{ChildProcess, Exit, read_in_background},
+    error::AnalyserError,
+    fixture::AnalyserSpec,
+    transports::SampleSource,
+};
 use dotbench_model::units::Hertz;
-use std::io;
-use std::ops::RangeInclusive;
-use std::path::Path;
-use std::thread::JoinHandle;
-use std::time::Duration;
+use std::{io, ops::RangeInclusive, path::Path, thread::JoinHandle, time::Duration};
 
 /// The numbers that are believed to be a sample rate, in hertz, when `sigrok-cli` prints one.
 const PLAUSIBLE_RATES_HZ: RangeInclusive<f64> = 1e3..=1e10;

@@ -4,9 +4,11 @@
 //! exposure, gain, white balance and focus are turned off before `ffmpeg` starts to read it.
 
 use super::v4l2::{self, V4l2Ctl};
-use crate::error::CameraError;
-use crate::fixture::CameraSpec;
-use crate::system::{self, CameraControlError};
+use crate::{
+    error::CameraError,
+    fixture::CameraSpec,
+    system::{self, CameraControlError},
+};
 use std::time::Duration;
 
 /// The options that make `ffmpeg` write each frame to its standard output as soon as it has it.

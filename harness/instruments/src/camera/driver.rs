@@ -1,11 +1,12 @@
 //! The driver that summarises frames and keeps the recent ones.
 
-use crate::error::CameraError;
-use crate::roles::{Camera, FrameSummary, VideoFormat};
-use crate::transports::{Opened, TimedPicture, VideoSource};
+use crate::{
+    error::CameraError,
+    roles::{Camera, FrameSummary, VideoFormat},
+    transports::{Opened, TimedPicture, VideoSource},
+};
 use dotbench_analysis::vision::{Picture, PixelRect, Thumbnail};
-use std::collections::VecDeque;
-use std::time::Duration;
+use std::{collections::VecDeque, time::Duration};
 
 /// How long a camera may take to start and deliver its first frame. It is an engineering choice.
 const START_TIMEOUT: Duration = Duration::from_secs(6);

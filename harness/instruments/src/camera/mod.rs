@@ -19,12 +19,13 @@ mod tests;
 mod v4l2;
 mod y4m_reader;
 
-pub use crate::error::CameraError;
-pub use crate::fixture::CameraSpec;
-pub use crate::roles::{FrameSummary, VideoFormat};
-pub use crate::transports::{TimedPicture, VideoSource};
+pub use crate::{
+    error::CameraError,
+    fixture::CameraSpec,
+    roles::{FrameSummary, VideoFormat},
+    transports::{TimedPicture, VideoSource},
+};
 pub use driver::BufferedCamera;
+pub(crate) use process::CameraProcess;
 pub use process::MAX_QUEUED_FRAMES;
 pub use y4m_reader::Y4mReader;
-
-pub(crate) use process::CameraProcess;

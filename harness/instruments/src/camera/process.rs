@@ -3,19 +3,21 @@
 //! A background thread reads the pipe continuously. If it did not, frames would wait in the pipe,
 //! and would later be taken for pictures of what the display shows now.
 
-use super::device::prepare_device;
-use super::v4l2::run_v4l2_ctl;
-use super::y4m_reader::Y4mReader;
-use crate::child::ChildProcess;
-use crate::error::CameraError;
-use crate::fixture::CameraSpec;
-use crate::roles::VideoFormat;
-use crate::transports::{TimedPicture, VideoSource};
+use super::{device::prepare_device, v4l2::run_v4l2_ctl, y4m_reader::Y4mReader};
+use crate::{
+    child::ChildProcess,
+    error::CameraError,
+    fixture::CameraSpec,
+    roles::VideoFormat,
+    transports::{TimedPicture, VideoSource},
+};
 use dotbench_analysis::vision::Picture;
-use std::collections::VecDeque;
-use std::io::{BufReader, Read};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::{
+    collections::VecDeque,
+    io::{BufReader, Read},
+    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
 
 /// How many frames may wait to be taken. When the queue is full, the oldest is dropped. This is an
 /// engineering choice that covers a delay of a quarter of a second at 30 frames a second.

@@ -1,8 +1,9 @@
 //! Tests of the camera's driver and transport, with real child processes.
 
-use super::device::prepare_device;
-use super::v4l2::V4l2Reply;
-use super::{BufferedCamera, CameraError, CameraProcess, CameraSpec, Y4mReader};
+use super::{
+    BufferedCamera, CameraError, CameraProcess, CameraSpec, Y4mReader, device::prepare_device,
+    v4l2::V4l2Reply,
+};
 use crate::{Camera, Opened};
 use dotbench_analysis::vision::{ColourChannel, PixelRect};
 use dotbench_input::{Document, Source};

@@ -1,9 +1,8 @@
 //! Sets the controls of a Linux (V4L2) camera, through the program `v4l2-ctl`.
 
-use crate::child::ChildProcess;
-use crate::error::CameraError;
-use crate::fixture::CameraSpec;
-use crate::system::CameraControlError;
+use crate::{
+    child::ChildProcess, error::CameraError, fixture::CameraSpec, system::CameraControlError,
+};
 use std::time::Duration;
 
 const PROGRAM: &str = "v4l2-ctl";

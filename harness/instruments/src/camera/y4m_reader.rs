@@ -3,11 +3,12 @@
 //! The stream starts with a line of text, such as `YUV4MPEG2 W1280 H720 F30:1 C422`. Each frame is
 //! the line `FRAME`, followed by its Y, U and V planes without compression.
 
-use crate::error::CameraError;
-use crate::roles::VideoFormat;
+use crate::{error::CameraError, roles::VideoFormat};
 use dotbench_analysis::vision::{ChromaSampling, Picture, PixelFormat, PixelRect};
-use std::io::{BufRead, Chain, Cursor, Read};
-use std::time::Duration;
+use std::{
+    io::{BufRead, Chain, Cursor, Read},
+    time::Duration,
+};
 use y4m::Colorspace;
 
 /// How much is read in search of the end of the header. A real header is far shorter.

@@ -3,9 +3,7 @@
 use crate::system::ADVICE;
 use dotbench_input::ProblemAndRemedy;
 use miette::Diagnostic;
-use std::io;
-use std::path::PathBuf;
-use std::time::Duration;
+use std::{io, path::PathBuf, time::Duration};
 
 /// The reason why the logic analyser did not deliver a capture.
 #[derive(Debug, thiserror::Error, Diagnostic)]

@@ -1,11 +1,13 @@
 //! The error that covers every failure of a bench.
 
-use super::analyser::AnalyserError;
-use super::camera::CameraError;
-use super::lock::LockError;
-use super::scpi::{ScpiError, ScpiRole};
-use super::usb::UsbError;
-use super::wire::WireFault;
+use super::{
+    analyser::AnalyserError,
+    camera::CameraError,
+    lock::LockError,
+    scpi::{ScpiError, ScpiRole},
+    usb::UsbError,
+    wire::WireFault,
+};
 use crate::system;
 use dotbench_analysis::vision::CameraFault;
 use dotbench_input::ProblemAndRemedy;

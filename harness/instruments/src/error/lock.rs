@@ -1,8 +1,7 @@
 //! Failures to reserve an instrument.
 
 use miette::Diagnostic;
-use std::io;
-use std::path::PathBuf;
+use std::{io, path::PathBuf};
 
 /// The reason why an instrument's lock could not be taken.
 #[derive(Debug, thiserror::Error, Diagnostic)]

@@ -1,7 +1,6 @@
 //! Failures of the FT232H.
 
-use crate::pin::Ft232hPin;
-use crate::system::ADVICE;
+use crate::{pin::Ft232hPin, system::ADVICE};
 use dotbench_input::text::join_list;
 use libftd2xx::{DeviceTypeError, FtStatus, TimeoutError};
 use miette::Diagnostic;

@@ -1,14 +1,18 @@
 //! The driver that maps the display's lines to the FT232H's pins.
 
 use super::mpsse::MpsseEncoder;
-use crate::error::{BenchError, UsbError};
-use crate::fixture::Fixture;
-use crate::pin::Ft232hPin;
-use crate::roles::{DisplayLink, OutputLevels};
-use crate::transports::MpsseDevice;
+use crate::{
+    error::{BenchError, UsbError},
+    fixture::Fixture,
+    pin::Ft232hPin,
+    roles::{DisplayLink, OutputLevels},
+    transports::MpsseDevice,
+};
 use dotbench_model::units::Hertz;
-use ftdi_embedded_hal::FtHal;
-use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
+use ftdi_embedded_hal::{
+    FtHal,
+    ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings},
+};
 use std::time::Duration;
 
 /// The timeout of a USB transfer. It is far above the longest batch, which callers keep under 1 s.

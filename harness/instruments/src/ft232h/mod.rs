@@ -11,10 +11,8 @@ mod driver;
 mod mpsse;
 mod usb;
 
-pub use crate::error::UsbError;
-pub use crate::transports::MpsseDevice;
+pub use crate::{error::UsbError, transports::MpsseDevice};
+pub(crate) use driver::Ft232h;
 pub use mpsse::{actual_sdclk, word_duration};
 pub use usb::attached_chips;
-
-pub(crate) use driver::Ft232h;
 pub(crate) use usb::{choose_chip, open_chip};

@@ -6,8 +6,7 @@
 //! FTDI does not document how long a command that sets pins takes, so no timing depends on it.
 //! Every delay is made of SDCLK periods that carry no data.
 
-use dotbench_model::display::spec;
-use dotbench_model::units::Hertz;
+use dotbench_model::{display::spec, units::Hertz};
 use std::time::Duration;
 
 /// Shifts bytes out, least significant bit first, changing DATA on SDCLK's falling edge. It is

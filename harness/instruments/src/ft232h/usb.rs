@@ -3,8 +3,7 @@
 //! On a system with no USB, such as a container, listing the chips returns an error but opening one
 //! crashes the process. So only a chip that has been listed is ever opened.
 
-use crate::error::UsbError;
-use crate::transports::MpsseDevice;
+use crate::{error::UsbError, transports::MpsseDevice};
 use libftd2xx::{DeviceInfo, DeviceType};
 
 /// The description that an FT232H reports when its EEPROM is blank.

@@ -3,15 +3,16 @@
 //! [`Instruments::open`](crate::Instruments::open) calls these functions and stops at the first
 //! error. `dotbench doctor` calls them itself, so that it can report on every instrument.
 
-use crate::analyser::AnalyserDriver;
-use crate::error::{BenchError, ScpiRole};
-use crate::fixture::Fixture;
-use crate::ft232h::Ft232h;
-use crate::roles::{Analyser, Camera, DisplayLink, Meter, Supply};
-use crate::scpi::{self, ProfileChoice, ScpiMeter, ScpiSupply};
-use crate::transports::{Opened, Transports};
-use dotbench_model::display::spec::PEAK_TO_MEAN_CURRENT_RATIO;
-use dotbench_model::units::Amps;
+use crate::{
+    analyser::AnalyserDriver,
+    error::{BenchError, ScpiRole},
+    fixture::Fixture,
+    ft232h::Ft232h,
+    roles::{Analyser, Camera, DisplayLink, Meter, Supply},
+    scpi::{self, ProfileChoice, ScpiMeter, ScpiSupply},
+    transports::{Opened, Transports},
+};
+use dotbench_model::{display::spec::PEAK_TO_MEAN_CURRENT_RATIO, units::Amps};
 
 #[cfg(test)]
 mod tests;

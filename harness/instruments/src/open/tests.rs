@@ -1,21 +1,24 @@
 //! Tests of the drivers over real transports: TCP sockets, a pseudo-terminal and a child process.
 
 use super::{open_analyser, open_meter};
-use crate::analyser::measure_clock;
-use crate::profile::tests::PROFILES;
-use crate::{BenchError, Fixture, HardwareTransports, Meter, WhenBusy};
+use crate::{
+    BenchError, Fixture, HardwareTransports, Meter, WhenBusy, analyser::measure_clock,
+    profile::tests::PROFILES,
+};
 use dotbench_analysis::reading::Integration;
 use dotbench_input::Source;
 use dotbench_model::units::{Amps, Hertz};
 use rstest::rstest;
 use rustix::{pty, termios};
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpListener;
-use std::process::Command;
-use std::sync::{Arc, Mutex};
-use std::thread;
-use std::time::Duration;
+use std::{
+    fs::File,
+    io::{BufRead, BufReader, Read, Write},
+    net::TcpListener,
+    process::Command,
+    sync::{Arc, Mutex},
+    thread,
+    time::Duration,
+};
 
 const KEYSIGHT_IDENTITY: &str = "Keysight Technologies,34461A,MY53213280,A.02.08";
 /// The maximum current of an eight-digit display.

@@ -12,9 +12,7 @@
 //!    the socket, beyond the switch. With the switch open they see 0 V, and the supply raises its
 //!    output to compensate.
 
-use crate::error::BenchError;
-use crate::instruments::Instruments;
-use crate::roles::OutputLevels;
+use crate::{error::BenchError, instruments::Instruments, roles::OutputLevels};
 use dotbench_model::display::spec;
 use std::time::Duration;
 

@@ -1,17 +1,21 @@
 //! Tests of the order of the power sequence, with instruments that only log their calls.
 
 use super::PowerGuard;
-use crate::error::{BenchError, ScpiError, ScpiRole};
-use crate::profile::tests::PROFILES;
-use crate::{DisplayLink, Fixture, Instruments, Meter, OutputLevels, Supply, Timer};
+use crate::{
+    DisplayLink, Fixture, Instruments, Meter, OutputLevels, Supply, Timer,
+    error::{BenchError, ScpiError, ScpiRole},
+    profile::tests::PROFILES,
+};
 use dotbench_analysis::reading::{Integration, MeterRange, MeterReading};
 use dotbench_input::Source;
 use dotbench_model::units::{Amps, Hertz, Ohms, Volts};
 use rstest::rstest;
-use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
-use std::rc::Rc;
-use std::time::Duration;
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+    rc::Rc,
+    time::Duration,
+};
 
 const RANGES: [MeterRange; 2] = [
     MeterRange {

@@ -36,7 +36,8 @@ impl LineEnding {
     }
 }
 
-/// The flow control of a serial port: none, the RTS and CTS lines, the DTR and DSR lines, or the XON and XOFF characters.
+/// The flow control of a serial port: none, the RTS and CTS lines, the DTR and DSR lines, or the
+/// XON and XOFF characters.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[allow(
@@ -56,7 +57,8 @@ pub enum Handshake {
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Line")]
 pub struct LineSettings {
-    /// The line ending of a command on a serial port. On other connections, only `none` has an effect. The default is `lf`, or the ending that a search found.
+    /// The line ending of a command on a serial port. On other connections, only `none` has an
+    /// effect. The default is `lf`, or the ending that a search found.
     pub(crate) end: Option<LineEnding>,
     /// The time to wait after each command or reply, before the next command.
     pause: Option<Seconds>,

@@ -1,14 +1,15 @@
 //! The profile of a meter: its commands, its ranges and its accuracy.
 
-use super::common::{InstrumentProfile, identity_names_model};
-use super::line::{LineSettings, check_pause, duration_or_zero};
+use super::{
+    common::{InstrumentProfile, identity_names_model},
+    line::{LineSettings, check_pause, duration_or_zero},
+};
 use crate::invalid_value::InvalidValue;
 use dotbench_input::{Document, InputError, Source};
 use dotbench_model::units::{Amps, Ohms, Seconds, Share};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::ops::RangeInclusive;
-use std::time::Duration;
+use std::{ops::RangeInclusive, time::Duration};
 
 /// The largest shunt that a range may have. This is a sanity limit: at the 50 µA that a display may
 /// draw in power down, it would drop the whole 5 V supply.
@@ -33,12 +34,15 @@ pub struct MeterProfile {
     /// The line ending, the pauses and the handshake that the meter needs.
     #[serde(default)]
     line: LineSettings,
-    /// The commands that put the meter under remote control. They are sent first, on a serial port only.
+    /// The commands that put the meter under remote control. They are sent first, on a serial port
+    /// only.
     #[serde(default)]
     pub(crate) remote: Vec<String>,
-    /// The commands that unlock the front panel. They are sent last, on a serial port only. The default is SYST:LOC if there is a `remote`.
+    /// The commands that unlock the front panel. They are sent last, on a serial port only. The
+    /// default is SYST:LOC if there is a `remote`.
     local: Option<Vec<String>>,
-    /// The commands that select direct current and single readings. {range} stands for the high range's argument.
+    /// The commands that select direct current and single readings. {range} stands for the high
+    /// range's argument.
     pub(crate) setup: Vec<String>,
     /// The commands that select a range. {range} stands for that range's argument.
     pub(crate) select: Vec<String>,
@@ -70,7 +74,8 @@ pub(crate) struct IntegrationSetting {
     pub(crate) commands: Vec<String>,
     /// The time for which one reading integrates, on 50 Hz mains.
     pub(crate) time: Seconds,
-    /// The time from one reading to the next on a free-running meter, if that is longer than `time`.
+    /// The time from one reading to the next on a free-running meter, if that is longer than
+    /// `time`.
     pub(crate) interval: Option<Seconds>,
 }
 

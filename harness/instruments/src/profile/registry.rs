@@ -1,8 +1,6 @@
 //! Finds the profiles that ship with dotbench, by name or by an instrument's identity.
 
-use super::common::InstrumentProfile;
-use super::meter::MeterProfile;
-use super::supply::SupplyProfile;
+use super::{common::InstrumentProfile, meter::MeterProfile, supply::SupplyProfile};
 use dotbench_input::{InputError, Source, suggest_name};
 use include_dir::Dir;
 use std::sync::OnceLock;

@@ -1,13 +1,16 @@
 //! The profile of a programmable supply: its commands and its outputs.
 
-use super::common::{InstrumentProfile, identity_names_model};
-use super::line::LineSettings;
+use super::{
+    common::{InstrumentProfile, identity_names_model},
+    line::LineSettings,
+};
 use crate::invalid_value::InvalidValue;
 use dotbench_input::{Document, InputError, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-/// How to drive one output of one kind of supply. In a command, {channel} stands for the output's number.
+/// How to drive one output of one kind of supply. In a command, {channel} stands for the output's
+/// number.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "dotbench supply profile")]
@@ -23,7 +26,8 @@ pub struct SupplyProfile {
     /// The line ending, the pauses and the handshake that the supply needs.
     #[serde(default)]
     line: LineSettings,
-    /// The commands that put the supply under remote control. They are sent first, on a serial port only.
+    /// The commands that put the supply under remote control. They are sent first, on a serial port
+    /// only.
     #[serde(default)]
     pub(crate) remote: Vec<String>,
     /// The commands that unlock the front panel. They are sent last, on a serial port only.
@@ -34,9 +38,11 @@ pub struct SupplyProfile {
     pub(crate) setup: Vec<String>,
     /// The command that selects the output for the commands that follow, if there is a choice.
     pub(crate) select: Option<String>,
-    /// The query for the selected output. With it, a model that is not listed is asked whether it has a second output.
+    /// The query for the selected output. With it, a model that is not listed is asked whether it
+    /// has a second output.
     pub(crate) selected: Option<String>,
-    /// The command that sets the voltage. {volts} stands for the voltage to three decimals, and {volts:2} to two.
+    /// The command that sets the voltage. {volts} stands for the voltage to three decimals, and
+    /// {volts:2} to two.
     pub(crate) set_volts: String,
     /// The query for the voltage setting.
     pub(crate) ask_volts: String,
@@ -69,7 +75,8 @@ pub(crate) struct SupplyModel {
     pub(crate) refused: Option<String>,
 }
 
-/// How to choose between local (two-wire) and remote (four-wire) sensing. For a supply that always uses its sense leads, give an empty map.
+/// How to choose between local (two-wire) and remote (four-wire) sensing. For a supply that always
+/// uses its sense leads, give an empty map.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Sensing")]

@@ -1,15 +1,14 @@
 //! The log through which every call of a recorded or replayed run passes.
 
-use super::errors::ReplayableError;
-use super::file::{Entry, Exchange, Recorder, RecordingBytes, StoredError};
-use super::player::Player;
+use super::{
+    errors::ReplayableError,
+    file::{Entry, Exchange, Recorder, RecordingBytes, StoredError},
+    player::Player,
+};
 use dotbench_input::ProblemAndRemedy;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
-use std::cell::RefCell;
-use std::rc::Rc;
-use std::time::Duration;
+use std::{cell::RefCell, rc::Rc, time::Duration};
 
 /// A log of calls that is being either recorded or replayed.
 ///

@@ -3,8 +3,7 @@
 use crate::error::{AnalyserError, BenchError, CameraError};
 use dotbench_input::ProblemAndRemedy;
 use libftd2xx::{FtStatus, TimeoutError};
-use std::fmt::Display;
-use std::io;
+use std::{fmt::Display, io};
 
 /// An error that can be stored in a recording, and recreated from it with the same message.
 pub trait ReplayableError: Display + Sized {

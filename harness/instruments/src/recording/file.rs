@@ -1,16 +1,16 @@
 //! Writes and reads the lines of a recording. The parent module describes the format.
 
-use dotbench_input::InputError;
-use dotbench_input::ProblemAndRemedy;
-use dotbench_input::text::{to_json, truncated};
-use flate2::Compression;
-use flate2::read::GzDecoder;
-use flate2::write::GzEncoder;
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use dotbench_input::{
+    InputError, ProblemAndRemedy,
+    text::{to_json, truncated},
+};
+use flate2::{Compression, read::GzDecoder, write::GzEncoder};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
-use std::sync::Arc;
+use std::{
+    io::{self, BufRead, BufReader, Cursor, Read, Write},
+    sync::Arc,
+};
 
 /// The longest line that is read. It is several times the largest scenario, picture or capture, and
 /// it bounds the memory that a damaged file can use.

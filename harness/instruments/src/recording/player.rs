@@ -3,8 +3,7 @@
 use super::file::{Entry, RecordingBytes};
 use dotbench_input::ProblemAndRemedy;
 use serde::de::DeserializeOwned;
-use std::iter::Peekable;
-use std::time::Duration;
+use std::{iter::Peekable, time::Duration};
 
 /// A position in a recording that is being replayed.
 pub(super) struct Player {

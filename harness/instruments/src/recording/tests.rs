@@ -1,15 +1,17 @@
 //! Tests of the recording format. The lines here are written out, as a released version wrote them.
 
 use super::{CallLog, Logged, RecordingBytes};
-use crate::error::{BenchError, ScpiRole, UsbError};
-use crate::profile::Handshake;
-use crate::transports::Transports;
-use flate2::Compression;
-use flate2::read::GzDecoder;
-use flate2::write::GzEncoder;
+use crate::{
+    error::{BenchError, ScpiRole, UsbError},
+    profile::Handshake,
+    transports::Transports,
+};
+use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde_json::json;
-use std::io::{Read, Write};
-use std::time::Duration;
+use std::{
+    io::{Read, Write},
+    time::Duration,
+};
 
 /// Returns a log that replays these lines, and transports that use it.
 fn replay(lines: &[&str]) -> (CallLog, impl Transports) {

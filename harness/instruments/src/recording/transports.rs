@@ -3,27 +3,23 @@
 //! **The names of the instruments and the text of the calls here are the recording format.** They
 //! do not all match the methods' names, and they must not change.
 
-use super::call_log::CallLog;
-use super::errors::ReplayableError;
-use crate::address::InstrumentAddress;
-use crate::error::{AnalyserError, BenchError, CameraError, ScpiRole};
-use crate::fixture::{AnalyserSpec, CameraSpec};
-use crate::profile::Handshake;
-use crate::roles::{Camera, FrameSummary, VideoFormat};
-use crate::timer::Timer;
-use crate::transports::{MpsseDevice, Opened, SampleSource, ScpiPort, Transports};
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
+use super::{call_log::CallLog, errors::ReplayableError};
+use crate::{
+    address::InstrumentAddress,
+    error::{AnalyserError, BenchError, CameraError, ScpiRole},
+    fixture::{AnalyserSpec, CameraSpec},
+    profile::Handshake,
+    roles::{Camera, FrameSummary, VideoFormat},
+    timer::Timer,
+    transports::{MpsseDevice, Opened, SampleSource, ScpiPort, Transports},
+};
+use base64::{Engine, prelude::BASE64_STANDARD};
 use dotbench_analysis::vision::{Picture, PixelRect};
 use dotbench_model::units::Hertz;
 use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};
 use libftd2xx::TimeoutError;
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-use std::io;
-use std::ops::RangeInclusive;
-use std::rc::Rc;
-use std::time::Duration;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::{io, ops::RangeInclusive, rc::Rc, time::Duration};
 
 const INNER_EXISTS: &str = "only a recording makes real calls, and it has real transports";
 

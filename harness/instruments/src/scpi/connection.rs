@@ -4,14 +4,15 @@
 //! query, a reading of one frame would be attributed to another. So any data that arrives before a
 //! query is sent, or after the end of its reply, is an error.
 
-use crate::address::InstrumentAddress;
-use crate::error::{BenchError, ScpiError, ScpiRole};
-use crate::profile::{LineEnding, LineSettings};
-use crate::timer::Timer;
-use crate::transports::{ScpiPort, Transports};
+use crate::{
+    address::InstrumentAddress,
+    error::{BenchError, ScpiError, ScpiRole},
+    profile::{LineEnding, LineSettings},
+    timer::Timer,
+    transports::{ScpiPort, Transports},
+};
 use dotbench_input::text::truncated;
-use std::rc::Rc;
-use std::time::Duration;
+use std::{rc::Rc, time::Duration};
 
 /// The standard query for an instrument's identity.
 pub(super) const IDENTITY_QUERY: &str = "*IDN?";

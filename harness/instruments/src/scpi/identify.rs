@@ -6,10 +6,12 @@
 //! combination is tried in turn.
 
 use super::connection::{IDENTITY_QUERY, REPLY_TIMEOUT, ScpiConnection};
-use crate::address::InstrumentAddress;
-use crate::error::{BenchError, ScpiError, ScpiRole};
-use crate::profile::{InstrumentProfile, LineEnding, LineSettings, ProfileFolder};
-use crate::transports::Transports;
+use crate::{
+    address::InstrumentAddress,
+    error::{BenchError, ScpiError, ScpiRole},
+    profile::{InstrumentProfile, LineEnding, LineSettings, ProfileFolder},
+    transports::Transports,
+};
 use std::time::Duration;
 
 /// The baud rate when neither the fixture nor its profile gives one.

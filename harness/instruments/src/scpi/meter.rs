@@ -18,12 +18,13 @@
 //! It is a limit of error, not a standard deviation.
 
 use super::connection::{IDENTITY_QUERY, ScpiConnection};
-use crate::error::{BenchError, ScpiError};
-use crate::profile::{IntegrationSetting, MeterProfile};
-use crate::roles::Meter;
+use crate::{
+    error::{BenchError, ScpiError},
+    profile::{IntegrationSetting, MeterProfile},
+    roles::Meter,
+};
 use dotbench_analysis::reading::{Integration, MeterRange, MeterReading};
-use dotbench_model::display::spec::PEAK_TO_MEAN_CURRENT_RATIO;
-use dotbench_model::units::Amps;
+use dotbench_model::{display::spec::PEAK_TO_MEAN_CURRENT_RATIO, units::Amps};
 use std::time::Duration;
 
 /// How many reading intervals to wait before querying a free-running meter. The reading in progress
@@ -118,7 +119,8 @@ impl ScpiMeter {
         self.check()
     }
 
-    /// Returns the raw value of a reading that starts after this call and integrates for `aperture`.
+    /// Returns the raw value of a reading that starts after this call and integrates for
+    /// `aperture`.
     fn read_fresh_value(&mut self, aperture: Duration) -> Result<f64, BenchError> {
         if self.profile.free_running {
             let interval = match self.integration_setting().interval {

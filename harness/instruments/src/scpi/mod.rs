@@ -23,15 +23,16 @@ mod timed_read;
 mod usbtmc;
 mod vxi11;
 
-pub use crate::address::InstrumentAddress;
-pub use crate::error::{ScpiError, ScpiRole};
-pub use crate::profile::{
-    Handshake, InstrumentProfile, MeterProfile, ProfileFolder, ProfileRegistry, SupplyProfile,
+pub use crate::{
+    address::InstrumentAddress,
+    error::{ScpiError, ScpiRole},
+    profile::{
+        Handshake, InstrumentProfile, MeterProfile, ProfileFolder, ProfileRegistry, SupplyProfile,
+    },
+    transports::ScpiPort,
 };
-pub use crate::transports::ScpiPort;
-pub use usbtmc::usb_instruments;
-
 pub(crate) use identify::{ProfileChoice, connect};
 pub(crate) use meter::ScpiMeter;
 pub(crate) use port::open_port;
 pub(crate) use supply::ScpiSupply;
+pub use usbtmc::usb_instruments;

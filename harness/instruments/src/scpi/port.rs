@@ -1,13 +1,13 @@
 //! Opens the real port that an address names.
 
-use super::connection::REPLY_TIMEOUT;
-use super::serial::SerialPort;
-use super::tcp::TcpPort;
-use super::usbtmc::{UsbtmcPort, find_device_file};
-use super::vxi11::{PORT_MAPPER_PORT, Vxi11Port, look_up_core_port};
-use crate::address::InstrumentAddress;
-use crate::error::ScpiError;
-use crate::transports::ScpiPort;
+use super::{
+    connection::REPLY_TIMEOUT,
+    serial::SerialPort,
+    tcp::TcpPort,
+    usbtmc::{UsbtmcPort, find_device_file},
+    vxi11::{PORT_MAPPER_PORT, Vxi11Port, look_up_core_port},
+};
+use crate::{address::InstrumentAddress, error::ScpiError, transports::ScpiPort};
 use std::io;
 
 /// Opens the port at `address`. Only a serial port uses `baud`.

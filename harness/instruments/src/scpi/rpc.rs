@@ -5,11 +5,12 @@
 //! one or more fragments. A fragment starts with an integer that holds its length, and whose top
 //! bit is set if the fragment is the last.
 
-use super::tcp::connect_tcp;
-use super::timed_read::bytes_received;
-use std::io::{self, Cursor, ErrorKind, Read, Write};
-use std::net::TcpStream;
-use std::time::{Duration, Instant};
+use super::{tcp::connect_tcp, timed_read::bytes_received};
+use std::{
+    io::{self, Cursor, ErrorKind, Read, Write},
+    net::TcpStream,
+    time::{Duration, Instant},
+};
 
 const RPC_VERSION: u32 = 2;
 const MESSAGE_TYPE_CALL: u32 = 0;

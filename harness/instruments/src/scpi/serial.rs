@@ -1,11 +1,12 @@
 //! An instrument on a serial port.
 
 use super::timed_read::bytes_received;
-use crate::profile::Handshake;
-use crate::transports::ScpiPort;
+use crate::{profile::Handshake, transports::ScpiPort};
 use serialport::{FlowControl, StopBits};
-use std::io::{self, Read, Write};
-use std::time::{Duration, Instant};
+use std::{
+    io::{self, Read, Write},
+    time::{Duration, Instant},
+};
 
 /// How long DSR may stay low before the cable is assumed to have no DSR wire. This is an
 /// engineering choice. A cable with only three wires costs this time once.

@@ -6,12 +6,16 @@
 //! setting back before it turns that output on.
 
 use super::connection::ScpiConnection;
-use crate::error::{BenchError, ScpiError};
-use crate::fixture::{SenseMode, SupplySpec};
-use crate::profile::SupplyProfile;
-use crate::roles::Supply;
-use dotbench_model::display::spec::SUPPLY_RANGE_VOLTS;
-use dotbench_model::units::{Amps, Volts};
+use crate::{
+    error::{BenchError, ScpiError},
+    fixture::{SenseMode, SupplySpec},
+    profile::SupplyProfile,
+    roles::Supply,
+};
+use dotbench_model::{
+    display::spec::SUPPLY_RANGE_VOLTS,
+    units::{Amps, Volts},
+};
 use std::time::Duration;
 
 // The tolerances and times here are engineering choices. Tighter ones would reject supplies that

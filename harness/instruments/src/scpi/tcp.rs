@@ -1,11 +1,12 @@
 //! An instrument on a plain TCP socket.
 
 use super::timed_read::bytes_received;
-use crate::system::run_with_timeout;
-use crate::transports::ScpiPort;
-use std::io::{self, ErrorKind, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
-use std::time::Duration;
+use crate::{system::run_with_timeout, transports::ScpiPort};
+use std::{
+    io::{self, ErrorKind, Read, Write},
+    net::{TcpStream, ToSocketAddrs},
+    time::Duration,
+};
 
 /// How many of a host's IP addresses are tried. Each may use up the whole timeout.
 const MAX_ADDRESSES_TRIED: usize = 3;

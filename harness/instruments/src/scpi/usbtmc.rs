@@ -1,13 +1,17 @@
 //! An instrument on USB, through Linux's driver for the USB Test and Measurement Class (USBTMC).
 
 use super::timed_read::bytes_received;
-use crate::address::InstrumentAddress;
-use crate::system::{is_character_device, run_with_timeout};
-use crate::transports::ScpiPort;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use crate::{
+    address::InstrumentAddress,
+    system::{is_character_device, run_with_timeout},
+    transports::ScpiPort,
+};
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 /// The sysfs folder that has an entry for each `/dev/usbtmc*` file.
 const SYSFS_CLASS_FOLDER: &str = "/sys/class/usbmisc";

@@ -7,8 +7,10 @@
 
 use super::rpc::{RpcClient, RpcProgram, protocol_error};
 use crate::transports::ScpiPort;
-use std::io;
-use std::time::{Duration, Instant};
+use std::{
+    io,
+    time::{Duration, Instant},
+};
 
 /// The well-known TCP port of the port mapper.
 pub(super) const PORT_MAPPER_PORT: u16 = 111;
@@ -215,9 +217,11 @@ fn device_error(code: u32) -> io::Error {
 mod tests {
     use super::*;
     use rstest::rstest;
-    use std::io::{BufRead, BufReader, Write};
-    use std::net::TcpListener;
-    use std::process::{Command, Stdio};
+    use std::{
+        io::{BufRead, BufReader, Write},
+        net::TcpListener,
+        process::{Command, Stdio},
+    };
 
     /// A timeout that no test should reach, even on a busy machine.
     const LONG_TIMEOUT: Duration = Duration::from_secs(20);

@@ -9,21 +9,27 @@
 
 use super::common::CameraControlError;
 use std::time::Duration;
-use windows::Win32::Media::DirectShow::{
-    CameraControl_Exposure, CameraControl_Flags_Manual, CameraControl_Focus, IAMCameraControl,
-    IAMVideoProcAmp, IBaseFilter, ICreateDevEnum, VideoProcAmp_BacklightCompensation,
-    VideoProcAmp_Flags_Manual, VideoProcAmp_Gain, VideoProcAmp_WhiteBalance,
+use windows::{
+    Win32::{
+        Media::{
+            DirectShow::{
+                CameraControl_Exposure, CameraControl_Flags_Manual, CameraControl_Focus,
+                IAMCameraControl, IAMVideoProcAmp, IBaseFilter, ICreateDevEnum,
+                VideoProcAmp_BacklightCompensation, VideoProcAmp_Flags_Manual, VideoProcAmp_Gain,
+                VideoProcAmp_WhiteBalance,
+            },
+            MediaFoundation::{CLSID_SystemDeviceEnum, CLSID_VideoInputDeviceCategory},
+        },
+        System::{
+            Com::{
+                CLSCTX_INPROC_SERVER, COINIT_MULTITHREADED, CoCreateInstance, CoInitializeEx,
+                CoUninitialize, IMoniker, StructuredStorage::IPropertyBag,
+            },
+            Variant::VARIANT,
+        },
+    },
+    core::{BSTR, Interface, Result as ComResult, w},
 };
-use windows::Win32::Media::MediaFoundation::{
-    CLSID_SystemDeviceEnum, CLSID_VideoInputDeviceCategory,
-};
-use windows::Win32::System::Com::StructuredStorage::IPropertyBag;
-use windows::Win32::System::Com::{
-    CLSCTX_INPROC_SERVER, COINIT_MULTITHREADED, CoCreateInstance, CoInitializeEx, CoUninitialize,
-    IMoniker,
-};
-use windows::Win32::System::Variant::VARIANT;
-use windows::core::{BSTR, Interface, Result as ComResult, w};
 
 /// Sets the controls of the camera called `name`, and returns the exposure that it then has.
 ///

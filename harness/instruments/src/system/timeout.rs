@@ -1,8 +1,6 @@
 //! A timeout for calls to the operating system that have none.
 
-use std::io;
-use std::sync::mpsc;
-use std::time::Duration;
+use std::{io, sync::mpsc, time::Duration};
 
 /// Runs a blocking call that has no timeout of its own, such as a DNS lookup.
 ///

@@ -1,17 +1,17 @@
 //! The operating-system calls on Linux. No other Unix has been tried.
 
 use super::common::{Advice, CameraControlError};
-use rustix::process::{Pid, Signal, kill_process_group};
-use std::fs::File;
-use std::io;
-use std::os::unix::fs::FileTypeExt;
-use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
-use std::process::{Child, Command};
-use std::time::Duration;
-
 #[cfg(feature = "program")]
 pub use program::*;
+use rustix::process::{Pid, Signal, kill_process_group};
+use std::{
+    fs::File,
+    io,
+    os::unix::{fs::FileTypeExt, process::CommandExt},
+    path::PathBuf,
+    process::{Child, Command},
+    time::Duration,
+};
 
 /// The parts of help messages that are specific to this operating system.
 pub const ADVICE: Advice = Advice {
@@ -79,16 +79,19 @@ pub(crate) fn set_directshow_controls(
 /// The calls that only the command-line program needs.
 #[cfg(feature = "program")]
 mod program {
-    use rustix::fs::{FileType, fstat};
-    use rustix::process::getpgrp;
-    use rustix::termios::{QueueSelector, tcflush, tcgetpgrp};
+    use rustix::{
+        fs::{FileType, fstat},
+        process::getpgrp,
+        termios::{QueueSelector, tcflush, tcgetpgrp},
+    };
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-    use std::fs::{self, File, Permissions};
-    use std::io;
-    use std::os::unix::fs::PermissionsExt;
-    use std::path::Path;
-    use std::sync::Arc;
-    use std::sync::atomic::AtomicUsize;
+    use std::{
+        fs::{self, File, Permissions},
+        io,
+        os::unix::fs::PermissionsExt,
+        path::Path,
+        sync::{Arc, atomic::AtomicUsize},
+    };
 
     /// The mode of a new file before the umask is applied: anyone may read and write it.
     const NEW_FILE_MODE: u32 = 0o666;

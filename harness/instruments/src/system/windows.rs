@@ -1,19 +1,21 @@
 //! The operating-system calls on Windows. `unix.rs` defines the same items.
 
-use super::common::{Advice, CameraControlError};
-use super::directshow;
-use std::fs::File;
-use std::io;
-use std::os::windows::io::AsRawHandle;
-use std::os::windows::process::CommandExt;
-use std::path::PathBuf;
-use std::process::{Child, Command};
-use std::time::Duration;
-use win32job::{ExtendedLimitInfo, Job};
-use windows::Win32::System::Threading::CREATE_NO_WINDOW;
-
+use super::{
+    common::{Advice, CameraControlError},
+    directshow,
+};
 #[cfg(feature = "program")]
 pub use program::*;
+use std::{
+    fs::File,
+    io,
+    os::windows::{io::AsRawHandle, process::CommandExt},
+    path::PathBuf,
+    process::{Child, Command},
+    time::Duration,
+};
+use win32job::{ExtendedLimitInfo, Job};
+use windows::Win32::System::Threading::CREATE_NO_WINDOW;
 
 /// The parts of help messages that are specific to this operating system.
 pub const ADVICE: Advice = Advice {
@@ -102,12 +104,16 @@ pub(crate) fn set_directshow_controls(
 #[cfg(feature = "program")]
 mod program {
     use crate::system::common::{SIGBREAK, SIGHUP, SIGINT, SIGTERM};
-    use std::fs::{File, Permissions};
-    use std::io;
-    use std::path::Path;
-    use std::sync::Arc;
-    use std::sync::atomic::{AtomicUsize, Ordering};
-    use std::task::Poll;
+    use std::{
+        fs::{File, Permissions},
+        io,
+        path::Path,
+        sync::{
+            Arc,
+            atomic::{AtomicUsize, Ordering},
+        },
+        task::Poll,
+    };
     use tokio::signal::windows as console;
 
     /// The default size of the main thread's stack on Linux. On Windows it is 1 MiB.

@@ -4,9 +4,9 @@
 //! 2. **Runs.** The remaining rising edges are grouped into *runs* with a steady period. An edge
 //!    that comes too early or too late starts a new run, so a stop does not lower the frequency.
 //! 3. **Frequency.** A run of `n` periods that spans a time `T` has the frequency `f = n / T`. With
-//!    a timing uncertainty `u`, the true frequency is between `n / (T + u)` and `n / (T - u)`. It is
-//!    an error if all of that interval is outside the datasheet's range, and a warning if part is.
-//!    The reported frequency is the sum of `n` over the sum of `T` for all runs.
+//!    a timing uncertainty `u`, the true frequency is between `n / (T + u)` and `n / (T - u)`. It
+//!    is an error if all of that interval is outside the datasheet's range, and a warning if part
+//!    is. The reported frequency is the sum of `n` over the sum of `T` for all runs.
 //!
 //! Separately, it is an error if the clock stops while dots are lit. The display then stops
 //! multiplexing, and one row stays on.

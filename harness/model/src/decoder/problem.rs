@@ -11,7 +11,8 @@ use std::fmt;
 pub enum Severity {
     /// The waveform breaks the datasheet.
     Error,
-    /// The waveform is suspicious, or is not precise enough to show whether it breaks the datasheet.
+    /// The waveform is suspicious, or is not precise enough to show whether it breaks the
+    /// datasheet.
     Warning,
 }
 

@@ -164,8 +164,8 @@ fn a_time_at_its_limit_passes_and_a_nanosecond_less_fails(
     assert_eq!(problem_names(&below_limit), [rule]);
 }
 
-// The minimum is 600 ns and samples are 100 ns apart. A measured 500 ns is truly under 600 ns, and a
-// measured 700 ns is truly over it, but a measured 600 ns could be either.
+// The minimum is 600 ns and samples are 100 ns apart. A measured 500 ns is truly under 600 ns, and
+// a measured 700 ns is truly over it, but a measured 600 ns could be either.
 #[rstest]
 #[case(500, &["between-loads"])]
 #[case(600, &["between-loads-unresolved"])]

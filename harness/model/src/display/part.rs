@@ -234,8 +234,8 @@ impl Part {
         )
     }
 
-    /// Returns the maximum number of lit dots at a brightness, which is given in fifteenths and must
-    /// not be zero.
+    /// Returns the maximum number of lit dots at a brightness, which is given in fifteenths and
+    /// must not be zero.
     ///
     /// The datasheets state the rating only at 100 %. It is assumed to limit the mean current, and
     /// so to be inversely proportional to the brightness.

@@ -15,8 +15,8 @@ use crate::{
 ///
 /// Time is simulated. It passes only in [`ModelledDelay`] and on the SPI bus, so a driver must meet
 /// the datasheet's times with its own delays, as it would on an infinitely fast processor. The
-/// display starts in an unknown state, as after power-up, with LOAD and RST high and the other lines
-/// low. A clone is another handle to the same display.
+/// display starts in an unknown state, as after power-up, with LOAD and RST high and the other
+/// lines low. A clone is another handle to the same display.
 ///
 /// ```
 /// # use dotbench_model::hal as dotbench;

@@ -13,11 +13,12 @@
 //! - Each *soft cap* is at or above the default allowance. A larger one lets more variation pass,
 //!   and also more units whose brightness is wrong.
 
-use dotbench_analysis::outcome::Characterisation;
-use dotbench_analysis::{LimitWindow, Limits};
+use dotbench_analysis::{LimitWindow, Limits, outcome::Characterisation};
 use dotbench_engine::powered_display::MAX_SCATTER_DOTS;
-use dotbench_model::display::spec;
-use dotbench_model::units::{Quantity, format_decimal, format_engineering};
+use dotbench_model::{
+    display::spec,
+    units::{Quantity, format_decimal, format_engineering},
+};
 use serde::Serialize;
 
 /// One quantity that is measured on every characterised unit.

@@ -57,8 +57,8 @@ fn digit_origin(part: Part, digit: usize) -> SvgPoint {
     }
 }
 
-/// Draws `digits` digits, with each dot in the style that `style_of` gives it. `label` describes the
-/// drawing to a screen reader.
+/// Draws `digits` digits, with each dot in the style that `style_of` gives it. `label` describes
+/// the drawing to a screen reader.
 pub fn dot_matrix_svg(
     part: Part,
     digits: usize,

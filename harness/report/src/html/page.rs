@@ -3,7 +3,8 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 const STYLE_SHEET: &str = include_str!("report.css");
-/// A report may use only its own styles and embedded images, so it can run no script and fetch nothing.
+/// A report may use only its own styles and embedded images, so it can run no script and fetch
+/// nothing.
 const CONTENT_SECURITY_POLICY: &str =
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 

@@ -57,7 +57,8 @@ impl Axis {
         }
     }
 
-    /// Returns a linear axis. If its ends are practically equal, each moves out by a tenth of its value.
+    /// Returns a linear axis. If its ends are practically equal, each moves out by a tenth of its
+    /// value.
     pub fn linear(min: f64, max: f64, unit: &str, title: &str) -> Self {
         let has_extent = max - min > 1e-9 * min.abs();
         let padding = if has_extent {
@@ -235,7 +236,8 @@ impl Plot {
         }
     }
 
-    /// Returns the finished chart: the grid and its labels, `content` on top of them, and a caption.
+    /// Returns the finished chart: the grid and its labels, `content` on top of them, and a
+    /// caption.
     pub fn figure(&self, caption: &str, content: &Markup) -> Markup {
         html! {
             figure {

@@ -18,7 +18,8 @@ use dotbench_simulator::{SimulationSetup, VirtualBench};
 
 const PRODUCTION: &str = "steps: [include: builtin:production]";
 
-/// This scenario uses every instrument, every range and both clocks, and ends on checks that expect nothing.
+/// This scenario uses every instrument, every range and both clocks, and ends on checks that expect
+/// nothing.
 const EVERY_INSTRUMENT: &str = "steps:
   - calibrate
   - text: AB

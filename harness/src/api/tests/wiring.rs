@@ -28,12 +28,12 @@ fn fixture_of(wiring: BenchWiring) -> Fixture {
 
 /// Returns whether an abuse is one that the software cannot prevent after this fault of the bench.
 fn is_unavoidable(abuse: &str, fault: &str, has_power_switch: bool) -> bool {
-    // A meter that has failed keeps its low range. With no USB link and no switch, RST falls and wakes the
-    // display on whatever range the meter is on.
+    // A meter that has failed keeps its low range. With no USB link and no switch, RST falls and
+    // wakes the display on whatever range the meter is on.
     let keeps_low_range =
         fault.starts_with("meter") || (fault == "usb-unplugged" && !has_power_switch);
-    // With no link the switch opens by itself, and with no supply it has to be opened. A sensing supply then
-    // climbs until its own protection trips, but the display is off.
+    // With no link the switch opens by itself, and with no supply it has to be opened. A sensing
+    // supply then climbs until its own protection trips, but the display is off.
     let opens_under_supply = fault == "usb-unplugged" || fault == "supply-drops";
     (keeps_low_range && (abuse.contains("range") || abuse.contains("buffer")))
         || (opens_under_supply && abuse.contains("climbed"))

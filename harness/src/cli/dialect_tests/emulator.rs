@@ -1,23 +1,27 @@
 //! Emulates a model of meter or supply, in front of the virtual bench's generic one.
 
 use super::models::InstrumentModel;
-use dotbench_instruments::analyser::SampleSource;
-use dotbench_instruments::camera::CameraSpec;
-use dotbench_instruments::ft232h::MpsseDevice;
-use dotbench_instruments::scpi::{Handshake, InstrumentAddress, ScpiPort, ScpiRole};
 use dotbench_instruments::{
     AnalyserSpec, BenchError, Camera, HardwareTransports, Opened, Timer, Transports, WhenBusy,
+    analyser::SampleSource,
+    camera::CameraSpec,
+    ft232h::MpsseDevice,
+    scpi::{Handshake, InstrumentAddress, ScpiPort, ScpiRole},
 };
 use dotbench_simulator::VirtualBench;
 use regex::Regex;
-use rustix::pty::{self, OpenptFlags};
-use rustix::termios;
-use std::cell::RefCell;
-use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{self, Read, Write};
-use std::rc::Rc;
-use std::time::Duration;
+use rustix::{
+    pty::{self, OpenptFlags},
+    termios,
+};
+use std::{
+    cell::RefCell,
+    collections::VecDeque,
+    fs::File,
+    io::{self, Read, Write},
+    rc::Rc,
+    time::Duration,
+};
 
 /// The size of a 34401A's input buffer. Every emulated instrument has this limit.
 const INPUT_BUFFER_BYTES: usize = 100;

@@ -6,15 +6,15 @@
 mod emulator;
 mod models;
 
-use crate::api::tests::{job, setup};
-use crate::builtin::PROFILES;
+use crate::{
+    api::tests::{job, setup},
+    builtin::PROFILES,
+};
 use dotbench_analysis::outcome::{BenchKind, Outcome, Verdict};
-use dotbench_engine::doctor::SocketedPart;
-use dotbench_engine::{BenchBuilder, BenchConnection};
+use dotbench_engine::{BenchBuilder, BenchConnection, doctor::SocketedPart};
 use dotbench_input::Source;
 use dotbench_instruments::{Fixture, Interrupt};
-use dotbench_simulator::{BenchWiring, SupplyKind};
-use dotbench_simulator::{SimulationSetup, VirtualBench};
+use dotbench_simulator::{BenchWiring, SimulationSetup, SupplyKind, VirtualBench};
 use emulator::EmulatedTransports;
 use models::{
     DP821, E36102, E36312, HP34401, InstrumentModel, KA3005, OUTPUT_SELECTION, SIGLENT_SENSING,

@@ -77,7 +77,8 @@ pub(super) struct InstrumentModel {
     pub(super) baud: Option<u32>,
     /// The text that ends each command and each reply.
     pub(super) line_ending: &'static str,
-    /// The time after a command during which the instrument ignores another, and has no reply ready.
+    /// The time after a command during which the instrument ignores another, and has no reply
+    /// ready.
     pub(super) busy_time: Duration,
 }
 

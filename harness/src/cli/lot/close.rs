@@ -1,18 +1,18 @@
 //! `dotbench lot close` stores the decision on a lot.
 
-use super::plan_args::DecisionArgs;
-use super::store_args::StoreArgs;
-use crate::builtin::SCENARIOS;
-use crate::cli::names::parse_name;
-use crate::cli::output::print;
-use crate::cli::{CommandResult, exit_code};
+use super::{plan_args::DecisionArgs, store_args::StoreArgs};
+use crate::{
+    builtin::SCENARIOS,
+    cli::{CommandResult, exit_code, names::parse_name, output::print},
+};
 use dotbench_input::text::{count_with_noun, printable};
-use dotbench_production::lot::decision::new_closing;
-use dotbench_production::lot::report::decision_line;
-use dotbench_production::lot::{Decision, LotResults};
-use dotbench_production::store::LotLogEntry;
+use dotbench_production::{
+    lot::{Decision, LotResults, decision::new_closing, report::decision_line},
+    store::LotLogEntry,
+};
 
-/// Store a lot's decision, after which it takes no more units. Exits with 0 if accepted, 1 if rejected
+/// Store a lot's decision, after which it takes no more units. Exits with 0 if accepted, 1 if
+/// rejected
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dotbench lot close L42 --store units.db --operator 117")]
 pub(super) struct Args {

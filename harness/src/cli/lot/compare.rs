@@ -1,13 +1,17 @@
 //! `dotbench lot compare` says how a lot differs from a reference lot.
 
 use super::store_args::StoreArgs;
-use crate::builtin::SCENARIOS;
-use crate::cli::CommandResult;
-use crate::cli::output::{print, print_json};
-use dotbench_production::lot::LotResults;
-use dotbench_production::lot::report::comparison_text;
-use dotbench_production::lot::statistics::LotComparison;
-use dotbench_production::store::Store;
+use crate::{
+    builtin::SCENARIOS,
+    cli::{
+        CommandResult,
+        output::{print, print_json},
+    },
+};
+use dotbench_production::{
+    lot::{LotResults, report::comparison_text, statistics::LotComparison},
+    store::Store,
+};
 use std::path::PathBuf;
 
 /// Say which measurements differ from a reference lot's, and by how much

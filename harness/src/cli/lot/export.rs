@@ -1,8 +1,10 @@
 //! `dotbench lot export` writes a lot's records for another program.
 
 use super::store_args::StoreArgs;
-use crate::cli::CommandResult;
-use crate::cli::output::{print_stderr, write_error_for, write_file_with};
+use crate::cli::{
+    CommandResult,
+    output::{print_stderr, write_error_for, write_file_with},
+};
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_production::lot::export::{ExportError, ExportFormat, export_lot};
 use std::path::PathBuf;

@@ -1,13 +1,18 @@
 //! `dotbench lot gauge` runs a gauge repeatability and reproducibility study.
 
 use super::store_args::StoreArgs;
-use crate::cli::CommandResult;
-use crate::cli::output::{print, print_json, write_file};
-use dotbench_production::lot::report::{gauge_html, gauge_text};
-use dotbench_production::lot::statistics::GaugeStudy;
+use crate::cli::{
+    CommandResult,
+    output::{print, print_json, write_file},
+};
+use dotbench_production::lot::{
+    report::{gauge_html, gauge_text},
+    statistics::GaugeStudy,
+};
 use std::path::PathBuf;
 
-/// Say whether the bench can be trusted, from units that several operators or stations tested several times
+/// Say whether the bench can be trusted, from units that several operators or stations tested
+/// several times
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dotbench lot gauge study --store units.db")]
 pub(super) struct Args {

@@ -1,11 +1,14 @@
 //! `dotbench lot limits` learns a limits file from a lot's good units.
 
 use super::store_args::StoreArgs;
-use crate::builtin::SCENARIOS;
-use crate::cli::CommandResult;
-use crate::cli::output::{print, print_warning, write_file};
-use dotbench_production::lot::LotResults;
-use dotbench_production::lot::learning::learn_limits;
+use crate::{
+    builtin::SCENARIOS,
+    cli::{
+        CommandResult,
+        output::{print, print_warning, write_file},
+    },
+};
+use dotbench_production::lot::{LotResults, learning::learn_limits};
 use std::path::PathBuf;
 
 /// Learn limits from characterised units, or from a good lot, into a file for --limits

@@ -1,12 +1,12 @@
 //! `dotbench lot list` shows what a store holds.
 
 use super::store_args::StoreArgs;
-use crate::cli::output::{print, print_json};
-use crate::cli::{CommandError, CommandResult};
-use dotbench_analysis::outcome::BenchKind;
-use dotbench_analysis::render::station_verdict_text;
-use dotbench_input::InputError;
-use dotbench_input::text::format_table;
+use crate::cli::{
+    CommandError, CommandResult,
+    output::{print, print_json},
+};
+use dotbench_analysis::{outcome::BenchKind, render::station_verdict_text};
+use dotbench_input::{InputError, text::format_table};
 use dotbench_production::store::{LotCounts, Role, Store, TestRecord};
 use serde_json::json;
 

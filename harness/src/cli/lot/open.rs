@@ -1,21 +1,28 @@
 //! `dotbench lot open` fixes a lot's part, plan and test before any unit is tested.
 
-use super::plan_args::PlanArgs;
-use super::store_args::StoreArgs;
-use crate::api::{Bench, Scenario};
-use crate::builtin::{PROFILES, SCENARIOS};
-use crate::cli::names::{parse_name, parse_notes};
-use crate::cli::output::{print, print_warning};
-use crate::cli::{CommandError, CommandResult, parse_argument};
+use super::{plan_args::PlanArgs, store_args::StoreArgs};
+use crate::{
+    api::{Bench, Scenario},
+    builtin::{PROFILES, SCENARIOS},
+    cli::{
+        CommandError, CommandResult,
+        names::{parse_name, parse_notes},
+        output::{print, print_warning},
+        parse_argument,
+    },
+};
 use dotbench_engine::run::require_meaningful_verdict;
-use dotbench_input::text::printable;
-use dotbench_input::{InputError, Source};
+use dotbench_input::{InputError, Source, text::printable};
 use dotbench_model::display::Part;
-use dotbench_production::lot::TestMethod;
-use dotbench_production::lot::decision::{new_opening, require_not_closed};
-use dotbench_production::lot::report::plan_text;
-use dotbench_production::station::similar_lot_name_warning;
-use dotbench_production::store::{LotLogEntry, LotOpening};
+use dotbench_production::{
+    lot::{
+        TestMethod,
+        decision::{new_opening, require_not_closed},
+        report::plan_text,
+    },
+    station::similar_lot_name_warning,
+    store::{LotLogEntry, LotOpening},
+};
 use dotbench_simulator::{MAX_CASCADE_MODULES, VirtualBench};
 use std::path::PathBuf;
 

@@ -1,8 +1,10 @@
 //! `dotbench lot plan` shows a sampling plan and its risks.
 
 use super::plan_args::PlanArgs;
-use crate::cli::CommandResult;
-use crate::cli::output::{print, print_json};
+use crate::cli::{
+    CommandResult,
+    output::{print, print_json},
+};
 use dotbench_production::lot::report::plan_text;
 
 /// Say how many units to test and how many may fail, with the risks

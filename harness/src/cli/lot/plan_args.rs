@@ -3,8 +3,10 @@
 use crate::cli::parse_argument;
 use dotbench_input::InputError;
 use dotbench_model::units::Share;
-use dotbench_production::lot::decision::MixedTests;
-use dotbench_production::lot::sampling::{Aql, InspectionLevel, InspectionSeverity, SamplingPlan};
+use dotbench_production::lot::{
+    decision::MixedTests,
+    sampling::{Aql, InspectionLevel, InspectionSeverity, SamplingPlan},
+};
 
 /// The confidence of a zero-acceptance plan if `--confidence` is not given.
 const DEFAULT_CONFIDENCE: Share = Share(0.95);

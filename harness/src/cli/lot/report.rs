@@ -1,12 +1,17 @@
 //! `dotbench lot report` decides on a lot and shows the evidence.
 
-use super::plan_args::DecisionArgs;
-use super::store_args::StoreArgs;
-use crate::builtin::SCENARIOS;
-use crate::cli::output::{print, print_json, write_file};
-use crate::cli::{CommandResult, exit_code};
-use dotbench_production::lot::LotResults;
-use dotbench_production::lot::report::{LotReport, report_html, report_text};
+use super::{plan_args::DecisionArgs, store_args::StoreArgs};
+use crate::{
+    builtin::SCENARIOS,
+    cli::{
+        CommandResult, exit_code,
+        output::{print, print_json, write_file},
+    },
+};
+use dotbench_production::lot::{
+    LotResults,
+    report::{LotReport, report_html, report_text},
+};
 use std::path::PathBuf;
 
 /// Decide on a lot, with the evidence. Exits with 0 to accept, 1 to reject, 3 while incomplete

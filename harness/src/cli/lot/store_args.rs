@@ -1,7 +1,6 @@
 //! The `--store` argument, which most `lot` commands take.
 
-use crate::cli::CommandError;
-use crate::cli::output::refuse_overwriting_inputs;
+use crate::cli::{CommandError, output::refuse_overwriting_inputs};
 use dotbench_production::store::Store;
 use std::path::{Path, PathBuf};
 

@@ -1,16 +1,19 @@
 //! `dotbench lot sync` copies a station's records to a server.
 
-use crate::cli::output::{print, print_error, print_json, print_warning};
-use crate::cli::terminal::ProgressDisplay;
-use crate::cli::{CommandResult, EXIT_BAD_INPUT, parse_argument};
+use crate::cli::{
+    CommandResult, EXIT_BAD_INPUT,
+    output::{print, print_error, print_json, print_warning},
+    parse_argument,
+    terminal::ProgressDisplay,
+};
 use dotbench_input::text::count_with_noun;
 use dotbench_model::units::Seconds;
 use dotbench_production::store::sync_to_server;
 use serde_json::json;
-use std::path::PathBuf;
-use std::time::Duration;
+use std::{path::PathBuf, time::Duration};
 
-/// Copy a station's records to PostgreSQL. It is safe to repeat, to interrupt, and to run beside the station
+/// Copy a station's records to PostgreSQL. It is safe to repeat, to interrupt, and to run beside
+/// the station
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  PGPASSWORD=... dotbench lot sync --store units.db --to postgres://qa@localhost/lots"

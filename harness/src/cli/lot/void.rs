@@ -1,16 +1,21 @@
 //! `dotbench lot void` excludes a serial or a test from a lot's counts.
 
 use super::store_args::StoreArgs;
-use crate::builtin::SCENARIOS;
-use crate::cli::CommandResult;
-use crate::cli::names::parse_name;
-use crate::cli::output::print;
+use crate::{
+    builtin::SCENARIOS,
+    cli::{CommandResult, names::parse_name, output::print},
+};
 use dotbench_input::text::{count_with_noun, printable};
-use dotbench_production::lot::LotResults;
-use dotbench_production::lot::decision::{VoidTarget, new_void};
-use dotbench_production::store::LotLogEntry;
+use dotbench_production::{
+    lot::{
+        LotResults,
+        decision::{VoidTarget, new_void},
+    },
+    store::LotLogEntry,
+};
 
-/// Take a mis-scan or a bad test out of a lot's counts. Nothing is deleted, and every report lists it
+/// Take a mis-scan or a bad test out of a lot's counts. Nothing is deleted, and every report lists
+/// it
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  dotbench lot void L42 --store units.db --serial 00417 --reason 'empty socket' --operator 117"

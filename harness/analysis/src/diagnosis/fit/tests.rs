@@ -76,8 +76,8 @@ fn the_current_per_dot_must_be_that_of_a_good_unit(#[case] dot_ma: f64, #[case] 
 }
 
 // The two equal readings fix the median at 192 mA for 128 dots. The tolerance is widest at the
-// highest droop, where `dot` is 1.5 × 1.248 = 1.872 mA: 192 × 0.14 + 1.872 × 0.45 + 2 × 0.06 = 27.84 mA.
-// Each non-switching dot, up to ten, adds 1.872 × 0.15 = 0.28 mA.
+// highest droop, where `dot` is 1.5 × 1.248 = 1.872 mA: 192 × 0.14 + 1.872 × 0.45 + 2 × 0.06 =
+// 27.84 mA. Each non-switching dot, up to ten, adds 1.872 × 0.15 = 0.28 mA.
 #[rstest]
 #[case(27.8, 0, true)]
 #[case(27.9, 0, false)]

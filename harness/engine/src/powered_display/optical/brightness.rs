@@ -4,8 +4,8 @@ use dotbench_model::display::Control;
 
 /// The display is lit for this many clocks of each row's time for each fifteenth of brightness.
 const CLOCKS_PER_FIFTEENTH: f64 = 4.0;
-/// With no meter, each multiplex pulse is assumed to be this many clocks shorter than nominal. It is
-/// near the middle of what the simulator assumes, from 0.2 gained to 1.5 lost. The light checks
+/// With no meter, each multiplex pulse is assumed to be this many clocks shorter than nominal. It
+/// is near the middle of what the simulator assumes, from 0.2 gained to 1.5 lost. The light checks
 /// widen their guard band for the error that remains.
 const ASSUMED_LOST_CLOCKS: f64 = 0.75;
 

@@ -1,7 +1,7 @@
 //! Follows the display from one state to the next, by waiting for the pictures to change.
 //!
-//! Before each change, the latest picture becomes the camera's reference, and the camera reports how
-//! much each later picture differs from it. A picture has changed if
+//! Before each change, the latest picture becomes the camera's reference, and the camera reports
+//! how much each later picture differs from it. A picture has changed if
 //!
 //! ```text
 //! difference > 2 × (largest difference among three pictures of a steady state) + 60

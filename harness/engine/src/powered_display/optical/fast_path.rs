@@ -2,9 +2,10 @@
 //!
 //! 1. It shows four patterns at fixed times: blank, every dot at the low brightness, a landmark at
 //!    the low brightness, and every dot at the high brightness. The last stays on.
-//! 2. As pictures arrive, it identifies those of each pattern by their contrast (see `sequence.rs`).
-//! 3. It finds the spots. There must be one for each dot, and in one of the two possible layouts the
-//!    landmark must read exactly as it was sent.
+//! 2. As pictures arrive, it identifies those of each pattern by their contrast (see
+//!    `sequence.rs`).
+//! 3. It finds the spots. There must be one for each dot, and in one of the two possible layouts
+//!    the landmark must read exactly as it was sent.
 //! 4. It measures the dots, and adds pictures until the caller accepts the measurement.
 //!
 //! It never reports a fault in the display. If anything is wrong, the full scan takes over.
@@ -105,7 +106,8 @@ struct Schedule {
     landmark: Duration,
     /// The landmark's time, rounded up to whole periods.
     landmark_periods: usize,
-    /// A longer gap between two pictures means that more were dropped than this schedule allows for.
+    /// A longer gap between two pictures means that more were dropped than this schedule allows
+    /// for.
     max_tolerated_gap: Duration,
 }
 
@@ -113,7 +115,8 @@ impl Schedule {
     fn new(grabber: &FrameGrabber<'_, '_>, max_periods_between_pictures: u32) -> Self {
         let period = grabber.period;
         let max_gap = max_periods_between_pictures * period;
-        // The minimum hold time allows one period for the next picture to start. Here that can take a gap.
+        // The minimum hold time allows one period for the next picture to start. Here that can take
+        // a gap.
         let landmark = grabber.min_hold_time() - period + max_gap;
         let landmark_periods = whole_periods(landmark, period);
         Self {

@@ -33,19 +33,22 @@ use dotbench_model::{
 /// Step 1 takes this many more pictures of every dot lit, to average the multiplex ripple.
 const EXTRA_SPOT_PICTURE_COUNT: usize = 3;
 /// Step 4 takes this many pictures in power down. Each of these counts is at least twice the fast
-/// path's first, since this measurement can fail a unit. Higher counts lower the noise and cost time.
+/// path's first, since this measurement can fail a unit. Higher counts lower the noise and cost
+/// time.
 const DARK_PICTURE_COUNT: usize = 6;
 /// Step 4 takes this many pictures at the low brightness.
 const LOW_PICTURE_COUNT: usize = 8;
-/// Step 4 takes this many pictures at the high brightness: one second's worth from a typical camera.
+/// Step 4 takes this many pictures at the high brightness: one second's worth from a typical
+/// camera.
 const HIGH_PICTURE_COUNT: usize = 30;
-/// A spot is lit in a pattern if it has over this fraction of its own light: halfway from off to on.
+/// A spot is lit in a pattern if it has over this fraction of its own light: halfway from off to
+/// on.
 const LIT_FRACTION_OF_OWN_LIGHT: f64 = 0.5;
 /// A spot with no more than this fraction of the median spot's light gets no address. With a lower
 /// value, crosstalk from its neighbours could give a dim dot a wrong one.
 const MIN_FRACTION_OF_MEDIAN_LIGHT: f64 = 0.25;
-/// If more than this fraction of the dots is misaddressed, the pictures are assumed not to be of the
-/// patterns that were sent. A higher value could blame the unit for a camera that has moved.
+/// If more than this fraction of the dots is misaddressed, the pictures are assumed not to be of
+/// the patterns that were sent. A higher value could blame the unit for a camera that has moved.
 const MAX_MISADDRESSED_FRACTION: f64 = 0.2;
 
 /// What the camera's pictures show when the full scan starts.
@@ -189,7 +192,8 @@ fn locate_dots(
     })
 }
 
-/// Images of the binary-coded patterns, which tell the address of any point in the picture (step 2).
+/// Images of the binary-coded patterns, which tell the address of any point in the picture (step
+/// 2).
 struct AddressDecoder {
     /// The image of every dot lit.
     solid: DifferenceImage,
@@ -237,8 +241,8 @@ impl AddressDecoder {
         self.blank.light_near(point) > LIT_FRACTION_OF_OWN_LIGHT * own_light
     }
 
-    /// Returns the address that lights the point, or `None` if it is too dim to tell or is stuck on.
-    /// A faulty dot can decode as an address beyond the display's last.
+    /// Returns the address that lights the point, or `None` if it is too dim to tell or is stuck
+    /// on. A faulty dot can decode as an address beyond the display's last.
     fn address_at(&self, point: Point) -> Option<DotPosition> {
         let own_light = self.solid.light_near(point);
         if own_light <= self.min_light || self.is_stuck_on(point) {

@@ -75,8 +75,8 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
 
     /// Returns how long a pattern must be held for one picture to be exposed wholly within it.
     ///
-    /// Up to one period passes before the next picture starts. A rolling shutter takes up to another
-    /// to reach the last line, which is then exposed.
+    /// Up to one period passes before the next picture starts. A rolling shutter takes up to
+    /// another to reach the last line, which is then exposed.
     pub(super) fn min_hold_time(&self) -> Duration {
         self.exposure + 2 * self.period
     }
@@ -222,8 +222,8 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
     /// Adds the uncertainties that come from the bench and cannot be seen in the pictures.
     ///
     /// An exposure holds n = exposure × clock / 320 multiplex pulses of each dot, give or take one.
-    /// If that error is independent in each of the k pictures of every dot lit, their mean has
-    /// a relative error of about 1 / (n √k). It is not independent if the multiplexing keeps in step
+    /// If that error is independent in each of the k pictures of every dot lit, their mean has a
+    /// relative error of about 1 / (n √k). It is not independent if the multiplexing keeps in step
     /// with the camera, and then up to 1 / n remains.
     pub(super) fn add_bench_uncertainty(
         &self,

@@ -13,8 +13,9 @@ use dotbench_analysis::vision::{CameraFault, DifferenceImage, Picture, Spots};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, WordWrite};
 
-/// The fast path first assumes that the camera delivers every picture. If it turns out to drop some,
-/// the fast path runs again with longer patterns, for a camera that may drop every second one.
+/// The fast path first assumes that the camera delivers every picture. If it turns out to drop
+/// some, the fast path runs again with longer patterns, for a camera that may drop every second
+/// one.
 const MAX_PERIODS_BETWEEN_PICTURES: [u32; 2] = [1, 2];
 
 /// Locates and measures every dot. The display may be in any state, and is left in another.

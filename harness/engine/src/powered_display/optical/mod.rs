@@ -13,8 +13,8 @@
 //!
 //! - The *fast path* shows four patterns without waiting for the camera, and afterwards works out
 //!   which pictures belong to which. It succeeds only if every dot lights in its proper position.
-//! - The *full scan* handles any display. It holds each pattern until the camera shows it, and finds
-//!   out which address lights each spot. [`measure_dots`] falls back on it.
+//! - The *full scan* handles any display. It holds each pattern until the camera shows it, and
+//!   finds out which address lights each spot. [`measure_dots`] falls back on it.
 //! - *Readback* reads the frame that the display is showing, once the dots have been located.
 //!
 //! All three use a `FrameGrabber`, which pairs the display with the camera's timing. All three also

@@ -15,11 +15,11 @@ use dotbench_analysis::vision::{CameraFault, Photometer};
 use dotbench_model::display::{Control, DotPosition, Frame, WordWrite};
 use std::time::Duration;
 
-/// The frame is held for at least this many pictures, and as many periods. Two pictures may span its
-/// start and two its end, which leaves the one that is read and one to spare.
+/// The frame is held for at least this many pictures, and as many periods. Two pictures may span
+/// its start and two its end, which leaves the one that is read and one to spare.
 const HOLD_PICTURE_COUNT: u32 = 6;
-/// A picture shows the landmark if this fraction of the working dots agree with it. It is under 1 so
-/// that a display with a few faulty dots can still be read.
+/// A picture shows the landmark if this fraction of the working dots agree with it. It is under 1
+/// so that a display with a few faulty dots can still be read.
 const MIN_LANDMARK_AGREEMENT: f64 = 0.9;
 /// If more than this fraction of the frame's own dots agree with a landmark, the next landmark is
 /// used. The margin below the fraction above keeps the frame from passing for the landmark.
@@ -104,7 +104,8 @@ fn hold_frame(grabber: &mut FrameGrabber<'_, '_>) -> Result<(), StopReason> {
     Ok(())
 }
 
-/// Compares what is seen with what was sent, allowing for the display's swapped lines and dead dots.
+/// Compares what is seen with what was sent, allowing for the display's swapped lines and dead
+/// dots.
 struct PatternComparer<'a> {
     /// The physical position that each address lights.
     physical_positions: &'a [DotPosition],
@@ -120,8 +121,8 @@ impl<'a> PatternComparer<'a> {
         }
     }
 
-    /// Returns the fraction of the working dots that are in the state that was sent to them. `seen` is
-    /// in the order of physical position, and `sent` in the order of address.
+    /// Returns the fraction of the working dots that are in the state that was sent to them. `seen`
+    /// is in the order of physical position, and `sent` in the order of address.
     fn agreement(&self, seen: &[bool], sent: &[bool]) -> f64 {
         let mut working = 0;
         let mut agreeing = 0;

@@ -11,9 +11,10 @@
 //!     blank   solid, low  landmark  solid, high
 //! ```
 //!
-//! The picture at the bottom of the dip was exposed wholly within the landmark. The landmark was held
-//! for at most H periods, so the pictures that are H or more before and after that one lie wholly
-//! within the two solid patterns. This assumes that the contrast grows with the display's light.
+//! The picture at the bottom of the dip was exposed wholly within the landmark. The landmark was
+//! held for at most H periods, so the pictures that are H or more before and after that one lie
+//! wholly within the two solid patterns. This assumes that the contrast grows with the display's
+//! light.
 
 use dotbench_instruments::camera::FrameSummary;
 use std::ops::Range;
@@ -156,8 +157,8 @@ mod tests {
 
     #[test]
     fn pictures_are_counted_from_the_bottom_of_the_dip() {
-        // The dip is at picture 19. With H = 3, the low pictures end with 16, and the high ones start
-        // with 22. Picture 12 is the last that seems blank, so the two before it are used.
+        // The dip is at picture 19. With H = 3, the low pictures end with 16, and the high ones
+        // start with 22. Picture 12 is the last that seems blank, so the two before it are used.
         let expected = PictureNumbers {
             dark: 10..12,
             low: 14..17,

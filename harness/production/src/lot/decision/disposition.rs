@@ -1,13 +1,16 @@
 //! The decision on a lot together with its reasons.
 
-use super::outcome::Decision;
-use super::sample::{SampleCounts, SampleResult, evaluate_sample};
-use super::selection::VoidedTests;
-use super::withholding::{Withholding, WithholdingKind, check_same_test, check_voided_failures};
-use crate::lot::results::{LotResults, TestMethod, UnitId};
-use crate::lot::sampling::SamplingPlan;
-use dotbench_input::InputError;
-use dotbench_input::text::count_with_noun;
+use super::{
+    outcome::Decision,
+    sample::{SampleCounts, SampleResult, evaluate_sample},
+    selection::VoidedTests,
+    withholding::{Withholding, WithholdingKind, check_same_test, check_voided_failures},
+};
+use crate::lot::{
+    results::{LotResults, TestMethod, UnitId},
+    sampling::SamplingPlan,
+};
+use dotbench_input::{InputError, text::count_with_noun};
 use serde::Serialize;
 
 /// Whether a lot may be accepted although its units had different tests.

@@ -3,18 +3,23 @@
 //! A stored entry never changes, so each function here refuses an entry that would be wrong. The
 //! caller appends the result to the store.
 
-use super::disposition::{Disposition, MixedTests};
-use super::outcome::Decision;
-use crate::lot::results::{Attempt, LotResults, TestMethod};
-use crate::lot::sampling::SamplingPlan;
-use crate::store::{LotClosing, LotLog, LotOpening, Void, sha256_hex};
+use super::{
+    disposition::{Disposition, MixedTests},
+    outcome::Decision,
+};
+use crate::{
+    lot::{
+        results::{Attempt, LotResults, TestMethod},
+        sampling::SamplingPlan,
+    },
+    store::{LotClosing, LotLog, LotOpening, Void, sha256_hex},
+};
 use chrono::Utc;
 use dotbench_engine::scenario::{BuiltinScenarios, Scenario};
 use dotbench_input::{InputError, Source};
 use dotbench_model::display::Part;
 use serde_json::json;
-use std::collections::BTreeMap;
-use std::fmt;
+use std::{collections::BTreeMap, fmt};
 
 /// Returns an opening that fixes a lot's part, plan, scenario and limits.
 ///

@@ -13,10 +13,14 @@
 //! `p` is the defect rate that the plan specifies. If `P` is at most [`CONTRADICTION_PROBABILITY`],
 //! those units *contradict* the sample. The test assumes that they were drawn at random too.
 
-use super::outcome::Decision;
-use super::selection::{SampleSearch, VoidedTests};
-use crate::lot::results::{TestHistory, UnitId};
-use crate::lot::sampling::SamplingPlan;
+use super::{
+    outcome::Decision,
+    selection::{SampleSearch, VoidedTests},
+};
+use crate::lot::{
+    results::{TestHistory, UnitId},
+    sampling::SamplingPlan,
+};
 use dotbench_analysis::render::percent_text;
 use dotbench_input::text::count_with_noun;
 use serde::Serialize;

@@ -1,9 +1,10 @@
 //! Evidence that withholds the acceptance of a lot whose sample meets its plan.
 
-use crate::lot::abbreviate::abbreviated_list;
-use crate::lot::results::{LotResults, SetupIdentity, TestMethod, UnitId};
-use dotbench_input::InputError;
-use dotbench_input::text::count_with_noun;
+use crate::lot::{
+    abbreviate::abbreviated_list,
+    results::{LotResults, SetupIdentity, TestMethod, UnitId},
+};
+use dotbench_input::{InputError, text::count_with_noun};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 

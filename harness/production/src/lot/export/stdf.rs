@@ -16,10 +16,14 @@
 use crate::store::{Lot, SerialAliases, TestRecord};
 use chrono::{DateTime, Utc};
 use dotbench_analysis::outcome::{Check, Source, Verdict};
-use rust_stdf::stdf_file::StdfWriter;
-use rust_stdf::{ByteOrder, DTR, FAR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR};
-use std::collections::{BTreeMap, HashMap};
-use std::io::{self, Write};
+use rust_stdf::{
+    ByteOrder, DTR, FAR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR,
+    stdf_file::StdfWriter,
+};
+use std::{
+    collections::{BTreeMap, HashMap},
+    io::{self, Write},
+};
 
 /// FAR `CPU_TYPE`: the numbers in the file are little-endian.
 const LITTLE_ENDIAN_CPU: u8 = 2;

@@ -29,15 +29,14 @@
 //! each figure is normally distributed, or log-normally where `LPI` is used.
 
 use super::draft::LimitsDraft;
-use crate::lot::figures::{DOT_SPREAD, FIGURES, Figure, LearningRule};
-use crate::lot::results::CharacterisedUnit;
-use crate::lot::statistics::{Interval, prediction_interval};
-use dotbench_analysis::outcome::Characterisation;
-use dotbench_analysis::{DotRatioLimits, Limits, allowance_range};
-use dotbench_input::InputError;
-use dotbench_input::text::count_with_noun;
-use dotbench_model::display::Part;
-use dotbench_model::units::median;
+use crate::lot::{
+    figures::{DOT_SPREAD, FIGURES, Figure, LearningRule},
+    results::CharacterisedUnit,
+    statistics::{Interval, prediction_interval},
+};
+use dotbench_analysis::{DotRatioLimits, Limits, allowance_range, outcome::Characterisation};
+use dotbench_input::{InputError, text::count_with_noun};
+use dotbench_model::{display::Part, units::median};
 
 /// The minimum number of good units. With five, the data has as much weight as the prior of the
 /// prediction interval. With fewer, the limits would be mostly assumption.

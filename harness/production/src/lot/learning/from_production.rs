@@ -15,9 +15,11 @@
 //! earlier limits, so it cannot show that those limits were too tight.
 
 use super::draft::LimitsDraft;
-use crate::lot::abbreviate::abbreviated_list;
-use crate::lot::results::{LotResults, MeasuredValue};
-use crate::lot::statistics::{MIN_VALUES_FOR_FENCES, outlier_fences};
+use crate::lot::{
+    abbreviate::abbreviated_list,
+    results::{LotResults, MeasuredValue},
+    statistics::{MIN_VALUES_FOR_FENCES, outlier_fences},
+};
 use dotbench_analysis::render::percent_text;
 use dotbench_input::InputError;
 use dotbench_model::units::format_decimal;

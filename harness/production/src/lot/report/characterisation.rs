@@ -1,7 +1,9 @@
 //! What a lot's characterised units measure, beside the limits that dotbench assumes.
 
-use crate::lot::figures::{FIGURES, Figure, FigureUnit};
-use crate::lot::results::{CharacterisedUnit, LotResults};
+use crate::lot::{
+    figures::{FIGURES, Figure, FigureUnit},
+    results::{CharacterisedUnit, LotResults},
+};
 use dotbench_analysis::Limits;
 use dotbench_model::units::median;
 use serde::Serialize;

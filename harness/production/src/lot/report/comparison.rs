@@ -1,10 +1,11 @@
 //! Renders the comparison of two lots for a terminal.
 
-use super::tables::Table;
-use super::text::lot_heading;
-use crate::lot::abbreviate::abbreviated_list;
-use crate::lot::results::MeasurementKey;
-use crate::lot::statistics::{Difference, LotComparison};
+use super::{tables::Table, text::lot_heading};
+use crate::lot::{
+    abbreviate::abbreviated_list,
+    results::MeasurementKey,
+    statistics::{Difference, LotComparison},
+};
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_model::units::{format_decimal, format_engineering};
 

@@ -1,8 +1,12 @@
 //! The part of a report that says how a lot was tested. Its JSON is a public format.
 
-use crate::lot::decision::Decision;
-use crate::lot::results::{FailureElsewhere, LateRecord, LotResults, TestSetup};
-use crate::store::{ReferenceDrift, Void};
+use crate::{
+    lot::{
+        decision::Decision,
+        results::{FailureElsewhere, LateRecord, LotResults, TestSetup},
+    },
+    store::{ReferenceDrift, Void},
+};
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 use std::collections::BTreeMap;

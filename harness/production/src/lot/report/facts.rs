@@ -1,10 +1,10 @@
 //! The labelled lines at the top of a report, which the text and the page share.
 
-use super::evidence::{ClosingSummary, Evidence};
-use super::lot_report::LotReport;
-use crate::lot::abbreviate::abbreviated_list;
-use crate::lot::decision::Disposition;
-use crate::lot::statistics::Interval;
+use super::{
+    evidence::{ClosingSummary, Evidence},
+    lot_report::LotReport,
+};
+use crate::lot::{abbreviate::abbreviated_list, decision::Disposition, statistics::Interval};
 use chrono::{DateTime, Utc};
 use dotbench_analysis::render::percent_text;
 use dotbench_input::text::count_with_noun;

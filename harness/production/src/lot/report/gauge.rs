@@ -1,7 +1,9 @@
 //! Renders a gauge study for a terminal and as a page.
 
-use super::tables::{Table, or_dash};
-use super::text::lot_heading;
+use super::{
+    tables::{Table, or_dash},
+    text::lot_heading,
+};
 use crate::lot::statistics::{GaugeStudy, MeasurementStudy};
 use dotbench_analysis::render::percent_text;
 use dotbench_model::units::format_engineering;

@@ -1,13 +1,15 @@
 //! Renders the report on a lot as one printable page, with no scripts and no external files.
 
-use super::charts::{characterisation_charts, dot_fault_map, measurement_charts, pareto_table};
-use super::facts::facts;
-use super::lot_report::LotReport;
-use super::tables::{characterisation_table, measurement_table};
-use super::text::plan_text;
-use crate::lot::abbreviate::abbreviated_list;
-use crate::lot::results::Measurement;
-use crate::lot::statistics::MeasurementSummary;
+use super::{
+    charts::{characterisation_charts, dot_fault_map, measurement_charts, pareto_table},
+    facts::facts,
+    lot_report::LotReport,
+    tables::{characterisation_table, measurement_table},
+    text::plan_text,
+};
+use crate::lot::{
+    abbreviate::abbreviated_list, results::Measurement, statistics::MeasurementSummary,
+};
 use dotbench_model::units::format_engineering;
 use dotbench_report::html::{badge, report_page};
 use maud::{Markup, html};

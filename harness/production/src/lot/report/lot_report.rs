@@ -1,20 +1,24 @@
 //! The content of the report on a lot. Its JSON is a public format.
 
-use super::characterisation::CharacterisationSummary;
-use super::evidence::Evidence;
-use crate::lot::decision::{Decision, Disposition, MixedTests};
-use crate::lot::results::LotResults;
-use crate::lot::sampling::SamplingPlan;
-use crate::lot::statistics::{Interval, MeasurementSummary, Proportion};
-use crate::store::Lot;
+use super::{characterisation::CharacterisationSummary, evidence::Evidence};
+use crate::{
+    lot::{
+        decision::{Decision, Disposition, MixedTests},
+        results::LotResults,
+        sampling::SamplingPlan,
+        statistics::{Interval, MeasurementSummary, Proportion},
+    },
+    store::Lot,
+};
 use chrono::{DateTime, Utc};
 use dotbench_analysis::outcome::CheckName;
-use dotbench_input::InputError;
-use dotbench_input::text::count_with_noun;
+use dotbench_input::{InputError, text::count_with_noun};
 use dotbench_model::display::spec::MAX_CATEGORY_INTENSITY_RATIO;
 use serde::{Serialize, Serializer};
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BTreeSet},
+};
 
 /// The version of the JSON format.
 const JSON_FORMAT_VERSION: u32 = 1;

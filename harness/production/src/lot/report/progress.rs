@@ -1,7 +1,9 @@
 //! The one-line progress of a lot that a station shows between units.
 
-use crate::lot::decision::{Decision, Disposition, MixedTests};
-use crate::lot::results::LotResults;
+use crate::lot::{
+    decision::{Decision, Disposition, MixedTests},
+    results::LotResults,
+};
 use dotbench_input::text::count_with_noun;
 
 /// How far the testing of a lot has come.

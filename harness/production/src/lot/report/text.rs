@@ -1,14 +1,18 @@
 //! Renders a plan and the report on a lot for a terminal.
 
-use super::facts::{Fact, facts};
-use super::lot_report::LotReport;
-use super::tables::{characterisation_table, measurement_table};
-use crate::lot::abbreviate::abbreviated_list;
-use crate::lot::decision::Decision;
-use crate::lot::sampling::SamplingPlan;
-use crate::store::Lot;
-use dotbench_analysis::outcome::Verdict;
-use dotbench_analysis::render::{in_verdict_colour, percent_text};
+use super::{
+    facts::{Fact, facts},
+    lot_report::LotReport,
+    tables::{characterisation_table, measurement_table},
+};
+use crate::{
+    lot::{abbreviate::abbreviated_list, decision::Decision, sampling::SamplingPlan},
+    store::Lot,
+};
+use dotbench_analysis::{
+    outcome::Verdict,
+    render::{in_verdict_colour, percent_text},
+};
 use dotbench_input::text::{format_table, printable};
 
 /// The width of the column of labels, which fits the longest label of a fact.

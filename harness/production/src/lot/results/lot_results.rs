@@ -1,10 +1,12 @@
 //! Everything that is known about a lot, as plain data.
 
-use super::characterised::CharacterisedUnit;
-use super::history::TestHistory;
-use super::measurement::Measurements;
-use super::setup::TestSetup;
-use super::unit::{Unit, UnitId};
+use super::{
+    characterised::CharacterisedUnit,
+    history::TestHistory,
+    measurement::Measurements,
+    setup::TestSetup,
+    unit::{Unit, UnitId},
+};
 use crate::store::{Lot, LotLog, TestRecord};
 use chrono::{DateTime, Utc};
 use dotbench_analysis::outcome::Verdict;

@@ -4,9 +4,7 @@ use super::unit::UnitId;
 use crate::store::TestRecord;
 use dotbench_analysis::outcome::{Check, CheckName, POWER_UP_SCENARIO, Source};
 use serde::Serialize;
-use std::cmp::Ordering;
-use std::collections::HashMap;
-use std::fmt;
+use std::{cmp::Ordering, collections::HashMap, fmt};
 
 /// Identifies a measurement: checks of different units with equal keys measure the same thing.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]

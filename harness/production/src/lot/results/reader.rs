@@ -1,13 +1,15 @@
 //! Builds [`LotResults`] from a store, one record at a time.
 
-use super::characterised::CharacterisedUnit;
-use super::history::{Attempt, TestHistory};
-use super::lot_results::{
-    CameraId, FailureElsewhere, LateRecord, LotResults, ReferenceUnit, SkippedCheck,
+use super::{
+    characterised::CharacterisedUnit,
+    history::{Attempt, TestHistory},
+    lot_results::{
+        CameraId, FailureElsewhere, LateRecord, LotResults, ReferenceUnit, SkippedCheck,
+    },
+    setup::TestSetup,
+    test_method::TestMethod,
+    unit::{Unit, UnitFailure, UnitId},
 };
-use super::setup::TestSetup;
-use super::test_method::TestMethod;
-use super::unit::{Unit, UnitFailure, UnitId};
 use crate::store::{
     DocumentDigests, LotLog, RecordFilter, Role, Store, StoreError, TestRecord, TestStart,
     normalise_serial,

@@ -1,7 +1,6 @@
 //! The combinations of scenario, limits, fixture and modules with which a lot was tested.
 
-use super::test_method::TestMethod;
-use super::unit::UnitId;
+use super::{test_method::TestMethod, unit::UnitId};
 use crate::store::DocumentDigests;
 use serde::{Serialize, Serializer};
 use std::collections::BTreeSet;

@@ -9,17 +9,17 @@
 //! The result, the *fingerprint*, is part of the stored digest of a lot's opening. It depends on
 //! the exact output of the YAML and JSON serialisers, so `tests/cli/digests.rs` pins it.
 
-use crate::lot::figures::{Figure, FigureUnit};
-use crate::store::{DocumentDigests, LotOpening, Store, StoreError, sha256_hex};
+use crate::{
+    lot::figures::{Figure, FigureUnit},
+    store::{DocumentDigests, LotOpening, Store, StoreError, sha256_hex},
+};
 use dotbench_analysis::{Limits, SimulatedLimits, load_limits};
 use dotbench_engine::scenario::{BuiltinScenarios, Scenario};
-use dotbench_input::text::to_json;
-use dotbench_input::{InputError, Source, without_layout};
+use dotbench_input::{InputError, Source, text::to_json, without_layout};
 use dotbench_model::display::Part;
 use serde::Serialize;
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
-use std::fmt;
+use std::{collections::BTreeMap, fmt};
 
 /// The relative difference up to which a limit equals its default. It absorbs the rounding error of
 /// converting units, such as `10 mA` to amps, and is far below any deliberate change.

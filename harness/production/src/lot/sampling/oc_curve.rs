@@ -1,8 +1,10 @@
 //! The operating characteristic curve of a plan. The [parent module](super) gives its equation.
 
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{Binomial, DiscreteCDF};
-use statrs::function::beta::inv_beta_reg;
+use statrs::{
+    distribution::{Binomial, DiscreteCDF},
+    function::beta::inv_beta_reg,
+};
 
 /// The probability of a wrong decision on a lot with a given defect rate.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]

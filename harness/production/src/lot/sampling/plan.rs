@@ -1,7 +1,9 @@
 //! A sampling plan, its two constructors and its stored form.
 
-use super::oc_curve::{OcCurve, Risk};
-use super::z14::{self, Aql, InspectionLevel, InspectionSeverity};
+use super::{
+    oc_curve::{OcCurve, Risk},
+    z14::{self, Aql, InspectionLevel, InspectionSeverity},
+};
 use dotbench_analysis::render::percent_text;
 use dotbench_input::InputError;
 use dotbench_model::units::Share;

@@ -1,6 +1,9 @@
-use super::InspectionLevel::{General1, General2, General3, Special1, Special4};
-use super::InspectionSeverity::{Normal, Tightened};
-use super::{InspectionLevel, SamplingPlan};
+use super::{
+    InspectionLevel,
+    InspectionLevel::{General1, General2, General3, Special1, Special4},
+    InspectionSeverity::{Normal, Tightened},
+    SamplingPlan,
+};
 use dotbench_model::units::Share;
 use rstest::rstest;
 use serde_json::json;

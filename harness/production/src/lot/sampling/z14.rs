@@ -9,10 +9,8 @@
 //! where `row + column` is constant, and so is the accept number. This module stores one accept
 //! number for each diagonal in place of the full tables. Any other diagonal holds arrows.
 
-use dotbench_input::InputError;
-use dotbench_input::text::join_list;
-use std::ops::Range;
-use std::str::FromStr;
+use dotbench_input::{InputError, text::join_list};
+use std::{ops::Range, str::FromStr};
 
 /// A row of Table I.
 struct LotSizeRange {

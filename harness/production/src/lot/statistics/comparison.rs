@@ -17,12 +17,16 @@
 //! The comparison assumes that both lots were sampled at random and measured alike. A difference
 //! between two benches looks the same as a difference between the lots.
 
-use super::fences::outlier_fences;
-use super::interval::{Interval, SIGNIFICANCE_LEVEL};
-use super::moments::Moments;
-use super::proportion::Proportion;
-use crate::lot::results::{LotResults, Measurement, MeasurementKey};
-use crate::store::Lot;
+use super::{
+    fences::outlier_fences,
+    interval::{Interval, SIGNIFICANCE_LEVEL},
+    moments::Moments,
+    proportion::Proportion,
+};
+use crate::{
+    lot::results::{LotResults, Measurement, MeasurementKey},
+    store::Lot,
+};
 use dotbench_input::InputError;
 use serde::Serialize;
 use std::collections::BTreeSet;

@@ -20,13 +20,17 @@
 //! it cannot find a bias that all appraisers share.
 
 use super::anova::{CrossedStudy, VarianceComponents};
-use crate::lot::results::{MeasurementKey, measured_checks};
-use crate::store::{Lot, LotLog, RecordFilter, Role, Store, StoreError, TestRecord};
+use crate::{
+    lot::results::{MeasurementKey, measured_checks},
+    store::{Lot, LotLog, RecordFilter, Role, Store, StoreError, TestRecord},
+};
 use dotbench_input::text::count_with_noun;
 use dotbench_model::units::median;
 use serde::Serialize;
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BTreeSet},
+};
 
 /// The version of the JSON format.
 const JSON_FORMAT_VERSION: u32 = 1;

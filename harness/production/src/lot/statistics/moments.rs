@@ -13,8 +13,10 @@
 //! assumes independent samples whose means are roughly normal. It does not assume equal variances.
 
 use super::interval::Interval;
-use statrs::distribution::{ContinuousCDF, StudentsT};
-use statrs::statistics::Statistics;
+use statrs::{
+    distribution::{ContinuousCDF, StudentsT},
+    statistics::Statistics,
+};
 
 /// The size, mean and standard deviation of a sample.
 #[derive(Debug, Clone, Copy)]

@@ -23,8 +23,10 @@
 //! The method assumes that the values are independent and normally distributed, and that the
 //! sample represents the units that will be tested later.
 
-use super::interval::Interval;
-use super::moments::{Moments, student_margin};
+use super::{
+    interval::Interval,
+    moments::{Moments, student_margin},
+};
 
 /// The probability that a good unit lies beyond one end of the interval: 1 in 4,000.
 ///

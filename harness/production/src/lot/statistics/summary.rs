@@ -1,9 +1,6 @@
 //! The statistics of one measurement over the units of a lot. Its JSON is a public format.
 
-use super::capability::ppk;
-use super::fences::outlier_fences;
-use super::interval::Interval;
-use super::moments::Moments;
+use super::{capability::ppk, fences::outlier_fences, interval::Interval, moments::Moments};
 use crate::lot::results::{Measurement, MeasurementKey, UnitId};
 use dotbench_model::units::median;
 use serde::Serialize;

@@ -1,7 +1,6 @@
 //! Charts of why and where a lot's units failed.
 
-use crate::lot::report::lot_report::FailureCause;
-use crate::lot::results::LotResults;
+use crate::lot::{report::lot_report::FailureCause, results::LotResults};
 use dotbench_analysis::render::percent_text;
 use dotbench_model::display::DotPosition;
 use dotbench_report::html::{DotStyle, dot_matrix_svg};

@@ -1,7 +1,9 @@
 //! The histogram and the drift chart of one measurement.
 
-use crate::lot::results::Measurement;
-use crate::lot::statistics::{MeasurementSummary, outlier_fences};
+use crate::lot::{
+    results::Measurement,
+    statistics::{MeasurementSummary, outlier_fences},
+};
 use dotbench_model::units::median;
 use dotbench_report::html::{Axis, DataPoint, Marker, Plot};
 use maud::{Markup, html};
