@@ -12,7 +12,8 @@
 //! distance = dots that differ + expected fields that differ
 //! ```
 //!
-//! The distance affects only the report, never the verdict.
+//! A frame whose dots are unknown counts as `UNKNOWN_FRAME_DISTANCE` differing dots. The distance
+//! affects only the report, never the verdict.
 
 use crate::{
     state::{DisplayState, Mounting},
@@ -22,7 +23,7 @@ use dotbench_model::display::{Frame, Model};
 use serde::Serialize;
 
 /// The number of differing dots that is assumed for a frame that is not known. It is four times the
-/// dots of the largest display, so that a known frame is preferred.
+/// dots of the largest display, so a known frame is always preferred for up to four displays.
 const UNKNOWN_FRAME_DISTANCE: u32 = 1000;
 
 /// A state that the capture must show.
@@ -175,8 +176,8 @@ fn count_differing_fields(expected: &DisplayState, actual: &DisplayState) -> u32
         + differs(&expected.brightness_percent, &actual.brightness_percent)
 }
 
-/// Returns the number of dots that differ, which is 0 if the expected state does not specify the
-/// dots.
+/// Returns the number of dots that differ, or [`UNKNOWN_FRAME_DISTANCE`] if the actual dots are
+/// unknown. Known dots differ by 0 from an expected state that does not specify any.
 fn count_differing_dots(expected: &DisplayState, actual: &DisplayState, digit_count: usize) -> u32 {
     fn rows(frame: &Frame) -> impl Iterator<Item = u8> {
         frame.digits().iter().flat_map(|glyph| glyph.rows())

@@ -13,8 +13,9 @@ use std::{cell::Cell, ops::ControlFlow};
 
 /// Decodes a capture as the displays would, and returns their final state and the problems found.
 ///
-/// `on_event` receives each word, reset and frame with its tick. If it breaks, the decoding ends
-/// after the current batch of changes, and the result covers only the part that was read.
+/// `on_event` receives each word, reset and frame with its tick. If it returns
+/// [`ControlFlow::Break`], the decoding ends after the current batch of changes, and the result
+/// covers only what was read.
 pub fn decode_capture(
     capture: &CaptureFile,
     part: Part,

@@ -7,17 +7,18 @@
 //! ```text
 //!              file::CaptureFile            reads any format as a stream of level changes
 //!                     │
-//!        mapping::find_channel_mapping      finds which channel is SDCLK, DATA, LOAD, RST and CLK I/O
+//!        mapping::find_channel_mapping      finds which channel is SDCLK, DATA, and so on
 //!                     │ ChannelMapping
 //!               decode_capture              streams those channels through the bus decoder
 //!          frames │         │ DecodedWaveform
-//!     StateComparator       │               looks for a list of expected states, in order (optional)
+//!     StateComparator       │               looks for expected states, in order (optional)
 //!      Comparison │         │
 //!              DecodeResult::new            gives the verdict, and is the JSON that `decode` prints
 //! ```
 //!
 //! A [`Mounting`] describes the displays that the capture drives, and converts the decoder's model
-//! of each one into the [`DisplayState`] that a viewer would see.
+//! of each one into the [`DisplayState`] that a viewer would see. A *cascade* is several displays
+//! that share SDCLK and DATA, with one LOAD each. A display in a cascade is also called a *module*.
 //!
 //! A file may leave some things open, such as its unit of time, or whether a channel is RST. The
 //! crate reports the possibilities ([`file::CaptureFile::candidate_time_units`] and

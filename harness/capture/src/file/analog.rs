@@ -10,19 +10,30 @@
 //! ```
 //!
 //! `W0` and `W1` are the total weights of the bins below `k` and from `k` up, and `m0` and `m1` are
-//! their weighted mean bin numbers. The method assumes that the channel has two levels. A bin's
-//! weight is the square root of its count, not the count itself. Otherwise a single short pulse on
-//! RST would matter less than the noise on the other samples, and the division would fall in that
-//! noise.
+//! their weighted mean bin numbers. The usual division by `(W0 + W1)²` is left out, since it is the
+//! same for every `k`. Only the bins in [`SPLIT_RANGE_VOLTS`] are tried, and the method assumes
+//! that the channel has two levels.
+//!
+//! A bin's weight is the square root of its count, not the count itself. Otherwise a single short
+//! pulse on RST would matter less than the noise on the other samples, and the division would fall
+//! in that noise.
 //!
 //! The channel's low and high levels are quantiles of the two classes. The threshold is halfway
-//! between them, unless the user gives one, and it has hysteresis as a Schmitt trigger does.
+//! between them, unless the user gives one, and it has hysteresis as a Schmitt trigger does:
+//!
+//! ```text
+//! margin     = max(0, min(high − threshold, threshold − low))
+//! hysteresis = min(HYSTERESIS_FRACTION · (high − low), margin / 2)
+//! ```
+//!
+//! The channel rises at `threshold + hysteresis`, and falls at `threshold − hysteresis`.
 //!
 //! # Checking the high level
 //!
 //! A relative threshold also decodes a 3.3 V host, which the display is not specified to accept. So
 //! [`HighLevelStats`] compares the settled high level, and the peak of each pulse, with the
-//! datasheet.
+//! datasheet. In this module, a *pulse* is a time during which the channel is high, and a *runt* is
+//! a pulse whose peak is below the datasheet's minimum high. The low level is not checked.
 //!
 //! Apart from the datasheet's limits, the constants here are engineering assumptions.
 
@@ -53,8 +64,8 @@ const HIGH_LEVEL_QUANTILE: f64 = 2.0 / 3.0;
 /// edges.
 const MIN_SWING_VOLTS: f64 = 1.0;
 
-/// A voltage below this counts as low, whatever the threshold is. It is 30 % of 5 V, the usual
-/// limit for a CMOS input.
+/// A voltage below this ends a pulse, and a constant channel is high only above it. It is 30 % of
+/// 5 V, the usual limit for a CMOS input. It does not affect the threshold of a switching channel.
 const DEFINITE_LOW_VOLTS: f64 = 1.5;
 
 /// A pulse starts above this voltage, and ends below [`DEFINITE_LOW_VOLTS`]. The gap between the
@@ -128,20 +139,24 @@ impl HighLevelStats {
             Problem::error(kind, at_seconds, violation.count, message, remedy)
         };
 
+        // A wrong settled level applies to every pulse. A constant high counts as one.
         let every_high = self.settled_volts.map(|volts| Violation {
             first_tick: self.first_pulse_tick,
             volts,
             count: self.pulse_count.max(1),
         });
+        if let Some(highs) = every_high
+            && highs.volts > max_high.0
+        {
+            return Some(problem(
+                "high-level-over",
+                highs,
+                format!("may take no more than {max_high}"),
+                "check the probe's factor, and that the column is in volts",
+            ));
+        }
+
         let too_low = match every_high {
-            Some(highs) if highs.volts > max_high.0 => {
-                return Some(problem(
-                    "high-level-over",
-                    highs,
-                    format!("may take no more than {max_high}"),
-                    "check the probe's factor, and that the column is in volts",
-                ));
-            }
             Some(highs) if highs.volts < min_high.0 => highs,
             _ => self.runt_pulses?,
         };
@@ -240,6 +255,8 @@ impl LevelAnalyser {
             .histogram
             .quantile_volts(split..BIN_COUNT, HIGH_LEVEL_QUANTILE);
 
+        // A channel switches if its levels are far enough apart, and the lower one is not itself
+        // high enough to start a pulse.
         if let (Some(low), Some(high)) = (low, high)
             && high - low >= MIN_SWING_VOLTS
             && low < PULSE_START_VOLTS
@@ -257,17 +274,17 @@ impl LevelAnalyser {
             };
         }
 
-        // The channel is constant. Its median gives the level, and the threshold is put out of the
-        // reach of noise.
+        // Any other channel is taken to be constant, at its median. Unless the user gave a
+        // threshold, it is put below every sample of a high channel, and above those of a low one.
         let median = self.histogram.quantile_volts(0..BIN_COUNT, 0.5);
         let settled_volts = median.filter(|&volts| volts > DEFINITE_LOW_VOLTS);
-        let unreachable = if settled_volts.is_some() {
+        let never_crossed = if settled_volts.is_some() {
             f64::MIN
         } else {
             f64::MAX
         };
         ChannelLevels {
-            thresholds: Thresholds::around(user_threshold.map_or(unreachable, f64::from), 0.0),
+            thresholds: Thresholds::around(user_threshold.map_or(never_crossed, f64::from), 0.0),
             high_level: HighLevelStats {
                 settled_volts,
                 ..self.stats
@@ -307,6 +324,7 @@ impl Histogram {
         for bin in bins {
             cumulative += self.counts[bin];
             if cumulative as f64 >= total as f64 * quantile {
+                // Rounding to 10 mV removes the floating-point error of the product.
                 return Some(
                     (bin as f64 * BIN_WIDTH_VOLTS * 100.0).round() / 100.0 + LOWEST_BIN_VOLTS,
                 );

@@ -61,6 +61,7 @@ impl<'a> LineReader<'a> {
                 break;
             }
         }
+        // The conversion cannot fail, because the reader has replaced any invalid bytes.
         self.line = String::from_utf8(line).unwrap_or_default();
         Ok(!self.line.is_empty())
     }

@@ -20,6 +20,8 @@
 //! - A **signal** is the data behind a channel. A simulator lists one net under several names, so
 //!   several channels can share a signal.
 //! - A **tick** is the unit in which a file's times are counted. The timebase gives its length.
+//! - A **dump** is a VCD or an FST. Its names lie in nested **scopes**, such as `tb` and `dut`,
+//!   which are the levels of the simulated design.
 
 mod analog;
 mod capture_file;

@@ -42,7 +42,8 @@ pub fn parse_time_unit(text: &str) -> Option<f64> {
         .to_lowercase()
         .replace(['\u{b5}', '\u{3bc}'], "u");
 
-    // The unit's name is the run of letters at the end.
+    // The unit's name is the run of letters at the end. If the character before that run is not
+    // ASCII, the whole text is taken as the name, and is rejected below.
     let name_start = match text.rfind(|character: char| !character.is_alphabetic()) {
         Some(last_non_letter) if text.is_char_boundary(last_non_letter + 1) => last_non_letter + 1,
         _ => 0,

@@ -48,7 +48,8 @@ pub(super) fn dump_timebase(
     let uncertainty_ticks = if (sample_ticks - sample_ticks.round()).abs() < WHOLE_TICK_TOLERANCE {
         sample_ticks.round()
     } else {
-        // The exporter had to round each time to the timescale, which adds up to one tick.
+        // The exporter had to round each time to the timescale. That can change an interval by as
+        // much as one tick.
         sample_ticks + 1.0
     };
     Ok(Timebase {

@@ -68,6 +68,7 @@ impl ChannelMapping {
 
     /// Returns whether the mapping has CLK I/O and no bus.
     pub fn is_clock_only(&self) -> bool {
+        // A bus has at least three assignments, so a single one can only be CLK I/O.
         self.assignments.len() == 1
     }
 

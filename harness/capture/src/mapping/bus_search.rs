@@ -107,6 +107,7 @@ fn grade_all_triples(wires: &Wires<'_>) -> Vec<CandidateMapping> {
             }
         }
     }
+    // Better traffic comes first. Each later value only decides a tie in those before it.
     candidates.sort_by_key(|candidate| {
         Reverse((
             candidate.traffic,
@@ -180,6 +181,7 @@ fn candidate_from_names(wires: &Wires<'_>) -> Option<CandidateMapping> {
 /// Returns the wire whose name suits a line best. Returns `None` if no name suits it, or if there
 /// is a tie.
 fn best_named_wire(wires: &Wires<'_>, line: Line) -> Option<Wire> {
+    // `UserGiven` is the best match, so as a ceiling it limits nothing.
     let rank = |wire: Wire| wires.name_rank(wire, line, NameMatch::UserGiven);
     let mut best_wires = wires.eligible_for(line);
     let best_rank = best_wires.iter().map(|&wire| rank(wire)).max()?;

@@ -58,7 +58,8 @@ pub(super) fn find_vector_bits(channels: &[Channel], wanted: &str) -> Vec<usize>
     let vector = match wanted.split_once('[') {
         None => wanted,
         Some((vector, _)) if wanted.contains(':') => vector,
-        // A name such as `load[1]` is one bit, and must not stand for its whole vector.
+        // A name such as `load[1]` is one bit, and must not stand for its whole vector. The empty
+        // name matches no vector that has a name.
         Some(_) => "",
     };
     let mut bits = Vec::new();

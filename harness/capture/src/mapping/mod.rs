@@ -16,11 +16,20 @@
 //! | Line | A pin of the display: SDCLK, DATA, LOAD, RST or CLK I/O. See [`Line`]. |
 //! | Bus | The three lines that carry words: SDCLK, DATA and LOAD. |
 //! | Channel | One named bit in the file. In the code it is an index into the file's channels. |
-//! | Wire | One of the up to 32 signals in a survey. Channels that always have the same level are treated as one wire. |
-//! | Name match | How well a channel's name suits a line. |
+//! | Wire | One of up to 32 surveyed signals. Identical signals with edges count as one. |
+//! | Eligible | A wire is eligible for a line if `--channels` allows it to be that line. |
+//! | Quiet, busy | A wire is quiet if it has at most 16 edges, and busy otherwise. |
+//! | Free-running | A wire is free-running if it is a clock with a constant rate and no pauses. |
+//! | Pulse | The time from a falling edge of a wire to its next rising edge. |
+//! | To frame | LOAD frames the rising edges of SDCLK that lie within one of its pulses. |
+//! | Whole digit | An address or a clear, followed by all five rows in order. |
+//! | Name match | How well a name suits a line: none, partial, full, datasheet or user-given. |
+//! | Placeholder | A name that says nothing about its channel, such as `D3`. |
+//! | Series | Names that differ only in a number, a letter or a side, such as `cs0` and `cs1`. |
 //! | Protocol score | How much the bytes on three wires look like the words of a display. |
 //! | Candidate mapping | Three wires taken as the bus, with the evidence for them. |
 //! | Alternative | Another choice for RST or CLK I/O that the capture does not rule out. |
+//! | Question | An error that asks the user to run the command again with `--channels`. |
 //!
 //! # The search
 //!

@@ -4,7 +4,9 @@
 //! `tb.dut.o_spiClk2` becomes `o`, `spi`, `clk`. Each word, and each pair of neighbouring words
 //! joined together, is then looked up in the line's [`Vocabulary`]. The match is weaker if other
 //! words are left over, since they suggest that the channel belongs to something else, as in
-//! `flash_cs`.
+//! `flash_cs`. Such words are called *qualifiers*.
+//!
+//! In this module, a *word* is always a part of a name, and never a byte on the bus.
 
 use super::line::Line;
 use crate::file::Channel;
@@ -68,6 +70,7 @@ impl Vocabulary {
 }
 
 /// Words that say where a signal is or how it is driven, and not what it is. They are ignored.
+/// The single letters are common marks in hardware designs, as in `o_mosi`, `cs_n` and `r_load`.
 const NEUTRAL_WORDS: &[&str] = &[
     "o", "i", "n", "b", "l", "x", "p", "q", "r", "s", "w", "out", "in", "io", "pin", "pad", "obuf",
     "ibuf", "spi", "ser", "serial", "host", "mcu", "dut",
@@ -130,7 +133,8 @@ fn contains_reset(word: &str) -> bool {
 /// The place of a name in a series, such as `load0`, `load1` or `CS_A`, `CS_B`.
 #[derive(Debug, Clone)]
 pub(super) struct SeriesPosition {
-    /// A text that is equal for all the names of one series.
+    /// A text that is equal for all the names of one series. It is the name with a marker in place
+    /// of the part that varies. Numbers, letters and sides each have a different marker.
     pub(super) series_key: String,
     /// A number by which the names of the series can be sorted.
     pub(super) position: u32,
@@ -234,7 +238,7 @@ impl ParsedName {
     /// are left over.
     fn best_word_match(&self, line: Line) -> NameMatch {
         let qualifiers = self.qualifiers(line);
-        let limit = |is_whole_name: bool| {
+        let ceiling = |is_whole_name: bool| {
             if is_whole_name {
                 NameMatch::Datasheet
             } else {
@@ -244,7 +248,7 @@ impl ParsedName {
 
         let mut best = NameMatch::None;
         for word in &self.words {
-            best = best.max(match_word(word, line).min(limit(qualifiers.is_empty())));
+            best = best.max(match_word(word, line).min(ceiling(qualifiers.is_empty())));
         }
         // A pair catches names such as `SD_CLK`, whose `sd` would otherwise be left over.
         for pair in self.words.windows(2) {
@@ -252,7 +256,7 @@ impl ParsedName {
             let is_whole_name = qualifiers
                 .iter()
                 .all(|qualifier| joined.contains(qualifier));
-            best = best.max(match_word(&joined, line).min(limit(is_whole_name)));
+            best = best.max(match_word(&joined, line).min(ceiling(is_whole_name)));
         }
         best
     }

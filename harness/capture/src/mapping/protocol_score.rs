@@ -26,6 +26,8 @@
 //!
 //! `commands` counts addresses, clears and control words, and `undefined` counts the bytes that are
 //! not words of any family. Row words count for nothing, since random bytes are mostly row words.
+//! A command is also not counted if it repeats the byte before it, or is FF, because a periodic or
+//! a constantly high wire gives those.
 
 use dotbench_model::{decoder::bit_order::decode_for_any_family, display::Word};
 

@@ -166,6 +166,8 @@ impl ResetCandidate<'_> {
         let is_best_fully_named = !is_best_weak && best.name_match >= NameMatch::Full;
 
         match self.name_match {
+            // If all four lines are well named and RST behaves like one, an unrelated name is
+            // ruled out.
             NameMatch::None if is_best_conclusive && bus.is_fully_named => false,
             NameMatch::None => {
                 // An unlabelled probe with one or two edges may be an RST that is inverted or
@@ -174,7 +176,10 @@ impl ResetCandidate<'_> {
                     self.name.is_placeholder() && (1..=2).contains(&self.edge_count);
                 self.waveform == Waveform::InitialPulse || (is_best_weak && could_be_faulty_reset)
             }
+            // A name such as `flash_reset` does not compete with a wire that is named as RST.
             NameMatch::Partial if is_best_fully_named => false,
+            // Any other wire that is named as a reset competes. The design's own reset does so only
+            // if the evidence for the best wire is weak.
             _ => is_best_weak || !self.looks_like_system_reset(),
         }
     }
@@ -193,12 +198,12 @@ pub(super) struct ResetSearch {
 /// Chooses RST for a bus from the `unused` wires.
 pub(super) fn search_for_reset(
     wires: &Wires<'_>,
-    mapping: &CandidateMapping,
+    chosen_bus: &CandidateMapping,
     unused: &[Wire],
 ) -> ResetSearch {
     let bus = BusContext {
-        is_fully_named: mapping.name_match >= NameMatch::Full,
-        load_name: wires.name(mapping.bus.load, Line::Load),
+        is_fully_named: chosen_bus.name_match >= NameMatch::Full,
+        load_name: wires.name(chosen_bus.bus.load, Line::Load),
     };
 
     let mut candidates = Vec::new();
@@ -213,7 +218,7 @@ pub(super) fn search_for_reset(
                 wire,
                 name,
                 name_match: wires.name_match(wire, Line::Reset),
-                waveform: Waveform::of(wires, mapping.bus, wire),
+                waveform: Waveform::of(wires, chosen_bus.bus, wire),
                 edge_count: activity.edge_count,
             });
         }

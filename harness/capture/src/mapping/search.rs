@@ -99,19 +99,19 @@ pub fn find_channel_mapping(
         bus_search = search_for_bus(&wires);
     }
 
-    // A capture of just the clock is valid, provided that no name and no flag promises a bus. If
-    // the user gives CLK I/O and no line of the bus, this also applies when a bus was found by its
+    // A capture of CLK I/O alone is valid, provided that no name and no flag promises a bus. If the
+    // user gives CLK I/O and no line of the bus, this also applies when a bus was found by its
     // behaviour alone. That bus is then not checked.
     let is_bus_expected = user.mentions_bus()
         || bus_search
             .candidates()
             .iter()
             .any(|candidate| candidate.name_match > NameMatch::None);
-    if !is_bus_expected && let Some(clock) = find_standalone_clock(&wires) {
+    if !is_bus_expected && let Some(clk_io) = find_standalone_clock(&wires) {
         return Ok(FoundMapping {
-            mapping: ChannelMapping::new(vec![assign_wire(&wires, Line::ClkIo, clock)]),
+            mapping: ChannelMapping::new(vec![assign_wire(&wires, Line::ClkIo, clk_io)]),
             alternatives: Vec::new(),
-            clock_period_seconds: median_period_seconds(&wires, clock),
+            clock_period_seconds: median_period_seconds(&wires, clk_io),
         });
     }
 
@@ -139,23 +139,23 @@ fn add_optional_lines(
     wires: &Wires<'_>,
     candidate: &CandidateMapping,
 ) -> Result<FoundMapping, InputError> {
-    let clocks = find_clk_io(wires, &unused_wires(wires, candidate, Line::ClkIo));
-    let clock = clocks.first().copied();
+    let clk_io_wires = find_clk_io(wires, &unused_wires(wires, candidate, Line::ClkIo));
+    let clk_io = clk_io_wires.first().copied();
     let mut reset_wires = unused_wires(wires, candidate, Line::Reset);
-    reset_wires.retain(|&wire| Some(wire) != clock);
+    reset_wires.retain(|&wire| Some(wire) != clk_io);
     let reset = search_for_reset(wires, candidate, &reset_wires);
 
     let bus = assign_bus(wires, candidate);
     let mapping_with =
-        |reset: Option<Wire>, clock: Option<Wire>| complete_mapping(wires, &bus, reset, clock);
+        |reset: Option<Wire>, clk_io: Option<Wire>| complete_mapping(wires, &bus, reset, clk_io);
 
-    if clocks.len() > 1 {
-        let channels: Vec<usize> = clocks
+    if clk_io_wires.len() > 1 {
+        let channels: Vec<usize> = clk_io_wires
             .iter()
             .map(|&wire| wires.channel(wire, Line::ClkIo))
             .collect();
         let mut flags = vec![mapping_with(reset.chosen, None).to_flag(Some(Line::ClkIo))];
-        for &wire in &clocks {
+        for &wire in &clk_io_wires {
             flags.push(mapping_with(reset.chosen, Some(wire)).to_flag(None));
         }
         let problem = line_could_be(wires.capture, Line::ClkIo.key(), &channels);
@@ -166,19 +166,19 @@ fn add_optional_lines(
     for &other_reset in reset.alternatives.iter().take(MAX_RESET_ALTERNATIVES) {
         alternatives.push(AlternativeMapping {
             line: Line::Reset,
-            mapping: mapping_with(other_reset, clock),
+            mapping: mapping_with(other_reset, clk_io),
         });
     }
     // A clock without a full name may belong to something else, so it must not fail the display by
     // itself.
-    if clock.is_some_and(|wire| wires.name_match(wire, Line::ClkIo) < NameMatch::Full) {
+    if clk_io.is_some_and(|wire| wires.name_match(wire, Line::ClkIo) < NameMatch::Full) {
         alternatives.push(AlternativeMapping {
             line: Line::ClkIo,
             mapping: mapping_with(reset.chosen, None),
         });
     }
     Ok(FoundMapping {
-        mapping: mapping_with(reset.chosen, clock),
+        mapping: mapping_with(reset.chosen, clk_io),
         alternatives,
         clock_period_seconds: median_period_seconds(wires, candidate.bus.sdclk),
     })
@@ -207,10 +207,10 @@ fn complete_mapping(
     wires: &Wires<'_>,
     bus: &[LineAssignment],
     reset: Option<Wire>,
-    clock: Option<Wire>,
+    clk_io: Option<Wire>,
 ) -> ChannelMapping {
     let mut assignments = bus.to_vec();
-    for (line, found) in [(Line::Reset, reset), (Line::ClkIo, clock)] {
+    for (line, found) in [(Line::Reset, reset), (Line::ClkIo, clk_io)] {
         for &channel in wires.user.channels(line) {
             assignments.push(assign_channel(wires, line, channel));
         }
@@ -285,8 +285,8 @@ fn ambiguous_bus_error(wires: &Wires<'_>, candidates: &[CandidateMapping]) -> In
     let load_differs = candidates
         .iter()
         .any(|candidate| candidate.bus.load != first.load);
-    let only_load_can_differ = !sdclk_differs && !data_differs;
-    let disputed_line = if load_differs || only_load_can_differ {
+    let share_sdclk_and_data = !sdclk_differs && !data_differs;
+    let disputed_line = if load_differs || share_sdclk_and_data {
         Line::Load
     } else if sdclk_differs {
         Line::Sdclk
@@ -294,6 +294,7 @@ fn ambiguous_bus_error(wires: &Wires<'_>, candidates: &[CandidateMapping]) -> In
         Line::Data
     };
 
+    // The candidates may be the displays of one cascade, so enough are kept for the longest.
     let mut buses: Vec<Vec<LineAssignment>> = candidates
         .iter()
         .take(MAX_CASCADE_MODULES)
@@ -309,7 +310,7 @@ fn ambiguous_bus_error(wires: &Wires<'_>, candidates: &[CandidateMapping]) -> In
     disputed_channels.dedup();
 
     // Several LOADs on one SDCLK and DATA may be a cascade, so that is offered first.
-    if only_load_can_differ && disputed_channels.len() > 1 {
+    if share_sdclk_and_data && disputed_channels.len() > 1 {
         let cascade = CandidateMapping {
             load_channels: disputed_channels.clone(),
             ..candidates[0].clone()

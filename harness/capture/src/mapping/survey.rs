@@ -96,13 +96,13 @@ impl FramingStats {
     }
 
     /// Counts a pulse that ended at `tick`. Its clocks are the `clock_count` edges of `history`
-    /// that come before the edge with the number `end`.
+    /// that come before the edge with the number `end_rise`.
     fn add_pulse(
         &mut self,
         tick: i64,
         history: &ClockHistory,
         clock_count: u64,
-        end: u64,
+        end_rise: u64,
         wire_count: usize,
     ) {
         self.first_pulse_end.get_or_insert(tick);
@@ -114,18 +114,20 @@ impl FramingStats {
         self.whole_byte_pulses += 1;
         self.word_pulses += u64::from(clock_count == CLOCKS_PER_WORD);
 
-        let levels_near_end = history.levels_at(end - 2);
+        // The last clock can be in the tick in which LOAD rises, so the one before it is used.
+        let levels_near_end = history.levels_at(end_rise - 2);
         self.low_during_bytes |= !levels_near_end;
         self.high_during_bytes |= levels_near_end;
 
-        // Of a pulse that is too long for the ring buffer, only the last bytes are scored.
+        // Of a pulse that is too long for the ring buffer, only the last bytes are scored. One byte
+        // of the buffer is left spare, because its newest edge may come after the pulse.
         let available_clocks = clock_count.min(CLOCK_HISTORY_LENGTH as u64 - CLOCKS_PER_WORD);
         let byte_count =
             (available_clocks / CLOCKS_PER_WORD).min(MAX_SCORED_BYTES - self.scored_bytes);
         self.scored_bytes += byte_count;
         self.scores.resize(wire_count, ProtocolScore::default());
         for byte in 0..byte_count {
-            let first_clock = end - available_clocks + byte * CLOCKS_PER_WORD;
+            let first_clock = end_rise - available_clocks + byte * CLOCKS_PER_WORD;
             for (data, score) in self.scores.iter_mut().enumerate() {
                 score.add_byte(history.byte_on(Wire(data), first_clock));
             }
@@ -366,14 +368,20 @@ impl Surveyor {
             }
             // A clock in the same tick as an edge of LOAD could be on either side of that edge.
             // Like the decoder, the survey puts it on the side that makes a word of eight bits.
-            let mut end = history.rise_count;
+            let mut end_rise = history.rise_count;
             if clock_count == CLOCKS_PER_WORD - 1 && has_bit(pulse.rose_at_start, sdclk) {
                 clock_count = CLOCKS_PER_WORD;
             } else if clock_count == CLOCKS_PER_WORD + 1 && has_bit(rose, sdclk) {
                 clock_count = CLOCKS_PER_WORD;
-                end -= 1;
+                end_rise -= 1;
             }
-            self.survey.framing[load][sdclk].add_pulse(tick, history, clock_count, end, wire_count);
+            self.survey.framing[load][sdclk].add_pulse(
+                tick,
+                history,
+                clock_count,
+                end_rise,
+                wire_count,
+            );
         }
     }
 }

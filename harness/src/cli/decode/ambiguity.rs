@@ -3,7 +3,7 @@
 //! The capture is decoded with each possibility. If all give the same verdict, the most likely one
 //! is used, and a note may say so. Otherwise the command fails with the flag that would settle it.
 
-use super::pass::DecodeSettings;
+use super::settings::DecodeSettings;
 use crate::cli::CommandError;
 use dotbench_capture::{
     DecodeResult, DecodeVerdict,
@@ -24,18 +24,18 @@ const PLAUSIBLE_CLOCK_PERIOD_SECONDS: RangeInclusive<f64> = 12e-9..=0.5;
 
 /// Chooses a unit of time for a capture that states none, and reopens the capture with it.
 ///
-/// Returns a note about the choice, or `None` if the unit was known. `user_channels` are the
+/// Returns a note about the choice, or `None` if the unit was known. `user_entries` are the
 /// entries of `--channels`.
 pub(super) fn resolve_time_unit(
     settings: &DecodeSettings,
     capture: &mut CaptureFile,
     options: ReadOptions,
-    user_channels: &[String],
+    user_entries: &[String],
 ) -> Result<Option<String>, CommandError> {
     if capture.candidate_time_units().is_empty() {
         return Ok(None);
     }
-    let units = plausible_time_units(capture, user_channels)?;
+    let units = plausible_time_units(capture, user_entries)?;
     let Some(&most_likely) = units.first() else {
         return Err(ask_for_time_unit(capture, capture.candidate_time_units()).into());
     };
@@ -49,8 +49,9 @@ pub(super) fn resolve_time_unit(
         let mut verdicts = Vec::new();
         for &unit in &units {
             capture.reopen(options_with(unit))?;
-            verdicts.push(try_to_decode(settings, capture, user_channels));
+            verdicts.push(try_to_decode(settings, capture, user_entries));
         }
+        // If no unit gives a verdict, they agree too. The caller then meets the error itself.
         if verdicts.iter().any(|verdict| *verdict != verdicts[0]) {
             return Err(ask_for_time_unit(capture, &units).into());
         }
@@ -68,13 +69,14 @@ pub(super) fn resolve_time_unit(
 /// first.
 fn plausible_time_units(
     capture: &CaptureFile,
-    user_channels: &[String],
+    user_entries: &[String],
 ) -> Result<Vec<f64>, InputError> {
     // The choice of CLK I/O depends on its frequency, and so on the unit. It is therefore left out,
-    // unless the search fails without it, as it does when the capture contains nothing else.
-    let without_clk_io = [user_channels, &["clk_io=none".to_owned()]].concat();
+    // unless the search fails without it, as it does when the capture contains nothing else or when
+    // the user has given CLK I/O.
+    let without_clk_io = [user_entries, &["clk_io=none".to_owned()]].concat();
     let found = find_channel_mapping(capture, &without_clk_io)
-        .or_else(|_| find_channel_mapping(capture, user_channels))?;
+        .or_else(|_| find_channel_mapping(capture, user_entries))?;
 
     let mut units = capture.candidate_time_units().to_vec();
     if let Some(period) = found.clock_period_seconds {
@@ -94,9 +96,9 @@ fn plausible_time_units(
 fn try_to_decode(
     settings: &DecodeSettings,
     capture: &CaptureFile,
-    user_channels: &[String],
+    user_entries: &[String],
 ) -> Option<DecodeVerdict> {
-    let found = find_channel_mapping(capture, user_channels).ok()?;
+    let found = find_channel_mapping(capture, user_entries).ok()?;
     let result = settings.decode(capture, &found.mapping, None).ok()?;
     Some(result.verdict)
 }

@@ -10,12 +10,12 @@ use std::path::{Path, PathBuf};
 
 /// The scenario that a capture is compared with. It is loaded only once, because it may come from a
 /// pipe.
-pub(super) struct ReferenceScenario {
+pub(super) struct ScenarioToMatch {
     path: PathBuf,
     scenario: Scenario,
 }
 
-impl ReferenceScenario {
+impl ScenarioToMatch {
     /// Loads a scenario from a file, or a built-in one.
     pub(super) fn load(path: &Path) -> Result<Self, InputError> {
         Ok(Self {
@@ -83,6 +83,8 @@ fn to_expected_step(expected: ExpectedState) -> ExpectedStep {
             .brightness_percent
             .get_or_insert(modelled.control.percent());
     }
+    // A camera sees the dots, and the current depends on them. For a current, an expected text
+    // already says which dots are lit.
     if expect.seen || (expects_current && state.text.is_none()) {
         state.frame.get_or_insert(modelled.frame);
     }

@@ -50,8 +50,8 @@ impl Listing {
         }
     }
 
-    /// Lists an event if it was asked for. Breaks if standard output has failed, so that the
-    /// decoding can stop.
+    /// Lists an event if it was asked for. Returns [`ControlFlow::Break`] if standard output has
+    /// failed, so that the decoding can stop.
     pub(super) fn add(&mut self, at_seconds: f64, event: DecoderEvent<'_>) -> ControlFlow<()> {
         if self.print_error.is_some() {
             return ControlFlow::Break(());
@@ -90,25 +90,27 @@ impl Listing {
             None => "undefined".to_owned(),
         };
         let is_cascade = self.mounting.module_count > 1;
-        self.unprinted += &if self.options.as_json {
-            let mut entry = json!({ "at": at_seconds, "word": byte, "meaning": annotation });
+        let entry = if self.options.as_json {
+            let mut object = json!({ "at": at_seconds, "word": byte, "meaning": annotation });
             if is_cascade {
-                entry["module"] = module.into();
+                object["module"] = module.into();
             }
-            json_line(&entry)
+            json_line(&object)
         } else if is_cascade {
             format!("{at_seconds:14.9} s  {byte:02X}  module {module}: {annotation}\n")
         } else {
             format!("{at_seconds:14.9} s  {byte:02X}  {annotation}\n")
         };
+        self.unprinted.push_str(&entry);
     }
 
     fn add_reset(&mut self, at_seconds: f64) {
-        self.unprinted += &if self.options.as_json {
+        let entry = if self.options.as_json {
             json_line(&json!({ "at": at_seconds, "word": null, "meaning": "reset" }))
         } else {
             format!("{at_seconds:14.9} s  --  reset\n")
         };
+        self.unprinted.push_str(&entry);
     }
 
     fn add_frame(&mut self, at_seconds: f64, models: &[Model]) {
@@ -116,7 +118,7 @@ impl Listing {
         if state == self.last_listed_state {
             return;
         }
-        self.unprinted += &if self.options.as_json {
+        let entry = if self.options.as_json {
             json_line(&json!({ "at": at_seconds, "shows": state }))
         } else {
             format!(
@@ -124,6 +126,7 @@ impl Listing {
                 state_text(&state, self.mounting.part)
             )
         };
+        self.unprinted.push_str(&entry);
         self.last_listed_state = state;
     }
 }

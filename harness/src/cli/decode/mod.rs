@@ -1,17 +1,17 @@
 //! `dotbench decode`: shows what a capture would display, and checks it against the datasheets.
 //!
-//! The decoding itself is in `dotbench_capture`. This module decides how many passes to make over
+//! The decoding itself is in `dotbench_capture`. This module decides how many times to decode
 //! the capture, because a file may leave its unit of time or some of its channels uncertain:
 //!
-//! - `pass` decodes the capture once, with one channel mapping.
+//! - `settings` decodes the capture once, with one channel mapping.
 //! - `ambiguity` repeats that for each possibility, and asks the user if the verdicts differ.
 //! - `expected` turns the scenario of `--against` into the states that the capture must show.
-//! - `listing` prints `--words` and `--frames` during a pass.
+//! - `listing` prints `--words` and `--frames` while the capture is decoded.
 
 mod ambiguity;
 mod expected;
 mod listing;
-mod pass;
+mod settings;
 
 use super::{
     CommandError, CommandResult, exit_code,
@@ -29,9 +29,9 @@ use dotbench_model::{
     units::{Hertz, Seconds, Volts},
 };
 use dotbench_report::{decode_error_junit, decode_junit, decode_text, decode_verdict};
-use expected::ReferenceScenario;
+use expected::ScenarioToMatch;
 use listing::ListingOptions;
-use pass::DecodeSettings;
+use settings::DecodeSettings;
 use std::path::{Path, PathBuf};
 
 /// Show what a capture or a simulation would display, and what in it breaks the datasheet
@@ -117,14 +117,14 @@ impl Args {
     /// Decodes the capture, and prints any listing. Fails with a question if the verdict depends on
     /// a guess.
     fn decode(&self) -> Result<DecodeResult, CommandError> {
+        let scenario = match &self.against {
+            Some(path) => Some(ScenarioToMatch::load(path)?),
+            None => None,
+        };
         let settings = DecodeSettings {
             part: self.part,
             rotation: self.rotate.unwrap_or_default(),
-            reference: self
-                .against
-                .as_deref()
-                .map(ReferenceScenario::load)
-                .transpose()?,
+            scenario,
         };
         let read_options = ReadOptions {
             sample_rate: self.samplerate,

@@ -195,6 +195,8 @@ impl ColumnEvidence<'_> {
         }
 
         // One malformed cell must not turn a column of levels into a column of volts or of remarks.
+        // So volts need at least two numbers that are not levels, and more of them than logic
+        // highs. A column without any level is still a channel if its title is like `D3`.
         let highs = self.count_cells(|cell| parse_level(cell) == Some(Level::High));
         let other_numbers =
             self.count_cells(|cell| !is_level(cell) && parse_number(cell).is_some());
@@ -213,7 +215,7 @@ impl ColumnEvidence<'_> {
         let all_parse_in = |radix| cells.iter().all(|cell| parse_packed(cell, radix).is_some());
 
         // Binary has a fixed width of three or more digits, since a bus has at least three
-        // channels.
+        // channels. The lowest bit must also be 0 in some cell.
         let width = cells.first()?.len();
         let is_binary = width > 2
             && cells.iter().all(|cell| cell.len() == width)

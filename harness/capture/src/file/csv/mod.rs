@@ -11,6 +11,9 @@
 //! 0.01,4.9,0.1,4.9
 //! ```
 //!
+//! A *title* is the text above a column. A *heading* is what a title or a unit says about a column
+//! of times, such as that they are in microseconds.
+//!
 //! Opening a file takes four steps:
 //!
 //! 1. `preamble` finds the first data row, by comparing lines with the `row_pattern` of the data.

@@ -79,16 +79,16 @@ impl Preamble {
         let pattern = RowPattern::learn(&lines).ok_or_else(not_a_capture)?;
         let first_row = pattern.find_first_row(&lines).ok_or_else(not_a_capture)?;
         let delimiter = pattern.delimiter;
-        let used_cells = used_cell_count(&lines[first_row], delimiter);
-        let all_cells = split_cells(&lines[first_row], delimiter)
+        let cells_up_to_last_value = used_cell_count(&lines[first_row], delimiter);
+        let cells_including_empty = split_cells(&lines[first_row], delimiter)
             .count()
             .max(pattern.column_count());
 
         lines.truncate(first_row);
         let units = take_units(&mut lines, &pattern);
-        let titles = take_titles(&mut lines, &pattern, used_cells);
+        let titles = take_titles(&mut lines, &pattern, cells_up_to_last_value);
         // An empty cell at the end of the first row still counts as a column if it has a title.
-        let column_count = used_cells.max(titles.len().min(all_cells));
+        let column_count = cells_up_to_last_value.max(titles.len().min(cells_including_empty));
         Ok(Self {
             line_count: first_row,
             delimiter,

@@ -123,8 +123,8 @@ struct RowLayout {
 }
 
 impl RowLayout {
-    /// Calls `visit` with the tick and the text of each data row, until it breaks. Returns the last
-    /// tick.
+    /// Calls `visit` with the tick and the text of each data row, until it returns
+    /// [`ControlFlow::Break`]. Returns the last tick.
     fn for_each_row(
         &self,
         source: &ByteSource,

@@ -18,10 +18,15 @@
 //! |d − T · round(d / T)| ≤ tolerance
 //! ```
 //!
-//! The tolerance allows for times that were printed to the nanosecond. If the true rate is in the
-//! list, the estimate is never shorter than the true period, so it cannot prove a timing violation
-//! that the true period would not. If no rate fits, the times are taken as exact to a nanosecond.
-//! A file with a row for every sample at some other rate is recognised by its even intervals.
+//! The tolerance allows for times that were printed to the nanosecond. It is 1 ps if `T` is a whole
+//! number of nanoseconds, and otherwise the smaller of 1 ns and `T / 8`.
+//!
+//! If the true rate is in the list and is at most 125 MHz, it always fits. The estimate is then
+//! never shorter than the true period, so it cannot prove a timing violation that the true period
+//! would not. Above 125 MHz, the rounding of the times can exceed `T / 8`.
+//!
+//! If no rate fits, the times are taken as exact to a nanosecond. A file with a row for every
+//! sample at some other rate is recognised by its even intervals.
 
 use super::{
     cells::split_cells,
@@ -68,6 +73,7 @@ pub(super) enum TickSource {
     /// The tick is `(time − origin) · ticks_per_unit`, where the time is in the column `index`.
     Column {
         index: usize,
+        /// The time of tick 0, in the column's unit. It is 0 unless the times count from an epoch.
         origin: i64,
         ticks_per_unit: f64,
         /// Whether the cells are dates or have their own units. They must all be of the same sort.
@@ -129,19 +135,19 @@ impl Timing {
         let stated_rate = preamble.stated_sample_rate();
         let sample_rate = options.sample_rate.or(stated_rate);
         // Where the file counts samples, the user's unit of time is the length of one.
-        let counting_rate = options
+        let rate_of_counted_samples = options
             .sample_rate
             .or(options.time_unit.map(|unit| Hertz(1.0 / unit.0)))
             .or(stated_rate);
 
         let Some(column) = TimeColumn::find(preamble, first_rows) else {
-            return Self::in_samples(TickSource::RowNumber, counting_rate);
+            return Self::in_samples(TickSource::RowNumber, rate_of_counted_samples);
         };
         if column.heading == TimeHeading::SampleNumber
             && !column.is_in_seconds()
             && column.has_only_whole_numbers()
         {
-            return Self::in_samples(column.tick_source(0, 1.0), counting_rate);
+            return Self::in_samples(column.tick_source(0, 1.0), rate_of_counted_samples);
         }
         if preamble.is_from_sigrok()
             && options.time_unit.is_none()
@@ -388,14 +394,14 @@ fn longest_common_period_ps(intervals_ps: &[f64]) -> Option<f64> {
             // A period of whole nanoseconds is printed exactly. Any other is off by up to a
             // nanosecond, but the tolerance must stay well below the period, or every interval
             // would fit.
-            let tolerance = if period % NANOSECOND_PS == 0.0 {
+            let tolerance_ps = if period % NANOSECOND_PS == 0.0 {
                 1.0
             } else {
                 f64::min(NANOSECOND_PS, period / 8.0)
             };
             if intervals_ps
                 .iter()
-                .all(|&interval| distance_from_multiple(interval, period) <= tolerance)
+                .all(|&interval| distance_from_multiple(interval, period) <= tolerance_ps)
             {
                 return Some(period);
             }

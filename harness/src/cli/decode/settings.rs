@@ -1,7 +1,7 @@
-//! One pass of the decoder over a capture.
+//! Decodes a capture once, with the settings from the command line and one channel mapping.
 
 use super::{
-    expected::ReferenceScenario,
+    expected::ScenarioToMatch,
     listing::{Listing, ListingOptions},
 };
 use crate::cli::CommandError;
@@ -15,12 +15,12 @@ use dotbench_model::{
 };
 use std::ops::ControlFlow;
 
-/// The settings that are the same for every pass over a capture.
+/// The settings that are the same each time that a capture is decoded.
 pub(super) struct DecodeSettings {
     pub(super) part: Part,
     pub(super) rotation: Rotation,
     /// The scenario of `--against`.
-    pub(super) reference: Option<ReferenceScenario>,
+    pub(super) scenario: Option<ScenarioToMatch>,
 }
 
 impl DecodeSettings {
@@ -37,8 +37,8 @@ impl DecodeSettings {
             module_count: mapping.module_count(),
             rotation: self.rotation,
         };
-        let mut comparator = match &self.reference {
-            Some(reference) => Some(reference.comparator(mounting)?),
+        let mut comparator = match &self.scenario {
+            Some(scenario) => Some(scenario.comparator(mounting)?),
             None => None,
         };
         let mut listing = listing.map(|options| Listing::new(options, mounting));
