@@ -3,6 +3,9 @@
 //! [`FIGURES`] has one entry for each. The entry says how to read the figure from a unit, which
 //! limits dotbench assumes for it, and by which rule `learning` derives a better limit.
 //!
+//! The fields of [`Characterisation`] define the figures. Some figures are *allowances*: they say
+//! how much variation is accepted in a good unit, such as between the currents of its digits.
+//!
 //! # How the constants were chosen
 //!
 //! The datasheets say almost nothing about how good units vary, so every prior standard deviation
@@ -116,7 +119,8 @@ impl Bounds {
 /// until there are enough units to estimate it.
 #[derive(Clone, Copy)]
 pub(super) enum LearningRule {
-    /// An upper limit on a current. The prior is raised to `relative_prior` times the median.
+    /// An upper limit on a current. The prior that is used is the larger of `prior` and
+    /// `relative_prior` times the median current.
     MaxCurrent { prior: f64, relative_prior: f64 },
     /// Both limits on a current that varies between units by a factor.
     CurrentRange,

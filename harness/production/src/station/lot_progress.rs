@@ -5,7 +5,7 @@
 //! station has stored something, and also periodically, because other processes write to the lot
 //! too. Its pauses grow with the time that a read takes, which bounds the load that it causes.
 
-use super::state::{ProgressSummary, StationState};
+use super::state::StationState;
 use crate::{
     lot::{LotProgress, LotResults},
     store::Store,
@@ -83,15 +83,12 @@ fn update_and_wait(
 }
 
 /// Reads a lot's progress. If the store cannot be read, the error takes the place of the text.
-fn read_progress(store_path: &Path, lot_name: &str, builtins: BuiltinScenarios) -> ProgressSummary {
+fn read_progress(store_path: &Path, lot_name: &str, builtins: BuiltinScenarios) -> LotProgress {
     let results = Store::open(store_path)
         .and_then(|mut store| LotResults::read(&mut store, lot_name, builtins));
     match results {
-        Ok(results) => {
-            let LotProgress { text, decision } = LotProgress::of(&results);
-            ProgressSummary { text, decision }
-        }
-        Err(error) => ProgressSummary {
+        Ok(results) => LotProgress::of(&results),
+        Err(error) => LotProgress {
             text: error.to_string(),
             decision: None,
         },
@@ -99,7 +96,7 @@ fn read_progress(store_path: &Path, lot_name: &str, builtins: BuiltinScenarios) 
 }
 
 /// Puts the progress in the state, unless it is unchanged or the operator has changed lot since.
-fn publish(state: &watch::Sender<StationState>, lot_name: &str, progress: ProgressSummary) {
+fn publish(state: &watch::Sender<StationState>, lot_name: &str, progress: LotProgress) {
     state.send_if_modified(|state| {
         if state.lot.name != lot_name || state.lot_progress.as_ref() == Some(&progress) {
             return false;

@@ -8,12 +8,11 @@ use super::{
     tally::ShiftTally,
 };
 use crate::{
-    lot::Decision,
+    lot::LotProgress,
     store::{Lot, TestRecord},
 };
 use dotbench_analysis::outcome::{Check, DotMap, Finding, Photograph, Source, Verdict};
 use dotbench_model::display::{PanelState, Part};
-use serde::Serialize;
 use std::{collections::VecDeque, sync::Arc};
 
 /// The number of tests in the page's list of last units. It is a choice of layout: a higher value
@@ -61,16 +60,6 @@ impl Phase {
             Self::WaitingForLabel | Self::Testing { .. } => None,
         }
     }
-}
-
-/// How far the current lot has come through its sampling plan, or why that could not be read. This
-/// is the `progress` object of `GET /state`.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub(super) struct ProgressSummary {
-    /// One line for the operator, such as "4 of 5, 1 defect, accepts 1".
-    pub(super) text: String,
-    /// The decision on the lot, or `None` while there is more to test.
-    pub(super) decision: Option<Decision>,
 }
 
 /// The parts of a stored test that the page shows.
@@ -153,7 +142,7 @@ pub(super) struct StationState {
     pub(super) warnings: Vec<String>,
 
     /// The lot's progress, or `None` until it has been read from the store.
-    pub(super) lot_progress: Option<ProgressSummary>,
+    pub(super) lot_progress: Option<LotProgress>,
     pub(super) tally: ShiftTally,
     /// The last tests in the current lot, newest first.
     pub(super) recent_tests: VecDeque<TestSummary>,

@@ -129,7 +129,7 @@ impl Tester {
 
     /// Completes a record whose outcome is known, and stores it.
     pub(super) fn finish_test(&mut self, record: &mut TestRecord) -> Result<(), StoreError> {
-        complete(record);
+        complete_record(record);
         self.store.finish_test(record, None)
     }
 
@@ -138,7 +138,7 @@ impl Tester {
         &mut self,
         record: &mut TestRecord,
     ) -> Result<(), StoreError> {
-        complete(record);
+        complete_record(record);
         // The engine has reported that its question got no answer. This gives the real reason.
         record.outcome.error = None;
         let reason = ProblemAndRemedy::new("it had the wrong label", "scan the right one");
@@ -164,7 +164,7 @@ fn document_contents(lot: &LotConfig, bench: &BenchConnection) -> DocumentConten
 
 /// Adds the finishing time to a record. If the unit made no contact, it also replaces the engine's
 /// general remedy with one that suits a station.
-fn complete(record: &mut TestRecord) {
+fn complete_record(record: &mut TestRecord) {
     record.test.finished = Some(Utc::now());
     if record.outcome.had_no_contact() {
         let remedy = "reseat the unit, the right way round, and scan it again";

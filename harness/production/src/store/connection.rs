@@ -21,7 +21,7 @@ const MAX_SUGGESTION_BYTES: usize = 200;
 
 /// Selects the records to read.
 #[derive(Debug, Clone, Copy)]
-pub enum RecordFilter<'a> {
+pub(crate) enum RecordFilter<'a> {
     /// Selects the records of the lot with this name.
     Lot(&'a str),
     /// Selects the records, in any lot, whose stored serial is exactly this text.
@@ -30,19 +30,19 @@ pub enum RecordFilter<'a> {
 
 /// The fact that a test has started. It is stored before the unit is powered.
 ///
-/// Each start names the start before it, so the starts form a chain that orders a lot's tests
-/// without trusting any clock. On a server, each station's file contributes a chain of its own.
+/// Each start names the start before it, so the starts order a lot's tests without trusting any
+/// clock. `lot::results::history` follows these links to find each file's *sequence* of tests.
 #[derive(Debug)]
-pub struct TestStart {
+pub(crate) struct TestStart {
     /// The test's identifier, which its record has too.
-    pub id: String,
+    pub(crate) id: String,
     /// The identifier of the test that started just before this one in the same lot and file. It is
     /// empty for the first test.
-    pub previous_id: String,
+    pub(crate) previous_id: String,
     /// The unit's serial number, not normalised.
-    pub serial: String,
+    pub(crate) serial: String,
     /// Whether the test's role is [`Role::Unit`].
-    pub counts_in_lot: bool,
+    pub(crate) counts_in_lot: bool,
 }
 
 /// The size of a lot in a store.
@@ -56,11 +56,11 @@ pub struct LotCounts {
 
 /// A unit that failed a test in another lot.
 #[derive(Debug)]
-pub struct OtherLotFailure {
+pub(crate) struct OtherLotFailure {
     /// The unit's serial number, not normalised.
-    pub serial: String,
+    pub(crate) serial: String,
     /// The name of the lot in which it failed.
-    pub lot: String,
+    pub(crate) lot: String,
 }
 
 /// An open file or server.
@@ -231,7 +231,10 @@ impl Store {
 
     /// Returns every unit that has failed in another lot with the same kind of unit, whether or not
     /// it was also tested in `lot`.
-    pub fn other_lot_failures(&mut self, lot: &Lot) -> Result<Vec<OtherLotFailure>, StoreError> {
+    pub(crate) fn other_lot_failures(
+        &mut self,
+        lot: &Lot,
+    ) -> Result<Vec<OtherLotFailure>, StoreError> {
         let sql = "SELECT DISTINCT serial, lot FROM records, lots other, lots own
             WHERE verdict = 'fail' AND lot <> $1 AND other.name = lot AND own.name = $1
             AND other.part = own.part AND other.simulated = own.simulated";
@@ -250,7 +253,7 @@ impl Store {
 
     /// Returns the start of every test in a lot, in no particular order. A test that is still
     /// running has a start and no record.
-    pub fn test_starts(&mut self, lot: &Lot) -> Result<Vec<TestStart>, StoreError> {
+    pub(crate) fn test_starts(&mut self, lot: &Lot) -> Result<Vec<TestStart>, StoreError> {
         if !self.database.has_current_format() {
             return Ok(Vec::new());
         }
@@ -268,13 +271,13 @@ impl Store {
     }
 
     /// Returns when each station last synced a lot. For a file, the list is empty.
-    pub fn station_syncs(&mut self, lot: &Lot) -> Result<Vec<StationSync>, StoreError> {
+    pub(crate) fn station_syncs(&mut self, lot: &Lot) -> Result<Vec<StationSync>, StoreError> {
         self.with_database(|database| database.station_syncs(&lot.name))
     }
 
     /// Passes the selected records to `visit` one at a time, in the order in which they were
     /// stored, so that a lot of any size fits in memory. It stops at the first error.
-    pub fn for_each_record<E: From<StoreError>>(
+    pub(crate) fn for_each_record<E: From<StoreError>>(
         &mut self,
         filter: RecordFilter<'_>,
         mut visit: impl FnMut(TestRecord) -> Result<(), E>,

@@ -17,11 +17,11 @@ pub(super) enum Access {
 
 /// The last time that one station's tests of a lot were copied to the server.
 #[derive(Debug)]
-pub struct StationSync {
+pub(crate) struct StationSync {
     /// The station's name.
-    pub station: String,
+    pub(crate) station: String,
     /// The time by the server's clock, in UTC, such as `2026-03-01T12:00:00Z`.
-    pub time: String,
+    pub(crate) time: String,
 }
 
 /// A callback that receives the columns of one row, and says whether to read further rows.

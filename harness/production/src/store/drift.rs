@@ -47,11 +47,11 @@ impl MeasurementPair {
 
 /// The measurements that two tests of one unit have in common, with both values of each.
 #[derive(Debug, Serialize)]
-pub struct ReferenceDrift(Vec<MeasurementPair>);
+pub(crate) struct ReferenceDrift(Vec<MeasurementPair>);
 
 impl ReferenceDrift {
     /// Compares the measured checks of `last` with the same checks of `first`.
-    pub fn between(first: &TestRecord, last: &TestRecord) -> Self {
+    pub(crate) fn between(first: &TestRecord, last: &TestRecord) -> Self {
         let measured = last
             .outcome
             .checks()

@@ -118,7 +118,7 @@ pub struct LotLog {
     /// The voids, oldest first.
     pub voids: Vec<Void>,
     /// The aliases with which the lot's serials are matched to units.
-    pub serial_aliases: SerialAliases,
+    pub(crate) serial_aliases: SerialAliases,
     /// The unit key of each element of `voids`, kept so that it is computed only once.
     void_unit_keys: Vec<String>,
     /// The closing that is in force. Among several, a rejection wins, and after that the one that
@@ -166,7 +166,7 @@ impl LotLog {
 
     /// Returns the first void that applies to a test: one that names `test_id`, or one that covers
     /// every test of the unit with this `serial`.
-    pub fn find_void(&self, test_id: &str, serial: &str) -> Option<&Void> {
+    pub(crate) fn find_void(&self, test_id: &str, serial: &str) -> Option<&Void> {
         // This is called for every record, and most lots have no void. Skip the normalisation then.
         if self.voids.is_empty() {
             return None;

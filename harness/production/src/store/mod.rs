@@ -10,12 +10,12 @@
 //! | Table | One row for each | Type |
 //! |---|---|---|
 //! | `lots` | lot | [`Lot`] |
-//! | `starts` | test that has started | [`TestStart`] |
+//! | `starts` | test that has started | `TestStart` |
 //! | `records` | test that has ended | [`TestRecord`] |
 //! | `entries` | opening, void or closing of a lot | [`LotLogEntry`] |
 //! | `documents` | distinct scenario, fixture or set of limits | JSON, found by its SHA-256 |
 //! | `under_way` (files only) | test that has started and has not ended | [`TestRecord`] |
-//! | `syncs` (server only) | station that has synced a lot | [`StationSync`] |
+//! | `syncs` (server only) | station that has synced a lot | `StationSync` |
 //!
 //! Records and log entries are only ever added, and database triggers refuse to change them. A
 //! mistake is corrected by adding a [`Void`], which takes tests out of the counts.
@@ -32,7 +32,8 @@
 //!
 //! Everything that a release has stored must stay readable. A new field in a stored type therefore
 //! needs a default. The tables have a numbered *format*, and a change to them is a new migration
-//! file in `sql/`, never an edit to an existing one.
+//! file in `sql/`, never an edit to an existing one. The current format is 2. Format 1 has no
+//! `starts`, `entries` or `syncs` table.
 
 mod connection;
 mod database;
@@ -51,15 +52,16 @@ mod tls;
 mod url;
 mod writer;
 
-pub use connection::{LotCounts, OtherLotFailure, RecordFilter, Store, TestStart};
-pub use database::StationSync;
-pub use digest::sha256_hex;
-pub use drift::ReferenceDrift;
+pub use connection::{LotCounts, Store};
+pub(crate) use connection::{RecordFilter, TestStart};
+pub(crate) use digest::sha256_hex;
+pub(crate) use drift::ReferenceDrift;
 pub use error::StoreError;
 pub use lot::Lot;
 pub use lot_log::{LotClosing, LotLog, LotLogEntry, LotOpening, Void};
 pub use record::{DocumentDigests, Role, TestInfo, TestRecord};
-pub use serial::{SerialAliases, normalise_serial};
+pub(crate) use serial::SerialAliases;
+pub use serial::normalise_serial;
 pub use sync::{SyncSummary, sync_to_server};
 pub use url::redact_passwords;
 pub use writer::IfLotIsOpened;

@@ -86,7 +86,7 @@ pub(super) struct LabelledSerial<'a> {
 /// which extracts `0042` from it. The label is then an alias of `0042`, so both tests belong to one
 /// unit.
 #[derive(Debug, Default)]
-pub struct SerialAliases {
+pub(crate) struct SerialAliases {
     /// Both the keys and the values are normalised.
     serial_by_label: HashMap<String, String>,
 }
@@ -105,7 +105,7 @@ impl SerialAliases {
     }
 
     /// Returns a key that is the same for every scan of one unit.
-    pub fn unit_key(&self, scan: &str) -> String {
+    pub(crate) fn unit_key(&self, scan: &str) -> String {
         let normalised = normalise_serial(scan);
         match self.serial_by_label.get(&normalised) {
             Some(serial) => serial.clone(),

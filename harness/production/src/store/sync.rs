@@ -73,7 +73,7 @@ pub struct SyncSummary {
     pub records_seen: usize,
     /// One error for each lot that conflicts with the server's lot of the same name. A lot with
     /// another kind of unit was left out. A lot with another opening was copied nevertheless.
-    pub refused_lots: Vec<StoreError>,
+    pub conflicts: Vec<StoreError>,
     /// The names of the lots that received new records after they had been closed on the server.
     pub late_lots: Vec<String>,
 }
@@ -145,7 +145,7 @@ impl SyncSession<'_> {
                     | StoreErrorKind::ConflictingOpenings(_)),
                 ) => {
                     let error = conflict.in_store(&self.url.redacted);
-                    self.summary.refused_lots.push(error);
+                    self.summary.conflicts.push(error);
                 }
                 Err(other) => return Err(other),
             }
@@ -160,7 +160,7 @@ impl SyncSession<'_> {
         report_progress: &mut dyn FnMut(usize),
     ) -> Result<(), StoreErrorKind> {
         let name = lot.name.as_str();
-        self.with_retries(|file, server| register_lot(file, server, lot))?;
+        self.with_retries(|file, server| register_lot_on_server(file, server, lot))?;
         self.with_retries(|file, server| copy_text_table(file, server, &STARTS_TABLE, name))?;
         let new_records = self.copy_records(name, report_progress)?;
 
@@ -296,7 +296,7 @@ fn copy_documents(file: &mut StoreFile, server: &mut Server) -> Result<(), Store
 }
 
 /// Creates a lot on the server, or checks that the server's lot holds the same kind of unit.
-fn register_lot(
+fn register_lot_on_server(
     file: &mut StoreFile,
     server: &mut Server,
     lot: &Lot,

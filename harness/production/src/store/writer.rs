@@ -282,8 +282,9 @@ impl StationWriter {
                 let is_verdict_in_lot = *lot_name == current_lot.name
                     && test_role == role.as_str()
                     && matches!(verdict.as_str(), "pass" | "fail");
-                // The empty serial leaves out voids of the whole unit.
-                if is_verdict_in_lot && log.find_void(id, "").is_none() {
+                // An empty serial matches no void of a whole unit, so only the id is looked up.
+                let no_serial = "";
+                if is_verdict_in_lot && log.find_void(id, no_serial).is_none() {
                     verdict_count += 1;
                 }
             }
@@ -298,8 +299,11 @@ impl StationWriter {
                 }
             }
 
-            // The empty identifier leaves out voids of single tests.
-            let void_reason = log.find_void("", serial).map(|void| void.reason.clone());
+            // An empty id matches no void of a single test, so only the serial is looked up.
+            let no_test_id = "";
+            let void_reason = log
+                .find_void(no_test_id, serial)
+                .map(|void| void.reason.clone());
             Ok(PreviousTests {
                 record_count: rows.len(),
                 verdict_count,

@@ -35,7 +35,7 @@ pub(super) struct Args {
 impl Args {
     /// Prints the comparison. The exit code is 0 whether or not the lots differ.
     pub(super) fn run(self) -> CommandResult {
-        let mut store = self.store.open(None)?;
+        let mut store = self.store.open()?;
         let results = LotResults::read(&mut store, &self.lot, SCENARIOS)?;
         let mut reference_store = match &self.reference_store {
             Some(path) => Store::open(path)?,

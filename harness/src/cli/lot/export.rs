@@ -52,7 +52,7 @@ impl From<FormatArg> for ExportFormat {
 impl Args {
     /// Writes the file, and says on standard error how many records it holds.
     pub(super) fn run(self) -> CommandResult {
-        let mut store = self.store.open(Some(&self.output))?;
+        let mut store = self.store.open_for_output(Some(&self.output))?;
         let lot = store.lot(&self.lot)?;
         let count = write_file_with(&self.output, |file| {
             match export_lot(&mut store, &lot, self.format.into(), file) {

@@ -31,7 +31,10 @@ pub(super) struct Args {
 impl Args {
     /// Prints the study. The exit code is 0 whatever it finds.
     pub(super) fn run(self) -> CommandResult {
-        let study = GaugeStudy::read(&mut self.store.open(self.html.as_deref())?, &self.lot)?;
+        let study = GaugeStudy::read(
+            &mut self.store.open_for_output(self.html.as_deref())?,
+            &self.lot,
+        )?;
         if let Some(path) = &self.html {
             write_file(path, &gauge_html(&study))?;
         }

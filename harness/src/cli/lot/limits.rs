@@ -28,7 +28,7 @@ impl Args {
     /// Writes the limits, and warns about each unit that was left out.
     pub(super) fn run(self) -> CommandResult {
         let results = LotResults::read(
-            &mut self.store.open(self.output.as_deref())?,
+            &mut self.store.open_for_output(self.output.as_deref())?,
             &self.lot,
             SCENARIOS,
         )?;

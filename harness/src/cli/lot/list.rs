@@ -32,7 +32,7 @@ pub(super) struct Args {
 impl Args {
     /// Prints one unit's tests, one document, or else every lot.
     pub(super) fn run(self) -> CommandResult {
-        let mut store = self.store.open(None)?;
+        let mut store = self.store.open()?;
         if let Some(serial) = &self.serial {
             self.print_unit_history(&mut store, serial.trim())?;
         } else if let Some(digest) = &self.document {

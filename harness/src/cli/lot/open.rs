@@ -95,7 +95,9 @@ impl Args {
             .with_modules(modules)?
             .with_camera()?;
         let job = bench.compile_job(std::slice::from_ref(scenario))?;
-        require_meaningful_verdict(&job, &VirtualBench::fixture(modules, true, &PROFILES))
+        let has_camera = true;
+        let fixture = VirtualBench::fixture(modules, has_camera, &PROFILES);
+        require_meaningful_verdict(&job, &fixture)
             .map_err(|error| error.in_file(self.scenario.display()))?;
         Ok(())
     }

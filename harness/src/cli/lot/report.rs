@@ -39,7 +39,7 @@ impl Args {
     pub(super) fn run(self) -> CommandResult {
         let requested_plan = self.decision.plan.optional_plan()?;
         let results = LotResults::read(
-            &mut self.store.open(self.html.as_deref())?,
+            &mut self.store.open_for_output(self.html.as_deref())?,
             &self.lot,
             SCENARIOS,
         )?;

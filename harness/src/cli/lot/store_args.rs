@@ -12,9 +12,14 @@ pub(super) struct StoreArgs {
 }
 
 impl StoreArgs {
-    /// Opens the store for reading. `output` is a file that the command will write, and it is
+    /// Opens the store for reading.
+    pub(super) fn open(&self) -> Result<Store, CommandError> {
+        self.open_for_output(None)
+    }
+
+    /// Opens the store for reading, for a command that may write the file `output`. That file is
     /// refused if it is the store or the store's write-ahead log.
-    pub(super) fn open(&self, output: Option<&Path>) -> Result<Store, CommandError> {
+    pub(super) fn open_for_output(&self, output: Option<&Path>) -> Result<Store, CommandError> {
         let write_ahead_log = PathBuf::from(format!("{}-wal", self.store.display()));
         refuse_overwriting_inputs(output, &[&self.store, &write_ahead_log])?;
         Ok(Store::open(&self.store)?)
@@ -28,7 +33,7 @@ impl StoreArgs {
     /// Opens the store for appending an entry to a lot that it already has. The lot is looked up
     /// first, so that a mistyped path does not create a store.
     pub(super) fn open_to_amend(&self, lot_name: &str) -> Result<Store, CommandError> {
-        self.open(None)?.lot(lot_name)?;
+        self.open()?.lot(lot_name)?;
         self.open_or_create()
     }
 }

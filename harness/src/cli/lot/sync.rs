@@ -34,7 +34,8 @@ pub(super) struct Args {
 }
 
 impl Args {
-    /// Copies the records. The exit code is that for bad input if the server refused any lot.
+    /// Copies the records. The exit code is that for bad input if any lot conflicts with the
+    /// server's lot of the same name.
     pub(super) fn run(self) -> CommandResult {
         let patience = Duration::try_from_secs_f64(self.patience.0).unwrap_or(Duration::MAX);
         let mut progress = ProgressDisplay::new();
@@ -43,7 +44,7 @@ impl Args {
         // Clear the progress bar before anything else is printed.
         drop(progress);
 
-        for error in &summary.refused_lots {
+        for error in &summary.conflicts {
             print_error(error);
         }
         for lot in &summary.late_lots {
@@ -55,7 +56,7 @@ impl Args {
             print_json(&json!({
                 "copied": summary.records_copied,
                 "records": summary.records_seen,
-                "lots_refused": summary.refused_lots.len(),
+                "lots_refused": summary.conflicts.len(),
             }))?;
         } else {
             let copied = count_with_noun(summary.records_copied, "record");
@@ -64,7 +65,7 @@ impl Args {
                 summary.records_seen
             ))?;
         }
-        Ok(if summary.refused_lots.is_empty() {
+        Ok(if summary.conflicts.is_empty() {
             0
         } else {
             EXIT_BAD_INPUT

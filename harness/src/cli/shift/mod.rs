@@ -291,6 +291,7 @@ impl ShiftArgs {
     }
 }
 
+/// Returns the error for a bench that is only the reference model, and so cannot hold a unit.
 fn no_socket_error() -> InputError {
     InputError::new(
         "the model has no socket",
@@ -338,6 +339,9 @@ fn start_input(station: &Station<'_>, listener: Option<PageListener>) -> Result<
 
 /// Returns the exit code of a shift that has ended. Failed units are a normal result of a shift, so
 /// they do not affect it.
+///
+/// The code is 0 unless a signal ended the shift, its last test was a bench error, or it refused
+/// some input and tested nothing.
 fn shift_exit_code(station: &Station<'_>, interrupt: &Interrupt) -> u8 {
     if let Some(signal) = interrupt.signal() {
         return exit_code(Verdict::Aborted, Some(signal));

@@ -51,7 +51,8 @@ impl Disposition {
     /// Decides on a lot. Returns `None` if it has no stored plan and none is requested.
     ///
     /// It is an error if the requested plan differs from the stored one, or if the lot has more
-    /// units than the plan's lot size.
+    /// units than the plan's lot size. A lot with conflicting openings is an error too, unless
+    /// mixed tests are allowed and one of its plans is requested.
     pub(crate) fn decide(
         results: &LotResults,
         requested_plan: Option<SamplingPlan>,

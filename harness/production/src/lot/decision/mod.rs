@@ -1,6 +1,6 @@
 //! Accepts or rejects a lot, and builds the log entries that open, void and close it.
 //!
-//! A [`Disposition`] is reached in three steps:
+//! A `Disposition` is reached in three steps:
 //!
 //! 1. `selection` chooses the sample: the units that were tried before the plan's sample size was
 //!    reached. Where the order of the tests is not fully known, it assumes the worst for the lot.

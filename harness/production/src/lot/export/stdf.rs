@@ -131,7 +131,7 @@ pub(super) struct StdfExporter<'a, W: Write> {
     last_finish_time: Option<u32>,
     /// The text of the last DTR, which names the station and the operator.
     last_station_text: String,
-    /// Whether each unit so far has had a verdict, by its normalised serial.
+    /// Whether each unit so far has had a verdict, by its unit key.
     has_verdict_by_unit: HashMap<String, bool>,
     /// The number of parts that superseded an earlier one.
     retest_count: u32,

@@ -4,8 +4,9 @@
 //!
 //! The user believes that the units are good, but one bad unit would widen the limits for every
 //! later lot. A unit is therefore left out if it has no figures, has a faulty dot, needs a larger
-//! allowance than a limits file may give, or is an outlier. An *outlier* has a current or a light
-//! figure outside the limits that would be learned from the units nearer to the median than it is.
+//! allowance than a limits file may give, or is an outlier. An *outlier* has a figure outside the
+//! limits that would be learned from the units that are nearer to the median than it is. Only the
+//! rules `MaxCurrent`, `CurrentRange`, `MinLight` and `SymmetricRange` can show an outlier.
 //!
 //! # Deriving the limits
 //!
@@ -24,6 +25,7 @@
 //! | `MinLight` | `min = max(LPI.low, min(0.5 · geometric mean, smallest value / 1.25))` |
 //! | `SymmetricRange` | `min = PI.low`, and `max = PI.high` |
 //! | `BenchMean` | The mean, within the range that a limits file accepts |
+//! | `NotLearned` | None |
 //!
 //! The method assumes that most of the units are good, that they represent later lots, and that
 //! each figure is normally distributed, or log-normally where `LPI` is used.
@@ -59,8 +61,8 @@ const HEADROOM_FACTOR: f64 = 1.25;
 /// This is an engineering choice: halfway between a dark display and the dimmest good one.
 const DARK_FRACTION: f64 = 0.5;
 
-/// The fraction of the typical light below which a unit is dim, however much the units vary, unless
-/// one of the good units is itself nearly that dim.
+/// A learned lower limit on the light is at least this fraction of the units' geometric mean,
+/// however much they vary. It goes lower only to leave [`HEADROOM_FACTOR`] below the dimmest unit.
 ///
 /// This is an engineering choice. A lower value lets a varied sample give a limit that hardly any
 /// unit could fail.
@@ -97,7 +99,7 @@ pub(super) fn learn(
     let mut good_units = Vec::new();
     let mut warnings = Vec::new();
     for unit in units {
-        match screen(unit) {
+        match require_good_unit(unit) {
             Ok(good_unit) => good_units.push(good_unit),
             Err(reason) => warnings.push(format!("{} is left out: {reason}", unit.serial)),
         }
@@ -135,7 +137,7 @@ pub(super) fn learn(
 }
 
 /// Checks a unit without comparing it with the others. The error says why it is not a good unit.
-fn screen(unit: &CharacterisedUnit) -> Result<GoodUnit<'_>, String> {
+fn require_good_unit(unit: &CharacterisedUnit) -> Result<GoodUnit<'_>, String> {
     let figures = unit.figures.as_ref().map_err(String::clone)?;
     if let Some(faulty_dots) = figures.describe_faulty_dots() {
         return Err(faulty_dots);
@@ -257,8 +259,8 @@ fn values_of(figure: &Figure, units: &[GoodUnit<'_>]) -> Vec<f64> {
         .collect()
 }
 
-/// Returns the range of values that pass, where a side with no limit is infinite. Returns `None` if
-/// the figure's rule does not give a range that units are screened by.
+/// Returns the range of values that pass, where a side with no limit is infinite. Returns `None`
+/// unless the figure's rule is `MaxCurrent`, `CurrentRange`, `SymmetricRange` or `MinLight`.
 fn learn_range(figure: &Figure, values: &[f64], datasheet: &Limits) -> Option<Interval> {
     let within_datasheet = |high: f64| match (figure.bounds_in)(datasheet).max {
         Some(datasheet_max) => high.min(datasheet_max),
@@ -286,6 +288,7 @@ fn learn_range(figure: &Figure, values: &[f64], datasheet: &Limits) -> Option<In
         LearningRule::SymmetricRange { prior } => Some(prediction_interval(values, prior)),
         LearningRule::MinLight => {
             let predicted = log_prediction_interval(values);
+            // On a logarithmic scale, the interval is centred on the geometric mean.
             let geometric_mean = (predicted.low * predicted.high).sqrt();
             let smallest = values.iter().copied().reduce(f64::min)?;
             let floor = (geometric_mean * DIM_FRACTION).min(smallest / HEADROOM_FACTOR);

@@ -136,6 +136,7 @@ impl LearnableLimit {
         let values = self.values_of_good_units(results);
         let numbers: Vec<f64> = values.iter().map(|measured| measured.value).collect();
         let fences = outlier_fences(&numbers)?;
+        // The fences are equally far from the median.
         let median = fences.low.midpoint(fences.high);
 
         let mut yaml = format!("{}: # from {} units\n", self.key, values.len());

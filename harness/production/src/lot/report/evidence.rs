@@ -97,7 +97,7 @@ impl<'a> Evidence<'a> {
             .values()
             .map(|reference| ReferenceSummary {
                 serial: &reference.first_record.test.serial,
-                tests: reference.tests,
+                tests: reference.verdicts,
                 failed: reference.failures,
                 drift: ReferenceDrift::between(&reference.first_record, &reference.last_record),
             });

@@ -33,6 +33,7 @@ pub(super) fn facts(report: &LotReport<'_>) -> Vec<Fact> {
     }
     list.add_setups(&report.evidence);
     list.add_stations(&report.evidence);
+    list.add_bench_errors(&report.evidence);
     list.add_references(&report.evidence);
     list.add_failures_elsewhere(&report.evidence);
     list.add_voids(&report.evidence);
@@ -167,6 +168,9 @@ impl FactList {
             }
             self.add("Station", text);
         }
+    }
+
+    fn add_bench_errors(&mut self, evidence: &Evidence<'_>) {
         for errors in &evidence.errors {
             self.add(
                 "Bench errors",

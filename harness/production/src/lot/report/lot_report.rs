@@ -4,7 +4,7 @@ use super::{characterisation::CharacterisationSummary, evidence::Evidence};
 use crate::{
     lot::{
         decision::{Decision, Disposition, MixedTests},
-        results::LotResults,
+        results::{LotResults, Unit},
         sampling::SamplingPlan,
         statistics::{Interval, MeasurementSummary, Proportion},
     },
@@ -106,8 +106,8 @@ impl<'a> LotReport<'a> {
             disposition,
             evidence: Evidence::new(results),
             units: results.units_with_verdict,
-            pending: serials_with_first_verdict(results, None),
-            failed: serials_with_first_verdict(results, Some(false)),
+            pending: serials_where(results, |unit| unit.passed_first.is_none()),
+            failed: serials_where(results, |unit| unit.passed_first == Some(false)),
             retests: results.retests,
             bench_errors: results.bench_errors.values().map(Vec::len).sum(),
             first_pass_yield: first_pass_yield.map(|proportion| proportion.estimate),
@@ -157,10 +157,9 @@ fn serialize_disposition<S: Serializer>(
     }
 }
 
-fn serials_with_first_verdict(results: &LotResults, passed: Option<bool>) -> Vec<String> {
-    let units = results
-        .counted_units()
-        .filter(|unit| unit.passed_first == passed);
+/// Returns the serials of the counted units that meet a condition.
+fn serials_where(results: &LotResults, condition: fn(&Unit) -> bool) -> Vec<String> {
+    let units = results.counted_units().filter(|unit| condition(unit));
     units.map(|unit| unit.serial.clone()).collect()
 }
 

@@ -23,5 +23,5 @@ pub use comparison::comparison_text;
 pub use gauge::{gauge_html, gauge_text};
 pub use html::report_html;
 pub use lot_report::LotReport;
-pub use progress::LotProgress;
+pub(crate) use progress::LotProgress;
 pub use text::{decision_line, plan_text, report_text};

@@ -5,19 +5,22 @@ use crate::lot::{
     results::LotResults,
 };
 use dotbench_input::text::count_with_noun;
+use serde::Serialize;
 
-/// How far the testing of a lot has come.
-pub struct LotProgress {
+/// How far the testing of a lot has come. This is the `progress` object of the station's
+/// `GET /state`, so its JSON is a public format.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct LotProgress {
     /// The counts so far, such as `41 of 80, 1 defect, accepts 2`, or why they are unavailable.
-    pub text: String,
+    pub(crate) text: String,
     /// The decision, once the sample needs no more verdicts. It is incomplete only if an acceptance
     /// is withheld.
-    pub decision: Option<Decision>,
+    pub(crate) decision: Option<Decision>,
 }
 
 impl LotProgress {
     /// Measures a lot's progress against its stored plan, if it has one.
-    pub fn of(results: &LotResults) -> Self {
+    pub(crate) fn of(results: &LotResults) -> Self {
         match Disposition::decide(results, None, MixedTests::Refused) {
             Ok(Some(disposition)) => Self::against_plan(&disposition),
             Ok(None) => {

@@ -6,6 +6,9 @@
 //! *sequence*. A server holds one sequence for each file that was synced to it, and nothing is
 //! known about the order between them. A file that was copied and then used in two places gives two
 //! sequences with a common beginning.
+//!
+//! A sequence here has nothing to do with the `sequence` column of the store, which orders records
+//! by the end of their tests.
 
 use super::unit::UnitId;
 use crate::store::TestStart;

@@ -31,7 +31,7 @@ pub struct LotResults {
 
     /// Every unit, including voided ones, indexed by [`UnitId`].
     pub(crate) units: Vec<Unit>,
-    /// The id of each unit, by its normalised serial.
+    /// The id of each unit, by its unit key.
     pub(super) unit_ids: HashMap<String, UnitId>,
     /// The number of units that have at least one verdict.
     pub(crate) units_with_verdict: usize,
@@ -202,7 +202,7 @@ pub(crate) struct StationActivity {
 #[derive(Debug)]
 pub(crate) struct ReferenceUnit {
     /// The number of its verdicts.
-    pub(crate) tests: usize,
+    pub(crate) verdicts: usize,
     /// The number of those verdicts that were failures.
     pub(crate) failures: usize,
     pub(crate) first_record: TestRecord,

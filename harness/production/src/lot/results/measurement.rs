@@ -79,7 +79,9 @@ pub(crate) struct MeasuredValue {
     pub(crate) max: Option<f64>,
 }
 
-/// One measured check, across the units of a lot. Its other fields come from the first unit.
+/// One measured check, across the units of a lot.
+///
+/// `unit_symbol`, `limit_key` and `modules` are taken from the first record that had the check.
 #[derive(Debug)]
 pub(crate) struct Measurement {
     pub(crate) key: MeasurementKey,
@@ -94,7 +96,7 @@ pub(crate) struct Measurement {
 }
 
 impl Measurement {
-    /// Returns the values without their units and limits.
+    /// Returns the measured numbers alone, in the same order as `values`.
     pub(crate) fn numbers(&self) -> Vec<f64> {
         self.values.iter().map(|measured| measured.value).collect()
     }

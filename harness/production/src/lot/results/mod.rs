@@ -6,12 +6,13 @@
 //! Each record has a role. Only the role `unit` counts towards the lot. Reference units and
 //! characterised units are collected separately. Among the records that count:
 //!
-//! - Every test becomes an [`Attempt`] in the [`TestHistory`], from which the sample is chosen.
-//!   Voided tests and tests that are still running are there too, and nowhere else.
-//! - A unit's *first verdict* supplies its [`Measurement`] values and its skipped checks, so that
+//! - Every test becomes an `Attempt` in the `TestHistory`, from which the sample is chosen.
+//!   Voided tests and tests that are still running are there too, but none of the following
+//!   applies to them.
+//! - A unit's *first verdict* supplies its `Measurement` values and its skipped checks, so that
 //!   retests do not give some units more weight than others.
 //! - A unit's *first failure* supplies its cause of failure and its faulty dots.
-//! - Every verdict is filed under its [`TestSetup`]: the [`TestMethod`], fixture and number of
+//! - Every verdict is filed under its `TestSetup`: the [`TestMethod`], fixture and number of
 //!   modules that were used.
 
 mod characterised;
@@ -30,4 +31,4 @@ pub(super) use lot_results::{FailureElsewhere, LateRecord};
 pub(super) use measurement::{MeasuredValue, Measurement, MeasurementKey, measured_checks};
 pub(super) use setup::{SetupIdentity, TestSetup};
 pub use test_method::TestMethod;
-pub(super) use unit::UnitId;
+pub(super) use unit::{Unit, UnitId};

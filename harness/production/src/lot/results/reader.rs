@@ -212,12 +212,12 @@ impl<'a> LotReader<'a> {
             .references
             .entry(serial)
             .or_insert_with(|| ReferenceUnit {
-                tests: 0,
+                verdicts: 0,
                 failures: 0,
                 first_record: record.clone(),
                 last_record: record.clone(),
             });
-        reference.tests += 1;
+        reference.verdicts += 1;
         if !passed {
             reference.failures += 1;
         }
@@ -301,10 +301,11 @@ impl<'a> LotReader<'a> {
             self.add_condition("operator", operator);
         }
         self.add_condition("dotbench", &test.version);
-        for (role, identity) in &record.outcome.instruments {
-            self.add_condition(role, identity);
+        for (instrument, identity) in &record.outcome.instruments {
+            self.add_condition(instrument, identity);
         }
         for (key, value) in &test.notes {
+            // A key is normalised like a serial, so that a lookalike of a reserved key counts too.
             let normalised_key = normalise_serial(key);
             if RESERVED_CONDITION_KEYS
                 .iter()

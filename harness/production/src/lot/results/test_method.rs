@@ -31,7 +31,8 @@ pub struct TestMethod {
     /// The name of the scenario.
     #[serde(rename = "scenario")]
     pub(crate) scenario_name: String,
-    /// The digest of the content of the scenario and of everything that it includes.
+    /// The digest of the content of the scenario and of everything that it includes. If the limits
+    /// cannot be compared by their numbers, [`Self::read`] appends their stored digest.
     #[serde(skip)]
     scenario_digest: String,
     /// The limits that differ from the part's defaults, ordered by name.
@@ -241,6 +242,7 @@ fn field_name(parent: &str, key: &str) -> String {
         // These wrappers exist only in the JSON: `clock.max.value` is `clock.max` in a file.
         (_, "value" | "learned") => parent.to_owned(),
         ("", _) => key.to_owned(),
+        // The JSON's `lens.fall` and `lens.tilt` are a file's `evenness_fall` and `evenness_tilt`.
         ("lens", _) => format!("evenness_{key}"),
         _ => format!("{parent}.{key}"),
     }

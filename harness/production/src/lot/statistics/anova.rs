@@ -28,7 +28,8 @@
 //! part variation²  = (MS_P − MS_PO) / (o·r)
 //! ```
 //!
-//! A term that comes out negative by chance is taken as zero.
+//! A term that comes out negative by chance is taken as zero. *Part variation* is the field's name
+//! for the variation between units, and has nothing to do with part numbers.
 
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
@@ -125,6 +126,7 @@ impl CrossedStudy {
                 units * repeats,
                 interaction,
             );
+            // This is never negative: a significant MS_PO exceeds MS_E, and a pooled one equals it.
             let interaction_variance = (interaction.mean_square() - error.mean_square()) / repeats;
             reproducibility = Some((appraiser_variance + interaction_variance).sqrt());
         }

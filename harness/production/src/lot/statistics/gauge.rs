@@ -46,8 +46,9 @@ const SPREAD_IN_STD_DEVS: f64 = 6.0;
 
 /// The minimum degrees of freedom of the repeatability for which the bench is rated.
 ///
-/// With 8, the upper 95 % confidence bound of a standard deviation is √(8 / 2.18) = 1.9 times its
-/// estimate. With fewer, the estimate may be wrong by more than a factor of two.
+/// With 8, the 95 % confidence interval of a standard deviation reaches √(8 / 2.18) = 1.9 times its
+/// estimate, where 2.18 is the 2.5 % quantile of the χ² distribution with 8 degrees of freedom.
+/// With fewer, the estimate may be wrong by more than a factor of two.
 const MIN_DEGREES_OF_FREEDOM: usize = 8;
 
 /// The rating of the bench. The rating of a whole study is the maximum of its measurements'
@@ -195,7 +196,7 @@ struct Appraiser {
     station: String,
 }
 
-/// One appraiser's values in the order of testing, by the normalised serial of each unit.
+/// One appraiser's values in the order of testing, by the unit key of each unit.
 type ValuesByUnit = BTreeMap<String, Vec<f64>>;
 
 /// Every value of one measurement in a lot, with the limits that each was checked against.

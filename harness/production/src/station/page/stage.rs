@@ -21,7 +21,7 @@ const MIN_LIT_INTENSITY: f64 = 0.4;
 /// The intensity that each percent of brightness adds, so that 100% is drawn as 1.
 const INTENSITY_PER_PERCENT: f64 = 0.006;
 
-/// The intensity of the dots in a lamp test, which runs at 53% brightness: 0.4 + 0.006 * 53.
+/// The intensity of the dots in a lamp test, which runs at 53% brightness: about 0.4 + 0.006 * 53.
 const LAMP_TEST_INTENSITY: f64 = 0.72;
 
 /// Renders the stage for the current phase.

@@ -6,9 +6,9 @@
 
 use super::stage::{stage, verdict_icon};
 use crate::{
-    lot::Decision,
+    lot::{Decision, LotProgress},
     station::{
-        state::{ProgressSummary, StationState, TestSummary},
+        state::{StationState, TestSummary},
         tally::ShiftTally,
     },
     store::{Role, TestRecord},
@@ -144,7 +144,7 @@ fn measurements_table(test: &TestSummary) -> Markup {
     }
 }
 
-fn lot_progress(progress: &ProgressSummary) -> Markup {
+fn lot_progress(progress: &LotProgress) -> Markup {
     html! {
         p #progress { (progress.text) }
         @if let Some(decision) = progress.decision {

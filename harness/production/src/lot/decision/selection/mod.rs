@@ -16,8 +16,8 @@
 //! value is its bad units, and the capacity is `n`. It is solved by dynamic programming:
 //!
 //! 1. The only prefixes worth taking are the empty one and those that end at a new bad unit.
-//! 2. The sequences are added one at a time. For each distinct [`Contents`], only the cheapest
-//!    combination of prefixes so far is kept.
+//! 2. The sequences are added one at a time. For each distinct [`SampleContents`], only the
+//!    cheapest combination of prefixes so far is kept.
 //! 3. The combination with the most bad units wins. If it leaves the sample short, further tests
 //!    are taken from the sequences in turn.
 //!
@@ -78,7 +78,7 @@ struct Test {
 /// A *shared* unit appears in several sequences. Shared units are kept by id, so that each counts
 /// once when prefixes are combined. For the other, *exclusive* units, a count is enough.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Contents {
+struct SampleContents {
     exclusive_bad_count: usize,
     shared_bad: BTreeSet<UnitId>,
     shared_with_verdict: BTreeSet<UnitId>,
@@ -86,7 +86,7 @@ struct Contents {
     ends_with_verdict: bool,
 }
 
-impl Contents {
+impl SampleContents {
     fn combined_with(&self, other: &Self) -> Self {
         Self {
             exclusive_bad_count: self.exclusive_bad_count + other.exclusive_bad_count,
@@ -106,8 +106,9 @@ impl Contents {
 struct Prefix {
     /// The number of tests.
     length: usize,
-    contents: Contents,
-    /// The number of exclusive units to which the tests give a verdict.
+    contents: SampleContents,
+    /// The number of exclusive units to which the tests give a verdict. Shared units take places in
+    /// the sample too, but are counted from `contents`, so that each counts once.
     cost: usize,
 }
 
@@ -179,7 +180,8 @@ impl SampleSearch<'_> {
             .map(|sequence| self.candidate_prefixes(sequence, &shared_units))
             .collect();
 
-        let mut combinations = BTreeMap::from([(Contents::default(), Combination::default())]);
+        let mut combinations =
+            BTreeMap::from([(SampleContents::default(), Combination::default())]);
         for prefixes in &candidates {
             match self.extend_combinations(&combinations, prefixes) {
                 Some(extended) => combinations = extended,
@@ -203,7 +205,7 @@ impl SampleSearch<'_> {
     /// Returns the prefixes of a sequence that are worth taking, from the shortest to the longest.
     fn candidate_prefixes(&self, sequence: &[Test], shared_units: &HashSet<UnitId>) -> Vec<Prefix> {
         let mut prefixes = vec![Prefix::default()];
-        let mut contents = Contents::default();
+        let mut contents = SampleContents::default();
         let mut tried = HashSet::new();
         let mut exclusive_with_verdict = HashSet::new();
         for (index, test) in sequence.iter().enumerate() {
@@ -233,14 +235,15 @@ impl SampleSearch<'_> {
         prefixes
     }
 
-    /// Extends every combination by every prefix of one more sequence, and keeps the cheapest that
-    /// fits for each contents. Returns `None` if there are more than [`MAX_COMBINATIONS`].
+    /// Extends every combination by every prefix of one more sequence, and drops those that do not
+    /// fit in the sample. Among those with equal contents, it keeps the cheapest. Returns `None` if
+    /// more than [`MAX_COMBINATIONS`] remain.
     fn extend_combinations(
         &self,
-        combinations: &BTreeMap<Contents, Combination>,
+        combinations: &BTreeMap<SampleContents, Combination>,
         prefixes: &[Prefix],
-    ) -> Option<BTreeMap<Contents, Combination>> {
-        let mut extended: BTreeMap<Contents, Combination> = BTreeMap::new();
+    ) -> Option<BTreeMap<SampleContents, Combination>> {
+        let mut extended: BTreeMap<SampleContents, Combination> = BTreeMap::new();
         for (contents, combination) in combinations {
             for prefix in prefixes {
                 let contents = contents.combined_with(&prefix.contents);
@@ -267,7 +270,7 @@ impl SampleSearch<'_> {
     }
 
     /// Returns whether every test of a combination can start before the sample is full.
-    fn fits(&self, contents: &Contents, cost: usize) -> bool {
+    fn fits(&self, contents: &SampleContents, cost: usize) -> bool {
         let units_with_verdict = cost + contents.shared_with_verdict.len();
         if contents.ends_with_verdict {
             // That verdict can come last of all, and be the one that fills the sample.
