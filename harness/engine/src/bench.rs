@@ -21,7 +21,7 @@ use dotbench_instruments::{
 /// this trait.
 pub trait Simulation {
     /// Puts the unit with this serial number in the socket. On a real bench, the operator does
-    /// that.
+    /// that. `earlier_tests` is the number of times that this unit has been tested before.
     fn insert_unit(&self, _serial: &str, _earlier_tests: usize) {}
 
     /// Adds what the simulator saw of a run to the run's outcome.
@@ -48,7 +48,8 @@ impl BenchBuilder {
 
     /// Starts a bench whose instruments and operator answer from a recording.
     pub fn replay(fixture: Fixture, call_log: CallLog) -> Self {
-        let transports = Logged::<Box<dyn Transports>>::new(call_log.clone(), None);
+        let no_real_transports: Option<Box<dyn Transports>> = None;
+        let transports = Logged::new(call_log.clone(), no_real_transports);
         let mut builder = Self::new(BenchKind::Replay, fixture, transports);
         builder.0.call_log = Some(call_log);
         builder
@@ -148,7 +149,8 @@ impl BenchConnection {
     pub fn run(&mut self, job: &Job, context: RunContext<'_>) -> Outcome {
         let mut outcome = match self.take_instruments(job) {
             Ok(instruments) => self.run_on(instruments, job, context),
-            // A station's unit was never powered, so the simulator has seen nothing of it.
+            // A connection that is kept open serves one unit after another. This unit was never
+            // powered, so the simulator has no observations of it to add.
             Err(error) if self.keep_open => {
                 return job.outcome_of_open_failure(self.kind, &self.fixture, &error);
             }
@@ -160,6 +162,7 @@ impl BenchConnection {
         if let Some(mismatch) = self.replay_mismatch() {
             outcome.overrule(mismatch);
         }
+        // After such an error the instruments are closed, so that the next run opens them afresh.
         if matches!(
             outcome.error_kind,
             Some(ErrorKind::Bench | ErrorKind::Internal)

@@ -1,8 +1,8 @@
 //! The timestamped events that a run on a bench emits as it goes.
 //!
-//! Steps do not write to the outcome. They emit events to an [`EventSink`], and everything that
-//! needs to know about a run consumes them: the builder of the outcome, the progress bar and the
-//! station's page.
+//! Steps do not write to the outcome. They emit events to an [`EventSink`]. The builder of the
+//! outcome, the progress bar and the station's page are such sinks. The findings, and any error
+//! that ends a run, are not events: they are only in the outcome.
 
 pub use crate::measurement::Measurement;
 use dotbench_analysis::outcome::Check;
@@ -11,7 +11,7 @@ use std::{fmt, time::Duration};
 
 /// Something that happened during a run.
 pub struct Event<'a> {
-    /// The time on the bench's clock since power-up began.
+    /// The time since power-up began, by the bench's timer.
     pub at: Duration,
     /// What happened.
     pub kind: EventKind<'a>,

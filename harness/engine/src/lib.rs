@@ -20,11 +20,20 @@
 //! progress displays are consumers of those events. When the display is off again, a pure pass over
 //! the measurements names the faults.
 //!
+//! # Terms
+//!
+//! - A **fixture** is the file that describes a bench: its instruments and their wiring.
+//! - A **module** is one display of a **cascade**, in which several share a bus.
+//! - A **panel** is the reference model of all the modules together.
+//! - A **check** compares one value with what is expected. A **finding** names a fault.
+//! - A **bench error** is a failure of an instrument or of the wiring. It gives no verdict on the
+//!   display.
+//!
 //! # Modules
 //!
 //! Each module imports only from those listed after it.
 //!
-//! | Module | Job |
+//! | Module | Purpose |
 //! |---|---|
 //! | `bench` | Opens the instruments. It is the one way in for `run`, `doctor`, `station` and the library. |
 //! | [`doctor`] | Checks the bench itself. |

@@ -3,6 +3,7 @@
 use super::{
     CommandError, CommandResult,
     bench::VariationArgs,
+    exit::EXIT_SUCCESS,
     output::{print, print_json},
     parse_argument,
     scenarios::{load_scenarios, parts_for},
@@ -73,7 +74,7 @@ impl Args {
                 print(coverage_text(&report))?;
             }
         }
-        Ok(0)
+        Ok(EXIT_SUCCESS)
     }
 
     /// Checks the scenarios for every part, so that bad input is refused before a long measurement.

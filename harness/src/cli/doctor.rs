@@ -114,7 +114,8 @@ impl Args {
 
         // A signal's exit code stands even if the results could not be delivered.
         let code = exit_code(verdict, interrupt.signal());
-        if code <= EXIT_NO_VERDICT {
+        let is_signal_code = code > EXIT_NO_VERDICT;
+        if !is_signal_code {
             delivered?;
         }
         Ok(code)

@@ -21,6 +21,10 @@ use dotbench_instruments::{
 use dotbench_model::display::{Family, Part};
 use std::path::PathBuf;
 
+/// The largest cascade that a real bench can drive. Each module needs a LOAD pin, and the FT232H
+/// has 13 pins left after SDCLK, DATA and RST.
+const MAX_WIRED_MODULES: i64 = 13;
+
 /// Check scenarios, fixtures, profiles and limits without running anything
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dotbench lint scenarios/ --part SCD5583A")]
@@ -32,7 +36,7 @@ pub(super) struct Args {
     #[arg(long, value_parser = parse_argument::<Part>)]
     part: Option<Part>,
     /// Check for a cascade of N displays
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=13))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=MAX_WIRED_MODULES))]
     modules: u8,
 }
 

@@ -35,7 +35,7 @@ mod station;
 mod task;
 mod terminal;
 
-// The commands import these from here.
+// A command may import these from here, or from their own modules.
 use arguments::parse_argument;
 use exit::{CommandError, CommandResult, EXIT_BAD_INPUT, EXIT_NO_VERDICT, exit_code};
 pub use program::main;

@@ -81,12 +81,12 @@ impl Args {
         let runs = self.compile_for_each_part(&chosen, &scenarios)?;
 
         let mut recorder = None;
-        let mut recorded_bench = None;
+        let mut recording_builder = None;
         if let Some(path) = &self.record {
             let (started, builder) =
                 Recorder::start(path, &runs[0].bench, Subject::Run(&scenarios))?;
             recorder = Some(started);
-            recorded_bench = Some(builder);
+            recording_builder = Some(builder);
         }
         if (self.vcd.is_some() || self.record.is_some()) && runs.len() > 1 {
             return Err(
@@ -100,7 +100,7 @@ impl Args {
         let mut outcomes = Vec::new();
         for run in &runs {
             outcomes.push(
-                match recorded_bench.take().or_else(|| run.bench.builder()) {
+                match recording_builder.take().or_else(|| run.bench.builder()) {
                     Some(builder) => run_on_bench(run, builder, trace.as_ref(), &interrupt),
                     None => on_model(&run.job, trace.as_ref()),
                 },
@@ -175,7 +175,7 @@ impl Args {
         Ok(runs)
     }
 
-    /// Refuses to write a result over a file that the run reads.
+    /// Refuses to write a result over a scenario, the limits, or the file that `--fixture` names.
     fn protect_inputs(&self, scenarios: &[Scenario]) -> Result<(), CommandError> {
         let fixture = fixture_file(&self.fixture);
         let sources = scenarios.iter().flat_map(|scenario| scenario.0.sources());
@@ -187,7 +187,8 @@ impl Args {
         refuse_overwriting_inputs(outputs.into_iter().flatten().map(PathBuf::as_path), &inputs)
     }
 
-    /// Writes every file that was asked for, and returns the first failure.
+    /// Writes the files that were asked for, and returns the first failure. If the recording or the
+    /// waveform fails, the reports are left for [`Self::retract_verdicts`] to write.
     fn write_files(
         &self,
         outcomes: &[Outcome],

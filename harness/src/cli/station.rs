@@ -1,6 +1,7 @@
 //! `dotbench station`, which tests units one after another and stores their records.
 //!
-//! This file has the flags that choose the test. The shift itself is set up in [`super::shift`].
+//! This file has the flags that choose the test. The *shift*, which is one session of testing at
+//! the station, is set up in [`super::shift`].
 
 use super::{CommandResult, names::parse_name, shift::ShiftArgs, task::Task};
 use std::path::PathBuf;

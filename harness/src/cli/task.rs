@@ -1,4 +1,7 @@
 //! What a station puts each unit through: what its flags say, or what its lot was opened with.
+//!
+//! A lot's *opening* is the stored entry that fixes its sampling plan, scenario and limits before
+//! any unit is tested.
 
 use super::CommandError;
 use crate::{

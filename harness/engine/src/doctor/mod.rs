@@ -12,7 +12,10 @@ mod socket;
 use crate::powered_display::{ExcessiveBurden, PoweredDisplay, detection_threshold};
 pub use checklist::DoctorCheck;
 use checklist::{CheckResult, Checklist};
-use dotbench_analysis::{reading::Integration, vision::Picture};
+use dotbench_analysis::{
+    reading::{Integration, MeterReading},
+    vision::Picture,
+};
 use dotbench_input::ProblemAndRemedy;
 use dotbench_instruments::{BenchError, Fixture, Instruments, Interrupt, Transports};
 use dotbench_model::display::{Panel, Part, spec};
@@ -100,14 +103,14 @@ fn check_power_switch(instruments: &mut Instruments, checklist: &mut Checklist<'
         );
     } else {
         let result = match read_with_switch_open(instruments) {
-            Ok(result) => result,
+            Ok(reading) => check_no_current(reading),
             Err(error) => Err(ProblemAndRemedy::of(&error)),
         };
         checklist.record(NAME, result);
     }
 }
 
-fn read_with_switch_open(instruments: &mut Instruments) -> Result<CheckResult, BenchError> {
+fn read_with_switch_open(instruments: &mut Instruments) -> Result<MeterReading, BenchError> {
     // The supply is turned on, since a switch that is stuck closed would not show otherwise.
     if let Some(supply) = &mut instruments.supply {
         supply.turn_on(spec::NOMINAL_SUPPLY)?;
@@ -120,13 +123,15 @@ fn read_with_switch_open(instruments: &mut Instruments) -> Result<CheckResult, B
     if let Some(supply) = &mut instruments.supply {
         supply.turn_off()?;
     }
+    reading
+}
 
-    let reading = reading?;
+fn check_no_current(reading: MeterReading) -> CheckResult {
     if reading.amps.abs() >= detection_threshold(reading.uncertainty) {
-        return Ok(Err(ProblemAndRemedy::new(
+        return Err(ProblemAndRemedy::new(
             format!("{} flows with the power off", reading.amps),
             "check the power switch, and that the buffer is fed after it and ahead of the meter",
-        )));
+        ));
     }
-    Ok(Ok("none flows with the power off".to_owned()))
+    Ok("none flows with the power off".to_owned())
 }

@@ -60,8 +60,8 @@ impl From<StopReason> for BenchProblem {
     }
 }
 
-/// What a check found if the bench works.
-type Found = Result<String, BenchProblem>;
+/// What a check found if the bench works, or else the problem.
+type SocketCheckResult = Result<String, BenchProblem>;
 
 /// Runs the checks in order, and skips those after the first problem.
 struct Sequence<'a, 'bench, 'list> {
@@ -70,7 +70,11 @@ struct Sequence<'a, 'bench, 'list> {
 }
 
 impl Sequence<'_, '_, '_> {
-    fn run(&mut self, name: &'static str, check: impl FnOnce(&mut PoweredDisplay<'_>) -> Found) {
+    fn run(
+        &mut self,
+        name: &'static str,
+        check: impl FnOnce(&mut PoweredDisplay<'_>) -> SocketCheckResult,
+    ) {
         if self.checklist.has_error() {
             self.checklist.skip(name, "fix the problem above first");
         } else {
@@ -85,7 +89,7 @@ impl Sequence<'_, '_, '_> {
         name: &'static str,
         is_possible: bool,
         requirement: &str,
-        check: impl FnOnce(&mut PoweredDisplay<'_>) -> Found,
+        check: impl FnOnce(&mut PoweredDisplay<'_>) -> SocketCheckResult,
     ) {
         if is_possible || self.checklist.has_error() {
             self.run(name, check);
@@ -157,7 +161,7 @@ pub(super) fn check_all(
     picture
 }
 
-fn check_contact(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_contact(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     match display.check_contact() {
         // A display with no clock is reported by the check of the clock.
         Ok(_) => Ok("a display is in the socket".to_owned()),
@@ -170,7 +174,7 @@ fn check_contact(display: &mut PoweredDisplay<'_>) -> Found {
     }
 }
 
-fn check_wires(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_wires(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     match display.check_wires()?.as_slice() {
         [] => {
             let names = probed_lines(display.fixture())
@@ -189,7 +193,7 @@ fn check_wires(display: &mut PoweredDisplay<'_>) -> Found {
     }
 }
 
-fn check_traffic(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_traffic(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     let word_count = display.check_traffic()?;
     if word_count == 0 {
         return Err(BenchProblem::new(
@@ -201,7 +205,7 @@ fn check_traffic(display: &mut PoweredDisplay<'_>) -> Found {
     Ok(format!("{word_count} words at {sdclk} arrive as sent"))
 }
 
-fn check_clock(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_clock(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     let reading = display.clock(CLOCK_CAPTURE_LENGTH)?;
     let Some(duty_cycle) = reading.duty_cycle else {
         return Err(BenchProblem::new(
@@ -225,7 +229,7 @@ fn check_clock(display: &mut PoweredDisplay<'_>) -> Found {
     ))
 }
 
-fn check_clksel(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_clksel(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     let drew_current_before = draws_current(display)?;
     display.set_clock_input(ClockInput::Released)?;
     let clock_stopped = display.clock(CLOCK_CAPTURE_LENGTH)?.is_silent();
@@ -257,7 +261,7 @@ fn draws_current(display: &mut PoweredDisplay<'_>) -> Result<bool, StopReason> {
 fn check_lit_current(
     display: &mut PoweredDisplay<'_>,
     excessive_burden: Option<ExcessiveBurden>,
-) -> Found {
+) -> SocketCheckResult {
     let blank = display.current(Integration::Normal)?.amps;
     let part = display.panel().part();
     let module_count = display.panel().modules();
@@ -298,7 +302,7 @@ fn check_lit_current(
     ))
 }
 
-fn check_noise(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_noise(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     let scatter = display.check_noise(NOISE_READINGS)?;
     display.reset();
     Ok(format!(
@@ -306,7 +310,7 @@ fn check_noise(display: &mut PoweredDisplay<'_>) -> Found {
     ))
 }
 
-fn check_external_clock(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_external_clock(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     // The display is blank, and the check of CLKSEL has shown that it releases CLK I/O.
     display.restart();
     display.set_clock_input(ClockInput::Released)?;
@@ -317,19 +321,21 @@ fn check_external_clock(display: &mut PoweredDisplay<'_>) -> Found {
     Ok(format!("it runs at {}", reading?.hertz))
 }
 
-fn check_focus(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_focus(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     optical::check_focus(display)?;
     Ok("the dots are in focus; give --part to have each one found".to_owned())
 }
 
-fn check_every_dot_is_seen(display: &mut PoweredDisplay<'_>) -> Found {
+fn check_every_dot_is_seen(display: &mut PoweredDisplay<'_>) -> SocketCheckResult {
     let scan = optical::measure_dots(display, None)?;
     let panel = display.panel();
+    // This affects only how a dark dot is described. `doctor` uses one wording on every bench.
+    let has_meter = true;
     let assessment = LightAssessment::assess(
         &scan.measurement,
         panel,
         &Limits::default_for(panel.part()),
-        true,
+        has_meter,
     );
     if let Some(fault) = assessment.camera_fault(&scan.measurement) {
         return Err(BenchProblem(ProblemAndRemedy::of(&fault)));

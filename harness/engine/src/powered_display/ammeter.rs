@@ -47,10 +47,13 @@ const SETTLING_TIME_CONSTANTS: f64 = 8.0;
 /// mildest fault that the dot scan looks for takes away.
 pub const MAX_SCATTER_DOTS: f64 = 0.25;
 
-/// Two readings of one state agree if they differ by at most this multiple of their uncertainty,
-/// plus [`REPEAT_TOLERANCE_DOTS`]. Both are assumptions. Larger values would believe more stale
-/// readings, and smaller ones would report more sound meters as stale.
+/// Two readings of one state agree if they differ by at most this multiple of the second one's
+/// uncertainty and ripple together, plus [`REPEAT_TOLERANCE_DOTS`]. Both are assumptions. Larger
+/// values would believe more stale readings, and smaller ones would report more sound meters as
+/// stale.
 const REPEAT_TOLERANCE_UNCERTAINTIES: f64 = 3.0;
+
+/// The fixed part of the tolerance between two readings of one state, in typical dots' current.
 const REPEAT_TOLERANCE_DOTS: f64 = 0.5;
 
 /// A negative reading that changes by less than this share when it is repeated comes from swapped
@@ -266,8 +269,9 @@ impl Ammeter {
         Err(stale_reading())
     }
 
-    /// Reads a steady current several times, and returns the range of the readings. It fails if
-    /// that range is wide enough to hide a faulty dot.
+    /// Reads a steady current several times, and returns the scatter: the highest reading minus
+    /// the lowest. It fails if the scatter could hide a faulty dot, which is when it exceeds
+    /// `MAX_SCATTER_DOTS × (a typical dot's current + the lowest reading)`.
     pub(super) fn check_noise(
         &mut self,
         driver: &mut Driver<'_>,
@@ -275,6 +279,7 @@ impl Ammeter {
         readings: usize,
     ) -> Result<Amps, StopReason> {
         // The display is blank and dim, so that even a dot that is stuck on adds almost no ripple.
+        // A clear goes to every module, whichever one is named.
         driver.reset();
         driver.write([
             WordWrite::new(0, Word::Clear),
@@ -337,8 +342,9 @@ fn with_ripple(driver: &Driver<'_>, probe: &ClockProbe, reading: MeterReading) -
 /// Returns whether a range covers both the threshold and the current, and has a shunt that is safe
 /// for it.
 ///
-/// The shunt may drop only half of what is allowed elsewhere. The coarse reading so rules out every
-/// range that would brown out a display that failed to power down.
+/// At the most current that the coarse reading allows, the shunt may drop only half of
+/// [`MAX_BURDEN_VOLTAGE`]. This rules out every range that would brown out a display that failed to
+/// power down.
 fn is_suitable(range: &MeterRange, coarse: CurrentSample, thresholds: CurrentThresholds) -> bool {
     let threshold = thresholds.max.or(thresholds.min).unwrap_or(Amps::ZERO);
     let covers = range.full_scale >= threshold.max(coarse.amps - coarse.uncertainty);

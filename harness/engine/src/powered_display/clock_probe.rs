@@ -23,7 +23,8 @@ pub(super) struct Capture {
     pub(super) sample_rate: Hertz,
 }
 
-/// The logic analyser, as the powered display uses it.
+/// The logic analyser, as the powered display uses it. It captures every probed line, and remembers
+/// only what it saw of CLK I/O.
 #[derive(Default)]
 pub(super) struct ClockProbe {
     /// The frequency at which the clock was last seen running.

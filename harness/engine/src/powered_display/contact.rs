@@ -9,6 +9,9 @@
 //! | Flows | Silent | The display is there, and has no clock. |
 //! | None, or no meter | Silent | There is no contact. |
 //! | None | Runs, or no analyser | The current is read again in a lamp test, since a blank display may draw none. |
+//!
+//! If a current flows in that lamp test, the display makes contact. If none does, a running clock
+//! shows that the meter is bypassed, and with no analyser there is taken to be no contact.
 
 use super::{
     ammeter::Ammeter,
@@ -39,19 +42,26 @@ pub(super) struct ContactReadings {
     pub(super) clock: Option<ClockReading>,
 }
 
-/// Checks a display that was just reset, and leaves it so. It returns `None` for a display that
-/// draws current and has no clock.
+/// A [`ContactState`], together with the readings that can be used again.
+pub(super) enum Contact {
+    Ready(ContactReadings),
+    NoClock,
+}
+
+/// Checks a display that was just reset, and leaves it so. An empty socket is a bench error.
 pub(super) fn check(
     driver: &mut Driver<'_>,
     ammeter: &mut Ammeter,
     probe: &mut ClockProbe,
-) -> Result<Option<ContactReadings>, StopReason> {
+) -> Result<Contact, StopReason> {
     let has_meter = driver.instruments().meter.is_some();
     let has_analyser = driver.instruments().analyser.is_some();
 
     let mut current = None;
     if has_meter {
         let sample = ammeter.read(driver, probe, Integration::Normal)?;
+        // The display is blank, so this threshold is lower than the ammeter's own for a short
+        // circuit, which has to allow for lit dots.
         if sample.amps > driver.panel().max_current() {
             return Err(StopReason::ShortCircuit(sample.amps));
         }
@@ -69,14 +79,14 @@ pub(super) fn check(
             // again.
             ammeter.read(driver, probe, Integration::Normal)?;
             if !ammeter.saw_no_current() {
-                return Ok(None);
+                return Ok(Contact::NoClock);
             }
         }
         return Err(BenchError::NoContact.into());
     }
 
     if draws_current || !has_meter {
-        return Ok(Some(ContactReadings {
+        return Ok(Contact::Ready(ContactReadings {
             revision: driver.revision(),
             current,
             clock,
@@ -85,7 +95,7 @@ pub(super) fn check(
     if draws_current_when_lit(driver, ammeter, probe)? {
         // The display has been written to since the readings were taken, so they cannot be used
         // again.
-        Ok(Some(ContactReadings::default()))
+        Ok(Contact::Ready(ContactReadings::default()))
     } else if has_analyser {
         Err(BenchError::MeterBypassed.into())
     } else {

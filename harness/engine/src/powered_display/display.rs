@@ -3,7 +3,7 @@
 use super::{
     ammeter::{Ammeter, CurrentThresholds},
     clock_probe::ClockProbe,
-    contact::{self, ContactReadings, ContactState},
+    contact::{self, Contact, ContactReadings, ContactState},
     driver::{ClockInput, Driver},
     stop::StopReason,
     supply, traffic, wires,
@@ -222,6 +222,9 @@ impl<'a> PoweredDisplay<'a> {
     }
 
     /// Reads the supply current on the meter's high range.
+    ///
+    /// If nothing has changed since the contact check, the first call returns that check's reading,
+    /// whatever `integration` is.
     pub(crate) fn current(
         &mut self,
         integration: Integration,
@@ -247,6 +250,9 @@ impl<'a> PoweredDisplay<'a> {
 
     /// Measures CLK I/O. It is a bench error if the bench's clock is on, and the line carries
     /// something else.
+    ///
+    /// If nothing has changed since the contact check, the first call returns that check's reading,
+    /// whatever `length` is.
     pub(crate) fn clock(&mut self, length: Duration) -> Result<ClockReading, StopReason> {
         let reading = match self.contact_readings.clock.take() {
             Some(reading) if self.contact_readings_are_current() => reading,
@@ -277,11 +283,11 @@ impl<'a> PoweredDisplay<'a> {
     /// so.
     pub(crate) fn check_contact(&mut self) -> Result<ContactState, StopReason> {
         match contact::check(&mut self.driver, &mut self.ammeter, &mut self.probe)? {
-            Some(readings) => {
+            Contact::Ready(readings) => {
                 self.contact_readings = readings;
                 Ok(ContactState::Ready)
             }
-            None => Ok(ContactState::NoClock),
+            Contact::NoClock => Ok(ContactState::NoClock),
         }
     }
 

@@ -33,12 +33,13 @@ pub(crate) enum ClockInput {
     Oscillator,
     /// CLKSEL is low, and nothing drives CLK I/O.
     Released,
-    /// The bench drives CLK I/O. This may only follow [`Self::Released`], once the line was seen to
-    /// be free.
+    /// The bench drives CLK I/O. The caller must select [`Self::Released`] first, and see that the
+    /// line is free. The powered display does not check that order.
     External,
 }
 
-/// The bench's side of the display's inputs.
+/// The bench's side of the display's inputs. The instruments' own drivers are below this one, in
+/// `dotbench-instruments`.
 pub(super) struct Driver<'a> {
     power: PowerGuard<'a>,
     interrupt: &'a Interrupt,
@@ -261,6 +262,7 @@ impl<'a> Driver<'a> {
     }
 
     /// Queues words. It fails, without queueing it, at the first word that would break a rating.
+    /// The reference model has then taken that word, so the run must end.
     pub(super) fn write(
         &mut self,
         writes: impl IntoIterator<Item = WordWrite>,

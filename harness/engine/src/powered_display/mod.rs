@@ -12,7 +12,22 @@
 //!
 //! It judges no display: it knows no test limits, and makes no checks or findings.
 //!
-//! | Module | Job |
+//! # Terms
+//!
+//! - The meter is in series with the display's VCC. Its **high range** is the one that can carry a
+//!   lit display's current, and its **burden voltage** is what its shunt drops.
+//! - The **buffer** is the chip between the FT232H and the display's inputs. It is supplied from a
+//!   point ahead of the meter, so its outputs exceed the display's VCC by the burden voltage.
+//! - A supply with **sense leads** regulates the voltage at the socket, and so makes up for the
+//!   burden voltage.
+//! - **The bench's clock** is the external clock that can multiplex the display in place of its own
+//!   oscillator. Time is read from the bench's **timer**.
+//! - **In power down** the display is supplied but dark, because of a control word. This is not the
+//!   same as `PoweredDisplay::power_down`, which turns the socket off at the end of a run.
+//!
+//! # Modules
+//!
+//! | Module | Purpose |
 //! |---|---|
 //! | `display` | `PoweredDisplay`, which joins the others. |
 //! | `driver` | Drives the display's inputs, and keeps the reference model in step. |

@@ -44,6 +44,9 @@ impl ExcessiveBurden {
 }
 
 /// Returns the most that the meter's high range may drop of a supply of `volts`.
+///
+/// That is the shunt's resistance times the current of a heavy unit: its dots, which are assumed to
+/// draw more above 5 V and no less below it, and the drivers of each module.
 fn worst_burden(instruments: &Instruments, peak_current: Amps, volts: Volts) -> Volts {
     let Some(high_range) = instruments
         .meter

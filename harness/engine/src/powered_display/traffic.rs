@@ -20,7 +20,8 @@ use dotbench_model::{
 use std::time::Duration;
 
 /// Words that every part accepts, with the dimmest brightness first. Among them, every bit takes
-/// both levels, and follows its neighbour with both edges.
+/// both levels, and DATA both rises and falls between each two neighbouring bits. The one exception
+/// is that no word has bit 4 low and bit 5 high.
 const TEST_WORDS: [u8; 8] = [0xF6, 0x0A, 0x35, 0x4A, 0x75, 0x8F, 0x10, 0xC0];
 
 /// The test words go in bursts that are a USB round trip apart. A burst holds them this many times.

@@ -23,8 +23,8 @@ struct DrivenLine {
     raise: fn(&mut OutputLevels),
 }
 
-/// CLKSEL comes last, because the clock runs with it. The last capture so shows that the display is
-/// still there.
+/// The lines, in the order in which they are raised. CLKSEL comes last because the display's clock
+/// runs while it is high, so the last capture also shows that the display is still there.
 const DRIVEN_LINES: [DrivenLine; 5] = [
     DrivenLine {
         key: "sdclk",

@@ -103,6 +103,7 @@ pub(crate) fn switch_to_oscillator(context: &mut StepContext<'_, '_>) -> Result<
 /// cannot.
 fn show_blank(context: &mut StepContext<'_, '_>) -> Result<(), StopReason> {
     let blank = Frame::filled(Glyph::BLANK, context.display.panel().digits());
+    // A clear goes to every module, whichever one is named.
     context.display.write([WordWrite::new(0, Word::Clear)])?;
     context.display.show(&blank, Control::DIMMEST)
 }

@@ -1,6 +1,6 @@
 //! Runs a [`Job`] on the reference model or on a bench, and gives its outcome.
 //!
-//! | Module | Job |
+//! | Module | Purpose |
 //! |---|---|
 //! | `job` | The programs that a unit is put through, and its outcome when no step can run. |
 //! | `on_model` | A run on the reference model alone. |

@@ -41,8 +41,8 @@ impl<'a> OutcomeBuilder<'a> {
             self.power_up_failure.get_or_insert(check);
             return;
         };
-        // A check with no step, such as a short circuit, goes to the first step that did not
-        // finish.
+        // Steps count from 1, so 0 marks a check that no step made, such as a short circuit. It
+        // goes to the first step that did not finish, or else to the last.
         if check.step == 0 {
             let last_step = self.job.programs[index].steps.len();
             check.step = last_step.min(self.finished_steps[index] + 1);

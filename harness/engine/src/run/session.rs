@@ -6,7 +6,8 @@
 //! 2. It powers the display, and checks that it makes contact.
 //! 3. It runs each scenario's steps, starting each scenario from a reset.
 //! 4. If a measurement failed, it checks the bench's wires and meter, so that a fault of the bench
-//!    is never attributed to the display.
+//!    is not attributed to the display. After a short circuit it skips this, and turns the display
+//!    off at once.
 //! 5. It powers the display down, and diagnoses the measurements.
 //!
 //! A bench error, a signal or a panic at any stage turns the display off and leaves the unit with
@@ -362,15 +363,18 @@ impl Session<'_> {
     }
 }
 
+/// Returns whether a check failed because CLK I/O was silent, which is reported as 0 Hz.
 fn is_silent_clock_failure(check: &Check) -> bool {
     check.name == CheckName::Clock && check.failed() && check.value == Some(0.0)
 }
 
+/// Returns whether a check's value comes from the meter. Every check that is not listed here is
+/// taken to, so a new kind of check that needs no meter has to be added.
 fn may_depend_on_the_meter(check: &Check) -> bool {
-    let is_not_a_current = check.name.is_optical()
+    let has_another_source = check.name.is_optical()
         || matches!(
             check.name,
             CheckName::Clock | CheckName::Clksel | CheckName::Confirm
         );
-    !is_not_a_current
+    !has_another_source
 }

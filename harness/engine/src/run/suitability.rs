@@ -10,6 +10,8 @@ use dotbench_instruments::Fixture;
 /// scenario that the fixture cannot run, or by one that measures nothing.
 pub fn require_meaningful_verdict(job: &Job, fixture: &Fixture) -> Result<(), InputError> {
     let model_outcome = on_model(job, None);
+    // The model has only typical values for what an instrument measures. A real unit may pass a
+    // check that those fail, so such checks are left out.
     let model_failure = model_outcome
         .checks()
         .find(|check| check.failed() && !check.name.is_measured());

@@ -17,7 +17,7 @@ use std::{collections::HashMap, path::Path};
 /// The number of steps that a scenario may have after `repeat` and `include` are expanded.
 const MAX_STEPS: usize = 100_000;
 
-/// The number of files that a chain of includes may have.
+/// The number of files that a chain of includes may have, not counting the scenario's own.
 const MAX_INCLUDE_DEPTH: usize = 32;
 
 /// A scenario that is well formed, but not yet checked for a part.
@@ -77,8 +77,8 @@ impl BuiltinScenarios {
             index_of: HashMap::new(),
             include_chain: Vec::new(),
         };
-        let own = loader.add_file(location, document)?;
-        let name = match &loader.files[own].content.name {
+        let own_index = loader.add_file(location, document)?;
+        let name = match &loader.files[own_index].content.name {
             Some(name) => name.clone(),
             None => location.default_name(),
         };

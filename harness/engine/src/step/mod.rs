@@ -1,9 +1,11 @@
 //! The [`Step`] trait, and what a step is given to work with.
 //!
-//! A step lives twice. When a scenario is compiled, a function in the step's file checks its YAML
-//! form with a [`StepCompiler`] and returns a [`CompiledStep`]. When the scenario is run, the
-//! engine calls that step's [`Step`] methods: on a bench with a [`StepContext`], and on the
+//! A step is used in two phases. When a scenario is compiled, a function in the step's file checks
+//! its YAML form with a [`StepCompiler`] and returns a [`CompiledStep`]. When the scenario is run,
+//! the engine calls that step's [`Step`] methods: on a bench with a [`StepContext`], and on the
 //! reference model with a plain panel.
+//!
+//! The steps themselves are in [`crate::steps`].
 
 mod compiler;
 mod context;

@@ -1,4 +1,7 @@
 //! Tests of the engine and the instruments' drivers together, on the virtual bench.
+//!
+//! The simulator lists as *abuse* everything that would have harmed a real display, or broken its
+//! timing limits. These tests compare that list with `[""; 0]`, which is an empty one.
 
 mod bench_faults;
 mod events;

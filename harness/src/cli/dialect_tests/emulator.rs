@@ -69,7 +69,7 @@ impl Transports for EmulatedTransports {
         }
         let instrument = EmulatedInstrument {
             model: self.model,
-            clock: self.bench.timer(),
+            timer: self.bench.timer(),
             simulated,
             selected_output: 1,
             partial_line: Vec::new(),
@@ -93,8 +93,8 @@ impl Transports for EmulatedTransports {
 /// The state of an emulated instrument.
 struct EmulatedInstrument {
     model: InstrumentModel,
-    /// The virtual bench's clock.
-    clock: Rc<dyn Timer>,
+    /// The virtual bench's timer.
+    timer: Rc<dyn Timer>,
     /// The virtual bench's instrument, which receives the translated commands.
     simulated: Box<dyn ScpiPort>,
     selected_output: u8,
@@ -109,13 +109,13 @@ struct EmulatedInstrument {
 
 impl EmulatedInstrument {
     fn is_busy(&self) -> bool {
-        self.clock.now() < self.busy_until
+        self.timer.now() < self.busy_until
     }
 
     /// Takes bytes that were sent at `baud`, and runs the command if they complete one.
     fn take_input(&mut self, bytes: &[u8], baud: Option<u32>) {
         let was_busy = self.is_busy();
-        self.busy_until = self.clock.now() + self.model.busy_time;
+        self.busy_until = self.timer.now() + self.model.busy_time;
         if baud == self.model.baud {
             self.partial_line.extend(bytes);
             self.bytes_since_reply += bytes.len();
@@ -254,7 +254,7 @@ impl ScpiPort for EmulatedPort {
 
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
         if self.instrument.unread_replies.is_empty() {
-            self.instrument.clock.sleep(timeout);
+            self.instrument.timer.sleep(timeout);
             return Ok(0);
         }
         let count = self.instrument.unread_replies.read(buffer)?;
