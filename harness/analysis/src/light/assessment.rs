@@ -186,8 +186,10 @@ fn check_ratio(ratio: f64, uncertainty_factor: f64, lens: LensCorrection) -> Che
     }
 }
 
-/// Returns the figures to store. Their vignetting is always this unit's own unlimited fit,
-/// whichever correction was applied, because a bench's vignetting is learned from these figures.
+/// Returns the figures to store.
+///
+/// The stored vignetting is fitted to this unit alone, with no bound on its size. It may differ
+/// from the correction that was applied, because a bench's vignetting is learned from such fits.
 fn summarise(measurement: &OpticalMeasurement, ratio: f64) -> LightSummary {
     let vignetting = VignettingFit::of(measurement, FittedTerms::FallAndTilt).vignetting;
     LightSummary {

@@ -26,8 +26,9 @@ pub fn explains_camera_fault(findings: &[Finding]) -> bool {
 /// Returns one finding for each cause, from the findings of the supply current and of the camera.
 ///
 /// 1. If the display corrupts the patterns, the camera's findings mean nothing and are dropped.
-/// 2. The current cannot always tell an open dot from one that is stuck on, since neither adds any
-///    current when it is lit. The camera decides which it is.
+/// 2. The current cannot always tell an open dot from one that is stuck on, since writing to either
+///    does not change the current. The camera decides which it is. Likewise, a column is not open
+///    if the camera saw one of its dots stuck on.
 /// 3. A finding of the camera is dropped if one of the current already explains it.
 ///
 /// The current's findings come first, then the camera's on groups of dots or on the whole display,
@@ -102,13 +103,24 @@ fn resolve_open_or_stuck_on(
 /// The state of a dot that does not respond to what is written to it.
 #[derive(Clone, Copy)]
 enum StuckDot {
-    Off = 0,
-    On = 1,
+    Off,
+    On,
+}
+
+impl StuckDot {
+    /// Returns the level of a stuck RAM cell that would have the same effect.
+    fn ram_level(self) -> u8 {
+        match self {
+            Self::Off => 0,
+            Self::On => 1,
+        }
+    }
 }
 
 /// Restates a finding on a dot whose state is now known. The one alternative cause that remains is
 /// a RAM cell that is stuck at the same level.
 fn stuck_dot_finding(original: &Finding, state: StuckDot) -> Finding {
+    // A finding on a single dot always has all three coordinates.
     let digit = original.digit.unwrap_or_default();
     let row = original.row.unwrap_or_default();
     let column = original.column.unwrap_or_default();
@@ -125,7 +137,10 @@ fn stuck_dot_finding(original: &Finding, state: StuckDot) -> Finding {
             "is stuck on; a RAM cell stuck at 1 looks the same",
         ),
     };
-    finding.or = vec![format!("ram-stuck:{digit},{row},{column},{}", state as u8)];
+    finding.or = vec![format!(
+        "ram-stuck:{digit},{row},{column},{}",
+        state.ram_level()
+    )];
     finding.module = original.module;
     finding
 }

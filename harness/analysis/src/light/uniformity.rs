@@ -45,7 +45,7 @@ impl CorrectedLight {
         for light in &mut relative_light {
             *light /= median_light;
         }
-        let ratio = max_to_min_ratio(&lit_dots_dimmest_first(&relative_light));
+        let ratio = max_to_min_ratio(&rank_dots_that_give_light(&relative_light));
         Self {
             relative_light,
             ratio,
@@ -60,12 +60,13 @@ impl CorrectedLight {
             .map(DotPosition::from_index)
     }
 
-    /// Returns the dots without which the rest would match, furthest from the median first.
+    /// Returns the dots that must be left out to bring the ratio within its limit. The furthest
+    /// from the median comes first.
     ///
     /// The first is named if the ratio reaches `guard_banded_limit`, so that a marginal failure has
     /// a finding. A further dot is named only if the rest reach the datasheets' limit itself.
     pub(super) fn outliers(&self, guard_banded_limit: f64) -> Vec<DotLight> {
-        let ranked = lit_dots_dimmest_first(&self.relative_light);
+        let ranked = rank_dots_that_give_light(&self.relative_light);
         let mut remaining = ranked.as_slice();
         let mut limit = guard_banded_limit;
         let mut outliers = Vec::new();
@@ -95,7 +96,8 @@ pub(super) struct DotLight {
     pub(super) relative_light: f64,
 }
 
-fn lit_dots_dimmest_first(relative_light: &[f64]) -> Vec<DotLight> {
+/// Returns the dots that are not dark, dimmest first.
+fn rank_dots_that_give_light(relative_light: &[f64]) -> Vec<DotLight> {
     let mut dots = Vec::with_capacity(relative_light.len());
     for (index, &relative_light) in relative_light.iter().enumerate() {
         if relative_light >= DARK_FRACTION_OF_MEDIAN {

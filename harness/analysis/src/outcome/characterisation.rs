@@ -2,10 +2,11 @@
 //! are a stored format.
 
 use super::light::LightSummary;
+use dotbench_model::display::{COLUMNS, ROWS};
 use serde::{Deserialize, Serialize};
 
 /// One value for each dot, indexed as `map[digit][row][column]`.
-pub type DotMap = Vec<[[f64; 5]; 5]>;
+pub type DotMap = Vec<[[f64; COLUMNS]; ROWS]>;
 
 /// Each dot's current and light, as a fraction of the unit's median.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

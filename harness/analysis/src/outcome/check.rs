@@ -172,8 +172,7 @@ impl Check {
 
     /// Returns the basis of the limit that is nearer to the value. For a failed check, that is the
     /// limit that it failed.
-    #[doc(hidden)]
-    pub fn nearer_basis(&self) -> Option<Basis> {
+    pub(super) fn nearer_basis(&self) -> Option<Basis> {
         if self.is_nearer_lower_limit() {
             self.basis.min
         } else {

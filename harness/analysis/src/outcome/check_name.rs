@@ -34,7 +34,8 @@ extensible_enum! {
         Clksel = "clksel",
         /// An operator's answer to a question.
         Confirm = "confirm",
-        /// Whether the display shows any sign of life in the socket.
+        /// Whether the display shows any sign of life in the socket. This check fails when an
+        /// operator records a unit as dead.
         Contact = "contact",
         /// The number of dots that a camera finds dark, stuck on or in the wrong position.
         Light = "light",

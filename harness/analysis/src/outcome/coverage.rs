@@ -55,7 +55,8 @@ pub struct CoverageReport {
     pub escapes: Vec<String>,
     /// The faults that are blind spots.
     pub blind_spots: Vec<String>,
-    /// The faults that were detected, but not named and located exactly.
+    /// The faults that were detected, but not named and located exactly. This is unrelated to the
+    /// finding `dot-misplaced`.
     pub misplaced: Vec<String>,
     /// The tally of units that have two or three faulty dots. It counts units, and not faults.
     pub multiple: FaultTally,

@@ -80,8 +80,8 @@ impl Finding {
         }
     }
 
-    /// Returns whether this is a parametric failure, which other limits might not have found,
-    /// rather than a functional one.
+    /// Returns whether this finding is *parametric*: it rests on a limit that may be assumed or
+    /// learned, so that other limits might not have produced it. Any other finding is *functional*.
     pub(super) fn is_parametric(&self) -> bool {
         matches!(
             self.kind,
@@ -120,6 +120,7 @@ impl Finding {
     }
 
     /// Returns whether the finding is about particular dots: a digit, a row, a column or one dot.
+    /// A finding on a column always has a digit too.
     #[doc(hidden)]
     pub fn has_location(&self) -> bool {
         self.digit.is_some() || self.row.is_some()

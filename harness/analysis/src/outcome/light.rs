@@ -13,9 +13,11 @@ pub struct LightSummary {
     pub hue: Option<f64>,
     /// The brightest dot's light divided by the dimmest's.
     pub ratio: f64,
-    /// The radial coefficient of the vignetting model, fitted to this unit.
+    /// How fast the light falls away from the picture's centre: the vignetting model's `fall`,
+    /// fitted to this unit.
     pub evenness_fall: f64,
-    /// The vignetting model's coefficient along the display, fitted to this unit.
+    /// How the light rises from the first digit to the last: the vignetting model's `tilt`, fitted
+    /// to this unit.
     pub evenness_tilt: f64,
 }
 

@@ -8,8 +8,8 @@ use std::fmt::Write;
 
 /// The style of a marked dot. No display is magenta.
 const MARK_STYLE: Style = AnsiColor::Magenta.on_default().bold();
-/// The bit of a row that holds its leftmost dot.
-const LEFTMOST_DOT_BIT: u8 = 0x10;
+/// The bit of a row that holds its leftmost dot. Each next column is one bit lower.
+const LEFTMOST_DOT_BIT: u8 = 1 << (COLUMNS - 1);
 
 /// How one dot is drawn.
 enum DotSymbol {

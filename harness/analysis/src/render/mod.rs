@@ -5,7 +5,8 @@
 //! them with [`strip_colours`].
 //!
 //! Names and messages can come from users' files and from instruments, so they pass through
-//! `printable`, which escapes control characters.
+//! `printable`, which escapes control characters. Notes, remarks and the names of checks and of
+//! kinds of finding are printed as they are, so they must not contain such text.
 
 mod drawing;
 mod run_report;

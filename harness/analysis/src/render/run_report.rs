@@ -41,9 +41,9 @@ pub fn heading(outcome: &Outcome) -> String {
 /// Returns the report of one part's run, without its verdict. It includes the scenarios for which
 /// `include` is true.
 ///
-/// A long scenario's report is too large to hold in memory. So `flush` is called from time to time
-/// with the whole lines so far, and may print and clear them. Only the text that it leaves is
-/// returned.
+/// A long scenario's report is too large to hold in memory, so `flush` is called from time to time
+/// with the text so far, which always ends with a complete line. It may print that text and clear
+/// it. Text that it clears is not returned.
 pub fn run_text(
     outcome: &Outcome,
     part: Part,
@@ -180,8 +180,10 @@ fn write_check(text: &mut String, check: &Check) -> fmt::Result {
     Ok(())
 }
 
-/// Appends what `format!("{cell:width$} ")` would, for a width of up to 15. The formatter pads one
-/// character at a time, which would be most of the cost of a long table.
+/// Appends `cell`, padded to `width` and followed by a space. The width must be at most 15.
+///
+/// `format!` would do the same, but it pads one character at a time, which would be most of the
+/// cost of a long table.
 fn push_cell(text: &mut String, cell: &str, width: usize) {
     const SPACES: &str = "                ";
     let padding = width.saturating_sub(cell.chars().count());

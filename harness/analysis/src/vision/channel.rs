@@ -39,7 +39,7 @@ const LIMITED_RANGE_BLACK: f64 = 16.0;
 const LIMITED_RANGE_LUMA_SPAN: f64 = 219.0;
 const LIMITED_RANGE_CHROMA_SPAN: f64 = 224.0;
 
-/// A single-valued view of a colour picture.
+/// A way to reduce each pixel of a colour picture to one code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ColourChannel {
     /// The brightness, as a grey camera would give it.

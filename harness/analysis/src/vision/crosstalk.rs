@@ -9,7 +9,7 @@
 //! crosstalk = β · x        x = (R, C, R × (pitch of the digit / median pitch − 1))
 //! ```
 //!
-//! R is the summed light of the dot's one or two neighbours in its row, and C that of its
+//! R is the sum of the readings of the dot's one or two neighbours in its row, and C that of its
 //! neighbours in its column. The third term allows for perspective, which brings the columns of
 //! the more distant digits closer together. One β is assumed to hold for the whole display, and
 //! crosstalk from diagonal neighbours and from other digits is ignored.
@@ -42,9 +42,9 @@ const RIDGE_FACTOR: f64 = 0.3;
 pub(super) struct Crosstalk<'a> {
     layout: &'a DotLayout,
     median_pitch: f64,
-    /// This is β.
+    /// The fitted coefficients β, which are fractions of the neighbours' light.
     coefficients: Vector3<f64>,
-    /// This is m.
+    /// The largest crosstalk that is believed, m.
     max_crosstalk: f64,
 }
 
@@ -68,6 +68,7 @@ impl<'a> Crosstalk<'a> {
             max_crosstalk,
         };
 
+        // These sums are λ I + Σ x xᵀ and Σ x y.
         let mut normal_matrix = Matrix3::identity() * (RIDGE_FACTOR * max_crosstalk).powi(2);
         let mut moments = Vector3::zeros();
         for (&dot, &is_lit) in layout.physical_positions.iter().zip(is_lit) {

@@ -9,6 +9,7 @@
 //! The codes are those of the greater of the red and green channels, and a light of 1 is the
 //! sensor's full scale. The ambient light is assumed to be the same in both sets of pictures. The
 //! exponent is only the typical one, so these values serve to find dots and never to compare them.
+//! They are not on the scale of the photometer's light, which `response.rs` defines.
 
 use super::{
     channel::ColourChannel,

@@ -16,7 +16,8 @@
 //!
 //! 1. A first grid is fitted to the spots by the addresses that light them.
 //! 2. Each spot is expressed in that grid's axes. The rows are sorted by the median coordinate of
-//!    their spots, and so are the columns. A line that is out of order is swapped in the unit.
+//!    their spots, and so are the columns. If a row or column is out of order, the unit has
+//!    swapped it with another.
 //! 3. The grid is fitted again, with each spot in the row and column where it really is.
 //! 4. While the worst spot is over 0.35 pitches from its grid point, that spot is dropped as an
 //!    outlier and the fit is repeated.
@@ -75,6 +76,7 @@ impl Grid {
             return None;
         }
 
+        // These sums are Σ x xᵀ and Σ x pᵀ.
         let mut normal_matrix = Matrix3::zeros();
         let mut moments = Matrix3x2::zeros();
         for spot in spots {
@@ -117,12 +119,14 @@ impl Grid {
     }
 
     /// Returns whether the digit is seen as in a mirror. Unmirrored, at any rotation, the row step
-    /// is a clockwise turn from the column step.
+    /// is a clockwise turn from the column step. Since y points down, their cross product is then
+    /// positive.
     pub(super) fn is_mirrored(self) -> bool {
         self.column_step.perp(&self.row_step) < 0.0
     }
 }
 
+/// Returns how many steps a row or column is from the middle one: −2 to 2.
 fn from_middle(line: usize) -> f64 {
     line as f64 - MIDDLE_LINE as f64
 }

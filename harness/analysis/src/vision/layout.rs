@@ -101,6 +101,9 @@ impl DotLayout {
     /// Fits the layout of `modules` cascaded displays.
     ///
     /// `addressed` are the spots whose addresses are known, and `spots` are all that were found.
+    ///
+    /// It fails if a module has too few recognisable digits or is mirrored, if a dot is within half
+    /// a pitch of the picture's edge, or if the dots are too close together.
     pub fn fit(
         part: Part,
         modules: usize,
@@ -112,6 +115,7 @@ impl DotLayout {
         for module in 0..modules {
             layout.add_module(part, module, addressed)?;
         }
+        // Step 4 moves each grid point to its spot.
         for (index, centre) in layout.centres.iter_mut().enumerate() {
             let pitch = layout.pitches[DotPosition::from_index(index).digit];
             let max_offset = MAX_SPOT_OFFSET_PITCHES * pitch;
@@ -159,6 +163,7 @@ impl DotLayout {
         }
         let addressed = assign_addresses_by_sorting(&spots.centres, direction, part);
         let layout = Self::fit(part, modules, &addressed, spots, whole_picture).ok()?;
+        // Step 4 copies a spot's centre into the layout, so a spot that fits is exactly equal.
         let every_spot_fits = addressed
             .iter()
             .all(|spot| layout.centres[spot.address.index()] == spot.centre);
@@ -173,6 +178,7 @@ impl DotLayout {
         addressed: &[AddressedSpot],
     ) -> Result<(), CameraFault> {
         let first_digit = module * part.digits();
+        // `fits` and `physical_digits` are both indexed by the addressed digit within the module.
         let fits: Vec<Option<DigitFit>> = (0..part.digits())
             .map(|digit| fit_digit(first_digit + digit, addressed))
             .collect();
@@ -225,7 +231,7 @@ impl DotLayout {
         }
 
         for digit in 0..fits.len() {
-            // A digit that has a grid is its own nearest, so the fraction is 0 and it keeps it.
+            // A digit that has a grid is its own nearest, so the fraction is 0 and nothing moves.
             fitted.sort_by_key(|other| other.physical_digit.abs_diff(digit));
             let nearest = &fitted[0];
             let next_nearest = &fitted[1];
@@ -238,8 +244,9 @@ impl DotLayout {
                     .lerp(&next_nearest.grid.centre, fraction),
                 ..nearest.grid
             };
+            let dots_of_one_digit = DotPosition::all(1);
             self.centres
-                .extend(DotPosition::all(1).map(|dot| grid.point(dot.row, dot.column)));
+                .extend(dots_of_one_digit.map(|dot| grid.point(dot.row, dot.column)));
             self.pitches.push(grid.pitch());
         }
     }

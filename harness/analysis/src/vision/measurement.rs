@@ -45,5 +45,6 @@ pub struct OpticalMeasurement {
     /// The addresses of the dots that are lit while the display should be blank.
     pub stuck_on: Vec<DotPosition>,
     /// The addresses of the dots that respond to some other address, which no swap explains.
+    /// Each is reported as a `dot-misplaced` finding.
     pub misaddressed: Vec<DotPosition>,
 }

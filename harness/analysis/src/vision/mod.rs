@@ -10,7 +10,7 @@
 //! | Decoding | [`Picture`] | One 8-bit colour channel of a YUV picture |
 //! | Previewing | [`Thumbnail`] | Whether the scene has changed, and which region is lit |
 //! | Background subtraction | [`DifferenceImage`] | The light that the display adds to each pixel |
-//! | Spot finding | [`Spots`] | The centre of each spot of light, in no particular order of dots |
+//! | Spot finding | [`Spots`] | The centre of each spot of light, not yet matched to a dot |
 //! | Layout fit | [`DotLayout`] | Where each dot is, and which address lights it |
 //! | Photometry | [`Photometer`] | An [`OpticalMeasurement`]: each dot's light relative to the median |
 //!
@@ -20,6 +20,8 @@
 //! # Terms
 //!
 //! - A *picture* comes from the camera. A *frame* is a pattern of dots on the display.
+//! - A *module* is one display in a cascade of several.
+//! - A *line of pixels* runs across a picture. A *line of a digit* is one of its rows or columns.
 //! - A *code* is a pixel's 8-bit value, from 0 to 255. *Light* is proportional to the energy that
 //!   the pixel received. The camera's *response curve* relates the two, and is not linear.
 //! - A *spot* is a patch of light in a picture. A *dot* is an LED of the display.
@@ -28,6 +30,11 @@
 //!   Both are a [`DotPosition`](dotbench_model::display::DotPosition), and every list of dots says
 //!   which of the two orders it.
 //! - The *pitch* is the distance between neighbouring dots, in pixels.
+//! - A dot's *aperture* is the set of weighted pixels around it, as in astronomical photometry. It
+//!   has nothing to do with the lens. The dot's *reading* is the weighted sum of their light.
+//! - *Crosstalk* is the light of a dot's neighbours that falls within its aperture.
+//! - The display is *multiplexed*: it lights one row at a time, in short pulses. An exposure can
+//!   catch one pulse more or fewer, so a steady dot varies between pictures. That is the *ripple*.
 //!
 //! # Tuned constants
 //!

@@ -12,7 +12,7 @@
 //! 5. **Normalisation.** With M the median of the dots' light:
 //!
 //!    ```text
-//!    relative light = max(0, light / M)        level = 100 × M / duty cycle
+//!    relative light = max(0, light / M)        level = 100 × M / high duty cycle
 //!    ```
 //! 6. **Noise.** Let s² be the sample variance of a dot's readings over the n dark pictures,
 //!    averaged over the dots. With k pictures at the high brightness:
@@ -21,8 +21,9 @@
 //!    noise = √(s² × (1 / n + 2 / k)) / M
 //!    ```
 //!
-//!    This is the standard error of the difference of the two means in step 3. The dark pictures are
-//!    used because they have no multiplex ripple.
+//!    This is the standard error of the difference of the two means in step 3. The dark pictures
+//!    are used because they have no multiplex ripple. The factor 2 is there because a lit dot is
+//!    assumed to have twice the variance of a dark one.
 //!
 //! # Assumptions
 //!
@@ -49,8 +50,8 @@ use dotbench_model::{display::DotPosition, units::median};
 /// A dot whose brightest pixel averages this code, 95 % of full scale, may be saturated in some of
 /// the pictures, and would then read low. A lower value gives up some of the camera's range.
 const SATURATED_CODE: f64 = 243.0;
-/// A dot that averages more than this code in the dark is under a reflection, which leaves too
-/// little range below saturation for the dot's own light.
+/// A dot that averages more than this code in the dark is under a glint (a reflection), which
+/// leaves too little range below saturation for the dot's own light.
 const MAX_AMBIENT_CODE: f64 = 215.0;
 /// The threshold of step 1. Red, yellow and green LEDs give little blue, and a grey camera gives a
 /// fraction of 1, so any value well between 0 and 1 would serve.
@@ -61,9 +62,9 @@ const MAX_SHARPENING: f64 = 3.0;
 /// A lit dot's readings are assumed to have this many times the variance of a dark one's, since
 /// shot noise grows with the light. A higher value rejects more cameras as noisy.
 const LIT_TO_DARK_VARIANCE_RATIO: f64 = 2.0;
-/// A dot in a pattern is lit if it reads over this fraction of its own light: halfway from off to
-/// on.
-const LIT_FRACTION_OF_OWN_LIGHT: f64 = 0.5;
+/// A dot in a pattern is lit if it reads over this fraction of its own full light, which is what
+/// it reads when every dot is lit. The value is halfway from off to on.
+const LIT_FRACTION_OF_OWN_FULL_LIGHT: f64 = 0.5;
 /// A lit dot must also read over this fraction of the median dot's light, so that a dead dot is not
 /// lit by noise or crosstalk. A higher value reads dim dots as off.
 const LIT_FRACTION_OF_MEDIAN_LIGHT: f64 = 0.15;
@@ -189,7 +190,7 @@ impl Photometer {
         };
         let dark = photometer.planes(dark);
         photometer.check_for_glint(&dark[0])?;
-        photometer.update_references(&dark, &photometer.planes(lit))?;
+        photometer.read_ambient_and_full_light(&dark, &photometer.planes(lit))?;
         Ok(photometer)
     }
 
@@ -201,7 +202,8 @@ impl Photometer {
         let min_threshold = LIT_FRACTION_OF_MEDIAN_LIGHT * self.median_full_light();
         let readings = self.read_above_ambient(picture);
         let is_lit = |(reading, own_light): (&f64, &f64)| {
-            reading / relative_brightness > min_threshold.max(LIT_FRACTION_OF_OWN_LIGHT * own_light)
+            reading / relative_brightness
+                > min_threshold.max(LIT_FRACTION_OF_OWN_FULL_LIGHT * own_light)
         };
         readings.iter().zip(&self.full_light).map(is_lit).collect()
     }
@@ -223,7 +225,7 @@ impl Photometer {
         let high = self.planes(&pictures.high);
         // This comes first so that saturated or empty pictures are reported as such, and not as a
         // failure to find γ.
-        self.update_references(&dark, &high)?;
+        self.read_ambient_and_full_light(&dark, &high)?;
         let calibration = GammaCalibration {
             dark: self.apertures.histogram(&dark),
             low: self.apertures.histogram(&low),
@@ -231,7 +233,7 @@ impl Photometer {
             duty_ratio: pictures.duty_ratio,
         };
         self.response = ResponseCurve::with_gamma(calibration.solve()?);
-        self.update_references(&dark, &high)?;
+        self.read_ambient_and_full_light(&dark, &high)?;
 
         let pattern_readings = self.read_above_ambient(&pictures.pattern.picture);
         let crosstalk = Crosstalk::fit(
@@ -278,7 +280,9 @@ impl Photometer {
         pictures.iter().map(|picture| self.plane(picture)).collect()
     }
 
+    /// Fails if a reflection nearly saturates any dot of the dark display.
     fn check_for_glint(&self, dark: &Plane) -> Result<(), CameraFault> {
+        // With the linear curve, a reading times the reference code is the aperture's mean code.
         let readings = self.apertures.read(dark, &ResponseCurve::linear());
         if readings
             .iter()
@@ -290,7 +294,12 @@ impl Photometer {
     }
 
     /// Reads each dot's ambient light and full light with the present response curve (step 3).
-    fn update_references(&mut self, dark: &[Plane], lit: &[Plane]) -> Result<(), CameraFault> {
+    /// It fails if a dot is saturated, or if the median dot gives no light.
+    fn read_ambient_and_full_light(
+        &mut self,
+        dark: &[Plane],
+        lit: &[Plane],
+    ) -> Result<(), CameraFault> {
         if self
             .apertures
             .mean_peak_codes(lit)

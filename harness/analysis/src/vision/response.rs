@@ -8,7 +8,7 @@
 //! light(code) = (code / 115)^γ
 //! ```
 //!
-//! Sharpening, contrast curves and automatic exposure in the camera all break this assumption.
+//! A camera's own edge enhancement, contrast curve or automatic exposure breaks this assumption.
 //!
 //! # Finding γ
 //!

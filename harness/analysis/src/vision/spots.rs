@@ -6,12 +6,12 @@
 //!    which gives L.
 //! 2. **Thresholding.** A pixel is kept if L exceeds a tenth of the image's maximum L, and a tenth
 //!    of its own ambient light.
-//! 3. **Watershed segmentation.** The kept pixels are visited from the brightest down. A pixel
-//!    with no visited neighbour, of its eight, is the peak of a new region. Any other joins the
-//!    neighbouring region with the highest peak. Where two regions meet, the weaker is merged into
-//!    the stronger if the light there is over 85 % of the weaker's peak. Regions of under three
-//!    pixels are dropped.
-//! 4. **Centroid.** The core of a region is its pixels p with a positive weight w:
+//! 3. **Watershed segmentation.** The kept pixels are visited from the brightest down. If none of a
+//!    pixel's eight neighbours has been visited, it is the peak of a new segment. Otherwise it
+//!    joins the neighbouring segment with the highest peak. Where two segments meet (a *saddle*),
+//!    the weaker is merged into the stronger if the light there is over 85 % of the weaker's peak.
+//!    Segments of under three pixels are dropped, and each of the others is a spot.
+//! 4. **Centroid.** The core of a segment is its pixels p with a positive weight w:
 //!
 //!    ```text
 //!    w(p)   = L(p) − 0.6 × L(peak)
@@ -25,7 +25,8 @@
 //!    edge width = P(0) / max(P(d) − P(d + 1))
 //!    ```
 //!
-//!    This is the distance in which the light would fall to zero at its steepest slope.
+//!    This is the distance in which the light would fall to zero at its steepest slope. The camera
+//!    is out of focus if it exceeds both 4.2 pixels and 1/150 of the picture's longer side.
 //!
 //! # Assumptions
 //!
@@ -46,7 +47,7 @@ const MIN_LIGHT_FRACTION: f32 = 0.1;
 /// The merging threshold of step 3. A lower value merges dots that are blurred or close together,
 /// and a higher one lets noise split one dot in two.
 const MERGE_SADDLE_FRACTION: f32 = 0.85;
-/// A smaller region is assumed to be noise or a hot pixel.
+/// A smaller segment is assumed to be noise or a hot pixel.
 const MIN_SPOT_PIXELS: usize = 3;
 /// The threshold of a spot's core in step 4. With a lower value the neighbours' light pulls the
 /// centre aside, and with a higher one fewer pixels are averaged.
@@ -77,8 +78,9 @@ pub struct Spots {
 impl Spots {
     /// Finds the spots, and checks that they are in focus.
     ///
-    /// `whole_picture` is the camera's whole picture. The image must be large enough to hold
-    /// `min_digits` digits at the minimum pitch; pass 0 if the part is not known.
+    /// `whole_picture` is the camera's whole picture. The display is [`CameraFault::TooSmall`] if
+    /// the diagonal of `image` cannot hold `min_digits` digits at the minimum pitch. A `min_digits`
+    /// of 0 skips that test.
     pub fn find(
         image: &DifferenceImage,
         whole_picture: PixelRect,
@@ -90,8 +92,8 @@ impl Spots {
 
         let mut centres = Vec::new();
         let mut radii = Vec::new();
-        for region in segment(&light, &image.ambient, rect.width) {
-            let core = SpotCore::of(&region, &light, rect);
+        for segment in find_segments(&light, &image.ambient, rect.width) {
+            let core = SpotCore::of(&segment, &light, rect);
             centres.push(core.centre);
             radii.push(core.radius);
         }
@@ -125,10 +127,10 @@ fn smooth(light: &[f32], stride: usize) -> Vec<f32> {
 }
 
 /// The indices of the pixels of one spot, with its peak first.
-type Region = Vec<usize>;
+type Segment = Vec<usize>;
 
-/// Divides the bright pixels into one region for each spot (steps 2 and 3).
-fn segment(light: &[f32], ambient: &[f32], width: usize) -> Vec<Region> {
+/// Divides the bright pixels into one segment for each spot (steps 2 and 3).
+fn find_segments(light: &[f32], ambient: &[f32], width: usize) -> Vec<Segment> {
     let threshold = MIN_LIGHT_FRACTION * light.iter().copied().fold(0.0, f32::max);
     let mut bright_pixels: Vec<usize> = (0..light.len())
         .filter(|pixel| light[*pixel] > threshold.max(MIN_LIGHT_FRACTION * ambient[*pixel]))
@@ -139,28 +141,28 @@ fn segment(light: &[f32], ambient: &[f32], width: usize) -> Vec<Region> {
         light,
         width,
         labels: vec![UNLABELLED; light.len()],
-        regions: Vec::new(),
+        segments: Vec::new(),
     };
     for pixel in bright_pixels {
         watershed.add(pixel);
     }
-    let mut regions = watershed.regions;
-    regions.retain(|region| region.len() >= MIN_SPOT_PIXELS);
-    regions
+    let mut segments = watershed.segments;
+    segments.retain(|segment| segment.len() >= MIN_SPOT_PIXELS);
+    segments
 }
 
-/// The label of a pixel that belongs to no region yet.
+/// The label of a pixel that belongs to no segment yet.
 const UNLABELLED: usize = usize::MAX;
 
 /// A watershed segmentation in progress.
 struct Watershed<'a> {
     light: &'a [f32],
     width: usize,
-    /// For each pixel, the index of its region.
+    /// For each pixel, the index of its segment.
     labels: Vec<usize>,
-    /// The regions in the order of their creation, so a lower index means a higher peak. A region
+    /// The segments in the order of their creation, so a lower index means a higher peak. A segment
     /// that was merged into another stays here, empty.
-    regions: Vec<Region>,
+    segments: Vec<Segment>,
 }
 
 impl Watershed<'_> {
@@ -170,8 +172,8 @@ impl Watershed<'_> {
         let label = match neighbouring_labels.first() {
             Some(strongest) => *strongest,
             None => {
-                self.regions.push(Region::new());
-                self.regions.len() - 1
+                self.segments.push(Segment::new());
+                self.segments.len() - 1
             }
         };
         for other in neighbouring_labels {
@@ -180,7 +182,7 @@ impl Watershed<'_> {
             }
         }
         self.labels[pixel] = label;
-        self.regions[label].push(pixel);
+        self.segments[label].push(pixel);
     }
 
     /// Returns the labels of the pixel's eight neighbours in ascending order, with repeats.
@@ -199,21 +201,21 @@ impl Watershed<'_> {
         labels
     }
 
-    /// Returns whether the light at `pixel` is so near a region's peak that the region is not a
+    /// Returns whether the light at `pixel` is so near a segment's peak that the segment is not a
     /// spot of its own.
     fn is_shallow_saddle(&self, pixel: usize, label: usize) -> bool {
-        match self.regions[label].first() {
+        match self.segments[label].first() {
             Some(peak) => self.light[pixel] > MERGE_SADDLE_FRACTION * self.light[*peak],
             None => false,
         }
     }
 
     fn merge(&mut self, from: usize, into: usize) {
-        let pixels = std::mem::take(&mut self.regions[from]);
+        let pixels = std::mem::take(&mut self.segments[from]);
         for pixel in &pixels {
             self.labels[*pixel] = into;
         }
-        self.regions[into].extend(pixels);
+        self.segments[into].extend(pixels);
     }
 }
 
@@ -225,12 +227,12 @@ struct SpotCore {
 }
 
 impl SpotCore {
-    fn of(region: &[usize], light: &[f32], rect: PixelRect) -> Self {
-        let threshold = CORE_FRACTION * light[region[0]];
+    fn of(segment: &[usize], light: &[f32], rect: PixelRect) -> Self {
+        let threshold = CORE_FRACTION * light[segment[0]];
         let mut weighted_sum = Point::zeros();
         let mut total_weight = 0.0;
         let mut area = 0.0;
-        for &pixel in region {
+        for &pixel in segment {
             let weight = f64::from(light[pixel] - threshold);
             if weight > 0.0 {
                 weighted_sum += rect.point_at(pixel) * weight;

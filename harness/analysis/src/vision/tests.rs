@@ -417,8 +417,8 @@ fn photometer(dark: &Picture, lit: &Picture) -> Result<Photometer, CameraFault> 
 
 #[test]
 fn the_photometer_compares_dots_through_the_measured_response() {
-    // Halving the codes quarters the duty cycle, so γ = 2. A dot with code 120 among dots with 200
-    // then gives (120 / 200)² = 0.36 of their light.
+    // A quarter of the duty cycle halves the codes, so γ = 2. A dot with code 120 among dots with
+    // 200 then gives (120 / 200)² = 0.36 of their light.
     let high = display_picture(|dot| if dot == DOT { 120 } else { 200 });
     let low = display_picture(|dot| if dot == DOT { 60 } else { 100 });
     let dark = display_picture(|_| 0);

@@ -5,14 +5,21 @@
 //!
 //! # Method
 //!
-//! All the statistics use the greater of the red and green channels, in codes. Let h be the means
-//! of blocks of 2 × 2 pixels in storage order, and a and b the means of one block of 4 × 4 pixels
-//! in two pictures. A negative result of a subtraction counts as 0.
+//! All the statistics use the greater of the red and green channels, in codes.
+//!
+//! The *contrast* describes one picture. With h\[i\] the mean of the i-th small block of 2 × 2
+//! pixels, counted line by line:
 //!
 //! ```text
-//! contrast    = Σ (|h[i+1] − h[i]| − 4)
-//! rise(a, b)  = b − a − (2 + ⌊b / 24⌋)
-//! difference  = Σ min(rise(min(a, b), max(a, b)), 60)²
+//! contrast = Σ max(0, |h[i+1] − h[i]| − 4)
+//! ```
+//!
+//! The *difference* compares two pictures. With a and b the means of the same block of 4 × 4 pixels
+//! in each, and the sum taken over all the blocks:
+//!
+//! ```text
+//! rise(from, to) = max(0, to − from − (2 + ⌊to / 24⌋))
+//! difference     = Σ min(rise(min(a, b), max(a, b)), 60)²
 //! ```
 //!
 //! The contrast is a total variation with a dead band for noise. Ambient light is assumed to vary

@@ -1,6 +1,9 @@
 //! The brightnesses at which the display is shown to the camera.
+//!
+//! The display's brightness levels are whole *fifteenths* of the duty cycle at 100 %. For example,
+//! 40 % is 6 fifteenths.
 
-use dotbench_model::display::Control;
+use dotbench_model::display::{Control, spec::FULL_BRIGHTNESS_FIFTEENTHS};
 
 /// The display is lit for this many clocks of each row's time for each fifteenth of brightness.
 const CLOCKS_PER_FIFTEENTH: f64 = 4.0;
@@ -19,12 +22,12 @@ pub(super) struct BrightnessPair {
 }
 
 impl BrightnessPair {
-    /// 40 % and 20 %.
+    /// The usual pair: 40 % (level 2) and 20 % (level 4).
     pub(super) const NORMAL: Self = Self {
         high: Control::level(2),
         low: Control::level(4),
     };
-    /// 13 % and 6.6 %, for a camera that the normal pair saturates.
+    /// The pair for a camera that the usual one saturates: 13 % (level 5) and 6.6 %.
     pub(super) const DIMMED: Self = Self {
         high: Control::level(5),
         low: Control::DIMMEST,
@@ -32,7 +35,7 @@ impl BrightnessPair {
 
     /// Returns the nominal duty cycle at the high brightness, as a fraction of that at 100 %.
     pub(super) fn high_duty(self) -> f64 {
-        f64::from(self.high.fifteenths()) / 15.0
+        f64::from(self.high.fifteenths()) / f64::from(FULL_BRIGHTNESS_FIFTEENTHS)
     }
 
     /// Returns the ratio of the high duty cycle to the low one, for a bench that cannot measure it.

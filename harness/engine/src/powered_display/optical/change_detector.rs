@@ -1,11 +1,14 @@
 //! Follows the display from one state to the next, by waiting for the pictures to change.
 //!
-//! Before each change, the latest picture becomes the camera's reference, and the camera reports
-//! how much each later picture differs from it. A picture has changed if
+//! Before each change, the latest picture becomes the camera's *reference*. The camera reports how
+//! much each later picture differs from it, in [`FrameSummary::change`]. A picture has changed if
 //!
 //! ```text
-//! difference > 2 × (largest difference among three pictures of a steady state) + 60
+//! change > 2 × noise + 60
 //! ```
+//!
+//! The noise is measured once, at the start. It is the largest `change` of three pictures that show
+//! the same state as their reference.
 //!
 //! The third changed picture in a row is the first that is used. Each state must look different
 //! from the one before it, or the wait ends in a camera fault.
@@ -22,7 +25,8 @@ const NOISE_PICTURE_COUNT: usize = 3;
 /// it. A lower value takes flicker for a change, and a higher one misses a change of a few dots.
 const THRESHOLD_NOISE_MULTIPLE: f64 = 2.0;
 /// The threshold is raised by this many squared codes, because the steady pictures often differ by
-/// exactly 0. It equals one block of a thumbnail changing by about 8 codes.
+/// exactly 0. It equals one block of a thumbnail changing by about 8 codes more than the thumbnail
+/// allows for noise and ripple.
 const THRESHOLD_OFFSET: f64 = 60.0;
 /// With a rolling shutter, the exposure of this many consecutive pictures can span one change: a
 /// picture takes up to one period to scan, and each of its lines up to another to expose.

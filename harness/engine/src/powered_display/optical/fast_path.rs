@@ -8,12 +8,14 @@
 //!    the landmark must read exactly as it was sent.
 //! 4. It measures the dots, and adds pictures until the caller accepts the measurement.
 //!
-//! It never reports a fault in the display. If anything is wrong, the full scan takes over.
+//! If the dots cannot be located, or the caller accepts no measurement, the full scan takes over.
+//! Some problems are returned as errors instead: an instrument that fails, too much current, and
+//! pictures that the photometer finds too bright, too dark or spoiled by a glint.
 
 use super::{
     brightness::BrightnessPair,
     grabber::FrameGrabber,
-    pattern::lit_dots,
+    pattern::is_lit_by_address,
     scan::{AcceptMeasurement, OpticalScan},
     sequence::{DARK_PICTURE_COUNT, LOW_PICTURE_COUNT, PictureNumbers, identify_pictures},
 };
@@ -29,9 +31,9 @@ use dotbench_instruments::camera::FrameSummary;
 use dotbench_model::display::Frame;
 use std::{ops::Range, time::Duration};
 
-/// A measurement is offered to the caller when there are this many pictures at the high brightness.
-/// Noise and ripple fall with the square root of the count, so the last has under half those of the
-/// first. A higher first count slows every good unit.
+/// A measurement is offered to the caller each time the number of pictures at the high brightness
+/// reaches one of these counts. Their noise and ripple fall with the square root of the count, so
+/// 24 pictures have under half as much as 5. A higher first count slows every good unit.
 const HIGH_PICTURE_COUNTS: [usize; 4] = [5, 10, 16, 24];
 /// A picture may arrive this many periods late without counting as a dropped picture. It must be
 /// under 1, and a lower value mistakes more jitter for drops.
@@ -78,7 +80,8 @@ pub(super) fn scan(
     let mut last_tried_dip = None;
     while run.grabber.display.now() < deadline {
         run.summaries.push(run.grabber.next_summary()?);
-        // The first picture's gap is from one that was discarded, and does not matter.
+        // A gap is the time since the previous picture. The first picture's previous one came
+        // before this run, so its gap does not matter.
         if run.summaries[1..]
             .iter()
             .any(|summary| summary.gap > schedule.max_tolerated_gap)
@@ -115,15 +118,16 @@ impl Schedule {
     fn new(grabber: &FrameGrabber<'_, '_>, max_periods_between_pictures: u32) -> Self {
         let period = grabber.period;
         let max_gap = max_periods_between_pictures * period;
-        // The minimum hold time allows one period for the next picture to start. Here that can take
-        // a gap.
+        // The minimum hold time includes a wait of one period for the next picture to start. With
+        // a camera that drops pictures, that wait can be as long as `max_gap`.
         let landmark = grabber.min_hold_time() - period + max_gap;
         let landmark_periods = whole_periods(landmark, period);
         Self {
             // This allows for the dark pictures, the one after them that is left out, and two that
             // span the start of the pattern.
             blank: max_gap * (DARK_PICTURE_COUNT as u32 + 1) + 2 * period,
-            // This reaches as far back from the landmark's picture as `identify_pictures` counts.
+            // `identify_pictures` takes the first low picture from this many pictures before the
+            // landmark's, so the pattern must last for that many.
             solid_low: max_gap * (landmark_periods + LOW_PICTURE_COUNT - 1) as u32,
             landmark,
             landmark_periods,
@@ -225,7 +229,7 @@ impl FastPath<'_, '_, '_> {
 
         let pattern = PatternPicture {
             picture: self.grabber.picture(numbers.landmark, region)?,
-            is_lit: lit_dots(&self.landmark),
+            is_lit: is_lit_by_address(&self.landmark),
         };
         for layout in layouts {
             let photometer = Photometer::new(layout, &spots, whole_picture, &dark, &high)?;

@@ -1,4 +1,6 @@
-//! The full scan: measures any display, whatever is wrong with it.
+//! The full scan: measures a display that may have dark, stuck or swapped dots.
+//!
+//! A display that is too faulty for its digits to be recognised gives a camera fault.
 //!
 //! Each pattern is held until the camera shows it (see `change_detector.rs`).
 //!
@@ -14,7 +16,7 @@ use super::{
     brightness::BrightnessPair,
     change_detector::{ChangeDetector, LitAndDark},
     grabber::FrameGrabber,
-    pattern::{address_bit_count, address_bit_pattern, lit_dots},
+    pattern::{address_bit_count, address_bit_pattern, is_lit_by_address},
     scan::OpticalScan,
 };
 use crate::powered_display::StopReason;
@@ -32,15 +34,15 @@ use dotbench_model::{
 
 /// Step 1 takes this many more pictures of every dot lit, to average the multiplex ripple.
 const EXTRA_SPOT_PICTURE_COUNT: usize = 3;
-/// Step 4 takes this many pictures in power down. Each of these counts is at least twice the fast
-/// path's first, since this measurement can fail a unit. Higher counts lower the noise and cost
-/// time.
-const DARK_PICTURE_COUNT: usize = 6;
+/// Step 4 takes this many pictures in power down. It takes more pictures of each state than the
+/// fast path starts with, since its measurement can fail a unit. Higher counts lower the noise and
+/// cost time.
+const FULL_SCAN_DARK_PICTURE_COUNT: usize = 6;
 /// Step 4 takes this many pictures at the low brightness.
-const LOW_PICTURE_COUNT: usize = 8;
+const FULL_SCAN_LOW_PICTURE_COUNT: usize = 8;
 /// Step 4 takes this many pictures at the high brightness: one second's worth from a typical
 /// camera.
-const HIGH_PICTURE_COUNT: usize = 30;
+const FULL_SCAN_HIGH_PICTURE_COUNT: usize = 30;
 /// A spot is lit in a pattern if it has over this fraction of its own light: halfway from off to
 /// on.
 const LIT_FRACTION_OF_OWN_LIGHT: f64 = 0.5;
@@ -72,7 +74,8 @@ pub(super) fn scan(
     let first = match initial_state {
         InitialState::EveryDotLit => grabber.next_summary()?,
         InitialState::Unknown => {
-            // This is only for its check that the display can safely stay lit.
+            // The ratio is not needed yet. Measuring it checks that the current is low enough for
+            // every dot to stay lit.
             grabber.measure_duty_ratio(brightness, Integration::Normal)?;
             grabber.show(&solid, brightness.high)?;
             grabber.next_summary_after_latency()?
@@ -85,15 +88,26 @@ pub(super) fn scan(
     let landmark = detector.grabber.next_landmark();
     let pattern = PatternPicture {
         picture: detector.take_picture(&landmark, brightness.high, region)?,
-        is_lit: lit_dots(&landmark),
+        is_lit: is_lit_by_address(&landmark),
     };
     // Going dark before each brightness makes the change large enough to detect.
     detector.power_down()?;
-    let low = detector.take_pictures(&solid, brightness.low, region, LOW_PICTURE_COUNT)?;
+    let low =
+        detector.take_pictures(&solid, brightness.low, region, FULL_SCAN_LOW_PICTURE_COUNT)?;
     detector.power_down()?;
-    let high = detector.take_pictures(&solid, brightness.high, region, HIGH_PICTURE_COUNT)?;
+    let high = detector.take_pictures(
+        &solid,
+        brightness.high,
+        region,
+        FULL_SCAN_HIGH_PICTURE_COUNT,
+    )?;
     // The dark pictures come last, so that this change proves that the camera has not frozen.
-    let dark = detector.take_pictures(&blank, Control::PowerDown, region, DARK_PICTURE_COUNT)?;
+    let dark = detector.take_pictures(
+        &blank,
+        Control::PowerDown,
+        region,
+        FULL_SCAN_DARK_PICTURE_COUNT,
+    )?;
 
     let mut photometer = Photometer::new(dots.layout, &dots.spots, whole_picture, &dark, &high)?;
     let duty_ratio = grabber
@@ -108,7 +122,7 @@ pub(super) fn scan(
         pattern,
     };
     let mut measurement = photometer.measure(&pictures)?;
-    grabber.add_bench_uncertainty(&mut measurement, HIGH_PICTURE_COUNT);
+    grabber.add_bench_uncertainty(&mut measurement, FULL_SCAN_HIGH_PICTURE_COUNT);
     measurement.stuck_on = dots.stuck_on;
     measurement.misaddressed = dots.misaddressed;
     Ok(OpticalScan {

@@ -221,10 +221,11 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
 
     /// Adds the uncertainties that come from the bench and cannot be seen in the pictures.
     ///
-    /// An exposure holds n = exposure × clock / 320 multiplex pulses of each dot, give or take one.
-    /// If that error is independent in each of the k pictures of every dot lit, their mean has a
-    /// relative error of about 1 / (n √k). It is not independent if the multiplexing keeps in step
-    /// with the camera, and then up to 1 / n remains.
+    /// The display lights each dot once in 320 clocks, so an exposure holds about
+    /// n = exposure × clock / 320 pulses of it, give or take one. If that error is independent in
+    /// each of the k pictures of every dot lit, their mean has a relative error of about
+    /// 1 / (n √k). It is not independent if the multiplexing keeps in step with the camera, and
+    /// then up to 1 / n remains.
     pub(super) fn add_bench_uncertainty(
         &self,
         measurement: &mut OpticalMeasurement,

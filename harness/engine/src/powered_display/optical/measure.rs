@@ -13,9 +13,9 @@ use dotbench_analysis::vision::{CameraFault, DifferenceImage, Picture, Spots};
 use dotbench_instruments::BenchError;
 use dotbench_model::display::{Control, WordWrite};
 
-/// The fast path first assumes that the camera delivers every picture. If it turns out to drop
-/// some, the fast path runs again with longer patterns, for a camera that may drop every second
-/// one.
+/// The fast path first assumes that the camera delivers a picture in every period. If the camera
+/// drops some, the fast path runs again and holds each pattern for longer, which allows for one
+/// picture in every two periods.
 const MAX_PERIODS_BETWEEN_PICTURES: [u32; 2] = [1, 2];
 
 /// Locates and measures every dot. The display may be in any state, and is left in another.
@@ -75,6 +75,8 @@ pub(crate) fn check_focus(display: &mut PoweredDisplay<'_>) -> Result<(), StopRe
     let first = grabber.next_summary()?;
     let pictures = ChangeDetector::new(&mut grabber, first)?.find_lit_region()?;
     let image = DifferenceImage::new(&[pictures.dark], &[pictures.lit]);
-    Spots::find(&image, grabber.whole_picture, 0)?;
+    // With the part unknown, no size can be required of the display.
+    let min_digits = 0;
+    Spots::find(&image, grabber.whole_picture, min_digits)?;
     Ok(())
 }

@@ -1,30 +1,33 @@
 //! The test patterns, and conversions between a frame and a list of dots.
 
-use dotbench_model::display::{DOTS_PER_DIGIT, DotPosition, Frame, Glyph};
+use dotbench_model::display::{COLUMNS, DOTS_PER_DIGIT, DotPosition, Frame, Glyph, ROWS};
 
 /// The rows from which a landmark is made. No two rows or columns are alike, and the glyph is not
 /// its own mirror image. It lights 11 dots of 25, so its light differs clearly from both a blank
 /// digit's and a solid one's.
-const LANDMARK_ROWS: [u8; 5] = [0b10000, 0b11000, 0b01010, 0b00111, 0b10110];
+const LANDMARK_ROWS: [u8; ROWS] = [0b10000, 0b11000, 0b01010, 0b00111, 0b10110];
+/// The bits of a row that hold its dots.
+const ROW_MASK: u8 = 0b11111;
 
-/// Returns the landmark with a given serial number. Each digit, and each next landmark, shifts the
-/// glyph one step further. The sequence repeats after 25 steps.
-pub(super) fn landmark(serial_number: usize, digits: usize) -> Frame {
+/// Returns the landmark with a given sequence number. Each digit, and each next landmark, shifts
+/// the glyph one step further. The sequence repeats after 25 steps.
+pub(super) fn landmark(sequence_number: usize, digits: usize) -> Frame {
     Frame(
         (0..digits)
-            .map(|digit| shifted_landmark_glyph(serial_number + digit))
+            .map(|digit| shifted_landmark_glyph(sequence_number + digit))
             .collect(),
     )
 }
 
 /// Rotates the glyph's columns by one for each step, and its rows by one for every five steps.
 fn shifted_landmark_glyph(steps: usize) -> Glyph {
-    let row_shift = steps / 5;
-    let column_shift = steps % 5;
+    let row_shift = steps / COLUMNS;
+    let column_shift = steps % COLUMNS;
     Glyph(std::array::from_fn(|row| {
-        let dots = u16::from(LANDMARK_ROWS[(row + row_shift) % 5]);
-        let repeated = (dots << 5) | dots;
-        (repeated >> column_shift) as u8 & 0b11111
+        let dots = u16::from(LANDMARK_ROWS[(row + row_shift) % ROWS]);
+        // With two copies side by side, dots that shift out at the right come back at the left.
+        let repeated = (dots << COLUMNS) | dots;
+        (repeated >> column_shift) as u8 & ROW_MASK
     }))
 }
 
@@ -39,7 +42,7 @@ pub(super) fn address_bit_count(digits: usize) -> u32 {
 }
 
 /// Returns whether the frame lights each dot, in the order of [`DotPosition::index`].
-pub(super) fn lit_dots(frame: &Frame) -> Vec<bool> {
+pub(super) fn is_lit_by_address(frame: &Frame) -> Vec<bool> {
     DotPosition::all(frame.digits().len())
         .map(|dot| frame.is_lit(dot))
         .collect()

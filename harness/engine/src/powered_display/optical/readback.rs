@@ -7,7 +7,7 @@
 use super::{
     change_detector::TRANSITION_PICTURE_COUNT,
     grabber::FrameGrabber,
-    pattern::{frame_of, lit_dots},
+    pattern::{frame_of, is_lit_by_address},
     scan::OpticalScan,
 };
 use crate::powered_display::{PoweredDisplay, StopReason};
@@ -40,12 +40,17 @@ pub(crate) fn read_shown_frame(
     let mut grabber = FrameGrabber::new(display)?;
     let comparer = PatternComparer::new(photometer);
     let mut landmark = grabber.next_landmark();
-    if comparer.agreement(&lit_dots(&expected.frame), &lit_dots(&landmark)) > MAX_FRAME_AGREEMENT {
+    // The expected frame stands in for what is seen, which is exact only if no lines are swapped.
+    if comparer.agreement(
+        &is_lit_by_address(&expected.frame),
+        &is_lit_by_address(&landmark),
+    ) > MAX_FRAME_AGREEMENT
+    {
         landmark = grabber.next_landmark();
     }
     hold_frame(&mut grabber)?;
 
-    let landmark_dots = lit_dots(&landmark);
+    let landmark_dots = is_lit_by_address(&landmark);
     let deadline = grabber.show(&landmark, scan.brightness.high)? + grabber.max_response_time();
     while grabber.display.now() < deadline {
         let number = grabber.next_summary()?.number;
@@ -72,8 +77,8 @@ pub(crate) fn read_shown_frame(
 /// test or a power down is left as it is, since that is what is to be seen.
 ///
 /// Returns the brightness to read the dots at, relative to `calibrated`. It is 1, except in a lamp
-/// test. That is brighter and may saturate the camera, so it gets the geometric mean of 1 and its
-/// nominal ratio.
+/// test. A lamp test is brighter by a known ratio, but a camera that saturates sees less of that.
+/// What it sees lies between 1 and the ratio, so their geometric mean is returned.
 fn set_brightness_for_camera(
     display: &mut PoweredDisplay<'_>,
     present: Control,

@@ -1,4 +1,4 @@
-//! The result of an optical scan, and the caller's say in when it is finished.
+//! The result of an optical scan, and the function by which the caller accepts it.
 
 use super::brightness::BrightnessPair;
 use dotbench_analysis::vision::{OpticalMeasurement, Photometer, Picture};
@@ -17,6 +17,8 @@ pub struct OpticalScan {
 
 /// Decides whether a measurement from the fast path is good enough to stop at.
 ///
-/// The second argument is true if the fast path has no more pictures to add, so that a refusal
-/// starts the full scan. The caller supplies this function, which keeps limits out of this module.
+/// The second argument says whether this is the fast path's last measurement. If the function
+/// returns false for an earlier one, the fast path adds pictures and asks again. If it returns
+/// false for the last, the full scan starts. The caller supplies the function, so that this module
+/// needs no limits.
 pub(crate) type AcceptMeasurement<'a> = &'a dyn Fn(&OpticalMeasurement, bool) -> bool;

@@ -26,17 +26,19 @@ pub(super) const DARK_PICTURE_COUNT: usize = 2;
 pub(super) const LOW_PICTURE_COUNT: usize = 3;
 /// This many pictures at the high brightness must have arrived, to show that the light is steady.
 const MIN_HIGH_PICTURE_COUNT: usize = 2;
-/// Only this many of the latest pictures are searched, because the camera keeps no more.
+/// Only this many of the latest pictures are searched. It must not exceed the number that the
+/// camera's driver keeps, which is `MAX_KEPT_FRAMES` in `dotbench_instruments`.
 const MAX_RECENT_PICTURES: usize = 28;
 
 // With a camera's γ of 2.2, half the light gives 0.5^(1 / 2.2) = 0.73 of the contrast. The landmark
-// lights 11 dots in 25, so it gives roughly 0.3. If a threshold below does not suit a camera, the
-// pictures are not identified, and the full scan runs.
+// lights 11 dots in 25 at that low brightness, so it gives about 0.73 × 11 / 25 = 0.32. If a
+// threshold below does not suit a camera, the pictures are not identified, and the full scan runs.
 
 /// The solid pattern's scaled contrast is at least this at the high brightness, and under it at the
 /// low one. It is about halfway between 0.73 and 1.
 const MIN_HIGH_CONTRAST: f64 = 0.85;
-/// The landmark's scaled contrast is under this.
+/// The landmark's scaled contrast is under this, which lies between the expected 0.32 and the 0.73
+/// of the solid pattern at the low brightness.
 const MAX_LANDMARK_CONTRAST: f64 = 0.62;
 /// The blank display's scaled contrast is under this.
 const MAX_DARK_CONTRAST: f64 = 0.08;
@@ -57,7 +59,10 @@ pub(super) struct PictureNumbers {
 }
 
 /// Identifies the patterns among consecutive pictures, working back from the latest. Returns `None`
-/// if the contrast does not have the expected shape, or not yet. `landmark_periods` is H.
+/// if the contrast does not have the expected shape, or not yet.
+///
+/// `landmark_periods` is the most periods for which the landmark was held: H in the module's
+/// documentation.
 pub(super) fn identify_pictures(
     summaries: &[FrameSummary],
     landmark_periods: usize,
