@@ -4,8 +4,10 @@
 //!
 //! - A scalar is converted only when the Rust type asks for a number or a boolean.
 //! - Keys and enum variants match in any letter case, and with hyphens or spaces for underscores.
-//! - An unknown key, a repeated key and a key without a value are always errors.
-//! - Every error has a remedy, and remembers its node so that it can be given a line number.
+//! - An unknown key and a repeated key are always errors. So is a key without a value, unless it
+//!   names an enum variant that takes none.
+//! - An error keeps its remedy apart from its problem, and remembers its node so that it can be
+//!   given a line number.
 //! - [`ScalarOrNested`](crate::ScalarOrNested) is chosen by the shape of the value.
 
 use crate::{
@@ -75,6 +77,7 @@ impl NodeError {
 }
 
 impl de::Error for NodeError {
+    /// Creates an error that has no remedy.
     fn custom<T: Display>(message: T) -> Self {
         Self::without_node(message.to_string(), "")
     }
@@ -239,7 +242,8 @@ impl<'de> Deserializer<'de> for &'de Node {
         variant_names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, NodeError> {
-        let variant = if variant_names == [SCALAR_VARIANT, NESTED_VARIANT] {
+        let is_scalar_or_nested = variant_names == [SCALAR_VARIANT, NESTED_VARIANT];
+        let variant = if is_scalar_or_nested {
             EnumVariant::from_shape(self)
         } else {
             EnumVariant::from_name(self, variant_names)?

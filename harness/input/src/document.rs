@@ -38,7 +38,8 @@ impl Document {
         })
     }
 
-    /// Returns whether the document is a map with this key, which must be normalised.
+    /// Returns whether the document is a map with this key. `key` must be in the form that
+    /// [`normalise_key`] returns.
     pub fn has_key(&self, key: &'static str) -> bool {
         self.root.child(PathSegment::Name(key)).is_some()
     }
@@ -60,7 +61,9 @@ impl Document {
     }
 }
 
-/// A document without its tree, which takes about ten times the memory of its text. The text is
+/// Locates errors in a document of which only the text has been kept.
+///
+/// A tree takes about ten times as much memory as its text. So the tree is dropped, and the text is
 /// parsed again if an error has to be located.
 #[derive(Debug)]
 pub struct ErrorLocator(pub Source);

@@ -50,7 +50,7 @@ pub fn detect_encoding_and_warn(name: &str, bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Returns true only the first time that it is called for a file. A file is read again for each
-/// part that it is checked for, and one warning is enough.
+/// part number that it is checked against, and one warning is enough.
 fn is_first_warning_for(name: &str) -> bool {
     static WARNED_FILES: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     match WARNED_FILES.lock() {

@@ -19,7 +19,7 @@ const MAX_COMPARED_NAME_CHARS: usize = 64;
 
 /// A place in a file, with the text of its line.
 #[derive(Debug, Clone, PartialEq)]
-struct QuotedLine {
+struct Place {
     /// The line, counted from 1.
     line: usize,
     /// The column, counted from 1.
@@ -44,7 +44,7 @@ pub struct InputError {
     remedy: String,
     file: Option<String>,
     /// The place in `file`. It is boxed to keep a `Result` with this error small.
-    place: Option<Box<QuotedLine>>,
+    place: Option<Box<Place>>,
 }
 
 impl InputError {
@@ -82,7 +82,7 @@ impl InputError {
     /// Sets the line and column of the mistake, both counted from 1, and the text of that line.
     /// They are printed only if the file is set too.
     pub fn at(self, line: usize, column: usize, text: &str) -> Self {
-        let place = QuotedLine {
+        let place = Place {
             line,
             column,
             text: text.to_owned(),
@@ -118,7 +118,7 @@ impl InputError {
 
     fn write_place(&self, f: &mut fmt::Formatter<'_>, file: &str) -> fmt::Result {
         let file = printable(file);
-        let Some(QuotedLine { line, column, text }) = self.place.as_deref() else {
+        let Some(Place { line, column, text }) = self.place.as_deref() else {
             return write!(f, "\n  ┌ {file}");
         };
         let margin = " ".repeat(line.to_string().len());
@@ -165,7 +165,8 @@ from_model_errors!(PictureError, QuantityError, TextError, UnknownPart);
 /// Returns the remedy for a name that is not among `known`.
 ///
 /// It suggests the known name with the smallest Damerau-Levenshtein distance, if that looks like a
-/// typing mistake: at most one edit, plus one for every four letters. Otherwise it lists all names.
+/// typing mistake: at most one edit, plus one for every four letters of the known name. Otherwise
+/// it lists all names.
 pub fn suggest_name<T: AsRef<str>>(typed: &str, known: &[T]) -> String {
     let typed = truncated(typed, MAX_COMPARED_NAME_CHARS).to_lowercase();
     let distance_to = |name: &str| strsim::damerau_levenshtein(&typed, name);

@@ -55,7 +55,7 @@ impl<T> OneOrMany<T> {
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "{T}Limits")]
 pub struct MinMax<T> {
-    // A plain doc comment on these fields would add a description to the published schemas.
+    // These fields have no doc comments, because those would change the published schemas.
     #[expect(missing_docs, reason = "the type's documentation describes it")]
     pub min: Option<T>,
     #[expect(missing_docs, reason = "the type's documentation describes it")]

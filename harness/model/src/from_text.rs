@@ -46,7 +46,8 @@ macro_rules! deserialize_from_str {
     };
 }
 
-/// Implements the traits for quantities, whose schema names are their type names.
+/// Implements `Deserialize` and `JsonSchema` for quantities, whose schema names are their type
+/// names.
 macro_rules! deserialize_quantities {
     ($($type:ident: $description:literal,)*) => {$(
         deserialize_from_str!(

@@ -13,11 +13,15 @@
 //! appears on its CLK I/O pin. Several displays can share one bus, each with a LOAD line of its
 //! own. That arrangement is a *cascade*, and each display in it is a *module*.
 //!
-//! # Modules
+//! Two more terms recur. A *frame* is the pattern of lit dots on a whole display. *The rating* is
+//! the datasheet's limit on how many dots may be lit at once, and a display that exceeds it is
+//! *overloaded*.
 //!
-//! Each module uses only those above it in this table.
+//! # Layout of the crate
 //!
-//! | Module | Purpose | Start at |
+//! The code in each row of this table uses only the rows above it.
+//!
+//! | Path | Purpose | Start at |
 //! |---|---|---|
 //! | [`error`] | The problem and the remedy of an error | [`error::ProblemAndRemedy`] |
 //! | [`units`] | Physical quantities, parsed from text and printed with SI prefixes | [`units::Amps`] |

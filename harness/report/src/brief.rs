@@ -8,9 +8,11 @@ use dotbench_analysis::{
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_model::display::Part;
 
-/// Returns the short report, without the overall verdict. `parts` holds the part of each outcome.
+/// Returns the short report, without the overall verdict. `parts` holds the part number that each
+/// outcome is for.
 ///
-/// The details come after the lines of all the parts, where they do not scroll out of view.
+/// The one-line results of all outcomes come first. The details come last, where they do not scroll
+/// out of view.
 pub fn brief_text(outcomes: &[Outcome], parts: &[Part]) -> String {
     let mut text = String::new();
     for outcome in outcomes {
@@ -22,7 +24,8 @@ pub fn brief_text(outcomes: &[Outcome], parts: &[Part]) -> String {
     }
     for (outcome, part) in outcomes.iter().zip(parts) {
         if outcome.scenarios.iter().any(went_wrong) || !outcome.findings.is_empty() {
-            text += &run_text(outcome, *part, went_wrong, &mut |_| ());
+            let never_flush = &mut |_: &mut String| ();
+            text += &run_text(outcome, *part, went_wrong, never_flush);
         }
     }
     text + &totals_line(outcomes)

@@ -1,4 +1,7 @@
 //! The report of `dotbench coverage`, for a terminal.
+//!
+//! [`dotbench_analysis::outcome::coverage`] defines an *escape* and a *blind spot*. The columns
+//! `tried`, `caught` and `placed` are a [`FaultTally`]'s `faults`, `detected` and `located`.
 
 use dotbench_analysis::outcome::coverage::{CoverageReport, FaultTally};
 use dotbench_model::units::Seconds;

@@ -39,7 +39,7 @@ pub fn decode_text(result: &DecodeResult, part: Part) -> String {
     );
 
     for assignment in result.mapping.assignments() {
-        text += &assignment_line(assignment);
+        text += &assignment_text(assignment);
     }
     if let Some(hertz) = result.clock_hz {
         text += &format!("\nCLK I/O runs at {} ({hertz:.0} Hz)\n", Hertz(hertz));
@@ -65,7 +65,8 @@ pub fn decode_text(result: &DecodeResult, part: Part) -> String {
             comparison_summary(comparison)
         );
         if let Some(missing) = &comparison.first_missing {
-            text += &missing_state_text(missing, part, result.ram.len());
+            let digit_count = result.ram.len();
+            text += &missing_state_text(missing, part, digit_count);
         }
     }
 
@@ -83,49 +84,50 @@ pub fn state_text(state: &DisplayState, part: Part) -> String {
     text
 }
 
-/// Returns the known parts of a state, as in `"AB", 27 dots, at 53%`.
+/// Returns what is known about a state, as in `"AB", 27 dots, at 53%`.
 fn state_summary(state: &DisplayState) -> String {
-    let mut parts = Vec::new();
+    let mut clauses = Vec::new();
     if let Some(text) = &state.text
         && !text.contains(char::REPLACEMENT_CHARACTER)
     {
-        parts.push(format!("\"{text}\""));
+        clauses.push(format!("\"{text}\""));
     }
     if let Some(lit_dots) = state.lit_dots {
-        parts.push(count_with_noun(lit_dots as usize, "dot"));
+        clauses.push(count_with_noun(lit_dots as usize, "dot"));
     }
     // Beside a brightness, the normal mode goes without saying.
     if let Some(mode) = state.mode
         && (mode != Mode::Normal || state.brightness_percent.is_none())
     {
-        parts.push(mode.to_string());
+        clauses.push(mode.to_string());
     }
     if let Some(percent) = state.brightness_percent {
-        parts.push(format!("at {percent}%"));
+        clauses.push(format!("at {percent}%"));
     }
-    if parts.is_empty() {
+    if clauses.is_empty() {
         "unknown".to_owned()
     } else {
-        parts.join(", ")
+        clauses.join(", ")
     }
 }
 
-/// Returns a line such as `  load   is D5, by how it behaves, and not Flash CS`.
-fn assignment_line(assignment: &LineAssignment) -> String {
+/// Says which channel of the capture was taken for one bus line, and why, as in
+/// `  load   is D5, by how it behaves, and not Flash CS`.
+fn assignment_text(assignment: &LineAssignment) -> String {
     let reason = match assignment.chosen_by {
         ChosenBy::Flag => "as given",
         ChosenBy::Name => "by its name",
         ChosenBy::Behaviour => "by how it behaves",
     };
-    let mut line = format!(
+    let mut text = format!(
         "  {:6} is {}, {reason}",
         assignment.line.key(),
         printable(&assignment.channel_name)
     );
     if let Some(other) = &assignment.passed_over {
-        line += &format!(", and not {}", printable(other));
+        text += &format!(", and not {}", printable(other));
     }
-    line + "\n"
+    text + "\n"
 }
 
 /// Describes what the display shows at the end. If that is unknown, it draws what is known of the

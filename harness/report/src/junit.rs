@@ -23,7 +23,8 @@ pub(crate) fn junit_document(suites: impl IntoIterator<Item = TestSuite>) -> Str
         .expect("writing XML to a String cannot fail")
 }
 
-/// Returns a test case with the JUnit status that corresponds to `verdict`.
+/// Returns a test case with the JUnit status that corresponds to `verdict`. `class` is JUnit's
+/// `classname`, by which CI systems group the cases.
 pub(crate) fn test_case(class: &str, name: &str, verdict: Verdict, message: &str) -> TestCase {
     let mut status = match verdict {
         Verdict::Pass => TestCaseStatus::success(),

@@ -7,7 +7,7 @@
 //! | The [`Outcome`](dotbench_analysis::outcome::Outcome) of a run | Short text | [`brief_text`] |
 //! | | JUnit XML | [`run_junit`] |
 //! | | HTML | [`run_html`] |
-//! | The commands that a run sent | Value change dump | [`write_vcd`] |
+//! | What a run sent on the display's bus | Value change dump | [`write_vcd`] |
 //! | A decoded capture | Text, JUnit XML | [`decode_text`], [`decode_junit`] |
 //! | Fault coverage | Text | [`coverage_text`] |
 //!

@@ -1,7 +1,8 @@
 //! Writes what was sent to a display as a value change dump (VCD), for waveform viewers.
 //!
-//! The waveform is reconstructed from the commands to the FT232H, and is not a measurement. Time is
-//! counted in *ticks*, the unit of the file's timescale.
+//! The waveform is not a measurement. It is reconstructed from the commands to the FT232H, the USB
+//! adapter that drives the bus. Time is counted in *ticks*, the unit of the file's timescale. Each
+//! line of the bus is one *wire* in the file.
 
 use dotbench_instruments::{BusEvent, OutputLevels, ft232h::actual_sdclk};
 use dotbench_model::{display::spec, units::Hertz};
@@ -9,10 +10,10 @@ use std::io::{self, Write};
 use strum::IntoEnumIterator;
 use vcd::{IdCode, TimescaleUnit, Writer};
 
-/// The tick when every half period of SDCLK is a multiple of it. PulseView makes a sample of every
-/// tick, so a longer tick lets it open a longer run.
+/// The length of a tick, if every half period of SDCLK is a multiple of it. The PulseView viewer
+/// makes a sample of every tick, so a longer tick lets it open a longer run.
 const COARSE_TICK_NS: u32 = 100;
-/// The tick for any other rate of SDCLK.
+/// The length of a tick for any other rate of SDCLK.
 const FINE_TICK_NS: u32 = 10;
 /// A change of the lines' levels is drawn with this much time before and after it, so that
 /// consecutive changes are distinct.
@@ -73,14 +74,14 @@ impl SharedLine {
     }
 }
 
-/// One of the file's signals.
+/// One line of the bus.
 #[derive(Clone, Copy)]
 enum Line {
     Shared(SharedLine),
     Load { module: usize },
 }
 
-/// A signal's identifier in the file, and its present level.
+/// A line's identifier in the file, and its present level.
 struct Wire {
     id: IdCode,
     is_high: bool,
@@ -98,7 +99,7 @@ struct WaveformWriter<W: Write> {
     now: u64,
     /// The last time that was written to the file, in ticks.
     last_timestamp: u64,
-    /// Half of SDCLK's period, in ticks.
+    /// Half of SDCLK's period, in ticks. It is one tick until an event sets the rate.
     half_period: u64,
 }
 
@@ -175,7 +176,8 @@ impl<W: Write> WaveformWriter<W> {
         Ok(())
     }
 
-    /// Shifts out one word while LOAD is low, least significant bit first.
+    /// Shifts out one word while LOAD is low, least significant bit first. Then waits for the
+    /// minimum time between loads.
     fn write_word(&mut self, module: Option<u8>, byte: u8) -> io::Result<()> {
         self.set_load(module, false)?;
         for bit in 0..u8::BITS {

@@ -1,8 +1,11 @@
 //! The limits on the size of a document.
 //!
-//! A short file can expand enormously through aliases that refer to other aliases, so an alias is
-//! charged the full size of what it refers to. The limits are engineering choices: they are meant
-//! to be above any real file, while letting any file be read or refused within 256 MiB of memory.
+//! In YAML, an *anchor* (`&name`) labels a value, and an *alias* (`*name`) repeats it. A short file
+//! can expand enormously through aliases that refer to other aliases, so an alias counts as the
+//! full size of what it refers to.
+//!
+//! The limits are engineering choices: they are meant to be above any real file, while letting any
+//! file be read or refused within 256 MiB of memory.
 
 /// The maximum depth of nested lists and maps. It also bounds the recursion of the parsers.
 const MAX_DEPTH: usize = 64;
@@ -10,8 +13,8 @@ const MAX_DEPTH: usize = 64;
 const MAX_NODES: usize = 2_000_000;
 /// The maximum total length of the scalars, in mebibytes.
 const MAX_TEXT_MIB: usize = 32;
-/// The maximum number of keys in one map. No kind of file has even a hundred, and a merge takes
-/// memory for each. Only the streamed parser checks it.
+/// The maximum number of keys in one map. No kind of file has even a hundred, and merging a map
+/// with `<<` takes memory for each of its keys. Only the streamed parser checks this limit.
 pub(super) const MAX_KEYS_PER_MAP: usize = 10_000;
 
 /// The limit that a document exceeds.

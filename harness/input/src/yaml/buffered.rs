@@ -1,8 +1,8 @@
 //! Parses a document of ordinary size with serde_yaml.
 //!
-//! serde_yaml has two habits that this module works around. It turns `12.50` into the number 12.5
-//! unless it is asked for a string, and it reveals positions only in errors. So a document is read
-//! in up to three passes:
+//! This module works around two properties of serde_yaml. Unless it is asked for a string, it
+//! *converts* a scalar that looks like a number, a boolean or null, so `12.50` becomes 12.5. And it
+//! reveals positions only in errors. So a document is read in up to three passes:
 //!
 //! 1. The first builds the tree, and notes which scalars serde_yaml converted.
 //! 2. If there were any, the second builds the tree again, and asks for those scalars as strings.
@@ -29,7 +29,8 @@ pub(super) fn parse(text: &str) -> Result<Node, SyntaxError> {
     let first_pass = Pass::default();
     let tree = first_pass.run(text)?;
     let converted = first_pass.converted.into_inner();
-    // If the root itself is missing or was converted, the caller treats the file as empty.
+    // The root is `Missing` if the text is empty, or is one converted scalar such as `42`. The
+    // caller reports both as an empty file, so neither needs a second pass.
     if converted.is_empty() || matches!(tree.value, Value::Missing) {
         return Ok(tree);
     }
@@ -197,7 +198,8 @@ impl<'de> Visitor<'de> for NodeReader<'_> {
     );
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Node, E> {
-        // An absent value was converted to null in the first pass, whereas a quoted "" was not.
+        // An absent value and a quoted "" both arrive as empty text. Only the absent one was
+        // converted (to null) in the first pass, and so only it is being read as text on request.
         let is_missing = text.is_empty() && self.pass.next_node_is_read_as_text();
         let id = self.start_node(text.len())?;
         let value = if is_missing {

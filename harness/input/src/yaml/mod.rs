@@ -24,8 +24,8 @@ use crate::{
     tree::{Node, NodeId},
 };
 
-/// The size of the largest text that is given to serde_yaml, in bytes. It takes about a hundred
-/// bytes of memory for each value before any can be counted.
+/// The size of the largest text that is given to serde_yaml, in bytes. That parser loads the whole
+/// text, at about a hundred bytes of memory for each value, before the values can be counted.
 const MAX_BUFFERED_BYTES: usize = 128 << 10;
 /// The maximum number of opening brackets in a text that is given to serde_yaml. Its time grows
 /// with the square of their depth.
@@ -33,8 +33,8 @@ const MAX_BUFFERED_BRACKETS: usize = 2048;
 
 /// Returns whether a text needs the streamed parser.
 ///
-/// This also decides which stored scenarios are digested [`without_layout`], so changing either
-/// limit changes the digests of files between the old value and the new one.
+/// This also decides which texts [`without_layout`] accepts. Changing either limit would therefore
+/// change the stored digest (hash) of each scenario that lies between the old limit and the new.
 fn is_large(text: &str) -> bool {
     if text.len() > MAX_BUFFERED_BYTES {
         return true;
@@ -77,7 +77,7 @@ pub(crate) fn position_of(source: &Source, node: NodeId) -> Position {
 /// Returns a canonical form of a YAML text, which is the same for any two texts that differ only in
 /// comments, spacing and style. Returns `None` if the text is large, or is not valid YAML.
 ///
-/// The digests of stored scenarios are computed from this output, so it must never change.
+/// The stored digests (hashes) of scenarios are computed from this output, so it must never change.
 pub fn without_layout(text: &str) -> Option<String> {
     if is_large(text) {
         return None;

@@ -35,7 +35,7 @@ fn is_special_space(character: char) -> bool {
 }
 
 /// Returns whether a line has a special space as part of YAML's syntax, as opposed to within a
-/// value.
+/// value. An *indicator* is YAML's term for punctuation that has a meaning, such as `:` or `[`.
 fn has_special_space_in_syntax(line: &str) -> bool {
     line.match_indices(is_special_space).any(|(index, space)| {
         let before = line[..index].trim_end_matches(' ');

@@ -18,15 +18,15 @@ use std::{
     io::{BufReader, Chain, Read},
 };
 
-/// The size that is charged for remembering an anchor, which takes about as much memory as six
-/// nodes.
+/// The size that counts against the limits for each anchor. Remembering an anchor takes about as
+/// much memory as six nodes.
 const ANCHOR_SIZE: ExpandedSize = ExpandedSize {
     nodes: 6,
     text_bytes: 0,
 };
 
-/// The number of ids that are reserved for each line. It is above the length of any line, since a
-/// whole file is at most 8 MiB.
+/// The number of ids that are reserved for each line. An id is `line * IDS_PER_LINE + column`,
+/// with both counted from 0. No column reaches this value, since a whole file is at most 8 MiB.
 const IDS_PER_LINE: usize = 1 << 24;
 
 /// Parses a text into a tree. A list is left empty if `keep_list` returns false for its key.
@@ -40,7 +40,7 @@ pub(super) fn parse(text: &str, keep_list: &dyn Fn(&str) -> bool) -> Result<Node
         keep_list,
         size: ExpandedSize::default(),
         anchors: HashMap::new(),
-        deepest_level: 0,
+        max_depth: 0,
         last_event_id: 0,
     };
     match catch_parser_panic(|| builder.read_document()) {
@@ -102,7 +102,7 @@ struct TreeBuilder<'a> {
     size: ExpandedSize,
     anchors: HashMap<Box<str>, AnchoredNode>,
     /// The greatest depth that has been reached within the node that is being read.
-    deepest_level: usize,
+    max_depth: usize,
     /// The position of the latest event, as a node id.
     last_event_id: NodeId,
 }
@@ -129,7 +129,7 @@ impl TreeBuilder<'_> {
         depth: usize,
         id: NodeId,
     ) -> Result<(), SyntaxError> {
-        self.deepest_level = self.deepest_level.max(depth);
+        self.max_depth = self.max_depth.max(depth);
         self.size
             .add(content, depth)
             .map_err(|limit| error_at(id, SyntaxErrorKind::Limit(limit)))
@@ -183,15 +183,16 @@ impl TreeBuilder<'_> {
             list_items
         };
 
-        // The node's own size and height are measured, in case it has an anchor.
+        // The node's own size and height are measured, in case it has an anchor. For the height,
+        // `max_depth` restarts at zero, and the enclosing node's maximum is merged back afterwards.
         let size_before = self.size;
-        let deepest_level_before = std::mem::take(&mut self.deepest_level);
+        let max_depth_before = std::mem::take(&mut self.max_depth);
         let node = Node {
             id,
             value: self.read_value(event, depth, id, list_items)?,
         };
-        let height = self.deepest_level - depth;
-        self.deepest_level = self.deepest_level.max(deepest_level_before);
+        let height = self.max_depth - depth;
+        self.max_depth = self.max_depth.max(max_depth_before);
 
         if let Some(anchor) = anchor {
             let size = self.size.since(size_before);

@@ -59,7 +59,7 @@ fn explain_invalid(
     description: &str,
     position: Position,
 ) -> InputError {
-    // The cause is on or before the line after the one that the parser reports.
+    // This searches from the top of the text down to one line below the parser's position.
     let find_line = |is_cause: fn(&str) -> bool| {
         let index = text.lines().take(position.line + 1).position(is_cause)?;
         Some(Position {

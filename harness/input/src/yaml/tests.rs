@@ -92,5 +92,6 @@ fn both_parsers_read_a_damaged_file_alike() {
         }
         assert_eq!(from_buffered, from_streamed, "{text:?}");
     }
+    // The comparison would prove little if both parsers refused nearly every file.
     assert!(valid_count > 1000);
 }

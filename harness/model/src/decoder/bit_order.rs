@@ -9,7 +9,8 @@ use crate::display::{Family, ROWS, Word};
 /// The set of rows of a complete digit, with one bit for each row.
 const ALL_ROWS: u8 = (1 << ROWS) - 1;
 
-/// Decodes a byte as a word of any family, so that wrong addresses do not hide another mistake.
+/// Decodes a byte as a word of any family. A driver that uses another family's addresses then still
+/// gives complete digits, so its bit order can be judged.
 pub fn decode_for_any_family(byte: u8) -> Option<Word> {
     // The addresses of the third family, the SCDV554x, are a subset of the SCD558xA's.
     Word::decode(byte, Family::Scd558xA).or(Word::decode(byte, Family::Scd5510xA))

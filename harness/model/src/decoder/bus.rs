@@ -9,8 +9,9 @@
 //!
 //! A *transfer* is one period for which LOAD is low. Each rising edge of SDCLK during it shifts in
 //! one bit, least significant first. When LOAD rises, a transfer of exactly eight bits is a word.
-//! After any other number of bits, the state of the display is unknown. SDCLK and DATA may do
-//! anything while LOAD is high, since other devices may share them.
+//! After any other number of bits, the state of the display is unknown, except that a transfer with
+//! no bits after a valid word only repeats that word. SDCLK and DATA may do anything while LOAD is
+//! high, since other devices may share them.
 //!
 //! The receiver remembers the tick of the latest edge of each kind. When the edge that ends a
 //! [`TimingRule`]'s interval arrives, it checks the time since the edge that started it.
@@ -66,7 +67,8 @@ struct Transfer {
     first_clock_at: i64,
     /// Whether SDCLK was unknown at any time, or DATA at any clock.
     has_unknown_bit: bool,
-    /// The level of DATA at a clock that rose in the same tick in which LOAD fell.
+    /// The level of DATA, if SDCLK rose in the same tick in which LOAD fell. It becomes the first
+    /// bit only if exactly seven more follow.
     bit_at_load_fall: Option<bool>,
 }
 
@@ -77,14 +79,18 @@ pub(super) struct BusReceiver {
     timebase: Timebase,
     /// For each rule, the shortest duration in ticks that certainly meets it. Nearly every check
     /// ends with this one integer comparison.
-    safe_ticks: [i64; TimingRule::ALL.len()],
+    ticks_to_prove_rule: [i64; TimingRule::ALL.len()],
     /// The transfer in progress, while LOAD is low.
     transfer: Option<Transfer>,
-    /// The last clock that shifted in a bit, until the next change of DATA ends its hold time.
+
+    // Each of the following is the tick of an edge, or `NO_EDGE`.
+    /// The start of a data hold time that has not been checked yet. It is set with `sdclk_rose_at`,
+    /// and cleared by the next change of DATA.
     data_hold_start: i64,
-    /// The last clock that shifted in a bit, until the next fall of SDCLK ends its high pulse.
+    /// The start of a high pulse of SDCLK that has not been checked yet. It is set with
+    /// `sdclk_rose_at`, and cleared by the next fall of SDCLK.
     sdclk_high_start: i64,
-    /// The last clock that shifted in a bit.
+    /// The last rise of SDCLK that shifted in a bit.
     sdclk_rose_at: i64,
     /// The last fall of SDCLK since LOAD fell.
     sdclk_fell_at: i64,
@@ -93,6 +99,7 @@ pub(super) struct BusReceiver {
     /// The end of the last transfer, if it had any clock.
     load_rose_at: i64,
     reset_fell_at: i64,
+
     /// Whether the shift register still holds the last valid word. A LOAD pulse without clocks then
     /// only repeats that word, which does no harm.
     holds_valid_word: bool,
@@ -106,7 +113,8 @@ impl BusReceiver {
         Self {
             part,
             timebase,
-            safe_ticks: TimingRule::ALL.map(|rule| timebase.ticks_to_prove(rule.min_ns(part))),
+            ticks_to_prove_rule: TimingRule::ALL
+                .map(|rule| timebase.ticks_to_prove(rule.min_ns(part))),
             transfer: None,
             data_hold_start: NO_EDGE,
             sdclk_high_start: NO_EDGE,
@@ -174,7 +182,7 @@ impl BusReceiver {
     #[inline]
     fn check(&self, rule: TimingRule, from: i64, to: i64, problems: &mut ProblemLog) -> bool {
         let ticks = to.saturating_sub(from);
-        if from == NO_EDGE || ticks >= self.safe_ticks[rule as usize] {
+        if from == NO_EDGE || ticks >= self.ticks_to_prove_rule[rule as usize] {
             return false;
         }
         self.record_short_time(rule, ticks, to, problems)
@@ -190,8 +198,9 @@ impl BusReceiver {
         at: i64,
         problems: &mut ProblemLog,
     ) -> bool {
-        // DATA that changes in the same sample as the clock may have changed just after it. It is
-        // then certainly wrong only if it also violates the hold time, which is the shorter limit.
+        // If DATA and SDCLK change in the same sample, their order is unknown. DATA changed either
+        // just before the clock, which risks the setup time, or just after it, which risks the hold
+        // time. Only a time below both minimums is certainly wrong, and the hold time is the lower.
         let deciding_rule = if rule == TimingRule::DataSetup && ticks == 0 {
             TimingRule::DataHold
         } else {
@@ -278,7 +287,8 @@ impl BusReceiver {
                 problems,
             );
         }
-        if self.load_rose_at != NO_EDGE && self.holds_valid_word {
+        let follows_valid_word = self.load_rose_at != NO_EDGE && self.holds_valid_word;
+        if follows_valid_word {
             self.check(TimingRule::WriteTime, self.load_fell_at, now.at, problems);
         }
         self.load_fell_at = now.at;
@@ -287,7 +297,7 @@ impl BusReceiver {
             has_unknown_bit: now.is_unknown(SDCLK),
             ..Transfer::default()
         };
-        if sdclk_rose(before, now) {
+        if now.rose_since(before, SDCLK) {
             transfer.bit_at_load_fall = Some(now.is_high(DATA));
         }
         self.transfer = Some(transfer);
@@ -325,7 +335,7 @@ impl BusReceiver {
         problems: &mut ProblemLog,
     ) -> Option<Transfer> {
         let clocks_so_far = self.transfer?.clocks;
-        if sdclk_rose(before, now) {
+        if now.rose_since(before, SDCLK) {
             // With exact times the clock always counts, since the minimum load hold time is zero.
             if clocks_so_far < BITS_PER_WORD || self.timebase.is_exact() {
                 self.shift_in_bit(now, problems);
@@ -347,7 +357,13 @@ impl BusReceiver {
             // Seven shifts have left bit 0 free for the bit that came first.
             transfer.shift_register |= u8::from(first_bit);
             transfer.clocks = BITS_PER_WORD;
-            self.record_short_time(TimingRule::LoadSetup, 0, self.load_fell_at, problems);
+            let load_setup_ticks = 0;
+            self.record_short_time(
+                TimingRule::LoadSetup,
+                load_setup_ticks,
+                self.load_fell_at,
+                problems,
+            );
         }
         Some(transfer)
     }
@@ -359,15 +375,19 @@ impl BusReceiver {
         at: i64,
         problems: &mut ProblemLog,
     ) -> Option<BusEvent> {
+        // The order of the arms matters. Every arm that does not return loses the state.
         match transfer.clocks {
+            // LOAD was already low, as it may be at power-up, and has only gone to its idle level.
             0 if transfer.is_partial => return None,
             // The start of the word is missing, which is not the sender's fault.
             1..BITS_PER_WORD if transfer.is_partial => {}
+            // The display decodes the last word again, which changes nothing.
             0 if self.holds_valid_word => {
                 problems.record(ProblemKind::EmptyLoad, at);
                 return None;
             }
             _ if transfer.has_unknown_bit => problems.record(ProblemKind::UnknownBit, at),
+            // The display decodes a shift register whose content is unknown.
             0 => problems.record(ProblemKind::EmptyLoad, at),
             BITS_PER_WORD => {
                 self.holds_valid_word = true;
@@ -408,6 +428,7 @@ impl BusReceiver {
             self.reset_fell_at = now.at;
             return Some(BusEvent::Reset);
         }
+        // If LOAD is low when the reset ends, the start of that transfer was lost in the reset.
         if self.transfer.is_some() {
             self.start_partial_transfer();
         }
@@ -460,10 +481,4 @@ impl BusReceiver {
         }
         event
     }
-}
-
-/// Returns whether SDCLK went from low to high.
-#[inline]
-fn sdclk_rose(before: LineLevels, now: LineLevels) -> bool {
-    now.moved_since(before) & now.high & SDCLK != 0
 }

@@ -6,7 +6,11 @@
 //! 3. **Frequency.** A run of `n` periods that spans a time `T` has the frequency `f = n / T`. With
 //!    a timing uncertainty `u`, the true frequency is between `n / (T + u)` and `n / (T - u)`. It
 //!    is an error if all of that interval is outside the datasheet's range, and a warning if part
-//!    is. The reported frequency is the sum of `n` over the sum of `T` for all runs.
+//!    is. A run of fewer than [`MIN_PERIODS_PER_RUN`] periods is ignored. The reported frequency is
+//!    the sum of `n` over the sum of `T` for the other runs.
+//!
+//! If that leaves no run, all rising edges are taken as one run, without debouncing. This measures
+//! a clock that is so fast that all of it looks like noise.
 //!
 //! Separately, it is an error if the clock stops while dots are lit. The display then stops
 //! multiplexing, and one row stays on.
@@ -22,8 +26,8 @@ use crate::display::{ROWS, spec};
 /// The shortest level of CLK I/O that is not treated as noise, in seconds.
 ///
 /// CLK I/O may take 500 ns to rise, and an analyser's input can toggle several times on so slow an
-/// edge. This value is half of that rise time. It is well below half a period of the fastest valid
-/// clock, which is 1.44 µs.
+/// edge. This value is half of that rise time. It is well below the 1.44 µs that half a period of
+/// the fastest valid clock lasts.
 pub const MIN_CLOCK_PULSE_SECONDS: f64 = 250e-9;
 
 /// The minimum number of periods in a run whose frequency is checked. It is an engineering
@@ -136,7 +140,7 @@ impl ClockMonitor {
             self.debounced_high = Some(was_high);
         }
 
-        if now.moved_since(before) & now.high & CLK_IO != 0 {
+        if now.rose_since(before, CLK_IO) {
             match &mut self.raw_edges {
                 Some(edges) => edges.add_edge(now.at),
                 None => self.raw_edges = Some(EdgeRun::starting_at(now.at)),
@@ -150,7 +154,7 @@ impl ClockMonitor {
     }
 
     /// Records a problem if, up to tick `at`, the clock has been stopped with dots lit for longer
-    /// than a row's turn. `lit_since` is the tick since which dots have been lit.
+    /// than [`MAX_ROW_SECONDS`]. `lit_since` is the tick since which dots have been lit.
     pub(super) fn check_not_stopped(
         &self,
         at: i64,
@@ -212,7 +216,8 @@ impl ClockMonitor {
         let uncertainty = self.timebase.uncertainty_ticks;
         let hertz = self.frequency_hz(run.periods, span);
         let lower_bound = self.frequency_hz(run.periods, span + uncertainty);
-        // This is negative if the uncertainty exceeds the span. There is then no upper bound.
+        // This is negative if the uncertainty exceeds the span. There is then no upper bound, which
+        // is why the ranges that it is compared with below start at zero.
         let upper_bound = self.frequency_hz(run.periods, span - uncertainty);
 
         let min_hz = spec::CLOCK_RANGE_HZ.start() - ROUNDING_ALLOWANCE_HZ;

@@ -45,7 +45,7 @@ pub(super) struct ModuleEvent {
     pub(super) event: BusEvent,
 }
 
-/// The part that a word plays in writing a frame.
+/// The role that a word plays in writing a frame.
 #[derive(Debug, Clone, Copy)]
 enum WordRole {
     /// It selects a digit, which changes nothing that is visible.
@@ -130,7 +130,8 @@ impl FrameTracker {
                     had_command |= matches!(role, WordRole::Command);
                 }
                 BusEvent::Reset => {
-                    // The modules share RST, so only the first one's reset is reported.
+                    // The modules share RST, so every event of this tick is a reset. Only the first
+                    // is reported, and `had_command` is false only for that one.
                     if !had_command {
                         on_event(at, DecoderEvent::Reset);
                     }

@@ -15,7 +15,8 @@ pub const RST: u32 = 1 << 3;
 /// The bit of CLK I/O, the multiplex clock.
 pub const CLK_IO: u32 = 1 << 4;
 
-/// Returns the bit of the LOAD line of one module in a cascade.
+/// Returns the bit of the LOAD line of one module in a cascade. [`CLK_IO`] is the highest of the
+/// fixed bits, so shifting it gives bit 5 for module 1, bit 6 for module 2, and so on.
 fn load_line_of(module: usize) -> u32 {
     if module == 0 { LOAD } else { CLK_IO << module }
 }
@@ -63,9 +64,15 @@ impl LineLevels {
         (self.high ^ before.high) & !(self.unknown | before.unknown)
     }
 
+    /// Returns whether a line went from low to high since `before`.
+    #[inline]
+    pub(super) fn rose_since(self, before: Self, line: u32) -> bool {
+        self.moved_since(before) & self.high & line != 0
+    }
+
     /// Returns the lines that changed in any way since `before`, including to or from unknown.
     #[inline]
-    pub(super) fn changes_since(self, before: Self) -> u32 {
+    pub(super) fn any_changes_since(self, before: Self) -> u32 {
         (self.high ^ before.high) | (self.unknown ^ before.unknown)
     }
 

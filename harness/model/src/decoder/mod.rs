@@ -22,7 +22,8 @@
 //! which holds the final state of each module and the list of [`Problem`]s.
 //!
 //! A measurement is an error only if the sample rate proves that it breaks a limit. If the true
-//! value could lie on either side, the problem is a warning whose name ends in `-unresolved`.
+//! value could lie on either side of the limit, the problem is a warning whose name ends in
+//! `-unresolved`.
 
 pub mod bit_order;
 mod bus;

@@ -58,12 +58,13 @@ impl Decoder {
 
     /// Processes the next change of the lines. Changes must arrive in order of time.
     ///
-    /// `on_event` is called with the tick of each word, reset and frame. A frame is often reported
-    /// later than its tick, since only the next word may show that it was complete.
+    /// `on_event` is called for each word, reset and frame, with the tick at which it happened. The
+    /// call for a frame may come in a later step, because often only the next word shows that the
+    /// frame was complete.
     #[inline]
     pub fn step(&mut self, now: LineLevels, on_event: &mut impl FnMut(i64, DecoderEvent<'_>)) {
         let before = std::mem::replace(&mut self.levels, now);
-        if now.changes_since(before) & CLK_IO != 0 {
+        if now.any_changes_since(before) & CLK_IO != 0 {
             self.clock
                 .step(before, now, self.frames.lit_since(), &mut self.problems);
         }
@@ -111,6 +112,7 @@ impl Decoder {
         }
     }
 
+    /// Passes the bus events of one tick to the frame tracker.
     fn apply_events(
         &mut self,
         at: i64,

@@ -35,7 +35,8 @@ pub(super) enum ProblemKind {
     WrongAddress { byte: u8 },
     /// The words were sent with the most significant bit first.
     MsbFirst,
-    /// A clear was sent during a lamp test, which was still running when the waveform ended.
+    /// A clear was sent during a lamp test, which was still running when the waveform ended. It is
+    /// reported under the same name as [`Self::ClearInLampTest`], but as an error.
     LampTestNeverEnded,
     /// A clear was sent during a lamp test, which ended only later.
     ClearInLampTest,
@@ -49,6 +50,8 @@ pub(super) enum ProblemKind {
     ClockStopped,
 }
 
+// `ProblemKind::index` numbers 15 kinds by hand, from 0. After them come one violation for each
+// timing rule, then one unresolved time for each timing rule, and last the stopped clock.
 const FIRST_VIOLATION_INDEX: usize = 15;
 const FIRST_UNRESOLVED_INDEX: usize = FIRST_VIOLATION_INDEX + TimingRule::ALL.len();
 const CLOCK_STOPPED_INDEX: usize = FIRST_UNRESOLVED_INDEX + TimingRule::ALL.len();
@@ -103,7 +106,8 @@ impl ProblemKind {
         )
     }
 
-    /// Returns the released name, which appears in reports and in JSON.
+    /// Returns the name that appears in reports and in JSON. Users rely on it, so it must not
+    /// change.
     pub(super) fn name(self) -> String {
         let name = match self {
             Self::TimingViolation { rule, .. } => rule.name(),

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 struct Times {
     /// The time for which RST is low.
     reset: i64,
+    /// The time from LOAD falling to the first rise of SDCLK.
     load_setup: i64,
     /// The period of SDCLK.
     period: i64,
@@ -16,6 +17,7 @@ struct Times {
     high: i64,
     /// The data setup time. The rest of the period is the data hold time.
     data_setup: i64,
+    /// The time from the eighth rise of SDCLK to LOAD rising.
     load_hold: i64,
     /// The time for which LOAD is high between words.
     between: i64,
@@ -158,7 +160,7 @@ fn a_time_at_its_limit_passes_and_a_nanosecond_less_fails(
 ) {
     let at_limit = decode(part, times_with(min_ns), None);
     assert_eq!(at_limit.word_count, 2);
-    assert_eq!(problem_names(&at_limit), [""; 0]);
+    assert_eq!(problem_names(&at_limit), Vec::<&str>::new());
 
     let below_limit = decode(part, times_with(min_ns - 1), None);
     assert_eq!(problem_names(&below_limit), [rule]);

@@ -37,6 +37,7 @@ impl TimingRule {
             Self::LoadSetup | Self::DataSetup => part.spec().setup_ns,
             Self::SdclkPeriod => spec::MIN_SDCLK_PERIOD_NS,
             Self::SdclkWidth => spec::MIN_SDCLK_WIDTH_NS,
+            // LOAD may rise together with the eighth clock, but not before it.
             Self::LoadHold => 0,
             Self::DataHold => part.spec().hold_ns,
             Self::WriteTime => spec::MIN_WRITE_TIME_NS,

@@ -23,7 +23,8 @@ use super::{
 };
 use crate::units::{Amps, Hertz};
 
-/// The value of [`Model::max_lit_dots`] when the rating does not apply.
+/// The value of [`Model::max_lit_dots`] when the RAM is not known to be shown: in a lamp test, in
+/// power down, and while the control register is unknown.
 const NO_DOT_LIMIT: u32 = u32::MAX;
 
 /// The state of one display, updated word by word.
@@ -85,11 +86,12 @@ impl Model {
         }
     }
 
-    /// Returns the content of the RAM, whether or not it is being shown.
+    /// Returns the content of the RAM, whether or not it is being shown. Returns `None` if any row
+    /// is unknown.
     pub fn ram(&self) -> Option<Frame> {
         let mut frame = Frame::filled(Glyph::BLANK, self.ram.len());
-        for (glyph, &[a, b, c, d, e]) in frame.0.iter_mut().zip(&self.ram) {
-            *glyph = Glyph([a?, b?, c?, d?, e?]);
+        for (glyph, &[row0, row1, row2, row3, row4]) in frame.0.iter_mut().zip(&self.ram) {
+            *glyph = Glyph([row0?, row1?, row2?, row3?, row4?]);
         }
         Some(frame)
     }
@@ -197,6 +199,7 @@ impl Model {
 
     #[inline(always)]
     fn write_row(&mut self, digit: usize, row: usize, columns: u8) {
+        // An unknown row added nothing to `dots_in_ram`, so it counts as blank here.
         let previous = self.ram[digit][row].replace(columns).unwrap_or(0);
         if previous != columns {
             self.dots_in_ram = self.dots_in_ram + columns.count_ones() - previous.count_ones();

@@ -83,13 +83,13 @@ impl WordWrite {
 
     /// Returns the writes that load every digit of a frame, digit 0 first.
     pub fn frame(part: Part, frame: &Frame) -> Vec<Self> {
-        let mut writes = Vec::with_capacity(frame.digits().len());
+        let mut writes_by_digit = Vec::with_capacity(frame.digits().len());
         for (module, glyphs) in frame.digits().chunks(part.digits()).enumerate() {
             for (address, &glyph) in glyphs.iter().enumerate() {
-                writes.push(Self::digit_of_module(module as u8, address as u8, glyph));
+                writes_by_digit.push(Self::digit_of_module(module as u8, address as u8, glyph));
             }
         }
-        writes.into_flattened()
+        writes_by_digit.into_flattened()
     }
 
     /// Returns the writes that show a frame under a control word. They dim the display first, so
@@ -189,7 +189,8 @@ impl Panel {
         self.part.spec().max_current * self.modules() as f64
     }
 
-    /// Returns the typical current of the dots when every module lights as many as it is rated for.
+    /// Returns the typical current when every module lights as many dots as its rating allows at
+    /// 100 %. It leaves out the current of a blank display.
     pub fn rated_current(&self) -> Amps {
         spec::TYPICAL_DOT_CURRENT * f64::from(self.part.spec().max_lit_dots) * self.modules() as f64
     }

@@ -217,7 +217,7 @@ impl Part {
     }
 
     /// Returns the range of words that select the part's digits, such as `A0 to A7`.
-    pub fn address_range_text(self) -> String {
+    pub(crate) fn address_range_text(self) -> String {
         let first = self.spec().first_address;
         let last = first + self.digits() as u8 - 1;
         format!("{first:02X} to {last:02X}")
@@ -240,7 +240,7 @@ impl Part {
     /// The datasheets state the rating only at 100 %. It is assumed to limit the mean current, and
     /// so to be inversely proportional to the brightness.
     #[inline]
-    pub fn max_lit_dots_at(self, fifteenths: u32) -> u32 {
+    pub(super) fn max_lit_dots_at(self, fifteenths: u32) -> u32 {
         self.spec().max_lit_dots * FULL_BRIGHTNESS_FIFTEENTHS / fifteenths
     }
 }

@@ -30,14 +30,16 @@ pub const MIN_WRITE_TIME_NS: u32 = 2200;
 /// Characteristics).
 pub const CLOCK_RANGE_HZ: RangeInclusive<f64> = 120e3..=347e3;
 /// The number of multiplex clock periods in which all five rows are lit once, 64 for each row
-/// (Multiplexer and Display Driver).
+/// (Multiplexer and Display Driver). In this name and in "frame rate", a frame is that multiplex
+/// cycle, and not a [`Frame`](super::Frame).
 pub const CLOCKS_PER_FRAME: f64 = 320.0;
 /// The typical multiplex clock, derived from the typical frame rate of 768 Hz (Electrical
 /// Characteristics).
 pub const TYPICAL_CLOCK: Hertz = Hertz(768.0 * CLOCKS_PER_FRAME);
 
 /// The brightness of 100 %, in fifteenths. The seven percentages in the datasheets are all close to
-/// whole fifteenths, so the model takes those fractions to be the true duty cycles.
+/// whole fifteenths, so the model takes those fractions to be exact. For example, at 53 % a dot is
+/// on for 8/15 of the time for which it is on at 100 %.
 pub const FULL_BRIGHTNESS_FIFTEENTHS: u32 = 15;
 
 /// The typical mean current of one dot at 100 % brightness.
@@ -50,7 +52,7 @@ pub const TYPICAL_BLANK_CURRENT: Amps = Amps(1e-3);
 /// The ratio of the peak supply current to the mean (Electrical Characteristics, note 1).
 pub const PEAK_TO_MEAN_CURRENT_RATIO: f64 = 5.0 / 3.0;
 
-/// The longest time for which a state counts as a step on the way to another state.
+/// The longest time for which a state counts as transient: a step on the way to another state.
 ///
 /// A frame is written one word at a time, so a display may pass through a state that is over its
 /// rating. The datasheets do not say for how long that is safe, so this value is assumed. A lower

@@ -109,6 +109,8 @@ fn hash_in_every_digit_draws_the_typical_current(
     assert!(!full.is_overloaded());
 }
 
+// The SCDV554x is rated for 64 dots at 100 %. At 53 % that becomes 64 * 15 / 8 = 120, which is more
+// than it has. In a lamp test (F8) and in power down (FF), the RAM is not shown.
 #[rstest]
 #[case(0xF0, 64)]
 #[case(0xF1, 100)]
@@ -118,6 +120,7 @@ fn the_rating_follows_the_control_word(#[case] control: u8, #[case] allowed_dots
     let mut model = model_after("SCDV5540", &[control]);
     // Each pass lights one more of the display's 100 dots.
     for dot in DotPosition::all(4) {
+        // This sets the lowest `dot.column + 1` bits, which is one more than in the last pass.
         let columns = (2 << dot.column) - 1;
         model.write(0xA0 + dot.digit as u8);
         model.write(((dot.row as u8) << 5) | columns);

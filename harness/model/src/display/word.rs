@@ -30,7 +30,7 @@ const POWER_DOWN_WORD: u8 = 0xFF;
 struct BrightnessLevel {
     /// The percentage as the datasheets print it.
     percent: f64,
-    /// The duty cycle that the percentage approximates, in fifteenths.
+    /// The fraction of full brightness that the percentage approximates, in fifteenths.
     fifteenths: u32,
 }
 
@@ -85,7 +85,7 @@ impl Brightness {
         BRIGHTNESS_LEVELS[usize::from(self.0)].percent
     }
 
-    /// Returns the duty cycle in fifteenths: 15, 8, 6, 4, 3, 2 or 1.
+    /// Returns the level in fifteenths of full brightness: 15, 8, 6, 4, 3, 2 or 1.
     #[inline]
     pub fn fifteenths(self) -> u32 {
         BRIGHTNESS_LEVELS[usize::from(self.0)].fifteenths
@@ -162,7 +162,8 @@ impl Control {
         }
     }
 
-    /// Returns the duty cycle of a lit dot in fifteenths. It is 0 in power down.
+    /// Returns the brightness of a lit dot, in fifteenths of full brightness. It is 0 in power
+    /// down.
     #[inline]
     pub fn fifteenths(self) -> u32 {
         self.brightness().map_or(0, Brightness::fifteenths)

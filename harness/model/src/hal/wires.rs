@@ -14,6 +14,7 @@ pub(super) const TICKS_PER_NANOSECOND: i64 = 1000;
 #[derive(Debug)]
 pub(super) struct Wires {
     decoder: Decoder,
+    /// The present level of each line. Its `at` is the simulated clock, in ticks.
     levels: LineLevels,
     /// The time that each write to a pin takes, in nanoseconds.
     pub(super) pin_write_ns: u32,

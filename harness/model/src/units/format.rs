@@ -29,7 +29,8 @@ pub fn format_decimal(value: f64, decimals: usize) -> String {
 /// Formats a value with its unit.
 ///
 /// An electrical unit or a time gets an SI prefix and four significant figures, as in `203.1 mA`.
-/// A percentage gets up to two decimal places, and any other unit up to three.
+/// A percentage gets up to two decimal places, and any other unit up to three. With the unit `%`,
+/// the value must already be in per cent. The unit `dots` becomes singular for a value of 1.
 pub fn format_engineering(value: f64, unit: &str) -> String {
     if unit == "%" {
         format!("{}%", format_decimal(value, 2))

@@ -69,7 +69,7 @@ pub(super) struct QuantitySyntax {
 
 impl QuantitySyntax {
     /// Parses text into a value in the base unit. Letter case is ignored, so `MA` is milliamps and
-    /// `mhz` is megahertz. No quantity accepts both prefixes.
+    /// `mhz` is megahertz. That is not ambiguous, because no quantity accepts both milli and mega.
     pub(super) fn parse(&self, text: &str) -> Result<f64, QuantityError> {
         let text = text.trim();
         if text.contains(',') {

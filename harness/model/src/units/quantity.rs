@@ -14,7 +14,8 @@ pub trait Quantity: Copy + PartialOrd {
     /// Creates the quantity from a number in the base unit.
     fn of(number: f64) -> Self;
 
-    /// Returns the number in the base unit.
+    /// Returns the number in the base unit. For a [`Share`] it is a fraction, although its
+    /// [`UNIT`](Self::UNIT) is `%`.
     fn number(self) -> f64;
 }
 
@@ -151,6 +152,7 @@ quantity! {
         display_scale: 1.0,
         description: "a resistance",
         example: "0.7 ohm",
+        // Units are matched in lower case, in which `Ω` is `ω`.
         units: [("ohm", 0), ("ohms", 0), ("ω", 0), ("kohm", 3)],
     }
 }

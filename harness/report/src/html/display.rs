@@ -17,7 +17,8 @@ const BACKGROUND_COLOUR: &str = "#14171c";
 const UNLIT_COLOUR: &str = "#2a2f38";
 /// The good dots of a fault map are drawn this bright, so that the crosses stand out.
 const GOOD_DOT_BRIGHTNESS: f64 = 0.45;
-/// In a heat map, a dot with this fraction of the median is dark, and one with 1 more is fully lit.
+/// The fraction of the median at which a dot of a heat map is drawn dark. Its brightness rises
+/// linearly from there, so it is half at the median and full at 1.5 times the median.
 const HEAT_MAP_DARK_FRACTION: f64 = 0.5;
 /// The length on the page of a photograph's longer side, in pixels.
 const PHOTOGRAPH_SIZE: usize = 640;
@@ -29,7 +30,7 @@ const RING_RADIUS_PITCHES: f32 = 0.7;
 pub enum DotStyle {
     /// A disc in the part's colour, with a brightness from 0 for unlit to 1.
     Lit(f64),
-    /// A cross.
+    /// A cross, for a dot that is faulty or that differs from what was expected.
     Faulty,
 }
 
@@ -66,8 +67,10 @@ pub fn dot_matrix_svg(
     style_of: &dyn Fn(DotPosition) -> DotStyle,
 ) -> Markup {
     let last_digit = digit_origin(part, digits - 1);
-    let width = last_digit.x + DIGIT_PITCH + DOT_PITCH;
-    let height = last_digit.y + DIGIT_PITCH + DOT_PITCH;
+    // A digit is square, and has a margin on each side of its outermost dots' centres.
+    let digit_with_margins = (COLUMNS - 1) * DOT_PITCH + 2 * MARGIN;
+    let width = last_digit.x + digit_with_margins;
+    let height = last_digit.y + digit_with_margins;
     html! {
         svg role="img" aria-label=(label) width=(width) viewBox={ "0 0 " (width) " " (height) } {
             rect width=(width) height=(height) rx="6" fill=(BACKGROUND_COLOUR) {}

@@ -1,7 +1,7 @@
 //! Reports as self-contained HTML pages, with no script and no external files.
 //!
 //! [`run_html`] makes the report of a run. The lot reports and the station's page are built from
-//! the same parts: [`report_page`] for the page itself, [`dot_matrix_svg`] for drawings of a
+//! the same code: [`report_page`] for the page itself, [`dot_matrix_svg`] for drawings of a
 //! display, and [`Plot`] for charts. The `maud` templates escape all the text that they insert.
 
 mod display;

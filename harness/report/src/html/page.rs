@@ -42,7 +42,8 @@ pub fn report_page(title: &str, is_simulated: bool, content: &Markup) -> String 
     html_document(&head, &body)
 }
 
-/// Returns a verdict or a lot's decision as a coloured word. Its JSON name is also its CSS class.
+/// Returns a verdict or a lot's decision as a coloured word. `status` must print as its JSON name,
+/// such as `not_run`, which is also used as its CSS class.
 pub fn badge(status: &impl ToString) -> Markup {
     let name = status.to_string();
     html! {

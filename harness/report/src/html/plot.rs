@@ -22,6 +22,11 @@ const MAX_TICK_INTERVALS: usize = 5;
 const MIN_BAR_HEIGHT: f64 = 1.5;
 /// The gap between neighbouring bars.
 const BAR_GAP: f64 = 0.6;
+/// The ends of a linear axis count as equal if they differ by at most this fraction of their value.
+const EQUAL_ENDS_TOLERANCE: f64 = 1e-9;
+/// The smallest value from which the padding of equal ends is computed. It gives an axis whose ends
+/// are both zero some length.
+const MIN_PADDING_BASIS: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy)]
 enum Scale {
@@ -60,11 +65,11 @@ impl Axis {
     /// Returns a linear axis. If its ends are practically equal, each moves out by a tenth of its
     /// value.
     pub fn linear(min: f64, max: f64, unit: &str, title: &str) -> Self {
-        let has_extent = max - min > 1e-9 * min.abs();
+        let has_extent = max - min > EQUAL_ENDS_TOLERANCE * min.abs();
         let padding = if has_extent {
             0.0
         } else {
-            min.abs().max(1e-6) / 10.0
+            min.abs().max(MIN_PADDING_BASIS) / 10.0
         };
         Self {
             min: min - padding,
@@ -102,7 +107,7 @@ impl Axis {
     fn ticks(&self) -> Vec<f64> {
         match self.scale {
             Scale::Linear => {
-                let step = round_step((self.max - self.min) / MAX_TICK_INTERVALS as f64);
+                let step = tick_step_at_least((self.max - self.min) / MAX_TICK_INTERVALS as f64);
                 let first = (self.min / step).ceil() as i64;
                 let last = (self.max / step).floor() as i64;
                 (first..=last)
@@ -122,7 +127,7 @@ impl Axis {
 }
 
 /// Returns the smallest step of 1, 2 or 5 times a power of ten that is at least `min_step`.
-fn round_step(min_step: f64) -> f64 {
+fn tick_step_at_least(min_step: f64) -> f64 {
     let power_of_ten = 10f64.powf(min_step.log10().floor());
     for factor in [1.0, 2.0, 5.0] {
         if factor * power_of_ten >= min_step {
@@ -157,7 +162,7 @@ pub enum Marker {
     Cross,
 }
 
-/// The frame of one chart.
+/// The axes and the size of one chart.
 pub struct Plot {
     /// The horizontal axis.
     pub x_axis: Axis,

@@ -14,7 +14,7 @@ use dotbench_analysis::{
 };
 use dotbench_model::{
     display::{Frame, Part},
-    units::Seconds,
+    units::{Amps, Quantity, Seconds},
 };
 use maud::{Markup, html};
 
@@ -125,7 +125,7 @@ struct PredictedCurrent<'a> {
 
 impl<'a> PredictedCurrent<'a> {
     fn of(check: &'a Check) -> Option<Self> {
-        if check.source != Source::Measured || check.unit.as_deref() != Some("A") {
+        if check.source != Source::Measured || check.unit.as_deref() != Some(Amps::UNIT) {
             return None;
         }
         Some(Self {
@@ -162,6 +162,7 @@ fn current_chart(outcome: &Outcome) -> Markup {
     let exceeds_one_amp = currents
         .iter()
         .any(|current| current.predicted.max(current.measured) > 1.0);
+    // The axes end at 1 A, or at 10 A if that is needed.
     let max_exponent = if exceeds_one_amp { 1 } else { 0 };
     let plot = Plot {
         x_axis: Axis::logarithmic(MIN_CURRENT_EXPONENT, max_exponent, "A", "predicted"),
