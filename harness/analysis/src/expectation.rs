@@ -8,8 +8,8 @@ use dotbench_model::{
 
 /// The requirements of one `expect` step. Whatever is `None` or false is not checked.
 ///
-/// A display cannot be read back, so the first five are checked on the reference model. The others
-/// are measured if there is a bench.
+/// A display cannot be read back, so `text`, `frame`, `lit`, `brightness` and `mode` are checked on
+/// the reference model. The others are measured if there is a bench.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Expect {
     /// The text that is shown, in the form that [`Frame::text`] returns.

@@ -127,6 +127,8 @@ impl VignettingFit {
             .map(|dot| (dot.log_light - dot.regressors.dot(&coefficients)).powi(2))
             .sum();
         let variance = sum_of_squares / observations.len().max(1) as f64;
+        // The second and third coefficients are `y` and `z`. nalgebra's field names count from 1,
+        // so `m22` is N⁻¹[fall, fall].
         Self {
             vignetting: Vignetting {
                 fall: coefficients.y,

@@ -33,6 +33,9 @@
 //! - [`vision`] turns pictures into a light level for each dot, and [`light`] checks those levels.
 //! - [`model_checks`] checks a scenario against the reference model, with no bench.
 //!
+//! Three private modules support these: `multiplex` has the display's timing, `lens` has the
+//! camera's vignetting, and `statistics` has small helpers.
+//!
 //! Each module gives the equations and the assumptions of its method. No real display has been
 //! measured, so a constant that does not come from a datasheet or a derivation is an assumption.
 //!

@@ -22,7 +22,9 @@
 //! spread = √max(mean over dots of (residual − 1)² − noise, 0)
 //! ```
 //!
-//! The readings are relative to the median dot, and their noise is assumed to be independent.
+//! `noise` is the variance of a dot's mean: the sample variance of its `R` readings, divided by
+//! `R`. With one round it is zero. The readings are relative to the median dot, and their noise is
+//! assumed to be independent.
 
 use crate::{
     limits::DotRatioLimits,

@@ -12,7 +12,9 @@
 //! | `tolerance` | The relative difference between the lamp test and the heaviest frame at 53 % |
 //! | `drift` | `highest / lowest − 1`, over all the readings of the reference frame at 100 % |
 //! | `unevenness`, `row_unevenness` | `highest / lowest − 1`, over the [digit and row factors](super::dot_variation) |
-//! | `weak_dot`, `shorted_dot`, `dot_spread` | The lowest residual, the highest, and their standard deviation |
+//! | `weak_dot`, `shorted_dot`, `dot_spread` | The lowest of the dots' [residuals](super::dot_variation), the highest, and their spread |
+//!
+//! A row or a frame is *light* if it has few dots lit, and *heavy* if it has many.
 
 use super::{dot_variation::DotVariation, round::CharacterisationRound};
 use crate::{
@@ -54,7 +56,7 @@ impl CharacterisationReadings {
         let variation = DotVariation::from_rounds(&self.dot_currents(panel))?;
         let levels = self.brightness_currents(modules);
         let row_loads = self.row_loads(panel);
-        let full = levels.first()?;
+        let brightest = levels.first()?;
         let dimmest = levels.last()?;
 
         let lost_clocks =
@@ -71,14 +73,14 @@ impl CharacterisationReadings {
             .map(|level| level.full.0);
 
         let figures = Characterisation {
-            blank_current: full.blank,
-            full_current: full.lit,
+            blank_current: brightest.blank,
+            full_current: brightest.lit,
             power_down_current: self.power_down.0 / modules,
             lamp_test_current: lamp_test / modules,
-            dot_current: (full.lit - full.blank)
+            dot_current: (brightest.lit - brightest.blank)
                 / f64::from(Glyph::HASH.lit())
                 / panel.part().digits() as f64,
-            driver_bias: (full.blank - dimmest.blank) / (1.0 - dimmest_duty),
+            driver_bias: (brightest.blank - dimmest.blank) / (1.0 - dimmest_duty),
             clock: self.clock.map(f64::from),
             noise: self.noise.0,
             weak_dot: minimum(variation.residuals.iter().copied()),

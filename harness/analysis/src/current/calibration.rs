@@ -40,8 +40,11 @@
 //! | That of the lit dots | The relative error of `dot`, plus the frame tolerance, plus a quarter of the droop correction |
 //! | That of the lit dots and the bias | `tolerance`, plus the allowed error of a level that was not calibrated |
 //! | The whole current | `drift` |
-//! | One dot | A fixed margin, plus a margin for each lit row, plus the ripple in dots |
+//! | One dot | A fixed margin, plus `q` times a margin for each lit row, plus the ripple in dots |
 //! | The meter's uncertainty | 3 |
+//!
+//! The frame tolerance, the droop correction and the margin for rows are zero in the frame in which
+//! `dot` was measured.
 
 use super::frame_effects::{frame_tolerance, row_current_reduction};
 use crate::{
@@ -230,8 +233,8 @@ impl Calibration {
         let strobed_current = dots_current + self.bias_current * duty;
         let total_current = self.idle_current + strobed_current;
 
-        // In the frame that was measured, the row drivers' current is already part of
-        // `dot_current`.
+        // A frame tolerance of zero means a blank frame, or the frame that was measured. In the
+        // latter, the row drivers' current is already part of `dot_current`.
         let row_margin_dots = if frame_tolerance > 0.0 {
             MARGIN_PER_ROW_DOTS * lit_row_count(frame.digits()) as f64 * duty
         } else {

@@ -26,8 +26,10 @@
 //! | `u` | The allowance: the highest digit (or row) draws `1 + u` times as much as the lowest |
 //!
 //! `u / (1 + u/2)` is the range from the lowest to the highest, relative to their midpoint. In the
-//! worst case, all the dots that moved went from one end of that range to the other. The last term
-//! is four standard errors of the mean of `n` dots, which are taken to be independent.
+//! worst case, all the dots that moved went from one end of that range to the other. The shift is
+//! capped at 0.6 of the range, because no digit or row is assumed to be further than that from the
+//! mean. The last term is four standard errors of the mean of `n` dots, which are taken to be
+//! independent.
 
 use crate::{
     limits::Allowances,

@@ -94,11 +94,13 @@ impl CurrentPredictor<'_> {
         let state = self.panel.state();
         let is_dimmed =
             matches!(state.control, Control::Brightness(_)) && state.control != Control::FULL;
+        // Only the reference frame and a blank one need no frame tolerance.
+        let has_frame_tolerance = frame_tolerance(&state.frame, &self.limits.allowances) > 0.0;
         let mut at_full_brightness = self.panel.clone();
         at_full_brightness.apply(WordWrite::control(Control::FULL));
         self.calibration.is_some()
             && is_dimmed
-            && frame_tolerance(&state.frame, &self.limits.allowances) > 0.0
+            && has_frame_tolerance
             && !at_full_brightness.is_overloaded()
     }
 
@@ -159,6 +161,7 @@ impl CurrentPredictor<'_> {
             .blank_current
             .max
             .map_or(Amps::ZERO, |max| max.value);
+        // A part is rated for exactly as many lit dots as the reference frame has.
         let reference_dots = f64::from(self.panel.part().spec().max_lit_dots);
         let ripple_dots = sample.ripple / spec::TYPICAL_DOT_CURRENT;
         let load = self.load_range(state);

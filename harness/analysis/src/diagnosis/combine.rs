@@ -27,7 +27,7 @@ pub fn diagnose<'a>(
     let Failures {
         findings: mut other_findings,
         first_unexplained,
-    } = Failures::sort(checks);
+    } = Failures::from_checks(checks);
     let Some(first_unexplained) = first_unexplained else {
         return other_findings;
     };
@@ -77,7 +77,7 @@ struct Failures<'a> {
 }
 
 impl<'a> Failures<'a> {
-    fn sort(checks: impl Iterator<Item = &'a Check>) -> Self {
+    fn from_checks(checks: impl Iterator<Item = &'a Check>) -> Self {
         let mut failures = Self {
             findings: Vec::new(),
             first_unexplained: None,
@@ -108,7 +108,7 @@ struct Explanation {
 
 /// Decides whether the currents are explained by faulty dots, by a logic fault, or by both.
 fn explain_currents(evidence: Evidence<'_>, dot_findings: Vec<Finding>) -> Explanation {
-    // The faulty dots, if there are any, are enough.
+    // No logic fault is needed if good logic fits, given the faulty dots that the scan found.
     if evidence.fits_good_logic() {
         return Explanation {
             hypotheses: Vec::new(),

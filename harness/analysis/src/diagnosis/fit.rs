@@ -23,16 +23,17 @@
 //!
 //! 1. `blank` is a line through the readings in which the hypothesis has no dot lit.
 //! 2. `droop` and `L` are found by a grid search, with four values of each.
-//! 3. At each grid point, `dot` is the median of `(I − blank) / load` over the readings. It must be
-//!    plausible for a good unit.
+//! 3. At each grid point, `dot` is the median of `(I − blank) / load` over the readings that have a
+//!    load of at least three dots. It must be plausible for a good unit.
 //! 4. The hypothesis fits if, at some grid point, every reading satisfies
 //!
 //! ```text
 //! |I − blank − dot × load| ≤ dot × (load × (0.14 + 0.3 × (1 − coverage)) + margin) + blank × drift
 //! ```
 //!
-//! `coverage` is the fraction of the digits that are in use, times that of the rows. `margin` is a
-//! fixed number of dots. Readings in power down only have to be small.
+//! `coverage` is the fraction of the digits that are in use, times that of the rows. `margin` is
+//! 0.45 dots, and more if some dots do not switch or if there is no blank reading. Readings in
+//! power down only have to be small.
 //!
 //! # Where the constants come from
 //!
@@ -388,6 +389,7 @@ fn plausible_dot_current(
     limits: &Limits,
     blank_per_module: Amps,
 ) -> RangeInclusive<Amps> {
+    // A part is rated for exactly as many lit dots as the reference frame has.
     let reference_dots = f64::from(panel.part().spec().max_lit_dots);
     let min = match limits.full_current.min {
         Some(full_min) => {

@@ -68,6 +68,7 @@ impl LogicFault {
     /// If several fit the readings, the first is reported and the others become its alternatives.
     /// The faults with a narrow effect therefore come first.
     pub(super) fn all(part: Part) -> impl Iterator<Item = Self> {
+        // This is the number of bits in the highest digit address.
         let address_bits = (part.digits() - 1).ilog2() as u8 + 1;
         let other_families = Part::all().filter(move |other| {
             other.family() != part.family() && other.colour() == part.colour()

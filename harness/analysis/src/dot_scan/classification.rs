@@ -38,11 +38,11 @@ use dotbench_model::{
 
 /// A neighbour that adds less than this many dot units was already on. The value is halfway
 /// between adding nothing and adding one dot.
-const MIN_NEIGHBOUR_DOTS: f64 = 0.5;
+const MIN_NEIGHBOUR_DOT_UNITS: f64 = 0.5;
 
 /// With more non-switching dots than this, the scan does not test whether they are stuck on. The
 /// value is an assumption: the more there are, the less the blank current says about which are on.
-const MAX_STUCK_ON_DOTS: usize = 6;
+const MAX_STUCK_ON_DOT_COUNT: usize = 6;
 
 /// The fixed part of the relative tolerance for a match with the peers' current. It is an
 /// assumption, for the error of the readings. A higher value mistakes more driver bias for a dot.
@@ -55,7 +55,7 @@ const MATCH_SPREAD_MULTIPLE: f64 = 4.0;
 
 /// With no more dimmable current than this, in dot units, no dot can be stuck on. The value is an
 /// assumption, a little below the weakest good dot under the default limits.
-const MIN_STUCK_ON_DOTS: f64 = 0.45;
+const MIN_STUCK_ON_DOT_UNITS: f64 = 0.45;
 
 /// What the readings say about the dots that do not switch.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -104,7 +104,7 @@ pub(super) fn evaluate_coupling(
     let [alone, ref with_neighbours @ ..] = *net_currents else {
         unreachable!("the dot is read alone first")
     };
-    let min_increase = state.dot_unit() * MIN_NEIGHBOUR_DOTS;
+    let min_increase = state.dot_unit() * MIN_NEIGHBOUR_DOT_UNITS;
     let is_coupled = with_neighbours
         .iter()
         .any(|&pair| pair - alone < min_increase);
@@ -145,9 +145,11 @@ pub(super) fn evaluate_dimmable_current(
 
     let count = state.non_switching_dots().count();
     let dot_units_each = unexplained_dimmable_current(state) / state.dot_unit() / count as f64;
+    // Like the quick check, this compares with the dot unit and not with peers, so it allows the
+    // same error.
     let is_plausible =
         (1.0 / QUICK_CHECK_ERROR_FACTOR..QUICK_CHECK_ERROR_FACTOR).contains(&dot_units_each);
-    if count <= MAX_STUCK_ON_DOTS && is_plausible {
+    if count <= MAX_STUCK_ON_DOT_COUNT && is_plausible {
         Some(Task::MeasureCurrentIfStuckOn)
     } else {
         None
@@ -183,7 +185,7 @@ pub(super) fn non_switching_cause(state: &ModuleState<'_>) -> NonSwitchingCause 
             return NonSwitchingCause::StuckOn;
         }
     }
-    if state.dimmable_current > state.dot_unit() * MIN_STUCK_ON_DOTS {
+    if state.dimmable_current > state.dot_unit() * MIN_STUCK_ON_DOT_UNITS {
         NonSwitchingCause::OpenOrStuckOn
     } else {
         NonSwitchingCause::Open

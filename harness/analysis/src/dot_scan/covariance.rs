@@ -9,7 +9,7 @@
 //! This is a linear random-effects model. For observations `i` and `j`, in dot units squared:
 //!
 //! ```text
-//! Σ[i,j] = Σₖ z[i,k]·z[j,k]                         shared effects
+//! Σ[i,j] = sum over k of u[i,k]·u[j,k]               shared effects
 //!        + d²·y[i]·y[j]·exp(−½·((t[i] − t[j])/τ)²)   drift
 //!        + (v[i] if i = j, else 0)                   independent errors
 //!        + s²·S[i,j]                                 spread of the dots
@@ -17,24 +17,46 @@
 //!
 //! | Symbol | Definition |
 //! |---|---|
-//! | `z[i,k]` | How far one standard deviation of effect `k` moves observation `i`: [`shared_effects`] |
+//! | `u[i,k]` | How far one standard deviation of effect `k` moves observation `i`: [`shared_effects`] |
 //! | `y[i]` | The whole reading, blank current included, in dot units |
 //! | `d` | The relative standard deviation of drift: half of the `drift` allowance |
 //! | `t[i]`, `τ` | The time of the observation, and the correlation time of drift, in readings |
 //! | `v[i]` | The variance of ripple, meter noise and fast drift: [`independent_variance`] |
 //! | `s` | The relative standard deviation of one dot among its peers, at first `dot_spread` |
-//! | `S[i,j]` | How many dots and column drivers the observations share: [`overlap`] |
+//! | `S[i,j]` | The [`overlap`]: 1 for each dot that both light, and ½ for each other pair in one column |
+//!
+//! # The shared effects
+//!
+//! `u[i,k]` is the standard deviation of effect `k` times a quantity of observation `i`. A load is
+//! the sum of the known current ratios of the lit dots.
+//!
+//! | Effect | Standard deviation | Quantity |
+//! |---|---|---|
+//! | Error of the blank current | [`NUISANCE_SD`] | 1 |
+//! | Error of the dot unit | [`NUISANCE_SD`] | The total load |
+//! | A row driver's own current | [`NUISANCE_SD`] | The number of rows that have a dot lit |
+//! | Difference between the halves | [`HALF_SD_FRACTION`] × `unevenness` | The second half's load minus the first's |
+//! | Gradient along the module | [`GRADIENT_SD_FRACTION`] × `unevenness` | The sum of each digit's load times its position, from −1 to +1 |
+//! | Droop | Half of `droop` × [`STROBED_DOT_CURRENT`] | The sum of the squares of the rows' loads |
+//! | Each digit | [`DIGIT_SD_FRACTION`] × `unevenness` | Its load |
+//! | Each row | [`ROW_SD_FRACTION`] × `row_unevenness` | Its load |
+//! | Each row of each half | [`HALF_ROW_SD_FRACTION`] × `row_unevenness` | Its load |
+//! | Each column position | [`COLUMN_POSITION_SD_FRACTION`] × `row_unevenness` | Its load, over all the digits |
+//!
+//! The first three are *nuisance parameters*: unknown values that are of no interest, but that must
+//! not be mistaken for a fault.
 //!
 //! # Assumptions
 //!
 //! The effects are independent, have a mean of zero, and are small enough to add linearly. The
-//! thresholds that are applied to the estimates further assume that they are roughly normal.
+//! thresholds that are applied to the estimates further assume that they are roughly normal. Droop
+//! only ever lowers a current, so for droop the mean of zero is an approximation.
 //!
-//! The sizes of the effects are engineering assumptions, stated as fractions of an allowance so
-//! that they scale with learned limits. With the default allowances they are close to the variation
-//! of the simulator's units. A larger value attributes more of a deviation to normal variation, and
-//! widens the standard deviation of the suspects that resemble the effect. A smaller value makes
-//! good units raise more alarms, which costs readings.
+//! The sizes of the effects are engineering assumptions. Most are stated as fractions of an
+//! allowance, so that they scale with learned limits. With the default allowances they are close to
+//! the variation of the simulator's units. A larger value attributes more of a deviation to normal
+//! variation, and widens the standard deviation of the suspects that resemble the effect. A smaller
+//! value makes good units raise more alarms, which costs readings.
 
 use super::{half::Half, reading_log::Observation, state::ModuleState};
 use crate::{multiplex::STROBED_DOT_CURRENT, reading::CurrentSample};
@@ -177,7 +199,7 @@ impl LoadBreakdown {
     }
 }
 
-/// Returns `z[i,·]`: how far one standard deviation of each shared effect moves an observation, in
+/// Returns `u[i,·]`: how far one standard deviation of each shared effect moves an observation, in
 /// dot units. The effects are in the same order for every observation.
 fn shared_effects(state: &ModuleState<'_>, observation: &Observation) -> Vec<f64> {
     let allowances = state.allowances();
@@ -185,18 +207,18 @@ fn shared_effects(state: &ModuleState<'_>, observation: &Observation) -> Vec<f64
     let rows_in_use = (0..ROWS)
         .filter(|&row| observation.dots.iter().any(|dot| dot.row == row))
         .count();
-    let squared_row_loads: f64 = load.by_row.iter().map(|dots| dots * dots).sum();
+    let squared_row_loads: f64 = load.by_row.iter().map(|load| load * load).sum();
 
     let blank_current_error = NUISANCE_SD;
     let dot_unit_error = NUISANCE_SD * load.by_digit.iter().sum::<f64>();
     let row_driver_current = NUISANCE_SD * rows_in_use as f64;
+    // The sign of a digit's position is −1 in the first half and +1 in the second.
     let half_difference =
         HALF_SD_FRACTION * allowances.unevenness * load.weighted_by_position(f64::signum);
     let gradient = GRADIENT_SD_FRACTION
         * allowances.unevenness
         * load.weighted_by_position(|position| position);
-    // Each of a row's n dots loses current in proportion to n, so the row loses in proportion to
-    // n².
+    // Each of a row's n dots loses current in proportion to n, so the row's loss grows with n².
     let droop = allowances.droop / SDS_PER_MAXIMUM * STROBED_DOT_CURRENT.0 * squared_row_loads;
     let mut effects = vec![
         blank_current_error,
@@ -209,7 +231,7 @@ fn shared_effects(state: &ModuleState<'_>, observation: &Observation) -> Vec<f64
 
     // Each digit, row, half row and column position also has an effect of its own.
     let mut add_effects = |loads: &[f64], sd_fraction: f64, allowance: f64| {
-        effects.extend(loads.iter().map(|dots| dots * sd_fraction * allowance));
+        effects.extend(loads.iter().map(|load| load * sd_fraction * allowance));
     };
     add_effects(&load.by_digit, DIGIT_SD_FRACTION, allowances.unevenness);
     add_effects(&load.by_row, ROW_SD_FRACTION, allowances.row_unevenness);
@@ -241,6 +263,12 @@ fn drift_covariance(
 }
 
 /// Returns `v[i]`: the variance of the errors that affect one reading alone.
+///
+/// With every current in dot units, it is:
+///
+/// ```text
+/// v[i] = (ripple / 2)² + (0.2 × uncertainty)² + (0.03 × d × y[i])² + 10⁻⁶
+/// ```
 fn independent_variance(sample: CurrentSample, dot_unit: Amps, drift_sd: f64) -> f64 {
     // A sample's ripple is stated for a typical unit, so the typical dot converts it to dot units.
     let ripple = sample.ripple / TYPICAL_DOT_CURRENT / SDS_PER_MAXIMUM;

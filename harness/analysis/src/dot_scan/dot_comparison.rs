@@ -10,7 +10,14 @@
 //! ratio = mean of the dot's two net currents / median of the peers' net currents
 //! ```
 //!
-//! Reading the dot first and last cancels linear drift.
+//! Reading the dot first and last cancels linear drift. The dot passes if it is within the limits
+//! by a [guard band](GUARD_BAND) of 5 %:
+//!
+//! ```text
+//! weak_dot ≤ 0.95 × ratio    and    1.05 × ratio ≤ shorted_dot
+//! ```
+//!
+//! With the default allowances, that is a ratio from 0.526 to 1.429.
 //!
 //! # How the peers of a dot are chosen
 //!
@@ -54,7 +61,9 @@ const GUARD_BAND: f64 = 0.05;
 
 /// Returns the patterns that read each dot alone, for the estimates.
 ///
-/// A single dot gets no blank readings, and relies on the survey's.
+/// The estimates always subtract the survey's blank reading. The blank readings between several
+/// dots are further observations, which show how far the current has drifted since then. A single
+/// dot gets none.
 pub(super) fn read_alone_patterns(dots: &[DotPosition]) -> Vec<DotPattern> {
     let patterns = dots.iter().map(|&dot| DotPattern::new([dot]));
     if dots.len() <= 1 {
@@ -120,6 +129,7 @@ pub(super) fn evaluate_comparison(
     let ratio = (first + last) / 2.0 / reference;
     state.resolve_dot(dot, ratio);
 
+    // `resolve_dot` applies only the limits themselves, so the guard band is applied here.
     if allowances.is_faulty(ratio * (1.0 - GUARD_BAND))
         || allowances.is_faulty(ratio * (1.0 + GUARD_BAND))
     {

@@ -18,9 +18,14 @@
 //!
 //! | Symbol | Definition |
 //! |---|---|
+//! | `I[i]`, `I_blank` | The current in observation `i`, and in the survey's first, blank observation |
+//! | `expected_load[i]` | The sum of the known current ratios of the dots that are lit in observation `i` |
 //! | `x` | The suspect's *regressor*: how many dot units of it are lit in each observation |
-//! | `b` | The suspect's *excess*: 0 if it is good, −1 if it is open, +0.7 if it draws 1.7 times too much |
+//! | `b` | The suspect's *excess*: 0 if it is good, −1 if it is open, +0.7 if it draws 1.7 times the usual current |
 //! | `e` | The variation of a good unit, with a mean of zero and the covariance `Σ` from [`super::covariance`] |
+//!
+//! `I_blank` and `dot_unit` come from the same readings, so they have errors of their own. `Σ`
+//! includes both errors, as nuisance parameters.
 //!
 //! Because the suspects are fitted one at a time, one fault also raises the estimates of others
 //! that share a reading with it. The scan therefore measures the most significant suspect first and
@@ -39,7 +44,7 @@
 //! than half of the dots' estimates are disturbed by faults. If the scatter is clearly above 1, the
 //! dots vary more than `dot_spread` says. The spread is then multiplied by the scatter and the fit
 //! is repeated. A wider spread clears fewer dots, so more of them are measured directly. The spread
-//! is never narrowed.
+//! is never narrowed. A `dot_spread` of zero stays zero, since widening multiplies it.
 
 use super::{covariance::CovarianceModel, state::ModuleState, suspect::Suspect};
 use crate::statistics::MEDIAN_ABSOLUTE_NORMAL;
@@ -179,9 +184,10 @@ fn fit_each(
     for (&suspect, terms) in regressors {
         // This is xᵀ·Σ⁻¹·x.
         let mut precision = 0.0;
-        for a in terms {
-            for b in terms {
-                precision += a.load * b.load * inverse_covariance[(a.observation, b.observation)];
+        for left in terms {
+            for right in terms {
+                let weight = inverse_covariance[(left.observation, right.observation)];
+                precision += left.load * right.load * weight;
             }
         }
         // This is xᵀ·Σ⁻¹·r.

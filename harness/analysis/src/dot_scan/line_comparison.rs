@@ -10,7 +10,9 @@
 //!
 //! The expected load allows for faults that are already known, so an open dot does not make its
 //! line look weak. A digit or a row fails if its ratio is outside `weak_dot` to `shorted_dot`. A
-//! column fails here only if it draws nothing; otherwise its dots are measured one by one.
+//! column fails here only if it draws nothing. If it is otherwise faulty or near a limit, its dots
+//! are measured one by one. Unlike a dot, a line has no guard band. Rows that are near a limit are
+//! read again with long readings, but digits are not.
 //!
 //! # How the peers of a line are chosen
 //!
@@ -31,11 +33,14 @@
 //!
 //! The boundary is 1 / 0.55 = 1.82. Either way the lines are marked as resolved, and are not
 //! compared again. This is a known defect.
+//!
+//! If a whole half of the digits draws `k` times as much, and `k` is below 1.82, the reference is
+//! midway between the two halves. Such a module passes this comparison for every `k` up to 2.
 
 use super::{
     half::Half,
     pattern::DotPattern,
-    state::{FaultyLine, Line, MIN_USABLE_LOAD_DOTS, ModuleFault, ModuleState},
+    state::{FaultyLine, Line, MIN_USABLE_LOAD_DOT_UNITS, ModuleFault, ModuleState},
     suspect::Suspect,
     task::{LineSet, Task},
 };
@@ -59,7 +64,7 @@ const RIPPLE_ERROR_FACTOR: f64 = 1.25;
 
 /// A fully lit digit that adds more than this many dot units is working. It should add 25, and a
 /// dead one adds none. The exact value is an assumption, and only affects how the fault is named.
-const MIN_WORKING_DIGIT_DOTS: f64 = 5.0;
+const MIN_WORKING_DIGIT_DOT_UNITS: f64 = 5.0;
 
 /// Returns the patterns that light each line in turn, with a blank one around each peer group.
 pub(super) fn comparison_patterns(
@@ -118,7 +123,7 @@ pub(super) fn addressing_patterns(state: &ModuleState<'_>, digit: usize) -> Vec<
 
 /// Records an addressing fault if the digit that seemed dead lit in its [`addressing_patterns`].
 pub(super) fn evaluate_addressing(state: &mut ModuleState<'_>, net_current: Amps) {
-    if net_current > state.dot_unit() * MIN_WORKING_DIGIT_DOTS {
+    if net_current > state.dot_unit() * MIN_WORKING_DIGIT_DOT_UNITS {
         state.module_fault = Some(ModuleFault::Addressing);
     }
 }
@@ -176,7 +181,7 @@ fn measure_ratios(
     let mut levels: Vec<Option<f64>> = Vec::with_capacity(dots_by_line.len());
     for (dots, &net_current) in dots_by_line.iter().zip(net_currents) {
         let load = state.expected_load(dots);
-        levels.push(if load > MIN_USABLE_LOAD_DOTS {
+        levels.push(if load > MIN_USABLE_LOAD_DOT_UNITS {
             Some(net_current / load / dot_unit)
         } else {
             None
@@ -214,6 +219,9 @@ fn reference_level(state: &ModuleState<'_>, peer_group: &[Option<f64>]) -> f64 {
 }
 
 /// Returns whether ripple could have moved a ratio across a limit.
+///
+/// It tests only the two ends of the ripple's range. If `shorted_dot / weak_dot` is below 1.25²,
+/// those ends can lie beyond opposite limits, and the ratio then does not count as marginal.
 fn is_marginal(ratio: f64, allowances: &Allowances) -> bool {
     allowances.is_faulty(ratio / RIPPLE_ERROR_FACTOR)
         != allowances.is_faulty(ratio * RIPPLE_ERROR_FACTOR)
@@ -221,9 +229,9 @@ fn is_marginal(ratio: f64, allowances: &Allowances) -> bool {
 
 /// Records the faulty digits. If a digit draws nothing, it returns the task that checks whether the
 /// first such digit is only addressed wrongly.
-fn judge_digits(state: &mut ModuleState<'_>, digits: &[MeasuredLine]) -> Option<Task> {
+fn judge_digits(state: &mut ModuleState<'_>, lines: &[MeasuredLine]) -> Option<Task> {
     state.resolved.extend(Half::BOTH.map(Suspect::Half));
-    for (digit, measured) in digits.iter().enumerate() {
+    for (digit, measured) in lines.iter().enumerate() {
         state.resolved.insert(Suspect::Digit(digit));
         if state.allowances().is_faulty(measured.ratio) {
             state.attribute_to_line(&measured.dots, measured.ratio);
@@ -233,7 +241,7 @@ fn judge_digits(state: &mut ModuleState<'_>, digits: &[MeasuredLine]) -> Option<
             });
         }
     }
-    let dead_digit = digits.iter().position(|measured| measured.ratio == 0.0)?;
+    let dead_digit = lines.iter().position(|measured| measured.ratio == 0.0)?;
     Some(Task::CheckAddressing(dead_digit))
 }
 
@@ -267,14 +275,14 @@ fn judge_half_rows(state: &mut ModuleState<'_>, half_rows: &[MeasuredLine]) {
 /// column for direct measurement, since some of them may be good.
 ///
 /// If any column differs from its peers by more than ripple explains, it returns a task that reads
-/// that column's dots alone.
+/// that column's dots alone. Those readings only improve the estimates, and fail nothing.
 fn judge_columns(
     state: &mut ModuleState<'_>,
     digit: usize,
     columns: &[MeasuredLine],
 ) -> Option<Task> {
     let allowances = state.allowances();
-    let mut dots_to_read = Vec::new();
+    let mut dots_to_read_alone = Vec::new();
     for (column, measured) in columns.iter().enumerate() {
         state.resolved.insert(Suspect::Column { digit, column });
         let ratio = measured.ratio;
@@ -290,7 +298,7 @@ fn judge_columns(
         }
         let is_like_its_peers = (1.0 / RIPPLE_ERROR_FACTOR..RIPPLE_ERROR_FACTOR).contains(&ratio);
         if ratio > 0.0 && !is_like_its_peers {
-            dots_to_read.extend(
+            dots_to_read_alone.extend(
                 measured
                     .dots
                     .iter()
@@ -298,10 +306,10 @@ fn judge_columns(
             );
         }
     }
-    if dots_to_read.is_empty() {
+    if dots_to_read_alone.is_empty() {
         None
     } else {
-        Some(Task::ReadDotsAlone(dots_to_read))
+        Some(Task::ReadDotsAlone(dots_to_read_alone))
     }
 }
 

@@ -11,14 +11,20 @@
 //!
 //! - **Net current**: a reading minus the current of the blank display.
 //! - **Dot unit**: the net current of one good dot of this module at 100 % brightness.
-//! - **Line**: a digit, a row or a column. The dots of a line share a driver or a connection.
+//! - **Load**: the net current that some dots should draw, in dot units.
+//! - **Half**: the lower-numbered or the higher-numbered digits of the module.
+//! - **Line**: a digit, a row or a column. The dots of a line share a driver or a connection. A row
+//!   runs through all the digits of the module, but a column is five dots of one digit.
 //! - **Group**: dots from different lines that are lit together for one reading of the survey.
+//! - **Observation**: a reading that the estimates use, with the dots that were lit for it.
 //! - **Suspect**: anything that could be faulty: a dot, a line, half of the module, or a group.
 //! - **Peers**: the dots or lines that a suspect is compared with.
 //! - **Current ratio**: a suspect's net current divided by that of its peers. It is 1 for a good
 //!   dot. Below the `weak_dot` allowance or above `shorted_dot`, it is faulty.
 //! - **Non-switching dot**: a dot that adds no current when it is turned on. It is open or stuck
 //!   on.
+//! - **Allowance**: a field of [`Allowances`](crate::Allowances), such as `weak_dot`.
+//! - **Ripple**: the [error](crate::reading::ripple_in_dots) that multiplexing causes in a reading.
 //!
 //! # The algorithm
 //!
@@ -34,8 +40,8 @@
 //! 3. **Select** (`selection`). Pick the most suspicious suspect that is not cleared. Usually a
 //!    good unit has none, and its scan ends here.
 //! 4. **Measure** (`dot_comparison`, `line_comparison`). Measure that suspect directly and compare
-//!    it with its peers. Only this can fail a dot or a line. Then go back to step 2, which now
-//!    allows for the faults that are known.
+//!    it with its peers. Only this can fail a dot or a line. The suspect is then *resolved*, and is
+//!    not selected again. Go back to step 2, which now allows for the faults that are known.
 //! 5. **Classify** (`classification`). Take a few more readings to tell apart causes that draw the
 //!    same current, such as an open dot and one that is stuck on.
 //! 6. **Report** (`findings`, `result`).
@@ -49,6 +55,10 @@
 //!   chosen relative to the line with the highest current, so such a line becomes its own
 //!   reference. Above 2 times, the good lines are reported as weak in its place. `line_comparison`
 //!   works this through.
+//! - **One half of the module can draw up to twice as much as the other and pass**, because the
+//!   scan cannot tell which of the two is the normal one.
+//! - **A weak or shorted dot or line can be cleared** if normal variation hides enough of its
+//!   excess. `selection` gives the thresholds.
 //! - **[`ScanMode::Shortened`] cannot see a fault that changes every group equally**, such as a
 //!   faulty digit, and can miss a faulty row or column. It relies on a camera for those, but a
 //!   camera does not see a line that draws too much current and gives normal light.

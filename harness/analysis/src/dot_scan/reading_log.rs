@@ -22,7 +22,7 @@ pub(super) struct Observation {
 /// The observations of one module, in the order in which they were made.
 ///
 /// The first is of the blank display, and the survey's groups follow it. After those come the
-/// survey's unbalanced patterns, and any readings of single dots.
+/// survey's unbalanced patterns, and any readings of single dots with their blank readings.
 #[derive(Default)]
 pub(super) struct ReadingLog {
     observations: Vec<Observation>,

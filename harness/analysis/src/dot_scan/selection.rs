@@ -2,16 +2,26 @@
 //!
 //! A suspect with the excess `b` needs a closer look in either of two cases:
 //!
-//! - It **raises an alarm**: `|b|` is above a threshold that is somewhat less than the excess of
-//!   the mildest fault. See [`raises_alarm`].
-//! - It **could be open**: its estimate is too uncertain to rule that out. See [`could_be_open`].
+//! - It **raises an alarm**: `|b|` is above the threshold in the table. See [`raises_alarm`].
+//! - It **could be open**: `b − 4.5 × sd(b) < −0.85`, so its estimate is too uncertain to rule that
+//!   out. See [`could_be_open`].
+//!
+//! | Suspect | Alarm threshold | By default | Tested for "could be open" |
+//! |---|---|---|---|
+//! | A dot, a column or a digit | `0.62 × m` | 0.31 | Yes |
+//! | A row | `0.62 × m` | 0.31 | No |
+//! | A group | `0.62 × m × 1.25` | 0.39 | No |
+//! | A half, or a row in one half | 0.5 | 0.5 | No |
+//!
+//! `m` is the size of the excess of the mildest fault: `1 − weak_dot` if `b` is negative, and
+//! `shorted_dot − 1` otherwise.
 //!
 //! Every other suspect is cleared, and passes without being measured on its own. The thresholds
 //! here therefore decide which faults can escape. They fail nothing themselves; if they are too
 //! strict, the scan only takes longer.
 //!
-//! Only open faults are protected against an uncertain estimate. A weak or shorted dot escapes if
-//! normal variation pulls its estimate below the alarm threshold.
+//! Only an open dot, column or digit is protected against an uncertain estimate. Any other fault
+//! can escape if normal variation pulls its estimate below the alarm threshold.
 
 use super::{
     estimate::{Estimate, Estimates, estimate_all},
@@ -26,9 +36,9 @@ use std::cmp::Ordering;
 /// The alarm threshold, as a fraction of the excess of the mildest fault.
 ///
 /// With the default allowances the mildest fault has an excess of ±0.5, so the threshold is ±0.31.
-/// Two things make a fault look milder than it is. The excess is relative to the module's dot unit,
-/// so it is about a fifth smaller in a digit that draws little, which leaves 0.8. The rest of the
-/// margin is an assumption, for the error of the estimate.
+/// The fraction is below 1 for two reasons. First, the excess is relative to the module's dot unit,
+/// so in a digit that draws 20 % less than that, a fault shows only 0.8 of its excess. Second, the
+/// estimate has an error. The step from 0.8 to 0.62 allows for that, and is an assumption.
 const ALARM_FRACTION: f64 = 0.62;
 
 /// How many times higher the alarm threshold is for a single group.
@@ -41,7 +51,8 @@ const GROUP_ALARM_FACTOR: f64 = 1.25;
 /// The alarm threshold for a half, or for a row in one half.
 ///
 /// These stand out in only one unbalanced pattern, where a good unit's unevenness and ripple are
-/// assumed to give an excess of nearly this much. It does not follow the allowances.
+/// assumed to give an excess of nearly this much. It does not follow the allowances. With the
+/// default ones it equals the excess of the mildest fault, so it leaves no margin for error.
 const HALF_ALARM_THRESHOLD: f64 = 0.5;
 
 /// The excess of an open dot in a digit that draws 15 % less than the module's dot unit. In an
@@ -50,8 +61,8 @@ const OPEN_EXCESS: f64 = -0.85;
 
 /// How many standard deviations an estimate must be above [`OPEN_EXCESS`] to be cleared.
 ///
-/// If the errors are normal, an open dot passes this test with a probability of 3.4 in a million.
-/// A higher value makes the scan read more good dots alone.
+/// If the errors are normal and `Σ` is right, a dot with that excess passes this test with a
+/// probability of 3.4 in a million. A higher value makes the scan read more good dots alone.
 const CLEARANCE_SDS: f64 = 4.5;
 
 /// Above this standard deviation, dots are read alone in batches instead of one at a time.
@@ -131,16 +142,15 @@ pub(super) fn next_search_task(state: &mut ModuleState<'_>) -> Option<Task> {
     }
 
     let candidates = ranked_candidates(state, &estimates);
-    let first = candidates.first()?.estimate;
+    let most_urgent = candidates.first()?.estimate;
     let compare = |lines| Task::CompareLines {
         lines,
         integration: Integration::Normal,
     };
-    Some(match first.suspect {
-        // One reading of the dot alone is cheap and may clear it, so that comes before a direct
-        // check.
+    Some(match most_urgent.suspect {
+        // One reading of the dot alone is cheap and may clear it, so that comes first.
         Suspect::Dot(dot) if is_unread(state, dot) => {
-            let count = if first.standard_deviation > BATCH_SD_THRESHOLD {
+            let count = if most_urgent.standard_deviation > BATCH_SD_THRESHOLD {
                 MAX_BATCH_DOTS
             } else {
                 1
@@ -149,7 +159,7 @@ pub(super) fn next_search_task(state: &mut ModuleState<'_>) -> Option<Task> {
         }
         Suspect::Dot(dot) => Task::CheckDot(dot),
         Suspect::Group { observation } => {
-            state.resolved.insert(first.suspect);
+            state.resolved.insert(most_urgent.suspect);
             let dots = state.log.observations()[observation].dots.iter().copied();
             Task::ReadDotsAlone(dots.filter(|&dot| is_unread(state, dot)).collect())
         }

@@ -11,22 +11,23 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A current ratio below this is rounded to zero: the dot or line draws nothing.
 ///
 /// It is not closer to zero because a row's driver may draw a little even for an open dot. The
-/// value is an assumption: half of the default `weak_dot`. It decides whether a fault is called
-/// open or weak, and never whether there is a fault.
+/// value is an assumption: half of the default `weak_dot`. It mainly decides whether a fault is
+/// called open or weak. It also decides when a whole peer group of lines counts as dead.
 const ZERO_RATIO_THRESHOLD: f64 = 0.25;
 
-/// A set of dots that is expected to draw no more than this, in dot units, is not divided by.
+/// A reading gives a current per dot only if its expected load is above this, in dot units.
 ///
-/// Such a set consists of dots that are known to be dead, so its reading says nothing about the
-/// current of a good dot. The value is halfway between no dot and one dot.
-pub(super) const MIN_USABLE_LOAD_DOTS: f64 = 0.5;
+/// With a smaller load, the lit dots are known to be dead or weak, so the reading says nothing
+/// about the current of a good dot. The value is halfway between no dot and one dot.
+pub(super) const MIN_USABLE_LOAD_DOT_UNITS: f64 = 0.5;
 
 /// The search stops once it has found this many faulty dots.
 ///
 /// The unit has failed by then, so this only trades test time against the detail of the report.
 const MAX_FAULTY_DOTS: usize = 20;
 
-/// A line that can be reported as faulty as a whole. Faulty columns are recorded dot by dot.
+/// A line that can be reported as faulty as a whole. A column is also a line, but has no variant
+/// here, because a faulty column is recorded dot by dot.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Line {
     /// The digit with this number.
@@ -70,7 +71,8 @@ pub(super) struct ModuleState<'a> {
     pub(super) limits: &'a Limits,
     pub(super) log: ReadingLog,
     /// The current ratio of each dot, by [`DotPosition::index`]. It is 1 until a direct measurement
-    /// of the dot, or of a faulty line that contains it, gives another value.
+    /// of the dot, or of a faulty line that contains it, gives another value. The quick check has
+    /// no peers, so its ratio is relative to the dot unit.
     ratios: Vec<f64>,
 
     /// The dots that have an observation of their own in the log.
@@ -154,7 +156,7 @@ impl<'a> ModuleState<'a> {
         let blank = self.log.blank_current();
         let currents_per_dot = self.log.groups().filter_map(|(_, group)| {
             let load = self.expected_load(&group.dots);
-            if load > MIN_USABLE_LOAD_DOTS {
+            if load > MIN_USABLE_LOAD_DOT_UNITS {
                 Some((group.sample.amps - blank) / load)
             } else {
                 None
@@ -179,7 +181,7 @@ impl<'a> ModuleState<'a> {
         self.allowances().is_faulty(self.ratio(dot)) || self.faulty_dots.contains_key(&dot)
     }
 
-    /// Returns whether a dot has been measured directly.
+    /// Returns whether a dot has been measured directly, on its own or as part of an open column.
     pub(super) fn is_resolved(&self, dot: DotPosition) -> bool {
         self.resolved.contains(&Suspect::Dot(dot))
     }

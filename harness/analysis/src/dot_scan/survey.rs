@@ -3,7 +3,7 @@
 //! The survey is a two-dimensional group test. Think of the dots as the cells of a grid: the
 //! [cross-digit groups](cross_digit_groups) are its rows and the [mirrored groups](mirrored_groups)
 //! are its columns. Each set contains every dot exactly once, and a group of one set shares at most
-//! one dot with a group of the other.
+//! one dot with a group of the other. Some cells of the grid are empty.
 //!
 //! The groups of a set are balanced, so that a good unit draws nearly the same current for each
 //! even if its digits and rows differ. The price is that a fault in a whole row or a whole half
@@ -83,7 +83,10 @@ fn mirrored_groups(digits: usize) -> impl ExactSizeIterator<Item = Vec<DotPositi
 /// Returns one dot from each row of a digit. The five values of `shift` together cover the digit.
 fn one_dot_per_row(digit: usize, shift: usize) -> impl Iterator<Item = DotPosition> {
     (0..ROWS).map(move |row| {
-        let offset = MIRRORED_COLUMN_OFFSETS[(row + 3 * digit) % ROWS];
+        // This is the `first_row` of the cross-digit groups that use this row of this digit. It
+        // inverts `row = first_row + 2 × digit`, since −2 and +3 are equal modulo 5.
+        let first_row = (row + 3 * digit) % ROWS;
+        let offset = MIRRORED_COLUMN_OFFSETS[first_row];
         DotPosition {
             digit,
             row,
@@ -95,8 +98,9 @@ fn one_dot_per_row(digit: usize, shift: usize) -> impl Iterator<Item = DotPositi
 /// Returns six patterns that reveal faults which change all the groups alike.
 ///
 /// The first five each light one row in the first and the last digit, and so test that row in both
-/// halves. The sixth lights ten dots of the first digit alone, and so tests one half against the
-/// other, or the even digits against the odd ones.
+/// halves. The sixth lights ten dots of the first digit alone. Every group has as many dots in one
+/// half as in the other, and as many in even digits as in odd ones, so only this pattern shows a
+/// difference between them.
 fn unbalanced_patterns(digits: usize) -> impl Iterator<Item = Vec<DotPosition>> {
     let row_at_both_ends = move |row| {
         DotPosition::all(digits)

@@ -110,8 +110,8 @@ pub(super) fn complete_task(
     }
 }
 
-/// Adds a task's readings to the log if the estimates use them. Direct measurements are not added,
-/// because they reach the estimates through the dots' current ratios.
+/// Adds a task's readings to the log if the estimates use them. Direct measurements are not added.
+/// They affect the estimates only where they change a dot's current ratio.
 fn log_readings(
     task: &Task,
     state: &mut ModuleState<'_>,

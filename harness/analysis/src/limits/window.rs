@@ -68,7 +68,7 @@ impl<Q: Quantity> LimitWindow<Q> {
     }
 
     /// Returns whether a value is closer than `uncertainty` to a limit, on either side of it.
-    pub fn is_near_limit(self, value: Q, uncertainty: Q) -> bool {
+    pub(crate) fn is_near_limit(self, value: Q, uncertainty: Q) -> bool {
         let is_near =
             |bound: Bound<Q>| (bound.value.number() - value.number()).abs() < uncertainty.number();
         self.min.is_some_and(is_near) || self.max.is_some_and(is_near)

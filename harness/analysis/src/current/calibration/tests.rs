@@ -69,9 +69,9 @@ fn a_level_that_was_not_calibrated_is_interpolated() {
 
 #[test]
 fn another_frame_is_corrected_for_droop_and_has_a_wider_tolerance() {
-    // The dots draw 75.82 mA, and the frame tolerance is 0.051634. Tolerance: 75.82 × (0.051634 +
-    // 0.25 × 0.115) + 79.22 × 0.03 + 81.22 × 0.06 + 1.7 × (0.15 + 5 × 0.15)
-    //          = 6.0947 + 2.3766 + 4.8732 + 1.53 = 14.8745 mA.
+    // The dots draw 75.82 mA, and the frame tolerance is 0.051634. The tolerance is
+    // 75.82 × (0.051634 + 0.25 × 0.115) + 79.22 × 0.03 + 81.22 × 0.06 + 1.7 × (0.15 + 5 × 0.15)
+    // = 6.0947 + 2.3766 + 4.8732 + 1.53 = 14.8745 mA.
     let predicted = predict(
         &calibrate(readings()),
         &filled(Glyph::diagonals(0, 1)),
