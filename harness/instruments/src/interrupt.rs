@@ -12,7 +12,7 @@ use std::{
 /// Flags that ask a run to stop. Clones share the same flags.
 ///
 /// Setting a flag stops nothing by itself. The run calls [`check`](Self::check) between instrument
-/// calls, so no command is cut in half and the display is still powered down in the right order.
+/// calls, so no command is cut in half and the display is still turned off in the right order.
 #[derive(Debug, Clone, Default)]
 pub struct Interrupt {
     /// The number of the last signal received, or 0 if there has been none.

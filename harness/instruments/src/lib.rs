@@ -25,10 +25,22 @@
 //! The trait [`Transports`] opens the transports and supplies the [`Timer`]. It has three
 //! implementations: [`HardwareTransports`] for a real bench, the virtual bench in the simulator
 //! crate, and [`recording::Logged`], which records a run or replays one. The drivers cannot tell
-//! them apart, so a simulation and a replay run the same driver code as a real bench.
+//! them apart, so a simulation and a replay run the same driver code as a real bench. The exception
+//! is the camera's driver, which a replay does not run: see [`Transports::open_camera`].
 //!
 //! A failure is a [`BenchError`]. Its `Display` text is the problem, and [`BenchError::remedy`]
 //! says what to do. Calls that differ between Linux and Windows are in [`system`].
+//!
+//! # Terms
+//!
+//! - A *word* is one byte of the display's serial protocol.
+//! - A *cascade* is several displays that share every line but LOAD. Each display in it is a
+//!   *module*.
+//! - *Power down* is the datasheets' name for the display's sleep mode, in which it still has its
+//!   supply. Removing the supply is called *turning off*, although the method that does it is
+//!   [`PowerGuard::power_down`].
+//! - *SCPI* (Standard Commands for Programmable Instruments) is the text protocol of most meters
+//!   and supplies. VXI-11 carries it over a LAN, and USBTMC over USB.
 //!
 //! # Adding support for an instrument
 //!

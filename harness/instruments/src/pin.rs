@@ -16,9 +16,9 @@ pub struct Ft232hPin(u8);
 
 impl Ft232hPin {
     /// AD0, the chip's clock output, which always drives SDCLK.
-    pub const SDCLK: Self = Self(0);
+    pub(crate) const SDCLK: Self = Self(0);
     /// AD1, the chip's data output, which always drives DATA.
-    pub const DATA: Self = Self(1);
+    pub(crate) const DATA: Self = Self(1);
 
     /// Returns the lowest-numbered pin in a mask that is not zero.
     pub(crate) fn lowest_in(mask: u16) -> Self {

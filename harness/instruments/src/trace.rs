@@ -42,8 +42,8 @@ impl BusTrace {
 
     /// Empties the trace and returns its events, up to the end of the last scenario.
     ///
-    /// The power-down sequence after that is left out, because it would leave a decoder with a
-    /// blank display. If `run_ended_early` is true, every event is returned.
+    /// The events that turn the display off afterwards are left out, because they would leave a
+    /// decoder with a blank display. If `run_ended_early` is true, every event is returned.
     pub fn take(&self, run_ended_early: bool) -> Vec<BusEvent> {
         let mut events = self.events.take();
         if run_ended_early {

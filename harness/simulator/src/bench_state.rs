@@ -142,7 +142,8 @@ impl BenchState {
             // An unplugged FT232H's pins float, and the pull-down resistors take them low.
             self.drive_pins(self.now_ns, 0);
         } else if self.has_fault(BenchFaultKind::WiresSlow) {
-            // Deliver the last change of DATA, which may still be on its way.
+            // Deliver the last change of DATA, which may still be on its way. The extra nanosecond
+            // puts the time clearly after the delay.
             let arrival_ns = self.data_changed_ns + SLOW_WIRE_DELAY_NS + 1.0;
             self.drive_pins(self.now_ns.max(arrival_ns), self.ft232h_levels);
         }

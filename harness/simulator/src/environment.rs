@@ -26,13 +26,13 @@ pub(crate) struct Environment {
     pub(crate) seed: u64,
     /// The period of the 50 or 60 Hz mains. The meter integrates over multiples of it.
     pub(crate) line_cycle_ns: f64,
-    /// `offset` in the module's equation.
+    /// `offset` in this file's equation.
     supply_offset: f64,
-    /// `amplitude` in the module's equation.
+    /// `amplitude` in this file's equation.
     drift_amplitude: f64,
-    /// `ω` in the module's equation.
+    /// `ω` in this file's equation.
     drift_radians_per_ns: f64,
-    /// `phase` in the module's equation, in radians.
+    /// `phase` in this file's equation, in radians.
     drift_phase: f64,
 }
 
@@ -59,7 +59,7 @@ impl Environment {
         self.drift_phase = random.random_range(0.0..TAU);
     }
 
-    /// Returns the mean of the module's `factor(t)` between two times.
+    /// Returns the mean of `factor(t)` between two times.
     pub(crate) fn mean_supply_factor(&self, from_ns: f64, to_ns: f64) -> f64 {
         let start_angle = self.drift_phase + self.drift_radians_per_ns * from_ns;
         let end_angle = self.drift_phase + self.drift_radians_per_ns * to_ns;

@@ -8,6 +8,14 @@
 //! Every other figure is an engineering assumption, chosen to make units vary enough to test the
 //! analysis.
 //!
+//! # Terms
+//!
+//! - The *host* is dotbench itself, which drives the bench and the displays.
+//! - A *module* is one display. A *cascade* is several modules that share every line but LOAD.
+//! - A *unit* is what is tested as one item: a single module, or a whole cascade.
+//! - The *socket* holds the unit.
+//! - To *draw* a property is to choose it at random, from the seed.
+//!
 //! # Main types
 //!
 //! - [`SimulationSetup`] describes one simulation: the part, the seed, and any injected

@@ -18,7 +18,7 @@ pub(crate) const VCC: u16 = 1 << 6;
 /// The enable of the external clock's buffer, on AD7.
 pub(crate) const EXTERNAL_CLOCK_ENABLE: u16 = 1 << 7;
 
-/// The bits that can reach a single display: AD0 to AD6.
+/// The bits that can reach a single display: AD0 to AD6. Of these, AD2 carries no signal.
 const DISPLAY_PINS: u16 = 0x7F;
 /// The LOAD of a cascade's second module, on AC0. Later modules follow on AC1 and up.
 const SECOND_MODULE_LOAD: u16 = 1 << 8;

@@ -30,7 +30,8 @@ impl RandomStream {
     /// Returns this stream's generator for a seed.
     ///
     /// The rotations and constants are arbitrary, and only make the streams' seeds differ. Changing
-    /// one changes what every seed simulates.
+    /// one changes what every seed simulates. `Meter` and `Defect` have the same formula, but the
+    /// first is given the bench's seed and the second a generated unit's own.
     pub(crate) fn generator(self, seed: u64) -> Pcg64Mcg {
         Pcg64Mcg::seed_from_u64(match self {
             Self::Module(module) => seed ^ ((module as u64) << 56),

@@ -18,7 +18,8 @@
 //! meter sees the fraction `1 − exp(−t / RC)` of the current, so a reading that is taken too early
 //! is too low.
 //!
-//! The socket also checks the supply voltage and the displays' ratings, and records any abuse.
+//! The socket also checks the supply voltage and the displays' ratings. A state that breaks a
+//! rating is an *overstress*, and one that lasts is recorded as abuse.
 
 use crate::{
     abuse::AbuseLog,
@@ -49,7 +50,8 @@ const MAX_SHUNT_DROP_VOLTS: f64 = 0.5;
 /// more. Too much current through such a shunt is assumed to cause a brown-out.
 const MAX_HIGH_RANGE_SHUNT_OHMS: f64 = 1.0;
 /// An overstress that lasts longer than this is abuse. It is assumed. It is longer than a write and
-/// its USB latency, because the host may pass through such a state on its way to a valid one.
+/// its USB latency, because the host may pass through such a state on its way to a valid one. It is
+/// independent of the reference model's `MAX_TRANSIENT_DURATION`.
 const MAX_OVERSTRESS_NS: f64 = 5e6;
 /// The capacitor that the datasheets ask for beside each display.
 const DECOUPLING_FARADS_PER_MODULE: f64 = 20e-6;
@@ -200,7 +202,7 @@ impl SimulatedSocket {
         };
         // An LED's current is assumed to be proportional to the voltage that is left for its
         // driver.
-        let supply_factor = (self.supply_path.volts - LED_FORWARD_VOLTS) / NOMINAL_HEADROOM_VOLTS;
+        let headroom_factor = (self.supply_path.volts - LED_FORWARD_VOLTS) / NOMINAL_HEADROOM_VOLTS;
         let mut patterns = Vec::new();
 
         for chip in &self.chips {
@@ -220,7 +222,7 @@ impl SimulatedSocket {
             interval.steady_current = interval.steady_current + steady_current;
             let strobe_currents = output
                 .strobe_currents
-                .map(|current| current * supply_factor);
+                .map(|current| current * headroom_factor);
             interval.add_strobes(strobe_currents, output.duty_cycle);
 
             if chip.follows_host {
@@ -284,7 +286,7 @@ impl SimulatedSocket {
         }
     }
 
-    /// Returns the displays' warmth at a time within an interval, by the module's equation. All the
+    /// Returns the displays' warmth at a time within an interval, by this file's equation. All the
     /// modules of a cascade share the first one's thermal properties.
     fn warmth_at(&self, interval: &SupplyInterval, time_ns: f64) -> f64 {
         let Some(chip) = self.chips.first() else {
@@ -330,9 +332,11 @@ impl SimulatedSocket {
             .first()
             .map_or(0.0, |chip| chip.electrical.self_heating);
         let mut charge = 0.0;
-        for part in self.intervals_between(from_ns, to_ns) {
-            let warmth = self.warmth_at(part.interval, part.from_ns.midpoint(part.to_ns));
-            let cold_charge = part.interval.charge_between(part.from_ns, part.to_ns);
+        for clipped in self.intervals_between(from_ns, to_ns) {
+            let warmth = self.warmth_at(clipped.interval, clipped.from_ns.midpoint(clipped.to_ns));
+            let cold_charge = clipped
+                .interval
+                .charge_between(clipped.from_ns, clipped.to_ns);
             charge += cold_charge * (1.0 + self_heating * warmth);
         }
 

@@ -53,7 +53,8 @@ fn the_model_and_the_simulated_display_agree_on_random_words(
                 power.queue_reset_pulse();
                 model.reset();
             }
-            // Row words outnumber the others by eight to one, so every third word is another kind.
+            // Row words outnumber the others by about eight to one. To test the others often
+            // enough, every third word is chosen from them alone.
             let first_choice = if step % 3 == 0 { ROW_WORD_COUNT } else { 0 };
             let word = defined_words[random.random_range(first_choice..defined_words.len())];
             power.instruments.link.write_word(None, word);

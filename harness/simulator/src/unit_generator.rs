@@ -1,4 +1,4 @@
-//! A delivery of simulated units for a station, with one unit for each serial number.
+//! Makes the simulated units that a station tests, one for each serial number.
 
 use crate::{
     faults::{DisplayFault, DisplayFaultKind},

@@ -1,4 +1,4 @@
-//! How a delivery of simulated units differs from the simulator's default assumptions.
+//! How the units of a simulation differ from the simulator's default assumptions.
 
 use dotbench_model::units::Amps;
 

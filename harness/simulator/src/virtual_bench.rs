@@ -4,7 +4,7 @@ use crate::{
     bench_state::{BenchState, SharedBenchState},
     camera::SimulatedCamera,
     faults::BenchFaultKind,
-    instruments::{ScpiConnection, SimulatedAnalyser, SimulatedFt232h},
+    instruments::{SimulatedAnalyser, SimulatedFt232h, SimulatedScpiPort},
     setup::SimulationSetup,
     wiring::BenchWiring,
 };
@@ -50,7 +50,7 @@ impl VirtualBench {
 
     /// Exchanges the unit in the socket. The bench keeps its own faults, and ignores those in
     /// `unit`.
-    pub fn insert_unit(&self, unit: SimulationSetup) {
+    pub(crate) fn insert_unit(&self, unit: SimulationSetup) {
         self.state.borrow_mut().insert_unit(unit);
     }
 
@@ -146,6 +146,6 @@ impl Transports for VirtualBench {
         _address: &InstrumentAddress,
         _baud: u32,
     ) -> Result<Box<dyn ScpiPort>, BenchError> {
-        Ok(Box::new(ScpiConnection::new(self.state.clone(), role)))
+        Ok(Box::new(SimulatedScpiPort::new(self.state.clone(), role)))
     }
 }

@@ -1,8 +1,9 @@
 //! The address of a meter or a supply, as a fixture gives it.
 //!
 //! Users copy addresses from other software, so both VISA resource names and short forms are
-//! accepted. Keywords may be in any letter case. A board number, as in `TCPIP0`, is ignored, and
-//! `::INSTR` is optional.
+//! accepted. VISA is the standard interface through which such software reaches instruments.
+//! Keywords may be in any letter case. A board number, as in `TCPIP0`, is ignored, and `::INSTR` is
+//! optional.
 //!
 //! | Connection | VISA resource name | Short form |
 //! |---|---|---|

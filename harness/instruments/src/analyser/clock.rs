@@ -18,6 +18,9 @@
 //! The term `1 / s` is the error of one sample in the span. The uncertainty is a limit of error,
 //! not a standard deviation.
 //!
+//! A line that stays at one level nearly all the time is taken to carry only noise, and reads as no
+//! clock.
+//!
 //! The method assumes that the clock runs throughout the capture. If the edges do not span nearly
 //! all of it, the frequency is calculated over the whole capture instead of `s`. A clock that
 //! starts or stops partway then reads low, in proportion to the time for which it was stopped.

@@ -5,8 +5,9 @@
 //! some end a capture early. The width is the first of these that applies:
 //!
 //! 1. The width that an earlier capture established.
-//! 2. The width at which the stream has exactly the requested number of samples. That number is
-//!    odd, so that exactly half a capture cannot look like a whole one of half the width.
+//! 2. The width at which the stream has exactly the requested number of samples. That number must
+//!    be odd. If it were 1000, say, a capture of two-byte samples that ended halfway would have
+//!    1000 bytes, and would look like a whole capture of one-byte samples.
 //! 3. The width that the content suggests. See [`infer_width_from_content`].
 //! 4. The largest width for which there are enough bytes. This is reached only if all the bytes
 //!    are equal, so it is not remembered for later captures.

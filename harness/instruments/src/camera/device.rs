@@ -24,6 +24,7 @@ pub(super) fn prepare_device(
     spec: &CameraSpec,
     v4l2_ctl: V4l2Ctl<'_>,
 ) -> Result<Vec<String>, CameraError> {
+    // This is `Some` on Windows, and `None` on Linux.
     if let Some(result) = system::set_directshow_controls(device, spec.exposure(), spec.gain) {
         check_exposure(result?, spec.exposure())?;
         return Ok(ffmpeg_command("dshow", &format!("video={device}"), spec));

@@ -123,8 +123,10 @@ impl CameraProcess {
 
     /// Replaces "the stream has ended" with the program's own error, if it exits and gives one.
     fn explain(&mut self, error: CameraError) -> CameraError {
+        // The reading thread has already reached the end of the program's standard output.
+        let stdout_is_closed = || true;
         if matches!(error, CameraError::StreamEnded(_))
-            && let Some(exit) = self.child.wait(EXIT_TIMEOUT, || true)
+            && let Some(exit) = self.child.wait(EXIT_TIMEOUT, stdout_is_closed)
         {
             return CameraError::StreamEnded(exit.reason());
         }

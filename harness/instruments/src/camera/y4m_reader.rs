@@ -13,8 +13,10 @@ use y4m::Colorspace;
 
 /// How much is read in search of the end of the header. A real header is far shorter.
 const MAX_HEADER_BYTES: u64 = 1024;
-/// The limits on a frame's size. They admit 4K video, and bound the memory that frames can use.
+/// The longest side of a frame. The message of [`CameraError::FrameTooLarge`] quotes this number
+/// and the next.
 const MAX_SIDE_PIXELS: f64 = 8192.0;
+/// The most pixels in a frame. It admits 4K video, and bounds the memory that frames can use.
 const MAX_FRAME_PIXELS: f64 = 9e6;
 /// The frame period that is assumed if the header has no usable frame rate, in seconds.
 const DEFAULT_PERIOD_SECONDS: f64 = 1.0 / 30.0;

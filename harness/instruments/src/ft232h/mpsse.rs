@@ -3,6 +3,8 @@
 //! SDCLK is 30 MHz divided by a whole number, here called the *divider*. A *tick* is one period of
 //! that 30 MHz, so a period of SDCLK lasts `divider` ticks.
 //!
+//! The pins are in two ports of eight, AD and AC, which FTDI calls the low byte and the high byte.
+//!
 //! FTDI does not document how long a command that sets pins takes, so no timing depends on it.
 //! Every delay is made of SDCLK periods that carry no data.
 
@@ -13,14 +15,14 @@ use std::time::Duration;
 /// followed by the number of bytes minus one, in two bytes, and then the data.
 const SHIFT_BYTES_OUT: u8 = 0x19;
 /// Sets AD0 to AD7. It is followed by their levels, and by a mask of those that are outputs.
-const SET_LOW_PORT: u8 = 0x80;
-const READ_LOW_PORT: u8 = 0x81;
-/// Sets AC0 to AC7, in the same way as [`SET_LOW_PORT`].
-const SET_HIGH_PORT: u8 = 0x82;
-const READ_HIGH_PORT: u8 = 0x83;
+const SET_AD_PORT: u8 = 0x80;
+const READ_AD_PORT: u8 = 0x81;
+/// Sets AC0 to AC7, in the same way as [`SET_AD_PORT`].
+const SET_AC_PORT: u8 = 0x82;
+const READ_AC_PORT: u8 = 0x83;
 const DISABLE_LOOPBACK: u8 = 0x85;
 /// Sets SDCLK. It is followed by the divider minus one, in two bytes.
-const SET_CLOCK_DIVISOR: u8 = 0x86;
+const SET_CLOCK_DIVIDER: u8 = 0x86;
 /// Sends the results of earlier reads to the host without waiting for more.
 const SEND_IMMEDIATE: u8 = 0x87;
 /// Selects the 60 MHz base clock instead of the 12 MHz one.
@@ -33,8 +35,8 @@ const DISABLE_ADAPTIVE_CLOCKING: u8 = 0x97;
 /// The largest number of periods in one [`CLOCK_WITHOUT_DATA`] command.
 const MAX_IDLE_PERIODS_PER_COMMAND: u32 = 8;
 const BITS_PER_WORD: u32 = 8;
-const LOW_PORT_PINS: u16 = 0x00FF;
-const HIGH_PORT_PINS: u16 = 0xFF00;
+const AD_PORT_PINS: u16 = 0x00FF;
+const AC_PORT_PINS: u16 = 0xFF00;
 
 /// The frequency of SDCLK with a divider of 1, which is half of the 60 MHz base clock.
 const TICK_RATE_HZ: f64 = 30e6;
@@ -95,7 +97,7 @@ impl MpsseEncoder {
             high_pins: 0,
             divider: 0,
         };
-        encoder.write_ports(0, LOW_PORT_PINS | HIGH_PORT_PINS);
+        encoder.write_ports(0, AD_PORT_PINS | AC_PORT_PINS);
         encoder.set_sdclk(sdclk);
         encoder
     }
@@ -109,28 +111,28 @@ impl MpsseEncoder {
     pub(super) fn set_sdclk(&mut self, max_rate: Hertz) {
         self.divider = divider_for(max_rate);
         let [low_byte, high_byte, ..] = (self.divider - 1).to_le_bytes();
-        self.batch.extend([SET_CLOCK_DIVISOR, low_byte, high_byte]);
+        self.batch.extend([SET_CLOCK_DIVIDER, low_byte, high_byte]);
     }
 
     /// Appends the commands that set `high_pins` high and every other output low.
     pub(super) fn set_pins(&mut self, high_pins: u16) {
         let changed_pins = high_pins ^ self.high_pins;
-        // The low port is always written, because a word leaves DATA at the level of its last bit.
-        self.write_ports(high_pins, LOW_PORT_PINS | changed_pins);
+        // The AD port is always written, because a word leaves DATA at the level of its last bit.
+        self.write_ports(high_pins, AD_PORT_PINS | changed_pins);
     }
 
     /// Appends a command for each port that has any of `affected_pins`.
     fn write_ports(&mut self, high_pins: u16, affected_pins: u16) {
         self.high_pins = high_pins;
-        let [low_port_levels, high_port_levels] = high_pins.to_le_bytes();
-        let [low_port_outputs, high_port_outputs] = self.output_pins.to_le_bytes();
-        if affected_pins & LOW_PORT_PINS != 0 {
+        let [ad_port_levels, ac_port_levels] = high_pins.to_le_bytes();
+        let [ad_port_outputs, ac_port_outputs] = self.output_pins.to_le_bytes();
+        if affected_pins & AD_PORT_PINS != 0 {
             self.batch
-                .extend([SET_LOW_PORT, low_port_levels, low_port_outputs]);
+                .extend([SET_AD_PORT, ad_port_levels, ad_port_outputs]);
         }
-        if affected_pins & HIGH_PORT_PINS != 0 {
+        if affected_pins & AC_PORT_PINS != 0 {
             self.batch
-                .extend([SET_HIGH_PORT, high_port_levels, high_port_outputs]);
+                .extend([SET_AC_PORT, ac_port_levels, ac_port_outputs]);
         }
     }
 
@@ -139,6 +141,7 @@ impl MpsseEncoder {
     /// SDCLK rises half a period after LOAD or DATA changes, which is 100 ns at the fastest.
     pub(super) fn write_word(&mut self, load_pins: u16, byte: u8) {
         self.write_ports(self.high_pins & !load_pins, load_pins);
+        // The two zeros are the number of bytes minus one.
         self.batch.extend([SHIFT_BYTES_OUT, 0, 0, byte]);
         self.batch_ticks += u64::from(BITS_PER_WORD * self.divider);
         self.write_ports(self.high_pins | load_pins, load_pins);
@@ -168,7 +171,7 @@ impl MpsseEncoder {
     /// when the chip has executed the whole batch, so the caller must wait for them.
     pub(super) fn finish_batch(&mut self) -> Vec<u8> {
         self.batch
-            .extend([READ_LOW_PORT, READ_HIGH_PORT, SEND_IMMEDIATE]);
+            .extend([READ_AD_PORT, READ_AC_PORT, SEND_IMMEDIATE]);
         self.batch_ticks = 0;
         std::mem::take(&mut self.batch)
     }

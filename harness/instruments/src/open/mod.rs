@@ -45,10 +45,11 @@ pub struct LinkAndSupply {
 
 /// Opens the link and the supply, in the order that is safe for this fixture.
 ///
-/// A run that was killed leaves the supply on and the power switch closed. Opening the link opens
-/// the switch, and opening the supply turns its output off. A supply with sense leads measures its
-/// voltage beyond the switch, so its output would rise if the switch opened while it was on. Such
-/// a supply is therefore opened first. Both are attempted even if the first fails.
+/// A run that was killed leaves the supply on, and connected to the socket by the power switch.
+/// Opening the link turns the switch off, and opening the supply turns its output off. A supply
+/// with sense leads measures its voltage beyond the switch, so its output would rise if the switch
+/// turned off first. Such a supply is therefore opened before the link. Both are attempted even if
+/// the first fails.
 pub fn open_link_and_supply(
     fixture: &Fixture,
     transports: &dyn Transports,

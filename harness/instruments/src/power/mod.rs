@@ -5,9 +5,10 @@
 //!
 //! 1. **No input is high while the display has no power.** A high input would feed current into
 //!    the unpowered display through that pin.
-//! 2. **RST is low when power arrives, and for 10 ms after**, as the datasheets require.
+//! 2. **RST is low when power arrives, and for 10 ms after**, so that the supply has time to
+//!    settle. The manual promises this of every bench.
 //! 3. **The meter is on its high range before the display wakes.** A low range has a large shunt
-//!    resistor, whose voltage drop would starve a display that is not in power down.
+//!    resistor, whose voltage drop would starve a display that is not asleep.
 //! 4. **A supply with sense leads is on only while the power switch is closed.** The leads are at
 //!    the socket, beyond the switch. With the switch open they see 0 V, and the supply raises its
 //!    output to compensate.
@@ -19,7 +20,7 @@ use std::time::Duration;
 #[cfg(test)]
 mod tests;
 
-/// How long RST stays low after power arrives: the datasheets' 10 ms, plus a margin of 1 ms.
+/// How long RST stays low after power arrives: the 10 ms of rule 2, plus a margin of 1 ms.
 const SUPPLY_SETTLING_TIME: Duration = Duration::from_millis(11);
 
 /// The length of a pulse on RST, in nanoseconds. It is twice the datasheets' minimum, to allow for
@@ -35,18 +36,18 @@ pub struct PowerGuard<'a> {
     pub instruments: &'a mut Instruments,
     /// The levels that were last queued on the link.
     levels: OutputLevels,
-    /// Whether the power-down sequence has yet to run.
-    needs_power_down: bool,
+    /// Whether the display has yet to be turned off.
+    needs_turning_off: bool,
 }
 
 impl<'a> PowerGuard<'a> {
     /// Powers the display at its nominal voltage, and leaves it in reset with every input low.
     pub fn power_up(instruments: &'a mut Instruments) -> Result<Self, BenchError> {
-        // The guard exists before the first step, so that any failure below powers down again.
+        // The guard exists before the first step, so that any failure below turns it all off.
         let mut guard = Self {
             instruments,
             levels: OutputLevels::default(),
-            needs_power_down: true,
+            needs_turning_off: true,
         };
 
         // 1. Put the meter on the range that can carry the display's current (rule 3).
@@ -74,8 +75,11 @@ impl<'a> PowerGuard<'a> {
     }
 
     /// Turns the display off, and then checks that the meter has logged no error.
+    ///
+    /// This removes the supply. It is unrelated to the display's sleep mode, which the datasheets
+    /// call power down.
     pub fn power_down(mut self) -> Result<(), BenchError> {
-        self.run_power_down_sequence()?;
+        self.run_turn_off_sequence()?;
         match &mut self.instruments.meter {
             Some(meter) => meter.check(),
             None => Ok(()),
@@ -84,10 +88,10 @@ impl<'a> PowerGuard<'a> {
 
     /// Runs every step even if an earlier one fails, so that one broken instrument cannot leave
     /// the display powered. Returns the first error.
-    fn run_power_down_sequence(&mut self) -> Result<(), BenchError> {
-        self.needs_power_down = false;
+    fn run_turn_off_sequence(&mut self) -> Result<(), BenchError> {
+        self.needs_turning_off = false;
 
-        // 1. Put the meter on its high range, because RST wakes a display from power down (rule 3).
+        // 1. Put the meter on its high range, because RST wakes a sleeping display (rule 3).
         let range_result = self.select_high_range();
 
         // 2. Lower RST on its own. This blanks the display before step 3 can stop its clock, which
@@ -177,8 +181,8 @@ impl<'a> PowerGuard<'a> {
 
 impl Drop for PowerGuard<'_> {
     fn drop(&mut self) {
-        if self.needs_power_down
-            && let Err(error) = self.run_power_down_sequence()
+        if self.needs_turning_off
+            && let Err(error) = self.run_turn_off_sequence()
         {
             tracing::info!(%error, "while powering down");
         }

@@ -21,6 +21,7 @@ use libftd2xx::TimeoutError;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::{io, ops::RangeInclusive, rc::Rc, time::Duration};
 
+/// The reason why [`Logged::inner`] is `Some` wherever it is unwrapped.
 const INNER_EXISTS: &str = "only a recording makes real calls, and it has real transports";
 
 /// The frame periods that an undamaged recording can hold. Every real one is well inside these.

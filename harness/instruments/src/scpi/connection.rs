@@ -1,8 +1,8 @@
 //! Commands and replies over a byte stream, for one meter or supply.
 //!
 //! A reply carries nothing that says which query it answers. If one were ever matched to the wrong
-//! query, a reading of one frame would be attributed to another. So any data that arrives before a
-//! query is sent, or after the end of its reply, is an error.
+//! query, the current of one pattern of dots would be attributed to another. So any data that
+//! arrives before a query is sent, or after the end of its reply, is an error.
 
 use crate::{
     address::InstrumentAddress,
@@ -151,7 +151,7 @@ impl ScpiConnection {
 
     /// Sends a query that the instrument can answer at once, and returns the reply.
     pub(super) fn query(&mut self, query: &str) -> Result<String, BenchError> {
-        self.slow_query(query, Duration::ZERO)
+        self.query_with_working_time(query, Duration::ZERO)
     }
 
     /// Sends a query whose reply is a number, and which takes up to `working_time` to answer.
@@ -160,7 +160,7 @@ impl ScpiConnection {
         query: &str,
         working_time: Duration,
     ) -> Result<f64, BenchError> {
-        let reply = self.slow_query(query, working_time)?;
+        let reply = self.query_with_working_time(query, working_time)?;
         match reply.parse::<f64>() {
             Ok(number) if number.is_finite() && number.abs() != SCPI_NAN => Ok(number),
             _ => Err(self.invalid_reply(query, &reply)),
@@ -227,7 +227,12 @@ impl ScpiConnection {
     }
 
     /// Sends a query that takes up to `working_time` to answer, and returns the reply.
-    fn slow_query(&mut self, query: &str, working_time: Duration) -> Result<String, BenchError> {
+    fn query_with_working_time(
+        &mut self,
+        query: &str,
+        working_time: Duration,
+    ) -> Result<String, BenchError> {
+        // Nothing may be waiting, or it would be taken for the reply to this query.
         let mut buffer = [0; READ_CHUNK_BYTES];
         let count = self.receive(&mut buffer, Duration::ZERO)?;
         if !skip_filler(&buffer[..count]).is_empty() {
@@ -267,8 +272,9 @@ impl ScpiConnection {
             return Err(self.error(ScpiError::UnsolicitedReply));
         }
 
-        // Some Korad supplies pad their identity with arbitrary bytes. They use no line ending, and
-        // before that is known they can be recognised by an identity with no commas.
+        // Some Korad supplies pad their identity with arbitrary bytes. Their profile has no line
+        // ending. Until a profile has been selected, the only sign of such a supply is an identity
+        // with no commas.
         let may_be_padded = self.line_ending == LineEnding::None
             || (reply_end == ReplyEnd::LineEndingOrSilence && !line.contains(','));
         if may_be_padded {

@@ -2,10 +2,11 @@
 //!
 //! # Fresh readings
 //!
-//! A reading must start after the caller asks for it, or it could show the previous frame. A
-//! triggered meter starts a reading when it is queried, so a reply that comes much sooner than the
-//! integration time is rejected as stale. A free-running meter answers with its last reading, so
-//! the driver waits for a whole new one before it asks.
+//! A reading must start after the caller asks for it, or it could include the current of the
+//! display's previous pattern. A triggered meter starts a reading when it is queried, so a reply
+//! that comes much sooner than the integration time is rejected as stale. A free-running meter
+//! answers with its last reading, so the driver waits for a whole new one before it asks. The
+//! integration time, over which a reading averages the current, is also called the *aperture*.
 //!
 //! # Uncertainty
 //!
@@ -157,8 +158,9 @@ impl ScpiMeter {
         let full_scale = range.up_to;
         let magnitude = value.abs();
 
-        // Most meters report an overload as a special value. A Siglent changes to a higher range by
-        // itself and reports the true current, after which its range is unknown.
+        // Most meters report an overload as a special value. A Siglent instead changes to a higher
+        // range by itself, and reports the true current. So a value far above the range is an
+        // overload too, and after any value above full scale the meter's range is unknown.
         let overload = magnitude >= self.profile.overload.min(OVERRANGE_FACTOR * full_scale.0);
         if magnitude > full_scale.0 {
             self.selected_range = None;

@@ -4,6 +4,11 @@
 //! A supply can destroy a display, and its other outputs may feed other equipment. So the driver
 //! changes no output until it is certain which one the fixture means, and it reads the voltage
 //! setting back before it turns that output on.
+//!
+//! A fixture and a profile call an output's number its *channel*. With *local* or two-wire sensing,
+//! the supply regulates the voltage at its own terminals. With *remote* or four-wire sensing, it
+//! regulates the voltage at the socket, through a second pair of leads. Neither is related to the
+//! profile's `remote` and `local` commands, which lock and unlock the front panel.
 
 use super::connection::ScpiConnection;
 use crate::{
@@ -83,7 +88,8 @@ impl ScpiSupply {
         Ok(())
     }
 
-    /// Checks that the fixture identifies exactly one output that is safe to drive.
+    /// Checks that the fixture identifies exactly one output that is safe to drive. If the model is
+    /// listed with only one output, this also sets `self.channel` to `None`.
     fn resolve_output(&mut self) -> Result<(), BenchError> {
         // The number of outputs is known only if the profile lists this model.
         let mut output_count = None;
@@ -119,7 +125,9 @@ impl ScpiSupply {
         Ok(())
     }
 
-    /// Returns whether the supply lets output 2 be selected. This changes no voltage.
+    /// Returns whether the supply confirms that it has selected output 2. This changes no voltage,
+    /// but leaves that output selected. It returns false if the profile has no commands to try, or
+    /// if the query for the selected output fails.
     fn probe_for_second_output(&mut self) -> Result<bool, BenchError> {
         let Some(select_command) = self.profile.select.clone() else {
             return Ok(false);

@@ -31,8 +31,9 @@ const PROCEDURE_DEVICE_WRITE: u32 = 11;
 const PROCEDURE_DEVICE_READ: u32 = 12;
 const PROCEDURE_DESTROY_LINK: u32 = 23;
 
-/// The argument that asks for no lock on the device, and the one that waits no time for a lock.
+/// The argument that asks for no lock on the device.
 const NO_LOCK: u32 = 0;
+/// The argument that waits no time for another client to release its lock.
 const NO_LOCK_TIMEOUT: u32 = 0;
 const NO_FLAGS: u32 = 0;
 /// The termination character of a read. It is ignored unless a flag enables it.

@@ -1,4 +1,4 @@
-//! Everything that differs between operating systems. No other module names one.
+//! The calls that differ between operating systems. No other module needs a `cfg` for one.
 //!
 //! `unix.rs` and `windows.rs` define the same items, and one of the two is compiled. Each has a
 //! `program` module, behind the feature of that name, for the calls that only the command-line

@@ -39,7 +39,7 @@ pub(crate) fn lock_folder() -> PathBuf {
 /// A child process and all its descendants, which can be killed together.
 ///
 /// The group does not receive the terminal's Ctrl-C. dotbench handles that itself, and ends its
-/// children after it has powered the display down.
+/// children after it has turned the display off.
 pub(crate) struct ProcessGroup {
     leader: Pid,
 }

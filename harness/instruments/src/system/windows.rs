@@ -123,7 +123,8 @@ mod program {
     /// number is that of the most similar Unix signal.
     ///
     /// When the console closes or the system shuts down, Windows ends the program as soon as the
-    /// handler returns. tokio's handler never returns, which leaves a few seconds to power down.
+    /// handler returns. tokio's handler never returns, which leaves a few seconds to turn the
+    /// display off.
     pub fn catch_signals(flag: &Arc<AtomicUsize>) -> io::Result<()> {
         const RECEIVED: Poll<Option<()>> = Poll::Ready(Some(()));
 

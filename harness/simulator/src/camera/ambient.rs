@@ -24,6 +24,13 @@ const SMALL_GLINT_SIZE: f64 = 60.0;
 /// `size` with the `camera-glint` fault. Its standard deviation is 39 pixels.
 const LARGE_GLINT_SIZE: f64 = 3000.0;
 
+/// How far to the right of the picture's centre the `camera-glint` fault lies.
+const LARGE_GLINT_OFFSET_PIXELS: f64 = 25.0;
+/// How far above the bottom edge the ordinary glint lies, if the display is aligned.
+const GLINT_EDGE_DISTANCE_PIXELS: f64 = 10.0;
+/// How far from the top and left edges the ordinary glint lies, if the display is at any angle.
+const GLINT_CORNER_DISTANCE_PIXELS: f64 = 20.0;
+
 /// A reflection in the picture, in pixels.
 struct Glint {
     centre_x: f64,
@@ -31,16 +38,16 @@ struct Glint {
     size: f64,
 }
 
-/// Draws the ambient light that each pixel collects in one exposure, line by line, as a fraction of
-/// the sensor's full scale.
-pub(super) fn draw_ambient_light(
+/// Chooses at random the ambient light that each pixel collects in one exposure, line by line, as a
+/// fraction of the sensor's full scale.
+pub(super) fn random_ambient_light(
     state: &BenchState,
     mount: &Mount,
     exposure_seconds: f64,
     random: &mut Pcg64Mcg,
 ) -> Vec<f32> {
     let background_level = random.random_range(BACKGROUND_LEVEL_RANGE);
-    let glint = draw_glint(state, mount, random);
+    let glint = random_glint(state, mount, random);
     let view = mount.view;
     if state.has_fault(BenchFaultKind::CameraCovered) {
         return vec![0.0; view.width * view.height];
@@ -64,14 +71,15 @@ pub(super) fn draw_ambient_light(
     light
 }
 
-/// Draws the glint. It lies clear of the display unless the `camera-glint` fault is injected.
-fn draw_glint(state: &BenchState, mount: &Mount, random: &mut Pcg64Mcg) -> Glint {
+/// Chooses the glint's place and size. It lies clear of the display unless the `camera-glint` fault
+/// is injected.
+fn random_glint(state: &BenchState, mount: &Mount, random: &mut Pcg64Mcg) -> Glint {
     let width = mount.view.width as f64;
     let height = mount.view.height as f64;
     let fraction_across: f64 = random.random_range(0.0..1.0);
     if state.has_fault(BenchFaultKind::CameraGlint) {
         Glint {
-            centre_x: width / 2.0 + 25.0,
+            centre_x: width / 2.0 + LARGE_GLINT_OFFSET_PIXELS,
             centre_y: height / 2.0,
             size: LARGE_GLINT_SIZE,
         }
@@ -79,14 +87,14 @@ fn draw_glint(state: &BenchState, mount: &Mount, random: &mut Pcg64Mcg) -> Glint
         // An aligned display leaves the bottom edge free.
         Glint {
             centre_x: fraction_across * width,
-            centre_y: height - 10.0,
+            centre_y: height - GLINT_EDGE_DISTANCE_PIXELS,
             size: SMALL_GLINT_SIZE,
         }
     } else {
         // At any angle, a display leaves the corners free.
         Glint {
-            centre_x: 20.0,
-            centre_y: 20.0,
+            centre_x: GLINT_CORNER_DISTANCE_PIXELS,
+            centre_y: GLINT_CORNER_DISTANCE_PIXELS,
             size: SMALL_GLINT_SIZE,
         }
     }

@@ -28,13 +28,13 @@ use std::ops::Range;
 
 // Each camera draws one value uniformly from each of these ranges.
 
-/// `a` in the module's documentation.
+/// `a` in this file's overview.
 const LENGTHWISE_PERSPECTIVE_RANGE: Range<f64> = -0.12..0.12;
-/// `b` in the module's documentation.
+/// `b` in this file's overview.
 const CROSSWISE_PERSPECTIVE_RANGE: Range<f64> = -0.3..0.3;
-/// `k` in the module's documentation.
+/// `k` in this file's overview.
 const BARREL_DISTORTION_RANGE: Range<f64> = 0.0..0.1;
-/// `v` in the module's documentation.
+/// `v` in this file's overview.
 const VIGNETTING_RANGE: Range<f64> = 0.05..0.2;
 /// The display's length, as a fraction of the picture's width.
 const FILL_FRACTION_RANGE: Range<f64> = 0.78..0.86;
@@ -87,6 +87,7 @@ impl DotGeometry {
                 digit_step_mm: Complex::new(4.75, 0.0),
                 module_pitch_mm: 38.1,
             },
+            // This is the ten-digit family.
             _ => Self {
                 digits_per_module,
                 column_pitch_mm: 0.48,
@@ -119,11 +120,11 @@ struct UnitPlacement {
 pub(super) struct Lens {
     view: PixelRect,
     rotation_radians: f64,
-    /// `a` in the module's documentation.
+    /// `a` in this file's overview.
     lengthwise_perspective: f64,
-    /// `b` in the module's documentation.
+    /// `b` in this file's overview.
     crosswise_perspective: f64,
-    /// `k` in the module's documentation.
+    /// `k` in this file's overview.
     barrel_distortion: f64,
     /// The display's length in the picture, before distortion.
     display_length_pixels: f64,
@@ -132,7 +133,7 @@ pub(super) struct Lens {
     is_mirrored: bool,
     /// The standard deviation of the blur.
     blur_pixels: f64,
-    /// `v` in the module's documentation.
+    /// `v` in this file's overview.
     vignetting: f64,
     /// The signal at the centre of a typical dot at 100 %, in full scales per second.
     sensitivity: f64,
@@ -140,7 +141,7 @@ pub(super) struct Lens {
 
 impl Lens {
     /// Draws a lens for this mount, and applies the bench's faults to it.
-    pub(super) fn draw(state: &BenchState, mount: &Mount, random: &mut Pcg64Mcg) -> Self {
+    pub(super) fn random(state: &BenchState, mount: &Mount, random: &mut Pcg64Mcg) -> Self {
         let width = mount.view.width as f64;
         // The fields are drawn in the order in which they are written here.
         let mut lens = Self {
@@ -213,7 +214,7 @@ impl Lens {
             .collect()
     }
 
-    /// Projects a point by the steps in the module's documentation. The point is measured from the
+    /// Projects a point by the steps in this file's overview. The point is measured from the
     /// display's centre, in units of the display's length.
     fn project_point(&self, point: Complex<f64>, placement: &UnitPlacement) -> ImagePoint {
         // Perspective is defined along and across the display, so turn it onto the real axis and

@@ -1,6 +1,6 @@
 //! A simulated cheap USB camera above the socket.
 //!
-//! A picture is made in the order in which light travels:
+//! A *picture* here is one frame of the video. It is made in the order in which light travels:
 //!
 //! 1. [`mount`] chooses the picture's size and the display's angle in it.
 //! 2. [`lens`] projects each dot to a blurred [`spot`] on the sensor.

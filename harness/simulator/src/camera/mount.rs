@@ -24,7 +24,7 @@ impl Mount {
     /// Three cameras in four are aligned with the socket, either way up. The rest are at any angle,
     /// and have a square picture so that the display still fits. A cascade's camera is always
     /// aligned, and has more pixels so that the dots stay apart.
-    pub(super) fn draw(state: &BenchState, random: &mut Pcg64Mcg) -> Self {
+    pub(super) fn random(state: &BenchState, random: &mut Pcg64Mcg) -> Self {
         let modules = state.setup.modules;
         let is_vertical = state.setup.part.is_vertical();
         let is_large = state.has_fault(BenchFaultKind::CameraLarge);
@@ -38,6 +38,8 @@ impl Mount {
         }
         aligned_degrees += random.random_range(-MAX_MISALIGNMENT_DEGREES..MAX_MISALIGNMENT_DEGREES);
 
+        // These sizes are in pixels. A cascade's picture grows in width with each module, and in
+        // height so that the longer cascade still fits when it is slightly turned.
         let view = match modules {
             1 if is_large => PixelRect::whole(1280, 720),
             1 if is_aligned => PixelRect::whole(640, 360),

@@ -8,7 +8,7 @@
 //! it, and only the pixels near the dots are rendered again.
 
 use super::{
-    ambient::draw_ambient_light,
+    ambient::random_ambient_light,
     lens::Lens,
     mount::Mount,
     sensor::{LinePair, Sensor, ToneCurve},
@@ -42,16 +42,16 @@ pub(super) struct Optics {
 
 impl Optics {
     /// Draws every optical property of a camera for this bench.
-    pub(super) fn draw(state: &BenchState, exposure_seconds: f64, random: &mut Pcg64Mcg) -> Self {
-        let mount = Mount::draw(state, random);
+    pub(super) fn random(state: &BenchState, exposure_seconds: f64, random: &mut Pcg64Mcg) -> Self {
+        let mount = Mount::random(state, random);
         let mut sampling = CHROMA_SAMPLINGS[random.random_range(0..CHROMA_SAMPLINGS.len())];
         if state.has_fault(BenchFaultKind::CameraGrey) {
             sampling = ChromaSampling::Grey;
         }
-        let tone_curve = ToneCurve::draw(random);
-        let ambient_light = draw_ambient_light(state, &mount, exposure_seconds, random);
+        let tone_curve = ToneCurve::random(random);
+        let ambient_light = random_ambient_light(state, &mount, exposure_seconds, random);
         let full_range = random.random_ratio(1, 4);
-        let lens = Lens::draw(state, &mount, random);
+        let lens = Lens::random(state, &mount, random);
         let white_balance = array::from_fn(|_| random.random_range(WHITE_BALANCE_RANGE));
 
         let sensor = Sensor {

@@ -2,9 +2,9 @@
 //!
 //! Light is measured as a fraction of the sensor's full scale. Each pixel goes through three steps:
 //!
-//! 1. **Noise.** Each of the red, green and blue channels gets Gaussian noise whose variance is `2
-//!    × 10⁻⁴ × light + 10⁻⁶`, for shot noise and read noise. It is then clipped to the full scale.
-//!    To save time, the three channels of a pixel share one standard normal value.
+//! 1. **Noise.** Each of the red, green and blue channels gets Gaussian noise whose variance is
+//!    `2 × 10⁻⁴ × light + 10⁻⁶`, for shot noise and read noise. It is then clipped to the full
+//!    scale. To save time, the three channels of a pixel share one standard normal value.
 //! 2. **Tone curve.** The level is `(1 + offset) × light^(1 / gamma) − offset`, from a look-up
 //!    table.
 //! 3. **Encoding.** Red, green and blue become luma and two colour differences, by ITU-R BT.601.
@@ -86,7 +86,7 @@ pub(super) struct ToneCurve(Box<[f32; TONE_CURVE_STEPS]>);
 
 impl ToneCurve {
     /// Draws a tone curve. Three in four are a plain power, and the rest have sRGB's offset too.
-    pub(super) fn draw(random: &mut Pcg64Mcg) -> Self {
+    pub(super) fn random(random: &mut Pcg64Mcg) -> Self {
         if random.random_ratio(3, 4) {
             Self::new(random.random_range(GAMMA_RANGE), 0.0)
         } else {

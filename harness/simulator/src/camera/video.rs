@@ -96,7 +96,7 @@ impl SimulatedCamera {
         let state = shared_state.borrow();
         let mut random = RandomStream::Camera.generator(state.environment.seed);
         let exposure_ns = (exposure.as_nanos() as f64).min(PICTURE_PERIOD_NS);
-        let optics = Optics::draw(&state, exposure_ns / 1e9, &mut random);
+        let optics = Optics::random(&state, exposure_ns / 1e9, &mut random);
         let readout_ns = random.random_range(READOUT_RANGE_NS);
         let mut latency_periods = random.random_range(LATENCY_RANGE_PERIODS);
         if state.has_fault(BenchFaultKind::CameraLate) {
@@ -137,7 +137,8 @@ impl SimulatedCamera {
             .pictures_arrived_by(state.now_ns)
             .saturating_sub(MAX_QUEUED_FRAMES as u64);
         self.next_number = self.next_number.max(oldest_queued);
-        if self.next_number % 4 == 3 && state.trigger_fault(BenchFaultKind::CameraStutters) {
+        let is_fourth_picture = self.next_number % 4 == 3;
+        if is_fourth_picture && state.trigger_fault(BenchFaultKind::CameraStutters) {
             self.next_number += 1;
         }
     }

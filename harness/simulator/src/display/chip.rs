@@ -34,6 +34,9 @@ use rand_pcg::Pcg64Mcg;
 const ADDRESS_OPCODE: u8 = 5;
 const CLEAR_OPCODE: u8 = 6;
 const CONTROL_OPCODE: u8 = 7;
+/// The low five bits of the control words that select 100 % brightness, F0, and 6.6 %, F6.
+const BRIGHTEST_OPERAND: u8 = 16;
+const DIMMEST_OPERAND: u8 = 22;
 /// The low five bits of the control word that starts the lamp test, F8.
 const LAMP_TEST_OPERAND: u8 = 24;
 /// The low five bits of the control word that powers down, FF.
@@ -61,7 +64,7 @@ pub(crate) struct ChipOutput {
     pub(crate) exceeds_dot_rating: bool,
 }
 
-/// One simulated display module.
+/// One simulated display module. All of its logic is modelled as a single chip.
 pub(crate) struct Chip {
     /// The family that is really in the socket, which a `wrong-part` fault changes.
     spec: &'static FamilySpec,
@@ -94,19 +97,20 @@ impl Chip {
         Self {
             spec,
             electrical: ElectricalModel::new(spec, variation, &faults, &mut random),
-            follows_host: !faults.override_host(),
+            follows_host: !faults.can_override_host(),
             input: SerialInput::new(faults.has(DisplayFaultKind::SlowInputs)),
             faults,
             random,
             levels: 0,
             address: 0,
-            mode: ChipMode::Normal { level: 0 },
+            mode: ChipMode::FULL_BRIGHTNESS,
             ram: vec![[0; ROWS]; spec.digits],
         }
     }
 
     /// Gives the RAM and the brightness random values, as power-up or a brown-out is assumed to do.
     pub(crate) fn randomise_state(&mut self) {
+        // A row has 32 patterns, and a control word can select 7 brightness levels.
         for row in self.ram.iter_mut().flatten() {
             *row = self.random.random_range(0..32);
         }
@@ -137,7 +141,8 @@ impl Chip {
         }
 
         // SDCLK and DATA mean nothing while LOAD is high, as during another module's word.
-        let is_ignored = change.is_high(LOAD) && !change.changed(!(SDCLK | DATA));
+        let another_pin_changed = change.changed(!(SDCLK | DATA));
+        let is_ignored = change.is_high(LOAD) && !another_pin_changed;
         if is_powered && !is_ignored {
             self.respond_to(change, abuse);
         }
@@ -172,17 +177,18 @@ impl Chip {
         self.input.clear_shift_register();
         self.clear_ram();
         self.address = 0;
-        self.mode = ChipMode::Normal { level: 0 };
+        self.mode = ChipMode::FULL_BRIGHTNESS;
     }
 
     fn clear_ram(&mut self) {
         self.ram.fill([0; ROWS]);
     }
 
-    /// Carries out one word, by the table in the module's documentation.
+    /// Carries out one word, by the table in this file's overview.
     fn execute(&mut self, word: u8, abuse: &mut AbuseLog) {
         let opcode = word >> 5;
         let operand = word & 0b1_1111;
+        // This has a meaning only for an address word. The word for digit 0 depends on the family.
         let digit = word.wrapping_sub(self.spec.first_address);
         match (opcode, operand) {
             (row @ 0..=4, columns) => {
@@ -203,7 +209,7 @@ impl Chip {
                     self.address = 0;
                 }
             }
-            (CONTROL_OPCODE, 16..=22) => {
+            (CONTROL_OPCODE, BRIGHTEST_OPERAND..=DIMMEST_OPERAND) => {
                 let level = operand & 0b111;
                 let level = self
                     .faults

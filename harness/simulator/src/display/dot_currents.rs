@@ -20,6 +20,8 @@
 //! | driver | One column of one digit | Normal, 2 % |
 //! | dot | Nothing else | Normal, 2 % |
 //!
+//! [`UnitVariation`] can scale the typical current, and the two standard deviations.
+//!
 //! Only the typical current comes from the datasheets. The factors and their sizes are assumed.
 //! Larger ones would make weak dots harder to tell from good ones.
 
@@ -43,7 +45,7 @@ pub(crate) const TYPICAL_MEAN_DOT_CURRENT: Amps = Amps(1.5625e-3);
 /// A typical dot's current during its strobe, which lasts for 15/16 of one slot in five.
 const TYPICAL_STROBED_DOT_CURRENT: Amps = Amps(TYPICAL_MEAN_DOT_CURRENT.0 * 5.0 * 16.0 / 15.0);
 
-// The sizes of the factors in the module's table.
+// The sizes of the factors in this file's table.
 const UNIT_FACTOR_RANGE: Range<f64> = 0.85..1.1;
 const MAX_HALF_TO_HALF_RATIO: f64 = 1.15;
 const MAX_END_TO_END_RATIO: f64 = 1.15;
@@ -68,9 +70,8 @@ const ROW_PATTERNS: usize = 1 << COLUMNS;
 pub(super) struct DotCurrents(Vec<[[Amps; COLUMNS]; ROWS]>);
 
 impl DotCurrents {
-    /// Draws the currents of a unit with this many digits, by the product in the module's
-    /// documentation.
-    pub(super) fn draw(
+    /// Draws the currents of a unit with this many digits, by the product in this file's overview.
+    pub(super) fn random(
         digit_count: usize,
         variation: UnitVariation,
         random: &mut Pcg64Mcg,
@@ -78,12 +79,12 @@ impl DotCurrents {
         let unit_current = TYPICAL_STROBED_DOT_CURRENT
             * variation.dot_current_factor
             * random.random_range(UNIT_FACTOR_RANGE);
-        let half_to_half_ratio = draw_ratio(random, MAX_HALF_TO_HALF_RATIO);
-        let end_to_end_ratio = draw_ratio(random, MAX_END_TO_END_RATIO);
-        let row_factors: [f64; ROWS] = draw_factors(random, ROW_TOLERANCE);
-        let column_factors: [f64; COLUMNS] = draw_factors(random, COLUMN_TOLERANCE);
+        let half_to_half_ratio = random_ratio(random, MAX_HALF_TO_HALF_RATIO);
+        let end_to_end_ratio = random_ratio(random, MAX_END_TO_END_RATIO);
+        let row_factors: [f64; ROWS] = random_factors(random, ROW_TOLERANCE);
+        let column_factors: [f64; COLUMNS] = random_factors(random, COLUMN_TOLERANCE);
         let half_row_factors: [[f64; ROWS]; 2] =
-            array::from_fn(|_| draw_factors(random, HALF_ROW_TOLERANCE));
+            array::from_fn(|_| random_factors(random, HALF_ROW_TOLERANCE));
         let standard_deviation = DRIVER_AND_DOT_STANDARD_DEVIATION * variation.spread_factor;
 
         let mut currents = vec![[[Amps::ZERO; COLUMNS]; ROWS]; digit_count];
@@ -97,7 +98,7 @@ impl DotCurrents {
                 * end_to_end_ratio.powf(place - 0.5)
                 * factor_within(random, DIGIT_TOLERANCE);
             let driver_factors = column_factors.map(|column_factor| {
-                column_factor * draw_normal_factor(random, standard_deviation)
+                column_factor * random_normal_factor(random, standard_deviation)
             });
 
             for (row, dots) in rows.iter_mut().enumerate() {
@@ -105,7 +106,7 @@ impl DotCurrents {
                 for (dot, driver_factor) in dots.iter_mut().zip(driver_factors) {
                     *dot = row_current
                         * driver_factor
-                        * draw_normal_factor(random, standard_deviation);
+                        * random_normal_factor(random, standard_deviation);
                 }
             }
         }
@@ -125,17 +126,17 @@ impl DotCurrents {
 }
 
 /// Draws a ratio from `1 / max_ratio` to `max_ratio` whose logarithm is uniform.
-fn draw_ratio(random: &mut Pcg64Mcg, max_ratio: f64) -> f64 {
+fn random_ratio(random: &mut Pcg64Mcg, max_ratio: f64) -> f64 {
     max_ratio.powf(random.random_range(-1.0..1.0))
 }
 
 /// Draws `N` factors, each uniformly within `tolerance` of 1.
-fn draw_factors<const N: usize>(random: &mut Pcg64Mcg, tolerance: f64) -> [f64; N] {
+fn random_factors<const N: usize>(random: &mut Pcg64Mcg, tolerance: f64) -> [f64; N] {
     array::from_fn(|_| factor_within(random, tolerance))
 }
 
 /// Draws a normally distributed factor about 1 that is never negative.
-fn draw_normal_factor(random: &mut Pcg64Mcg, standard_deviation: f64) -> f64 {
+fn random_normal_factor(random: &mut Pcg64Mcg, standard_deviation: f64) -> f64 {
     (1.0 + gaussian(random, standard_deviation)).max(0.0)
 }
 

@@ -13,6 +13,8 @@
 //! - `I_bias` is what the drivers draw during every strobe, even with no dot lit.
 //! - `I_row` flows only if at least one dot of the row is driven.
 //!
+//! This is the current with a 5 V supply and a cold display. The socket corrects it for both.
+//!
 //! The strobes are not exact either. Each brightness level has its own error, and all of them lose
 //! the same time to the drivers' switching.
 //!
@@ -109,15 +111,15 @@ pub(crate) struct ElectricalModel {
     pub(crate) self_heating: f64,
     /// The time constant of the unit's temperature, in nanoseconds.
     pub(crate) thermal_time_constant_ns: f64,
-    /// `I_bias` in the module's equation.
+    /// `I_bias` in this file's equation.
     bias_current: Amps,
-    /// `I_row` in the module's equation.
+    /// `I_row` in this file's equation.
     row_in_use_current: Amps,
-    /// `droop` in the module's equation.
+    /// `droop` in this file's equation.
     droop_per_amp: f64,
-    /// `R` in the module's equation, for each row.
+    /// `R` in this file's equation, for each row.
     row_resistance_ohms: [f64; ROWS],
-    /// Gives `I` in the module's equation.
+    /// Gives `I` in this file's equation.
     row_currents: RowCurrentTable,
     /// This unit's real strobe at each brightness level, in cycles of the multiplex clock.
     strobe_clocks_by_level: [f64; 8],
@@ -130,7 +132,8 @@ impl ElectricalModel {
     ///
     /// This is rejection sampling: a unit that would break a limit of its datasheet is discarded
     /// and another is drawn. The faults take no part in that, so a seed gives the same underlying
-    /// unit with and without them.
+    /// unit with and without them. The caller must not pass a `variation` that puts every unit over
+    /// the maximum current, or this never returns.
     pub(super) fn new(
         spec: &FamilySpec,
         variation: UnitVariation,
@@ -138,8 +141,8 @@ impl ElectricalModel {
         random: &mut Pcg64Mcg,
     ) -> Self {
         loop {
-            let dots = DotCurrents::draw(spec.digits, variation, random);
-            let mut unit = Self::draw(spec, &dots, variation, random);
+            let dots = DotCurrents::random(spec.digits, variation, random);
+            let mut unit = Self::random(spec, &dots, variation, random);
             // The datasheets' matching is of light. A user who asks for more spread is simulating
             // parts whose light does not follow their current, so it does not apply to those.
             let dots_match =
@@ -152,7 +155,7 @@ impl ElectricalModel {
     }
 
     /// Draws every property but the dots' currents, for a unit with no faults.
-    fn draw(
+    fn random(
         spec: &FamilySpec,
         dots: &DotCurrents,
         variation: UnitVariation,
@@ -188,8 +191,8 @@ impl ElectricalModel {
             row_in_use_current: Amps(random.random_range(ROW_IN_USE_RANGE_AMPS))
                 * variation.dot_current_factor,
             strobe_clocks_by_level: STROBE_CLOCKS_BY_LEVEL
-                .map(|nominal| draw_strobe_clocks(nominal, lost_clocks, random)),
-            lamp_test_strobe_clocks: draw_strobe_clocks(
+                .map(|nominal| random_strobe_clocks(nominal, lost_clocks, random)),
+            lamp_test_strobe_clocks: random_strobe_clocks(
                 LAMP_TEST_STROBE_CLOCKS,
                 lost_clocks,
                 random,
@@ -205,7 +208,7 @@ impl ElectricalModel {
     /// Returns the mean current in the datasheets' test condition: `#` in every digit at 100 %.
     fn full_current(&self) -> Amps {
         let summed_strobes: Amps = self.strobe_currents(&HASH_IN_EVERY_DIGIT).into_iter().sum();
-        let duty_cycle = self.duty_cycle(ChipMode::Normal { level: 0 });
+        let duty_cycle = self.duty_cycle(ChipMode::FULL_BRIGHTNESS);
         self.logic_current + summed_strobes / ROWS as f64 * duty_cycle
     }
 
@@ -240,7 +243,7 @@ impl ElectricalModel {
         strobe_clocks / CLOCKS_PER_SLOT
     }
 
-    /// Returns `I_strobe` of the module's equation for each row, while these dots are driven.
+    /// Returns `I_strobe` of this file's equation for each row, while these dots are driven.
     pub(super) fn strobe_currents(&self, driven: &DrivenDots) -> [Amps; ROWS] {
         array::from_fn(|row| {
             let ideal = self.row_currents.ideal_current(row, driven);
@@ -258,7 +261,7 @@ impl ElectricalModel {
 }
 
 /// Draws the real length of a strobe, in clock cycles. A nominal length of zero stays zero.
-fn draw_strobe_clocks(nominal_clocks: u32, lost_clocks: f64, random: &mut Pcg64Mcg) -> f64 {
+fn random_strobe_clocks(nominal_clocks: u32, lost_clocks: f64, random: &mut Pcg64Mcg) -> f64 {
     let error_factor = factor_within(random, STROBE_TOLERANCE);
     if nominal_clocks == 0 {
         return 0.0;

@@ -1,9 +1,10 @@
 //! How a display multiplexes its rows, as the datasheets describe it.
 //!
 //! Only one of the five rows is driven at a time, in all the digits together. Each row has a *slot*
-//! of 64 cycles of the multiplex clock, so a whole scan takes 320 cycles. A row is lit from the
-//! start of its slot for a time that depends on the brightness. That time is the *strobe*, and the
-//! strobe's fraction of the slot is the *duty cycle*.
+//! of 64 cycles of the multiplex clock, so a whole *scan* of the five rows takes 320 cycles. The
+//! reference model calls a scan a frame. A row is lit from the start of its slot for a time that
+//! depends on the brightness. That time is the *strobe*, and the strobe's fraction of the slot is
+//! the *duty cycle*.
 //!
 //! ```text
 //! row 0  ████____________________________________████____
@@ -48,8 +49,9 @@ pub(crate) enum ChipMode {
     PowerDown,
 }
 
-/// The strobe of each brightness level, in cycles of the multiplex clock. These are the datasheets'
-/// 100, 53, 40, 27, 20, 13 and 6.6 %, taken as 15, 8, 6, 4, 3, 2 and 1 sixteenths of a slot.
+/// The strobe of each brightness level, in cycles of the multiplex clock. The datasheets' 100, 53,
+/// 40, 27, 20, 13 and 6.6 % are taken as 15, 8, 6, 4, 3, 2 and 1 fifteenths of the full strobe. A
+/// fifteenth is 4 cycles, so the full strobe is 15/16 of a slot. The last entry is level 7.
 pub(crate) const STROBE_CLOCKS_BY_LEVEL: [u32; 8] = [60, 32, 24, 16, 12, 8, 4, 0];
 /// The strobe at 100 % brightness, in cycles of the multiplex clock.
 pub(crate) const FULL_STROBE_CLOCKS: u32 = STROBE_CLOCKS_BY_LEVEL[0];
@@ -57,6 +59,9 @@ pub(crate) const FULL_STROBE_CLOCKS: u32 = STROBE_CLOCKS_BY_LEVEL[0];
 pub(crate) const LAMP_TEST_STROBE_CLOCKS: u32 = STROBE_CLOCKS_BY_LEVEL[1];
 
 impl ChipMode {
+    /// The mode that shows the RAM at 100 % brightness.
+    pub(crate) const FULL_BRIGHTNESS: Self = Self::Normal { level: 0 };
+
     /// Returns the strobe that an ideal display has in this mode, in cycles of the multiplex clock.
     pub(crate) fn nominal_strobe_clocks(self) -> u32 {
         match self {

@@ -70,7 +70,7 @@ pub(crate) enum BenchFaultKind {
     SwitchStuck,
     /// The external clock never runs.
     ExternalClockDead,
-    /// DATA arrives too late for an SDCLK above about 2 MHz.
+    /// DATA arrives too late for an SDCLK above about 2.3 MHz.
     WiresSlow,
     /// No light reaches the camera.
     CameraCovered,

@@ -73,17 +73,17 @@ impl DisplayFault {
         DotPosition::new(self.digit(), self.row(), self.column())
     }
 
-    /// Returns the faulty digit, or the lower of two swapped digits.
+    /// Returns the faulty digit, or the lower-numbered of two swapped digits.
     pub(crate) fn digit(&self) -> usize {
         self.argument(Placeholder::Digit).into()
     }
 
-    /// Returns the faulty row, or the lower of two swapped rows.
+    /// Returns the faulty row, or the lower-numbered of two swapped rows.
     pub(crate) fn row(&self) -> usize {
         self.argument(Placeholder::Row).into()
     }
 
-    /// Returns the faulty column, or the lower of two swapped columns.
+    /// Returns the faulty column, or the lower-numbered of two swapped columns.
     pub(crate) fn column(&self) -> usize {
         self.argument(Placeholder::Column).into()
     }

@@ -1,6 +1,6 @@
 //! The kinds of fault that a simulated display can have, and the numbers that locate each one.
 
-use dotbench_model::display::{Family, Part};
+use dotbench_model::display::{COLUMNS, Family, Part, ROWS};
 use strum::{Display, EnumIter, EnumString, IntoStaticStr};
 
 /// A kind of display fault. Its name for `--inject` is the variant's name in kebab case.
@@ -94,7 +94,7 @@ impl DisplayFaultKind {
     }
 
     /// Returns whether the fault shows only in the light, so that it takes a camera to detect it.
-    pub fn needs_camera(self) -> bool {
+    pub(crate) fn needs_camera(self) -> bool {
         matches!(
             self,
             Self::DotDark
@@ -197,11 +197,11 @@ pub(super) enum Parameter {
     BrightnessBit,
     /// A bit of an eight-bit word.
     WordBit,
-    /// The lower of two neighbouring digits in the first module.
+    /// The lower-numbered of two neighbouring digits in the first module.
     FirstOfTwoDigits,
-    /// The lower of two neighbouring rows.
+    /// The lower-numbered of two neighbouring rows.
     FirstOfTwoRows,
-    /// The lower of two neighbouring columns.
+    /// The lower-numbered of two neighbouring columns.
     FirstOfTwoColumns,
     /// The number of digits of another family.
     OtherDigitCount,
@@ -237,13 +237,15 @@ impl Parameter {
         let digits = part.digits() as u8;
         let value_count = match self {
             Self::Digit => digits * modules as u8,
-            Self::Row | Self::Column => 5,
+            Self::Row => ROWS as u8,
+            Self::Column => COLUMNS as u8,
             Self::Level => 2,
             Self::AddressBit => (digits - 1).ilog2() as u8 + 1,
             Self::BrightnessBit => 3,
             Self::WordBit => 8,
             Self::FirstOfTwoDigits => digits - 1,
-            Self::FirstOfTwoRows | Self::FirstOfTwoColumns => 4,
+            Self::FirstOfTwoRows => ROWS as u8 - 1,
+            Self::FirstOfTwoColumns => COLUMNS as u8 - 1,
             Self::OtherDigitCount => {
                 let counts = Family::ALL.map(|family| family.spec().digits as u8);
                 return counts

@@ -57,7 +57,7 @@ impl ModuleFaults {
     }
 
     /// Returns whether any fault can put the display in a state that the host did not ask for.
-    pub(crate) fn override_host(&self) -> bool {
+    pub(crate) fn can_override_host(&self) -> bool {
         self.0.iter().any(|fault| fault.kind().overrides_host())
     }
 }

@@ -97,8 +97,8 @@ impl SimulatedAnalyser {
                 Some(next) => self.sample_index(next.time_ns),
                 None => self.sample_count,
             };
-            // The FT232H's clock runs ahead of the bench's, so the next point can be an earlier
-            // one.
+            // The FT232H's commands act ahead of the bench's time, so the trace is not always in
+            // order. A point that is followed by an earlier one covers no samples.
             if start < end {
                 samples[start..end].fill(sample_of(point.levels));
             }
@@ -108,19 +108,19 @@ impl SimulatedAnalyser {
     /// Adds CLK I/O to the samples. It is a square wave that is high in the second half of each
     /// cycle.
     fn render_clock(&self, state: &BenchState, samples: &mut [u8]) {
-        for part in state
+        for clipped in state
             .socket
             .intervals_between(self.first_sample_ns, self.capture_end_ns())
         {
-            if part.interval.clock_hz <= 0.0 {
+            if clipped.interval.clock_hz <= 0.0 {
                 continue;
             }
-            let period_ns = 1e9 / part.interval.clock_hz;
+            let period_ns = 1e9 / clipped.interval.clock_hz;
             let index_at = |cycles: f64| {
-                self.sample_index((cycles * period_ns).clamp(part.from_ns, part.to_ns))
+                self.sample_index((cycles * period_ns).clamp(clipped.from_ns, clipped.to_ns))
             };
-            let first_cycle = (part.from_ns / period_ns) as u64;
-            let last_cycle = (part.to_ns / period_ns) as u64;
+            let first_cycle = (clipped.from_ns / period_ns) as u64;
+            let last_cycle = (clipped.to_ns / period_ns) as u64;
             for cycle in first_cycle..=last_cycle {
                 let rise = index_at(cycle as f64 + 0.5);
                 let fall = index_at(cycle as f64 + 1.0);

@@ -8,6 +8,8 @@
 //!
 //! NPLC is the integration time in cycles of the mains. The noise is white and Gaussian, so it
 //! falls with the square root of that time. The sizes of the offset and the noise are assumed.
+//!
+//! The mean current includes the supply's drift, and cannot exceed the supply's current limit.
 
 use super::scpi_response::ScpiResponse;
 use crate::{
@@ -174,7 +176,7 @@ fn current_through_meter(state: &mut BenchState, integration_ns: f64) -> Amps {
     demanded.min(state.supply.current_limit)
 }
 
-/// Returns what the meter reads for a true current, by the module's equation, or an overload.
+/// Returns what the meter reads for a true current, by this file's equation, or an overload.
 fn add_measurement_errors(state: &mut BenchState, true_current: Amps) -> Amps {
     let range = state.meter.range;
     let noise_fraction = if state.trigger_fault(BenchFaultKind::MeterNoisy) {

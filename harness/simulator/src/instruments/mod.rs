@@ -12,4 +12,4 @@ mod supply;
 
 pub(crate) use analyser::SimulatedAnalyser;
 pub(crate) use ft232h::SimulatedFt232h;
-pub(crate) use scpi_connection::ScpiConnection;
+pub(crate) use scpi_connection::SimulatedScpiPort;

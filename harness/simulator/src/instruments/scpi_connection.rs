@@ -18,7 +18,7 @@ const COMMAND_NS: f64 = 0.3e6;
 const GARBLED_REPLY: &[u8] = b"+1.2E-0\0?\n";
 
 /// One connection to the meter or the supply. Each call to `send` carries one command.
-pub(crate) struct ScpiConnection {
+pub(crate) struct SimulatedScpiPort {
     state: SharedBenchState,
     role: ScpiRole,
     /// The bytes of replies that the host has not read yet.
@@ -27,7 +27,7 @@ pub(crate) struct ScpiConnection {
     queued_errors: u32,
 }
 
-impl ScpiConnection {
+impl SimulatedScpiPort {
     /// Opens a connection to the instrument with this role.
     pub(crate) fn new(state: SharedBenchState, role: ScpiRole) -> Self {
         Self {
@@ -74,7 +74,7 @@ impl ScpiConnection {
     }
 }
 
-impl ScpiPort for ScpiConnection {
+impl ScpiPort for SimulatedScpiPort {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let shared_state = self.state.clone();
         let state = &mut *shared_state.borrow_mut();
