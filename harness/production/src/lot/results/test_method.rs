@@ -242,7 +242,7 @@ fn field_name(parent: &str, key: &str) -> String {
         // These wrappers exist only in the JSON: `clock.max.value` is `clock.max` in a file.
         (_, "value" | "learned") => parent.to_owned(),
         ("", _) => key.to_owned(),
-        // The JSON's `lens.fall` and `lens.tilt` are a file's `evenness_fall` and `evenness_tilt`.
+        // Likewise, `lens.learned.fall` is `evenness_fall` in a file.
         ("lens", _) => format!("evenness_{key}"),
         _ => format!("{parent}.{key}"),
     }
