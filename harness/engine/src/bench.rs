@@ -160,7 +160,7 @@ impl BenchConnection {
             simulation.add_observations(&mut outcome);
         }
         if let Some(mismatch) = self.replay_mismatch() {
-            outcome.overrule(mismatch);
+            outcome.replace_error(mismatch);
         }
         // After such an error the instruments are closed, so that the next run opens them afresh.
         if matches!(

@@ -50,7 +50,7 @@ pub mod doctor;
 pub mod event;
 mod measurement;
 mod operator;
-pub mod powered_display;
+mod powered_display;
 mod procedures;
 pub mod run;
 pub mod scenario;
@@ -58,3 +58,4 @@ mod step;
 mod steps;
 
 pub use bench::{BenchBuilder, BenchConnection, Simulation};
+pub use powered_display::MAX_SCATTER_DOTS;

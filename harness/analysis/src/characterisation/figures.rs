@@ -93,10 +93,7 @@ impl CharacterisationReadings {
             unevenness: relative_range(variation.digit_factors.iter().copied()),
             row_unevenness: relative_range(variation.row_factors.into_iter()),
             dot_spread: variation.spread,
-            faulty_dots: variation
-                .faulty_dots()
-                .map(|dot| [dot.digit, dot.row, dot.column])
-                .collect(),
+            faulty_dots: variation.faulty_dots().collect(),
             light: None,
             levels,
             row_loads,

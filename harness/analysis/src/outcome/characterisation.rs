@@ -2,6 +2,7 @@
 //! are a stored format.
 
 use super::light::LightSummary;
+use dotbench_model::display::DotPosition;
 use dotbench_model::display::{COLUMNS, ROWS};
 use serde::{Deserialize, Serialize};
 
@@ -99,8 +100,8 @@ pub struct Characterisation {
     pub levels: Vec<BrightnessCurrents>,
     /// A dot's current at several loads on its row.
     pub row_loads: Vec<RowLoad>,
-    /// The digit, row and column of each dot that is too far from its peers for normal spread.
-    pub faulty_dots: Vec<[usize; 3]>,
+    /// The dots that are too far from their peers for normal spread.
+    pub faulty_dots: Vec<DotPosition>,
     /// The optical figures, or `None` if the bench has no camera.
     #[serde(default)]
     pub light: Option<LightSummary>,
@@ -109,7 +110,7 @@ pub struct Characterisation {
 impl Characterisation {
     /// Returns a sentence that names the first faulty dot and counts the rest, if there are any.
     pub fn describe_faulty_dots(&self) -> Option<String> {
-        let ([digit, row, column], others) = self.faulty_dots.split_first()?;
+        let (DotPosition { digit, row, column }, others) = self.faulty_dots.split_first()?;
         let mut sentence =
             format!("it has a faulty dot at digit {digit}, row {row}, column {column}");
         if !others.is_empty() {

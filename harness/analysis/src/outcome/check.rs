@@ -128,8 +128,7 @@ impl Check {
     }
 
     /// Returns a check that passes if the two texts are equal.
-    #[doc(hidden)]
-    pub fn comparing_text(
+    pub(crate) fn comparing_text(
         name: CheckName,
         source: Source,
         expected: String,
@@ -154,8 +153,7 @@ impl Check {
 
     /// Returns this check as a failure, because its value is too near a limit to tell which side it
     /// is on.
-    #[doc(hidden)]
-    pub fn failed_as_marginal(self) -> Self {
+    pub(crate) fn failed_as_marginal(self) -> Self {
         Self {
             verdict: Verdict::Fail,
             ..self
@@ -182,8 +180,7 @@ impl Check {
 
     /// Returns whether the value is nearer to the lower limit than to the upper. A missing limit
     /// counts as infinitely far away.
-    #[doc(hidden)]
-    pub fn is_nearer_lower_limit(&self) -> bool {
+    pub(crate) fn is_nearer_lower_limit(&self) -> bool {
         let distance_to = |limit: Option<f64>| match (limit, self.value) {
             (Some(limit), Some(value)) => (limit - value).abs(),
             _ => f64::INFINITY,

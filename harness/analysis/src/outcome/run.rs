@@ -267,7 +267,7 @@ impl Outcome {
 
     /// Records a bench error that is the root cause of any earlier error, and so replaces it.
     #[doc(hidden)]
-    pub fn overrule(&mut self, cause: ProblemAndRemedy) {
+    pub fn replace_error(&mut self, cause: ProblemAndRemedy) {
         self.error = None;
         self.stop(ErrorKind::Bench, cause);
     }

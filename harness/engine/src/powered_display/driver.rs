@@ -5,7 +5,7 @@
 //! rating is enforced.
 
 use super::{
-    ratings::{self, OverloadTimer},
+    ratings::{self, OverloadTimer, RatingViolation},
     stop::StopReason,
 };
 use dotbench_analysis::reading::HistoryEntry;
@@ -33,8 +33,8 @@ pub(crate) enum ClockInput {
     Oscillator,
     /// CLKSEL is low, and nothing drives CLK I/O.
     Released,
-    /// The bench drives CLK I/O. The caller must select [`Self::Released`] first, and see that the
-    /// line is free. The powered display does not check that order.
+    /// The bench drives CLK I/O. This is refused unless [`Self::Released`] came first, and no
+    /// capture since has shown a clock on the line.
     External,
 }
 
@@ -214,10 +214,19 @@ impl<'a> Driver<'a> {
     }
 
     /// Queues a change of clock. The display must be dark, since it has no clock for a moment.
+    /// The external clock is refused unless the display has released CLK I/O.
     pub(super) fn set_clock_input(&mut self, input: ClockInput) -> Result<(), StopReason> {
         ratings::check_dark(&self.panel).map_err(StopReason::Rating)?;
-        if input == ClockInput::Released {
-            self.has_no_clock = true;
+        match input {
+            ClockInput::Oscillator => {}
+            ClockInput::Released => self.has_no_clock = true,
+            ClockInput::External => {
+                // A capture that shows a clock on the released line has cleared `has_no_clock`.
+                let line_is_free = !self.levels().clksel && self.has_no_clock;
+                if !line_is_free {
+                    return Err(StopReason::Rating(RatingViolation::TwoClocks));
+                }
+            }
         }
         self.queue_clock_input(input);
         Ok(())

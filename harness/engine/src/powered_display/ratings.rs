@@ -18,6 +18,8 @@ pub(crate) enum RatingViolation {
     TooManyDots,
     #[error("a step tried to light dots while the display has no clock")]
     LitWithoutClock,
+    #[error("a step tried to drive CLK I/O while the display may be driving it")]
+    TwoClocks,
     #[error("a step tried to set the supply to {0}, outside the display's range")]
     SupplyOutOfRange(Volts),
     #[error("a step tried to set SDCLK to {0}, above the display's limit")]

@@ -67,7 +67,9 @@ impl Timer for StoppedTimer {
 fn with_display(
     action: impl FnOnce(&mut PoweredDisplay<'_>) -> Result<(), StopReason>,
 ) -> (Option<RatingViolation>, Vec<Sent>) {
-    let yaml = "ft232h: { sdclk: 1 MHz, pins: { load: AD3, reset: AD4, clksel: AD5 } }";
+    // A fixture has to name an instrument that measures, but these tests never open it.
+    let yaml = "ft232h: { sdclk: 1 MHz, pins: { load: AD3, reset: AD4, clksel: AD5 } }\n\
+                meter: { address: '127.0.0.1:5025' }";
     let link = LoggingLink::default();
     let mut instruments = Instruments {
         fixture: Fixture::read(Source::new("fixture.yaml", yaml), &NO_PROFILES).unwrap(),
@@ -171,4 +173,21 @@ fn sdclk_stays_within_five_megahertz() {
         with_display(|display| display.set_sdclk(Hertz(6e6))).0,
         Some(RatingViolation::SdclkTooFast(Hertz(6e6)))
     );
+}
+
+#[test]
+fn the_external_clock_is_driven_only_after_the_display_has_released_the_line() {
+    let (violation, sent) = with_display(|display| display.set_clock_input(ClockInput::External));
+    assert_eq!(violation, Some(RatingViolation::TwoClocks));
+    assert!(
+        !sent
+            .iter()
+            .any(|sent| matches!(sent, Sent::Levels(levels) if levels.external_clock))
+    );
+
+    let (violation, _) = with_display(|display| {
+        display.set_clock_input(ClockInput::Released)?;
+        display.set_clock_input(ClockInput::External)
+    });
+    assert_eq!(violation, None);
 }

@@ -131,7 +131,7 @@ impl Traffic {
     fn decode(capture: &Capture, masks: BusMasks, part: Part) -> Self {
         let mut words = Vec::new();
         let mut collect = |_, event: DecoderEvent<'_>| {
-            if let DecoderEvent::Word(word, _) = event {
+            if let DecoderEvent::Word { byte: word, .. } = event {
                 words.push(word);
             }
         };

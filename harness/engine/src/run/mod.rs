@@ -16,10 +16,7 @@ mod outcome_builder;
 mod session;
 mod suitability;
 
-pub use crate::{
-    event::Progress,
-    operator::{Answer, Operator, Question},
-};
+pub use crate::operator::{Answer, Operator, Question};
 pub use job::Job;
 pub use on_model::on_model;
 pub use session::RunContext;

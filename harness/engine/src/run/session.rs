@@ -352,7 +352,7 @@ impl Session<'_> {
             Some(fault) => return Err(BenchError::Wiring(fault).into()),
         }
 
-        if failures.iter().any(|check| may_depend_on_the_meter(check)) {
+        if display.has_meter() && failures.iter().any(|check| may_depend_on_the_meter(check)) {
             display.check_noise(NOISE_CHECK_READINGS)?;
             if display.may_have_lost_contact() {
                 display.restart();

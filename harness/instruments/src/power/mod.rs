@@ -6,7 +6,7 @@
 //! 1. **No input is high while the display has no power.** A high input would feed current into
 //!    the unpowered display through that pin.
 //! 2. **RST is low when power arrives, and for 10 ms after**, so that the supply has time to
-//!    settle. The manual promises this of every bench.
+//!    settle. The datasheets' recommended reset circuit holds RST for that long.
 //! 3. **The meter is on its high range before the display wakes.** A low range has a large shunt
 //!    resistor, whose voltage drop would starve a display that is not asleep.
 //! 4. **A supply with sense leads is on only while the power switch is closed.** The leads are at

@@ -41,7 +41,7 @@ const MIN_DUTY_TOLERANCE_TICKS: f64 = 0.5;
 
 /// Something on the bus that changes the state of a display.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum BusEvent {
+pub(super) enum ReceiverEvent {
     /// A complete word was received.
     Word {
         byte: u8,
@@ -139,7 +139,7 @@ impl BusReceiver {
         before: LineLevels,
         now: LineLevels,
         problems: &mut ProblemLog,
-    ) -> Option<BusEvent> {
+    ) -> Option<ReceiverEvent> {
         let edges = now.moved_since(before);
         let rising = edges & now.high;
         let falling = edges & !now.high;
@@ -309,7 +309,7 @@ impl BusReceiver {
         before: LineLevels,
         now: LineLevels,
         problems: &mut ProblemLog,
-    ) -> Option<BusEvent> {
+    ) -> Option<ReceiverEvent> {
         let transfer = self.take_transfer(before, now, problems)?;
         // If RST rises in the same tick, the word was still sent during the reset.
         if before.is_low(RST) || now.is_low(RST) {
@@ -374,7 +374,7 @@ impl BusReceiver {
         transfer: Transfer,
         at: i64,
         problems: &mut ProblemLog,
-    ) -> Option<BusEvent> {
+    ) -> Option<ReceiverEvent> {
         // The order of the arms matters. Every arm that does not return loses the state.
         match transfer.clocks {
             // LOAD was already low, as it may be at power-up, and has only gone to its idle level.
@@ -391,7 +391,7 @@ impl BusReceiver {
             0 => problems.record(ProblemKind::EmptyLoad, at),
             BITS_PER_WORD => {
                 self.holds_valid_word = true;
-                return Some(BusEvent::Word {
+                return Some(ReceiverEvent::Word {
                     byte: transfer.shift_register,
                     started_at: transfer.first_clock_at,
                 });
@@ -407,7 +407,7 @@ impl BusReceiver {
             clocks => problems.record(ProblemKind::WordLength { clocks }, at),
         }
         self.holds_valid_word = false;
-        Some(BusEvent::StateLost)
+        Some(ReceiverEvent::StateLost)
     }
 
     /// Starts a transfer whose falling edge of LOAD was not seen.
@@ -422,11 +422,15 @@ impl BusReceiver {
 
     /// Handles either edge of RST. After a pulse that is too short, the state is unknown.
     #[cold]
-    fn on_reset_edge(&mut self, now: LineLevels, problems: &mut ProblemLog) -> Option<BusEvent> {
+    fn on_reset_edge(
+        &mut self,
+        now: LineLevels,
+        problems: &mut ProblemLog,
+    ) -> Option<ReceiverEvent> {
         self.holds_valid_word = false;
         if now.is_low(RST) {
             self.reset_fell_at = now.at;
-            return Some(BusEvent::Reset);
+            return Some(ReceiverEvent::Reset);
         }
         // If LOAD is low when the reset ends, the start of that transfer was lost in the reset.
         if self.transfer.is_some() {
@@ -435,7 +439,7 @@ impl BusReceiver {
         let was_too_short =
             self.check(TimingRule::ResetWidth, self.reset_fell_at, now.at, problems);
         if was_too_short {
-            Some(BusEvent::StateLost)
+            Some(ReceiverEvent::StateLost)
         } else {
             None
         }
@@ -448,7 +452,7 @@ impl BusReceiver {
         before: LineLevels,
         now: LineLevels,
         problems: &mut ProblemLog,
-    ) -> Option<BusEvent> {
+    ) -> Option<ReceiverEvent> {
         let became_unknown = now.unknown & !before.unknown;
         let became_known = before.unknown & !now.unknown;
 
@@ -473,11 +477,11 @@ impl BusReceiver {
         let mut event = None;
         if became_known & (LOAD | RST) != 0 && self.may_have_missed_words {
             self.may_have_missed_words = now.is_unknown(LOAD | RST);
-            event = Some(BusEvent::StateLost);
+            event = Some(ReceiverEvent::StateLost);
         }
         if became_known & RST != 0 && now.is_low(RST) {
             self.reset_fell_at = NO_EDGE;
-            event = Some(BusEvent::Reset);
+            event = Some(ReceiverEvent::Reset);
         }
         event
     }

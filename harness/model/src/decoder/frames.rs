@@ -12,7 +12,7 @@
 //! Nothing is reported if only addresses were sent since the last frame.
 
 use super::{
-    bus::BusEvent, problem_log::ProblemLog, protocol::ProtocolChecker, timebase::Timebase,
+    bus::ReceiverEvent, problem_log::ProblemLog, protocol::ProtocolChecker, timebase::Timebase,
 };
 use crate::display::{Model, Part, ROWS, Word};
 
@@ -29,8 +29,13 @@ const MIN_PAUSE_WORD_LENGTHS: i64 = 10;
 /// Something that the decoder reports while it follows a waveform.
 #[derive(Debug, Clone, Copy)]
 pub enum DecoderEvent<'a> {
-    /// A word was received. The fields are its byte, and the index of the module that received it.
-    Word(u8, usize),
+    /// A word was received.
+    Word {
+        /// The word's eight bits.
+        byte: u8,
+        /// The index of the module that received it.
+        module: usize,
+    },
     /// RST went low. This is reported once for a whole cascade.
     Reset,
     /// The modules reached a complete frame, as opposed to a state halfway through writing one. The
@@ -42,7 +47,7 @@ pub enum DecoderEvent<'a> {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct ModuleEvent {
     pub(super) module: usize,
-    pub(super) event: BusEvent,
+    pub(super) event: ReceiverEvent,
 }
 
 /// The role that a word plays in writing a frame.
@@ -122,14 +127,14 @@ impl FrameTracker {
         for &ModuleEvent { module, event } in events {
             problems.select_module(module);
             match event {
-                BusEvent::Word { byte, started_at } => {
+                ReceiverEvent::Word { byte, started_at } => {
                     self.last_word_started_at = started_at;
                     self.last_word_ended_at = at;
-                    on_event(at, DecoderEvent::Word(byte, module));
+                    on_event(at, DecoderEvent::Word { byte, module });
                     let role = self.apply_word(at, module, byte, problems);
                     had_command |= matches!(role, WordRole::Command);
                 }
-                BusEvent::Reset => {
+                ReceiverEvent::Reset => {
                     // The modules share RST, so every event of this tick is a reset. Only the first
                     // is reported, and `had_command` is false only for that one.
                     if !had_command {
@@ -139,7 +144,7 @@ impl FrameTracker {
                     self.models[module].reset();
                     self.unreported_change_at = Some(at);
                 }
-                BusEvent::StateLost => self.models[module].make_unknown(),
+                ReceiverEvent::StateLost => self.models[module].make_unknown(),
             }
             self.checkers[module].check_state(at, &self.models[module], problems);
         }
@@ -206,7 +211,7 @@ impl FrameTracker {
 
     /// Returns whether an event shows that the state before it was a complete frame.
     fn ends_previous_frame(&self, ModuleEvent { module, event }: ModuleEvent) -> bool {
-        let BusEvent::Word { byte, started_at } = event else {
+        let ReceiverEvent::Word { byte, started_at } = event else {
             return true;
         };
         if self.follows_pause(started_at) {

@@ -8,7 +8,12 @@ pub const COLUMNS: usize = 5;
 pub const DOTS_PER_DIGIT: usize = ROWS * COLUMNS;
 
 /// The position of one dot on a display. Positions sort by digit, then by row, then by column.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+///
+/// In JSON it is the array `[digit, row, column]`.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
+#[serde(from = "[usize; 3]", into = "[usize; 3]")]
 pub struct DotPosition {
     /// The digit, from 0. It counts across a whole cascade, unless the code that holds the position
     /// says that it is within one module.
@@ -17,6 +22,18 @@ pub struct DotPosition {
     pub row: usize,
     /// The column, from 0 at the left to 4.
     pub column: usize,
+}
+
+impl From<[usize; 3]> for DotPosition {
+    fn from([digit, row, column]: [usize; 3]) -> Self {
+        Self { digit, row, column }
+    }
+}
+
+impl From<DotPosition> for [usize; 3] {
+    fn from(dot: DotPosition) -> Self {
+        [dot.digit, dot.row, dot.column]
+    }
 }
 
 impl DotPosition {

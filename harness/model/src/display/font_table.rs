@@ -1,7 +1,8 @@
 //! The datasheets' 200 example glyphs, in the order of their tables.
 //!
-//! The datasheets name none of them, so the characters are model-labelled from the shapes. A glyph
-//! that resembles no character has a private-use code point: U+E000 plus its index in this list.
+//! The datasheets name none of them, so the characters are model-labelled: a language model chose
+//! each from the shape of its glyph. A glyph that resembles no character has a private-use code
+//! point: U+E000 plus its index in this list.
 
 /// Each character with its five rows, top row first. Bit 4 of a row is the leftmost column.
 pub(super) const GLYPHS: [(char, [u8; 5]); 200] = [

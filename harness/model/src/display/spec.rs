@@ -11,20 +11,20 @@ use std::{ops::RangeInclusive, time::Duration};
 /// time).
 pub const MIN_RESET_PULSE_NS: u32 = 600;
 /// The minimum period of SDCLK, in nanoseconds (Switching Specifications, clock period).
-pub const MIN_SDCLK_PERIOD_NS: u32 = 200;
+pub(crate) const MIN_SDCLK_PERIOD_NS: u32 = 200;
 /// The maximum frequency of SDCLK, which follows from [`MIN_SDCLK_PERIOD_NS`].
 pub const MAX_SDCLK: Hertz = Hertz(1e9 / MIN_SDCLK_PERIOD_NS as f64);
 /// The minimum time for which SDCLK is high or low, in nanoseconds (Switching Specifications, clock
 /// width).
-pub const MIN_SDCLK_WIDTH_NS: u32 = 70;
+pub(crate) const MIN_SDCLK_WIDTH_NS: u32 = 70;
 /// The fraction of its period for which SDCLK is high (a note to the Switching Specifications).
-pub const SDCLK_DUTY: RangeInclusive<f64> = 0.3..=0.5;
+pub(crate) const SDCLK_DUTY: RangeInclusive<f64> = 0.3..=0.5;
 /// The minimum time for which LOAD is high between two words, in nanoseconds (Switching
 /// Specifications, time between loads).
 pub const MIN_BETWEEN_LOADS_NS: u32 = 600;
 /// The minimum time from the start of one word to the start of the next, in nanoseconds (Switching
 /// Specifications, total write time).
-pub const MIN_WRITE_TIME_NS: u32 = 2200;
+pub(crate) const MIN_WRITE_TIME_NS: u32 = 2200;
 
 /// The frequency range of the multiplex clock, internal or external, in hertz (Electrical
 /// Characteristics).
@@ -35,7 +35,7 @@ pub const CLOCK_RANGE_HZ: RangeInclusive<f64> = 120e3..=347e3;
 pub const CLOCKS_PER_FRAME: f64 = 320.0;
 /// The typical multiplex clock, derived from the typical frame rate of 768 Hz (Electrical
 /// Characteristics).
-pub const TYPICAL_CLOCK: Hertz = Hertz(768.0 * CLOCKS_PER_FRAME);
+pub(crate) const TYPICAL_CLOCK: Hertz = Hertz(768.0 * CLOCKS_PER_FRAME);
 
 /// The brightness of 100 %, in fifteenths. The seven percentages in the datasheets are all close to
 /// whole fifteenths, so the model takes those fractions to be exact. For example, at 53 % a dot is

@@ -17,7 +17,7 @@
 //!   and also more units whose brightness is wrong.
 
 use dotbench_analysis::{LimitWindow, Limits, outcome::Characterisation};
-use dotbench_engine::powered_display::MAX_SCATTER_DOTS;
+use dotbench_engine::MAX_SCATTER_DOTS;
 use dotbench_model::{
     display::spec,
     units::{Quantity, format_decimal, format_engineering},

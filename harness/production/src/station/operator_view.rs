@@ -3,8 +3,8 @@
 use super::state::{Phase, StationState};
 use dotbench_analysis::{outcome::Verdict, render::in_verdict_colour};
 use dotbench_engine::{
+    event::Progress,
     event::{Event, EventKind, EventSink},
-    run::Progress,
 };
 use dotbench_input::text::printable;
 use tokio::sync::watch;

@@ -57,7 +57,7 @@ impl Listing {
             return ControlFlow::Break(());
         }
         match event {
-            DecoderEvent::Word(byte, module) if self.options.list_words => {
+            DecoderEvent::Word { byte, module } if self.options.list_words => {
                 self.add_word(at_seconds, byte, module)
             }
             DecoderEvent::Reset if self.options.list_words => self.add_reset(at_seconds),

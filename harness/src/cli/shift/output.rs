@@ -6,7 +6,7 @@ use crate::cli::{
     terminal::ProgressDisplay,
 };
 use dotbench_analysis::render::unit_text;
-use dotbench_engine::run::Progress;
+use dotbench_engine::event::Progress;
 use dotbench_input::text::{count_with_noun, printable};
 use dotbench_model::display::Part;
 use dotbench_production::{

@@ -115,7 +115,7 @@ impl<'d, 'bench> FrameGrabber<'d, 'bench> {
 
     /// Sends any queued words. It also stops the run if the user has interrupted it.
     pub(super) fn flush(&mut self) -> Result<(), StopReason> {
-        Ok(self.display.wait(Duration::ZERO)?)
+        self.display.wait(Duration::ZERO)
     }
 
     /// Measures the ratio of the two brightnesses' duty cycles, and leaves the display blank.
