@@ -5,12 +5,12 @@
 //!
 //! 1. [`scenario::BuiltinScenarios::load`] reads a YAML file and its includes into a
 //!    [`scenario::Scenario`].
-//! 2. [`scenario::compile`] checks the scenario for one part by following it on the reference
+//! 2. [`scenario::compile()`] checks the scenario for one part by following it on the reference
 //!    model, and gives a [`scenario::Program`]: a flat list of steps that are known to be safe for
 //!    that part.
 //! 3. A [`run::Job`] holds the programs that one unit is put through, and the limits that judge it.
-//! 4. [`run::on_model`] runs the job on the reference model alone. A [`BenchConnection`], made by a
-//!    [`BenchBuilder`], runs it on a real bench, a simulated one or a recording.
+//! 4. [`run::on_model()`] runs the job on the reference model alone. A [`BenchConnection`], made by
+//!    a [`BenchBuilder`], runs it on a real bench, a simulated one or a recording.
 //!
 //! # On a bench
 //!

@@ -1,7 +1,7 @@
 //! Reads capture files as a stream of level changes.
 //!
 //! [`CaptureFile::open`] recognises the format from the file's content and reads its header, which
-//! gives the [`Channel`]s and the timebase. After that, the samples can be streamed any number of
+//! gives the `Channel`s and the timebase. After that, the samples can be streamed any number of
 //! times, each time from the start and for up to 32 chosen channels. No format is held in memory as
 //! a whole, so a capture may be larger than memory.
 //!

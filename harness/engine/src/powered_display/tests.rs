@@ -131,7 +131,6 @@ fn a_frame_over_the_rating_may_be_passed_through() {
 
 #[test]
 fn words_cannot_keep_the_display_over_the_rating() {
-    // At 1 MHz a word takes about 10 µs, so these would take about a second.
     let (violation, sent) = with_display(|display| {
         display.show(&every_dot(), Control::FULL)?;
         display.write(std::iter::repeat_n(
@@ -141,7 +140,9 @@ fn words_cannot_keep_the_display_over_the_rating() {
     });
     assert_eq!(violation, Some(RatingViolation::TooManyDots));
     let word_count = sent.iter().filter(|sent| **sent == Sent::Word).count();
-    assert!(word_count < 200, "{word_count}");
+    // One word dims the display, and 8 × 6 load the frame. At 1 MHz a word takes 9 µs, so 222 more
+    // fit in the 2 ms that an overload may last.
+    assert_eq!(word_count, 1 + 48 + 222);
 }
 
 #[test]

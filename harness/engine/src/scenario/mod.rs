@@ -5,7 +5,7 @@
 //!    names.
 //! 2. [`BuiltinScenarios::load`] reads one, with all that it includes, into a [`Scenario`]. That is
 //!    well formed, but says nothing yet about any part.
-//! 3. [`compile`] follows the steps on the reference model of a [`Target`], and gives a
+//! 3. [`compile()`] follows the steps on the reference model of a [`Target`], and gives a
 //!    [`Program`].
 //!
 //! A [`PackedScenario`] is a scenario with the text of all its files, as recordings and lots store

@@ -12,7 +12,7 @@ use std::{ops::RangeInclusive, time::Duration};
 pub const MIN_RESET_PULSE_NS: u32 = 600;
 /// The minimum period of SDCLK, in nanoseconds (Switching Specifications, clock period).
 pub(crate) const MIN_SDCLK_PERIOD_NS: u32 = 200;
-/// The maximum frequency of SDCLK, which follows from [`MIN_SDCLK_PERIOD_NS`].
+/// The maximum frequency of SDCLK, which follows from `MIN_SDCLK_PERIOD_NS`.
 pub const MAX_SDCLK: Hertz = Hertz(1e9 / MIN_SDCLK_PERIOD_NS as f64);
 /// The minimum time for which SDCLK is high or low, in nanoseconds (Switching Specifications, clock
 /// width).
